@@ -1,0 +1,34 @@
+/** A set of bases is four bits: A = 1, C = 2, G = 4, T = 8. */
+export const ANY_BASE = 15;
+
+/** The IUPAC letter of each set. */
+export const SET_LETTERS = "-ACMGRSVTWYHKDBN";
+
+/** The set that each byte stands for, or 0 for a byte that is no base. Gaps are any base. */
+export const SET_OF_BYTE: Uint8Array = tabulateLetters();
+
+function tabulateLetters(): Uint8Array {
+  const table = new Uint8Array(256);
+  const define = (letter: string, set: number): void => {
+    table[letter.charCodeAt(0)] = table[letter.toLowerCase().charCodeAt(0)] = set;
+  };
+  for (let set = 1; set <= ANY_BASE; set++) define(SET_LETTERS[set], set);
+  define("U", 8);
+  for (const letter of "-?*X") define(letter, ANY_BASE);
+  return table;
+}
+
+/** The first base of a set, as a set. */
+export function firstBase(set: number): number {
+  return set & -set;
+}
+
+/** Whether a set holds more than one base. */
+export function isAmbiguous(set: number): boolean {
+  return (set & (set - 1)) !== 0;
+}
+
+/** A, C, G, T as 0 to 3, for a set of one base. */
+export function baseIndex(set: number): number {
+  return 31 - Math.clz32(set);
+}

@@ -1,0 +1,39 @@
+import { InputError } from "../runtime/errors.ts";
+import type { Input } from "../runtime/input.ts";
+
+/** Each format as a message names it, and how it starts. The first match counts. */
+const FORMATS = {
+  bam: ["a BAM file", /^BAM\cA/],
+  bcf: ["a BCF file", /^BCF\cB/],
+  cram: ["a CRAM file", /^CRAM[\cA-\cD]/],
+  bzip2: ["a bzip2 file", /^BZh\d1AY/],
+  zip: ["a ZIP archive", /^PK\cC\cD/],
+  // Field 1 of the message, a length, and a Newick tree with no line end before the next field.
+  mat: ["a mutation-annotated tree (MAT)", /^\n(?:[\x80-\xff]{1,4}[^\x80-\xff]\(|[^][^\n]*;\cR)/],
+  vcf: ["a VCF", /^\s*(?:##\w+=|#CHROM\s)/i],
+  nexus: ["a NEXUS file", /^\s*#NEXUS/i],
+  newick: ["a Newick tree", /^\s*(?:\[[^\]]*\]\s*)*\(/],
+  maple: ["a MAPLE file", /^\s*>.*[\r\n]+[a-z-][ \t]+\d/i],
+  fasta: ["a FASTA file", /^\s*(?:[;#].*[\r\n]+)*>/],
+  fastq: ["a FASTQ or SAM file", /^\s*@/],
+  phylip: ["a PHYLIP alignment", /^\s*\d+[ \t]+\d+\s/],
+} as const satisfies Record<string, readonly [string, RegExp]>;
+
+export type Format = keyof typeof FORMATS;
+
+/** The format that an input's first bytes suggest, if any. */
+export function detectFormat(input: Input): Format | undefined {
+  const head = String.fromCharCode(...input.head);
+  return (Object.keys(FORMATS) as Format[]).find((format) => FORMATS[format][1].test(head));
+}
+
+/** Refuses an input that is empty, or that is plainly in a format other than the accepted ones. */
+export function expectFormat(input: Input, needed: string, ...accepted: Format[]): void {
+  if (input.head.length === 0) {
+    throw new InputError(`${input.name}: the file is empty; ${needed} is needed here.`);
+  }
+  const format = detectFormat(input);
+  if (format && !accepted.includes(format)) {
+    throw new InputError(`${input.name}: this is ${FORMATS[format][0]}; ${needed} is needed here.`);
+  }
+}

@@ -1,0 +1,184 @@
+import { PbfReader } from "pbf";
+import { CoppiceError, InputError, quote } from "../../runtime/errors.ts";
+import { type Input, readAll } from "../../runtime/input.ts";
+import { IntList } from "../../runtime/int_list.ts";
+import { decodeText } from "../../runtime/lines.ts";
+import { expectFormat } from "../detect.ts";
+import { parseNewick, type Topology } from "../newick/read.ts";
+import { CONDENSED, FILE, isCondensedName, ITEMS, type Mat, MUTATION } from "./mat.ts";
+
+const VARINT = 0, SIZED = 2;
+
+export async function readMat(input: Input): Promise<Mat> {
+  expectFormat(input, "a mutation-annotated tree (MAT)", "mat");
+  const decoder = new Decoder(await readAll(input), input.name);
+  try {
+    return decoder.decode();
+  } catch (error) {
+    if (error instanceof CoppiceError) throw error;
+    throw decoder.damaged("it is not valid protobuf");
+  }
+}
+
+/** `pbf` trusts its input, so this checks each field's type and extent. */
+class Decoder {
+  readonly #pbf: PbfReader;
+  readonly #name: string;
+  readonly #mutationStart = new IntList();
+  readonly #positions = new IntList();
+  readonly #bases = new IntList();
+  readonly #chromosomes = new Map<number, string>();
+  readonly #masked = new Map<number, Uint8Array[]>();
+  readonly #condensed = new Map<string, string[]>();
+  readonly #labels = new Map<number, string[]>();
+  #labelColumns = 0;
+  #metadataCount = 0;
+
+  constructor(bytes: Uint8Array, name: string) {
+    this.#pbf = new PbfReader(bytes);
+    this.#name = name;
+  }
+
+  decode(): Mat {
+    const pbf = this.#pbf, size = pbf.length;
+    let topology: Topology | undefined;
+    this.#mutationStart.push(0);
+    for (let field; (field = this.#next(size));) {
+      if (field === FILE.newick) {
+        const place = `${this.#name}, Newick text`;
+        topology = parseNewick(decodeText(this.#bytes(size), place), place, true);
+      } else if (field === FILE.mutationLists) this.#mutationList(this.#end(size));
+      else if (field === FILE.condensed) this.#condensedNode(this.#end(size));
+      else if (field === FILE.metadata) this.#metadata(this.#end(size));
+    }
+    if (!topology) throw this.damaged("it holds no tree");
+    this.#checkWhole(topology);
+    return {
+      ...topology,
+      mutationStart: this.#mutationStart.view(),
+      positions: this.#positions.view(),
+      bases: this.#bases.view(),
+      chromosomes: this.#chromosomes,
+      masked: this.#masked,
+      condensed: this.#condensed,
+      labelColumns: this.#labelColumns,
+      labels: this.#labels,
+    };
+  }
+
+  damaged(problem: string): InputError {
+    return new InputError(
+      `${this.#name}: truncated, damaged or not a MAT: ${problem}. Copy or make the file again.`,
+    );
+  }
+
+  /** Protobuf has no end mark, so a cut between two fields shows only in the counts. */
+  #checkWhole({ names }: Topology): void {
+    const lists = this.#mutationStart.length - 1, metadata = this.#metadataCount;
+    if (lists !== names.length) {
+      throw this.damaged(`it has ${names.length} nodes but ${lists} mutation lists`);
+    }
+    if (metadata !== 0 && metadata !== names.length) {
+      throw this.damaged(`it has ${names.length} nodes but metadata for ${metadata}`);
+    }
+    if (metadata !== 0) return;
+    const lost = names.find((name) => isCondensedName(name) && !this.#condensed.has(name));
+    if (lost) throw this.damaged(`the samples of ${quote(lost)} are missing`);
+  }
+
+  #mutationList(end: number): void {
+    for (let field; (field = this.#next(end));) if (field === ITEMS) this.#mutation(this.#end(end));
+    this.#mutationStart.push(this.#positions.length);
+  }
+
+  #mutation(end: number): void {
+    const pbf = this.#pbf, start = pbf.pos, node = this.#mutationStart.length - 1;
+    let position = 0, reference = 0, parent = 0, set = 0, nameFrom = 0, nameTo = 0;
+    for (let field; (field = this.#next(end));) {
+      if (field === MUTATION.position) position = this.#integer();
+      else if (field === MUTATION.reference) reference = this.#integer();
+      else if (field === MUTATION.parent) parent = this.#integer();
+      else if (field === MUTATION.bases) {
+        const stop = pbf.type === VARINT ? pbf.pos + 1 : this.#end(end);
+        while (pbf.pos < stop) set |= baseSet(pbf.readVarint(true));
+      } else if (field === MUTATION.chromosome) {
+        nameTo = this.#end(end);
+        nameFrom = pbf.pos;
+        pbf.pos = nameTo;
+      }
+    }
+    if (position < 0) {
+      if (!this.#masked.has(node)) this.#masked.set(node, []);
+      this.#masked.get(node)!.push(pbf.buf.slice(start, end));
+      return;
+    }
+    if (position === 0 || set <= 0 || baseSet(reference) < 0) {
+      throw this.damaged(`node ${node} has a mutation without a valid position or bases`);
+    }
+    this.#positions.push(position);
+    this.#bases.push((baseSet(reference) << 8) | (set << 4) | (baseSet(parent) & 15));
+    if (nameTo > nameFrom && !this.#chromosomes.has(position)) {
+      this.#chromosomes.set(position, decodeText(pbf.buf.subarray(nameFrom, nameTo), this.#name));
+    }
+  }
+
+  #condensedNode(end: number): void {
+    const samples: string[] = [];
+    let name = "";
+    for (let field; (field = this.#next(end));) {
+      if (field === CONDENSED.name) name = this.#text(end);
+      else if (field === CONDENSED.samples) samples.push(this.#text(end));
+    }
+    if (samples.length === 0 || samples.includes("") || this.#condensed.has(name)) {
+      throw this.damaged(`the condensed node ${quote(name)} is empty or repeated`);
+    }
+    this.#condensed.set(name, samples);
+  }
+
+  #metadata(end: number): void {
+    const labels: string[] = [], node = this.#metadataCount++;
+    for (let field; (field = this.#next(end));) if (field === ITEMS) labels.push(this.#text(end));
+    this.#labelColumns = Math.max(this.#labelColumns, labels.length);
+    if (labels.some((label) => label !== "")) this.#labels.set(node, labels);
+  }
+
+  /** The number of the next field before `end`, or 0. A field that was not read is skipped. */
+  #next(end: number): number {
+    const pbf = this.#pbf, field = pbf.nextField(end);
+    if (field === 0 ? pbf.pos !== end : pbf.pos >= end) throw this.#cut();
+    return field;
+  }
+
+  #end(limit: number): number {
+    const pbf = this.#pbf;
+    if (pbf.type !== SIZED) throw this.damaged(`a field at byte ${pbf.pos} has the wrong type`);
+    const end = pbf.readVarint() + pbf.pos;
+    if (end > limit) throw this.#cut();
+    return end;
+  }
+
+  #cut(): InputError {
+    return this.damaged(`the field at byte ${this.#pbf.pos} is cut short`);
+  }
+
+  #integer(): number {
+    const pbf = this.#pbf;
+    if (pbf.type !== VARINT) throw this.damaged(`a field at byte ${pbf.pos} has the wrong type`);
+    return pbf.readVarint(true) | 0;
+  }
+
+  #bytes(limit: number): Uint8Array {
+    const pbf = this.#pbf, end = this.#end(limit);
+    return pbf.buf.subarray(pbf.pos, pbf.pos = end);
+  }
+
+  #text(limit: number): string {
+    const bytes = this.#bytes(limit);
+    return bytes.length === 0 ? "" : decodeText(bytes, this.#name);
+  }
+}
+
+/** The set of a base numbered 0 to 3; -1 for any other number. */
+function baseSet(base: number): number {
+  return base >= 0 && base < 4 ? 1 << base : -1;
+}

@@ -1,0 +1,68 @@
+import { PbfWriter } from "pbf";
+import { encodeText } from "../../runtime/output.ts";
+import { baseIndex } from "../bases.ts";
+import { formatNewick } from "../newick/write.ts";
+import { CONDENSED, FILE, ITEMS, type Mat, MUTATION } from "./mat.ts";
+
+const CHUNK_SIZE = 1 << 18;
+const SIZED = 2;
+
+/** Encodes a MAT whose mutations have one base each, and whose names pass `fitsMatNewick`. */
+export function* encodeMat(mat: Mat): Generator<Uint8Array> {
+  const { mutationStart, names } = mat;
+  const length = (node: number): number => mutationStart[node + 1] - mutationStart[node];
+  const newick = [...encodeText(formatNewick(mat.parent, (v) => `${names[v]}:${length(v)}`))];
+  const pbf = new PbfWriter(new Uint8Array(CHUNK_SIZE * 2));
+  const flush = (): Uint8Array => {
+    const chunk = pbf.buf.slice(0, pbf.pos);
+    pbf.pos = 0;
+    return chunk;
+  };
+  pbf.writeTag(FILE.newick, SIZED);
+  pbf.writeVarint(newick.reduce((size, chunk) => size + chunk.length, 0));
+  yield flush();
+  yield* newick.splice(0);
+
+  const writeMutation = (mutation: number): void => encodeMutation(mat, mutation, pbf);
+  const writeMutations = (node: number): void => {
+    for (const masked of mat.masked.get(node) ?? []) pbf.writeBytesField(ITEMS, masked);
+    for (let i = mutationStart[node]; i < mutationStart[node + 1]; i++) {
+      pbf.writeMessage(ITEMS, writeMutation, i);
+    }
+  };
+  for (let node = 0; node < names.length; node++) {
+    pbf.writeMessage(FILE.mutationLists, writeMutations, node);
+    if (pbf.pos >= CHUNK_SIZE) yield flush();
+  }
+
+  const writeCondensed = ([name, samples]: [string, string[]]): void => {
+    pbf.writeStringField(CONDENSED.name, name);
+    for (const sample of samples) pbf.writeStringField(CONDENSED.samples, sample);
+  };
+  for (const condensed of mat.condensed) {
+    pbf.writeMessage(FILE.condensed, writeCondensed, condensed);
+    if (pbf.pos >= CHUNK_SIZE) yield flush();
+  }
+
+  const writeLabels = (labels: string[] | undefined): void => {
+    for (let i = 0; i < mat.labelColumns; i++) pbf.writeStringField(ITEMS, labels?.[i] ?? "");
+  };
+  for (let node = 0; node < names.length; node++) {
+    pbf.writeMessage(FILE.metadata, writeLabels, mat.labels.get(node));
+    if (pbf.pos >= CHUNK_SIZE) yield flush();
+  }
+  yield flush();
+}
+
+function encodeMutation(mat: Mat, mutation: number, pbf: PbfWriter): void {
+  const position = mat.positions[mutation], bases = mat.bases[mutation];
+  const reference = baseIndex(bases >> 8), parent = baseIndex(bases & 15);
+  const chromosome = mat.chromosomes.get(position);
+  pbf.writeVarintField(MUTATION.position, position);
+  if (reference !== 0) pbf.writeVarintField(MUTATION.reference, reference);
+  if (parent !== 0) pbf.writeVarintField(MUTATION.parent, parent);
+  pbf.writeTag(MUTATION.bases, SIZED);
+  pbf.writeVarint(1);
+  pbf.writeVarint(baseIndex((bases >> 4) & 15));
+  if (chromosome) pbf.writeStringField(MUTATION.chromosome, chromosome);
+}

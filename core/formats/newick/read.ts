@@ -1,0 +1,149 @@
+import { InputError, quote } from "../../runtime/errors.ts";
+import { type Input, readAll } from "../../runtime/input.ts";
+import { IntList } from "../../runtime/int_list.ts";
+import { decodeText } from "../../runtime/lines.ts";
+import { expectFormat } from "../detect.ts";
+
+/** A tree's shape, with nodes in preorder. Branch lengths and inner labels are not kept. */
+export interface Topology {
+  /** Per node; -1 for the root. */
+  readonly parent: Int32Array;
+  /** Per node: a leaf's name, which is never empty, or "" for an inner node. */
+  readonly names: string[];
+}
+
+const OPEN = 40, CLOSE = 41, COMMA = 44, COLON = 58, SEMICOLON = 59;
+const QUOTE = 39, DOUBLE_QUOTE = 34, COMMENT = 91, LAST_BLANK = 32;
+
+export async function readNewick(input: Input): Promise<Topology> {
+  expectFormat(input, "a Newick tree", "newick");
+  return parseNewick(decodeText(await readAll(input), input.name), input.name);
+}
+
+/** Parses one tree. With `literal`, as in a MAT, quotes and brackets are parts of names. */
+export function parseNewick(text: string, place: string, literal: boolean = false): Topology {
+  return new Parser(text, place, literal).parse();
+}
+
+class Parser {
+  #at = 0;
+
+  constructor(
+    private readonly text: string,
+    private readonly place: string,
+    private readonly literal: boolean,
+  ) {}
+
+  parse(): Topology {
+    const parent = new IntList(), names: string[] = [];
+    let open = -1, depth = 0;
+    do {
+      for (; this.#peek() === OPEN; this.#at++, depth++) {
+        parent.push(open);
+        open = names.push("") - 1;
+      }
+      const name = this.#label();
+      if (name === "") {
+        this.#fail(this.#peek() < 0 ? unclosed(depth) : "a leaf has no name. Name every leaf.");
+      }
+      parent.push(open);
+      names.push(name);
+      for (this.#skipLength(); this.#peek() === CLOSE; this.#skipLength(), depth--) {
+        if (open < 0) this.#fail('unbalanced parentheses: this ")" closes nothing.');
+        open = parent.data[open];
+        this.#at++;
+        this.#label();
+      }
+    } while (open >= 0 && this.#take(COMMA));
+    this.#expectEnd(depth);
+    return { parent: parent.toArray(), names };
+  }
+
+  #expectEnd(depth: number): void {
+    const next = this.#peek();
+    if (next === COMMA) this.#fail('unbalanced parentheses: this "," is outside all of them.');
+    if (next >= 0 && next !== SEMICOLON) {
+      this.#fail(
+        `unexpected ${quote(this.text.slice(this.#at, this.#at + 20))}. Is a "," missing?`,
+      );
+    }
+    if (depth > 0) this.#fail(unclosed(depth));
+    this.#at++;
+    if (this.#peek() >= 0) this.#fail('there is more after the ";". Give one tree per file.');
+  }
+
+  /** The next character that is not blank or in a comment, or -1 at the end. */
+  #peek(): number {
+    const { text } = this;
+    for (; this.#at < text.length; this.#at++) {
+      const code = text.charCodeAt(this.#at);
+      if (code === COMMENT && !this.literal) {
+        const end = text.indexOf("]", this.#at);
+        if (end < 0) this.#fail('a comment has no closing "]".');
+        this.#at = end;
+      } else if (code > LAST_BLANK) {
+        return code;
+      }
+    }
+    return -1;
+  }
+
+  #take(code: number): boolean {
+    const found = this.#peek() === code;
+    if (found) this.#at++;
+    return found;
+  }
+
+  #label(): string {
+    const first = this.#peek();
+    if (this.literal || (first !== QUOTE && first !== DOUBLE_QUOTE)) return this.#word();
+    const mark = this.text[this.#at], start = this.#at + 1;
+    let end = this.text.indexOf(mark, start);
+    while (end >= 0 && this.text[end + 1] === mark) end = this.text.indexOf(mark, end + 2);
+    if (end < 0) this.#fail(`a name has no closing ${mark}.`);
+    this.#at = end + 1;
+    return this.text.slice(start, end).replaceAll(mark + mark, mark);
+  }
+
+  /** Unquoted text. Some programs wrap lines in the middle of it. */
+  #word(): string {
+    const { text } = this, start = this.#at;
+    let at = start, blanks = false;
+    for (; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code > SEMICOLON) {
+        if (code === COMMENT && !this.literal) break;
+      } else if (code >= COLON || code === COMMA || code === OPEN || code === CLOSE) {
+        break;
+      } else if (code <= LAST_BLANK) {
+        blanks = true;
+      }
+    }
+    this.#at = at;
+    const word = text.slice(start, at);
+    return blanks ? word.split(/[\r\n]/).map((part) => part.trim()).join("") : word;
+  }
+
+  #skipLength(): void {
+    while (this.#take(COLON)) {
+      this.#peek();
+      const length = this.#word();
+      if (this.literal || !Number.isNaN(Number(length)) || /^-?(?:nan|inf)$/i.test(length)) {
+        continue;
+      }
+      this.#fail(`the branch length ${quote(length)} is no number. Quote names that hold a ":".`);
+    }
+  }
+
+  #fail(problem: string): never {
+    const lines = this.text.slice(0, this.#at).split(/\r\n?|\n/);
+    const column = lines[lines.length - 1].length + 1;
+    throw new InputError(`${this.place} line ${lines.length}, column ${column}: ${problem}`);
+  }
+}
+
+function unclosed(depth: number): string {
+  return depth === 0
+    ? "there is no tree."
+    : `unbalanced parentheses: the tree ends with ${depth} still open. Is the file truncated?`;
+}

@@ -1,0 +1,71 @@
+const INSERTION_SORT_LIMIT = 24;
+
+/** A growable column of 32-bit integers. Any call that adds values may replace `data`. */
+export class IntList {
+  data: Int32Array;
+  length = 0;
+
+  constructor(capacity: number = 64) {
+    this.data = new Int32Array(capacity);
+  }
+
+  push(value: number): void {
+    if (this.length === this.data.length) this.reserve(1);
+    this.data[this.length++] = value;
+  }
+
+  pop(): number {
+    return this.data[--this.length];
+  }
+
+  append(values: Int32Array, from: number = 0, to: number = values.length): void {
+    const data = this.reserve(to - from);
+    let at = this.length;
+    for (let i = from; i < to; i++) data[at++] = values[i];
+    this.length = at;
+  }
+
+  /** Makes room for `extra` more values, and returns `data`. */
+  reserve(extra: number): Int32Array {
+    if (this.length + extra > this.data.length) {
+      const grown = new Int32Array(Math.max(this.length + extra, this.length * 1.5 + 16));
+      grown.set(this.view());
+      this.data = grown;
+    }
+    return this.data;
+  }
+
+  /** Sorts the values from `from` on, ascending. */
+  sort(from: number = 0): void {
+    const { data, length } = this;
+    if (length - from > INSERTION_SORT_LIMIT) {
+      data.subarray(from, length).sort();
+      return;
+    }
+    for (let i = from + 1; i < length; i++) {
+      const value = data[i];
+      let j = i;
+      for (; j > from && data[j - 1] > value; j--) data[j] = data[j - 1];
+      data[j] = value;
+    }
+  }
+
+  /** The values, without a copy. */
+  view(): Int32Array {
+    return this.data.subarray(0, this.length);
+  }
+
+  toArray(): Int32Array {
+    return this.data.slice(0, this.length);
+  }
+}
+
+/** The first index in `[from, to)` of an ascending column whose value is at least `value`. */
+export function lowerBound(column: Int32Array, from: number, to: number, value: number): number {
+  while (from < to) {
+    const middle = (from + to) >>> 1;
+    if (column[middle] < value) from = middle + 1;
+    else to = middle;
+  }
+  return from;
+}

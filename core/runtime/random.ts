@@ -1,0 +1,37 @@
+/** The seed that every tool uses unless it is given another. */
+export const DEFAULT_SEED = 1;
+
+/** A small seeded generator: a counter passed through an integer hash. */
+export class Random {
+  #state: number;
+
+  constructor(seed: number) {
+    this.#state = scramble(scramble(seed >>> 0) ^ Math.floor(seed / 2 ** 32));
+  }
+
+  /** Uniform in [0, 1). */
+  next(): number {
+    this.#state = (this.#state + 0x9e3779b9) | 0;
+    return (scramble(this.#state) >>> 0) / 2 ** 32;
+  }
+
+  /** A uniform integer in [0, bound). */
+  below(bound: number): number {
+    return Math.floor(this.next() * bound);
+  }
+
+  shuffle<T>(values: { length: number; [index: number]: T }): void {
+    for (let i = values.length - 1; i > 0; i--) {
+      const j = this.below(i + 1);
+      const value = values[i];
+      values[i] = values[j];
+      values[j] = value;
+    }
+  }
+}
+
+function scramble(value: number): number {
+  value = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
+  value = Math.imul(value ^ (value >>> 13), 0xc2b2ae35);
+  return value ^ (value >>> 16);
+}
