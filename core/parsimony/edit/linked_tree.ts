@@ -1,0 +1,196 @@
+import { firstBase } from "../../formats/bases.ts";
+import { IntList } from "../../runtime/int_list.ts";
+import { ownSet, parentSet } from "../changes.ts";
+import { type StateTree, subtreeEnds } from "../state_tree.ts";
+
+/** The fields of a node's row. Links are -1 where there is no such node. */
+export const PARENT = 0, FIRST_CHILD = 1, NEXT = 2, DEGREE = 4;
+/** The previous sibling; for a first child, the last one. */
+const PREVIOUS = 3;
+/** The node's part of `changes` and of `missing`. */
+export const CHANGES_FROM = 5, CHANGES_TO = 6, MISSING_FROM = 7, MISSING_TO = 8;
+/** The node's share of the score: see `setChanges`. */
+export const COST = 9;
+/** A lower bound on the lead of the node's best base over the next, at any site. */
+export const LEAD = 10;
+const ROW = 11;
+
+/** A tree in preorder, and the node of the `LinkedTree` behind each of its nodes. */
+export interface Snapshot {
+  readonly tree: StateTree;
+  readonly ids: Int32Array;
+}
+
+/**
+ * A `StateTree` whose links and changes can be rewritten, and the rewriting undone. Nodes keep
+ * their numbers, which are never reused.
+ */
+export class LinkedTree {
+  readonly reference: Uint8Array;
+  /** Pools that only grow between snapshots, so that undoing is a matter of moving offsets. */
+  readonly changes: IntList;
+  readonly missing: IntList;
+  root = 0;
+  /** The sum of all nodes' `COST`. */
+  score = 0;
+  readonly #rows: IntList;
+  /** Pairs of an index into `#rows` and its old value; null outside `attempt`. */
+  #journal: IntList | null = null;
+  readonly #journalStore = new IntList();
+
+  constructor(tree: StateTree) {
+    const count = tree.parent.length;
+    this.reference = tree.reference;
+    this.#rows = new IntList(Math.ceil(count * 1.25) * ROW);
+    this.changes = new IntList(tree.changes.length * 2);
+    this.missing = new IntList(tree.missing.length * 2);
+    this.changes.append(tree.changes);
+    this.missing.append(tree.missing);
+    for (let node = 0; node < count; node++) {
+      this.addNode();
+      this.link(node, tree.parent[node]);
+      this.setChanges(node, tree.changeStart[node], tree.changeStart[node + 1]);
+      this.setMissing(node, tree.missingStart[node], tree.missingStart[node + 1]);
+    }
+  }
+
+  /** One more than the highest node number. */
+  get size(): number {
+    return this.#rows.length / ROW;
+  }
+
+  get(node: number, field: number): number {
+    return this.#rows.data[node * ROW + field];
+  }
+
+  set(node: number, field: number, value: number): void {
+    const at = node * ROW + field, rows = this.#rows.data;
+    if (this.#journal) {
+      this.#journal.push(at);
+      this.#journal.push(rows[at]);
+    }
+    rows[at] = value;
+  }
+
+  /** Whether the node is part of the tree. */
+  holds(node: number): boolean {
+    return node === this.root || this.get(node, PARENT) >= 0;
+  }
+
+  addNode(): number {
+    const node = this.size;
+    for (let field = 0; field < ROW; field++) this.#rows.push(field <= PREVIOUS ? -1 : 0);
+    return node;
+  }
+
+  /** Makes a loose node a child of `parent`, before the child `before` or last; or the root. */
+  link(node: number, parent: number, before: number = -1): void {
+    this.set(node, PARENT, parent);
+    this.set(node, NEXT, before);
+    if (parent < 0) {
+      this.root = node;
+      return;
+    }
+    const first = this.get(parent, FIRST_CHILD);
+    const follower = before >= 0 ? before : first >= 0 ? first : node;
+    const previous = first >= 0 ? this.get(follower, PREVIOUS) : node;
+    this.set(node, PREVIOUS, previous);
+    this.set(follower, PREVIOUS, node);
+    if (before === first) this.set(parent, FIRST_CHILD, node);
+    else this.set(previous, NEXT, node);
+    this.set(parent, DEGREE, this.get(parent, DEGREE) + 1);
+  }
+
+  unlink(node: number): void {
+    const parent = this.get(node, PARENT);
+    if (parent < 0) return;
+    const first = this.get(parent, FIRST_CHILD);
+    const next = this.get(node, NEXT), previous = this.get(node, PREVIOUS);
+    this.set(next >= 0 ? next : first, PREVIOUS, previous);
+    if (node === first) this.set(parent, FIRST_CHILD, next);
+    else this.set(previous, NEXT, next);
+    this.set(parent, DEGREE, this.get(parent, DEGREE) - 1);
+    this.set(node, PARENT, -1);
+  }
+
+  /**
+   * Gives a linked node the changes in `[from, to)` of the pool. A change costs 1 when the node
+   * lacks the first base of its parent's set. Once every inner node holds its major sets, these
+   * costs add up to the parsimony score. The root may take any base of the reference's set.
+   */
+  setChanges(node: number, from: number, to: number): void {
+    const changes = this.changes.data, isRoot = node === this.root;
+    let cost = 0;
+    for (let i = from; i < to; i++) {
+      const above = parentSet(changes[i]);
+      if ((ownSet(changes[i]) & (isRoot ? above : firstBase(above))) === 0) cost++;
+    }
+    this.score += cost - this.get(node, COST);
+    this.set(node, COST, cost);
+    this.set(node, CHANGES_FROM, from);
+    this.set(node, CHANGES_TO, to);
+  }
+
+  setMissing(node: number, from: number, to: number): void {
+    this.set(node, MISSING_FROM, from);
+    this.set(node, MISSING_TO, to);
+  }
+
+  /** Runs `edit`, and undoes all that it did unless it returns true. */
+  attempt(edit: () => boolean): boolean {
+    const { root, score } = this;
+    const rows = this.#rows.length, changes = this.changes.length, missing = this.missing.length;
+    const journal = this.#journal = this.#journalStore;
+    journal.length = 0;
+    const kept = edit();
+    this.#journal = null;
+    if (kept) return true;
+    while (journal.length > 0) {
+      const value = journal.pop();
+      this.#rows.data[journal.pop()] = value;
+    }
+    this.root = root;
+    this.score = score;
+    this.#rows.length = rows;
+    this.changes.length = changes;
+    this.missing.length = missing;
+    return false;
+  }
+
+  /** Copies the tree into preorder, and frees the parts of the pools that no node uses. */
+  snapshot(): Snapshot {
+    const order = new IntList(this.size), parents = new IntList(this.size);
+    for (let node = this.root, above = -1;;) {
+      order.push(node);
+      parents.push(above);
+      if (this.get(node, FIRST_CHILD) >= 0) {
+        above = order.length - 1;
+        node = this.get(node, FIRST_CHILD);
+        continue;
+      }
+      for (; above >= 0 && this.get(node, NEXT) < 0; above = parents.data[above]) {
+        node = order.data[above];
+      }
+      if (above < 0) break;
+      node = this.get(node, NEXT);
+    }
+    const ids = order.view(), parent = parents.view();
+    const [changeStart, changes] = this.#compact(ids, this.changes, CHANGES_FROM, CHANGES_TO);
+    const [missingStart, missing] = this.#compact(ids, this.missing, MISSING_FROM, MISSING_TO);
+    const { reference } = this, end = subtreeEnds(parent);
+    return { ids, tree: { parent, end, reference, changeStart, changes, missingStart, missing } };
+  }
+
+  #compact(ids: Int32Array, pool: IntList, from: number, to: number): [Int32Array, Int32Array] {
+    const start = new Int32Array(ids.length + 1), packed = new IntList(pool.length);
+    if (pool.length === 0) return [start, packed.view()];
+    for (let i = 0; i < ids.length; i++) {
+      packed.append(pool.data, this.get(ids[i], from), this.get(ids[i], to));
+      this.set(ids[i], from, start[i]);
+      this.set(ids[i], to, start[i + 1] = packed.length);
+    }
+    pool.data.set(packed.view());
+    pool.length = packed.length;
+    return [start, packed.view()];
+  }
+}

@@ -1,0 +1,177 @@
+import { ownSet, parentSet } from "../changes.ts";
+import type { StateTree } from "../state_tree.ts";
+import {
+  CHANGES_FROM,
+  CHANGES_TO,
+  DEGREE,
+  FIRST_CHILD,
+  LEAD,
+  LinkedTree,
+  MISSING_FROM,
+  MISSING_TO,
+  NEXT,
+  PARENT,
+  type Snapshot,
+} from "./linked_tree.ts";
+import { PathChanges } from "./path_changes.ts";
+import { Resolver } from "./resolver.ts";
+
+/**
+ * Applies moves to a tree one at a time, and keeps its sets and its exact score up to date. The
+ * work of a move is local: the path that it spans and the ancestors whose sets change.
+ */
+export class TreeEditor {
+  /** The nodes near an edit, since the caller last cleared this. */
+  readonly touched = new Set<number>();
+  readonly #tree: LinkedTree;
+  readonly #resolver: Resolver;
+  readonly #paths: PathChanges;
+  /** For a node that a move left with one child, and so dissolved: that child. */
+  readonly #heirs = new Map<number, number>();
+  readonly #touch = (node: number): void => void this.touched.add(node);
+
+  /** Nodes are numbered as in `start`; new ones get higher numbers. */
+  constructor(start: StateTree) {
+    this.#tree = new LinkedTree(start);
+    this.#resolver = new Resolver(this.#tree);
+    this.#paths = new PathChanges(this.#tree);
+    this.#resolver.resolveAll();
+  }
+
+  get score(): number {
+    return this.#tree.score;
+  }
+
+  /** The tree as it stands, with each inner node at its major sets. */
+  snapshot(): Snapshot {
+    this.#heirs.clear();
+    return this.#tree.snapshot();
+  }
+
+  /**
+   * Prunes the siblings `sources` together and regrafts them on the edge above `destination`,
+   * if earlier moves have left that possible and it lowers the score by `minGain` or more.
+   * The tree must have no node with a single child.
+   */
+  move(sources: readonly number[], destination: number, minGain: number = 1): boolean {
+    const tree = this.#tree, before = tree.score;
+    const members = sources.map((node) => this.#current(node));
+    const target = this.#current(destination), origin = tree.get(members[0], PARENT);
+    for (const member of members) this.#touch(member);
+    if (origin < 0 || members.length >= tree.get(origin, DEGREE)) return false;
+    if (members.some((member) => tree.get(member, PARENT) !== origin)) return false;
+    if (members.length > 1 && new Set(members).size < members.length) return false;
+    const kept = tree.attempt(() => {
+      const source = members.length > 1 ? this.#group(members, origin) : members[0];
+      return this.#regraft(source, target) && before - tree.score >= minGain;
+    });
+    if (kept && tree.get(origin, DEGREE) === 1) {
+      const heir = tree.get(origin, FIRST_CHILD);
+      this.#heirs.set(origin, heir);
+      this.#touch(heir);
+      this.#dissolve(origin);
+    } else if (kept) {
+      this.#touch(origin);
+    }
+    return kept;
+  }
+
+  /** Dissolves inner nodes into their parents. The caller knows that the score will not rise. */
+  contract(nodes: Iterable<number>): void {
+    const tree = this.#tree, parents = new Set<number>();
+    for (const node of nodes) {
+      parents.add(tree.get(node, PARENT));
+      this.#dissolve(node);
+    }
+    for (const parent of parents) {
+      if (parent < 0 || !tree.holds(parent)) continue;
+      tree.set(parent, LEAD, 0);
+      this.#resolver.repair(parent, this.#touch);
+      this.#touch(parent);
+    }
+  }
+
+  /**
+   * The inner nodes that can all be contracted with no effect on any other node's sets: those
+   * with one child, and those, unless `pinned`, whose sets hold their parent's.
+   */
+  *redundantNodes(pinned: (node: number) => boolean): Generator<number> {
+    const tree = this.#tree;
+    for (let node = 0; node < tree.size; node++) {
+      const degree = tree.get(node, DEGREE);
+      if (degree === 0 || !tree.holds(node)) continue;
+      if (degree === 1 || (node !== tree.root && this.#followsParent(node) && !pinned(node))) {
+        yield node;
+      }
+    }
+  }
+
+  #followsParent(node: number): boolean {
+    const tree = this.#tree, changes = tree.changes.data;
+    for (let i = tree.get(node, CHANGES_FROM), to = tree.get(node, CHANGES_TO); i < to; i++) {
+      if ((parentSet(changes[i]) & ~ownSet(changes[i])) !== 0) return false;
+    }
+    return true;
+  }
+
+  #current(node: number): number {
+    while (!this.#tree.holds(node)) node = this.#heirs.get(node)!;
+    return node;
+  }
+
+  /** Puts `members` under a new child of `parent`, which is left for the caller to repair. */
+  #group(members: readonly number[], parent: number): number {
+    const tree = this.#tree, group = tree.addNode();
+    tree.link(group, parent);
+    tree.setMissing(group, tree.get(parent, MISSING_FROM), tree.get(parent, MISSING_TO));
+    for (const member of members) {
+      tree.unlink(member);
+      tree.link(member, group);
+    }
+    tree.set(parent, LEAD, tree.get(parent, LEAD) - members.length);
+    this.#resolver.resolve(group);
+    return group;
+  }
+
+  #regraft(source: number, target: number): boolean {
+    const tree = this.#tree, origin = tree.get(source, PARENT);
+    const top = this.#paths.commonAncestor(source, target);
+    if (top === source) return false;
+    const start = this.#paths.append(source, target, top);
+    tree.unlink(source);
+    const joint = this.#splitEdge(target);
+    tree.link(source, joint);
+    tree.setChanges(source, start, tree.changes.length);
+    // The joint's ancestors go first: until they are repaired, they may still count as missing
+    // at sites where the source is not, and so must not be given a new baseline from above.
+    this.#resolver.repair(joint, this.#touch);
+    this.#resolver.repair(origin, this.#touch);
+    this.#touch(joint);
+    return true;
+  }
+
+  /** Inserts a copy of `node` on the edge above it. */
+  #splitEdge(node: number): number {
+    const tree = this.#tree, joint = tree.addNode();
+    tree.link(joint, tree.get(node, PARENT), node);
+    tree.unlink(node);
+    tree.link(node, joint);
+    tree.setChanges(joint, tree.get(node, CHANGES_FROM), tree.get(node, CHANGES_TO));
+    tree.setMissing(joint, tree.get(node, MISSING_FROM), tree.get(node, MISSING_TO));
+    tree.setChanges(node, 0, 0);
+    return joint;
+  }
+
+  #dissolve(node: number): void {
+    const tree = this.#tree, parent = tree.get(node, PARENT);
+    for (let child = tree.get(node, FIRST_CHILD), next; child >= 0; child = next) {
+      next = tree.get(child, NEXT);
+      const start = this.#paths.append(child, parent, parent);
+      tree.unlink(child);
+      tree.link(child, parent, node);
+      tree.setChanges(child, start, tree.changes.length);
+    }
+    tree.setChanges(node, 0, 0);
+    tree.unlink(node);
+  }
+}

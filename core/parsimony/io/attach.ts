@@ -1,0 +1,112 @@
+import { InputError, quote } from "../../runtime/errors.ts";
+import { IntList } from "../../runtime/int_list.ts";
+import { makeChange } from "../changes.ts";
+import { type StateTree, subtreeEnds } from "../state_tree.ts";
+import type { Annotation, TreeData } from "../tree.ts";
+import type { Genotypes } from "./genotypes.ts";
+
+/** What a tree keeps when its states come from elsewhere. */
+export type Shape =
+  & { readonly parent: Int32Array }
+  & Pick<TreeData, "names" | "condensed" | "labelColumns" | "annotations">;
+
+export interface Attached {
+  readonly data: TreeData;
+  /** They are N at every site. */
+  readonly leavesWithoutData: string[];
+  readonly samplesNotInTree: string[];
+}
+
+/** Puts samples' genotypes on the leaves of the same names. */
+export function attachGenotypes(start: Shape, genotypes: Genotypes): Attached {
+  const sampleOf = indexSamples(genotypes);
+  const { parent, names, annotations, condensed, expanded } = expandCondensed(start, sampleOf);
+  const samples = Int32Array.from(names, (name) => sampleOf.get(name) ?? -1);
+  const used = new Uint8Array(genotypes.samples.length);
+  for (const sample of samples) if (sample >= 0) used[sample] = 1;
+  const { positions, chromosome } = genotypes;
+  return {
+    data: {
+      states: placeSamples(parent, samples, genotypes),
+      names,
+      positions,
+      chromosomes: new Map(Array.from(positions, (position) => [position, chromosome])),
+      condensed,
+      expanded,
+      labelColumns: start.labelColumns,
+      annotations,
+    },
+    leavesWithoutData: names.filter((name, node) => name !== "" && samples[node] < 0),
+    samplesNotInTree: genotypes.samples.filter((_, sample) => !used[sample]),
+  };
+}
+
+/** A header such as `>s1 from Oslo` also answers to `s1`, if nothing else does. */
+function indexSamples({ samples, file }: Genotypes): Map<string, number> {
+  const sampleOf = new Map<string, number>(), byFirstWord = new Map<string, number>();
+  samples.forEach((name, sample) => {
+    if (name === "" || sampleOf.has(name)) {
+      const problem = name ? `the sample name ${quote(name)} is repeated` : "a sample has no name";
+      throw new InputError(`${file}: ${problem}. Give each sample a name of its own.`);
+    }
+    sampleOf.set(name, sample);
+    const [word] = name.split(/\s/, 1);
+    if (word !== name) byFirstWord.set(word, byFirstWord.has(word) ? -1 : sample);
+  });
+  for (const [word, sample] of byFirstWord) {
+    if (sample >= 0 && !sampleOf.has(word)) sampleOf.set(word, sample);
+  }
+  return sampleOf;
+}
+
+/** Samples that a MAT holds as identical may differ in the new data, so each gets a leaf. */
+function expandCondensed(
+  shape: Shape,
+  sampleOf: Map<string, number>,
+): Shape & Pick<TreeData, "expanded"> {
+  const parent = new IntList(), names: string[] = [], moved = new Int32Array(shape.parent.length);
+  const annotations = new Map<number, Annotation[]>();
+  const condensed = new Map(shape.condensed), expanded = new Map<string, string[]>();
+  shape.names.forEach((name, old) => {
+    const samples = sampleOf.has(name) ? undefined : condensed.get(name);
+    const annotation = shape.annotations.get(old);
+    moved[old] = names.push(samples ? "" : name) - 1;
+    parent.push(old === 0 ? -1 : moved[shape.parent[old]]);
+    if (annotation) annotations.set(moved[old], annotation);
+    if (!samples) return;
+    condensed.delete(name);
+    expanded.set(name, samples);
+    for (const sample of samples) {
+      names.push(sample);
+      parent.push(moved[old]);
+    }
+  });
+  return { ...shape, parent: parent.toArray(), names, annotations, condensed, expanded };
+}
+
+/** Every inner node holds the baseline, and so a sample's changes are its leaf's. */
+function placeSamples(parent: Int32Array, samples: Int32Array, genotypes: Genotypes): StateTree {
+  const { reference, baseline } = genotypes, count = parent.length, end = subtreeEnds(parent);
+  const changeStart = new Int32Array(count + 1), changes = new IntList(genotypes.changes.length);
+  const missingStart = new Int32Array(count + 1), missing = new IntList(genotypes.missing.length);
+  // A lone leaf without a reference may hold anything, as it has nothing to differ from.
+  for (let site = 0; site < reference.length && count > 1; site++) {
+    if (baseline[site] === reference[site]) continue;
+    changes.push(makeChange(site, baseline[site], reference[site]));
+  }
+  for (let node = 0; node < count; node++) {
+    const sample = samples[node];
+    if (sample >= 0) {
+      const { changeStart: changeAt, missingStart: missingAt } = genotypes;
+      changes.append(genotypes.changes, changeAt[sample], changeAt[sample + 1]);
+      missing.append(genotypes.missing, missingAt[sample], missingAt[sample + 1]);
+    } else if (end[node] === node + 1 && reference.length > 0) {
+      missing.push(0);
+      missing.push(reference.length);
+    }
+    changeStart[node + 1] = changes.length;
+    missingStart[node + 1] = missing.length;
+  }
+  const pools = { changes: changes.view(), missing: missing.view() };
+  return { parent, end, reference, changeStart, missingStart, ...pools };
+}

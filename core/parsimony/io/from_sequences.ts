@@ -1,0 +1,95 @@
+import { ANY_BASE } from "../../formats/bases.ts";
+import { detectFormat, expectFormat } from "../../formats/detect.ts";
+import { readFasta } from "../../formats/fasta.ts";
+import { type MapleSample, readMaple } from "../../formats/maple.ts";
+import { readPhylip } from "../../formats/phylip.ts";
+import type { Sequence } from "../../formats/sequence.ts";
+import { InputError, lineError, quote } from "../../runtime/errors.ts";
+import type { Input } from "../../runtime/input.ts";
+import { type Genotypes, GenotypesBuilder } from "./genotypes.ts";
+import { contradiction, type KnownBases, makeReference, type Reference } from "./reference.ts";
+
+/** Reads aligned FASTA or PHYLIP. Only with a `reference` do the root's bases cost anything. */
+export async function genotypesFromAlignment(
+  input: Input,
+  reference: Reference | undefined,
+): Promise<Genotypes> {
+  expectFormat(input, "a FASTA or PHYLIP alignment", "fasta", "phylip");
+  const builder = new GenotypesBuilder(), samples: string[] = [];
+  let baseline = reference?.sets;
+  const add = ({ name, sets, line }: Sequence): void => {
+    baseline ??= new Uint8Array(sets.length);
+    if (sets.length !== baseline.length || sets.length === 0) {
+      const other = reference?.file ?? quote(samples[0] ?? name);
+      const problem = sets.length === 0
+        ? `${quote(name)} has no bases.`
+        : `the alignment is ragged: ${quote(name)} has ${sets.length} columns, but ${other} has ` +
+          `${baseline.length}. Align the sequences first.`;
+      throw lineError(input.name, line, problem);
+    }
+    addSequence(builder, samples.push(name) - 1, sets, baseline);
+  };
+  if (detectFormat(input) === "fasta") await readFasta(input, add);
+  else (await readPhylip(input)).forEach(add);
+  return builder.finishSequence(input.name, samples, {
+    baseline: baseline!,
+    reference: reference?.sets ?? new Uint8Array(baseline!.length).fill(ANY_BASE),
+    chromosome: reference?.chromosome ?? "",
+  });
+}
+
+/** Where the baseline is still 0, the first sample that is not N there sets it. */
+function addSequence(
+  builder: GenotypesBuilder,
+  sample: number,
+  sets: Uint8Array,
+  baseline: Uint8Array,
+): void {
+  for (let column = 0; column < sets.length; column++) {
+    const set = sets[column];
+    if (set === baseline[column]) continue;
+    if (set !== ANY_BASE && baseline[column] === 0) baseline[column] = set;
+    else builder.add(sample, column, set);
+  }
+}
+
+/** Reads a MAPLE file, whose reference is its first record, or `given`, or both alike. */
+export async function genotypesFromMaple(
+  input: Input,
+  given: Reference | undefined,
+  known: readonly KnownBases[],
+): Promise<Genotypes> {
+  const builder = new GenotypesBuilder(), samples: string[] = [];
+  let reference = given;
+  await readMaple(input, {
+    reference(sequence: Sequence): void {
+      sequence.sets.forEach((set, column) => {
+        const problem = contradiction(known, column + 1, set);
+        if (problem) throw lineError(input.name, sequence.line, `the reference base ${problem}`);
+      });
+      reference ??= makeReference(input.name, sequence);
+    },
+    sample({ name, differences }: MapleSample): void {
+      if (!reference) {
+        throw new InputError(
+          `${input.name}: the file does not start with its reference. Give one (-R).`,
+        );
+      }
+      const sample = samples.push(name) - 1, size = reference.sets.length;
+      for (let i = 0; i < differences.length; i += 4) {
+        const column = differences[i + 1] - 1, length = differences[i + 2];
+        if (column + length > size) {
+          const problem = `position ${column + length} is past the reference's ${size} bases.`;
+          throw lineError(input.name, differences[i + 3], `${problem} Is it the right reference?`);
+        }
+        builder.add(sample, column, differences[i], length);
+      }
+    },
+  });
+  const { sets, chromosome } = reference!;
+  return builder.finishSequence(input.name, samples, {
+    baseline: sets,
+    reference: sets,
+    chromosome,
+  });
+}

@@ -1,0 +1,134 @@
+import { ANY_BASE, SET_OF_BYTE } from "../../formats/bases.ts";
+import { ALT, CHROM, FORMAT, readVcf, REF, SAMPLES, type VcfRecord } from "../../formats/vcf.ts";
+import { lineError, quote } from "../../runtime/errors.ts";
+import type { Input } from "../../runtime/input.ts";
+import { IntList, lowerBound } from "../../runtime/int_list.ts";
+import { excerpt, TAB } from "../../runtime/lines.ts";
+import { type Genotypes, GenotypesBuilder } from "./genotypes.ts";
+import { contradiction, type KnownBases } from "./reference.ts";
+
+const ZERO = 48, NINE = 57, DOT = 46, COLON = 58, SLASH = 47, BAR = 124;
+
+/**
+ * Reads a VCF's substitutions. A sample's set is the union of its alleles' bases, and an allele
+ * that is missing, symbolic or of another length than REF is any base.
+ */
+export async function genotypesFromVcf(
+  input: Input,
+  known: readonly KnownBases[],
+): Promise<{ genotypes: Genotypes; skippedRecords: number }> {
+  const builder = new GenotypesBuilder(), positions = new IntList();
+  const references = new Map<number, number>();
+  const checks = [...known, {
+    file: "an earlier record",
+    at: (position: number): number => references.get(position) ?? ANY_BASE,
+  }];
+  let samples: string[] = [], chromosome: string | undefined, skippedRecords = 0;
+  await readVcf(input, {
+    header(names: string[], line: number): void {
+      if (names.length === 0) throw lineError(input.name, line, "the VCF has no sample columns.");
+      samples = names;
+    },
+    record(record: VcfRecord): void {
+      checkRecord(record, chromosome ??= record.text(CHROM));
+      const columns = substitutions(record);
+      if (columns.length === 0) skippedRecords++;
+      for (const { position, alleles } of columns) {
+        const problem = contradiction(checks, position, alleles[0]);
+        if (problem) throw record.error(`REF ${problem}`);
+        references.set(position, references.get(position) ?? alleles[0]);
+        readCalls(record, alleles, samples, builder, positions.length);
+        positions.push(position);
+      }
+    },
+  });
+  const sites = Int32Array.from(references.keys()).sort();
+  const reference = Uint8Array.from(sites, (position) => references.get(position)!);
+  const first = positions.view().map((position) => lowerBound(sites, 0, sites.length, position));
+  const ascending = first.every((site, column) => column === 0 || first[column - 1] <= site);
+  const genotypes = builder.finish(
+    input.name,
+    samples,
+    { first, kept: new Uint8Array(first.length).fill(1), ascending },
+    { positions: sites, baseline: reference, reference, chromosome: chromosome ?? "" },
+  );
+  return { genotypes, skippedRecords };
+}
+
+function checkRecord(record: VcfRecord, chromosome: string): void {
+  if (record.text(CHROM) !== chromosome) {
+    throw record.error(
+      `CHROM is ${quote(record.text(CHROM))} after ${quote(chromosome)}. A tree's positions lie ` +
+        "on one sequence: split the file by CHROM, or join the sequences.",
+    );
+  }
+  if (record.position === 0) throw record.error("POS is 0, but positions start at 1.");
+  if (!/^GT(?::|$)/i.test(record.text(FORMAT))) {
+    throw record.error(`FORMAT is ${quote(record.text(FORMAT))}, which does not start with GT.`);
+  }
+}
+
+/** The positions at which a record substitutes bases, each with one set per allele. */
+function substitutions(record: VcfRecord): { position: number; alleles: Uint8Array }[] {
+  const ref = record.text(REF), alt = record.text(ALT);
+  const texts = alt === "." ? [ref] : [ref, ...alt.split(",")];
+  const alleles = texts.map((text, i) => {
+    if (i > 0 && /^\*$|[<[\].]/.test(text)) return undefined;
+    const sets = Array.from(text, (letter) => SET_OF_BYTE[letter.charCodeAt(0)] ?? 0);
+    if (sets.length === 0 || sets.includes(0)) {
+      throw record.error(`${i === 0 ? "REF" : "ALT"} ${quote(text)} is not a sequence of bases.`);
+    }
+    return sets.length === ref.length ? sets : undefined;
+  });
+  const isSubstitution = ref.length === 1 && texts.every((text) => text.length === 1);
+  return alleles[0]!.flatMap((base, offset) =>
+    isSubstitution || alleles.some((sets) => sets && sets[offset] !== base)
+      ? [{
+        position: record.position + offset,
+        alleles: Uint8Array.from(alleles, (sets) => sets?.[offset] ?? ANY_BASE),
+      }]
+      : []
+  );
+}
+
+function readCalls(
+  record: VcfRecord,
+  alleles: Uint8Array,
+  samples: readonly string[],
+  builder: GenotypesBuilder,
+  column: number,
+): void {
+  const { bytes, end } = record, count = samples.length;
+  let at = record.starts[SAMPLES], sample = 0;
+  for (; at < end && sample < count; sample++, at++) {
+    if (bytes[at] === ZERO && bytes[at + 1] === TAB) {
+      at++;
+      continue;
+    }
+    const start = at;
+    let set = 0;
+    do {
+      let allele = -1;
+      for (; at < end && bytes[at] >= ZERO && bytes[at] <= NINE; at++) {
+        allele = Math.max(allele, 0) * 10 + bytes[at] - ZERO;
+      }
+      if (allele >= 0 && allele < alleles.length) set |= alleles[allele];
+      else if (allele < 0 && at < end && bytes[at++] === DOT) set = ANY_BASE;
+      else throw badCall(record, start, samples[sample]);
+    } while (at < end && (bytes[at] === SLASH || bytes[at] === BAR) && ++at);
+    if (bytes[at] === COLON) { while (at < end && bytes[at] !== TAB) at++; }
+    if (at < end && bytes[at] !== TAB) throw badCall(record, start, samples[sample]);
+    if (set !== alleles[0]) builder.add(sample, column, set);
+  }
+  if (sample < count) {
+    throw record.error(`${sample} genotypes for ${count} samples. Is the file truncated?`);
+  }
+  if (at < end) throw record.error(`more genotypes than the ${count} samples in the header.`);
+}
+
+function badCall(record: VcfRecord, start: number, sample: string): Error {
+  const call = excerpt(record.bytes, start, record.end).split("\t")[0];
+  return record.error(
+    `the genotype ${quote(call)} of ${quote(sample)} is not "." or the number of an allele.`,
+  );
+}

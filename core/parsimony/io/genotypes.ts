@@ -1,0 +1,168 @@
+import { ANY_BASE } from "../../formats/bases.ts";
+import { InputError } from "../../runtime/errors.ts";
+import { IntList } from "../../runtime/int_list.ts";
+import { makeChange, MAX_SITES, siteOf } from "../changes.ts";
+
+/** The sites of a data set, ascending. */
+export interface Sites {
+  /** From 1. */
+  readonly positions: Int32Array;
+  /** What the samples' changes are measured from. */
+  readonly baseline: Uint8Array;
+  /** The baseline if that is a reference; otherwise any base throughout. */
+  readonly reference: Uint8Array;
+  readonly chromosome: string;
+}
+
+/** Samples' bases, in the columns of a `StateTree` but by sample. */
+export interface Genotypes extends Sites {
+  readonly file: string;
+  readonly samples: readonly string[];
+  readonly changeStart: Int32Array;
+  readonly changes: Int32Array;
+  readonly missingStart: Int32Array;
+  readonly missing: Int32Array;
+}
+
+/** How a file's columns become sites. A column that is dropped covers none. */
+export interface ColumnMap {
+  /** Per column, the site that it is, or would come before. */
+  readonly first: Int32Array;
+  /** Per column, 1 if it is a site. */
+  readonly kept: Uint8Array;
+  /** Whether `first` never falls. */
+  readonly ascending: boolean;
+}
+
+export function checkSiteCount(file: string, count: number): void {
+  if (count <= MAX_SITES) return;
+  throw new InputError(`${file}: ${count} sites vary, and the limit is ${MAX_SITES}.`);
+}
+
+/** Collects calls in any order. Two calls at one site add up to a set, and a call beats N. */
+export class GenotypesBuilder {
+  /** Triples of sample, column and set; and of sample, first column and one past the last. */
+  readonly #calls = new IntList();
+  readonly #gaps = new IntList();
+  /** Per sample, where its latest gap is in `#gaps`, plus 1. */
+  readonly #latestGap = new IntList();
+
+  /** Records that a sample differs from the baseline, over `length` columns. */
+  add(sample: number, column: number, set: number, length: number = 1): void {
+    if (set === ANY_BASE) return this.#addGap(sample, column, column + length);
+    for (let i = 0; i < length; i++) pushTriple(this.#calls, sample, column + i, set);
+  }
+
+  /** Finishes data whose columns are all of a sequence's positions. Constant ones are dropped. */
+  finishSequence(
+    file: string,
+    samples: readonly string[],
+    whole: Omit<Sites, "positions">,
+  ): Genotypes {
+    const width = whole.baseline.length, kept = new Uint8Array(width), calls = this.#calls;
+    for (let i = 0; i < calls.length; i += 3) {
+      if (calls.data[i + 2] !== whole.baseline[calls.data[i + 1]]) kept[calls.data[i + 1]] = 1;
+    }
+    const first = new Int32Array(width), positions = new IntList();
+    for (let column = 0; column < width; column++) {
+      first[column] = positions.length;
+      if (kept[column]) positions.push(column + 1);
+    }
+    return this.finish(file, samples, { first, kept, ascending: true }, {
+      positions: positions.toArray(),
+      baseline: whole.baseline.filter((_, column) => kept[column]),
+      reference: whole.reference.filter((_, column) => kept[column]),
+      chromosome: whole.chromosome,
+    });
+  }
+
+  finish(file: string, samples: readonly string[], map: ColumnMap, sites: Sites): Genotypes {
+    checkSiteCount(file, sites.positions.length);
+    const calls = this.#calls.data, gaps = this.#gaps.data, count = samples.length;
+    const callsOf = groupBySample(this.#calls, count), gapsOf = groupBySample(this.#gaps, count);
+    const changeStart = new Int32Array(count + 1), changes = new IntList(this.#calls.length / 3);
+    const missingStart = new Int32Array(count + 1), missing = new IntList();
+    const starts = new IntList(), ends = new IntList();
+    for (let sample = 0; sample < count; sample++) {
+      for (const at of callsOf(sample)) {
+        const site = map.first[calls[at + 1]], set = calls[at + 2];
+        if (map.kept[calls[at + 1]] && set !== sites.baseline[site]) {
+          changes.push(makeChange(site, set, sites.baseline[site]));
+        }
+      }
+      mergeCalls(changes, changeStart[sample]);
+      changeStart[sample + 1] = changes.length;
+      starts.length = ends.length = 0;
+      for (const at of gapsOf(sample)) mapGap(map, gaps[at + 1], gaps[at + 2], starts, ends);
+      mergeGaps(starts, ends, changes.data.subarray(changeStart[sample], changes.length), missing);
+      missingStart[sample + 1] = missing.length;
+    }
+    const columns = { changeStart, changes: changes.view(), missingStart, missing: missing.view() };
+    return { ...sites, ...columns, file, samples };
+  }
+
+  #addGap(sample: number, from: number, to: number): void {
+    while (this.#latestGap.length <= sample) this.#latestGap.push(0);
+    const latest = this.#latestGap.data[sample] - 1;
+    if (latest >= 0 && this.#gaps.data[latest + 2] === from) {
+      this.#gaps.data[latest + 2] = to;
+    } else {
+      this.#latestGap.data[sample] = this.#gaps.length + 1;
+      pushTriple(this.#gaps, sample, from, to);
+    }
+  }
+}
+
+function pushTriple(list: IntList, a: number, b: number, c: number): void {
+  list.push(a);
+  list.push(b);
+  list.push(c);
+}
+
+/** A function from a sample to the offsets of its triples. */
+function groupBySample(triples: IntList, count: number): (sample: number) => Int32Array {
+  const start = new Int32Array(count + 2), order = new Int32Array(triples.length / 3);
+  for (let at = 0; at < triples.length; at += 3) start[triples.data[at] + 2]++;
+  for (let sample = 2; sample < start.length; sample++) start[sample] += start[sample - 1];
+  for (let at = 0; at < triples.length; at += 3) order[start[triples.data[at] + 1]++] = at;
+  return (sample) => order.subarray(start[sample], start[sample + 1]);
+}
+
+function mergeCalls(changes: IntList, from: number): void {
+  changes.sort(from);
+  const { data, length } = changes;
+  let out = from;
+  for (let i = from; i < length; i++) {
+    if (out > from && siteOf(data[out - 1]) === siteOf(data[i])) data[out - 1] |= data[i];
+    else data[out++] = data[i];
+  }
+  changes.length = out;
+}
+
+function mapGap(map: ColumnMap, from: number, to: number, starts: IntList, ends: IntList): void {
+  const step = map.ascending ? to - from : 1;
+  for (let column = from; column < to; column += step) {
+    starts.push(map.first[column]);
+    ends.push(map.first[column + step - 1] + map.kept[column + step - 1]);
+  }
+}
+
+/** Appends the union of some ranges to `out`, less the sites of `changes`. */
+function mergeGaps(starts: IntList, ends: IntList, changes: Int32Array, out: IntList): void {
+  starts.sort();
+  ends.sort();
+  const push = (start: number, end: number): void => {
+    if (start >= end) return;
+    out.push(start);
+    out.push(end);
+  };
+  for (let i = 0, next = 0; i < starts.length; i++) {
+    let start = starts.data[i];
+    while (i + 1 < starts.length && starts.data[i + 1] <= ends.data[i]) i++;
+    for (; next < changes.length && siteOf(changes[next]) < ends.data[i]; next++) {
+      push(start, siteOf(changes[next]));
+      start = Math.max(start, siteOf(changes[next]) + 1);
+    }
+    push(start, ends.data[i]);
+  }
+}

@@ -1,0 +1,101 @@
+import { condensedName, fitsMatNewick, type Mat } from "../../formats/mat/mat.ts";
+import { IntList } from "../../runtime/int_list.ts";
+import { siteOf } from "../changes.ts";
+import type { StateTree } from "../state_tree.ts";
+import type { Annotation, TreeData } from "../tree.ts";
+
+const UNANNOTATED: readonly (Annotation | undefined)[] = [undefined];
+
+/** A tree with the mutations of `assignment`, in the shape that a MAT can hold. */
+export function treeToMat(data: TreeData, assignment: StateTree): Mat {
+  const { changes, changeStart, reference } = assignment;
+  const { standsFor, dropped } = regroup(data, assignment), namer = new LeafNamer(data);
+  const parent = new IntList(), names: string[] = [], mutationStart = new IntList();
+  const masked = new Map<number, Uint8Array[]>(), labels = new Map<number, string[]>();
+  const placed = new Int32Array(assignment.parent.length);
+  for (let node = 0; node < placed.length; node++) {
+    if (dropped[node]) continue;
+    let above = node === 0 ? -1 : placed[assignment.parent[node]], start = changeStart[node];
+    for (const annotation of data.annotations.get(node) ?? UNANNOTATED) {
+      parent.push(above);
+      mutationStart.push(start);
+      above = placed[node] = names.push("") - 1;
+      start = changeStart[node + 1];
+      if (annotation?.labels.length) labels.set(above, [...annotation.labels]);
+      if (annotation?.masked.length) masked.set(above, [...annotation.masked]);
+    }
+    const samples = standsFor.get(node);
+    if (samples) names[above] = namer.condense(samples);
+    else if (data.names[node] !== "") names[above] = namer.leaf(data.names[node]);
+  }
+  mutationStart.push(changes.length);
+  return {
+    parent: parent.view(),
+    names,
+    mutationStart: mutationStart.view(),
+    positions: changes.map((change) => data.positions[siteOf(change)]),
+    bases: changes.map((change) => (reference[siteOf(change)] << 8) | (change & 0xff)),
+    chromosomes: data.chromosomes,
+    masked,
+    condensed: namer.condensed,
+    labelColumns: data.labelColumns,
+    labels,
+  };
+}
+
+/** Condenses again the samples of an expanded node that are still identical siblings. */
+function regroup(
+  { names, expanded, annotations }: TreeData,
+  { parent, end, changeStart }: StateTree,
+): { standsFor: Map<number, string[]>; dropped: Uint8Array } {
+  const standsFor = new Map<number, string[]>(), dropped = new Uint8Array(names.length);
+  if (expanded.size === 0) return { standsFor, dropped };
+  const nodeOf = new Map(names.map((name, node) => [name, node]));
+  for (const samples of expanded.values()) {
+    const plain = samples.map((name) => nodeOf.get(name)!)
+      .filter((node) => changeStart[node] === changeStart[node + 1] && !annotations.has(node));
+    for (const [above, leaves] of Map.groupBy(plain, (node) => parent[node])) {
+      if (leaves.length < 2) continue;
+      const keeper = end[above] - above - 1 === leaves.length ? above : leaves[0];
+      standsFor.set(keeper, leaves.map((node) => names[node]));
+      for (const leaf of leaves) dropped[leaf] = leaf === keeper ? 0 : 1;
+    }
+  }
+  return { standsFor, dropped };
+}
+
+/**
+ * Names a MAT's leaves. A name that its unquoted Newick text cannot hold is stored as the one
+ * sample of a condensed node, where any text is safe.
+ */
+class LeafNamer {
+  readonly condensed = new Map<string, string[]>();
+  readonly #data: TreeData;
+  readonly #groupOf = new Map<string, string>();
+  #taken: Set<string> | undefined;
+  #serial = 0;
+
+  constructor(data: TreeData) {
+    this.#data = data;
+    for (const [name, samples] of data.expanded) this.#groupOf.set(samples[0], name);
+  }
+
+  leaf(name: string): string {
+    const samples = this.#data.condensed.get(name);
+    if (!fitsMatNewick(name)) return this.condense(samples ?? [name]);
+    if (samples) this.condensed.set(name, samples);
+    return name;
+  }
+
+  /** A group that is still whole gets its old name back. */
+  condense(samples: string[]): string {
+    const { names, expanded } = this.#data;
+    let name = this.#groupOf.get(samples[0]);
+    if (name === undefined || expanded.get(name)!.length !== samples.length) {
+      this.#taken ??= new Set([...names, ...expanded.keys()]);
+      do name = condensedName(++this.#serial, samples.length); while (this.#taken.has(name));
+    }
+    this.condensed.set(name, samples);
+    return name;
+  }
+}

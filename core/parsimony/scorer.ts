@@ -1,0 +1,29 @@
+import type { Query } from "./search/jobs.ts";
+import type { Proposal } from "./search/proposals.ts";
+import type { SearchIndex } from "./search/range_index.ts";
+import type { StateTree } from "./state_tree.ts";
+
+/** Where scoring runs. Get one from `openBackend`, share it between calls, and close it. */
+export interface Backend {
+  /** What does the scoring now. It turns to `"cpu"` when `"auto"` loses its device. */
+  readonly name: "cpu" | "gpu";
+  /** Why that one, in words for a user. */
+  readonly reason: string;
+  /** Stops the workers and frees the device. */
+  close(): void;
+}
+
+/** The next answers to a query. */
+export interface Found {
+  readonly proposals: Proposal[];
+  /** The share of the query that is answered, from 0 to 1. */
+  readonly done: number;
+}
+
+/** What the optimiser asks of a backend. All backends give the same answers, in the same order. */
+export interface Scorer extends Backend {
+  /** For each tree, the parsimony score of each site. Only the leaves' sets count. */
+  siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]>;
+  /** The answers to a query, in the order of their sources. An abort ends them early. */
+  search(index: SearchIndex, query: Query, signal?: AbortSignal): AsyncIterable<Found>;
+}

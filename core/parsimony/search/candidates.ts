@@ -1,0 +1,239 @@
+import { baseIndex, firstBase, isAmbiguous } from "../../formats/bases.ts";
+import { IntList, lowerBound } from "../../runtime/int_list.ts";
+import { MAX_SITES, parentSet, SITE_BITS, siteOf } from "../changes.ts";
+import type { SearchIndex } from "./range_index.ts";
+import type { Source } from "./source.ts";
+
+/** A *run* is three integers: its first point, one past its last, and a number for them all. */
+export const RUN = 3;
+
+/** Sites of the source's lineage to look at, beyond one for each unit of the limit. */
+const SPARE_SITES = 3;
+/** Ends the climb for those sites in a deep tree that has few. */
+const STEPS_PER_SITE = 8;
+/** With this few edges left, scoring them is quicker than ruling them out. */
+const FEW_EDGES = 2;
+
+/**
+ * Lists the edges where a source could cost less than a limit. Each site that the source does
+ * not match adds 1 to an edge's split cost, and the range index says where a site matches. So
+ * any choice of sites gives a lower bound for whole ranges of edges at once. The best choices are
+ * the sites that the source pays for now, and then the changes on its way up to the root.
+ */
+export class CandidateFinder {
+  /** The result: ascending runs, each with the correction to its points' split costs. */
+  readonly runs = new IntList();
+  readonly #index: SearchIndex;
+  readonly #wanted: Uint8Array;
+  /** The runs not yet ruled out, each with its lower bound; and the next such list. */
+  #alive = new IntList();
+  #spare = new IntList();
+  readonly #union = new IntList();
+  /** The sites to bound by, shortest list first: above `SITE_BITS` is the logarithm of its length. */
+  readonly #sites = new IntList();
+  readonly #chosen: Uint8Array;
+
+  /** `wanted` holds the current source's sets. */
+  constructor(index: SearchIndex, wanted: Uint8Array) {
+    this.#index = index;
+    this.#wanted = wanted;
+    this.#chosen = new Uint8Array(wanted.length);
+  }
+
+  /** Fills `runs` with all edges within `radius` that may cost less than `limit`, and some more. */
+  find(source: Source, limit: number, radius: number): void {
+    this.#startAround(source, radius);
+    this.#chooseSites(source, limit);
+    if (this.#boundsPay(limit)) {
+      const { data, length } = this.#sites;
+      for (let i = 0; i < length && !this.#fewLeft(); i++) this.#narrow(data[i] & MAX_SITES, limit);
+    }
+    this.#addCorrections(source);
+  }
+
+  /** Fills `runs` with one point. */
+  only(source: Source, point: number): void {
+    let correction = 0;
+    for (const noted of source.corrections.view()) {
+      if (noted >> 1 === point) correction += noted & 1 ? 1 : -1;
+    }
+    this.runs.length = 0;
+    pushRun(this.runs, point, point + 1, correction);
+  }
+
+  #startAround({ anchor, members }: Source, radius: number): void {
+    const { parent, end, depth } = this.#index, alive = this.#alive;
+    let top = radius > depth[anchor] ? 0 : anchor;
+    for (let steps = 1; steps < radius && top > 0; steps++) top = parent[top];
+    alive.length = 0;
+    let start = top;
+    for (let i = 0; i < members.length; i++) {
+      pushRun(alive, start, members.data[i], 0);
+      start = end[members.data[i]];
+    }
+    pushRun(alive, start, end[top], 0);
+  }
+
+  /** The upward phase: a change above the anchor counts against all the edges beyond it. */
+  #chooseSites({ anchor, savingSites }: Source, limit: number): void {
+    const { parent, entries, entryFrom, entryTo } = this.#index, sites = this.#sites;
+    sites.length = 0;
+    for (let i = 0; i < savingSites.length; i++) this.#choose(savingSites.data[i]);
+    const enough = sites.length + limit + SPARE_SITES;
+    let steps = enough * STEPS_PER_SITE;
+    for (let node = anchor; node > 0 && sites.length < enough && steps-- > 0; node = parent[node]) {
+      for (let i = entryFrom[node]; i < entryTo[node] && sites.length < enough; i++) {
+        const site = siteOf(entries[i]);
+        if ((this.#wanted[site] & parentSet(entries[i])) === 0) this.#choose(site);
+      }
+    }
+    for (let i = 0; i < sites.length; i++) this.#chosen[sites.data[i] & MAX_SITES] = 0;
+    sites.sort();
+  }
+
+  #choose(site: number): void {
+    if (this.#chosen[site]) return;
+    this.#chosen[site] = 1;
+    this.#sites.push(((32 - Math.clz32(this.#listLength(site))) << SITE_BITS) | site);
+  }
+
+  #listLength(site: number): number {
+    const { rangeStart } = this.#index;
+    let length = 0;
+    for (let set = this.#wanted[site]; set !== 0; set &= set - 1) {
+      const list = site * 4 + baseIndex(firstBase(set));
+      length += rangeStart[list + 1] - rangeStart[list];
+    }
+    return length;
+  }
+
+  /**
+   * Nothing is ruled out before `limit` lists are merged. On dense data those are many and long,
+   * and one pass over the tree is less work.
+   */
+  #boundsPay(limit: number): boolean {
+    if (this.#sites.length < limit) return false;
+    let work = 0;
+    for (let i = 0; i < limit; i++) {
+      work += (limit - i) * this.#listLength(this.#sites.data[i] & MAX_SITES);
+    }
+    return work <= 2 * (this.#index.entries.length + this.#index.parent.length);
+  }
+
+  #fewLeft(): boolean {
+    const { data, length } = this.#alive;
+    let edges = 0;
+    for (let i = 0; i < length && edges <= FEW_EDGES; i += RUN) edges += data[i + 1] - data[i];
+    return edges <= FEW_EDGES;
+  }
+
+  /** Raises the bound of the edges that do not match at `site`, and drops those at the limit. */
+  #narrow(site: number, limit: number): void {
+    const { ranges, rangeStart } = this.#index, set = this.#wanted[site];
+    const alive = this.#alive, next = this.#spare;
+    if (isAmbiguous(set)) {
+      const union = this.#unite(site, set);
+      splitRuns(alive, union.data, 0, union.length, limit, next);
+    } else {
+      const list = site * 4 + baseIndex(set);
+      splitRuns(alive, ranges, rangeStart[list], rangeStart[list + 1], limit, next);
+    }
+    this.#alive = next;
+    this.#spare = alive;
+  }
+
+  /** The ranges that hold any base of `set`. */
+  #unite(site: number, set: number): IntList {
+    const { ranges, rangeStart } = this.#index, union = this.#union;
+    union.length = 0;
+    for (; set !== 0; set &= set - 1) {
+      const list = site * 4 + baseIndex(firstBase(set)), count = union.length;
+      const to = rangeStart[list + 1];
+      const data = union.reserve(count + to - rangeStart[list]);
+      let out = count;
+      for (let i = 0, j = rangeStart[list]; i < count || j < to;) {
+        const mine = j === to || (i < count && data[i] <= ranges[j]);
+        const start = mine ? data[i++] : ranges[j++], end = mine ? data[i++] : ranges[j++];
+        if (out > count && start <= data[out - 1]) {
+          data[out - 1] = Math.max(data[out - 1], end);
+        } else {
+          data[out++] = start;
+          data[out++] = end;
+        }
+      }
+      data.copyWithin(0, count, out);
+      union.length = out - count;
+    }
+    return union;
+  }
+
+  /** The bounds hold for the unpruned tree, so each corrected edge gets a run of its own. */
+  #addCorrections({ corrections }: Source): void {
+    const alive = this.#alive.data, runs = this.runs;
+    corrections.sort();
+    runs.length = 0;
+    let i = 0, done = 0;
+    for (let j = 0; j <= corrections.length;) {
+      const edge = j < corrections.length ? corrections.data[j] >> 1 : this.#index.parent.length;
+      for (; i < this.#alive.length && alive[i] < edge; i += RUN) {
+        pushRun(runs, Math.max(alive[i], done), Math.min(alive[i + 1], edge), 0);
+        if (alive[i + 1] > edge) break;
+      }
+      if (j === corrections.length) break;
+      let correction = 0;
+      while (j < corrections.length && corrections.data[j] >> 1 === edge) {
+        correction += corrections.data[j++] & 1 ? 1 : -1;
+      }
+      const isAlive = i < this.#alive.length && alive[i] <= edge;
+      if (isAlive || correction < 0) pushRun(runs, edge, edge + 1, correction);
+      done = edge + 1;
+    }
+  }
+}
+
+function pushRun(runs: IntList, start: number, end: number, value: number): void {
+  if (start >= end) return;
+  const last = runs.length - RUN;
+  if (last >= 0 && runs.data[last + 1] === start && runs.data[last + 2] === value) {
+    runs.data[last + 1] = end;
+    return;
+  }
+  runs.push(start);
+  runs.push(end);
+  runs.push(value);
+}
+
+/** Copies `runs` to `out`, with 1 added outside `ranges`, leaving out what reaches `limit`. */
+function splitRuns(
+  runs: IntList,
+  ranges: Int32Array,
+  from: number,
+  to: number,
+  limit: number,
+  out: IntList,
+): void {
+  out.length = 0;
+  const input = runs.data, count = runs.length, output = out.reserve(count + (to - from) * RUN);
+  // Few runs against a long list are looked up; otherwise the two are merged.
+  const seek = count * 4 < to - from;
+  let at = 0, next = from;
+  for (let i = 0; i < count; i += RUN) {
+    let start = input[i];
+    const end = input[i + 1], bound = input[i + 2];
+    if (seek) next = lowerBound(ranges, next, to, start + 1);
+    else while (next < to && ranges[next] <= start) next++;
+    for (;;) {
+      const stop = next < to && ranges[next] < end ? ranges[next] : end;
+      const raised = bound + 1 - ((next - from) & 1);
+      if (raised < limit && start < stop) {
+        output[at++] = start;
+        output[at++] = stop;
+        output[at++] = raised;
+      }
+      if (stop === end) break;
+      start = stop;
+      next++;
+    }
+  }
+  out.length = at;
+}

@@ -1,0 +1,191 @@
+import { ANY_BASE, baseIndex, firstBase } from "../../formats/bases.ts";
+import { IntList } from "../../runtime/int_list.ts";
+import { inRanges, intersectRanges, makeChange, ownSet, parentSet, siteOf } from "../changes.ts";
+import { majorOf, Tally } from "../tally.ts";
+import type { Pruner } from "./pruner.ts";
+import type { Source } from "./source.ts";
+import { optimalSet, type TreeIndex, upSet } from "./tree_index.ts";
+
+/** Up to this many children, every subset is tried. */
+const EVERY_SUBSET_LIMIT = 8;
+
+/** A neighbour of a polytomy with its vote at one site. The node itself stands for its parent. */
+interface Voter {
+  readonly node: number;
+  readonly set: number;
+}
+
+/**
+ * Finds the groups of a polytomy's children that are worth pruning together. Pruning a group
+ * saves something only at a site where the group and the other neighbours share no major base.
+ */
+export class GroupFinder {
+  readonly #index: TreeIndex;
+  readonly #source: Source;
+  readonly #pruner: Pruner;
+  readonly #all: Tally;
+  readonly #group: Tally;
+  /** Per listed site of `#all`, by rank. */
+  readonly #margins = new IntList();
+  #node = 0;
+  #children: number[] = [];
+
+  constructor(index: TreeIndex, source: Source, pruner: Pruner) {
+    this.#index = index;
+    this.#source = source;
+    this.#pruner = pruner;
+    this.#all = new Tally(index.top.length);
+    this.#group = new Tally(index.top.length);
+  }
+
+  /** Describes as the source, in turn, each group under `node` that saves something. */
+  forEachGroup(node: number, visit: () => void): void {
+    const { end } = this.#index;
+    if (end[node] < node + 4 || end[node + 1] === end[node] || end[end[node + 1]] === end[node]) {
+      return;
+    }
+    this.#node = node;
+    this.#children = [];
+    for (let child = node + 1; child < end[node]; child = end[child]) this.#children.push(child);
+    const contested = this.#contestedSites();
+    if (contested.size === 0) return;
+    const groups = this.#children.length <= EVERY_SUBSET_LIMIT
+      ? this.#everySubset()
+      : this.#groupsBySite(contested);
+    for (const members of groups) {
+      if (members.length < 2 || members.length === this.#children.length) continue;
+      if (this.#take(members)) visit();
+    }
+  }
+
+  /** The sites where two or more neighbours hold something besides the node's first best base. */
+  #contestedSites(): Map<number, Voter[]> {
+    const { entries, entrySets, entryFrom, entryTo } = this.#index;
+    const all = this.#all, node = this.#node, voters = this.#children.length + 1;
+    all.clear();
+    for (let i = entryFrom[node]; i < entryTo[node]; i++) {
+      all.vote(siteOf(entries[i]), upSet(entrySets[i]), optimalSet(entrySets[i]));
+    }
+    this.#count(all, this.#children, voters);
+    const contested = new Map<number, Voter[]>();
+    this.#margins.length = 0;
+    for (let i = 0; i < all.sites.length; i++) {
+      const site = siteOf(all.sites.data[i]), at = site * 4, top = all.top(site);
+      const votes = all.counts[at] + all.counts[at + 1] + all.counts[at + 2] + all.counts[at + 3];
+      const absent = all.absent[site];
+      if (top + absent < voters && votes - top + absent >= 2) contested.set(site, []);
+      this.#margins.push(all.margin(site));
+    }
+    return contested;
+  }
+
+  *#everySubset(): Generator<number[]> {
+    for (let mask = 3; mask < 1 << this.#children.length; mask++) {
+      yield this.#children.filter((_, i) => mask & (1 << i));
+    }
+  }
+
+  /** For a wide polytomy: the sides into which each contested site divides the neighbours. */
+  *#groupsBySite(contested: Map<number, Voter[]>): Generator<number[]> {
+    const { entries, entrySets, entryFrom, entryTo, missing, missingStart } = this.#index;
+    for (const node of [this.#node, ...this.#children]) {
+      for (let i = entryFrom[node]; i < entryTo[node]; i++) {
+        const set = node === this.#node ? upSet(entrySets[i]) : ownSet(entries[i]);
+        contested.get(siteOf(entries[i]))?.push({ node, set });
+      }
+    }
+    for (const [site, voters] of contested) {
+      const best = firstBase(this.#all.major(site));
+      const rivals = voters.filter(({ set }) => set !== best && set !== ANY_BASE);
+      const absent = this.#all.absent[site] === 0 ? [] : this.#children
+        .filter((child) => inRanges(missing, missingStart[child], missingStart[child + 1], site))
+        .map((node) => ({ node, set: ANY_BASE }));
+      for (const side of sidesAgainst(best, rivals, absent)) {
+        if (side.length > 1) yield this.#childrenOnOneSide(side);
+      }
+    }
+  }
+
+  /** The root stays where it is: of the two sides, the one without the parent is pruned. */
+  #childrenOnOneSide(side: Voter[]): number[] {
+    const nodes = new Set(side.map(({ node }) => node));
+    return nodes.has(this.#node)
+      ? this.#children.filter((child) => !nodes.has(child))
+      : [...nodes].sort((a, b) => a - b);
+  }
+
+  #count(tally: Tally, children: readonly number[], voters: number): void {
+    const { entries, entryFrom, entryTo, missing, missingStart } = this.#index;
+    for (const child of children) tally.addChanges(entries, entryFrom[child], entryTo[child]);
+    tally.sort();
+    for (const child of children) {
+      tally.addMissing(missing, missingStart[child], missingStart[child + 1]);
+    }
+    tally.finish(voters);
+  }
+
+  /** Describes a group as the source, with its corrections, unless it saves nothing. */
+  #take(members: readonly number[]): boolean {
+    const { missing, missingStart } = this.#index;
+    const source = this.#source, all = this.#all, group = this.#group;
+    source.reset(this.#node, false);
+    group.clear();
+    for (let i = 0; i < all.sites.length; i++) {
+      if (this.#margins.data[i] > members.length) continue;
+      group.list(siteOf(all.sites.data[i]), parentSet(all.sites.data[i]));
+    }
+    this.#count(group, members, members.length);
+    for (let i = 0; i < group.sites.length; i++) {
+      const site = siteOf(group.sites.data[i]), above = parentSet(group.sites.data[i]);
+      const major = group.major(site), rest = this.#majorOfRest(site);
+      source.changes.push(makeChange(site, major, above));
+      if ((major & above) === 0) source.anchorCost++;
+      if ((major & rest) !== 0) continue;
+      const restTop = this.#restCount(site, baseIndex(firstBase(rest)));
+      source.saving += group.top(site) + restTop - all.top(site);
+      source.savingSites.push(site);
+    }
+    if (source.saving === 0) return false;
+    source.missing.append(missing, missingStart[members[0]], missingStart[members[0] + 1]);
+    for (const member of members) {
+      source.members.push(member);
+      intersectRanges(source.missing, missing, missingStart[member], missingStart[member + 1]);
+    }
+    for (const change of source.changes.view()) {
+      const site = siteOf(change), rest = this.#majorOfRest(site);
+      if (rest === parentSet(change)) continue;
+      this.#pruner.spread(site, ownSet(change), parentSet(change), rest);
+    }
+    return true;
+  }
+
+  #restCount(site: number, base: number): number {
+    return this.#all.counts[site * 4 + base] - this.#group.counts[site * 4 + base];
+  }
+
+  #majorOfRest(site: number): number {
+    return majorOf(
+      this.#restCount(site, 0),
+      this.#restCount(site, 1),
+      this.#restCount(site, 2),
+      this.#restCount(site, 3),
+    );
+  }
+}
+
+/** The sets of neighbours that could outvote the base `best` if they stood apart. */
+function* sidesAgainst(best: number, rivals: Voter[], absent: Voter[]): Generator<Voter[]> {
+  const against = rivals.filter(({ set }) => !(set & best));
+  yield against;
+  for (let base = 1; base < ANY_BASE; base <<= 1) {
+    const firm = against.filter(({ set }) => set & base);
+    if (firm.length === 0) continue;
+    if (firm.length < against.length) yield firm;
+    const willing = [...rivals.filter(({ set }) => set & base), ...absent];
+    if (willing.length > firm.length) yield willing;
+  }
+  if (rivals.length > EVERY_SUBSET_LIMIT) return;
+  for (let i = 1; i < rivals.length; i++) {
+    for (let j = 0; j < i; j++) yield [rivals[j], rivals[i]];
+  }
+}

@@ -1,0 +1,140 @@
+import { ANY_BASE } from "../../formats/bases.ts";
+import { IntList } from "../../runtime/int_list.ts";
+import { findSite, inRanges, ownSet, parentSet, siteOf } from "../changes.ts";
+import {
+  boundaryWithout,
+  CLEAR_LEAD,
+  majorWithout,
+  optimalBeside,
+  unanimousMargins,
+} from "./margins.ts";
+import type { Source } from "./source.ts";
+import { optimalSet, type TreeIndex, upSet } from "./tree_index.ts";
+
+/**
+ * Works out what pruning a source does to the rest of the tree, without editing the index. A
+ * node's optimal set depends only on one neighbour's and on the votes of the others. So a change
+ * starts at the anchor, and spreads up and down only until a node's set stays as it was.
+ */
+export class Pruner {
+  readonly #index: TreeIndex;
+  readonly #source: Source;
+  /** Triples: a node whose optimal set changed, the neighbour that caused it, both its sets. */
+  readonly #pending = new IntList();
+  #wanted = 0;
+
+  constructor(index: TreeIndex, source: Source) {
+    this.#index = index;
+    this.#source = source;
+  }
+
+  /** Describes a single node as the source, apart from its corrections. */
+  take(node: number, atNodes: boolean): void {
+    const { parent, entries, entrySets, entryFrom, entryTo, missing, missingStart } = this.#index;
+    const source = this.#source;
+    source.reset(parent[node], atNodes);
+    source.members.push(node);
+    source.changes.append(entries, entryFrom[node], entryTo[node]);
+    source.missing.append(missing, missingStart[node], missingStart[node + 1]);
+    for (let i = entryFrom[node]; i < entryTo[node]; i++) {
+      const down = ownSet(entries[i]);
+      if ((down & upSet(entrySets[i])) === 0) source.savingSites.push(siteOf(entries[i]));
+      if ((down & parentSet(entries[i])) === 0) source.anchorCost++;
+    }
+    source.saving = source.savingSites.length;
+  }
+
+  /** Adds the corrections for the node last taken. Only a close vote can turn. */
+  correct(): void {
+    const { close, closeStart } = this.#index, { anchor, changes, missing } = this.#source;
+    for (let i = closeStart[anchor], j = 0; i < closeStart[anchor + 1]; i++) {
+      const site = siteOf(close[i]), margins = close[i] & 0xff, before = majorWithout(margins, 0);
+      while (j < changes.length && siteOf(changes.data[j]) < site) j++;
+      const differs = j < changes.length && siteOf(changes.data[j]) === site;
+      const vote = differs ? ownSet(changes.data[j]) : before;
+      const after = majorWithout(margins, vote);
+      if (after !== before && !inRanges(missing.data, 0, missing.length, site)) {
+        this.spread(site, vote, before, after);
+      }
+    }
+  }
+
+  /** Adds the corrections at one site, where the source holds `wanted` and the anchor changes. */
+  spread(site: number, wanted: number, before: number, after: number): void {
+    const { end } = this.#index, source = this.#source, pending = this.#pending;
+    this.#wanted = wanted;
+    this.#queue(source.anchor, -1, before, after);
+    while (pending.length > 0) {
+      const sets = pending.pop(), cause = pending.pop(), node = pending.pop();
+      const old = sets >> 4, now = sets & 15;
+      let member = node === source.anchor ? 0 : source.members.length;
+      for (let child = node + 1; child < end[node]; child = end[child]) {
+        if (member < source.members.length && child === source.members.data[member]) member++;
+        else if (child !== cause) this.#stepDown(child, site, old, now);
+      }
+      if (cause < 0 || cause > node) this.#stepUp(node, site, old, now);
+    }
+  }
+
+  #stepDown(child: number, site: number, old: number, now: number): void {
+    const { end, entries, entrySets, entryFrom, entryTo } = this.#index;
+    const entry = findSite(entries, entryFrom[child], entryTo[child], site);
+    const before = entry < 0 ? old : optimalSet(entrySets[entry]);
+    let after: number;
+    if (end[child] > child + 1) {
+      after = this.#settle(child, site, before, entry < 0 ? old : upSet(entrySets[entry]), now);
+    } else if (entry >= 0) {
+      after = optimalBeside(now, ownSet(entries[entry]), 0);
+    } else {
+      after = optimalBeside(now, this.#isMissing(child, site) ? ANY_BASE : old, 0);
+    }
+    if (!this.#source.atNodes) this.#note(child, old | before, now | after);
+    if (after !== before) this.#queue(child, this.#index.parent[child], before, after);
+  }
+
+  #stepUp(node: number, site: number, old: number, now: number): void {
+    const { parent, entries, entrySets, entryFrom, entryTo } = this.#index;
+    const entry = findSite(entries, entryFrom[node], entryTo[node], site);
+    const before = entry < 0 ? old : parentSet(entries[entry]);
+    const after = node === 0
+      ? optimalBeside(now, entry < 0 ? old : upSet(entrySets[entry]), 0)
+      : this.#settle(parent[node], site, before, entry < 0 ? old : ownSet(entries[entry]), now);
+    if (!this.#source.atNodes) this.#note(node, old | before, now | after);
+    if (after !== before && node > 0) this.#queue(parent[node], node, before, after);
+  }
+
+  /** An inner node's optimal set, once the neighbour that cast `vote` has the set `neighbour`. */
+  #settle(node: number, site: number, before: number, vote: number, neighbour: number): number {
+    const { end, close, closeStart } = this.#index;
+    const at = findSite(close, closeStart[node], closeStart[node + 1], site);
+    let margins: number;
+    if (at >= 0) {
+      margins = close[at] & 0xff;
+    } else {
+      // The vote is unanimous or has a clear lead, so only the number of voters matters.
+      let voters = 1;
+      for (let child = node + 1; child < end[node] && voters < CLEAR_LEAD; child = end[child]) {
+        if (!this.#isMissing(child, site)) voters++;
+      }
+      margins = unanimousMargins(before, voters);
+    }
+    return optimalBeside(neighbour, majorWithout(margins, vote), boundaryWithout(margins, vote));
+  }
+
+  #isMissing(node: number, site: number): boolean {
+    const { missing, missingStart } = this.#index;
+    return inRanges(missing, missingStart[node], missingStart[node + 1], site);
+  }
+
+  #queue(node: number, cause: number, before: number, after: number): void {
+    if (this.#source.atNodes) this.#note(node, before, after);
+    this.#pending.push(node);
+    this.#pending.push(cause);
+    this.#pending.push((before << 4) | after);
+  }
+
+  #note(point: number, before: number, after: number): void {
+    const missed = (before & this.#wanted) === 0, misses = (after & this.#wanted) === 0;
+    if (missed !== misses) this.#source.corrections.push(point * 2 + (misses ? 1 : 0));
+  }
+}

@@ -1,0 +1,99 @@
+import { IntList } from "../../runtime/int_list.ts";
+import { CandidateFinder } from "./candidates.ts";
+import { GroupFinder } from "./groups.ts";
+import { type BestMoves, radiusOf, type SearchJob, UNLIMITED } from "./jobs.ts";
+import { type Plan, PlanBuilder } from "./plan.ts";
+import { packProposal } from "./proposals.ts";
+import { Pruner } from "./pruner.ts";
+import type { SearchIndex } from "./range_index.ts";
+import { SourceBases } from "./source_bases.ts";
+import { Source } from "./source.ts";
+import { SplitCosts } from "./split_costs.ts";
+
+/** A `Plan` if the job asked for one, or else packed proposals. */
+export type SearchResult = Plan | Int32Array;
+
+/** A function that does search jobs, and keeps its working memory while the index is the same. */
+export function searchWorker(): (job: SearchJob) => SearchResult {
+  let searcher: Searcher | undefined;
+  return (job) => {
+    if (searcher?.id !== job.index.id) searcher = new Searcher(job.index);
+    return searcher.run(job);
+  };
+}
+
+/** The search from each source: prune it, bound its destinations, score those that remain. */
+class Searcher {
+  readonly id: string;
+  readonly #source = new Source();
+  readonly #pruner: Pruner;
+  readonly #groups: GroupFinder;
+  readonly #bases: SourceBases;
+  readonly #candidates: CandidateFinder;
+  readonly #costs: SplitCosts;
+  readonly #proposals = new IntList();
+  #plan: PlanBuilder | undefined;
+  #radius = UNLIMITED;
+
+  constructor(index: SearchIndex) {
+    this.id = index.id;
+    this.#pruner = new Pruner(index, this.#source);
+    this.#groups = new GroupFinder(index, this.#source, this.#pruner);
+    this.#bases = new SourceBases(index);
+    this.#candidates = new CandidateFinder(index, this.#bases.sets);
+    this.#costs = new SplitCosts(index, this.#bases.sets);
+  }
+
+  run({ query, from, to, planOnly }: SearchJob): SearchResult {
+    this.#proposals.length = 0;
+    this.#plan = planOnly ? new PlanBuilder() : undefined;
+    this.#radius = radiusOf(query);
+    if ("moves" in query) this.#scoreGiven(query.moves);
+    else this.#searchNodes(query, from, to);
+    return this.#plan?.finish() ?? this.#proposals.toArray();
+  }
+
+  #searchNodes({ chosen, groups }: BestMoves, from: number, to: number): void {
+    const searchGroup = (): void => this.#search();
+    for (let node = from; node < to; node++) {
+      if (chosen && !chosen[node]) continue;
+      if (node > 0) {
+        this.#pruner.take(node, false);
+        if (this.#source.saving > 0) {
+          this.#pruner.correct();
+          this.#search();
+        }
+      }
+      if (groups) this.#groups.forEachGroup(node, searchGroup);
+    }
+  }
+
+  #search(): void {
+    const source = this.#source;
+    this.#bases.load(source);
+    this.#candidates.find(source, source.saving, this.#radius);
+    this.#score(source.saving);
+    this.#bases.unload(source);
+  }
+
+  #scoreGiven(moves: Int32Array): void {
+    const source = this.#source;
+    for (let i = 0; i < moves.length; i += 3) {
+      this.#pruner.take(moves[i], moves[i + 2] === 1);
+      this.#pruner.correct();
+      this.#bases.load(source);
+      this.#candidates.only(source, moves[i + 1]);
+      this.#score(UNLIMITED);
+      this.#bases.unload(source);
+    }
+  }
+
+  #score(limit: number): void {
+    const source = this.#source, runs = this.#candidates.runs;
+    if (runs.length === 0) return;
+    if (this.#plan) return this.#plan.add(source, runs, limit);
+    const best = this.#costs.cheapest(source, runs, limit, this.#radius);
+    if (best < 0) return;
+    packProposal(this.#proposals, source.saving - this.#costs.cost, best, source.members.view());
+  }
+}

@@ -1,0 +1,146 @@
+import { IntList } from "../../runtime/int_list.ts";
+import { parentSet, siteOf } from "../changes.ts";
+import { RUN } from "./candidates.ts";
+import type { Source } from "./source.ts";
+import { optimalSet, type TreeIndex } from "./tree_index.ts";
+
+/** The fields of a row of `#path`. */
+const NODE = 0, COST = 1, DISTANCE = 2, STAMP = 3, ROW = 4;
+
+/**
+ * Scores candidates on the CPU. A point's *split cost* is the number of sites where it can take
+ * none of the source's bases. Costs are carried from the anchor up to a common ancestor and down
+ * from there, one entry at a time.
+ *
+ * An edge's *distance* is 1 if it touches the anchor, and grows by 1 with each node passed.
+ */
+export class SplitCosts {
+  /** After `cheapest`, the cost of the point that it returned. */
+  cost = 0;
+  readonly #index: TreeIndex;
+  readonly #wanted: Uint8Array;
+  #anchor = 0;
+  /** By steps above the anchor, the costs at its ancestors up to `#highest`. */
+  readonly #upward = new IntList();
+  #highest = 0;
+  /** By depth, the node last reached on the way down, if `STAMP` is the current source's. */
+  readonly #path: Int32Array;
+  #stamp = 0;
+  readonly #pending = new IntList();
+  /** Set by `#costAt`: the number of edges between its node and the anchor. */
+  #distance = 0;
+
+  /** `wanted` holds the current source's sets. */
+  constructor(index: TreeIndex, wanted: Uint8Array) {
+    this.#index = index;
+    this.#wanted = wanted;
+    let height = 0;
+    for (let i = 0; i < index.depth.length; i++) height = Math.max(height, index.depth[i]);
+    this.#path = new Int32Array((height + 1) * ROW);
+  }
+
+  /** The first of the cheapest points in `runs` that cost less than `limit`, or -1. */
+  cheapest(source: Source, runs: IntList, limit: number, radius: number): number {
+    const { parent, end, depth, reach, entries, entrySets, entryFrom, entryTo } = this.#index;
+    const wanted = this.#wanted, anchor = source.anchor;
+    this.#begin(source);
+    let best = -1;
+    for (let run = 0; run < runs.length && limit > 0; run += RUN) {
+      const stop = runs.data[run + 1], correction = runs.data[run + 2];
+      for (let node = runs.data[run]; node < stop && limit > 0;) {
+        const above = node <= anchor && anchor < end[node];
+        const nearEnd = this.#costAt(above ? node : parent[node]), distance = this.#distance + 1;
+        if (distance > radius) {
+          node = above ? node + 1 : end[node];
+          continue;
+        }
+        // Sites that match only at the edge's lower end, and only at its upper end.
+        let lower = 0, upper = 0;
+        for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
+          const set = wanted[siteOf(entries[i])];
+          const below = (set & optimalSet(entrySets[i])) !== 0;
+          if (below === ((set & parentSet(entries[i])) !== 0)) continue;
+          if (below) lower++;
+          else upper++;
+        }
+        const atNode = above ? nearEnd : nearEnd - lower + upper;
+        const cost = (source.atNodes ? atNode : atNode - upper) + correction;
+        if (cost < limit) {
+          limit = cost;
+          best = node;
+        }
+        if (atNode - reach[node] + correction >= limit) {
+          node = end[node];
+        } else {
+          if (!above) this.#remember(depth[node], node, atNode, distance);
+          node++;
+        }
+      }
+    }
+    this.cost = limit;
+    return best;
+  }
+
+  #begin({ anchor, anchorCost }: Source): void {
+    this.#anchor = this.#highest = anchor;
+    this.#upward.length = 0;
+    this.#upward.push(anchorCost);
+    this.#stamp++;
+  }
+
+  #costAt(node: number): number {
+    const { parent, end, depth } = this.#index;
+    const anchor = this.#anchor, path = this.#path, pending = this.#pending;
+    let cost: number, distance: number;
+    for (;; node = parent[node]) {
+      if (node <= anchor && anchor < end[node]) {
+        distance = depth[anchor] - depth[node];
+        cost = this.#costAbove(distance);
+        break;
+      }
+      const row = depth[node] * ROW;
+      if (path[row + NODE] === node && path[row + STAMP] === this.#stamp) {
+        cost = path[row + COST];
+        distance = path[row + DISTANCE];
+        break;
+      }
+      pending.push(node);
+    }
+    while (pending.length > 0) {
+      node = pending.pop();
+      cost += this.#stepDown(node);
+      this.#remember(depth[node], node, cost, ++distance);
+    }
+    this.#distance = distance;
+    return cost;
+  }
+
+  #costAbove(steps: number): number {
+    const upward = this.#upward;
+    while (upward.length <= steps) {
+      upward.push(upward.data[upward.length - 1] - this.#stepDown(this.#highest));
+      this.#highest = this.#index.parent[this.#highest];
+    }
+    return upward.data[steps];
+  }
+
+  /** The cost at a node less that at its parent. */
+  #stepDown(node: number): number {
+    const { entries, entrySets, entryFrom, entryTo } = this.#index, wanted = this.#wanted;
+    let step = 0;
+    for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
+      const set = wanted[siteOf(entries[i])];
+      if ((set & optimalSet(entrySets[i])) === 0) step++;
+      if ((set & parentSet(entries[i])) === 0) step--;
+    }
+    return step;
+  }
+
+  #remember(depth: number, node: number, cost: number, distance: number): void {
+    const path = this.#path, row = depth * ROW;
+    path[row + NODE] = node;
+    path[row + COST] = cost;
+    path[row + DISTANCE] = distance;
+    path[row + STAMP] = this.#stamp;
+  }
+}

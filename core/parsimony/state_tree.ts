@@ -1,0 +1,47 @@
+/**
+ * A rooted tree with a set of bases per node and site, stored as differences. Nodes are numbered
+ * in preorder from the root, 0. A leaf's sets are its observed genotype. An inner node's sets are
+ * only a baseline for its children's changes, unless the tree's maker promises more.
+ */
+export interface StateTree {
+  /** Per node; -1 for the root. */
+  readonly parent: Int32Array;
+  /** Per node, one past its last descendant: `b` is below `a` when `a < b && b < end[a]`. */
+  readonly end: Int32Array;
+  /** Per site, the set above the root. Without a reference it is any base, which costs nothing. */
+  readonly reference: Uint8Array;
+  /** Node `v` has the changes from `changeStart[v]` to `changeStart[v + 1]`. */
+  readonly changeStart: Int32Array;
+  readonly changes: Int32Array;
+  /** Like `changeStart`, for `missing`. */
+  readonly missingStart: Int32Array;
+  /**
+   * Per node, the ranges of sites where every leaf below it is N. The node has no changes there,
+   * and takes its parent's sets as its baseline.
+   */
+  readonly missing: Int32Array;
+}
+
+/** The `end` column of a tree in preorder. */
+export function subtreeEnds(parent: Int32Array): Int32Array {
+  const end = new Int32Array(parent.length);
+  for (let node = parent.length - 1; node >= 0; node--) {
+    if (end[node] === 0) end[node] = node + 1;
+    if (node > 0 && end[parent[node]] === 0) end[parent[node]] = end[node];
+  }
+  return end;
+}
+
+/** Walks a tree depth first, without recursion. */
+export function walkTree(
+  parent: Int32Array,
+  enter: (node: number) => void,
+  leave: (node: number, next: number) => void,
+): void {
+  const count = parent.length;
+  for (let node = 0; node <= count; node++) {
+    const above = node < count ? parent[node] : -1;
+    for (let open = node - 1; open !== above; open = parent[open]) leave(open, node);
+    if (node < count) enter(node);
+  }
+}
