@@ -1,0 +1,52 @@
+import { Command, CommanderError } from "commander";
+import { causeOf, CoppiceError, UsageError } from "../core/runtime/errors.ts";
+import { isClosedPipe } from "../core/runtime/output.ts";
+import manifest from "../deno.json" with { type: "json" };
+import { printError } from "./reporter.ts";
+
+const SUCCESS = 0, FAILURE = 1, BAD_USAGE = 2;
+
+interface CommandModule {
+  define(command: Command): void;
+}
+
+/** Each command's summary, and its code, which is loaded only when it is named. */
+const COMMANDS: Record<string, [string, () => Promise<CommandModule>]> = {
+  optimize: ["lower a tree's parsimony score by SPR moves", () => import("./optimize.ts")],
+  score: ["report a tree's parsimony score", () => import("./score.ts")],
+};
+
+/** Runs a command line, and returns its exit code. */
+export async function main(args: string[]): Promise<number> {
+  try {
+    const program = new Command("coppice")
+      .description("A toolkit for genomic variation.")
+      .version(manifest.version, "--version", "print the version")
+      .enablePositionalOptions()
+      .exitOverride();
+    const named = args[0] === "help" ? args[1] : args[0];
+    for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
+      const command = program.command(name).summary(summary);
+      if (name === named) (await load()).define(command);
+    }
+    await program.parseAsync(args, { from: "user" });
+    return SUCCESS;
+  } catch (error) {
+    return report(error);
+  }
+}
+
+function report(error: unknown): number {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? SUCCESS : BAD_USAGE;
+  if (isClosedPipe(error)) return SUCCESS;
+  if (error instanceof CoppiceError || error instanceof Deno.errors.NotCapable) {
+    printError(error.message);
+  } else if (error instanceof RangeError && /allocation|length/i.test(error.message)) {
+    printError(`out of memory (${error.message})`);
+  } else {
+    printError(`${causeOf(error)}. This is a fault in coppice; COPPICE_DEBUG=1 shows where.`);
+    if (Deno.env.get("COPPICE_DEBUG")) console.error(error);
+  }
+  return error instanceof UsageError ? BAD_USAGE : FAILURE;
+}

@@ -1,0 +1,39 @@
+import type { CpuScorer } from "../core/parsimony/cpu_scorer.ts";
+import type { Found, Scorer } from "../core/parsimony/scorer.ts";
+import { type Query, radiusOf } from "../core/parsimony/search/jobs.ts";
+import type { SearchIndex } from "../core/parsimony/search/range_index.ts";
+import type { StateTree } from "../core/parsimony/state_tree.ts";
+import type { Gpu } from "./device.ts";
+import { GpuSiteScores } from "./site_scores/site_scores.ts";
+import { GpuSplitCosts } from "./split_costs/split_costs.ts";
+
+/** Scores on a WebGPU device. The CPU's threads meanwhile prune sources and list candidates. */
+export class GpuScorer implements Scorer {
+  readonly name = "gpu";
+  readonly #siteScores: GpuSiteScores;
+  readonly #splitCosts: GpuSplitCosts;
+
+  /** It owns both `gpu` and `planner`. */
+  constructor(
+    private readonly gpu: Gpu,
+    private readonly planner: CpuScorer,
+    readonly reason: string,
+  ) {
+    this.#siteScores = new GpuSiteScores(gpu);
+    this.#splitCosts = new GpuSplitCosts(gpu);
+  }
+
+  siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]> {
+    return this.#siteScores.score(trees);
+  }
+
+  search(index: SearchIndex, query: Query, signal?: AbortSignal): AsyncIterable<Found> {
+    const plans = this.planner.plan(index, query, signal);
+    return this.#splitCosts.search(index, plans, radiusOf(query), signal);
+  }
+
+  close(): void {
+    this.planner.close();
+    this.gpu.close();
+  }
+}

@@ -1,0 +1,61 @@
+import { CpuScorer } from "../core/parsimony/cpu_scorer.ts";
+import type { Backend, Scorer } from "../core/parsimony/scorer.ts";
+import { BackendError, UsageError } from "../core/runtime/errors.ts";
+import { AutoScorer } from "./auto_scorer.ts";
+
+/**
+ * `"gpu"` takes any WebGPU adapter, even a software one, and fails without one. `"auto"` takes a
+ * hardware adapter for a large tree, and otherwise, or if the device fails, the CPU.
+ */
+export type BackendChoice = "auto" | "cpu" | "gpu";
+
+/** Options of `openBackend`. */
+export interface OpenBackendOptions {
+  /** The CPU threads, which every backend uses. By default, one per core. */
+  threads?: number;
+}
+
+/**
+ * Opens a backend for `optimize`, `score`, `scoreMoves` and `profitableMoves`. All backends give
+ * the same results.
+ *
+ * ```ts
+ * import { openBackend, readTree, score } from "@coppice/coppice";
+ *
+ * const tree = await readTree({ newick: "examples/outbreak.nwk", vcf: "examples/outbreak.vcf" });
+ * const backend = await openBackend("auto");
+ * try {
+ *   console.log((await score(tree, { backend })).score, backend.name, backend.reason);
+ * } finally {
+ *   backend.close();
+ * }
+ * ```
+ */
+export async function openBackend(
+  choice: BackendChoice = "auto",
+  { threads }: OpenBackendOptions = {},
+): Promise<Backend> {
+  if (choice === "cpu") return new CpuScorer(threads);
+  if (choice === "gpu") return await openGpu(threads, true);
+  if (choice === "auto") {
+    return new AutoScorer(new CpuScorer(threads), () => openGpu(threads, false));
+  }
+  throw new UsageError(`the backend is ${JSON.stringify(choice)}; give "auto", "cpu" or "gpu"`);
+}
+
+async function openGpu(threads: number | undefined, demanded: boolean): Promise<Scorer> {
+  const planner = new CpuScorer(threads);
+  const { describeAdapter, findAdapter, Gpu } = await import("./device.ts");
+  const adapter = await findAdapter();
+  if (!adapter) {
+    const remedy = ". Install a Vulkan, Metal or Direct3D 12 driver, or use the cpu backend.";
+    throw new BackendError(`there is no WebGPU adapter${demanded ? remedy : ""}`);
+  }
+  const description = describeAdapter(adapter);
+  if (adapter.info.isFallbackAdapter && !demanded) {
+    throw new BackendError(`there is only a ${description}`);
+  }
+  const { GpuScorer } = await import("./gpu_scorer.ts");
+  const reason = `${demanded ? "as asked" : "a large tree"}, on the ${description}`;
+  return new GpuScorer(await Gpu.open(adapter), planner, reason);
+}

@@ -1,0 +1,135 @@
+import { WORKGROUP_SIZE } from "../device.ts";
+
+/** A *word* is 32 sites: for each base, a bit per site that is set where the base is lacking. */
+export const WORD_SITES = 32, WORD_BYTES = 16;
+/** A run is its first slot and one word. */
+export const RUN_ROW = 5;
+export const SLOTS_PER_BLOCK = 64;
+/** An input is a slot in the bits above these, and in them the power of two that it counts for. */
+export const WEIGHT_BITS = 5;
+export const MAX_PLANES: number = 32 - WEIGHT_BITS;
+/** A step is its number of inputs, its number of planes, its tree, and then its inputs. */
+export const STEP_HEADER = 3;
+/** In place of a tree: the step writes its counts back, as one plane per slot. */
+export const PARTIAL = -1;
+
+/**
+ * Hartigan's rule on 32 sites at a time. A node adds up, in bit-sliced counters, the children that
+ * lack each base. The least count is its cost, and the bases that have it are its set.
+ */
+export const SITE_SCORES: string = /* wgsl */ `
+struct Parameters {
+  first: u32,
+  end: u32,
+  // The words in this tile, and the first of them.
+  words: u32,
+  firstWord: u32,
+  sites: u32,
+  slots: u32,
+  // The first strand of this wave.
+  firstStrand: u32,
+}
+
+@group(0) @binding(0) var<uniform> parameters: Parameters;
+// The offsets of each word's runs, and then the runs.
+@group(0) @binding(1) var<storage> runs: array<u32>;
+@group(0) @binding(2) var<storage> strandStart: array<u32>;
+@group(0) @binding(3) var<storage> steps: array<u32>;
+// By slot, then word.
+@group(0) @binding(4) var<storage, read_write> lacking: array<vec4u>;
+// By tree, then site.
+@group(0) @binding(5) var<storage, read_write> scores: array<atomic<u32>>;
+
+@compute @workgroup_size(${WORKGROUP_SIZE})
+fn expand(@builtin(global_invocation_id) id: vec3u) {
+  let at = parameters.first + id.x;
+  if (at >= parameters.end) { return; }
+  let word = at % parameters.words;
+  let firstSlot = at / parameters.words * ${SLOTS_PER_BLOCK}u;
+  let end = runs[word + 1u];
+  var low = 0u;
+  var high = (end - runs[word]) / ${RUN_ROW}u - 1u;
+  while (low < high) {
+    let middle = (low + high + 1u) >> 1u;
+    if (runs[runs[word] + middle * ${RUN_ROW}u] <= firstSlot) { low = middle; }
+    else { high = middle - 1u; }
+  }
+  var next = runs[word] + low * ${RUN_ROW}u;
+  var nextSlot = firstSlot;
+  var value = vec4u();
+  for (var slot = firstSlot; slot < min(firstSlot + ${SLOTS_PER_BLOCK}u, parameters.slots); slot++) {
+    if (slot == nextSlot) {
+      value = vec4u(runs[next + 1u], runs[next + 2u], runs[next + 3u], runs[next + 4u]);
+      next += ${RUN_ROW}u;
+      if (next < end) { nextSlot = runs[next]; }
+    }
+    lacking[slot * parameters.words + word] = value;
+  }
+}
+
+fn cell(input: u32, word: u32) -> u32 {
+  return (input >> ${WEIGHT_BITS}u) * parameters.words + word;
+}
+
+fn addCost(tree: u32, word: u32, sites: u32, cost: u32) {
+  let first = tree * parameters.sites + (parameters.firstWord + word) * ${WORD_SITES}u;
+  for (var rest = sites; rest != 0u; rest &= rest - 1u) {
+    atomicAdd(&scores[first + firstTrailingBit(rest)], cost);
+  }
+}
+
+// Two children: Fitch's rule.
+fn joinPair(inputs: u32, tree: u32, word: u32) {
+  let out = cell(steps[inputs], word);
+  let left = lacking[out];
+  let right = lacking[cell(steps[inputs + 1u], word)];
+  let either = left | right;
+  let disjoint = either.x & either.y & either.z & either.w;
+  lacking[out] = (either & vec4u(~disjoint)) | (left & right);
+  addCost(tree, word, disjoint, 1u);
+}
+
+fn joinMany(inputs: u32, count: u32, planes: u32, tree: u32, word: u32) {
+  var counters: array<vec4u, ${MAX_PLANES}>;
+  for (var i = 0u; i < count; i++) {
+    let input = steps[inputs + i];
+    var carry = lacking[cell(input, word)];
+    for (var p = input & ${2 ** WEIGHT_BITS - 1}u; p < planes && any(carry != vec4u()); p++) {
+      let old = counters[p];
+      counters[p] = old ^ carry;
+      carry &= old;
+    }
+  }
+  if (tree == ${PARTIAL >>> 0}u) {
+    let lowest = steps[inputs] & ${2 ** WEIGHT_BITS - 1}u;
+    for (var p = lowest; p < planes; p++) {
+      lacking[cell(steps[inputs + p - lowest], word)] = counters[p];
+    }
+    return;
+  }
+  // From the highest bit down, the bases with a 0 there beat those with a 1.
+  var best = ~vec4u();
+  for (var p = planes; p > 0u; p--) {
+    let lower = best & ~counters[p - 1u];
+    let none = ~(lower.x | lower.y | lower.z | lower.w);
+    best = lower | (best & vec4u(none));
+    addCost(tree, word, none, 1u << (p - 1u));
+  }
+  lacking[cell(steps[inputs], word)] = ~best;
+}
+
+@compute @workgroup_size(${WORKGROUP_SIZE})
+fn reduce(@builtin(global_invocation_id) id: vec3u) {
+  let at = parameters.first + id.x;
+  if (at >= parameters.end) { return; }
+  let word = at % parameters.words;
+  let strand = parameters.firstStrand + at / parameters.words;
+  for (var step = strandStart[strand]; step < strandStart[strand + 1u];) {
+    let count = steps[step];
+    let inputs = step + ${STEP_HEADER}u;
+    if (count == 2u) { joinPair(inputs, steps[step + 2u], word); }
+    else { joinMany(inputs, count, steps[step + 1u], steps[step + 2u], word); }
+    step = inputs + count;
+  }
+}
+`;

@@ -1,0 +1,103 @@
+import { RUN } from "../../core/parsimony/search/candidates.ts";
+import * as plan from "../../core/parsimony/search/plan.ts";
+import { IntList } from "../../core/runtime/int_list.ts";
+import { RUN_ROW, TASK_ROW } from "./shader.ts";
+
+/** What the host needs to make a proposal of a task's result. */
+export interface Piece {
+  readonly saving: number;
+  readonly members: Int32Array;
+  /** False if the task has more candidates in the next batch. */
+  last: boolean;
+}
+
+/** The work of one submission. */
+export interface Batch {
+  /** The tasks' lists, then their table at `tasksAt`, then the table of runs at `runsAt`. */
+  readonly words: Int32Array;
+  readonly tasksAt: number;
+  readonly runsAt: number;
+  readonly candidates: number;
+  /** One per row of the task table. */
+  readonly pieces: readonly Piece[];
+}
+
+/** Packs plans into batches of a limited size, cutting a task in pieces where it does not fit. */
+export class BatchPacker {
+  readonly #lists = new IntList();
+  readonly #tasks = new IntList();
+  readonly #runs = new IntList();
+  #pieces: Piece[] = [];
+  #candidates = 0;
+
+  constructor(private readonly maxCandidates: number, private readonly maxWords: number) {}
+
+  /** Adds a plan, and yields the batches that it fills. */
+  *add({ tasks, words }: plan.Plan): Generator<Batch> {
+    for (let at = 0; at < tasks.length; at += plan.TASK) {
+      const task = tasks.subarray(at, at + plan.TASK);
+      if (this.#isFull(task[plan.RUNS] - task[plan.CHANGES] + TASK_ROW)) yield* this.flush();
+      let piece = this.#openPiece(task, words), hasRuns = false;
+      for (let run = task[plan.RUNS]; run < task[plan.RUNS_END]; run += RUN) {
+        for (let point = words[run]; point < words[run + 1]; hasRuns = true) {
+          if (hasRuns && this.#isFull(0)) {
+            yield* this.flush();
+            piece = this.#openPiece(task, words);
+          }
+          const count = Math.min(words[run + 1] - point, this.maxCandidates - this.#candidates);
+          this.#addRun(point, count, words[run + 2]);
+          point += count;
+        }
+      }
+      piece.last = true;
+    }
+  }
+
+  /** Yields what is left, if anything. */
+  *flush(): Generator<Batch> {
+    if (this.#pieces.length === 0) return;
+    const tasksAt = this.#lists.length, runsAt = tasksAt + this.#tasks.length;
+    this.#lists.append(this.#tasks.view());
+    this.#lists.append(this.#runs.view());
+    const words = this.#lists.toArray(), candidates = this.#candidates, pieces = this.#pieces;
+    this.#lists.length =
+      this.#tasks.length =
+      this.#runs.length =
+      this.#candidates =
+        0;
+    this.#pieces = [];
+    yield { words, tasksAt, runsAt, candidates, pieces };
+  }
+
+  #isFull(extraWords: number): boolean {
+    const words = this.#lists.length + this.#tasks.length + this.#runs.length;
+    return this.#candidates === this.maxCandidates || words + extraWords + RUN_ROW > this.maxWords;
+  }
+
+  #openPiece(task: Int32Array, words: Int32Array): Piece {
+    const shift = this.#lists.length - task[plan.CHANGES];
+    const members = words.subarray(task[plan.MEMBERS], task[plan.CHANGES]);
+    this.#lists.append(words, task[plan.CHANGES], task[plan.RUNS]);
+    this.#tasks.append(Int32Array.of(
+      task[plan.ANCHOR],
+      members[0],
+      task[plan.ANCHOR_COST],
+      task[plan.LIMIT],
+      task[plan.AT_NODES],
+      task[plan.CHANGES] + shift,
+      task[plan.MISSING] + shift,
+      task[plan.RUNS] + shift,
+    ));
+    const piece = { saving: task[plan.SAVING], members, last: false };
+    this.#pieces.push(piece);
+    return piece;
+  }
+
+  #addRun(point: number, count: number, correction: number): void {
+    this.#runs.push(this.#pieces.length - 1);
+    this.#runs.push(point);
+    this.#runs.push(correction);
+    this.#runs.push(this.#candidates);
+    this.#candidates += count;
+  }
+}

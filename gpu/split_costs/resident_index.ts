@@ -1,0 +1,79 @@
+import { makeChange, parentSet, siteOf } from "../../core/parsimony/changes.ts";
+import type { SearchIndex } from "../../core/parsimony/search/range_index.ts";
+import { optimalSet } from "../../core/parsimony/search/tree_index.ts";
+import { IntList } from "../../core/runtime/int_list.ts";
+import type { Workspace } from "../workspace.ts";
+import { STEPS_PER_PASS } from "./shader.ts";
+
+/** The part of an index that concerns a range of sites. Split costs add up over slabs. */
+export interface Slab {
+  readonly firstSite: number;
+  /** The kernel's first four storage buffers. */
+  readonly buffers: readonly GPUBuffer[];
+  /** The dispatches that the longest possible walk would need. */
+  readonly passes: number;
+}
+
+/** Puts an index on the device, in as few slabs as fit buffers of `bytes`. */
+export function uploadIndex(index: SearchIndex, workspace: Workspace, bytes: number): Slab[] {
+  const { parent, end, rangeStart, top } = index, pairs = new Int32Array(parent.length * 2);
+  for (let node = 0; node < parent.length; node++) {
+    pairs[node * 2] = parent[node];
+    pairs[node * 2 + 1] = end[node];
+  }
+  const links = workspace.upload(pairs), slabs: Slab[] = [], sizes = slabSizes(index);
+  let from = 0;
+  do {
+    let to = from, size = 1;
+    while (to < top.length && (to === from || (size + sizes[to]) * 4 <= bytes)) size += sizes[to++];
+    const lists = (to - from) * 4 + 1, first = rangeStart[from * 4], last = rangeStart[to * 4];
+    const ranges = new Int32Array(lists + last - first);
+    for (let list = 0; list < lists; list++) {
+      ranges[list] = lists + rangeStart[from * 4 + list] - first;
+    }
+    ranges.set(index.ranges.subarray(first, last), lists);
+    const { entryStart, entries, longest } = gatherEntries(index, from, to);
+    slabs.push({
+      firstSite: from,
+      buffers: [links, ...[entryStart, entries, ranges].map((column) => workspace.upload(column))],
+      // The destination's own entries, both sides of the path, and a step to finish.
+      passes: Math.ceil((3 * longest + 2) / STEPS_PER_PASS),
+    });
+    from = to;
+  } while (from < top.length);
+  return slabs;
+}
+
+/** Per site, the integers that it adds to the larger of a slab's buffers, at most. */
+function slabSizes({ top, rangeStart, entries }: SearchIndex): Int32Array {
+  const sizes = new Int32Array(top.length);
+  for (const entry of entries) sizes[siteOf(entry)]++;
+  return sizes.map((size, site) =>
+    Math.max(size, 4 + rangeStart[site * 4 + 4] - rangeStart[site * 4])
+  );
+}
+
+/** The entries in which the optimal set changes, and the most steps from any node to the root. */
+function gatherEntries(
+  index: SearchIndex,
+  fromSite: number,
+  toSite: number,
+): { entryStart: Int32Array; entries: Int32Array; longest: number } {
+  const { parent, entryFrom, entryTo } = index, count = parent.length;
+  const entryStart = new Int32Array(count + 1), steps = new Int32Array(count);
+  const entries = new IntList();
+  let longest = 0;
+  for (let node = 0; node < count; node++) {
+    for (let i = entryFrom[node]; i < entryTo[node]; i++) {
+      const site = siteOf(index.entries[i]);
+      const own = optimalSet(index.entrySets[i]), above = parentSet(index.entries[i]);
+      if (own !== above && site >= fromSite && site < toSite) {
+        entries.push(makeChange(site, own, above));
+      }
+    }
+    entryStart[node + 1] = entries.length;
+    steps[node] = (node > 0 ? steps[parent[node]] : 0) + 1 + entries.length - entryStart[node];
+    longest = Math.max(longest, steps[node]);
+  }
+  return { entryStart, entries: entries.view(), longest };
+}

@@ -1,0 +1,154 @@
+import type { Found } from "../../core/parsimony/scorer.ts";
+import type { Plan } from "../../core/parsimony/search/plan.ts";
+import type { Proposal } from "../../core/parsimony/search/proposals.ts";
+import type { SearchIndex } from "../../core/parsimony/search/range_index.ts";
+import type { Gpu, Kernels } from "../device.ts";
+import { Workspace } from "../workspace.ts";
+import { type Batch, BatchPacker } from "./batches.ts";
+import { type Slab, uploadIndex } from "./resident_index.ts";
+import { CANDIDATE_BYTES, RUN_ROW, SPLIT_COSTS } from "./shader.ts";
+
+const ENTRY_POINTS = ["expand", "begin", "walk", "reduceCost", "reducePoint"] as const;
+type SplitKernels = Kernels<typeof ENTRY_POINTS[number]>;
+
+const BATCH_CANDIDATES = 1 << 20;
+/** Batches on the device while the CPU plans the next. */
+const IN_FLIGHT = 2;
+/** Dispatches of `walk` before the first check of whether all candidates are done. */
+const FIRST_BURST = 8;
+
+/** Scores planned candidates on the device, and reads back only each source's best. */
+export class GpuSplitCosts {
+  #kernels: Promise<SplitKernels> | undefined;
+  /** The latest index, which stays on the device until another takes its place. */
+  #resident: Resident | undefined;
+
+  constructor(private readonly gpu: Gpu) {}
+
+  async *search(
+    index: SearchIndex,
+    plans: AsyncIterable<[Plan, number]>,
+    radius: number,
+    signal?: AbortSignal,
+  ): AsyncGenerator<Found> {
+    const { bytes } = this.gpu.limits, resident = this.#load(index);
+    const candidates = Math.min(BATCH_CANDIDATES, Math.floor(bytes / CANDIDATE_BYTES));
+    const packer = new BatchPacker(candidates, bytes / 4), merger = new PieceMerger();
+    const running: { batch: Batch; done: number; results: Promise<Uint32Array> }[] = [];
+    const submit = (batch: Batch, done: number): void => {
+      const results = this.#score(batch, resident, radius);
+      // A failure surfaces when its turn comes.
+      results.catch(() => {});
+      running.push({ batch, done, results });
+    };
+    const collect = async (): Promise<Found> => {
+      const { batch, done, results } = running.shift()!;
+      return { proposals: merger.merge(batch, await results), done };
+    };
+    try {
+      for await (const [plan, done] of plans) {
+        for (const batch of packer.add(plan)) {
+          if (signal?.aborted) break;
+          submit(batch, done);
+          if (running.length > IN_FLIGHT) yield await collect();
+        }
+      }
+      if (!signal?.aborted) { for (const batch of packer.flush()) submit(batch, 1); }
+      while (running.length > 0) yield await collect();
+    } finally {
+      await Promise.allSettled([resident.slabs, ...running.map(({ results }) => results)]);
+      release(resident);
+    }
+  }
+
+  #load(index: SearchIndex): Resident {
+    if (this.#resident?.id !== index.id) {
+      if (this.#resident) release(this.#resident);
+      const { gpu } = this, workspace = new Workspace(gpu);
+      const slabs = gpu.guard(() => uploadIndex(index, workspace, gpu.limits.bytes));
+      slabs.catch(() => {});
+      this.#resident = { id: index.id, workspace, slabs, users: 1 };
+    }
+    this.#resident.users++;
+    return this.#resident;
+  }
+
+  async #score(batch: Batch, resident: Resident, radius: number): Promise<Uint32Array> {
+    const { gpu } = this, { candidates: count, tasksAt, runsAt } = batch;
+    const kernels = await (this.#kernels ??= gpu.compile(SPLIT_COSTS, ENTRY_POINTS, [
+      ...Array<GPUBufferBindingType>(5).fill("read-only-storage"),
+      "storage",
+      "storage",
+    ]));
+    const slabs = await resident.slabs, resultCount = 1 + batch.pieces.length * 2;
+    using workspace = new Workspace(gpu);
+    const own = await gpu.guard(() => [
+      workspace.upload(batch.words),
+      workspace.allocate(count * CANDIDATE_BYTES),
+      workspace.allocate(resultCount * 4),
+    ]);
+    const results = own[2], runCount = (batch.words.length - runsAt) / RUN_ROW;
+    const run = (name: typeof ENTRY_POINTS[number], slab: Slab, repeats: number = 1): void => {
+      const parameters = [radius, tasksAt, runsAt, runCount, slab.firstSite];
+      workspace.dispatch(kernels, name, count, parameters, [...slab.buffers, ...own], repeats);
+    };
+    await gpu.guard(() => run("expand", slabs[0]));
+    for (const slab of slabs) {
+      await gpu.guard(() => run("begin", slab));
+      // Most walks are far shorter than the longest possible one.
+      for (let left = slab.passes, burst = FIRST_BURST; left > 0; burst *= 2) {
+        const passes = Math.min(left, burst);
+        left -= passes;
+        await gpu.guard(() => {
+          if (passes > 1) run("walk", slab, passes - 1);
+          workspace.clearFlag(results);
+          run("walk", slab);
+          if (left > 0) workspace.submit();
+        });
+        if (left > 0 && (await gpu.read(results, 1))[0] === 0) break;
+      }
+    }
+    await gpu.guard(() => {
+      run("reduceCost", slabs[0]);
+      run("reducePoint", slabs[0]);
+      workspace.submit();
+    });
+    return (await gpu.read(results, resultCount)).subarray(1);
+  }
+}
+
+interface Resident {
+  readonly id: string;
+  readonly workspace: Workspace;
+  readonly slabs: Promise<Slab[]>;
+  /** The searches under way on it, and one more while it is the latest. */
+  users: number;
+}
+
+function release(resident: Resident): void {
+  if (--resident.users === 0) resident.workspace[Symbol.dispose]();
+}
+
+/** Joins the results of a task's pieces. They ascend, so an earlier piece wins a tie. */
+class PieceMerger {
+  #cost = Infinity;
+  #point = -1;
+
+  merge({ pieces }: Batch, results: Uint32Array): Proposal[] {
+    const proposals: Proposal[] = [];
+    pieces.forEach(({ saving, members, last }, i) => {
+      if (results[i * 2] !== 0 && ~results[i * 2] < this.#cost) {
+        this.#cost = ~results[i * 2];
+        this.#point = ~results[i * 2 + 1];
+      }
+      if (!last || this.#cost === Infinity) return;
+      proposals.push({
+        gain: saving - this.#cost,
+        destination: this.#point,
+        sources: [...members],
+      });
+      this.#cost = Infinity;
+    });
+    return proposals;
+  }
+}

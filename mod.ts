@@ -1,0 +1,33 @@
+/**
+ * Maximum-parsimony scoring and SPR search on mutation-annotated trees, on threads or WebGPU.
+ *
+ * @module
+ */
+export type { BackendOptions } from "./core/parsimony/backend_options.ts";
+export {
+  type ReadOptions,
+  readTree,
+  type ReadWarning,
+  type TreeSources,
+} from "./core/parsimony/io/read_tree.ts";
+export { type TreeFormat, type WriteOptions, writeTree } from "./core/parsimony/io/write_tree.ts";
+export {
+  type Move,
+  type MoveOptions,
+  type ProfitableMove,
+  profitableMoves,
+  scoreMoves,
+  type SearchOptions,
+} from "./core/parsimony/moves.ts";
+export {
+  optimize,
+  type Optimized,
+  type OptimizeOptions,
+  type OptimizeProgress,
+} from "./core/parsimony/optimize.ts";
+export { type Score, score, type ScoreOptions } from "./core/parsimony/score.ts";
+export type { Backend } from "./core/parsimony/scorer.ts";
+export type { Tree } from "./core/parsimony/tree.ts";
+export { BackendError, CoppiceError, InputError, UsageError } from "./core/runtime/errors.ts";
+export type { DataSource } from "./core/runtime/input.ts";
+export { type BackendChoice, openBackend, type OpenBackendOptions } from "./gpu/open_backend.ts";
