@@ -63,7 +63,8 @@ export class HillClimb {
     const { scorer, signal } = this.#settings, view = this.#look(), proposals: Proposal[] = [];
     const chosen = sources === "all" ? undefined : this.#nearEdits(view);
     this.#editor.touched.clear();
-    for await (const found of scorer.search(view.index, { radius, groups: true, chosen }, signal)) {
+    const query = { radius, groups: true, reroots: true, chosen };
+    for await (const found of scorer.search(view.index, query, signal)) {
       for (const proposal of found.proposals) proposals.push(proposal);
       onProgress(found.done);
     }
@@ -75,12 +76,17 @@ export class HillClimb {
    * the earlier ones left, and skipped unless it still gains. Returns whether any was applied.
    */
   async applyMoves(proposals: Proposal[]): Promise<boolean> {
-    const { random, signal } = this.#settings, { ids } = this.#look(), before = this.moves;
+    const { random, signal } = this.#settings,
+      { ids, tree: { end } } = this.#look(),
+      before = this.moves;
     random.shuffle(proposals);
     proposals.sort((a, b) => b.gain - a.gain);
     let breath = performance.now(), deadline = Infinity;
     for (const { sources, destination } of proposals) {
-      if (this.#editor.move(sources.map((node) => ids[node]), ids[destination])) this.moves++;
+      const applied = sources[0] < destination && destination < end[sources[0]]
+        ? this.#editor.reroot(ids[sources[0]], ids[destination])
+        : this.#editor.move(sources.map((node) => ids[node]), ids[destination]);
+      if (applied) this.moves++;
       if (performance.now() < breath + BREATH_MS) continue;
       await breathe();
       breath = performance.now();

@@ -94,7 +94,7 @@ export async function* profitableMoves(
 ): AsyncGenerator<ProfitableMove> {
   const { radius = Infinity, groups = false, signal } = options;
   if (!(radius >= 1)) throw new UsageError(`radius is ${radius}; give a number from 1 up`);
-  const query = { radius: Math.min(Math.floor(radius), UNLIMITED), groups };
+  const query = { radius: Math.min(Math.floor(radius), UNLIMITED), groups, reroots: false };
   using lease = leaseScorer(options);
   for await (const { proposals, done } of lease.scorer.search(indexOf(tree), query, signal)) {
     for (const { sources: [source, ...companions], destination, gain } of proposals) {

@@ -39,19 +39,19 @@ export class Resolver {
   }
 
   /**
-   * Repairs `node`, one of whose children came, went or changed, and then its ancestors for as
+   * Repairs `node`, one of whose children went, or came or changed (`child`), and then its ancestors for as
    * long as their sets change. A polytomy with a clear majority is passed without a recount.
    */
-  repair(node: number, visit?: (changed: number) => void): void {
+  repair(node: number, visit: (changed: number) => void, child: number = -1): void {
     const tree = this.#tree;
-    for (let child = -1; node >= 0; child = node, node = tree.get(node, PARENT)) {
+    for (; node >= 0; child = node, node = tree.get(node, PARENT)) {
       const lead = tree.get(node, LEAD) - LEAD_PER_VOTE;
       if (lead > 0 && (child < 0 || !this.#votesOnTie(child))) {
         tree.set(node, LEAD, lead);
         return;
       }
       if (!this.resolve(node)) return;
-      visit?.(node);
+      visit(node);
     }
   }
 

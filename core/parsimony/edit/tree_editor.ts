@@ -65,14 +65,24 @@ export class TreeEditor {
       const source = members.length > 1 ? this.#group(members, origin) : members[0];
       return this.#regraft(source, target) && before - tree.score >= minGain;
     });
-    if (kept && tree.get(origin, DEGREE) === 1) {
-      const heir = tree.get(origin, FIRST_CHILD);
-      this.#heirs.set(origin, heir);
-      this.#touch(heir);
-      this.#dissolve(origin);
-    } else if (kept) {
-      this.#touch(origin);
-    }
+    if (kept) this.#tidy(origin);
+    return kept;
+  }
+
+  /**
+   * Hangs the subtree of `node` from the edge above its descendant `destination`, on the same
+   * terms as `move`. Seen without a root, that prunes and regrafts the rest of the tree.
+   */
+  reroot(node: number, destination: number, minGain: number = 1): boolean {
+    const tree = this.#tree, before = tree.score;
+    const top = this.#current(node), target = this.#current(destination);
+    this.#touch(top);
+    if (top === target || this.#paths.commonAncestor(top, target) !== top) return false;
+    const kept = tree.attempt(() => {
+      this.#invertPath(top, this.#splitEdge(target));
+      return before - tree.score >= minGain;
+    });
+    if (kept) this.#tidy(top);
     return kept;
   }
 
@@ -117,6 +127,40 @@ export class TreeEditor {
   #current(node: number): number {
     while (!this.#tree.holds(node)) node = this.#heirs.get(node)!;
     return node;
+  }
+
+  /** Dissolves a node that a move left with one child. */
+  #tidy(node: number): void {
+    if (this.#tree.get(node, DEGREE) > 1) return this.#touch(node);
+    const heir = this.#tree.get(node, FIRST_CHILD);
+    this.#heirs.set(node, heir);
+    this.#touch(heir);
+    this.#dissolve(node);
+  }
+
+  /** Puts `bottom` in the place of its ancestor `top`, and turns round the edges between them. */
+  #invertPath(top: number, bottom: number): void {
+    const tree = this.#tree, above = tree.get(top, PARENT), path = [bottom];
+    for (let node = bottom; node !== top;) path.push(node = tree.get(node, PARENT));
+    for (const node of path) {
+      tree.setMissing(node, tree.get(top, MISSING_FROM), tree.get(top, MISSING_TO));
+    }
+    const starts = path.map((node, i) =>
+      i === 0 ? this.#paths.append(node, above, above) : this.#paths.append(node, path[i - 1], node)
+    );
+    starts.push(tree.changes.length);
+    path.forEach((node, i) => {
+      if (node !== top) tree.unlink(node);
+      if (i === 0) tree.link(node, above, top);
+    });
+    tree.unlink(top);
+    path.forEach((node, i) => {
+      if (i > 0) tree.link(node, path[i - 1]);
+      tree.setChanges(node, starts[i], starts[i + 1]);
+      this.#touch(node);
+    });
+    for (const node of path.reverse()) this.#resolver.resolve(node);
+    this.#resolver.repair(above, this.#touch, bottom);
   }
 
   /** Puts `members` under a new child of `parent`, which is left for the caller to repair. */

@@ -61,11 +61,12 @@ export class CandidateFinder {
     pushRun(this.runs, point, point + 1, correction);
   }
 
-  #startAround({ anchor, members }: Source, radius: number): void {
+  #startAround({ anchor, members, isAbove }: Source, radius: number): void {
     const { parent, end, depth } = this.#index, alive = this.#alive;
+    alive.length = 0;
+    if (isAbove) return pushRun(alive, anchor + 1, end[anchor], 0);
     let top = radius > depth[anchor] ? 0 : anchor;
     for (let steps = 1; steps < radius && top > 0; steps++) top = parent[top];
-    alive.length = 0;
     let start = top;
     for (let i = 0; i < members.length; i++) {
       pushRun(alive, start, members.data[i], 0);
@@ -75,12 +76,12 @@ export class CandidateFinder {
   }
 
   /** The upward phase: a change above the anchor counts against all the edges beyond it. */
-  #chooseSites({ anchor, savingSites }: Source, limit: number): void {
+  #chooseSites({ anchor, savingSites, isAbove }: Source, limit: number): void {
     const { parent, entries, entryFrom, entryTo } = this.#index, sites = this.#sites;
     sites.length = 0;
     for (let i = 0; i < savingSites.length; i++) this.#choose(savingSites.data[i]);
     const enough = sites.length + limit + SPARE_SITES;
-    let steps = enough * STEPS_PER_SITE;
+    let steps = isAbove ? 0 : enough * STEPS_PER_SITE;
     for (let node = anchor; node > 0 && sites.length < enough && steps-- > 0; node = parent[node]) {
       for (let i = entryFrom[node]; i < entryTo[node] && sites.length < enough; i++) {
         const site = siteOf(entries[i]);

@@ -13,6 +13,8 @@ export interface BestMoves {
   readonly radius: number;
   /** Whether groups of a polytomy's children are sources too. */
   readonly groups: boolean;
+  /** Whether to try other roots for each subtree: a destination below its source means that. */
+  readonly reroots: boolean;
   /** Per node, in shared memory: whether it, and groups of its children, are sources. */
   readonly chosen?: Uint8Array;
 }

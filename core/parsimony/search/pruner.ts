@@ -1,6 +1,6 @@
 import { ANY_BASE } from "../../formats/bases.ts";
 import { IntList } from "../../runtime/int_list.ts";
-import { findSite, inRanges, ownSet, parentSet, siteOf } from "../changes.ts";
+import { findSite, inRanges, makeChange, ownSet, parentSet, siteOf } from "../changes.ts";
 import {
   boundaryWithout,
   CLEAR_LEAD,
@@ -44,6 +44,20 @@ export class Pruner {
     source.saving = source.savingSites.length;
   }
 
+  /** Describes the rest of the tree as the source, pruned from `node`. */
+  takeAbove(node: number): void {
+    const { entries, entrySets, entryFrom, entryTo } = this.#index, source = this.#source;
+    source.reset(node, false);
+    source.members.push(node);
+    for (let i = entryFrom[node]; i < entryTo[node]; i++) {
+      const site = siteOf(entries[i]), up = upSet(entrySets[i]), optimal = optimalSet(entrySets[i]);
+      source.changes.push(makeChange(site, up, optimal));
+      if ((up & ownSet(entries[i])) === 0) source.savingSites.push(site);
+      if ((up & optimal) === 0) source.anchorCost++;
+    }
+    source.saving = source.savingSites.length;
+  }
+
   /** Adds the corrections for the node last taken. Only a close vote can turn. */
   correct(): void {
     const { close, closeStart } = this.#index, { anchor, changes, missing } = this.#source;
@@ -72,7 +86,7 @@ export class Pruner {
         if (member < source.members.length && child === source.members.data[member]) member++;
         else if (child !== cause) this.#stepDown(child, site, old, now);
       }
-      if (cause < 0 || cause > node) this.#stepUp(node, site, old, now);
+      if (cause < 0 ? !source.isAbove : cause > node) this.#stepUp(node, site, old, now);
     }
   }
 

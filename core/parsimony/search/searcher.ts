@@ -25,6 +25,7 @@ export function searchWorker(): (job: SearchJob) => SearchResult {
 /** The search from each source: prune it, bound its destinations, score those that remain. */
 class Searcher {
   readonly id: string;
+  readonly #end: Int32Array;
   readonly #source = new Source();
   readonly #pruner: Pruner;
   readonly #groups: GroupFinder;
@@ -37,6 +38,7 @@ class Searcher {
 
   constructor(index: SearchIndex) {
     this.id = index.id;
+    this.#end = index.end;
     this.#pruner = new Pruner(index, this.#source);
     this.#groups = new GroupFinder(index, this.#source, this.#pruner);
     this.#bases = new SourceBases(index);
@@ -53,19 +55,27 @@ class Searcher {
     return this.#plan?.finish() ?? this.#proposals.toArray();
   }
 
-  #searchNodes({ chosen, groups }: BestMoves, from: number, to: number): void {
+  #searchNodes({ chosen, groups, reroots }: BestMoves, from: number, to: number): void {
     const searchGroup = (): void => this.#search();
     for (let node = from; node < to; node++) {
       if (chosen && !chosen[node]) continue;
       if (node > 0) {
         this.#pruner.take(node, false);
-        if (this.#source.saving > 0) {
-          this.#pruner.correct();
-          this.#search();
-        }
+        this.#searchIfItSaves();
+      }
+      if (this.#end[node] === node + 1) continue;
+      if (reroots) {
+        this.#pruner.takeAbove(node);
+        this.#searchIfItSaves();
       }
       if (groups) this.#groups.forEachGroup(node, searchGroup);
     }
+  }
+
+  #searchIfItSaves(): void {
+    if (this.#source.saving === 0) return;
+    this.#pruner.correct();
+    this.#search();
   }
 
   #search(): void {

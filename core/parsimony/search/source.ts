@@ -2,9 +2,9 @@ import { IntList } from "../../runtime/int_list.ts";
 
 /** What is known about a pruned subtree, or group of siblings. One object serves for them all. */
 export class Source {
-  /** The parent that it was pruned from. */
+  /** The node that it was pruned from. */
   anchor = 0;
-  /** The pruned children of `anchor`, ascending. */
+  /** The pruned children of `anchor`, ascending; or `anchor` itself, see `isAbove`. */
   readonly members = new IntList();
   /**
    * Its major sets, as changes from the anchor's optimal sets. They name at least the sites of
@@ -26,6 +26,14 @@ export class Source {
   readonly corrections = new IntList();
   /** Whether those points are nodes. Otherwise they are edges. */
   atNodes = false;
+
+  /**
+   * Whether the source is all of the tree above the anchor, with the reference. Regrafting that
+   * gives the anchor's subtree another root.
+   */
+  get isAbove(): boolean {
+    return this.members.data[0] === this.anchor;
+  }
 
   reset(anchor: number, atNodes: boolean): void {
     this.anchor = anchor;
