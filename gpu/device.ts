@@ -91,15 +91,21 @@ export class Gpu {
     }
   }
 
+  /** The shader's storage buffers are `readable` that it only reads, then `writable` others. */
   compile<Name extends string>(
     code: string,
     names: readonly Name[],
-    storage: readonly GPUBufferBindingType[],
+    readable: number,
+    writable: number,
   ): Promise<Kernels<Name>> {
     const { device } = this;
     return this.guard(() => {
       const module = device.createShaderModule({ code });
-      const entries = ["uniform" as const, ...storage].map((type, binding) => (
+      const entries = [
+        "uniform" as const,
+        ...Array<GPUBufferBindingType>(readable).fill("read-only-storage"),
+        ...Array<GPUBufferBindingType>(writable).fill("storage"),
+      ].map((type, binding) => (
         { binding, visibility: GPUShaderStage.COMPUTE, buffer: { type } }
       ));
       const layout = device.createBindGroupLayout({ entries });

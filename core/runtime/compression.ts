@@ -6,7 +6,7 @@ import { causeOf, CoppiceError, InputError } from "./errors.ts";
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 const CHUNK_SIZE = 1 << 18;
-/** Within 4% of the default level's size on trees, in half its time. */
+/** On trees, 5% larger than the default level and over a third quicker. */
 const GZIP_LEVEL = 4;
 
 const DECODERS: readonly [string, number[], (chunks: Chunks) => AsyncIterable<Uint8Array>][] = [

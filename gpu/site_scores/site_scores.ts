@@ -31,12 +31,8 @@ export class GpuSiteScores {
 
   async #scoreTogether(trees: readonly StateTree[], sites: number): Promise<Uint32Array> {
     if (sites === 0) return new Uint32Array(0);
-    const { gpu } = this, readOnly = Array<GPUBufferBindingType>(3).fill("read-only-storage");
-    const kernels = await (this.#kernels ??= gpu.compile(
-      SITE_SCORES,
-      ["expand", "reduce"],
-      [...readOnly, "storage", "storage"],
-    ));
+    const { gpu } = this;
+    const kernels = await (this.#kernels ??= gpu.compile(SITE_SCORES, ["expand", "reduce"], 3, 2));
     const leaves = new LeafRuns(Math.ceil(sites / WORD_SITES));
     for (const tree of trees) leaves.add(tree);
     const { slots, words } = leaves, { steps, strandStart, waveStart } = scheduleTrees(trees);

@@ -1,7 +1,7 @@
 import { RUN } from "../../core/parsimony/search/candidates.ts";
 import * as plan from "../../core/parsimony/search/plan.ts";
 import { IntList } from "../../core/runtime/int_list.ts";
-import { RUN_ROW, TASK_ROW } from "./shader.ts";
+import { STRETCH, STRETCH_ROW, TASK_ROW } from "./shader.ts";
 
 /** What the host needs to make a proposal of a task's result. */
 export interface Piece {
@@ -13,11 +13,11 @@ export interface Piece {
 
 /** The work of one submission. */
 export interface Batch {
-  /** The tasks' lists, then their table at `tasksAt`, then the table of runs at `runsAt`. */
+  /** The tasks' lists, then their table at `tasksAt`, then the stretches' at `stretchesAt`. */
   readonly words: Int32Array;
   readonly tasksAt: number;
-  readonly runsAt: number;
-  readonly candidates: number;
+  readonly stretchesAt: number;
+  readonly stretches: number;
   /** One per row of the task table. */
   readonly pieces: readonly Piece[];
 }
@@ -26,27 +26,25 @@ export interface Batch {
 export class BatchPacker {
   readonly #lists = new IntList();
   readonly #tasks = new IntList();
-  readonly #runs = new IntList();
+  readonly #stretches = new IntList();
   #pieces: Piece[] = [];
-  #candidates = 0;
 
-  constructor(private readonly maxCandidates: number, private readonly maxWords: number) {}
+  constructor(private readonly maxStretches: number, private readonly maxWords: number) {}
 
   /** Adds a plan, and yields the batches that it fills. */
   *add({ tasks, words }: plan.Plan): Generator<Batch> {
     for (let at = 0; at < tasks.length; at += plan.TASK) {
       const task = tasks.subarray(at, at + plan.TASK);
       if (this.#isFull(task[plan.RUNS] - task[plan.CHANGES] + TASK_ROW)) yield* this.flush();
-      let piece = this.#openPiece(task, words), hasRuns = false;
+      let piece = this.#openPiece(task, words), isEmpty = true;
       for (let run = task[plan.RUNS]; run < task[plan.RUNS_END]; run += RUN) {
-        for (let point = words[run]; point < words[run + 1]; hasRuns = true) {
-          if (hasRuns && this.#isFull(0)) {
+        for (let point = words[run]; point < words[run + 1]; point += STRETCH) {
+          if (!isEmpty && this.#isFull(0)) {
             yield* this.flush();
             piece = this.#openPiece(task, words);
           }
-          const count = Math.min(words[run + 1] - point, this.maxCandidates - this.#candidates);
-          this.#addRun(point, count, words[run + 2]);
-          point += count;
+          this.#addStretch(point, Math.min(point + STRETCH, words[run + 1]), words[run + 2]);
+          isEmpty = false;
         }
       }
       piece.last = true;
@@ -56,22 +54,20 @@ export class BatchPacker {
   /** Yields what is left, if anything. */
   *flush(): Generator<Batch> {
     if (this.#pieces.length === 0) return;
-    const tasksAt = this.#lists.length, runsAt = tasksAt + this.#tasks.length;
+    const tasksAt = this.#lists.length, stretchesAt = tasksAt + this.#tasks.length;
+    const stretches = this.#stretches.length / STRETCH_ROW, pieces = this.#pieces;
     this.#lists.append(this.#tasks.view());
-    this.#lists.append(this.#runs.view());
-    const words = this.#lists.toArray(), candidates = this.#candidates, pieces = this.#pieces;
-    this.#lists.length =
-      this.#tasks.length =
-      this.#runs.length =
-      this.#candidates =
-        0;
+    this.#lists.append(this.#stretches.view());
+    const words = this.#lists.toArray();
+    this.#lists.length = this.#tasks.length = this.#stretches.length = 0;
     this.#pieces = [];
-    yield { words, tasksAt, runsAt, candidates, pieces };
+    yield { words, tasksAt, stretchesAt, stretches, pieces };
   }
 
   #isFull(extraWords: number): boolean {
-    const words = this.#lists.length + this.#tasks.length + this.#runs.length;
-    return this.#candidates === this.maxCandidates || words + extraWords + RUN_ROW > this.maxWords;
+    const words = this.#lists.length + this.#tasks.length + this.#stretches.length;
+    return this.#stretches.length === this.maxStretches * STRETCH_ROW ||
+      words + extraWords + STRETCH_ROW > this.maxWords;
   }
 
   #openPiece(task: Int32Array, words: Int32Array): Piece {
@@ -93,11 +89,10 @@ export class BatchPacker {
     return piece;
   }
 
-  #addRun(point: number, count: number, correction: number): void {
-    this.#runs.push(this.#pieces.length - 1);
-    this.#runs.push(point);
-    this.#runs.push(correction);
-    this.#runs.push(this.#candidates);
-    this.#candidates += count;
+  #addStretch(start: number, stop: number, correction: number): void {
+    this.#stretches.push(this.#pieces.length - 1);
+    this.#stretches.push(start);
+    this.#stretches.push(stop);
+    this.#stretches.push(correction);
   }
 }

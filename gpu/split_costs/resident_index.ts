@@ -3,15 +3,12 @@ import type { SearchIndex } from "../../core/parsimony/search/range_index.ts";
 import { optimalSet } from "../../core/parsimony/search/tree_index.ts";
 import { IntList } from "../../core/runtime/int_list.ts";
 import type { Workspace } from "../workspace.ts";
-import { STEPS_PER_PASS } from "./shader.ts";
 
 /** The part of an index that concerns a range of sites. Split costs add up over slabs. */
 export interface Slab {
   readonly firstSite: number;
   /** The kernel's first four storage buffers. */
   readonly buffers: readonly GPUBuffer[];
-  /** The dispatches that the longest possible walk would need. */
-  readonly passes: number;
 }
 
 /** Puts an index on the device, in as few slabs as fit buffers of `bytes`. */
@@ -32,13 +29,8 @@ export function uploadIndex(index: SearchIndex, workspace: Workspace, bytes: num
       ranges[list] = lists + rangeStart[from * 4 + list] - first;
     }
     ranges.set(index.ranges.subarray(first, last), lists);
-    const { entryStart, entries, longest } = gatherEntries(index, from, to);
-    slabs.push({
-      firstSite: from,
-      buffers: [links, ...[entryStart, entries, ranges].map((column) => workspace.upload(column))],
-      // The destination's own entries, both sides of the path, and a step to finish.
-      passes: Math.ceil((3 * longest + 2) / STEPS_PER_PASS),
-    });
+    const columns = [...gatherEntries(index, from, to), ranges];
+    slabs.push({ firstSite: from, buffers: [links, ...columns.map((c) => workspace.upload(c))] });
     from = to;
   } while (from < top.length);
   return slabs;
@@ -53,16 +45,10 @@ function slabSizes({ top, rangeStart, entries }: SearchIndex): Int32Array {
   );
 }
 
-/** The entries in which the optimal set changes, and the most steps from any node to the root. */
-function gatherEntries(
-  index: SearchIndex,
-  fromSite: number,
-  toSite: number,
-): { entryStart: Int32Array; entries: Int32Array; longest: number } {
-  const { parent, entryFrom, entryTo } = index, count = parent.length;
-  const entryStart = new Int32Array(count + 1), steps = new Int32Array(count);
-  const entries = new IntList();
-  let longest = 0;
+/** The kernel's `nodes` and `entries`: only the entries in which the optimal set changes. */
+function gatherEntries(index: SearchIndex, fromSite: number, toSite: number): Int32Array[] {
+  const { entryFrom, entryTo, reach } = index, count = reach.length;
+  const nodes = new Int32Array(count * 2 + 2), entries = new IntList();
   for (let node = 0; node < count; node++) {
     for (let i = entryFrom[node]; i < entryTo[node]; i++) {
       const site = siteOf(index.entries[i]);
@@ -71,9 +57,8 @@ function gatherEntries(
         entries.push(makeChange(site, own, above));
       }
     }
-    entryStart[node + 1] = entries.length;
-    steps[node] = (node > 0 ? steps[parent[node]] : 0) + 1 + entries.length - entryStart[node];
-    longest = Math.max(longest, steps[node]);
+    nodes[node * 2 + 1] = reach[node];
+    nodes[node * 2 + 2] = entries.length;
   }
-  return { entryStart, entries: entries.view(), longest };
+  return [nodes, entries.view()];
 }

@@ -1,14 +1,17 @@
 import { LOOP_BUDGET, WORKGROUP_SIZE } from "../device.ts";
 
-/** Steps of one candidate in one dispatch. A step is at most six binary searches. */
-export const STEPS_PER_PASS: number = Math.floor(LOOP_BUDGET / (6 * 32));
-export const CANDIDATE_BYTES = 32;
+/** Steps of one walker in one dispatch. A step is at most six binary searches. */
+const STEPS_PER_PASS = Math.floor(LOOP_BUDGET / (6 * 32));
+/** The most candidates of one walker. */
+export const STRETCH = 64;
+export const WALKER_BYTES = 48;
 /** The integers in a row of each of a batch's tables. */
-export const TASK_ROW = 8, RUN_ROW = 4;
+export const TASK_ROW = 8, STRETCH_ROW = 4;
 
 /**
- * One invocation per candidate walks the path between the source's anchor and the destination,
- * and adds up what each entry on it does to the split cost. A long path takes several dispatches.
+ * One invocation, a *walker*, scores a *stretch* of consecutive points for one source. It carries
+ * the split cost from the source's anchor to the first point, and from there to each next one,
+ * adding what each entry on the way does to it. A long walk takes several dispatches.
  */
 export const SPLIT_COSTS: string = /* wgsl */ `
 struct Parameters {
@@ -17,22 +20,28 @@ struct Parameters {
   radius: i32,
   // Where the batch's tables start. Its lists come first.
   tasks: i32,
-  runs: i32,
-  runCount: i32,
-  // The first site of the slab.
+  stretches: i32,
   firstSite: i32,
+  isFirstSlab: i32,
+  isLastSlab: i32,
 }
 
-struct Candidate {
-  task: i32,
+struct Walker {
   point: i32,
+  // A node, and the split cost and the distance from the anchor there. It seeks the point's parent.
+  cursor: i32,
   cost: i32,
-  // Where the walk is: the leg, its node, and that node's entries still to do.
+  distance: i32,
+  // The leg of the walk, its node, and that node's entries still to do.
   leg: i32,
   node: i32,
   entry: i32,
   entryEnd: i32,
-  distance: i32,
+  // The sites that match only at the lower end of the point's edge, and only at its upper end.
+  lowerOnly: i32,
+  upperOnly: i32,
+  limit: i32,
+  best: i32,
 }
 
 struct Results {
@@ -44,14 +53,17 @@ struct Results {
 @group(0) @binding(0) var<uniform> parameters: Parameters;
 // Per node, its parent and the end of its subtree.
 @group(0) @binding(1) var<storage> links: array<vec2i>;
-@group(0) @binding(2) var<storage> entryStart: array<i32>;
+// Per node, its first entry and its reach.
+@group(0) @binding(2) var<storage> nodes: array<vec2i>;
 // Changes from the parent's optimal set to the node's.
 @group(0) @binding(3) var<storage> entries: array<i32>;
 // The offsets of the slab's range lists, and then the lists.
 @group(0) @binding(4) var<storage> ranges: array<i32>;
 @group(0) @binding(5) var<storage> batch: array<i32>;
-@group(0) @binding(6) var<storage, read_write> candidates: array<Candidate>;
-@group(0) @binding(7) var<storage, read_write> results: Results;
+@group(0) @binding(6) var<storage, read_write> walkers: array<Walker>;
+// Per candidate, its cost in the slabs so far. With one slab it is not used.
+@group(0) @binding(7) var<storage, read_write> partial: array<i32>;
+@group(0) @binding(8) var<storage, read_write> results: Results;
 
 const ANCHOR = 0;
 const MEMBER = 1;
@@ -62,22 +74,29 @@ const CHANGES = 5;
 const MISSING = 6;
 const MISSING_END = 7;
 
-const RUN_TASK = 0;
-const RUN_POINT = 1;
-const RUN_CORRECTION = 2;
-const RUN_CANDIDATE = 3;
+const TASK = 0;
+const START = 1;
+const STOP = 2;
+const CORRECTION = 3;
 
-const OWN_EDGE = 0;
-const FROM_POINT = 1;
-const FROM_ANCHOR = 2;
+// The legs: from the point's parent up to the path above the cursor, which is walked in reverse;
+// from the cursor up to there; and the point's own edge.
+const DOWN = 0;
+const UP = 1;
+const OWN_EDGE = 2;
 const DONE = 3;
 
 fn field(task: i32, name: i32) -> i32 {
   return batch[parameters.tasks + task * ${TASK_ROW} + name];
 }
 
+fn stretchField(stretch: u32, name: i32) -> i32 {
+  return batch[parameters.stretches + i32(stretch) * ${STRETCH_ROW} + name];
+}
+
+// Node -1 is above the root.
 fn isAbove(upper: i32, lower: i32) -> bool {
-  return upper <= lower && lower < links[upper].y;
+  return upper < 0 || (upper <= lower && lower < links[max(upper, 0)].y);
 }
 
 fn lowerBoundInBatch(start: i32, end: i32, value: i32) -> i32 {
@@ -116,93 +135,115 @@ fn sourceSet(task: i32, site: i32, among: i32) -> i32 {
   return found;
 }
 
-@compute @workgroup_size(${WORKGROUP_SIZE})
-fn expand(@builtin(global_invocation_id) id: vec3u) {
-  let at = parameters.first + id.x;
-  if (at >= parameters.end) { return; }
-  var low = 0;
-  var high = parameters.runCount - 1;
-  while (low < high) {
-    let middle = (low + high + 1) >> 1u;
-    let first = batch[parameters.runs + middle * ${RUN_ROW} + RUN_CANDIDATE];
-    if (first <= i32(at)) { low = middle; } else { high = middle - 1; }
+// Takes the next node of a leg, or the next leg if that one is at its end.
+fn advance(w: ptr<function, Walker>, anchor: i32) {
+  if ((*w).leg == DOWN && isAbove((*w).node, (*w).cursor)) {
+    (*w).leg = UP;
+    (*w).node = (*w).cursor;
   }
-  let run = parameters.runs + low * ${RUN_ROW};
-  let task = batch[run + RUN_TASK];
-  candidates[at].task = task;
-  candidates[at].point = batch[run + RUN_POINT] + i32(at) - batch[run + RUN_CANDIDATE];
-  candidates[at].cost = field(task, ANCHOR_COST) + batch[run + RUN_CORRECTION];
+  let goal = links[(*w).point].x;
+  if ((*w).leg == UP && isAbove((*w).node, goal)) {
+    (*w).leg = OWN_EDGE;
+    (*w).node = (*w).point;
+    (*w).cursor = goal;
+    (*w).lowerOnly = 0;
+    (*w).upperOnly = 0;
+  } else {
+    (*w).distance += select(-1, 1, isAbove((*w).node, anchor) == ((*w).leg == UP));
+  }
+  (*w).entry = nodes[(*w).node].x;
+  (*w).entryEnd = nodes[(*w).node + 1].x;
+}
+
+// Scores the point whose own edge was just walked, and picks the next one.
+fn arrive(w: ptr<function, Walker>, stretch: u32, task: i32, anchor: i32) {
+  let point = (*w).point;
+  let atNode = (*w).cost - (*w).lowerOnly + (*w).upperOnly;
+  var cost = select(atNode - (*w).upperOnly, atNode, field(task, AT_NODES) == 1);
+  let slot = i32(stretch) * ${STRETCH} + point - stretchField(stretch, START);
+  if (parameters.isFirstSlab == 0) { cost += partial[slot]; }
+  let towardsAnchor = isAbove(point, anchor);
+  if (parameters.isLastSlab == 0) {
+    partial[slot] = cost;
+  } else if (cost < (*w).limit && (*w).distance + i32(!towardsAnchor) <= parameters.radius) {
+    (*w).limit = cost;
+    (*w).best = point;
+  }
+  let end = links[point].y;
+  let whole = parameters.isFirstSlab == 1 && parameters.isLastSlab == 1;
+  if (end == point + 1 || (whole && atNode - nodes[point].y >= (*w).limit)) {
+    (*w).point = end;
+  } else {
+    (*w).point = point + 1;
+    (*w).cursor = point;
+    (*w).cost = atNode;
+    (*w).distance += select(1, -1, towardsAnchor);
+  }
+  (*w).leg = select(DOWN, DONE, (*w).point >= stretchField(stretch, STOP));
 }
 
 @compute @workgroup_size(${WORKGROUP_SIZE})
 fn begin(@builtin(global_invocation_id) id: vec3u) {
-  let at = parameters.first + id.x;
-  if (at >= parameters.end) { return; }
-  var c = candidates[at];
-  c.leg = OWN_EDGE;
-  c.node = c.point;
-  c.entry = entryStart[c.point];
-  c.entryEnd = select(entryStart[c.point + 1], c.entry, field(c.task, AT_NODES) == 1);
-  c.distance = i32(isAbove(c.point, field(c.task, ANCHOR)));
-  candidates[at] = c;
+  let stretch = parameters.first + id.x;
+  if (stretch >= parameters.end) { return; }
+  let task = stretchField(stretch, TASK);
+  var w: Walker;
+  w.point = stretchField(stretch, START);
+  w.cursor = field(task, ANCHOR);
+  w.cost = parameters.isFirstSlab * (field(task, ANCHOR_COST) + stretchField(stretch, CORRECTION));
+  w.leg = DOWN;
+  w.node = w.point;
+  w.limit = field(task, LIMIT);
+  w.best = -1;
+  walkers[stretch] = w;
 }
 
 @compute @workgroup_size(${WORKGROUP_SIZE})
 fn walk(@builtin(global_invocation_id) id: vec3u) {
-  let at = parameters.first + id.x;
-  if (at >= parameters.end || candidates[at].leg == DONE) { return; }
-  var c = candidates[at];
-  let anchor = field(c.task, ANCHOR);
-  for (var step = 0; step < ${STEPS_PER_PASS} && c.leg != DONE; step++) {
-    if (c.entry < c.entryEnd) {
-      let entry = entries[c.entry];
+  let stretch = parameters.first + id.x;
+  if (stretch >= parameters.end || walkers[stretch].leg == DONE) { return; }
+  var w = walkers[stretch];
+  let task = stretchField(stretch, TASK);
+  let anchor = field(task, ANCHOR);
+  for (var step = 0; step < ${STEPS_PER_PASS}; step++) {
+    if (w.entry == w.entryEnd) {
+      if (w.leg == OWN_EDGE) {
+        arrive(&w, stretch, task, anchor);
+        if (w.leg == DONE) { break; }
+        w.node = w.point;
+      }
+      w.node = links[w.node].x;
+      advance(&w, anchor);
+    }
+    if (w.entry < w.entryEnd) {
+      let entry = entries[w.entry];
       let lower = (entry >> 4u) & 15;
       let upper = entry & 15;
-      let wanted = sourceSet(c.task, entry >> 8u, lower | upper);
+      let wanted = sourceSet(task, entry >> 8u, lower | upper);
       let downwards = i32((wanted & lower) == 0) - i32((wanted & upper) == 0);
-      // The middle of an edge matches where either end does.
-      if (c.leg == OWN_EDGE) { c.cost -= max(downwards, 0); }
-      else if (c.leg == FROM_POINT) { c.cost += downwards; }
-      else { c.cost -= downwards; }
-      c.entry++;
-      continue;
-    }
-    if (c.leg == OWN_EDGE) { c.leg = FROM_POINT; } else { c.node = links[c.node].x; }
-    if (c.leg == FROM_POINT && isAbove(c.node, anchor)) {
-      c.leg = FROM_ANCHOR;
-      c.node = anchor;
-    }
-    if ((c.leg == FROM_ANCHOR && isAbove(c.node, c.point)) || c.distance > parameters.radius) {
-      c.leg = DONE;
-    } else {
-      c.entry = entryStart[c.node];
-      c.entryEnd = entryStart[c.node + 1];
-      c.distance++;
+      w.cost += select(0, downwards, w.leg == DOWN) - select(0, downwards, w.leg == UP);
+      w.lowerOnly += max(-downwards, 0);
+      w.upperOnly += max(downwards, 0);
+      w.entry++;
     }
   }
-  candidates[at] = c;
-  if (c.leg != DONE) { atomicStore(&results.unfinished, 1u); }
+  walkers[stretch] = w;
+  if (w.leg != DONE) {
+    atomicStore(&results.unfinished, 1u);
+  } else if (w.best >= 0) {
+    atomicMax(&results.best[task * 2], ~u32(w.limit));
+  }
 }
 
-fn qualifies(c: Candidate) -> bool {
-  return c.distance <= parameters.radius && c.cost < field(c.task, LIMIT);
-}
-
+// Of the walkers that found their task's best cost, the one with the first point wins.
 @compute @workgroup_size(${WORKGROUP_SIZE})
-fn reduceCost(@builtin(global_invocation_id) id: vec3u) {
-  let at = parameters.first + id.x;
-  if (at >= parameters.end) { return; }
-  let c = candidates[at];
-  if (qualifies(c)) { atomicMax(&results.best[c.task * 2], ~u32(c.cost)); }
-}
-
-@compute @workgroup_size(${WORKGROUP_SIZE})
-fn reducePoint(@builtin(global_invocation_id) id: vec3u) {
-  let at = parameters.first + id.x;
-  if (at >= parameters.end) { return; }
-  let c = candidates[at];
-  if (qualifies(c) && atomicLoad(&results.best[c.task * 2]) == ~u32(c.cost)) {
-    atomicMax(&results.best[c.task * 2 + 1], ~u32(c.point));
+fn choose(@builtin(global_invocation_id) id: vec3u) {
+  let stretch = parameters.first + id.x;
+  if (stretch >= parameters.end) { return; }
+  let task = stretchField(stretch, TASK);
+  let best = walkers[stretch].best;
+  if (best >= 0 && atomicLoad(&results.best[task * 2]) == ~u32(walkers[stretch].limit)) {
+    atomicMax(&results.best[task * 2 + 1], ~u32(best));
   }
 }
 `;

@@ -6,16 +6,16 @@ import type { Gpu, Kernels } from "../device.ts";
 import { Workspace } from "../workspace.ts";
 import { type Batch, BatchPacker } from "./batches.ts";
 import { type Slab, uploadIndex } from "./resident_index.ts";
-import { CANDIDATE_BYTES, RUN_ROW, SPLIT_COSTS } from "./shader.ts";
+import { SPLIT_COSTS, STRETCH, WALKER_BYTES } from "./shader.ts";
 
-const ENTRY_POINTS = ["expand", "begin", "walk", "reduceCost", "reducePoint"] as const;
+const ENTRY_POINTS = ["begin", "walk", "choose"] as const;
 type SplitKernels = Kernels<typeof ENTRY_POINTS[number]>;
 
-const BATCH_CANDIDATES = 1 << 20;
+const BATCH_STRETCHES = 1 << 17;
 /** Batches on the device while the CPU plans the next. */
 const IN_FLIGHT = 2;
-/** Dispatches of `walk` before the first check of whether all candidates are done. */
-const FIRST_BURST = 8;
+/** Dispatches of `walk` before the first check of whether all walkers are done; and at most. */
+const FIRST_BURST = 4, LONGEST_BURST = 256;
 
 /** Scores planned candidates on the device, and reads back only each source's best. */
 export class GpuSplitCosts {
@@ -32,8 +32,8 @@ export class GpuSplitCosts {
     signal?: AbortSignal,
   ): AsyncGenerator<Found> {
     const { bytes } = this.gpu.limits, resident = this.#load(index);
-    const candidates = Math.min(BATCH_CANDIDATES, Math.floor(bytes / CANDIDATE_BYTES));
-    const packer = new BatchPacker(candidates, bytes / 4), merger = new PieceMerger();
+    const stretches = Math.min(BATCH_STRETCHES, Math.floor(bytes / (STRETCH * 4)));
+    const packer = new BatchPacker(stretches, bytes / 4), merger = new PieceMerger();
     const running: { batch: Batch; done: number; results: Promise<Uint32Array> }[] = [];
     const submit = (batch: Batch, done: number): void => {
       const results = this.#score(batch, resident, radius);
@@ -74,43 +74,37 @@ export class GpuSplitCosts {
   }
 
   async #score(batch: Batch, resident: Resident, radius: number): Promise<Uint32Array> {
-    const { gpu } = this, { candidates: count, tasksAt, runsAt } = batch;
-    const kernels = await (this.#kernels ??= gpu.compile(SPLIT_COSTS, ENTRY_POINTS, [
-      ...Array<GPUBufferBindingType>(5).fill("read-only-storage"),
-      "storage",
-      "storage",
-    ]));
+    const { gpu } = this, { stretches, tasksAt, stretchesAt } = batch;
+    const kernels = await (this.#kernels ??= gpu.compile(SPLIT_COSTS, ENTRY_POINTS, 5, 3));
     const slabs = await resident.slabs, resultCount = 1 + batch.pieces.length * 2;
     using workspace = new Workspace(gpu);
     const own = await gpu.guard(() => [
       workspace.upload(batch.words),
-      workspace.allocate(count * CANDIDATE_BYTES),
+      workspace.allocate(stretches * WALKER_BYTES),
+      workspace.allocate(slabs.length > 1 ? stretches * STRETCH * 4 : 0),
       workspace.allocate(resultCount * 4),
     ]);
-    const results = own[2], runCount = (batch.words.length - runsAt) / RUN_ROW;
+    const results = own[3];
     const run = (name: typeof ENTRY_POINTS[number], slab: Slab, repeats: number = 1): void => {
-      const parameters = [radius, tasksAt, runsAt, runCount, slab.firstSite];
-      workspace.dispatch(kernels, name, count, parameters, [...slab.buffers, ...own], repeats);
+      const place = [slab.firstSite, +(slab === slabs[0]), +(slab === slabs.at(-1))];
+      const parameters = [radius, tasksAt, stretchesAt, ...place];
+      workspace.dispatch(kernels, name, stretches, parameters, [...slab.buffers, ...own], repeats);
     };
-    await gpu.guard(() => run("expand", slabs[0]));
     for (const slab of slabs) {
       await gpu.guard(() => run("begin", slab));
-      // Most walks are far shorter than the longest possible one.
-      for (let left = slab.passes, burst = FIRST_BURST; left > 0; burst *= 2) {
-        const passes = Math.min(left, burst);
-        left -= passes;
+      let burst = FIRST_BURST;
+      do {
         await gpu.guard(() => {
-          if (passes > 1) run("walk", slab, passes - 1);
+          run("walk", slab, burst - 1);
           workspace.clearFlag(results);
           run("walk", slab);
-          if (left > 0) workspace.submit();
+          workspace.submit();
         });
-        if (left > 0 && (await gpu.read(results, 1))[0] === 0) break;
-      }
+        burst = Math.min(burst * 2, LONGEST_BURST);
+      } while ((await gpu.read(results, 1))[0] !== 0);
     }
     await gpu.guard(() => {
-      run("reduceCost", slabs[0]);
-      run("reducePoint", slabs[0]);
+      run("choose", slabs[0]);
       workspace.submit();
     });
     return (await gpu.read(results, resultCount)).subarray(1);

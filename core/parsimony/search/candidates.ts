@@ -40,15 +40,17 @@ export class CandidateFinder {
     this.#chosen = new Uint8Array(wanted.length);
   }
 
-  /** Fills `runs` with all edges within `radius` that may cost less than `limit`, and some more. */
-  find(source: Source, limit: number, radius: number): void {
+  /** Fills `runs` with edges, among which is a best destination within `radius` if any gains. */
+  find(source: Source, radius: number): void {
+    // Going back to the anchor costs this at most. For a group, that may be a gain already.
+    const limit = source.savingSites.length;
     this.#startAround(source, radius);
     this.#chooseSites(source, limit);
     if (this.#boundsPay(limit)) {
       const { data, length } = this.#sites;
       for (let i = 0; i < length && !this.#fewLeft(); i++) this.#narrow(data[i] & MAX_SITES, limit);
     }
-    this.#addCorrections(source);
+    this.#addCorrections(source, limit < source.saving ? source.anchor : -1);
   }
 
   /** Fills `runs` with one point. */
@@ -113,7 +115,6 @@ export class CandidateFinder {
    * and one pass over the tree is less work.
    */
   #boundsPay(limit: number): boolean {
-    if (this.#sites.length < limit) return false;
     let work = 0;
     for (let i = 0; i < limit; i++) {
       work += (limit - i) * this.#listLength(this.#sites.data[i] & MAX_SITES);
@@ -169,8 +170,12 @@ export class CandidateFinder {
   }
 
   /** The bounds hold for the unpruned tree, so each corrected edge gets a run of its own. */
-  #addCorrections({ corrections }: Source): void {
+  #addCorrections({ corrections }: Source, alwaysListed: number): void {
     const alive = this.#alive.data, runs = this.runs;
+    if (alwaysListed >= 0) {
+      corrections.push(alwaysListed * 2);
+      corrections.push(alwaysListed * 2 + 1);
+    }
     corrections.sort();
     runs.length = 0;
     let i = 0, done = 0;
@@ -186,7 +191,9 @@ export class CandidateFinder {
         correction += corrections.data[j++] & 1 ? 1 : -1;
       }
       const isAlive = i < this.#alive.length && alive[i] <= edge;
-      if (isAlive || correction < 0) pushRun(runs, edge, edge + 1, correction);
+      if (isAlive || correction < 0 || edge === alwaysListed) {
+        pushRun(runs, edge, edge + 1, correction);
+      }
       done = edge + 1;
     }
   }

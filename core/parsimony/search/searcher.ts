@@ -81,7 +81,7 @@ class Searcher {
   #search(): void {
     const source = this.#source;
     this.#bases.load(source);
-    this.#candidates.find(source, source.saving, this.#radius);
+    this.#candidates.find(source, this.#radius);
     this.#score(source.saving);
     this.#bases.unload(source);
   }
