@@ -1,0 +1,44 @@
+/** Writes the files in `examples/`: `deno run -A bench/make_example.ts`. */
+import { SET_LETTERS } from "../core/formats/bases.ts";
+import { formatNewick } from "../core/formats/newick/write.ts";
+import { ownSet, siteOf } from "../core/parsimony/changes.ts";
+import { dataOf } from "../core/parsimony/tree.ts";
+import { Random } from "../core/runtime/random.ts";
+import { simulateOutbreak } from "./outbreak.ts";
+
+const tree = simulateOutbreak({ tips: 120, genomeLength: 1500, misplaced: 0.3 });
+const { parent, reference, changeStart, changes } = dataOf(tree).states, random = new Random(1);
+
+const genomes: Uint8Array[] = [];
+parent.forEach((above, node) => {
+  genomes.push((genomes[above] ?? reference).slice());
+  for (const change of changes.subarray(changeStart[node], changeStart[node + 1])) {
+    genomes[node][siteOf(change)] = ownSet(change);
+  }
+});
+
+// A third of the samples have a run of missing calls.
+const samples = tree.names.flatMap((name, node) => {
+  const gap = random.next() < 1 / 3 ? random.below(reference.length) : reference.length;
+  return name ? [{ name, genome: genomes[node].fill(0, gap, gap + 6) }] : [];
+});
+
+const records = Array.from(reference, (ref, site) => {
+  const alleles = [...new Set([ref, ...samples.map(({ genome }) => genome[site] || ref)])];
+  const [REF, ...alts] = alleles.map((set) => SET_LETTERS[set]);
+  const calls = samples.map(({ genome }) => genome[site] ? alleles.indexOf(genome[site]) : ".");
+  const fixed = ["genome", tree.positions[site], ".", REF, alts.join(",") || ".", ".", ".", "."];
+  return [...fixed, "GT", ...calls].join("\t");
+});
+const header = [
+  "##fileformat=VCFv4.2",
+  "##source=a simulation by coppice's bench/make_example.ts",
+  "##contig=<ID=genome,length=1500>",
+  '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
+  ["#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT", ...samples.map((s) => s.name)].join("\t"),
+];
+
+const save = (name: string, lines: string[]): Promise<void> =>
+  Deno.writeTextFile(new URL(`../examples/${name}`, import.meta.url), `${lines.join("\n")}\n`);
+await save("outbreak.vcf", [...header, ...records]);
+await save("outbreak.nwk", [[...formatNewick(parent, (node) => tree.names[node])].join("")]);
