@@ -35,7 +35,9 @@ const header = [
   "##source=a simulation by coppice's bench/make_example.ts",
   "##contig=<ID=genome,length=1500>",
   '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
-  ["#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT", ...samples.map((s) => s.name)].join("\t"),
+  ["#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT", ...samples.map((s) => s.name)].join(
+    "\t",
+  ),
 ];
 
 const save = (name: string, lines: string[]): Promise<void> =>

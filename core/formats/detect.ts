@@ -6,7 +6,9 @@ const FORMATS = {
   bam: ["a BAM file", /^BAM\cA/],
   bcf: ["a BCF file", /^BCF\cB/],
   cram: ["a CRAM file", /^CRAM[\cA-\cD]/],
-  bzip2: ["a bzip2 file", /^BZh\d1AY/],
+  bzip2: ["a bzip2 file, which must be decompressed first", /^BZh\d1AY/],
+  // Deno's zstd decoder takes a truncated file for a whole one, so it is not used.
+  zstd: ["a zstd file, which must be decompressed first", /^\(\xb5\/\xfd/],
   zip: ["a ZIP archive", /^PK\cC\cD/],
   // Field 1 of the message, a length, and a Newick tree with no line end before the next field.
   mat: ["a mutation-annotated tree (MAT)", /^\n(?:[\x80-\xff]{1,4}[^\x80-\xff]\(|[^][^\n]*;\cR)/],

@@ -33,8 +33,7 @@ export async function readPhylip(input: Input): Promise<Sequence[]> {
     /^\s*(\d+)\s+(\d+)\b/.exec(excerpt(header.bytes, 0, header.bytes.length));
   if (!counts || +counts[1] === 0) {
     throw new InputError(
-      `${input.name}: this is neither FASTA, which starts with ">name", nor PHYLIP, which starts ` +
-        "with the numbers of sequences and columns.",
+      `${input.name}: the first line must give the numbers of sequences and columns, from 1 up.`,
     );
   }
   let best: Misfit | undefined;

@@ -1,20 +1,23 @@
 import type { Random } from "../runtime/random.ts";
 import { SharedArena } from "../runtime/shared_arena.ts";
-import { breathe } from "../runtime/worker_pool.ts";
+import { Pacer } from "../runtime/worker_pool.ts";
 import { carryAnnotations } from "./annotations.ts";
 import { assignStates } from "./assign_states.ts";
 import type { Snapshot } from "./edit/linked_tree.ts";
 import { TreeEditor } from "./edit/tree_editor.ts";
 import type { Scorer } from "./scorer.ts";
+import { UNLIMITED } from "./search/jobs.ts";
 import type { Proposal } from "./search/proposals.ts";
 import { indexForSearch, type SearchIndex } from "./search/range_index.ts";
 import type { StateTree } from "./state_tree.ts";
 import type { TreeData } from "./tree.ts";
+import { findTwins } from "./twins.ts";
 
-/** How long moves are applied before signals and timers get a turn. */
-const BREATH_MS = 50;
 /** How long the moves already found may still be applied after an abort. */
 const GRACE_MS = 1000;
+
+/** The height, the children and the sites at which `prepare` takes its extra steps. */
+const DEEP = 5000, HUGE = 5000, FEW_SITES = 256;
 
 export interface ClimbSettings {
   readonly scorer: Scorer;
@@ -49,26 +52,39 @@ export class HillClimb {
     return this.#editor.score;
   }
 
-  /** The most edges between any two nodes, or more. */
-  get span(): number {
-    return 2 * this.#look().index.depth.reduce((a, b) => Math.max(a, b)) + 1;
+  /** The most edges between the root and a leaf. */
+  get height(): number {
+    return this.#look().index.depth.reduce((a, b) => Math.max(a, b));
+  }
+
+  /**
+   * Readies the start tree. The work of a move grows with the depth, and with the width of a
+   * polytomy whose vote is close. So if such a tree has few sites, its repeated leaves are gathered
+   * in one step. A deep tree loses the edges that have no mutation, and a huge polytomy is divided
+   * by group moves before its children are tried one by one.
+   */
+  async prepare(radius: number): Promise<void> {
+    const hasFewSites = this.#start.positions.length <= FEW_SITES;
+    this.#contractRedundant();
+    if (radius === UNLIMITED && hasFewSites && (this.height > DEEP || this.#hugePolytomies())) {
+      const { tree, ids } = this.#look(), twins = findTwins(tree);
+      this.#editor.gather(twins.map((leaves) => leaves.map((leaf) => ids[leaf])));
+      for (const leaves of twins) this.moves += leaves.length - 1;
+      this.#contractRedundant();
+    }
+    if (this.height > DEEP) this.contractEmptyEdges();
+    for (let wide; (wide = this.#hugePolytomies());) {
+      if (!await this.applyMoves(await this.#search(radius, wide, () => {}))) break;
+    }
   }
 
   /** The best move of every source, or of those near the edits since the last search. */
-  async findMoves(
+  findMoves(
     sources: "all" | "near edits",
     radius: number,
     onProgress: (done: number) => void,
   ): Promise<Proposal[]> {
-    const { scorer, signal } = this.#settings, view = this.#look(), proposals: Proposal[] = [];
-    const chosen = sources === "all" ? undefined : this.#nearEdits(view);
-    this.#editor.touched.clear();
-    const query = { radius, groups: true, reroots: true, chosen };
-    for await (const found of scorer.search(view.index, query, signal)) {
-      for (const proposal of found.proposals) proposals.push(proposal);
-      onProgress(found.done);
-    }
-    return proposals;
+    return this.#search(radius, sources === "all" ? undefined : this.#nearEdits(), onProgress);
   }
 
   /**
@@ -81,26 +97,25 @@ export class HillClimb {
       before = this.moves;
     random.shuffle(proposals);
     proposals.sort((a, b) => b.gain - a.gain);
-    let breath = performance.now(), deadline = Infinity;
+    const pacer = new Pacer();
+    let deadline = Infinity;
     for (const { sources, destination } of proposals) {
       const applied = sources[0] < destination && destination < end[sources[0]]
         ? this.#editor.reroot(ids[sources[0]], ids[destination])
         : this.#editor.move(sources.map((node) => ids[node]), ids[destination]);
       if (applied) this.moves++;
-      if (performance.now() < breath + BREATH_MS) continue;
-      await breathe();
-      breath = performance.now();
-      if (signal.aborted) deadline = Math.min(deadline, breath + GRACE_MS);
-      if (breath > deadline) break;
+      if (!pacer.isDue()) continue;
+      await pacer.breathe();
+      if (signal.aborted) deadline = Math.min(deadline, performance.now() + GRACE_MS);
+      if (performance.now() > deadline) break;
     }
     if (this.moves === before) return false;
-    this.#view = undefined;
-    this.contractRedundant();
+    this.#contractRedundant();
     return true;
   }
 
   /** Removes the inner nodes that make no difference to any other node's sets. */
-  contractRedundant(): void {
+  #contractRedundant(): void {
     this.#editor.contract(this.#editor.redundantNodes((node) => this.#isAnnotated(node)));
     this.#view = undefined;
   }
@@ -130,6 +145,21 @@ export class HillClimb {
     };
   }
 
+  async #search(
+    radius: number,
+    chosen: Uint8Array | undefined,
+    onProgress: (done: number) => void,
+  ): Promise<Proposal[]> {
+    const { scorer, signal } = this.#settings, proposals: Proposal[] = [];
+    const query = { radius, groups: true, reroots: true, chosen };
+    this.#editor.touched.clear();
+    for await (const found of scorer.search(this.#look().index, query, signal)) {
+      for (const proposal of found.proposals) proposals.push(proposal);
+      onProgress(found.done);
+    }
+    return proposals;
+  }
+
   #look(): View {
     if (!this.#view) {
       const snapshot = this.#editor.snapshot();
@@ -148,7 +178,17 @@ export class HillClimb {
     return this.#start.annotations.has(id);
   }
 
-  #nearEdits({ ids, tree: { end } }: View): Uint8Array {
+  #hugePolytomies(): Uint8Array | undefined {
+    const { parent } = this.#look().tree, degree = new Int32Array(parent.length);
+    const chosen = this.#arena.bytes("chosen", parent.length).fill(0);
+    for (let node = 1; node < parent.length; node++) {
+      if (++degree[parent[node]] > HUGE) chosen[parent[node]] = 1;
+    }
+    return chosen.includes(1) ? chosen : undefined;
+  }
+
+  #nearEdits(): Uint8Array {
+    const { ids, tree: { end } } = this.#look();
     const { touched } = this.#editor, chosen = this.#arena.bytes("chosen", ids.length).fill(0);
     for (let node = 0; node < ids.length; node++) {
       if (!touched.has(ids[node])) continue;

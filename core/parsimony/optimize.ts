@@ -109,10 +109,10 @@ export async function optimize(start: Tree, options: OptimizeOptions = {}): Prom
 
   async function runRounds(): Promise<Optimized["stopped"]> {
     if (radius === 0) return "converged";
-    climb.contractRedundant();
+    if (!signal.aborted && settings.maxRounds > 0) await climb.prepare(radius);
     while (!signal.aborted) {
       if (rounds >= settings.maxRounds) return "maxRounds";
-      const before = climb.score, widens = settings.radius < 0 && radius < climb.span;
+      const before = climb.score, widens = settings.radius < 0 && radius <= 2 * climb.height;
       rounds++;
       const changed = await runRound();
       if (signal.aborted) break;

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Transform } from "node:stream";
-import { createGunzip, createGzip, createZstdDecompress } from "node:zlib";
+import { createGunzip, createGzip } from "node:zlib";
 import { causeOf, CoppiceError, InputError } from "./errors.ts";
 
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
@@ -12,7 +12,6 @@ const GZIP_LEVEL = 4;
 const DECODERS: readonly [string, number[], (chunks: Chunks) => AsyncIterable<Uint8Array>][] = [
   // `DecompressionStream` fails on gzip files of several members, which every BGZF file is.
   ["gzip", [0x1f, 0x8b], (chunks) => pipe(chunks, createGunzip({ chunkSize: CHUNK_SIZE }))],
-  ["zstd", [0x28, 0xb5, 0x2f, 0xfd], (chunks) => pipe(chunks, createZstdDecompress())],
   ["xz", [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0x00], decodeXz],
 ];
 

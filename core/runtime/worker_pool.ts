@@ -6,7 +6,7 @@ const QUEUE_DEPTH = 3;
 /** Results per thread that may wait for an earlier, slower job. */
 const WINDOW = 16;
 
-type Reply<Result> = { result: Result } | { failure: string };
+type Reply<Result> = { result: Result } | { failure: string } | { cancelled: true };
 
 interface Ticket<Result> {
   reply?: Reply<Result>;
@@ -18,9 +18,30 @@ interface Lane<Result> {
   queue: Ticket<Result>[];
 }
 
-/** Lets timers, signals and messages run in the middle of long synchronous work. */
-export function breathe(): Promise<void> {
-  return setImmediate();
+/** How long the calling thread works before timers, signals and messages get a turn. */
+const BREATH_MS = 30;
+
+/** Long synchronous work asks `isDue` now and then, and if so awaits `breathe`. */
+export class Pacer {
+  #last = performance.now();
+
+  isDue(): boolean {
+    return performance.now() - this.#last > BREATH_MS;
+  }
+
+  async breathe(): Promise<void> {
+    await setImmediate();
+    this.#last = performance.now();
+  }
+}
+
+/** Does a job in steps. Between two of them it can be paused, or left unfinished. */
+export type Work<Job, Result> = (job: Job) => Generator<void, Result>;
+
+interface Message<Job> {
+  job: Job;
+  /** In shared memory; set to 1 when the result is no longer wanted. */
+  cancelled: Int32Array;
 }
 
 /**
@@ -29,17 +50,24 @@ export function breathe(): Promise<void> {
  */
 export class WorkerPool<Job, Result> {
   readonly #lanes: Lane<Result>[] = [];
-  #waiting: (() => void)[] = [];
+  readonly #waiting: (() => void)[] = [];
+  #latestHere: Promise<unknown> = Promise.resolve();
 
   constructor(
     readonly threads: number,
     private readonly startWorker: () => Worker,
-    private readonly work: (job: Job) => Result,
+    private readonly work: Work<Job, Result>,
   ) {}
 
-  /** The jobs' results, in the jobs' order. When it ends, no worker still holds one of them. */
+  /**
+   * The jobs' results, in the jobs' order. An abort ends them early. When they end, in whatever
+   * way, no worker still holds one of the jobs.
+   */
   async *map(jobs: readonly Job[], signal?: AbortSignal): AsyncGenerator<Result> {
     const tickets: Ticket<Result>[] = [];
+    const cancelled = new Int32Array(new SharedArrayBuffer(4));
+    const cancel = (): void => void Atomics.store(cancelled, 0, 1);
+    signal?.addEventListener("abort", cancel);
     let next = 0;
     const mayStart = (): boolean =>
       next < jobs.length && tickets.length < WINDOW * this.threads && !signal?.aborted;
@@ -50,29 +78,45 @@ export class WorkerPool<Job, Result> {
           const lane = this.#freeLane();
           if (!lane) break;
           const ticket: Ticket<Result> = {};
-          lane.worker.postMessage(jobs[next++]);
+          lane.worker.postMessage({ job: jobs[next++], cancelled });
           lane.queue.push(ticket);
           tickets.push(ticket);
         }
         const reply = tickets[0]?.reply;
         if (reply) {
           if ("failure" in reply) throw new BackendError(`a worker failed: ${reply.failure}`);
+          if ("cancelled" in reply) return;
           tickets.shift();
           yield reply.result;
         } else if (mayStart()) {
-          tickets.push({ reply: { result: this.work(jobs[next++]) } });
-          await breathe();
+          tickets.push({ reply: await this.#workHere({ job: jobs[next++], cancelled }) });
         } else {
           await this.#anyReply();
         }
       }
     } finally {
+      cancel();
+      signal?.removeEventListener("abort", cancel);
       while (tickets.some((ticket) => !ticket.reply)) await this.#anyReply();
     }
   }
 
   close(): void {
     for (const lane of [...this.#lanes]) this.#retire(lane, "the pool was closed");
+  }
+
+  /** One job at a time, even for several callers, since `work` may keep state between steps. */
+  #workHere({ job, cancelled }: Message<Job>): Promise<Reply<Result>> {
+    const run = async (): Promise<Reply<Result>> => {
+      const pacer = new Pacer();
+      for (const steps = this.work(job); Atomics.load(cancelled, 0) === 0;) {
+        const step = steps.next();
+        if (step.done || pacer.isDue()) await pacer.breathe();
+        if (step.done) return { result: step.value };
+      }
+      return { cancelled: true };
+    };
+    return this.#latestHere = this.#latestHere.then(run, run);
   }
 
   #freeLane(): Lane<Result> | undefined {
@@ -114,13 +158,19 @@ export class WorkerPool<Job, Result> {
 }
 
 /** Answers a `WorkerPool` from inside a worker. */
-export function serve<Job, Result>(work: (job: Job) => Result): void {
+export function serve<Job, Result>(work: Work<Job, Result>): void {
   const scope = globalThis as unknown as Worker;
-  scope.onmessage = (event: MessageEvent<Job>): void => {
+  const answer = ({ job, cancelled }: Message<Job>): Reply<Result> => {
     try {
-      scope.postMessage({ result: work(event.data) });
+      for (const steps = work(job); Atomics.load(cancelled, 0) === 0;) {
+        const step = steps.next();
+        if (step.done) return { result: step.value };
+      }
+      return { cancelled: true };
     } catch (error) {
-      scope.postMessage({ failure: causeOf(error) });
+      return { failure: causeOf(error) };
     }
   };
+  scope.onmessage = (event: MessageEvent<Message<Job>>): void =>
+    scope.postMessage(answer(event.data));
 }

@@ -17,7 +17,9 @@ export class PathChanges {
   readonly #atNode: Uint8Array;
   readonly #atTarget: Uint8Array;
   readonly #atTop: Uint8Array;
-  readonly #visited = new Set<number>();
+  /** Per node, the number of the latest search that passed it. */
+  readonly #visited = new IntList();
+  #visits = 0;
 
   constructor(tree: LinkedTree) {
     this.#tree = tree;
@@ -28,12 +30,12 @@ export class PathChanges {
 
   /** The lowest node above or at both. The two climb in turn, so a short path is quick. */
   commonAncestor(a: number, b: number): number {
-    const visited = this.#visited;
-    visited.clear();
+    const visited = this.#visited, visit = ++this.#visits;
+    while (visited.length < this.#tree.size) visited.push(0);
     for (;;) {
       if (a >= 0) {
-        if (visited.has(a)) return a;
-        visited.add(a);
+        if (visited.data[a] === visit) return a;
+        visited.data[a] = visit;
         a = this.#tree.get(a, PARENT);
       }
       const other = b;

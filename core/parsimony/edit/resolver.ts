@@ -31,10 +31,10 @@ export class Resolver {
     this.#tally = new Tally(tree.reference.length);
   }
 
-  /** Resolves a tree whose nodes are still numbered in preorder. */
-  resolveAll(): void {
-    for (let node = this.#tree.size - 1; node >= 0; node--) {
-      if (this.#tree.get(node, DEGREE) > 0) this.resolve(node);
+  /** Resolves every node, given them in preorder. */
+  resolveAll(nodes: Int32Array): void {
+    for (let i = nodes.length - 1; i >= 0; i--) {
+      if (this.#tree.get(nodes[i], DEGREE) > 0) this.resolve(nodes[i]);
     }
   }
 

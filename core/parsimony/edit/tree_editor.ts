@@ -35,7 +35,7 @@ export class TreeEditor {
     this.#tree = new LinkedTree(start);
     this.#resolver = new Resolver(this.#tree);
     this.#paths = new PathChanges(this.#tree);
-    this.#resolver.resolveAll();
+    this.#resolver.resolveAll(start.parent.map((_, node) => node));
   }
 
   get score(): number {
@@ -84,6 +84,26 @@ export class TreeEditor {
     });
     if (kept) this.#tidy(top);
     return kept;
+  }
+
+  /**
+   * Moves each group of identical leaves next to its first one, which cannot raise the score. It
+   * walks no paths, but recounts the whole tree, and leaves nodes with a single child.
+   */
+  gather(groups: readonly (readonly number[])[]): void {
+    const tree = this.#tree;
+    for (const [first, ...others] of groups) {
+      const joint = this.#splitEdge(first);
+      for (const leaf of others) {
+        for (let node = leaf, above; tree.get(node, DEGREE) === 0; node = above) {
+          above = tree.get(node, PARENT);
+          tree.setChanges(node, 0, 0);
+          tree.unlink(node);
+        }
+        tree.link(leaf, joint);
+      }
+    }
+    this.#resolver.resolveAll(tree.snapshot().ids);
   }
 
   /** Dissolves inner nodes into their parents. The caller knows that the score will not rise. */

@@ -29,8 +29,8 @@ export async function genotypesFromAlignment(
     }
     addSequence(builder, samples.push(name) - 1, sets, baseline);
   };
-  if (detectFormat(input) === "fasta") await readFasta(input, add);
-  else (await readPhylip(input)).forEach(add);
+  if (detectFormat(input) === "phylip") (await readPhylip(input)).forEach(add);
+  else await readFasta(input, add);
   return builder.finishSequence(input.name, samples, {
     baseline: baseline!,
     reference: reference?.sets ?? new Uint8Array(baseline!.length).fill(ANY_BASE),

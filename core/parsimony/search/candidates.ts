@@ -44,9 +44,12 @@ export class CandidateFinder {
   find(source: Source, radius: number): void {
     // Going back to the anchor costs this at most. For a group, that may be a gain already.
     const limit = source.savingSites.length;
-    this.#startAround(source, radius);
+    const { entries, parent } = this.#index, top = this.#startAround(source, radius);
     this.#chooseSites(source, limit);
-    if (this.#boundsPay(limit)) {
+    // On dense data the lists are many and long, and a pass over all that is in reach is less work.
+    const work = this.#mergeWork(limit);
+    const isSmall = radius < parent.length && this.#keepWithin(source.anchor, top, radius, work);
+    if (!isSmall && work <= 2 * (entries.length + parent.length)) {
       const { data, length } = this.#sites;
       for (let i = 0; i < length && !this.#fewLeft(); i++) this.#narrow(data[i] & MAX_SITES, limit);
     }
@@ -63,10 +66,14 @@ export class CandidateFinder {
     pushRun(this.runs, point, point + 1, correction);
   }
 
-  #startAround({ anchor, members, isAbove }: Source, radius: number): void {
+  /** Starts from a subtree that holds all within the radius, less the source. Returns its root. */
+  #startAround({ anchor, members, isAbove }: Source, radius: number): number {
     const { parent, end, depth } = this.#index, alive = this.#alive;
     alive.length = 0;
-    if (isAbove) return pushRun(alive, anchor + 1, end[anchor], 0);
+    if (isAbove) {
+      pushRun(alive, anchor + 1, end[anchor], 0);
+      return anchor;
+    }
     let top = radius > depth[anchor] ? 0 : anchor;
     for (let steps = 1; steps < radius && top > 0; steps++) top = parent[top];
     let start = top;
@@ -75,6 +82,27 @@ export class CandidateFinder {
       start = end[members.data[i]];
     }
     pushRun(alive, start, end[top], 0);
+    return top;
+  }
+
+  /** Cuts the runs down to the edges within the radius, if that takes under `budget` steps. */
+  #keepWithin(anchor: number, top: number, radius: number, budget: number): boolean {
+    const { parent, end, depth } = this.#index, alive = this.#alive, near = this.#spare;
+    const isAbove = (node: number): boolean => node <= anchor && anchor < end[node];
+    near.length = 0;
+    for (let i = 0, fork = top; i < alive.length; i += RUN) {
+      for (let node = alive.data[i]; node < alive.data[i + 1];) {
+        if (--budget < 0) return false;
+        if (isAbove(node)) fork = node;
+        else if (isAbove(parent[node])) fork = parent[node];
+        const isNear = depth[anchor] + depth[node] - 2 * depth[fork] <= radius;
+        if (isNear) pushRun(near, node, node + 1, 0);
+        node = isNear ? node + 1 : end[node];
+      }
+    }
+    this.#alive = near;
+    this.#spare = alive;
+    return true;
   }
 
   /** The upward phase: a change above the anchor counts against all the edges beyond it. */
@@ -110,16 +138,13 @@ export class CandidateFinder {
     return length;
   }
 
-  /**
-   * Nothing is ruled out before `limit` lists are merged. On dense data those are many and long,
-   * and one pass over the tree is less work.
-   */
-  #boundsPay(limit: number): boolean {
+  /** Nothing is ruled out before `limit` lists are merged. This estimates the steps for that. */
+  #mergeWork(limit: number): number {
     let work = 0;
     for (let i = 0; i < limit; i++) {
       work += (limit - i) * this.#listLength(this.#sites.data[i] & MAX_SITES);
     }
-    return work <= 2 * (this.#index.entries.length + this.#index.parent.length);
+    return work;
   }
 
   #fewLeft(): boolean {

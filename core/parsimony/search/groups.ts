@@ -1,5 +1,4 @@
 import { ANY_BASE, baseIndex, firstBase } from "../../formats/bases.ts";
-import { IntList } from "../../runtime/int_list.ts";
 import { inRanges, intersectRanges, makeChange, ownSet, parentSet, siteOf } from "../changes.ts";
 import { majorOf, Tally } from "../tally.ts";
 import type { Pruner } from "./pruner.ts";
@@ -25,8 +24,8 @@ export class GroupFinder {
   readonly #pruner: Pruner;
   readonly #all: Tally;
   readonly #group: Tally;
-  /** Per listed site of `#all`, by rank. */
-  readonly #margins = new IntList();
+  /** The listed sites of `#all`, closest vote first. */
+  #byMargin: Int32Array = new Int32Array(0);
   #node = 0;
   #children: number[] = [];
 
@@ -38,24 +37,24 @@ export class GroupFinder {
     this.#group = new Tally(index.top.length);
   }
 
-  /** Describes as the source, in turn, each group under `node` that saves something. */
-  forEachGroup(node: number, visit: () => void): void {
+  /** The groups under `node` to try with `take`, if there are any. */
+  groupsUnder(node: number): Iterable<number[]> | undefined {
     const { end } = this.#index;
     if (end[node] < node + 4 || end[node + 1] === end[node] || end[end[node + 1]] === end[node]) {
-      return;
+      return undefined;
     }
     this.#node = node;
     this.#children = [];
     for (let child = node + 1; child < end[node]; child = end[child]) this.#children.push(child);
     const contested = this.#contestedSites();
-    if (contested.size === 0) return;
-    const groups = this.#children.length <= EVERY_SUBSET_LIMIT
+    if (contested.size === 0) return undefined;
+    const all = this.#all;
+    this.#byMargin = all.sites.toArray().sort((a, b) =>
+      all.margin(siteOf(a)) - all.margin(siteOf(b))
+    );
+    return this.#children.length <= EVERY_SUBSET_LIMIT
       ? this.#everySubset()
       : this.#groupsBySite(contested);
-    for (const members of groups) {
-      if (members.length < 2 || members.length === this.#children.length) continue;
-      if (this.#take(members)) visit();
-    }
   }
 
   /** The sites where two or more neighbours hold something besides the node's first best base. */
@@ -68,13 +67,11 @@ export class GroupFinder {
     }
     this.#count(all, this.#children, voters);
     const contested = new Map<number, Voter[]>();
-    this.#margins.length = 0;
     for (let i = 0; i < all.sites.length; i++) {
       const site = siteOf(all.sites.data[i]), at = site * 4, top = all.top(site);
       const votes = all.counts[at] + all.counts[at + 1] + all.counts[at + 2] + all.counts[at + 3];
       const absent = all.absent[site];
       if (top + absent < voters && votes - top + absent >= 2) contested.set(site, []);
-      this.#margins.push(all.margin(site));
     }
     return contested;
   }
@@ -125,14 +122,15 @@ export class GroupFinder {
   }
 
   /** Describes a group as the source, with its corrections, unless it saves nothing. */
-  #take(members: readonly number[]): boolean {
+  take(members: readonly number[]): boolean {
+    if (members.length < 2 || members.length === this.#children.length) return false;
     const { missing, missingStart } = this.#index;
     const source = this.#source, all = this.#all, group = this.#group;
     source.reset(this.#node, false);
     group.clear();
-    for (let i = 0; i < all.sites.length; i++) {
-      if (this.#margins.data[i] > members.length) continue;
-      group.list(siteOf(all.sites.data[i]), parentSet(all.sites.data[i]));
+    for (const listed of this.#byMargin) {
+      if (all.margin(siteOf(listed)) > members.length) break;
+      group.list(siteOf(listed), parentSet(listed));
     }
     this.#count(group, members, members.length);
     for (let i = 0; i < group.sites.length; i++) {

@@ -5,6 +5,8 @@ export const UNLIMITED = 2 ** 30;
 
 /** Nodes plus entries in one job: a few milliseconds of work on an outbreak tree. */
 const JOB_WEIGHT = 8192;
+/** Where range lists are longer than this, sources take longer and a job gets fewer. */
+const USUAL_LIST = 512;
 const MOVES_PER_JOB = 4096;
 
 /** Asks for the best move of each source that has one that gains. */
@@ -49,15 +51,23 @@ export function divideQuery(index: SearchIndex, query: Query, planOnly: boolean)
     return jobs;
   }
   const { entryFrom, entryTo } = index, count = entryFrom.length;
+  const full = JOB_WEIGHT / Math.max(1, typicalListLength(index) / USUAL_LIST);
   for (let node = 0, from = 0, weight = 0; node < count; node++) {
     if (!query.chosen || query.chosen[node]) weight += 1 + entryTo[node] - entryFrom[node];
-    if (weight >= JOB_WEIGHT || (node === count - 1 && weight > 0)) {
+    if (weight >= full || (node === count - 1 && weight > 0)) {
       jobs.push({ index, query, from, to: node + 1, planOnly });
       from = node + 1;
       weight = 0;
     }
   }
   return jobs;
+}
+
+/** The mean length of the list that a range is in. */
+function typicalListLength({ rangeStart, ranges }: SearchIndex): number {
+  let squares = 0;
+  for (let i = 1; i < rangeStart.length; i++) squares += (rangeStart[i] - rangeStart[i - 1]) ** 2;
+  return squares / (ranges.length || 1);
 }
 
 /** The radius that applies to a query. */

@@ -1,4 +1,5 @@
 import { IntList } from "../../runtime/int_list.ts";
+import type { Work } from "../../runtime/worker_pool.ts";
 import { CandidateFinder } from "./candidates.ts";
 import { GroupFinder } from "./groups.ts";
 import { type BestMoves, radiusOf, type SearchJob, UNLIMITED } from "./jobs.ts";
@@ -13,8 +14,11 @@ import { SplitCosts } from "./split_costs.ts";
 /** A `Plan` if the job asked for one, or else packed proposals. */
 export type SearchResult = Plan | Int32Array;
 
+/** Sources between two chances to pause. On a ladder of dense data, one takes milliseconds. */
+const SOURCES_PER_STEP = 32;
+
 /** A function that does search jobs, and keeps its working memory while the index is the same. */
-export function searchWorker(): (job: SearchJob) => SearchResult {
+export function searchWorker(): Work<SearchJob, SearchResult> {
   let searcher: Searcher | undefined;
   return (job) => {
     if (searcher?.id !== job.index.id) searcher = new Searcher(job.index);
@@ -35,6 +39,7 @@ class Searcher {
   readonly #proposals = new IntList();
   #plan: PlanBuilder | undefined;
   #radius = UNLIMITED;
+  #sources = 0;
 
   constructor(index: SearchIndex) {
     this.id = index.id;
@@ -46,19 +51,19 @@ class Searcher {
     this.#costs = new SplitCosts(index, this.#bases.sets);
   }
 
-  run({ query, from, to, planOnly }: SearchJob): SearchResult {
+  *run({ query, from, to, planOnly }: SearchJob): Generator<void, SearchResult> {
     this.#proposals.length = 0;
     this.#plan = planOnly ? new PlanBuilder() : undefined;
     this.#radius = radiusOf(query);
-    if ("moves" in query) this.#scoreGiven(query.moves);
-    else this.#searchNodes(query, from, to);
+    if ("moves" in query) yield* this.#scoreGiven(query.moves);
+    else yield* this.#searchNodes(query, from, to);
     return this.#plan?.finish() ?? this.#proposals.toArray();
   }
 
-  #searchNodes({ chosen, groups, reroots }: BestMoves, from: number, to: number): void {
-    const searchGroup = (): void => this.#search();
+  *#searchNodes({ chosen, groups, reroots }: BestMoves, from: number, to: number): Generator<void> {
     for (let node = from; node < to; node++) {
       if (chosen && !chosen[node]) continue;
+      if (this.#stepIsOver()) yield;
       if (node > 0) {
         this.#pruner.take(node, false);
         this.#searchIfItSaves();
@@ -68,8 +73,15 @@ class Searcher {
         this.#pruner.takeAbove(node);
         this.#searchIfItSaves();
       }
-      if (groups) this.#groups.forEachGroup(node, searchGroup);
+      for (const members of (groups && this.#groups.groupsUnder(node)) || []) {
+        if (this.#groups.take(members)) this.#search();
+        if (this.#stepIsOver()) yield;
+      }
     }
+  }
+
+  #stepIsOver(): boolean {
+    return ++this.#sources % SOURCES_PER_STEP === 0;
   }
 
   #searchIfItSaves(): void {
@@ -86,7 +98,7 @@ class Searcher {
     this.#bases.unload(source);
   }
 
-  #scoreGiven(moves: Int32Array): void {
+  *#scoreGiven(moves: Int32Array): Generator<void> {
     const source = this.#source;
     for (let i = 0; i < moves.length; i += 3) {
       this.#pruner.take(moves[i], moves[i + 2] === 1);
@@ -95,6 +107,7 @@ class Searcher {
       this.#candidates.only(source, moves[i + 1]);
       this.#score(UNLIMITED);
       this.#bases.unload(source);
+      if (this.#stepIsOver()) yield;
     }
   }
 

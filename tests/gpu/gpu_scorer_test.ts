@@ -1,0 +1,197 @@
+import assert from "node:assert/strict";
+import { simulateOutbreak } from "../../bench/outbreak.ts";
+import { CpuScorer } from "../../core/parsimony/cpu_scorer.ts";
+import { dataOf } from "../../core/parsimony/tree.ts";
+import { AutoScorer } from "../../gpu/auto_scorer.ts";
+import { findAdapter, Gpu } from "../../gpu/device.ts";
+import { GpuScorer } from "../../gpu/gpu_scorer.ts";
+import { Workspace } from "../../gpu/workspace.ts";
+import { BackendError, optimize, readTree, score, scoreMoves } from "../../mod.ts";
+import { gpuTests, summary } from "../support/environment.ts";
+import * as contract from "../support/scorer_contract.ts";
+import { encode, ladder, load, makeProblem, star } from "../support/trees.ts";
+
+const test = await gpuTests();
+const cpu = new CpuScorer(1);
+
+async function open(ceiling) {
+  const adapter = await findAdapter();
+  assert.ok(adapter, "there is no WebGPU adapter");
+  const gpu = await Gpu.open(adapter, ceiling),
+    scorer = new GpuScorer(gpu, new CpuScorer(2), "test");
+  return { gpu, scorer, [Symbol.dispose]: () => scorer.close() };
+}
+
+const OUTBREAK = simulateOutbreak({ tips: 1500, genomeLength: 1000, misplaced: 0.1 });
+
+async function assertSameOptimum(tree, backend) {
+  const [ours, theirs] = [
+    await optimize(tree, { backend }),
+    await optimize(tree, { backend: cpu }),
+  ];
+  assert.ok(theirs.moves > 0);
+  assert.deepEqual(await encode(ours.tree, "mat"), await encode(theirs.tree, "mat"));
+  return ours;
+}
+
+async function assertSameScores(trees, scorer) {
+  const states = trees.map((tree) => dataOf(tree).states);
+  assert.deepEqual(await scorer.siteScores(states), await cpu.siteScores(states));
+}
+
+for (
+  const [name, property] of [
+    ["site scores equal the model's", contract.checkSiteScores],
+    ["every move's score change equals the model's", contract.checkMoveScores],
+    ["the search finds each source's best move", contract.checkBestMoves],
+  ]
+) {
+  test(`on the GPU, ${name}`, async () => {
+    using device = await open();
+    await property(device.scorer, 60);
+  });
+}
+
+const ambiguous = (seed, leaves = 120) =>
+  load(makeProblem({
+    seed,
+    leaves,
+    sites: 160,
+    degree: 12,
+    rate: 0.02,
+    ambiguous: 0.02,
+    gaps: 0.5,
+    rooted: seed % 2 === 0,
+    shuffled: 0.2,
+  }));
+
+test("the GPU and the CPU optimise to the same bytes", async () => {
+  using device = await open();
+  for (const tree of [OUTBREAK, await ambiguous(1), await ambiguous(2)]) {
+    assert.equal((await assertSameOptimum(tree, device.scorer)).backend, "gpu");
+  }
+});
+
+test("small buffers and dispatches, which force slabs, tiles and cut tasks, change nothing", async () => {
+  using device = await open({ bytes: 8192, invocations: 64 });
+  for (const tree of [await ambiguous(3, 200), simulateOutbreak({ tips: 300, misplaced: 0.2 })]) {
+    const index = contract.indexOf(tree);
+    assert.ok((index.ranges.length + index.rangeStart.length) * 4 > 8192);
+    for (const query of [{}, { radius: 3 }]) {
+      assert.deepEqual(
+        await contract.proposalsOf(device.scorer, index, query),
+        await contract.proposalsOf(cpu, index, query),
+      );
+    }
+    await assertSameScores([tree], device.scorer);
+  }
+  await assert.rejects(score(OUTBREAK, { backend: device.scorer }), /needs a GPU buffer of/);
+});
+
+test("trees in one batch keep their own scores", async () => {
+  using device = await open();
+  const sameSites = [5, 9, 30].map((n) =>
+    readTree(star(n, 4, (i) => [`${"cgt"[i % 3]}\t${1 + i % 4}`]))
+  );
+  await assertSameScores([...await Promise.all(sameSites), OUTBREAK], device.scorer);
+});
+
+test("paths, polytomies and edges longer than a shader's loop limit are scored whole", async () => {
+  using device = await open();
+  const SIZE = 70_000, backend = device.scorer;
+  const deep = await readTree(ladder(SIZE, 9, (i) => [`c\t${1 + (i >> 2) % 9}`]));
+  const wide = await readTree(
+    star(SIZE, 3, (i) => [`${"acg"[i % 3]}\t1`, ...i % 2 ? ["t\t2"] : []]),
+  );
+  const long = await readTree(ladder(4, SIZE, (i) => i % 2 ? [`c\t1\t${SIZE}`] : []));
+  await assertSameScores([deep, wide, long], backend);
+  for (const tree of [deep, wide, long]) {
+    const last = tree.parent.length - 1;
+    const moves = [{ source: last, destination: 1 }, { source: 1, destination: last }, {
+      source: last,
+      destination: 3,
+    }];
+    assert.deepEqual(
+      await scoreMoves(tree, moves, { backend }),
+      await scoreMoves(tree, moves, { backend: cpu }),
+    );
+  }
+});
+
+test("a tree of more sets than the adapter's largest buffer holds is scored in tiles", async () => {
+  using device = await open();
+  const tree = simulateOutbreak({ tips: 20_000, genomeLength: 200_000 });
+  assert.ok(tree.sampleCount * tree.positions.length / 2 > 128 * 2 ** 20);
+  await assertSameScores([tree], device.scorer);
+});
+
+test("more items than one dispatch takes are all reached", async () => {
+  using device = await open();
+  const { gpu } = device, count = gpu.limits.invocations + 1000;
+  const code = `
+    @group(0) @binding(0) var<uniform> span: vec4u;
+    @group(0) @binding(1) var<storage, read_write> seen: array<atomic<u32>>;
+    @compute @workgroup_size(64) fn main(@builtin(global_invocation_id) id: vec3u) {
+      let at = span.x + id.x;
+      if (at < span.y) { atomicAdd(&seen[0], 1u); atomicMax(&seen[1], at); }
+    }`;
+  const kernels = await gpu.compile(code, ["main"], 0, 1);
+  using workspace = new Workspace(gpu);
+  const seen = await gpu.guard(() => {
+    const buffer = workspace.allocate(8);
+    workspace.dispatch(kernels, "main", count, [], [buffer]);
+    workspace.submit();
+    return buffer;
+  });
+  assert.deepEqual([...await gpu.read(seen, 2)], [count, count - 1]);
+});
+
+test("auto goes on with the CPU when the device is lost in the middle of a search", async () => {
+  using device = await open({ bytes: 1 << 16 });
+  const auto = new AutoScorer(cpu, () => Promise.resolve(device.scorer), 0);
+  const index = contract.indexOf(OUTBREAK), proposals = [], backends = new Set();
+  for await (const found of auto.search(index, { radius: 2 ** 30, groups: true, reroots: true })) {
+    proposals.push(...found.proposals);
+    backends.add(auto.name);
+    if (proposals.length > 0 && auto.name === "gpu") device.gpu.device.destroy();
+  }
+  assert.deepEqual([...backends], ["gpu", "cpu"]);
+  assert.match(auto.reason, /the GPU failed/);
+  assert.deepEqual(proposals, await contract.proposalsOf(cpu, index));
+});
+
+test("auto goes on with the CPU when an allocation fails", async () => {
+  using device = await open();
+  // The device itself now refuses the buffers.
+  const { device: raw } = device.gpu, create = raw.createBuffer.bind(raw);
+  raw.createBuffer = (descriptor) => create({ ...descriptor, size: 2 ** 40 });
+  await assert.rejects(score(OUTBREAK, { backend: device.scorer }), BackendError);
+  const auto = new AutoScorer(cpu, () => Promise.resolve(device.scorer), 0);
+  assert.equal((await assertSameOptimum(OUTBREAK, auto)).backend, "cpu");
+  assert.match(auto.reason, /the GPU failed/);
+});
+
+test("the commands run on the GPU when asked to", async () => {
+  const input = ["-t", "examples/outbreak.nwk", "-v", "examples/outbreak.vcf", "--backend"];
+  const [onGpu, onCpu] = [
+    await summary("score", ...input, "gpu"),
+    await summary("score", ...input, "cpu"),
+  ];
+  assert.deepEqual([onGpu.backend, onGpu.score], ["gpu", onCpu.score]);
+  const optimized = await summary("optimize", ...input, "gpu", "-o", "/dev/null");
+  assert.ok(optimized.backend === "gpu" && optimized.score < onCpu.score);
+});
+
+Deno.test("auto looks for a device only for a large tree, and says why it has none", async () => {
+  let asked = 0;
+  const auto = new AutoScorer(
+    cpu,
+    () => (asked++, Promise.reject(new BackendError("none here"))),
+    1000,
+  );
+  await score(await ambiguous(1), { backend: auto });
+  assert.deepEqual([asked, auto.name], [0, "cpu"]);
+  assert.match(auto.reason, /too little work/);
+  await optimize(OUTBREAK, { backend: auto });
+  assert.deepEqual([asked, auto.name, auto.reason], [1, "cpu", "none here"]);
+});
