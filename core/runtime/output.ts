@@ -42,7 +42,7 @@ export async function writeOutputs(outputs: readonly Output[]): Promise<void> {
   // Streams come last, so that a reader who stops early costs no file.
   for (const { path, chunks } of streams) {
     await naming(path, async () => {
-      using file = path === "-" ? undefined : await Deno.open(path, { write: true });
+      using file = path === "-" ? undefined : await Deno.open(path, { append: true });
       await writeChunks(file ?? Deno.stdout, chunks);
     });
   }
@@ -79,7 +79,8 @@ export async function sameFile(a: string, b: string): Promise<boolean> {
 
 /** The file to replace, past any links; undefined for a pipe or device, which is written to. */
 async function locate(path: string): Promise<string | undefined> {
-  if (path === "-") return undefined;
+  // These may lead to a file that the shell opened, perhaps to append to it.
+  if (path === "-" || /^\/dev\/(?:std(?:out|err)$|fd\/)/.test(path)) return undefined;
   const info = await statIfThere(path);
   if (info?.isDirectory || path.endsWith("/")) throw new Error("it is a folder");
   if (!info) return path;

@@ -27,7 +27,7 @@ async function run(program, ...args) {
 /** The score that matOptimize gives a MAT after reassigning its states. */
 async function peerScore(path) {
   const log = await run("matOptimize", "-i", path, "-o", `${path}.peer.pb`, "-r", "0", "-c", "-n");
-  return Number(/Final Parsimony score (\d+)/.exec(log)[1]);
+  return Number(/original parsimony score: ?(\d+)/.exec(log)[1]);
 }
 
 const describe = (state) => [...state].sort((a, b) => a[0] - b[0]).join();

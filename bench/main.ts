@@ -1,0 +1,45 @@
+/** Runs the named benchmarks, or all of them: `deno task bench [NAME...]`. */
+import { cpus, totalmem } from "node:os";
+import { scale, scores, speed } from "./default_search.ts";
+import { measure, THREADS } from "./measure.ts";
+import { DATA, hasPublicData, isOnPath } from "./public_trees.ts";
+
+interface Benchmark {
+  readonly run: (folder: string, hasPeer: boolean) => Promise<void>;
+  readonly needsData: boolean;
+}
+
+const BENCHMARKS: Record<string, Benchmark> = {
+  scores: { run: scores, needsData: true },
+  speed: { run: speed, needsData: true },
+  scale: { run: scale, needsData: false },
+};
+
+const names = Deno.args.length > 0 ? Deno.args : Object.keys(BENCHMARKS);
+if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
+  console.error(`usage: deno task bench [${Object.keys(BENCHMARKS).join("] [")}]`);
+  Deno.exit(2);
+}
+
+const hasData = await hasPublicData(), hasPeer = await isOnPath("matOptimize");
+console.log(
+  `${cpus()[0].model}, ${cpus().length} cores, ${Math.round(totalmem() / 2 ** 30)} GiB; ` +
+    `Deno ${Deno.version.deno}; ${THREADS} threads`,
+);
+if (hasPeer) {
+  const { stdout, stderr } = await measure(["matOptimize", "--version"]);
+  console.log(/matOptimize.*/.exec(stdout + stderr)?.[0] ?? "matOptimize of unknown version");
+} else {
+  console.log("matOptimize is not on PATH, so it is not timed and no ratio is checked.");
+}
+
+const folder = await Deno.makeTempDir({ prefix: "coppice-bench-" });
+try {
+  for (const name of names) {
+    const { run, needsData } = BENCHMARKS[name];
+    if (hasData || !needsData) await run(folder, hasPeer);
+    else console.log(`\nSkipped ${name}: there is no public data in ${DATA} (COPPICE_DATA).`);
+  }
+} finally {
+  await Deno.remove(folder, { recursive: true });
+}

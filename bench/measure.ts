@@ -1,0 +1,87 @@
+import { fileURLToPath } from "node:url";
+
+export const THREADS = 2;
+const CLI = fileURLToPath(new URL("../cli.ts", import.meta.url));
+const GNU_TIME = "/usr/bin/time";
+const hasGnuTime = Deno.build.os === "linux" &&
+  await Deno.stat(GNU_TIME).then(() => true, () => false);
+
+/** One whole process. */
+export interface Measured {
+  readonly seconds: number;
+  /** Peak resident memory in MiB; NaN without GNU time. */
+  readonly memory: number;
+  readonly stdout: string;
+  readonly stderr: string;
+}
+
+export interface Scored extends Measured {
+  readonly score: number;
+}
+
+export async function measure(command: readonly string[]): Promise<Measured> {
+  const [program, ...args] = hasGnuTime ? [GNU_TIME, "-f", "\npeak %M", ...command] : command;
+  const began = performance.now();
+  const output = await new Deno.Command(program, { args, stdin: "null" }).output();
+  const seconds = (performance.now() - began) / 1000, decoder = new TextDecoder();
+  const stdout = decoder.decode(output.stdout), stderr = decoder.decode(output.stderr);
+  if (!output.success) throw new Error(`${command.join(" ")} failed:\n${stderr.slice(-2000)}`);
+  return { seconds, memory: Number(/peak (\d+)\n$/.exec(stderr)?.[1]) / 1024, stdout, stderr };
+}
+
+export async function coppice(...args: string[]): Promise<Scored> {
+  const run = await measure([
+    Deno.execPath(),
+    "run",
+    "-A",
+    CLI,
+    ...args,
+    "-T",
+    `${THREADS}`,
+    "--json",
+  ]);
+  return { ...run, score: JSON.parse(run.stdout).score };
+}
+
+export async function matOptimize(...args: string[]): Promise<Scored> {
+  const run = await measure(["matOptimize", ...args, "-T", `${THREADS}`]);
+  return {
+    ...run,
+    score: Number(/Final Parsimony score (\d+)/.exec(run.stdout + run.stderr)?.[1]),
+  };
+}
+
+/** The run of median time, with the highest memory of any. */
+export async function medianOf(repeats: number, run: () => Promise<Scored>): Promise<Scored> {
+  const runs: Scored[] = [];
+  while (runs.length < repeats) runs.push(await run());
+  runs.sort((a, b) => a.seconds - b.seconds);
+  return { ...runs[repeats >> 1], memory: Math.max(...runs.map(({ memory }) => memory)) };
+}
+
+/** Prints a Markdown table's heading, and returns a function that prints a row. */
+export function table(
+  title: string,
+  ...columns: string[]
+): (...cells: (string | number)[]) => void {
+  const row = (...cells: (string | number)[]): void => {
+    const texts = cells.map((cell) =>
+      typeof cell === "string"
+        ? cell
+        : Number.isNaN(cell)
+        ? "n/a"
+        : Math.round(cell).toLocaleString("en")
+    );
+    console.log(`| ${texts.join(" | ")} |`);
+  };
+  console.log(`\n## ${title}\n`);
+  row(...columns);
+  row(...columns.map(() => "---"));
+  return row;
+}
+
+/** The text of a target's cell. A miss also makes the benchmark exit with 1. */
+export function verdict(met: boolean): string {
+  if (!met) Deno.exitCode = 1;
+  return met ? "met" : "MISSED";
+}
