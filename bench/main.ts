@@ -1,7 +1,7 @@
 /** Runs the named benchmarks, or all of them: `deno task bench [NAME...]`. */
 import { cpus, totalmem } from "node:os";
 import { scale, scores, speed } from "./default_search.ts";
-import { measure, THREADS } from "./measure.ts";
+import { THREADS } from "./measure.ts";
 import { DATA, hasPublicData, isOnPath } from "./public_trees.ts";
 
 interface Benchmark {
@@ -27,8 +27,9 @@ console.log(
     `Deno ${Deno.version.deno}; ${THREADS} threads`,
 );
 if (hasPeer) {
-  const { stdout, stderr } = await measure(["matOptimize", "--version"]);
-  console.log(/matOptimize.*/.exec(stdout + stderr)?.[0] ?? "matOptimize of unknown version");
+  const help = await new Deno.Command("matOptimize", { args: ["--help"] }).output();
+  const text = new TextDecoder().decode(help.stderr) + new TextDecoder().decode(help.stdout);
+  console.log(/matOptimize \(.*/.exec(text)?.[0] ?? "matOptimize of unknown version");
 } else {
   console.log("matOptimize is not on PATH, so it is not timed and no ratio is checked.");
 }
