@@ -7,6 +7,7 @@ export type { BackendOptions } from "./core/parsimony/backend_options.ts";
 export {
   type ReadOptions,
   readTree,
+  readTrees,
   type ReadWarning,
   type TreeSources,
 } from "./core/parsimony/io/read_tree.ts";
@@ -19,13 +20,21 @@ export {
   scoreMoves,
   type SearchOptions,
 } from "./core/parsimony/moves.ts";
+export { optimize } from "./core/parsimony/optimize.ts";
+export type {
+  AppliedMove,
+  Optimized,
+  OptimizeOptions,
+  OptimizeProgress,
+} from "./core/parsimony/optimize_options.ts";
+export { type BatchOptions, optimizeBatch, type OptimizedBatch } from "./core/parsimony/batch.ts";
 export {
-  optimize,
-  type Optimized,
-  type OptimizeOptions,
-  type OptimizeProgress,
-} from "./core/parsimony/optimize.ts";
-export { type Score, score, type ScoreOptions } from "./core/parsimony/score.ts";
+  type Score,
+  score,
+  type ScoreOptions,
+  scoreTrees,
+  type ScoreTreesOptions,
+} from "./core/parsimony/score.ts";
 export type { Backend } from "./core/parsimony/scorer.ts";
 export type { Tree } from "./core/parsimony/tree.ts";
 export { BackendError, CoppiceError, InputError, UsageError } from "./core/runtime/errors.ts";

@@ -1,5 +1,6 @@
 /** Runs the named benchmarks, or all of them: `deno task bench [NAME...]`. */
 import { cpus, totalmem } from "node:os";
+import { alignments, building, outbreaks, zilla } from "./deep_search.ts";
 import { scale, scores, speed } from "./default_search.ts";
 import { THREADS } from "./measure.ts";
 import { DATA, hasPublicData, isOnPath } from "./public_trees.ts";
@@ -13,6 +14,10 @@ const BENCHMARKS: Record<string, Benchmark> = {
   scores: { run: scores, needsData: true },
   speed: { run: speed, needsData: true },
   scale: { run: scale, needsData: false },
+  zilla: { run: zilla, needsData: true },
+  alignments: { run: alignments, needsData: true },
+  outbreaks: { run: outbreaks, needsData: true },
+  building: { run: building, needsData: true },
 };
 
 const names = Deno.args.length > 0 ? Deno.args : Object.keys(BENCHMARKS);

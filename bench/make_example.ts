@@ -4,7 +4,7 @@ import { formatNewick } from "../core/formats/newick/write.ts";
 import { ownSet, siteOf } from "../core/parsimony/changes.ts";
 import { dataOf } from "../core/parsimony/tree.ts";
 import { Random } from "../core/runtime/random.ts";
-import { simulateOutbreak } from "./outbreak.ts";
+import { simulateOutbreak } from "../core/parsimony/simulate.ts";
 
 const tree = simulateOutbreak({ tips: 120, genomeLength: 1500, misplaced: 0.3 });
 const { parent, reference, changeStart, changes } = dataOf(tree).states, random = new Random(1);

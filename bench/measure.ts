@@ -29,17 +29,12 @@ export async function measure(command: readonly string[]): Promise<Measured> {
   return { seconds, memory: Number(/peak (\d+)\n$/.exec(stderr)?.[1]) / 1024, stdout, stderr };
 }
 
+export function coppiceCommand(...args: string[]): string[] {
+  return [Deno.execPath(), "run", "-A", CLI, ...args, "-T", `${THREADS}`, "--json"];
+}
+
 export async function coppice(...args: string[]): Promise<Scored> {
-  const run = await measure([
-    Deno.execPath(),
-    "run",
-    "-A",
-    CLI,
-    ...args,
-    "-T",
-    `${THREADS}`,
-    "--json",
-  ]);
+  const run = await measure(coppiceCommand(...args));
   return { ...run, score: JSON.parse(run.stdout).score };
 }
 

@@ -14,6 +14,7 @@ interface CommandModule {
 const COMMANDS: Record<string, [string, () => Promise<CommandModule>]> = {
   optimize: ["lower a tree's parsimony score by SPR moves", () => import("./optimize.ts")],
   score: ["report a tree's parsimony score", () => import("./score.ts")],
+  devices: ["check and time the GPU against the CPU", () => import("./devices.ts")],
 };
 
 /** Runs a command line, and returns its exit code. */
@@ -22,7 +23,6 @@ export async function main(args: string[]): Promise<number> {
     const program = new Command("coppice")
       .description("A toolkit for genomic variation.")
       .version(manifest.version, "--version", "print the version")
-      .enablePositionalOptions()
       .exitOverride();
     const named = args[0] === "help" ? args[1] : args[0];
     for (const [name, [summary, load]] of Object.entries(COMMANDS)) {

@@ -1,116 +1,144 @@
-import { type Command, Option } from "commander";
-import { encodeTree, formatOfPath, type TreeFormat } from "../core/parsimony/io/write_tree.ts";
-import { optimize, type Optimized } from "../core/parsimony/optimize.ts";
-import { writeOutputs } from "../core/runtime/output.ts";
+import type { Command } from "commander";
+import { type BatchOptions, optimizeBatch, type OptimizedBatch } from "../core/parsimony/batch.ts";
+import { writeTree } from "../core/parsimony/io/write_tree.ts";
+import type { Optimized } from "../core/parsimony/optimize_options.ts";
+import { InputError, UsageError } from "../core/runtime/errors.ts";
 import { Checkpoint } from "./checkpoint.ts";
-import { addCommonOptions, collect, duration, nonNegative, wholeNumber } from "./options.ts";
+import { readFrozenNodes, splitNames } from "./node_names.ts";
+import { addOptimizeFlags, type OptimizeFlags } from "./optimize_flags.ts";
+import { OptimizeOutputs } from "./optimize_outputs.ts";
 import { elapsedSeconds, formatCount, Reporter } from "./reporter.ts";
 import { handleSignals } from "./signals.ts";
-import { addTreeInputs, backendOption, openTreeJob, type TreeFlags } from "./tree_inputs.ts";
-import { UsageError } from "../core/runtime/errors.ts";
-
-interface Flags extends TreeFlags {
-  saveMutationAnnotatedTree?: string[];
-  output?: string[];
-  format?: TreeFormat;
-  no_reduce_back_mutations?: boolean;
-  minutesBetweenSave: number;
-  doNotWriteIntermediateFiles?: boolean;
-  radius?: number;
-  minImprovement: number;
-  maxIterations: number;
-  maxHours?: number;
-  time?: number;
-}
-
-const EXAMPLES = `
-Ctrl-C, SIGTERM or a time limit writes the best tree so far.
-
-Examples:
-  coppice optimize -t examples/outbreak.nwk -v examples/outbreak.vcf -o out.nwk
-  coppice optimize -i tree.pb.gz -o out.pb.gz -o out.nwk --time 90s`;
+import { openTreeJob, type TreeJob } from "./tree_inputs.ts";
 
 const STOPPED: Record<Optimized["stopped"], string> = {
   converged: "no move gains",
   minImprovement: "the last round gained too little (-m)",
-  maxRounds: "the limit on rounds (-N)",
+  maxRounds: "the limit on iterations (-N)",
   maxSeconds: "the time limit",
   signal: "a signal",
 };
 
 export function define(command: Command): void {
   command.description("Lower a tree's parsimony score by subtree pruning and regrafting.");
-  addTreeInputs(command);
-  command.optionsGroup("Output:")
-    .option(
-      "-o, --save-mutation-annotated-tree <file>",
-      'a MAT (.pb) or Newick (.nwk), either with .gz, or "-"; repeatable',
-      collect,
-    )
-    .addOption(new Option("--output <file>").argParser(collect).hideHelp())
-    .addOption(
-      new Option("--format <name>", "for outputs with no known extension")
-        .choices(["mat", "newick"]),
-    )
-    .option("-c, --no_reduce_back_mutations", "do not choose the states with the fewest reversions")
-    .option("-s, --minutes-between-save <x>", "least time between checkpoints", nonNegative, 10)
-    .option("-n, --do-not-write-intermediate-files", "write no checkpoints");
-  command.optionsGroup("Search:")
-    .option(
-      "-r, --radius <n>",
-      "farthest move, in edges; negative: start there and double; 0: only reassign states " +
-        "(default: unlimited)",
-      wholeNumber(),
-    )
-    .option("-m, --min-improvement <x>", "stop when a round gains under this share", nonNegative, 0)
-    .option("-N, --max-iterations <n>", "stop after this many rounds", wholeNumber(0), 1000)
-    .option("-M, --max-hours <x>", "stop after this many hours (default: 0, no limit)", nonNegative)
-    .option("--time <duration>", "stop after a time such as 90s, 10m or 1h30m", duration)
-    .addOption(backendOption());
-  addCommonOptions(command);
-  command.addHelpText("after", EXAMPLES).action(run);
+  addOptimizeFlags(command);
+  command.action(run);
 }
 
-async function run(flags: Flags): Promise<void> {
-  const paths = [...new Set([...flags.saveMutationAnnotatedTree ?? [], ...flags.output ?? []])];
-  if (paths.length === 0) throw new UsageError("give an output (-o), such as out.pb.gz or out.nwk");
-  const formats = paths.map((path) => formatOfPath(path, flags.format));
-  const reporter = new Reporter(flags), stop = new AbortController();
-  using job = await openTreeJob(flags, paths, reporter);
+async function run(flags: OptimizeFlags): Promise<void> {
+  const outputs = new OptimizeOutputs(flags), reporter = new Reporter(flags);
+  const stop = new AbortController();
+  using job = await openInputs(flags, outputs, reporter);
+  const options = await searchOptions(flags, job);
   using _signals = handleSignals(() => {
     reporter.note("stopping; the best tree so far will be written");
     stop.abort();
   });
   const checkpoint = flags.doNotWriteIntermediateFiles
     ? undefined
-    : Checkpoint.beside(paths, reporter);
-  const limit = Math.min(flags.time ?? Infinity, (flags.maxHours || Infinity) * 3600);
+    : Checkpoint.beside(outputs.treePaths, reporter);
+  const isBatch = job.trees.length * flags.starts > 1;
 
-  const { tree, startScore, score, rounds, moves, stopped } = await optimize(job.tree, {
-    backend: job.backend,
-    radius: flags.radius,
-    minImprovement: flags.minImprovement,
-    maxRounds: flags.maxIterations,
-    maxSeconds: Math.max(0, limit - elapsedSeconds()),
-    fewestReversions: !flags.no_reduce_back_mutations,
-    seed: flags.seed,
+  const batch = await optimizeBatch(job.trees, {
+    ...options,
     signal: stop.signal,
-    checkpointSeconds: flags.minutesBetweenSave * 60,
     onCheckpoint: checkpoint && ((best) => checkpoint.save(best)),
-    onProgress({ round, done, score, moves }): void {
-      const text = `round ${round}, score ${formatCount(score)}, ${formatCount(moves)} moves`;
-      reporter.progress(text, done, round);
+    onMove: outputs.onMove,
+    onProgress({ round, iteration, done, score, moves }): void {
+      if (round > 0) outputs.noteScore(score);
+      if (isBatch) return;
+      const stage = iteration ? `iteration ${iteration}` : round ? `round ${round}` : "placing";
+      const text = `${stage}, score ${formatCount(score)}, ${formatCount(moves)} moves`;
+      reporter.progress(text, done, iteration ? `deep ${score}` : round);
+    },
+    onSearch({ finished, total }): void {
+      if (total > 1) reporter.progress(`${finished} of ${total} searches`, finished / total);
     },
   });
 
-  await writeOutputs(paths.map((path, i) => ({ path, chunks: encodeTree(tree, formats[i]) })));
-  await checkpoint?.remove([...paths, flags.loadMutationAnnotatedTree ?? "-"]);
-  const search = flags.radius === 0
-    ? "none; states were reassigned"
-    : `${formatCount(moves)} moves in ${rounds} round(s); stopped by: ${STOPPED[stopped]}`;
-  await job.summarize({ startScore, score, rounds, moves, stopped, outputs: paths }, [
+  if (batch.best.outgroupIsClade === false) {
+    reporter.warn("the outgroup is not a clade; the root is on the edge that fits it best");
+  }
+  if (batch.replicates < flags.bootstrap) {
+    reporter.warn(`only ${batch.replicates} of ${flags.bootstrap} bootstrap replicates finished`);
+  }
+  await outputs.write(batch, job.backend);
+  await checkpoint?.remove([...outputs.paths, flags.loadMutationAnnotatedTree ?? "-"]);
+  await summarize(job, flags, batch, outputs.paths);
+}
+
+async function openInputs(
+  flags: OptimizeFlags,
+  { paths }: OptimizeOutputs,
+  reporter: Reporter,
+): Promise<TreeJob> {
+  if (flags.transposedVcfPath) {
+    throw new UsageError(
+      "-V is UShER's private format. Turn it into a VCF with transposed_vcf_to_vcf, and use -v.",
+    );
+  }
+  if (!flags.ambiProtobuf) return await openTreeJob(flags, paths, reporter);
+  // As in matOptimize, the checkpoint takes the place of any other tree.
+  Object.assign(flags, { loadMutationAnnotatedTree: flags.ambiProtobuf, tree: undefined });
+  try {
+    return await openTreeJob(flags, paths, reporter);
+  } catch (error) {
+    if (!(error instanceof InputError && error.message.startsWith(`${flags.ambiProtobuf}:`))) {
+      throw error;
+    }
+    throw new InputError(
+      `${error.message} If it is one of matOptimize's own checkpoints, which are not MATs, ` +
+        "convert it with UShER's output_final_protobuf, and use -i.",
+    );
+  }
+}
+
+async function searchOptions(flags: OptimizeFlags, job: TreeJob): Promise<BatchOptions> {
+  const { effort, starts, bootstrap, seed, minImprovement, drift_nwk_file: stem } = flags;
+  const { black_list_node_file: frozenList, maxIterations } = flags;
+  if (job.trees.length > 1 && (frozenList || flags.epps_on_branch_len)) {
+    throw new UsageError("-E and --black_list_node_file take one tree, and the file has several");
+  }
+  if (stem && job.trees.length * starts > 1) throw new UsageError("-b takes a single search");
+  const frozen = frozenList ? await readFrozenNodes(frozenList, job.trees[0]) : undefined;
+  const limit = Math.min(flags.time ?? Infinity, (flags.maxHours || Infinity) * 3600);
+  return {
+    ...{ backend: job.backend, effort, starts, bootstrap, seed, minImprovement, frozen },
+    ...effort === "deep" ? { iterations: maxIterations } : { maxRounds: maxIterations },
+    radius: flags.epps_on_branch_len ? 0 : flags.radius,
+    driftRounds: flags.drift_iteration,
+    onDrift: stem ? (tree, round) => writeTree(tree, `${stem}${round}.nwk`) : undefined,
+    sourceShare: flags.node_proportion,
+    sourceSeed: flags.node_sel,
+    outgroup: flags.outgroup?.flatMap((text) => splitNames(text, job.trees[0])),
+    maxSeconds: Math.max(0, limit - elapsedSeconds()),
+    fewestReversions: !flags.no_reduce_back_mutations,
+    checkpointSeconds: flags.minutesBetweenSave * 60,
+  };
+}
+
+function summarize(
+  job: TreeJob,
+  flags: OptimizeFlags,
+  { best, scores, replicates }: OptimizedBatch,
+  outputs: readonly string[],
+): Promise<void> {
+  const { startScore, score, rounds, iterations, moves, placed, stopped, outgroupIsClade } = best;
+  const work = `${formatCount(moves)} moves in ${rounds} round(s)` +
+    (iterations > 0 ? ` and ${formatCount(iterations)} deep iteration(s)` : "");
+  const idle = flags.radius === 0 || flags.epps_on_branch_len;
+  const hits = scores.filter((other) => other === score).length;
+  const rows: ([string, string] | false)[] = [
+    placed > 0 && ["placed", `${formatCount(placed)} samples`],
     ["score", `${formatCount(startScore)} → ${formatCount(score)}`],
-    ["search", search],
-    ["wrote", paths.join(", ")],
-  ]);
+    ["search", idle ? "none; states were reassigned" : `${work}; stopped by: ${STOPPED[stopped]}`],
+    scores.length > 1 && ["batch", `${hits} of ${scores.length} searches reached that score`],
+    replicates > 0 && ["support", `from ${formatCount(replicates)} bootstrap replicates`],
+    ["wrote", outputs.join(", ")],
+  ];
+  const search = { startScore, score, rounds, iterations, moves, placed, stopped };
+  return job.summarize(
+    { ...search, outgroupIsClade, scores, replicates, outputs },
+    rows.filter((row) => row !== false),
+  );
 }

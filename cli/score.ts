@@ -1,11 +1,17 @@
 import type { Command } from "commander";
-import { score } from "../core/parsimony/score.ts";
+import { score, scoreTrees } from "../core/parsimony/score.ts";
 import { UsageError } from "../core/runtime/errors.ts";
 import { encodeText, sameFile, writeOutputs } from "../core/runtime/output.ts";
 import { addCommonOptions, once } from "./options.ts";
 import { formatCount, Reporter } from "./reporter.ts";
 import { handleSignals } from "./signals.ts";
-import { addTreeInputs, backendOption, openTreeJob, type TreeFlags } from "./tree_inputs.ts";
+import {
+  addTreeInputs,
+  backendOption,
+  openTreeJob,
+  type TreeFlags,
+  type TreeJob,
+} from "./tree_inputs.ts";
 
 interface Flags extends TreeFlags {
   output?: string;
@@ -18,7 +24,9 @@ Examples:
   coppice score -i tree.pb.gz --per-site -o sites.tsv`;
 
 export function define(command: Command): void {
-  command.description("Report a tree's parsimony score, in total or per site.");
+  command.description(
+    "Report a tree's parsimony score, in total or per site; or those of many trees.",
+  );
   addTreeInputs(command);
   command.optionsGroup("Output:")
     .option("-o, --output <file>", "where the score goes (default: standard output)", once)
@@ -34,17 +42,53 @@ async function run(flags: Flags): Promise<void> {
   if (path && treePath && await sameFile(path, treePath)) {
     throw new UsageError(`the output ${path} would replace the tree with its score`);
   }
+  if (!treePath) throw new UsageError("give a tree to score: a MAT (-i) or Newick (-t)");
   using job = await openTreeJob(flags, path ? [path] : [], reporter);
-  const { score: total, perSite } = await score(job.tree, { backend: job.backend });
-  const sites = flags.perSite
-    ? Array.from(job.tree.positions, (position, site) => ({ position, score: perSite[site] }))
-    : undefined;
+  const { lines, fields, row } = await (job.trees.length > 1 ? scoreMany : scoreOne)(
+    job,
+    flags,
+    reporter,
+  );
   if (path) {
     using _signals = handleSignals();
-    const lines = sites
-      ? ["position\tscore\n", ...sites.map(({ position, score }) => `${position}\t${score}\n`)]
-      : [`${total}\n`];
     await writeOutputs([{ path, chunks: encodeText(lines) }]);
   }
-  await job.summarize({ score: total, perSite: sites }, [["score", formatCount(total)]]);
+  await job.summarize(fields, [["score", row]]);
+}
+
+interface Scored {
+  lines: string[];
+  fields: object;
+  row: string;
+}
+
+async function scoreOne({ trees: [tree], backend }: TreeJob, flags: Flags): Promise<Scored> {
+  const { score: total, perSite } = await score(tree, { backend });
+  const sites = flags.perSite
+    ? Array.from(tree.positions, (position, site) => ({ position, score: perSite[site] }))
+    : undefined;
+  const lines = sites
+    ? ["position\tscore\n", ...sites.map(({ position, score }) => `${position}\t${score}\n`)]
+    : [`${total}\n`];
+  return { lines, fields: { score: total, perSite: sites }, row: formatCount(total) };
+}
+
+async function scoreMany(
+  { trees, backend }: TreeJob,
+  flags: Flags,
+  reporter: Reporter,
+): Promise<Scored> {
+  if (flags.perSite) {
+    throw new UsageError(`--per-site takes one tree, and there are ${trees.length}`);
+  }
+  const scores = await scoreTrees(trees, {
+    backend,
+    onProgress: ({ done }) => reporter.progress("scoring", done),
+  });
+  const least = scores.reduce((a, b) => Math.min(a, b));
+  return {
+    lines: scores.map((total) => `${total}\n`),
+    fields: { score: least, scores },
+    row: `${formatCount(least)}, the lowest of ${formatCount(trees.length)} trees`,
+  };
 }

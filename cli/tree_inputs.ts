@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { readTree, type ReadWarning } from "../core/parsimony/io/read_tree.ts";
+import { readTrees, type ReadWarning } from "../core/parsimony/io/read_tree.ts";
 import type { Backend } from "../core/parsimony/scorer.ts";
 import type { Tree } from "../core/parsimony/tree.ts";
 import { UsageError } from "../core/runtime/errors.ts";
@@ -17,12 +17,13 @@ export interface TreeFlags extends CommonFlags {
   alignment?: string;
   reference?: string;
   allowMissingLeaves?: boolean;
+  place?: boolean;
   backend: BackendChoice;
 }
 
-/** A tree with a backend to work on it, which disposing of this closes. */
+/** One or more trees with a backend to work on them, which disposing of this closes. */
 export interface TreeJob extends Disposable {
-  readonly tree: Tree;
+  readonly trees: readonly Tree[];
   readonly backend: Backend;
   /** Prints the summary: the command's own fields and rows, among those that both commands give. */
   summarize(fields: object, rows: [string, string][]): Promise<void>;
@@ -31,7 +32,7 @@ export interface TreeJob extends Disposable {
 export function addTreeInputs(command: Command): void {
   command.optionsGroup('Input (plain or compressed; "-" is standard input):')
     .option("-i, --load-mutation-annotated-tree <file>", "UShER's MAT", once)
-    .option("-t, --tree <file>", "a Newick tree; needs -v, -D or --alignment", once)
+    .option("-t, --tree <file>", "one or more Newick trees; needs -v, -D or --alignment", once)
     .option("-v, --vcf <file>", "genotypes as VCF; with -i they replace the MAT's", once)
     .option("-D, --diff_file_path <file>", "genotypes in MAPLE's format", once)
     .option("--alignment <file>", "genotypes as aligned FASTA or PHYLIP", once)
@@ -66,8 +67,9 @@ export async function openTreeJob(
   const backend = await openBackend(flags.backend, { threads: flags.threads });
   const warnings: ReadWarning[] = [];
   try {
-    const tree = await readTree({ mat, newick, vcf, maple, alignment, reference }, {
+    const trees = await readTrees({ mat, newick, vcf, maple, alignment, reference }, {
       allowMissingLeaves,
+      place: flags.place,
       onProgress: ({ bytes }) =>
         reporter.progress(`reading, ${formatCount(Math.floor(bytes / 2 ** 20))} MiB`),
       onWarning(warning: ReadWarning): void {
@@ -76,9 +78,9 @@ export async function openTreeJob(
       },
     });
     return {
-      tree,
+      trees,
       backend,
-      summarize: (fields, rows) => summarize(reporter, tree, backend, warnings, fields, rows),
+      summarize: (fields, rows) => summarize(reporter, trees[0], backend, warnings, fields, rows),
       [Symbol.dispose]: (): void => backend.close(),
     };
   } catch (error) {

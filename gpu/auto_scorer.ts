@@ -1,3 +1,7 @@
+import type { Columns } from "../core/parsimony/dense/columns.ts";
+import type { PairTable } from "../core/parsimony/dense/pair_table.ts";
+import type { TaxonTree } from "../core/parsimony/dense/ports.ts";
+import type { Solved, SolveJob } from "../core/parsimony/dense/solver.ts";
 import type { Found, Scorer } from "../core/parsimony/scorer.ts";
 import type { Query } from "../core/parsimony/search/jobs.ts";
 import type { SearchIndex } from "../core/parsimony/search/range_index.ts";
@@ -10,11 +14,16 @@ import { BackendError } from "../core/runtime/errors.ts";
  */
 const GPU_WORTHY_NODES = 200_000;
 
+/** Dense work is counted in pairs of blocks. The CPU does about this many per node of such a round. */
+const BLOCKS_PER_NODE = 1000;
+
 /** Uses the CPU until a tree is worth a device, and again if that device fails. */
 export class AutoScorer implements Scorer {
-  reason = "nothing has been scored yet";
+  reason = "too little work for a GPU";
   #gpu: Scorer | undefined;
   #probe: Promise<void> | undefined;
+  /** The work of the tables that are under way, which a device would do together. */
+  #pendingNodes = 0;
 
   /** `openGpu` throws a `BackendError` that says why there is no suitable device. */
   constructor(
@@ -27,14 +36,30 @@ export class AutoScorer implements Scorer {
     return this.#gpu ? "gpu" : "cpu";
   }
 
-  async siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]> {
-    const gpu = await this.#deviceFor(trees.reduce((sum, tree) => sum + tree.parent.length, 0));
+  siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]> {
+    const nodes = trees.reduce((sum, tree) => sum + tree.parent.length, 0);
+    return this.#onEither(nodes, (scorer) => scorer.siteScores(trees));
+  }
+
+  treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array> {
+    const nodes = trees.length * columns.taxa * columns.blocks / BLOCKS_PER_NODE;
+    return this.#onEither(nodes, (scorer) => scorer.treeLengths(columns, trees));
+  }
+
+  async leastCosts(table: PairTable): Promise<Int32Array> {
+    const nodes = table.sources * table.edges * table.blocks / BLOCKS_PER_NODE;
     try {
-      if (gpu) return await gpu.siteScores(trees);
-    } catch (error) {
-      this.#fallBack(error);
+      return await this.#onEither(
+        this.#pendingNodes += nodes,
+        (scorer) => scorer.leastCosts(table),
+      );
+    } finally {
+      this.#pendingNodes -= nodes;
     }
-    return await this.cpu.siteScores(trees);
+  }
+
+  solve(job: SolveJob): Promise<Solved> {
+    return this.cpu.solve(job);
   }
 
   async *search(index: SearchIndex, query: Query, signal?: AbortSignal): AsyncIterable<Found> {
@@ -64,16 +89,22 @@ export class AutoScorer implements Scorer {
   }
 
   async #deviceFor(nodes: number): Promise<Scorer | undefined> {
-    if (!this.#probe && nodes < this.worthyNodes) {
-      this.reason = `a tree of under ${this.worthyNodes} nodes is too ` +
-        "little work for a GPU";
-      return undefined;
-    }
+    if (!this.#probe && nodes < this.worthyNodes) return undefined;
     await (this.#probe ??= this.openGpu().then((gpu) => {
       this.#gpu = gpu;
       this.reason = gpu.reason;
     }, (error) => this.#fallBack(error)));
     return this.#gpu;
+  }
+
+  async #onEither<T>(nodes: number, work: (scorer: Scorer) => Promise<T>): Promise<T> {
+    const gpu = await this.#deviceFor(nodes);
+    try {
+      if (gpu) return await work(gpu);
+    } catch (error) {
+      this.#fallBack(error);
+    }
+    return await work(this.cpu);
   }
 
   #fallBack(error: unknown): void {

@@ -56,6 +56,6 @@ async function openGpu(threads: number | undefined, demanded: boolean): Promise<
     throw new BackendError(`there is only a ${description}`);
   }
   const { GpuScorer } = await import("./gpu_scorer.ts");
-  const reason = `${demanded ? "as asked" : "a large tree"}, on the ${description}`;
+  const reason = `${demanded ? "as asked" : "enough work"}, on the ${description}`;
   return new GpuScorer(await Gpu.open(adapter), planner, reason);
 }

@@ -78,3 +78,12 @@ export class Workspace implements Disposable {
     return this.#encoder ??= this.#gpu.device.createCommandEncoder();
   }
 }
+
+/** Divides items, in order, into groups whose shares add up to 1 at most, or that are one item. */
+export function* fittingGroups<T>(items: readonly T[], share: (item: T) => number): Generator<T[]> {
+  for (let from = 0, to = 0; from < items.length; from = to) {
+    let sum = share(items[to++]);
+    while (to < items.length && (sum += share(items[to])) <= 1) to++;
+    yield items.slice(from, to);
+  }
+}

@@ -1,5 +1,6 @@
 import { lowerBound } from "../runtime/int_list.ts";
 import type { Snapshot } from "./edit/linked_tree.ts";
+import { leavesBefore } from "./state_tree.ts";
 import type { Annotation, TreeData } from "./tree.ts";
 
 /**
@@ -46,8 +47,8 @@ class CladeMatcher {
     const { parent, end } = now.tree;
     this.#oldEnd = oldEnd;
     this.#now = now;
-    const oldLeaves = this.#oldLeaves = countLeaves(oldEnd);
-    const newLeaves = this.#newLeaves = countLeaves(end);
+    const oldLeaves = this.#oldLeaves = leavesBefore(oldEnd);
+    const newLeaves = this.#newLeaves = leavesBefore(end);
     this.#places = new Int32Array(oldLeaves[oldEnd.length]);
     this.#intact = new Int32Array(oldEnd.length).fill(-1);
     // Per new node, the first and last of its leaves in the old order.
@@ -81,12 +82,4 @@ class CladeMatcher {
     }
     return best;
   }
-}
-
-function countLeaves(end: Int32Array): Int32Array {
-  const before = new Int32Array(end.length + 1);
-  for (let node = 0; node < end.length; node++) {
-    before[node + 1] = before[node] + (end[node] === node + 1 ? 1 : 0);
-  }
-  return before;
 }

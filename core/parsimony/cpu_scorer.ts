@@ -1,21 +1,31 @@
 import { firstBase } from "../formats/bases.ts";
+import { coalesce } from "../runtime/coalesce.ts";
 import { UsageError } from "../runtime/errors.ts";
 import { WorkerPool } from "../runtime/worker_pool.ts";
 import { ownSet, parentSet, siteOf } from "./changes.ts";
+import type { Columns } from "./dense/columns.ts";
+import type { DenseJob } from "./dense/jobs.ts";
+import type { PairTable } from "./dense/pair_table.ts";
+import type { TaxonTree } from "./dense/ports.ts";
+import type { Solved, SolveJob } from "./dense/solver.ts";
 import { TreeEditor } from "./edit/tree_editor.ts";
 import type { Found, Scorer } from "./scorer.ts";
 import { divideQuery, type Query, type SearchJob } from "./search/jobs.ts";
 import type { Plan } from "./search/plan.ts";
 import { unpackProposals } from "./search/proposals.ts";
 import type { SearchIndex } from "./search/range_index.ts";
-import { type SearchResult, searchWorker } from "./search/searcher.ts";
 import type { StateTree } from "./state_tree.ts";
+import { type Job, parsimonyWorker, type Result } from "./worker_jobs.ts";
+
+const TREES_PER_JOB = 256;
 
 /** Scores on this thread and on workers, over an index in shared memory. */
 export class CpuScorer implements Scorer {
   readonly name = "cpu";
   reason: string;
-  readonly #pool: WorkerPool<SearchJob, SearchResult>;
+  readonly #pool: WorkerPool<Job, Result>;
+  /** Jobs of different callers go to the pool together, or each would stay on this thread. */
+  readonly #dense = coalesce((jobs: DenseJob[]) => Array.fromAsync(this.#pool.map(jobs)));
 
   constructor(threads: number = navigator.hardwareConcurrency, reason: string = "as asked") {
     if (!Number.isInteger(threads) || threads < 1) {
@@ -24,8 +34,8 @@ export class CpuScorer implements Scorer {
     this.reason = reason;
     this.#pool = new WorkerPool(
       threads,
-      () => new Worker(new URL("./search/worker.ts", import.meta.url), { type: "module" }),
-      searchWorker(),
+      () => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
+      parsimonyWorker(),
     );
   }
 
@@ -39,13 +49,31 @@ export class CpuScorer implements Scorer {
     }
   }
 
+  async treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array> {
+    const lengths = new Int32Array(trees.length), jobs: Promise<void>[] = [];
+    for (let at = 0; at < trees.length; at += TREES_PER_JOB) {
+      const job = this.#dense({ columns, trees: trees.slice(at, at + TREES_PER_JOB) });
+      jobs.push(job.then((part) => lengths.set(part as Int32Array, at)));
+    }
+    await Promise.all(jobs);
+    return lengths;
+  }
+
+  leastCosts(table: PairTable): Promise<Int32Array> {
+    return this.#dense({ pairs: table }) as Promise<Int32Array>;
+  }
+
+  solve(job: SolveJob): Promise<Solved> {
+    return this.#dense({ solve: job }) as Promise<Solved>;
+  }
+
   /** The first half of `search`, for a backend that scores the candidates itself. */
   plan(index: SearchIndex, query: Query, signal?: AbortSignal): AsyncIterable<[Plan, number]> {
     return this.#run(divideQuery(index, query, true), signal) as AsyncIterable<[Plan, number]>;
   }
 
   /** Each job's result, and the share of the jobs that is done with it. */
-  async *#run(jobs: SearchJob[], signal?: AbortSignal): AsyncIterable<[SearchResult, number]> {
+  async *#run(jobs: SearchJob[], signal?: AbortSignal): AsyncIterable<[Result, number]> {
     let done = 0;
     for await (const result of this.#pool.map(jobs, signal)) yield [result, ++done / jobs.length];
   }

@@ -108,7 +108,7 @@ export async function* profitableMoves(
 /** Callers score many batches on one tree, so its index lives as long as it does. */
 const INDEXES = new WeakMap<Tree, SearchIndex>();
 
-function indexOf(tree: Tree): SearchIndex {
+export function indexOf(tree: Tree): SearchIndex {
   const index = INDEXES.get(tree) ??
     indexForSearch(new TreeEditor(dataOf(tree).states).snapshot().tree);
   INDEXES.set(tree, index);

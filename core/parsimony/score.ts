@@ -1,4 +1,9 @@
 import { type BackendOptions, leaseScorer } from "./backend_options.ts";
+import type { Columns } from "./dense/columns.ts";
+import type { TaxonTree } from "./dense/ports.ts";
+import { cutSector, fitsColumns } from "./dense/sector.ts";
+import { TreeEditor } from "./edit/tree_editor.ts";
+import { indexTree } from "./search/tree_index.ts";
 import { dataOf, type Tree } from "./tree.ts";
 
 /** A tree's parsimony score. */
@@ -33,8 +38,71 @@ export async function score(tree: Tree, options: ScoreOptions = {}): Promise<Sco
   const [perSite] = await lease.scorer.siteScores([dataOf(tree).states]);
   options.signal?.throwIfAborted();
   return {
-    score: perSite.reduce((sum, cost) => sum + cost, 0),
+    score: sum(perSite),
     perSite,
     backend: lease.scorer.name,
   };
+}
+
+/** Options of `scoreTrees`. */
+export interface ScoreTreesOptions extends ScoreOptions {
+  /** Told the share of the trees that is scored, from 0 to 1. */
+  onProgress?: (progress: { done: number }) => void;
+}
+
+/** The nodes in one batch of trees, which bounds the memory: over shared columns, and otherwise. */
+const DENSE_BATCH = 4_000_000, SPARSE_BATCH = 100_000;
+
+/**
+ * The scores of many trees. Those that `readTrees` read together, and that have the same leaves,
+ * are scored over one bit-parallel copy of their genotypes.
+ *
+ * ```ts
+ * import { readTrees, scoreTrees } from "@coppice/coppice";
+ *
+ * const trees = await readTrees({ newick: "examples/outbreak.nwk", vcf: "examples/outbreak.vcf" });
+ * console.log(await scoreTrees(trees));
+ * ```
+ */
+export async function scoreTrees(
+  trees: readonly Tree[],
+  options: ScoreTreesOptions = {},
+): Promise<number[]> {
+  using lease = leaseScorer(options);
+  const { scorer } = lease, scores: number[] = [], shared = shareColumns(trees);
+  const step = Math.ceil((shared ? DENSE_BATCH : SPARSE_BATCH) / (trees[0]?.parent.length ?? 1));
+  for (let at = 0; at < trees.length; at += step) {
+    options.signal?.throwIfAborted();
+    const batch = trees.slice(at, at + step);
+    const totals = shared
+      ? await scorer.treeLengths(shared.columns, batch.map(shared.taxonTree))
+      : (await scorer.siteScores(batch.map((tree) => dataOf(tree).states))).map(sum);
+    for (const total of totals) scores.push(total);
+    options.onProgress?.({ done: scores.length / trees.length });
+  }
+  return scores;
+}
+
+function shareColumns(
+  trees: readonly Tree[],
+): { columns: Columns; taxonTree: (tree: Tree) => TaxonTree } | undefined {
+  if (trees.length < 2) return undefined;
+  const first = dataOf(trees[0]), leaves = first.names.filter(Boolean);
+  const taxonOf = new Map(leaves.map((name, i) => [name, i + 1]));
+  const isAlike = (tree: Tree): boolean =>
+    dataOf(tree).origin === first.origin && tree.sampleCount === trees[0].sampleCount &&
+    tree.names.every((name) => name === "" || taxonOf.has(name));
+  if (!first.origin || !fitsColumns(leaves.length, first.positions.length)) return undefined;
+  if (!trees.every(isAlike)) return undefined;
+  const index = indexTree(new TreeEditor(first.states).snapshot().tree);
+  return {
+    columns: cutSector(index, 0, () => true).columns,
+    taxonTree: ({ parent, names }) => (
+      { parent, taxon: Int32Array.from(names, (name) => taxonOf.get(name) ?? -1) }
+    ),
+  };
+}
+
+function sum(perSite: Uint32Array): number {
+  return perSite.reduce((total, cost) => total + cost, 0);
 }

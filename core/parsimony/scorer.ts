@@ -1,3 +1,7 @@
+import type { Columns } from "./dense/columns.ts";
+import type { PairTable } from "./dense/pair_table.ts";
+import type { TaxonTree } from "./dense/ports.ts";
+import type { Solved, SolveJob } from "./dense/solver.ts";
 import type { Query } from "./search/jobs.ts";
 import type { Proposal } from "./search/proposals.ts";
 import type { SearchIndex } from "./search/range_index.ts";
@@ -26,4 +30,10 @@ export interface Scorer extends Backend {
   siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]>;
   /** The answers to a query, in the order of their sources. An abort ends them early. */
   search(index: SearchIndex, query: Query, signal?: AbortSignal): AsyncIterable<Found>;
+  /** The scores of many trees over the same columns. */
+  treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array>;
+  /** Per source of a table, its least cost. Calls that overlap in time are done as one batch. */
+  leastCosts(table: PairTable): Promise<Int32Array>;
+  /** Each move in such a job depends on the last, so every backend does it on a CPU thread. */
+  solve(job: SolveJob): Promise<Solved>;
 }

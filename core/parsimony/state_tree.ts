@@ -22,6 +22,21 @@ export interface StateTree {
   readonly missing: Int32Array;
 }
 
+/** A leaf apart from any tree: its changes from the reference, and its ranges of N. */
+export interface Sample {
+  readonly changes: Int32Array;
+  readonly missing: Int32Array;
+}
+
+/** Per node, and one past the last: the leaves before it in preorder. */
+export function leavesBefore(end: Int32Array): Int32Array {
+  const before = new Int32Array(end.length + 1);
+  for (let node = 0; node < end.length; node++) {
+    before[node + 1] = before[node] + (end[node] === node + 1 ? 1 : 0);
+  }
+  return before;
+}
+
 /** The `end` column of a tree in preorder. */
 export function subtreeEnds(parent: Int32Array): Int32Array {
   const end = new Int32Array(parent.length);

@@ -40,12 +40,19 @@ export interface TreeData {
   readonly labelColumns: number;
   /** By node, outermost first. More than one are written as a chain of nodes. */
   readonly annotations: Map<number, Annotation[]>;
+  /** The leaves that are only parked where they are, for `optimize` to place. */
+  readonly unplaced?: readonly number[];
+  /** The same object in trees whose leaves of one name have the same genotype. */
+  readonly origin?: object;
+  /** Per node, the percentage of bootstrap replicates that have its edge; NaN for none. */
+  readonly support?: Float32Array;
 }
 
 const DATA = new WeakMap<Tree, TreeData>();
 
-export function makeTree(data: TreeData): Tree {
-  const { names, condensed, positions, states: { parent } } = data;
+/** Give `parent` where the data's `states` are worked out on demand. */
+export function makeTree(data: TreeData, parent: Int32Array = data.states.parent): Tree {
+  const { names, condensed, positions } = data;
   let sampleCount = -condensed.size;
   for (const name of names) if (name !== "") sampleCount++;
   for (const samples of condensed.values()) sampleCount += samples.length;

@@ -20,6 +20,11 @@ export class Random {
     return Math.floor(this.next() * bound);
   }
 
+  /** A seed for another generator. */
+  seed(): number {
+    return this.below(2 ** 32);
+  }
+
   shuffle<T>(values: { length: number; [index: number]: T }): void {
     for (let i = values.length - 1; i > 0; i--) {
       const j = this.below(i + 1);
@@ -30,7 +35,8 @@ export class Random {
   }
 }
 
-function scramble(value: number): number {
+/** Mixes the bits of a 32-bit integer. */
+export function scramble(value: number): number {
   value = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
   value = Math.imul(value ^ (value >>> 13), 0xc2b2ae35);
   return value ^ (value >>> 16);

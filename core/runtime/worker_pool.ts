@@ -75,7 +75,7 @@ export class WorkerPool<Job, Result> {
       while (tickets.length > 0 || mayStart()) {
         // The last job is left for this thread, so that a single job starts no worker.
         while (mayStart() && next < jobs.length - 1) {
-          const lane = this.#freeLane();
+          const lane = this.#freeLane(Math.min(QUEUE_DEPTH, (jobs.length - next) / this.threads));
           if (!lane) break;
           const ticket: Ticket<Result> = {};
           lane.worker.postMessage({ job: jobs[next++], cancelled });
@@ -119,11 +119,11 @@ export class WorkerPool<Job, Result> {
     return this.#latestHere = this.#latestHere.then(run, run);
   }
 
-  #freeLane(): Lane<Result> | undefined {
+  #freeLane(depth: number): Lane<Result> | undefined {
     let best: Lane<Result> | undefined;
     for (const lane of this.#lanes) if (!best || lane.queue.length < best.queue.length) best = lane;
     if (best?.queue.length !== 0 && this.#lanes.length < this.threads - 1) return this.#openLane();
-    return best && best.queue.length < QUEUE_DEPTH ? best : undefined;
+    return best && best.queue.length < depth ? best : undefined;
   }
 
   #openLane(): Lane<Result> {

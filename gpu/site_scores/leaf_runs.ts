@@ -1,7 +1,7 @@
 import { ownSet, parentSet, siteOf } from "../../core/parsimony/changes.ts";
 import { type StateTree, walkTree } from "../../core/parsimony/state_tree.ts";
 import { IntList } from "../../core/runtime/int_list.ts";
-import { RUN_ROW, WORD_SITES } from "./shader.ts";
+import { RUN_ROW, SLOTS_PER_BLOCK, WORD_SITES } from "./shader.ts";
 
 /**
  * The leaves of some trees in run-length form, which the device expands. Each tree fills one
@@ -9,6 +9,7 @@ import { RUN_ROW, WORD_SITES } from "./shader.ts";
  * nearly alike, so a word has about two runs for each mutation in it.
  */
 export class LeafRuns {
+  readonly kernel = "expand";
   slots = 0;
   /** Per word. */
   readonly #runs: IntList[];
@@ -39,6 +40,11 @@ export class LeafRuns {
         this.#put(siteOf(changes[i]), parentSet(changes[i]));
       }
     });
+  }
+
+  /** The invocations of its kernel, per word. */
+  get invocations(): number {
+    return Math.ceil(this.slots / SLOTS_PER_BLOCK);
   }
 
   /** The kernel's `runs` for the words from `first` to `end`. */

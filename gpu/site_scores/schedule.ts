@@ -1,4 +1,4 @@
-import { type StateTree, walkTree } from "../../core/parsimony/state_tree.ts";
+import { walkTree } from "../../core/parsimony/state_tree.ts";
 import { IntList } from "../../core/runtime/int_list.ts";
 import { LOOP_BUDGET } from "../device.ts";
 import { PARTIAL, STEP_HEADER, WEIGHT_BITS, WORD_SITES } from "./shader.ts";
@@ -20,9 +20,9 @@ export interface Schedule {
 }
 
 /** Slots are numbered as `LeafRuns` numbers them. */
-export function scheduleTrees(trees: readonly StateTree[]): Schedule {
+export function scheduleTrees(trees: readonly { parent: Int32Array }[]): Schedule {
   const scheduler = new Scheduler();
-  trees.forEach((tree, i) => scheduler.add(tree, i));
+  trees.forEach((tree, i) => scheduler.add(tree.parent, i));
   return scheduler.finish();
 }
 
@@ -37,11 +37,11 @@ class Scheduler {
   /** Per slot, the strand that last wrote it, or -1. */
   readonly #writers = new IntList();
 
-  add({ parent, end }: StateTree, tree: number): void {
+  add(parent: Int32Array, tree: number): void {
     const finished: number[] = [this.#newSlot()], firstInput: number[] = [];
     walkTree(parent, (node) => {
       firstInput.push(finished.length);
-      if (end[node] === node + 1) finished.push(this.#newSlot());
+      if (parent[node + 1] !== node) finished.push(this.#newSlot());
     }, () => {
       const first = firstInput.pop()!;
       if (finished.length > first + 1) finished.push(this.#join(finished.splice(first), tree));

@@ -31,7 +31,8 @@ struct Parameters {
 }
 
 @group(0) @binding(0) var<uniform> parameters: Parameters;
-// The offsets of each word's runs, and then the runs.
+// For expand, the offsets of each word's runs, and then the runs. For gather, each slot's taxon,
+// and then each taxon's words.
 @group(0) @binding(1) var<storage> runs: array<u32>;
 @group(0) @binding(2) var<storage> strandStart: array<u32>;
 @group(0) @binding(3) var<storage> steps: array<u32>;
@@ -65,6 +66,15 @@ fn expand(@builtin(global_invocation_id) id: vec3u) {
     }
     lacking[slot * parameters.words + word] = value;
   }
+}
+
+@compute @workgroup_size(${WORKGROUP_SIZE})
+fn gather(@builtin(global_invocation_id) id: vec3u) {
+  let at = parameters.first + id.x;
+  if (at >= parameters.end) { return; }
+  let word = parameters.slots +
+    (runs[at / parameters.words] * parameters.words + at % parameters.words) * 4u;
+  lacking[at] = vec4u(runs[word], runs[word + 1u], runs[word + 2u], runs[word + 3u]);
 }
 
 fn cell(input: u32, word: u32) -> u32 {

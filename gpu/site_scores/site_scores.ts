@@ -1,40 +1,65 @@
+import type { Columns } from "../../core/parsimony/dense/columns.ts";
+import type { TaxonTree } from "../../core/parsimony/dense/ports.ts";
 import type { StateTree } from "../../core/parsimony/state_tree.ts";
 import type { Gpu, Kernels } from "../device.ts";
-import { Workspace } from "../workspace.ts";
+import { fittingGroups, Workspace } from "../workspace.ts";
+import { LeafRows } from "./leaf_rows.ts";
 import { LeafRuns } from "./leaf_runs.ts";
 import { scheduleTrees } from "./schedule.ts";
-import { RUN_ROW, SITE_SCORES, SLOTS_PER_BLOCK, WORD_BYTES, WORD_SITES } from "./shader.ts";
+import { RUN_ROW, SITE_SCORES, WORD_BYTES, WORD_SITES } from "./shader.ts";
 
 /** The most that a slot adds to any buffer, per word: a run of its own, or a step of two inputs. */
 const SLOT_BYTES = RUN_ROW * 4;
 
+const ENTRY_POINTS = ["expand", "gather", "reduce"] as const;
+
 /** Scores whole trees on the device, a tile of sites at a time. */
 export class GpuSiteScores {
-  #kernels: Promise<Kernels<"expand" | "reduce">> | undefined;
+  #kernels: Promise<Kernels<typeof ENTRY_POINTS[number]>> | undefined;
 
   constructor(private readonly gpu: Gpu) {}
 
-  /** Neighbouring trees with equally many sites share dispatches, as far as the buffers allow. */
+  /** Trees with equally many sites share dispatches, as far as the buffers allow. */
   async score(trees: readonly StateTree[]): Promise<Uint32Array[]> {
-    const scores: Uint32Array[] = [], { bytes } = this.gpu.limits;
-    for (let from = 0, to = 0; from < trees.length; from = to) {
-      const sites = trees[from].reference.length;
-      for (let size = 0; to < trees.length && trees[to].reference.length === sites; to++) {
-        size += Math.max((trees[to].parent.length + 2) * SLOT_BYTES, sites * 4);
-        if (size > bytes && to > from) break;
+    const scores = new Map<StateTree, Uint32Array>();
+    for (const [sites, alike] of Map.groupBy(trees, (tree) => tree.reference.length)) {
+      for (const group of this.#groups(alike, sites)) {
+        const leaves = new LeafRuns(Math.ceil(sites / WORD_SITES));
+        for (const tree of group) leaves.add(tree);
+        const all = await this.#scoreTogether(group, leaves, sites);
+        group.forEach((tree, i) => scores.set(tree, all.slice(i * sites, (i + 1) * sites)));
       }
-      const all = await this.#scoreTogether(trees.slice(from, to), sites);
-      for (let i = 0; i < to - from; i++) scores.push(all.slice(i * sites, (i + 1) * sites));
     }
-    return scores;
+    return trees.map((tree) => scores.get(tree)!);
   }
 
-  async #scoreTogether(trees: readonly StateTree[], sites: number): Promise<Uint32Array> {
+  async lengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array> {
+    const { weights, offset } = columns, sites = weights.length * WORD_SITES;
+    const lengths = new Int32Array(trees.length).fill(offset);
+    let first = 0;
+    for (const group of this.#groups(trees, sites)) {
+      const all = await this.#scoreTogether(group, new LeafRows(columns, group), sites);
+      for (let i = 0; i < all.length; i++) {
+        lengths[first + Math.floor(i / sites)] += all[i] * weights[(i % sites) >> 5];
+      }
+      first += group.length;
+    }
+    return lengths;
+  }
+
+  #groups<T extends { parent: Int32Array }>(trees: readonly T[], sites: number): Iterable<T[]> {
+    const bytes = (tree: T): number => Math.max((tree.parent.length + 2) * SLOT_BYTES, sites * 4);
+    return fittingGroups(trees, (tree) => bytes(tree) / this.gpu.limits.bytes);
+  }
+
+  async #scoreTogether(
+    trees: readonly { parent: Int32Array }[],
+    leaves: LeafRuns | LeafRows,
+    sites: number,
+  ): Promise<Uint32Array> {
     if (sites === 0) return new Uint32Array(0);
     const { gpu } = this;
-    const kernels = await (this.#kernels ??= gpu.compile(SITE_SCORES, ["expand", "reduce"], 3, 2));
-    const leaves = new LeafRuns(Math.ceil(sites / WORD_SITES));
-    for (const tree of trees) leaves.add(tree);
+    const kernels = await (this.#kernels ??= gpu.compile(SITE_SCORES, ENTRY_POINTS, 3, 2));
     const { slots, words } = leaves, { steps, strandStart, waveStart } = scheduleTrees(trees);
     const fitting = Math.floor(gpu.limits.bytes / ((slots + 1) * SLOT_BYTES));
     const tileWords = Math.max(1, Math.min(words, fitting));
@@ -50,8 +75,13 @@ export class GpuSiteScores {
       using workspace = new Workspace(gpu);
       await gpu.guard(() => {
         const storage = [workspace.upload(leaves.tile(first, first + width)), ...shared];
-        const blocks = Math.ceil(slots / SLOTS_PER_BLOCK);
-        workspace.dispatch(kernels, "expand", blocks * width, [...tile, 0], storage);
+        workspace.dispatch(
+          kernels,
+          leaves.kernel,
+          leaves.invocations * width,
+          [...tile, 0],
+          storage,
+        );
         for (let wave = 0; wave + 1 < waveStart.length; wave++) {
           const count = (waveStart[wave + 1] - waveStart[wave]) * width;
           workspace.dispatch(kernels, "reduce", count, [...tile, waveStart[wave]], storage);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
-import { simulateOutbreak } from "../../bench/outbreak.ts";
+import { simulateOutbreak } from "../../core/parsimony/simulate.ts";
 import {
   coppice,
   EXAMPLE,
@@ -100,6 +100,10 @@ Deno.test("bad usage exits with 2", async () => {
       [["score", ...INPUT, "-T", "0"], /from 1 up/],
       [["score", ...INPUT, "-v", vcf], /only once/],
       [["score", "-t", EXAMPLE.newick], /one source of genotypes/],
+      [["score", "-v", EXAMPLE.vcf], /give a tree to score/],
+      [["optimize", ...INPUT, "-o", "-", "-V", "x"], /transposed_vcf_to_vcf/],
+      [["optimize", ...INPUT, "-o", "x.pb", "--bootstrap", "9"], /Add a Newick output/],
+      [["optimize", ...INPUT, "-o", "x.nwk", "--report", "x.nwk"], /two different things/],
       [["score", "-t", EXAMPLE.newick, "-v", vcf, "-o", vcf], /would replace an input/],
     ]
   ) {

@@ -1,13 +1,14 @@
 import assert from "node:assert/strict";
-import { simulateOutbreak } from "../../bench/outbreak.ts";
+import { simulateOutbreak } from "../../core/parsimony/simulate.ts";
 import { CpuScorer } from "../../core/parsimony/cpu_scorer.ts";
+import { cutSector } from "../../core/parsimony/dense/sector.ts";
 import { dataOf } from "../../core/parsimony/tree.ts";
 import { AutoScorer } from "../../gpu/auto_scorer.ts";
 import { findAdapter, Gpu } from "../../gpu/device.ts";
 import { GpuScorer } from "../../gpu/gpu_scorer.ts";
 import { Workspace } from "../../gpu/workspace.ts";
-import { BackendError, optimize, readTree, score, scoreMoves } from "../../mod.ts";
-import { gpuTests, summary } from "../support/environment.ts";
+import { BackendError, optimize, optimizeBatch, readTree, score, scoreMoves } from "../../mod.ts";
+import { EXAMPLE, gpuTests, summary } from "../support/environment.ts";
 import * as contract from "../support/scorer_contract.ts";
 import { encode, ladder, load, makeProblem, star } from "../support/trees.ts";
 
@@ -44,6 +45,8 @@ for (
     ["site scores equal the model's", contract.checkSiteScores],
     ["every move's score change equals the model's", contract.checkMoveScores],
     ["the search finds each source's best move", contract.checkBestMoves],
+    ["weighted columns give the model's tree lengths", contract.checkTreeLengths],
+    ["tables of pairs, alone or together, have the model's least costs", contract.checkPairCosts],
   ]
 ) {
   test(`on the GPU, ${name}`, async () => {
@@ -86,6 +89,42 @@ test("small buffers and dispatches, which force slabs, tiles and cut tasks, chan
     await assertSameScores([tree], device.scorer);
   }
   await assert.rejects(score(OUTBREAK, { backend: device.scorer }), /needs a GPU buffer of/);
+});
+
+test("small buffers and dispatches change nothing in the dense kernels", async () => {
+  using device = await open({ bytes: 16_384, invocations: 128 });
+  await contract.checkTreeLengths(device.scorer, 30);
+  await contract.checkPairCosts(device.scorer, 10);
+});
+
+test("building, deep search and bootstrap give the CPU's bytes, and searches share dispatches", async () => {
+  using device = await open();
+  const dense = simulateOutbreak({ tips: 50, genomeLength: 100, mutations: 12, misplaced: 0.3 });
+  const sparse = await readTree({ vcf: EXAMPLE.vcf }),
+    options = { effort: "deep", iterations: 2, bootstrap: 4 };
+  for (const tree of [dense, sparse, OUTBREAK]) {
+    const run = async (backend) =>
+      await encode((await optimizeBatch([tree], { ...options, backend })).best.tree, "newick");
+    assert.deepEqual(await run(device.scorer), await run(cpu));
+  }
+  const { columns } = cutSector(contract.indexOf(dense), 0, () => true);
+  const { table } = await cpu.solve({
+    columns,
+    steps: [{ kind: "build" }],
+    seed: 1,
+    tabulate: true,
+  });
+  const read = device.gpu.read.bind(device.gpu);
+  let reads = 0;
+  device.gpu.read = (...args) => (reads++, read(...args));
+  await Promise.all(Array.from({ length: 20 }, () => device.scorer.leastCosts(table)));
+  assert.equal(reads, 1);
+});
+
+test("devices checks every kernel", async () => {
+  const { adapter, checks } = await summary("devices");
+  assert.ok(adapter.limits.maxBufferSize > 0);
+  assert.deepEqual(checks.map(({ agrees }) => agrees), [true, true, true, true]);
 });
 
 test("trees in one batch keep their own scores", async () => {

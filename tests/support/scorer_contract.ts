@@ -1,15 +1,17 @@
 // The properties that every backend must have, against the slow model.
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { TreeEditor } from "../../core/parsimony/edit/tree_editor.ts";
-import { indexForSearch } from "../../core/parsimony/search/range_index.ts";
-import { dataOf } from "../../core/parsimony/tree.ts";
+import { maskIndex } from "../../core/parsimony/dense/columns.ts";
+import { NO_COST } from "../../core/parsimony/dense/pair_table.ts";
+import { nextPorts, preorderPorts } from "../../core/parsimony/dense/ports.ts";
+import { cutSector } from "../../core/parsimony/dense/sector.ts";
+import { indexOf } from "../../core/parsimony/moves.ts";
+import { Random } from "../../core/runtime/random.ts";
 import { score, scoreMoves } from "../../mod.ts";
 import * as model from "../reference/parsimony.ts";
 import { check, load, problems } from "./trees.ts";
 
-export const indexOf = (tree) =>
-  indexForSearch(new TreeEditor(dataOf(tree).states).snapshot().tree);
+export { indexOf };
 
 export async function proposalsOf(scorer, index, query) {
   const all = { radius: 2 ** 30, groups: true, reroots: true, ...query };
@@ -73,5 +75,78 @@ export function checkBestMoves(backend, runs) {
       return [key, gain];
     });
     assert.deepEqual(new Map(actual), expected);
+  });
+}
+
+/** A problem as columns, and a function from a tree over them to the model. */
+export async function denseOf(problem) {
+  const { columns, shape } = cutSector(indexOf(await load(problem)), 0, () => true);
+  const leaves = model.leavesOf(problem.root);
+  function modelOf({ parent, taxon }) {
+    const nodes = Array.from(taxon, (t) => leaves[t - 1] ?? { children: [] });
+    parent.forEach((above, node) => nodes[above]?.children.push(nodes[node]));
+    return { ...problem, root: nodes[0] };
+  }
+  return { columns, shape, modelOf };
+}
+
+/** Problems whose sites are repeated, some often enough to get words of higher weight. */
+function repeated(limits) {
+  return fc.tuple(problems(limits), fc.nat()).map(([{ root, reference }, seed]) => {
+    const random = new Random(seed),
+      times = model.leavesOf(root)[0].sets.map(() => 1 + random.below(12));
+    const spread = (sets) => sets.flatMap((set, site) => Array(times[site]).fill(set));
+    const copy = (node) =>
+      node.children ? { children: node.children.map(copy) } : { ...node, sets: spread(node.sets) };
+    return { root: copy(root), reference: reference && spread(reference) };
+  });
+}
+
+export async function checkTreeLengths(backend, runs) {
+  let weighted = 0;
+  await check(repeated({ maxLeaves: 20, maxSites: 60, maxDegree: 9 }), runs, async (problem) => {
+    const { columns, shape, modelOf } = await denseOf(problem), last = columns.taxa;
+    const mirrored = { ...shape, taxon: shape.taxon.map((t) => t < 0 ? t : last - t) };
+    const lengths = await backend.treeLengths(columns, [shape, mirrored]);
+    assert.deepEqual([...lengths], [shape, mirrored].map((tree) => model.scoreOf(modelOf(tree))));
+    if (columns.weights[0] > 1) weighted++;
+  });
+  assert.ok(weighted > 0);
+}
+
+/** The model is a loop over each pair's sites, and the scopes are checked by walking the tree. */
+export function checkPairCosts(backend, runs) {
+  const pairs = fc.array(repeated({ maxLeaves: 14, maxSites: 50 }), { minLength: 1, maxLength: 3 });
+  return check(pairs, runs, async (batch) => {
+    const solved = await Array.fromAsync(batch, async (problem) => {
+      const { columns } = await denseOf(problem);
+      return backend.solve({ columns, steps: [{ kind: "build" }], seed: 1, tabulate: true });
+    });
+    const actual = await Promise.all(solved.map(({ table }) => backend.leastCosts(table)));
+    assert.deepEqual(actual.map((costs) => [...costs]), solved.map(slowLeastCosts));
+  });
+}
+
+function slowLeastCosts({ back, table: { rows, weights, blocks, sources } }) {
+  const next = nextPorts((sources + 6) / 4), order = preorderPorts(back, next);
+  const setAt = (row, word, bit) =>
+    [0, 1, 2, 3].reduce(
+      (set, b) => set | (rows[row * blocks * 16 + maskIndex(word, b)] >> bit & 1) << b,
+      0,
+    );
+  const cost = (a, b) =>
+    weights.reduce((sum, weight, word) => {
+      for (let bit = 0; bit < 32; bit++) {
+        if (!(setAt(a, word, bit) & setAt(b, word, bit))) sum += weight;
+      }
+      return sum;
+    }, 0);
+  const beyond = (port) => next[port] < 0 ? [] : [back[next[port]], back[next[next[port]]]];
+  return Array.from(back, (joint, source) => {
+    const far = beyond(joint).flatMap(beyond).flatMap(beyond).flatMap((p) =>
+      preorderPorts(back, next, p)
+    );
+    const edges = far.map((port) => Math.max(order.indexOf(port), order.indexOf(back[port])));
+    return Math.min(NO_COST, ...edges.map((edge) => cost(source, sources + edge)));
   });
 }

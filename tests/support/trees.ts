@@ -61,12 +61,14 @@ export function makeProblem(settings) {
 export const newickOf = (node) =>
   node.children ? `(${node.children.map(newickOf).join(",")})` : node.name;
 
-export function load({ root, reference }) {
-  return readTree({
+export const load = (problem) => readTree(sourcesOf(problem));
+
+export function sourcesOf({ root, reference }) {
+  return {
     newick: bytes(`${newickOf(root)};`),
     alignment: bytes(leavesOf(root).map((l) => `>${l.name}\n${lettersOf(l.sets)}\n`).join("")),
     reference: reference && bytes(`>ref\n${lettersOf(reference)}\n`),
-  });
+  };
 }
 
 /** The model of a product's tree that has the leaves of `problem`. */

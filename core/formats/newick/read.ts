@@ -15,14 +15,20 @@ export interface Topology {
 const OPEN = 40, CLOSE = 41, COMMA = 44, COLON = 58, SEMICOLON = 59;
 const QUOTE = 39, DOUBLE_QUOTE = 34, COMMENT = 91, LAST_BLANK = 32;
 
-export async function readNewick(input: Input): Promise<Topology> {
+/** Reads one or more trees. */
+export async function readNewick(input: Input): Promise<Topology[]> {
   expectFormat(input, "a Newick tree", "newick");
-  return parseNewick(decodeText(await readAll(input), input.name), input.name);
+  const parser = new Parser(decodeText(await readAll(input), input.name), input.name, false);
+  const trees = [parser.parse()];
+  while (!parser.isAtEnd()) trees.push(parser.parse());
+  return trees;
 }
 
 /** Parses one tree. With `literal`, as in a MAT, quotes and brackets are parts of names. */
 export function parseNewick(text: string, place: string, literal: boolean = false): Topology {
-  return new Parser(text, place, literal).parse();
+  const parser = new Parser(text, place, literal), tree = parser.parse();
+  if (parser.isAtEnd()) return tree;
+  throw new InputError(`${place}: there is more after the ";". Give one tree per file.`);
 }
 
 class Parser {
@@ -37,6 +43,7 @@ class Parser {
   parse(): Topology {
     const parent = new IntList(), names: string[] = [];
     let open = -1, depth = 0;
+    if (this.#at > 0 && this.#peek() !== OPEN) this.#fail('what follows the ";" is not a tree.');
     do {
       for (; this.#peek() === OPEN; this.#at++, depth++) {
         parent.push(open);
@@ -59,6 +66,10 @@ class Parser {
     return { parent: parent.toArray(), names };
   }
 
+  isAtEnd(): boolean {
+    return this.#peek() < 0;
+  }
+
   #expectEnd(depth: number): void {
     const next = this.#peek();
     if (next === COMMA) this.#fail('unbalanced parentheses: this "," is outside all of them.');
@@ -69,7 +80,6 @@ class Parser {
     }
     if (depth > 0) this.#fail(unclosed(depth));
     this.#at++;
-    if (this.#peek() >= 0) this.#fail('there is more after the ";". Give one tree per file.');
   }
 
   /** The next character that is not blank or in a comment, or -1 at the end. */

@@ -1,5 +1,6 @@
 import { ownSet, parentSet } from "../changes.ts";
-import type { StateTree } from "../state_tree.ts";
+import type { TaxonTree } from "../dense/ports.ts";
+import type { Sample, StateTree } from "../state_tree.ts";
 import {
   CHANGES_FROM,
   CHANGES_TO,
@@ -95,15 +96,64 @@ export class TreeEditor {
     for (const [first, ...others] of groups) {
       const joint = this.#splitEdge(first);
       for (const leaf of others) {
-        for (let node = leaf, above; tree.get(node, DEGREE) === 0; node = above) {
-          above = tree.get(node, PARENT);
-          tree.setChanges(node, 0, 0);
-          tree.unlink(node);
-        }
+        this.#cutOff(leaf);
         tree.link(leaf, joint);
       }
     }
     this.#resolver.resolveAll(tree.snapshot().ids);
+  }
+
+  /** Takes out some leaves, but not all, for `insert`. It leaves nodes with a single child. */
+  detach(leaves: readonly number[]): Sample[] {
+    const tree = this.#tree, { changes, missing } = tree;
+    const samples = leaves.map((leaf) => {
+      const start = this.#paths.append(leaf, -1, -1),
+        own = changes.data.slice(start, changes.length);
+      changes.length = start;
+      const ranges = missing.data.slice(tree.get(leaf, MISSING_FROM), tree.get(leaf, MISSING_TO));
+      return { changes: own, missing: ranges };
+    });
+    for (const leaf of leaves) this.#cutOff(leaf);
+    this.#resolver.resolveAll(tree.snapshot().ids);
+    return samples;
+  }
+
+  /** Puts a detached leaf on the edge above `destination`, by default the root. */
+  insert(leaf: number, sample: Sample, destination: number = this.#tree.root): void {
+    const tree = this.#tree, { changes, missing } = tree;
+    changes.append(sample.changes);
+    missing.append(sample.missing);
+    tree.setChanges(leaf, changes.length - sample.changes.length, changes.length);
+    tree.setMissing(leaf, missing.length - sample.missing.length, missing.length);
+    this.#hang(leaf, this.#paths.append(leaf, destination, -1), destination);
+  }
+
+  /**
+   * Joins `terminals`, the subtrees that hang from the connected nodes `inner` (in preorder), in
+   * another shape, whose taxon `t` is terminal `t - 1`. If that lowers the score by `minGain` or
+   * more, it is kept, and the new inner nodes are returned.
+   */
+  reshape(
+    inner: readonly number[],
+    terminals: readonly number[],
+    { parent, taxon }: TaxonTree,
+    minGain: number,
+  ): number[] | undefined {
+    const tree = this.#tree, before = tree.score, [top, ...others] = inner, made: number[] = [];
+    const kept = tree.attempt(() => {
+      for (const node of others) this.#dissolve(node);
+      const children = Array.from(parent, (): number[] => []);
+      for (let node = parent.length - 1; node > 0; node--) {
+        const id = taxon[node] > 0 ? terminals[taxon[node] - 1] : this.#group(children[node], top);
+        children[parent[node]].unshift(id);
+        if (taxon[node] < 0) made.push(id);
+        this.#touch(id);
+      }
+      tree.set(top, LEAD, 0);
+      this.#resolver.repair(top, this.#touch);
+      return before - tree.score >= minGain;
+    });
+    return kept ? [top, ...made.reverse()] : undefined;
   }
 
   /** Dissolves inner nodes into their parents. The caller knows that the score will not rise. */
@@ -142,6 +192,16 @@ export class TreeEditor {
       if ((parentSet(changes[i]) & ~ownSet(changes[i])) !== 0) return false;
     }
     return true;
+  }
+
+  /** Unlinks a leaf, and the ancestors that then have no children. The caller recounts. */
+  #cutOff(leaf: number): void {
+    const tree = this.#tree;
+    for (let node = leaf, above; tree.get(node, DEGREE) === 0; node = above) {
+      above = tree.get(node, PARENT);
+      tree.setChanges(node, 0, 0);
+      tree.unlink(node);
+    }
   }
 
   #current(node: number): number {
@@ -203,15 +263,20 @@ export class TreeEditor {
     if (top === source) return false;
     const start = this.#paths.append(source, target, top);
     tree.unlink(source);
-    const joint = this.#splitEdge(target);
-    tree.link(source, joint);
-    tree.setChanges(source, start, tree.changes.length);
     // The joint's ancestors go first: until they are repaired, they may still count as missing
     // at sites where the source is not, and so must not be given a new baseline from above.
-    this.#resolver.repair(joint, this.#touch);
+    this.#hang(source, start, target);
     this.#resolver.repair(origin, this.#touch);
-    this.#touch(joint);
     return true;
+  }
+
+  /** Joins a loose node, whose new changes end the pool from `start`, to the edge above `target`. */
+  #hang(node: number, start: number, target: number): void {
+    const tree = this.#tree, joint = this.#splitEdge(target);
+    tree.link(node, joint);
+    tree.setChanges(node, start, tree.changes.length);
+    this.#resolver.repair(joint, this.#touch);
+    this.#touch(joint);
   }
 
   /** Inserts a copy of `node` on the edge above it. */

@@ -11,34 +11,62 @@ export type Shape =
   & Pick<TreeData, "names" | "condensed" | "labelColumns" | "annotations">;
 
 export interface Attached {
+  readonly parent: Int32Array;
   readonly data: TreeData;
   /** They are N at every site. */
   readonly leavesWithoutData: string[];
   readonly samplesNotInTree: string[];
 }
 
-/** Puts samples' genotypes on the leaves of the same names. */
-export function attachGenotypes(start: Shape, genotypes: Genotypes): Attached {
-  const sampleOf = indexSamples(genotypes);
-  const { parent, names, annotations, condensed, expanded } = expandCondensed(start, sampleOf);
-  const samples = Int32Array.from(names, (name) => sampleOf.get(name) ?? -1);
-  const used = new Uint8Array(genotypes.samples.length);
-  for (const sample of samples) if (sample >= 0) used[sample] = 1;
-  const { positions, chromosome } = genotypes;
-  return {
-    data: {
-      states: placeSamples(parent, samples, genotypes),
-      names,
-      positions,
-      chromosomes: new Map(Array.from(positions, (position) => [position, chromosome])),
-      condensed,
-      expanded,
-      labelColumns: start.labelColumns,
-      annotations,
-    },
-    leavesWithoutData: names.filter((name, node) => name !== "" && samples[node] < 0),
-    samplesNotInTree: genotypes.samples.filter((_, sample) => !used[sample]),
+/**
+ * A function that puts samples' genotypes on the leaves of the same names. With `place`, the other
+ * samples are parked under a new root. Without a shape, all are.
+ */
+export function genotypeAttacher(
+  genotypes: Genotypes,
+  place: boolean,
+): (shape: Shape | undefined) => Attached {
+  const sampleOf = indexSamples(genotypes), { positions, chromosome } = genotypes;
+  const chromosomes = new Map(Array.from(positions, (position) => [position, chromosome]));
+  return (start) => {
+    let shape = expandCondensed(start ?? bareShape([-1], [genotypes.samples[0]]), sampleOf);
+    const used = new Set(shape.names.map((name) => sampleOf.get(name)));
+    const others = genotypes.samples.filter((_, sample) => !used.has(sample));
+    const parks = (place || !start) && others.length > 0;
+    if (parks) shape = park(shape, others);
+    const { parent, names, ...kept } = shape;
+    const samples = Int32Array.from(names, (name) => sampleOf.get(name) ?? -1);
+    return {
+      parent,
+      data: {
+        ...kept,
+        // Thousands of trees over one alignment would otherwise each hold a copy of it.
+        get states(): StateTree {
+          return placeSamples(parent, samples, genotypes);
+        },
+        names,
+        positions,
+        chromosomes,
+        origin: genotypes,
+        unplaced: parks ? others.map((_, i) => names.length - others.length + i) : undefined,
+      },
+      leavesWithoutData: names.filter((name, node) => name !== "" && samples[node] < 0),
+      samplesNotInTree: parks ? [] : others,
+    };
   };
+}
+
+export function bareShape(parent: ArrayLike<number>, names: readonly string[]): Shape {
+  const nothing = { condensed: new Map(), labelColumns: 0, annotations: new Map() };
+  return { parent: Int32Array.from(parent), names, ...nothing };
+}
+
+function park<T extends Shape>(shape: T, samples: readonly string[]): T {
+  const parent = new Int32Array(1 + shape.parent.length + samples.length);
+  parent[0] = -1;
+  parent.set(shape.parent.map((above) => above + 1), 1);
+  const annotations = new Map(Array.from(shape.annotations, ([node, all]) => [node + 1, all]));
+  return { ...shape, parent, names: [""].concat(shape.names, samples), annotations };
 }
 
 /** A header such as `>s1 from Oslo` also answers to `s1`, if nothing else does. */

@@ -86,6 +86,7 @@ export async function genotypesFromMaple(
       }
     },
   });
+  if (samples.length === 0) throw new InputError(`${input.name}: there is no sample in the file.`);
   const { sets, chromosome } = reference!;
   return builder.finishSequence(input.name, samples, {
     baseline: sets,

@@ -3,14 +3,17 @@ import { readNewick } from "../../formats/newick/read.ts";
 import { InputError, quote, quoteSome, UsageError } from "../../runtime/errors.ts";
 import { type DataSource, type Input, withInput } from "../../runtime/input.ts";
 import { makeTree, type Tree, type TreeData } from "../tree.ts";
-import { attachGenotypes, type Shape } from "./attach.ts";
+import { type Attached, bareShape, genotypeAttacher, type Shape } from "./attach.ts";
 import { knownFromMat, treeFromMat } from "./from_mat.ts";
 import { genotypesFromAlignment, genotypesFromMaple } from "./from_sequences.ts";
 import { genotypesFromVcf } from "./from_vcf.ts";
 import type { Genotypes, Sites } from "./genotypes.ts";
 import { contradiction, type KnownBases, readReference, type Reference } from "./reference.ts";
 
-/** One tree (`mat` or `newick`), and at most one of `vcf`, `maple` and `alignment`. */
+/**
+ * At most one of `mat` and `newick`, and at most one of `vcf`, `maple` and `alignment`. Genotypes
+ * alone give a star of their samples, from which `optimize` builds a tree.
+ */
 export interface TreeSources {
   /** UShER's mutation-annotated tree. Alone, its leaves' bases count as observed. */
   mat?: DataSource;
@@ -42,6 +45,8 @@ export interface ReadWarning {
 export interface ReadOptions {
   /** Treat a leaf that has no genotypes as N throughout. By default it is an error. */
   allowMissingLeaves?: boolean;
+  /** Park the samples that the tree lacks under a new root, for `optimize` to place. */
+  place?: boolean;
   /** Told what was left out or filled in. */
   onWarning?: (warning: ReadWarning) => void;
   /** Told the number of bytes read so far. */
@@ -63,6 +68,24 @@ type Open = <T>(source: DataSource, role: string, read: (input: Input) => Promis
  * ```
  */
 export async function readTree(sources: TreeSources, options: ReadOptions = {}): Promise<Tree> {
+  return (await read(sources, options, false))[0];
+}
+
+/**
+ * Like `readTree`, for a Newick file that may hold many trees. They share their genotypes.
+ *
+ * ```ts
+ * import { readTrees } from "@coppice/coppice";
+ *
+ * const trees = await readTrees({ newick: "examples/outbreak.nwk", vcf: "examples/outbreak.vcf" });
+ * console.log(trees.length);
+ * ```
+ */
+export function readTrees(sources: TreeSources, options: ReadOptions = {}): Promise<Tree[]> {
+  return read(sources, options, true);
+}
+
+async function read(sources: TreeSources, options: ReadOptions, many: boolean): Promise<Tree[]> {
   checkSources(sources);
   let bytes = 0;
   const onBytes = (count: number): void => options.onProgress?.({ bytes: bytes += count });
@@ -72,21 +95,36 @@ export async function readTree(sources: TreeSources, options: ReadOptions = {}):
     ? undefined
     : await open(sources.reference, "the reference", readReference);
   const known: KnownBases[] = reference ? [reference] : [];
-  const { shape, mat, file } = await readShape(sources, open);
-  checkNames(shape, file);
+  const { shapes, mat, file } = await readShapes(sources, open);
+  if (shapes.length > 1 && !many) {
+    throw new InputError(`${file}: there are ${shapes.length} trees. Give one tree per file.`);
+  }
+  const placeOf = (i: number): string => shapes.length > 1 ? `${file}, tree ${i + 1}` : file;
+  shapes.forEach((shape, i) => shape && checkNames(shape, placeOf(i)));
   if (mat) {
     checkSites(file, { positions: mat.positions, reference: mat.states.reference }, known);
     known.push(knownFromMat(mat, file));
   }
   const genotypes = await readGenotypes(sources, reference, known, open, options);
-  if (!genotypes) return makeTree(mat!);
+  if (!genotypes) return [makeTree(mat!)];
   if (mat) warnOfDroppedSites(mat, genotypes, options);
-  return makeTree(attach(shape, file, genotypes, options));
+  const attach = genotypeAttacher(genotypes, options.place ?? false), warned = new Set<string>();
+  return shapes.map((shape, i) => {
+    const attached = attach(shape);
+    for (const warning of checkMatch(attached, placeOf(i), genotypes, options)) {
+      const key = JSON.stringify([warning.kind, warning.names]);
+      if (warned.size < warned.add(key).size) options.onWarning?.(warning);
+    }
+    return makeTree(attached.data, attached.parent);
+  });
 }
 
 function checkSources({ mat, newick, vcf, maple, alignment, reference }: TreeSources): void {
   const given = (...sources: unknown[]): number => sources.filter((s) => s !== undefined).length;
-  if (given(mat, newick) !== 1) throw new UsageError("give one tree: a MAT (-i) or Newick (-t)");
+  if (given(mat, newick) > 1) throw new UsageError("give one tree: a MAT (-i) or Newick (-t)");
+  if (given(mat, newick, vcf, maple, alignment) === 0) {
+    throw new UsageError("give a tree (-i or -t), genotypes (-v, -D or --alignment), or both");
+  }
   const genotypes = given(vcf, maple, alignment);
   if (genotypes > 1 || (genotypes === 0 && mat === undefined)) {
     throw new UsageError(
@@ -98,19 +136,22 @@ function checkSources({ mat, newick, vcf, maple, alignment, reference }: TreeSou
   }
 }
 
-function readShape(
-  sources: TreeSources,
+async function readShapes(
+  { mat, newick }: TreeSources,
   open: Open,
-): Promise<{ shape: Shape; mat?: TreeData; file: string }> {
-  if (sources.mat !== undefined) {
-    return open(sources.mat, "the MAT", async (input) => {
-      const mat = treeFromMat(await readMat(input), input.name);
-      return { shape: { ...mat, parent: mat.states.parent }, mat, file: input.name };
+): Promise<{ shapes: (Shape | undefined)[]; mat?: TreeData; file: string }> {
+  if (mat !== undefined) {
+    return await open(mat, "the MAT", async (input) => {
+      const data = treeFromMat(await readMat(input), input.name);
+      const { names, condensed, labelColumns, annotations, states: { parent } } = data;
+      const shape = { parent, names, condensed, labelColumns, annotations };
+      return { shapes: [shape], mat: data, file: input.name };
     });
   }
-  return open(sources.newick!, "the Newick tree", async (input) => {
-    const bare = { condensed: new Map(), labelColumns: 0, annotations: new Map() };
-    return { shape: { ...await readNewick(input), ...bare }, file: input.name };
+  if (newick === undefined) return { shapes: [undefined], file: "" };
+  return await open(newick, "the Newick tree", async (input) => {
+    const shapes = (await readNewick(input)).map(({ parent, names }) => bareShape(parent, names));
+    return { shapes, file: input.name };
   });
 }
 
@@ -128,8 +169,8 @@ async function readGenotypes(
     return await open(alignment, "the alignment", (i) => genotypesFromAlignment(i, reference));
   }
   if (vcf === undefined) return undefined;
-  const read = await open(vcf, "the VCF", (input) => genotypesFromVcf(input, known));
-  const { genotypes, skippedRecords: count } = read;
+  const result = await open(vcf, "the VCF", (input) => genotypesFromVcf(input, known));
+  const { genotypes, skippedRecords: count } = result;
   const message = `${genotypes.file}: skipped ${count} record(s) that substitute no base`;
   if (count > 0) options.onWarning?.({ kind: "recordsSkipped", count, names: [], message });
   return genotypes;
@@ -166,11 +207,12 @@ function warnOfDroppedSites(mat: TreeData, genotypes: Genotypes, options: ReadOp
   if (count > 0) options.onWarning?.({ kind: "matSitesDropped", count, names: [], message });
 }
 
-function attach(shape: Shape, file: string, genotypes: Genotypes, options: ReadOptions): TreeData {
-  const { data, leavesWithoutData: bare, samplesNotInTree: extra } = attachGenotypes(
-    shape,
-    genotypes,
-  );
+function checkMatch(
+  { leavesWithoutData: bare, samplesNotInTree: extra }: Attached,
+  file: string,
+  genotypes: Genotypes,
+  options: ReadOptions,
+): ReadWarning[] {
   const lacking = `${bare.length} leaf name(s) of ${file} have no data in ${genotypes.file}: ` +
     quoteSome(bare);
   const unplaced = `${extra.length} sample(s) of ${genotypes.file} are not in the tree: ` +
@@ -181,10 +223,9 @@ function attach(shape: Shape, file: string, genotypes: Genotypes, options: ReadO
         "those leaves as all N (--allow-missing-leaves).",
     );
   }
-  const warn = (kind: ReadWarning["kind"], names: string[], message: string): void => {
-    if (names.length > 0) options.onWarning?.({ kind, count: names.length, names, message });
-  };
-  warn("leavesWithoutData", bare, `${lacking}; treated as all N`);
-  warn("samplesNotInTree", extra, `${unplaced}; left out`);
-  return data;
+  const warnings = [
+    { kind: "leavesWithoutData", names: bare, message: `${lacking}; treated as all N` },
+    { kind: "samplesNotInTree", names: extra, message: `${unplaced}; left out` },
+  ] as const;
+  return warnings.flatMap((w) => w.names.length > 0 ? [{ ...w, count: w.names.length }] : []);
 }

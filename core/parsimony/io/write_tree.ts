@@ -5,8 +5,7 @@ import { encodeText, writeOutputs } from "../../runtime/output.ts";
 import { assignStates } from "../assign_states.ts";
 import { TreeEditor } from "../edit/tree_editor.ts";
 import { indexTree } from "../search/tree_index.ts";
-import type { StateTree } from "../state_tree.ts";
-import { dataOf, type Tree, type TreeData } from "../tree.ts";
+import { dataOf, type Tree } from "../tree.ts";
 import { treeToMat } from "./to_mat.ts";
 
 /** UShER's mutation-annotated tree, or Newick with mutation counts as branch lengths. */
@@ -74,16 +73,29 @@ export function* encodeTree(tree: Tree, format: TreeFormat): Generator<Uint8Arra
   const assignment = data.assignment ??
     assignStates(indexTree(new TreeEditor(data.states).snapshot().tree), true);
   if (format === "mat") yield* encodeMat(treeToMat(data, assignment));
-  else yield* encodeText(newickText(data, assignment));
+  else {
+    const { changeStart } = assignment;
+    yield* encodeNewick(tree, (node) => changeStart[node + 1] - changeStart[node]);
+  }
 }
 
-function* newickText(data: TreeData, { parent, changeStart }: StateTree): Generator<string> {
-  yield* formatNewick(parent, (node) => {
-    const length = changeStart[node + 1] - changeStart[node], name = data.names[node];
-    const samples = data.condensed.get(name);
+/** Newick with all samples. Those of a condensed leaf have the length `zero`. */
+export function encodeNewick(
+  tree: Tree,
+  lengthOf: (node: number) => number,
+  zero: number = 0,
+): Generator<Uint8Array> {
+  const { support } = dataOf(tree);
+  function label(node: number): string {
+    const length = lengthOf(node), name = tree.names[node], samples = tree.condensed.get(name);
+    if (support && support[node] >= 0) return `${Math.round(support[node])}:${length}`;
     if (!samples || samples.length === 1) return `${quoteName(samples?.[0] ?? name)}:${length}`;
-    const leaves = samples.map((sample) => `${quoteName(sample)}:0`).join(",");
+    const leaves = samples.map((sample) => `${quoteName(sample)}:${zero}`).join(",");
     return length === 0 && node > 0 ? leaves : `(${leaves}):${length}`;
-  });
-  yield "\n";
+  }
+  function* text(): Generator<string> {
+    yield* formatNewick(tree.parent, label);
+    yield "\n";
+  }
+  return encodeText(text());
 }

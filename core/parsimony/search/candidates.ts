@@ -13,6 +13,8 @@ const SPARE_SITES = 3;
 const STEPS_PER_SITE = 8;
 /** With this few edges left, scoring them is quicker than ruling them out. */
 const FEW_EDGES = 2;
+/** Keeps the weighted bounds of `findSideways` small; and the work that it always allows. */
+const MOST_SIDEWAYS_SITES = 1000, FREE_WORK = 10_000;
 
 /**
  * Lists the edges where a source could cost less than a limit. Each site that the source does
@@ -40,10 +42,13 @@ export class CandidateFinder {
     this.#chosen = new Uint8Array(wanted.length);
   }
 
-  /** Fills `runs` with edges, among which is a best destination within `radius` if any gains. */
-  find(source: Source, radius: number): void {
+  /**
+   * Fills `runs` with edges, among which is a best destination within `radius` if any gains. With
+   * `ties`, they include all the edges that lose nothing.
+   */
+  find(source: Source, radius: number, ties: boolean = false): void {
     // Going back to the anchor costs this at most. For a group, that may be a gain already.
-    const limit = source.savingSites.length;
+    const limit = source.savingSites.length + (ties ? 1 : 0);
     const { entries, parent } = this.#index, top = this.#startAround(source, radius);
     this.#chooseSites(source, limit);
     // On dense data the lists are many and long, and a pass over all that is in reach is less work.
@@ -51,9 +56,41 @@ export class CandidateFinder {
     const isSmall = radius < parent.length && this.#keepWithin(source.anchor, top, radius, work);
     if (!isSmall && work <= 2 * (entries.length + parent.length)) {
       const { data, length } = this.#sites;
-      for (let i = 0; i < length && !this.#fewLeft(); i++) this.#narrow(data[i] & MAX_SITES, limit);
+      for (let i = 0; i < length && !this.#fewLeft(); i++) {
+        this.#narrow(data[i] & MAX_SITES, 1, limit);
+      }
     }
     this.#addCorrections(source, limit < source.saving ? source.anchor : -1);
+  }
+
+  /**
+   * Fills `runs` with edges that may lose nothing by sharing one of the source's mutations, where
+   * the many other ties only make empty edges. Those before a place that `pick` chooses are left out.
+   */
+  findSideways(source: Source, radius: number, pick: number): void {
+    const { savingSites } = source, saving = savingSites.length, runs = this.runs;
+    const { entries, parent } = this.#index;
+    runs.length = 0;
+    if (saving > MOST_SIDEWAYS_SITES) return;
+    this.#startAround(source, radius);
+    this.#chooseSites(source, saving + 1);
+    if (this.#mergeWork(saving + 1) > 2 * (entries.length + parent.length) + FREE_WORK) return;
+    // With these weights, missing all the saving sites is as bad as missing any one more than that.
+    for (let i = 0; i < this.#sites.length && this.#alive.length > 0; i++) {
+      const site = this.#sites.data[i] & MAX_SITES;
+      const saves = savingSites.data[lowerBound(savingSites.data, 0, saving - 1, site)] === site;
+      this.#narrow(site, saves ? saving + 1 : saving, saving * (saving + 1));
+    }
+    this.#addCorrections(source, -1);
+    // An edge that costs more without the source matched only by the source's own vote.
+    let kept = 0;
+    for (let i = 0; i < runs.length; i += RUN) {
+      if (runs.data[i + 2] > 0) continue;
+      for (let field = 0; field < RUN; field++) runs.data[kept++] = runs.data[i + field];
+    }
+    const skipped = kept === 0 ? 0 : (pick >>> 0) % (kept / RUN) * RUN;
+    if (skipped > 0) runs.data.copyWithin(0, skipped, kept);
+    runs.length = kept - skipped;
   }
 
   /** Fills `runs` with one point. */
@@ -141,7 +178,7 @@ export class CandidateFinder {
   /** Nothing is ruled out before `limit` lists are merged. This estimates the steps for that. */
   #mergeWork(limit: number): number {
     let work = 0;
-    for (let i = 0; i < limit; i++) {
+    for (let i = 0; i < Math.min(limit, this.#sites.length); i++) {
       work += (limit - i) * this.#listLength(this.#sites.data[i] & MAX_SITES);
     }
     return work;
@@ -155,15 +192,15 @@ export class CandidateFinder {
   }
 
   /** Raises the bound of the edges that do not match at `site`, and drops those at the limit. */
-  #narrow(site: number, limit: number): void {
+  #narrow(site: number, weight: number, limit: number): void {
     const { ranges, rangeStart } = this.#index, set = this.#wanted[site];
     const alive = this.#alive, next = this.#spare;
     if (isAmbiguous(set)) {
       const union = this.#unite(site, set);
-      splitRuns(alive, union.data, 0, union.length, limit, next);
+      splitRuns(alive, union.data, 0, union.length, weight, limit, next);
     } else {
       const list = site * 4 + baseIndex(set);
-      splitRuns(alive, ranges, rangeStart[list], rangeStart[list + 1], limit, next);
+      splitRuns(alive, ranges, rangeStart[list], rangeStart[list + 1], weight, limit, next);
     }
     this.#alive = next;
     this.#spare = alive;
@@ -236,12 +273,13 @@ function pushRun(runs: IntList, start: number, end: number, value: number): void
   runs.push(value);
 }
 
-/** Copies `runs` to `out`, with 1 added outside `ranges`, leaving out what reaches `limit`. */
+/** Copies `runs` to `out`, with `weight` added outside `ranges`, leaving out what reaches `limit`. */
 function splitRuns(
   runs: IntList,
   ranges: Int32Array,
   from: number,
   to: number,
+  weight: number,
   limit: number,
   out: IntList,
 ): void {
@@ -257,7 +295,7 @@ function splitRuns(
     else while (next < to && ranges[next] <= start) next++;
     for (;;) {
       const stop = next < to && ranges[next] < end ? ranges[next] : end;
-      const raised = bound + 1 - ((next - from) & 1);
+      const raised = (next - from) & 1 ? bound : bound + weight;
       if (raised < limit && start < stop) {
         output[at++] = start;
         output[at++] = stop;

@@ -1,3 +1,4 @@
+import type { Sample } from "../state_tree.ts";
 import type { SearchIndex } from "./range_index.ts";
 
 /** A radius or a limit that nothing reaches. */
@@ -7,7 +8,7 @@ export const UNLIMITED = 2 ** 30;
 const JOB_WEIGHT = 8192;
 /** Where range lists are longer than this, sources take longer and a job gets fewer. */
 const USUAL_LIST = 512;
-const MOVES_PER_JOB = 4096;
+const MOVES_PER_JOB = 4096, SAMPLES_PER_JOB = 32;
 
 /** Asks for the best move of each source that has one that gains. */
 export interface BestMoves {
@@ -19,6 +20,8 @@ export interface BestMoves {
   readonly reroots: boolean;
   /** Per node, in shared memory: whether it, and groups of its children, are sources. */
   readonly chosen?: Uint8Array;
+  /** A seed. With one, the search asks instead for some move, picked by it, that loses nothing. */
+  readonly drift?: number;
 }
 
 /** Asks for the gain of each of some moves, whatever its sign. */
@@ -27,7 +30,12 @@ export interface GivenMoves {
   readonly moves: Int32Array;
 }
 
-export type Query = BestMoves | GivenMoves;
+/** Asks for the best edge for each of some new leaves. */
+export interface Placements {
+  readonly samples: readonly Sample[];
+}
+
+export type Query = BestMoves | GivenMoves | Placements;
 
 /** One thread's share of a query. */
 export interface SearchJob {
@@ -47,6 +55,13 @@ export function divideQuery(index: SearchIndex, query: Query, planOnly: boolean)
     for (let at = 0; at < query.moves.length; at += MOVES_PER_JOB * 3) {
       const moves = query.moves.slice(at, at + MOVES_PER_JOB * 3);
       jobs.push({ index, query: { moves }, from: 0, to: 0, planOnly });
+    }
+    return jobs;
+  }
+  if ("samples" in query) {
+    for (let at = 0; at < query.samples.length; at += SAMPLES_PER_JOB) {
+      const samples = query.samples.slice(at, at + SAMPLES_PER_JOB);
+      jobs.push({ index, query: { samples }, from: 0, to: 0, planOnly });
     }
     return jobs;
   }
@@ -72,5 +87,5 @@ function typicalListLength({ rangeStart, ranges }: SearchIndex): number {
 
 /** The radius that applies to a query. */
 export function radiusOf(query: Query): number {
-  return "moves" in query ? UNLIMITED : query.radius;
+  return "radius" in query ? query.radius : UNLIMITED;
 }

@@ -8,6 +8,7 @@ import {
   optimalBeside,
   unanimousMargins,
 } from "./margins.ts";
+import type { Sample } from "../state_tree.ts";
 import type { Source } from "./source.ts";
 import { optimalSet, type TreeIndex, upSet } from "./tree_index.ts";
 
@@ -56,6 +57,27 @@ export class Pruner {
       if ((up & optimal) === 0) source.anchorCost++;
     }
     source.saving = source.savingSites.length;
+  }
+
+  /** Describes a new leaf as the source, as if it had hung from the root at a cost of one more. */
+  takeSample({ changes, missing }: Sample): void {
+    const source = this.#source;
+    this.takeAbove(0);
+    const atRoot = source.changes.toArray();
+    source.reset(0, false);
+    source.members.push(0);
+    source.missing.append(missing);
+    for (let i = 0, j = 0; i < changes.length || j < atRoot.length;) {
+      const site = siteOf(Math.min(changes[i] ?? Infinity, atRoot[j] ?? Infinity));
+      const own = i < changes.length && siteOf(changes[i]) === site ? changes[i++] : undefined;
+      const root = j < atRoot.length && siteOf(atRoot[j]) === site ? atRoot[j++] : undefined;
+      if (inRanges(missing, 0, missing.length, site)) continue;
+      const set = ownSet((own ?? root)!), optimal = parentSet((root ?? own)!);
+      source.changes.push(makeChange(site, set, optimal));
+      if ((set & optimal) === 0) source.savingSites.push(site);
+    }
+    source.anchorCost = source.savingSites.length;
+    source.saving = source.anchorCost + 1;
   }
 
   /** Adds the corrections for the node last taken. Only a close vote can turn. */

@@ -1,5 +1,7 @@
 import { IntList } from "../../runtime/int_list.ts";
+import { scramble } from "../../runtime/random.ts";
 import type { Work } from "../../runtime/worker_pool.ts";
+import type { Sample } from "../state_tree.ts";
 import { CandidateFinder } from "./candidates.ts";
 import { GroupFinder } from "./groups.ts";
 import { type BestMoves, radiusOf, type SearchJob, UNLIMITED } from "./jobs.ts";
@@ -39,6 +41,7 @@ class Searcher {
   readonly #proposals = new IntList();
   #plan: PlanBuilder | undefined;
   #radius = UNLIMITED;
+  #drift: number | undefined;
   #sources = 0;
 
   constructor(index: SearchIndex) {
@@ -55,7 +58,9 @@ class Searcher {
     this.#proposals.length = 0;
     this.#plan = planOnly ? new PlanBuilder() : undefined;
     this.#radius = radiusOf(query);
+    this.#drift = "drift" in query ? query.drift : undefined;
     if ("moves" in query) yield* this.#scoreGiven(query.moves);
+    else if ("samples" in query) yield* this.#place(query.samples);
     else yield* this.#searchNodes(query, from, to);
     return this.#plan?.finish() ?? this.#proposals.toArray();
   }
@@ -93,9 +98,22 @@ class Searcher {
   #search(): void {
     const source = this.#source;
     this.#bases.load(source);
-    this.#candidates.find(source, this.#radius);
-    this.#score(source.saving);
+    if (this.#drift === undefined || source.savingSites.length < source.saving) {
+      this.#candidates.find(source, this.#radius);
+      this.#score(source.saving);
+    } else {
+      const pick = scramble(this.#drift + source.members.data[0]);
+      this.#candidates.findSideways(source, this.#radius, pick);
+      this.#score(source.saving + 1);
+    }
     this.#bases.unload(source);
+  }
+
+  *#place(samples: readonly Sample[]): Generator<void> {
+    for (const sample of samples) {
+      this.#pruner.takeSample(sample);
+      yield this.#search();
+    }
   }
 
   *#scoreGiven(moves: Int32Array): Generator<void> {

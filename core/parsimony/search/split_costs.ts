@@ -39,8 +39,17 @@ export class SplitCosts {
     this.#path = new Int32Array((height + 1) * ROW);
   }
 
-  /** The first of the cheapest points in `runs` that cost less than `limit`, or -1. */
-  cheapest(source: Source, runs: IntList, limit: number, radius: number): number {
+  /**
+   * The first of the cheapest points in `runs` that cost less than `limit`, or -1. Or, given
+   * `each`, it visits all such edges, each with its end nearer the anchor and the uncorrected cost there.
+   */
+  cheapest(
+    source: Source,
+    runs: IntList,
+    limit: number,
+    radius: number,
+    each?: (cost: number, nearNode: number, nearCost: number) => void,
+  ): number {
     const { parent, end, depth, reach, entries, entrySets, entryFrom, entryTo } = this.#index;
     const wanted = this.#wanted, anchor = source.anchor;
     this.#begin(source);
@@ -65,7 +74,9 @@ export class SplitCosts {
         }
         const atNode = above ? nearEnd : nearEnd - lower + upper;
         const cost = (source.atNodes ? atNode : atNode - upper) + correction;
-        if (cost < limit) {
+        if (cost < limit && each) {
+          each(cost, above ? node : parent[node], nearEnd);
+        } else if (cost < limit) {
           limit = cost;
           best = node;
         }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { simulateOutbreak } from "../../../bench/outbreak.ts";
+import { simulateOutbreak } from "../../../core/parsimony/simulate.ts";
 import { optimize, profitableMoves, readTree, score, UsageError } from "../../../mod.ts";
 import { decodeMat, genotypesOf, nodesOf } from "../../reference/mat.ts";
 import * as model from "../../reference/parsimony.ts";

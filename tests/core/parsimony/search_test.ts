@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { simulateOutbreak } from "../../../bench/outbreak.ts";
+import { simulateOutbreak } from "../../../core/parsimony/simulate.ts";
 import { CpuScorer } from "../../../core/parsimony/cpu_scorer.ts";
 import { subtreeEnds } from "../../../core/parsimony/state_tree.ts";
 import { profitableMoves, readTree, score, scoreMoves, UsageError } from "../../../mod.ts";

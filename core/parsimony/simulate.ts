@@ -1,8 +1,8 @@
-import type { Mat } from "../core/formats/mat/mat.ts";
-import { treeFromMat } from "../core/parsimony/io/from_mat.ts";
-import { makeTree, type Tree } from "../core/parsimony/tree.ts";
-import { IntList } from "../core/runtime/int_list.ts";
-import { Random } from "../core/runtime/random.ts";
+import type { Mat } from "../formats/mat/mat.ts";
+import { treeFromMat } from "./io/from_mat.ts";
+import { makeTree, type Tree } from "./tree.ts";
+import { IntList } from "../runtime/int_list.ts";
+import { Random } from "../runtime/random.ts";
 
 export interface OutbreakOptions {
   tips: number;
@@ -10,12 +10,12 @@ export interface OutbreakOptions {
   genomeLength?: number;
   /** The share of nodes that hang one node too high, as after greedy placement. */
   misplaced?: number;
+  /** The mean number on a new sample's edge. */
+  mutations?: number;
 }
 
 /** The chance that a new sample descends from its contact, if that has mutations of its own. */
 const NEW_CLUSTER = 0.6;
-/** The chance of each further mutation on a sample's edge. */
-const ANOTHER_MUTATION = 0.5;
 
 /**
  * Simulates an outbreak's tree with about one mutation per tip, wide polytomies, and sites whose
@@ -23,7 +23,8 @@ const ANOTHER_MUTATION = 0.5;
  */
 export function simulateOutbreak(options: OutbreakOptions): Tree {
   const { tips, seed = 1, genomeLength = 30_000, misplaced = 0.01 } = options;
-  const random = new Random(seed), { parent, mutationCounts } = growTree(tips, random);
+  const random = new Random(seed),
+    { parent, mutationCounts } = growTree(tips, options.mutations ?? 1, random);
   const reference = Uint8Array.from({ length: genomeLength }, () => random.below(4));
   const byRate = Int32Array.from(reference, (_, column) => column);
   random.shuffle(byRate);
@@ -48,7 +49,11 @@ export function simulateOutbreak(options: OutbreakOptions): Tree {
 }
 
 /** Parents come before their children. Recent samples are the ones that pass the infection on. */
-function growTree(tips: number, random: Random): Record<"parent" | "mutationCounts", Int32Array> {
+function growTree(
+  tips: number,
+  mean: number,
+  random: Random,
+): Record<"parent" | "mutationCounts", Int32Array> {
   const parent = new IntList(), mutationCounts = new IntList(), leaves = new IntList();
   const add = (above: number, mutations: number): number => {
     parent.push(above);
@@ -64,7 +69,7 @@ function growTree(tips: number, random: Random): Record<"parent" | "mutationCoun
       host = contact;
       leaves.data[pick] = add(host, 0);
     }
-    while (random.next() < ANOTHER_MUTATION) mutations++;
+    while (random.next() < mean / (mean + 1)) mutations++;
     leaves.push(add(host, mutations));
   }
   return { parent: parent.view(), mutationCounts: mutationCounts.view() };

@@ -1,0 +1,107 @@
+import type { OptimizedBatch } from "../core/parsimony/batch.ts";
+import {
+  encodeNewick,
+  encodeTree,
+  formatOfPath,
+  type TreeFormat,
+} from "../core/parsimony/io/write_tree.ts";
+import { indexOf } from "../core/parsimony/moves.ts";
+import type { AppliedMove } from "../core/parsimony/optimize_options.ts";
+import { score } from "../core/parsimony/score.ts";
+import type { Backend } from "../core/parsimony/scorer.ts";
+import { countPlacements } from "../core/parsimony/search/placement_counts.ts";
+import { UsageError } from "../core/runtime/errors.ts";
+import { encodeText, type Output, writeOutputs } from "../core/runtime/output.ts";
+import type { OptimizeFlags } from "./optimize_flags.ts";
+import { elapsedSeconds } from "./reporter.ts";
+
+/** The files that `optimize` was asked for, and what it must record on the way to write them. */
+export class OptimizeOutputs {
+  readonly treePaths: readonly string[];
+  /** Those and the other files. */
+  readonly paths: readonly string[];
+  readonly onMove: ((move: AppliedMove) => void) | undefined;
+  readonly #formats: TreeFormat[];
+  readonly #moves: AppliedMove[] = [];
+  /** Pairs of seconds and score, one for each new low. */
+  readonly #history: [number, number][] = [];
+
+  constructor(private readonly flags: OptimizeFlags) {
+    const { report, profitableSrcLog, epps_on_branch_len: placements } = flags;
+    this.treePaths = [
+      ...new Set([...flags.saveMutationAnnotatedTree ?? [], ...flags.output ?? []]),
+    ];
+    if (this.treePaths.length === 0 && !placements) {
+      throw new UsageError("give an output (-o), such as out.pb.gz or out.nwk");
+    }
+    this.#formats = this.treePaths.map((path) => formatOfPath(path, flags.format));
+    if (flags.bootstrap > 0 && !this.#formats.includes("newick")) {
+      throw new UsageError("a MAT cannot hold support values. Add a Newick output (-o out.nwk).");
+    }
+    const others = [report, profitableSrcLog, placements].filter((path) => path !== undefined);
+    this.paths = [...this.treePaths, ...others];
+    const files = [
+      ...this.paths,
+      flags.loadMutationAnnotatedTree,
+      flags.tree,
+      flags.black_list_node_file,
+    ];
+    for (const path of others) {
+      if (path.startsWith("/dev/") || files.indexOf(path) === files.lastIndexOf(path)) continue;
+      throw new UsageError(`${path} is named for two different things`);
+    }
+    if (report || profitableSrcLog) this.onMove = (move): void => void this.#moves.push(move);
+  }
+
+  noteScore(score: number): void {
+    if (score < (this.#history.at(-1)?.[1] ?? Infinity)) {
+      this.#history.push([elapsedSeconds(), score]);
+    }
+  }
+
+  /** Newick files get the result of each start tree, in order. Other files get the best one. */
+  async write(batch: OptimizedBatch, backend: Backend): Promise<void> {
+    const { report, profitableSrcLog, epps_on_branch_len: placements } = this.flags;
+    const { best, results } = batch, formats = this.#formats;
+    function* encode(format: TreeFormat): Generator<Uint8Array> {
+      for (const { tree } of format === "mat" ? [best] : results) yield* encodeTree(tree, format);
+    }
+    const outputs: Output[] = this.treePaths.map((path, i) => ({
+      path,
+      chunks: encode(formats[i]),
+    }));
+    if (profitableSrcLog) outputs.push({ path: profitableSrcLog, chunks: encodeText(this.#log()) });
+    if (placements) {
+      const counts = countPlacements(indexOf(best.tree));
+      outputs.push({
+        path: placements,
+        chunks: encodeNewick(best.tree, (node) => counts[node], 1),
+      });
+    }
+    if (report) {
+      this.noteScore(best.score);
+      const { renderReport } = await import("./report/page.ts");
+      const { perSite } = await score(best.tree, { backend }), seconds = elapsedSeconds();
+      const page = renderReport({
+        batch,
+        perSite,
+        seconds,
+        history: this.#history,
+        moves: this.#moves,
+      });
+      outputs.push({ path: report, chunks: encodeText([page]) });
+    }
+    await writeOutputs(outputs);
+  }
+
+  *#log(): Generator<string> {
+    const cell = (name: string): string =>
+      /[\t\r\n"]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name;
+    yield "source\tdestination\titeration\tscore_change\tdistance\tsubtree_size\n";
+    for (const { source, destination, round, scoreChange, distance, leaves } of this.#moves) {
+      yield `${
+        [cell(source), cell(destination), round, scoreChange, distance, leaves].join("\t")
+      }\n`;
+    }
+  }
+}

@@ -1,0 +1,131 @@
+import { UsageError } from "../runtime/errors.ts";
+import { Random } from "../runtime/random.ts";
+import { leaseScorer } from "./backend_options.ts";
+import { resample, SupportCounter } from "./bootstrap.ts";
+import { optimize } from "./optimize.ts";
+import { type Optimized, type OptimizeOptions, withDefaults } from "./optimize_options.ts";
+import { dataOf, makeTree, type Tree } from "./tree.ts";
+
+/** Options of `optimizeBatch`. The limits on time and the checkpoints are for the whole batch. */
+export interface BatchOptions extends OptimizeOptions {
+  /** The searches from each tree, with the seeds `seed`, `seed + 1` and so on. By default 1. */
+  starts?: number;
+  /** The bootstrap replicates, whose support values go on the best tree. By default 0. */
+  bootstrap?: number;
+  /** Told each time that a search or a replicate ends. */
+  onSearch?: (progress: { finished: number; total: number }) => void;
+}
+
+/** The result of `optimizeBatch`. */
+export interface OptimizedBatch {
+  /** Per start tree, the best of its searches. */
+  readonly results: readonly Optimized[];
+  /** The first of those with the lowest score. Its Newick has the support values as labels. */
+  readonly best: Optimized;
+  /** The score of every search, by tree and then by start. A search that never began has none. */
+  readonly scores: readonly number[];
+  /** The replicates that finished. */
+  readonly replicates: number;
+  /** Per node of the best tree, the percentage of them that have its split; NaN if it is trivial. */
+  readonly support?: Float32Array;
+}
+
+/** The searches under way at once, which share batches on the backend; and their nodes at most. */
+const LANES = 32, NODES_AT_ONCE = 200_000;
+
+/**
+ * Optimises many trees, or one from many starts, over one backend.
+ *
+ * ```ts
+ * import { optimizeBatch, readTree } from "@coppice/coppice";
+ *
+ * const tree = await readTree({ vcf: "examples/outbreak.vcf" });
+ * const { best, support } = await optimizeBatch([tree], { starts: 3, bootstrap: 10 });
+ * console.log(best.score, support?.length);
+ * ```
+ */
+export async function optimizeBatch(
+  trees: readonly Tree[],
+  options: BatchOptions = {},
+): Promise<OptimizedBatch> {
+  const { starts = 1, bootstrap = 0, signal, onCheckpoint, onProgress } = options;
+  const { seed, maxSeconds } = withDefaults(options);
+  if (trees.length === 0) throw new UsageError("there is no tree to optimise");
+  if (!Number.isInteger(starts) || starts < 1 || !Number.isInteger(bootstrap) || bootstrap < 0) {
+    throw new UsageError("starts is a whole number from 1 up, and bootstrap one from 0 up");
+  }
+  using lease = leaseScorer(options);
+  const backend = lease.scorer, searches = trees.length * starts, total = searches + bootstrap;
+  const lanes = Math.min(LANES, Math.ceil(NODES_AT_ONCE / trees[0].parent.length));
+  const deadline = performance.now() + maxSeconds * 1000;
+  const secondsLeft = (): number => Math.max(0, deadline - performance.now()) / 1000;
+  const isOver = (): boolean => Boolean(signal?.aborted) || secondsLeft() === 0;
+  let finished = 0, least = Infinity, saved = Infinity;
+
+  const results: (Optimized & { start: number })[] = [], scores: number[] = [];
+  await inLanes(searches, lanes, async (i) => {
+    const tree = Math.floor(i / starts), start = i % starts;
+    if (start > 0 && isOver()) return;
+    // A deep search takes all the time that it gets, so it gets only its share.
+    const waves = Math.ceil((searches - i) / lanes) + Math.ceil(bootstrap / lanes);
+    let score = Infinity;
+    const result = await optimize(trees[tree], {
+      ...options,
+      backend,
+      seed: seed + start,
+      maxSeconds: secondsLeft() / (options.effort === "deep" ? waves : 1),
+      onProgress(progress): void {
+        score = progress.score;
+        if (progress.round > 0) least = Math.min(least, score);
+        onProgress?.({ ...progress, score: Math.min(least, score) });
+      },
+      onCheckpoint: onCheckpoint &&
+        ((now) => score < saved ? (saved = score, onCheckpoint(now)) : undefined),
+    });
+    const rival = results[tree];
+    if (!rival || (result.score - rival.score || start - rival.start) < 0) {
+      results[tree] = { ...result, start };
+    }
+    scores[i] = result.score;
+    options.onSearch?.({ finished: ++finished, total });
+  });
+  const bests = results.map(({ start: _, ...result }) => result);
+  const best = bests.reduce((a, b) => b.score < a.score ? b : a);
+  const outcome = { results: bests, best, scores: scores.filter(() => true), replicates: 0 };
+  if (bootstrap === 0) return outcome;
+
+  const counter = new SupportCounter(best.tree), random = new Random(seed);
+  const seeds = Array.from({ length: bootstrap }, () => random.seed());
+  await inLanes(bootstrap, lanes, async (i) => {
+    if (isOver()) return;
+    const replicate = resample(best.tree, new Random(seeds[i]));
+    const limits = { backend, signal, maxSeconds: secondsLeft() };
+    const { tree, stopped } = await optimize(replicate, { ...limits, seed: seeds[i] + 1 });
+    if (stopped === "converged") counter.add(tree);
+    options.onSearch?.({ finished: ++finished, total });
+  });
+  if (counter.replicates === 0) return outcome;
+  const support = counter.percentages();
+  const labelled = { ...best, tree: makeTree({ ...dataOf(best.tree), support }) };
+  const all = bests.map((result) => result === best ? labelled : result);
+  return { ...outcome, results: all, best: labelled, replicates: counter.replicates, support };
+}
+
+/** Runs `task` for each number below `count`, `lanes` at a time. A failure starts no more. */
+async function inLanes(
+  count: number,
+  lanes: number,
+  task: (i: number) => Promise<void>,
+): Promise<void> {
+  let next = 0;
+  const lane = async (): Promise<void> => {
+    try {
+      while (next < count) await task(next++);
+    } finally {
+      next = count;
+    }
+  };
+  for (const outcome of await Promise.allSettled(Array.from({ length: lanes }, lane))) {
+    if (outcome.status === "rejected") throw outcome.reason;
+  }
+}

@@ -1,0 +1,98 @@
+import { ANY_BASE } from "../../formats/bases.ts";
+
+/** A *word* is 32 sites. A *block* is four words: for each base in turn, their four bit masks. */
+export const BLOCK_WORDS = 4, BLOCK_INTS = 16;
+const WORD_SITES = 32;
+/** The kernels multiply in 16 bits, which leaves room to raise a weight a few times over. */
+const HEAVIEST = 4096;
+
+/** An alignment in bit-parallel form, with equal sites merged and those that cannot matter gone. */
+export interface Columns {
+  readonly taxa: number;
+  readonly blocks: number;
+  /** Per taxon a *row* of blocks, with a bit set where it has the base. Spare bits are all set. */
+  readonly rows: Int32Array;
+  /** Per word, the number of sites that each of its bits stands for. */
+  readonly weights: Int32Array;
+  /** What the sites that are gone add to the score of any tree. */
+  readonly offset: number;
+}
+
+/** Where a row holds the mask of a word and base. */
+export function maskIndex(word: number, base: number): number {
+  return (word >> 2) * BLOCK_INTS + base * BLOCK_WORDS + (word & 3);
+}
+
+/** Packs `sets`, which holds each site's sets for all taxa in turn, into shared memory. */
+export function packColumns(sets: Uint8Array, taxa: number): Columns {
+  const patterns = new Map<string, { sets: Uint8Array; count: number }>();
+  let offset = 0;
+  for (let at = 0; at < sets.length; at += taxa) {
+    const site = sets.subarray(at, at + taxa), fixed = fixedCost(site);
+    if (fixed >= 0) {
+      offset += fixed;
+      continue;
+    }
+    const key = site.toHex();
+    if (patterns.has(key)) patterns.get(key)!.count++;
+    else patterns.set(key, { sets: site, count: 1 });
+  }
+  const words = fillWords([...patterns.values()]);
+  const blocks = Math.max(1, Math.ceil(words.length / BLOCK_WORDS)), stride = blocks * BLOCK_INTS;
+  const rows = new Int32Array(new SharedArrayBuffer(taxa * stride * 4)).fill(-1);
+  const weights = new Int32Array(blocks * BLOCK_WORDS);
+  words.forEach(({ weight, sites }, word) => {
+    weights[word] = weight;
+    sites.forEach((site, bit) => {
+      for (let taxon = 0, at = maskIndex(word, 0); taxon < taxa; taxon++, at += stride) {
+        for (let base = 0; base < 4; base++) {
+          rows[at + base * BLOCK_WORDS] &= ~((~site[taxon] >> base & 1) << bit);
+        }
+      }
+    });
+  });
+  return { taxa, blocks, rows, weights, offset };
+}
+
+/**
+ * A site's cost if it is the same on all trees, or else -1. No tree costs more than a star, and
+ * none less than one mutation for each base, past the first, that the taxa need between them.
+ */
+function fixedCost(site: Uint8Array): number {
+  const holders = new Int32Array(ANY_BASE + 1);
+  for (let taxon = 0; taxon < site.length; taxon++) holders[site[taxon]]++;
+  let star = site.length, least = 3;
+  for (let bases = 1; bases < ANY_BASE; bases++) {
+    let lacking = 0;
+    for (let set = 1; set < ANY_BASE; set++) if (!(set & bases)) lacking += holders[set];
+    const size = countBits(bases);
+    if (size === 1) star = Math.min(star, lacking);
+    if (lacking === 0) least = Math.min(least, size - 1);
+  }
+  return star === least ? star : -1;
+}
+
+/** Splits each count into powers of two. What would half-fill a word goes to the next lower one. */
+function fillWords(
+  patterns: { sets: Uint8Array; count: number }[],
+): { weight: number; sites: Uint8Array[] }[] {
+  const words = [];
+  for (let weight = HEAVIEST; weight >= 1; weight /= 2) {
+    const takers = patterns.flatMap((pattern) =>
+      pattern.count < weight ? [] : Array(Math.floor(pattern.count / weight)).fill(pattern)
+    );
+    const spare = takers.length % WORD_SITES;
+    if (weight > 1 && spare < WORD_SITES / 2) takers.length -= spare;
+    for (const pattern of takers) pattern.count -= weight;
+    for (let at = 0; at < takers.length; at += WORD_SITES) {
+      words.push({ weight, sites: takers.slice(at, at + WORD_SITES).map(({ sets }) => sets) });
+    }
+  }
+  return words;
+}
+
+export function countBits(bits: number): number {
+  bits -= (bits >>> 1) & 0x55555555;
+  bits = (bits & 0x33333333) + ((bits >>> 2) & 0x33333333);
+  return Math.imul((bits + (bits >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}

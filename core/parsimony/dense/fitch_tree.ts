@@ -1,0 +1,99 @@
+import type { Columns } from "./columns.ts";
+import { nextPorts, portCount, preorderPorts } from "./ports.ts";
+import type { RowStore } from "./row_store.ts";
+
+/** A tree of ports that keeps, in the row of each port's number, the Fitch set of its subtree. */
+export class FitchTree {
+  readonly taxa: number;
+  readonly back: Int32Array;
+  readonly next: Int32Array;
+  /** The first of the rows that are free for searches: one for each port, and as many again. */
+  readonly scratch: number;
+  /** Callers that rewire the tree keep it up to date. */
+  score = 0;
+  /** A ring of the ports whose rows may be out of date. */
+  readonly #stale: Int32Array;
+  readonly #isStale: Uint8Array;
+  #head = 0;
+  #tail = 0;
+
+  constructor(readonly columns: Columns, readonly rows: RowStore) {
+    const ports = this.scratch = portCount(this.taxa = columns.taxa);
+    this.back = new Int32Array(ports).fill(-1);
+    this.next = nextPorts(columns.taxa);
+    this.#stale = new Int32Array(ports + 1);
+    this.#isStale = new Uint8Array(ports);
+    rows.load(columns, 3 * ports + 4);
+  }
+
+  /** Takes on a whole tree. */
+  adopt(back: Int32Array): void {
+    const { next } = this, order = preorderPorts(back, next).filter((port) => next[port] >= 0);
+    this.back.set(back);
+    for (const port of order.toReversed()) this.#update(port);
+    for (const port of order) {
+      this.#update(next[port]);
+      this.#update(next[next[port]]);
+    }
+    this.rescore();
+  }
+
+  /** Works out `score` from the rows, under the store's present weights. */
+  rescore(): void {
+    const { back, next, rows } = this;
+    this.score = this.columns.offset + rows.miss(0, back[0]);
+    for (const port of preorderPorts(back, next)) {
+      if (next[port] >= 0) this.score += rows.miss(back[next[port]], back[next[next[port]]]);
+    }
+  }
+
+  /** Makes an edge. The rows are out of date until `refresh`. */
+  link(a: number, b: number): void {
+    this.back[a] = b;
+    this.back[b] = a;
+    this.#markBeyond(a);
+    this.#markBeyond(b);
+  }
+
+  /** Puts the node of port `joint` in the middle of the edge at `destination`. */
+  split(destination: number, joint: number): void {
+    const { next } = this, far = this.back[destination];
+    this.link(next[joint], destination);
+    this.link(next[next[joint]], far);
+  }
+
+  /** Moves the subtree `source` to the edge at `destination`. */
+  regraft(source: number, destination: number): void {
+    const { back, next } = this, joint = back[source];
+    this.link(back[next[joint]], back[next[next[joint]]]);
+    this.split(destination, joint);
+  }
+
+  /** Recomputes rows outwards from the new edges, for as long as they change. */
+  refresh(): void {
+    const stale = this.#stale;
+    while (this.#head !== this.#tail) {
+      const port = stale[this.#head];
+      if (++this.#head === stale.length) this.#head = 0;
+      this.#isStale[port] = 0;
+      if (this.#update(port)) this.#markBeyond(this.back[port]);
+    }
+  }
+
+  #update(port: number): boolean {
+    const { back, next } = this;
+    return this.rows.update(port, back[next[port]], back[next[next[port]]]);
+  }
+
+  /** Marks the two ports whose sets depend on what comes in at `port`. */
+  #markBeyond(port: number): void {
+    const { next } = this;
+    if (next[port] < 0) return;
+    for (let other = next[port]; other !== port; other = next[other]) {
+      if (this.#isStale[other]) continue;
+      this.#isStale[other] = 1;
+      this.#stale[this.#tail] = other;
+      if (++this.#tail === this.#stale.length) this.#tail = 0;
+    }
+  }
+}

@@ -1,0 +1,24 @@
+import type { Work } from "../../runtime/worker_pool.ts";
+import type { Columns } from "./columns.ts";
+import { leastCosts, type PairTable } from "./pair_table.ts";
+import type { TaxonTree } from "./ports.ts";
+import { RowStore } from "./row_store.ts";
+import { solve, type Solved, type SolveJob } from "./solver.ts";
+import { treeLengths } from "./tree_lengths.ts";
+
+/** Work on bit-parallel columns, for one thread. */
+export type DenseJob =
+  | { readonly solve: SolveJob }
+  | { readonly pairs: PairTable }
+  | { readonly columns: Columns; readonly trees: readonly TaxonTree[] };
+
+export type DenseResult = Solved | Int32Array;
+
+export function denseWorker(): Work<DenseJob, DenseResult> {
+  let rows: RowStore | undefined;
+  return (job) => {
+    rows ??= new RowStore();
+    if ("solve" in job) return solve(job.solve, rows);
+    return "pairs" in job ? leastCosts(job.pairs, rows) : treeLengths(job.columns, job.trees, rows);
+  };
+}

@@ -1,0 +1,78 @@
+import { BLOCK_INTS } from "./columns.ts";
+import type { FitchTree } from "./fitch_tree.ts";
+import { preorderPorts } from "./ports.ts";
+import type { RowStore } from "./row_store.ts";
+
+/** A row of `PairTable.scopes`: a range of edges; 1 to keep to it, 0 to keep out; edges to skip. */
+export const SCOPE = 9;
+const FROM = 0, TO = 1, INSIDE = 2, NEAR = 3;
+export const NO_COST = 2 ** 31 - 1;
+
+/**
+ * Every subtree of a tree against every edge, by the unpruned tree's sets. Those differ from the
+ * pruned tree's mostly near the cut, so this is a good filter for far moves, though not a bound.
+ */
+export interface PairTable {
+  readonly blocks: number;
+  readonly weights: Int32Array;
+  /** One source per port. */
+  readonly sources: number;
+  readonly edges: number;
+  /** The sources' rows, and then the edges' in preorder. */
+  readonly rows: Int32Array;
+  /** Per source, the edges where it may go. */
+  readonly scopes: Int32Array;
+  /** Per source, its split cost where it is. */
+  readonly present: Int32Array;
+}
+
+export function tabulatePairs(tree: FitchTree): PairTable {
+  const { back, next, rows, scratch, columns: { blocks, weights } } = tree;
+  const order = preorderPorts(back, next), edgeOf = new Int32Array(back.length);
+  const scopes = new Int32Array(back.length * SCOPE).fill(-1), end = new Int32Array(back.length);
+  order.forEach((port, edge) => {
+    edgeOf[port] = edgeOf[back[port]] = edge;
+    rows.update(scratch + edge, port, back[port]);
+  });
+  for (const port of order.toReversed()) {
+    end[port] = next[port] < 0 ? edgeOf[port] + 1 : end[back[next[next[port]]]];
+    scopes.set([edgeOf[port], end[port], 0], port * SCOPE);
+    scopes.set([edgeOf[port] + 1, end[port], 1], back[port] * SCOPE);
+  }
+  const beyond = (port: number): number[] =>
+    next[port] < 0 ? [] : [back[next[port]], back[next[next[port]]]];
+  back.forEach((joint, source) => {
+    const near = beyond(joint).flatMap((port) => [port, ...beyond(port)]);
+    scopes.set(near.map((port) => edgeOf[port]), source * SCOPE + NEAR);
+  });
+  return {
+    blocks,
+    weights,
+    sources: back.length,
+    edges: order.length,
+    rows: rows.view(0, scratch + order.length).slice(),
+    scopes,
+    present: back.map((joint, source) => rows.miss(source, joint)),
+  };
+}
+
+/** Per source, the least cost in its scope, or `NO_COST`. */
+export function* leastCosts(table: PairTable, rows: RowStore): Generator<void, Int32Array> {
+  const { sources, edges, scopes } = table, least = new Int32Array(sources).fill(NO_COST);
+  rows.load(table, table.rows.length / (table.blocks * BLOCK_INTS));
+  for (let source = 0; source < sources; source++) {
+    const scope = scopes.subarray(source * SCOPE, (source + 1) * SCOPE),
+      near = scope.subarray(NEAR);
+    const ranges = scope[INSIDE]
+      ? [[scope[FROM], scope[TO]]]
+      : [[0, scope[FROM]], [scope[TO], edges]];
+    for (const [from, to] of ranges) {
+      for (let edge = from; edge < to; edge++) {
+        const cost = rows.miss(source, sources + edge);
+        if (cost < least[source] && !near.includes(edge)) least[source] = cost;
+      }
+    }
+    yield;
+  }
+  return least;
+}

@@ -1,0 +1,74 @@
+import type { Run } from "../run.ts";
+import type { Columns } from "./columns.ts";
+import { fromPorts, toPorts } from "./ports.ts";
+import { cutSector } from "./sector.ts";
+import { LOGGED_MOVE, type Solved, type Step } from "./solver.ts";
+
+/** A sector of a run's tree, or all of it, to be solved as columns and put back. */
+export class DenseRegion {
+  readonly columns: Columns;
+  /** The shape that it has now, with polytomies resolved. */
+  readonly start: Int32Array;
+  readonly #run: Run;
+  /** The editor's numbers for its inner nodes, and for its taxa from 1. */
+  #inner: number[];
+  readonly #terminals: number[];
+
+  /** The tree must have no node with a single child. */
+  constructor(run: Run, top: number = 0, expands: (node: number) => boolean = () => true) {
+    const { ids, index } = run.climb.look(),
+      { nodes, shape, columns } = cutSector(index, top, expands);
+    this.#run = run;
+    this.columns = columns;
+    this.start = toPorts(shape, columns.taxa);
+    this.#inner = nodes.filter((_, i) => shape.taxon[i] < 0).map((node) => ids[node]);
+    this.#terminals = nodes.filter((_, i) => shape.taxon[i] > 0).map((node) => ids[node]);
+  }
+
+  solve(back: Int32Array | undefined, steps: readonly Step[]): Promise<Solved> {
+    const { scorer, random, hurry } = this.#run;
+    return scorer.solve({ columns: this.columns, back, steps, seed: random.seed(), hurry });
+  }
+
+  /** Climbs by near moves, and by the far ones that the backend's table of all pairs suggests. */
+  async climb(back: Int32Array): Promise<Solved> {
+    const { scorer, random, hurry, signal } = this.#run, { columns } = this;
+    let far: Int32Array = new Int32Array(0);
+    for (let score = Infinity;;) {
+      const steps = [{ kind: "climb", far }] as const, seed = random.seed();
+      const solved = await scorer.solve({
+        columns,
+        back,
+        steps,
+        seed,
+        hurry,
+        tabulate: true,
+        log: true,
+      });
+      this.#log(solved.moves);
+      if (solved.score === score || signal.aborted) return solved;
+      ({ back, score } = solved);
+      const { present } = solved.table!, least = await scorer.leastCosts(solved.table!);
+      far = least.map((_, port) => port).filter((port) => least[port] < present[port]);
+      if (far.length === 0) return solved;
+    }
+  }
+
+  /** Gives the run's tree this shape, if that lowers its score by `minGain` or more. */
+  adopt(back: Int32Array, minGain: number): void {
+    const shape = fromPorts(back, this.columns.taxa);
+    this.#run.climb.edit((editor) => {
+      this.#inner = editor.reshape(this.#inner, this.#terminals, shape, minGain) ?? this.#inner;
+    });
+  }
+
+  #log(moves: Int32Array): void {
+    const { climb, start: { names } } = this.#run;
+    const name = (taxon: number): string => names[this.#terminals[taxon - 1]] ?? "";
+    for (let at = 0; at < moves.length; at += LOGGED_MOVE, climb.moves++) {
+      const [source, destination, gain, distance, leaves] = moves.subarray(at, at + LOGGED_MOVE);
+      const ends = { source: name(source), destination: name(destination) };
+      climb.settings.onMove?.({ ...ends, scoreChange: -gain, distance, leaves });
+    }
+  }
+}

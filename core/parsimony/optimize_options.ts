@@ -1,0 +1,150 @@
+import { UsageError } from "../runtime/errors.ts";
+import { DEFAULT_SEED } from "../runtime/random.ts";
+import type { BackendOptions } from "./backend_options.ts";
+import type { Tree } from "./tree.ts";
+
+/** Options of `optimize`. */
+export interface OptimizeOptions extends BackendOptions {
+  /** `"deep"` goes on past the first tree that no move improves. By default `"default"`. */
+  effort?: "default" | "deep";
+  /** The deep search's iterations. By default no limit with `maxSeconds`, and 20 without. */
+  iterations?: number;
+  /** Rounds that also take moves of equal score, after the search has stalled. By default 0. */
+  driftRounds?: number;
+  /** Given the tree after each of those rounds, numbered from 1. */
+  onDrift?: (tree: Tree, round: number) => void | Promise<void>;
+  /** The share of the nodes, drawn anew for each search, that may move. By default 1. */
+  sourceShare?: number;
+  /** The seed of that draw. By default `seed`. */
+  sourceSeed?: number;
+  /** Nodes of the start tree that are never moved themselves. */
+  frozen?: readonly number[];
+  /** Samples to root the result on. With a reference, rooting can change the score. */
+  outgroup?: readonly string[];
+  /** Told of each SPR or TBR move of the hill climb and of drift, but not of annealing. */
+  onMove?: (move: AppliedMove) => void;
+  /**
+   * The most edges from a source's parent to its destination. A negative radius starts at its
+   * size and doubles each round, and 0 only reassigns states. By default there is no limit.
+   */
+  radius?: number;
+  /** Stop after a round that gains less than this share of the score. By default 0. */
+  minImprovement?: number;
+  /** Stop after this many rounds. By default 1000. */
+  maxRounds?: number;
+  /** Stop searching after this many seconds. By default there is no limit. */
+  maxSeconds?: number;
+  /** Among equally parsimonious states, take those with the fewest reversions. By default, yes. */
+  fewestReversions?: boolean;
+  /** The seed of all random choices. By default 1. */
+  seed?: number;
+  /** Ends the search early. The call still returns, with the best tree so far. */
+  signal?: AbortSignal;
+  /** Told how the search is going, many times in a long round. */
+  onProgress?: (progress: OptimizeProgress) => void;
+  /** Given the best tree so far, when it has improved and `checkpointSeconds` have passed. */
+  onCheckpoint?: (tree: Tree) => void | Promise<void>;
+  /** The least time between checkpoints. By default 600. */
+  checkpointSeconds?: number;
+}
+
+/** How far `optimize` has come. */
+export interface OptimizeProgress {
+  /** From 1; 0 while samples are placed. */
+  readonly round: number;
+  /** The deep search's iteration, from 1; 0 before it. */
+  readonly iteration: number;
+  /** The share of this round, iteration or placement that is done, from 0 to 1. */
+  readonly done: number;
+  /** The score now. */
+  readonly score: number;
+  /** The moves applied so far. */
+  readonly moves: number;
+}
+
+/** A move that `optimize` made. Inner nodes have no names, so a leaf stands for each subtree. */
+export interface AppliedMove {
+  /** A leaf in the subtree that moved. */
+  readonly source: string;
+  /** A leaf below the edge that it moved to. */
+  readonly destination: string;
+  /** The round that made it. */
+  readonly round: number;
+  /** Negative, or 0 for drift. */
+  readonly scoreChange: number;
+  /** In edges. */
+  readonly distance: number;
+  /** The leaves that moved. */
+  readonly leaves: number;
+}
+
+/** The result of `optimize`. */
+export interface Optimized {
+  /** The best tree found. */
+  readonly tree: Tree;
+  /** The parsimony score of the start tree, which can be less than the mutations in its file. */
+  readonly startScore: number;
+  /** The parsimony score of `tree`. */
+  readonly score: number;
+  /** The rounds begun. A round searches from every source, then follows up on its own moves. */
+  readonly rounds: number;
+  /** The iterations of the deep search. */
+  readonly iterations: number;
+  /** The samples placed by stepwise addition. `startScore` includes them. */
+  readonly placed: number;
+  /** With an outgroup: whether it is a clade. If not, the root is where it comes closest to one. */
+  readonly outgroupIsClade?: boolean;
+  /** The moves applied. */
+  readonly moves: number;
+  /** The time that the call took. */
+  readonly seconds: number;
+  /** Why the search ended: no move within the radius gains, or a limit. `iterations` counts as `maxRounds`. */
+  readonly stopped: "converged" | "minImprovement" | "maxRounds" | "maxSeconds" | "signal";
+  /** What did the scoring, at the end. */
+  readonly backend: "cpu" | "gpu";
+}
+
+/** The deep iterations of a search that has no time limit. */
+export const DEFAULT_ITERATIONS = 20;
+
+type Numbers =
+  | "radius"
+  | "minImprovement"
+  | "maxRounds"
+  | "maxSeconds"
+  | "seed"
+  | "iterations"
+  | "driftRounds"
+  | "sourceShare"
+  | "sourceSeed"
+  | "checkpointSeconds";
+export type Settings =
+  & OptimizeOptions
+  & Required<Pick<OptimizeOptions, Numbers | "fewestReversions">>;
+
+export function withDefaults(options: OptimizeOptions): Settings {
+  const number = (name: Numbers, fallback: number, whole: boolean): number => {
+    const value = options[name] ?? fallback, least = name === "radius" ? -Infinity : 0;
+    if (value >= least && (!whole || Math.floor(value) === value)) return value;
+    const needed = `${whole ? "a whole" : "a"} number${least === 0 ? " from 0 up" : ""}`;
+    throw new UsageError(`${name} is ${value}; give ${needed}`);
+  };
+  if (![undefined, "default", "deep"].includes(options.effort)) {
+    throw new UsageError(`effort is ${JSON.stringify(options.effort)}; give "default" or "deep"`);
+  }
+  const isTimed = (options.maxSeconds ?? Infinity) < Infinity;
+  return {
+    ...options,
+    iterations: number("iterations", isTimed ? Infinity : DEFAULT_ITERATIONS, true),
+    driftRounds: number("driftRounds", 0, true),
+    sourceShare: number("sourceShare", 1, false),
+    sourceSeed: number("sourceSeed", options.seed ?? DEFAULT_SEED, true),
+    radius: number("radius", Infinity, true),
+    minImprovement: number("minImprovement", 0, false),
+    maxRounds: number("maxRounds", 1000, true),
+    maxSeconds: number("maxSeconds", Infinity, false),
+    seed: number("seed", DEFAULT_SEED, true),
+    checkpointSeconds: number("checkpointSeconds", 600, false),
+    fewestReversions: options.fewestReversions ?? true,
+  };
+}

@@ -1,0 +1,88 @@
+import { UsageError } from "../runtime/errors.ts";
+import { Random } from "../runtime/random.ts";
+import { suitsColumns } from "./dense/sector.ts";
+import { HillClimb } from "./hill_climb.ts";
+import type { Settings } from "./optimize_options.ts";
+import type { Scorer } from "./scorer.ts";
+import { UNLIMITED } from "./search/jobs.ts";
+import { makeTree, type TreeData } from "./tree.ts";
+
+/** `setTimeout` takes no longer delay: about 24 days. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** One call of `optimize`: what its stages share. */
+export class Run implements Disposable {
+  readonly climb: HillClimb;
+  readonly random: Random;
+  /** Aborted by the caller or by the time limit. */
+  readonly signal: AbortSignal;
+  /** The same in shared memory, for jobs on other threads: 1 once aborted. */
+  readonly hurry = new Int32Array(new SharedArrayBuffer(4));
+  /** The present limit on a move's distance. */
+  radius: number;
+  rounds = 0;
+  iterations = 0;
+  readonly #timer: ReturnType<typeof setTimeout> | undefined;
+  #saved: { at: number; score: number };
+
+  constructor(readonly start: TreeData, readonly settings: Settings, readonly scorer: Scorer) {
+    const { onMove, frozen = [] } = settings, limit = new AbortController();
+    if (!frozen.every((node) => Number.isInteger(node) && start.names[node] !== undefined)) {
+      throw new UsageError(`frozen nodes are numbered from 0 to ${start.names.length - 1}`);
+    }
+    const ms = settings.maxSeconds * 1000;
+    if (ms === 0) limit.abort();
+    else if (ms <= LONGEST_TIMER_MS) this.#timer = setTimeout(() => limit.abort(), ms);
+    this.signal = AbortSignal.any([limit.signal, ...settings.signal ? [settings.signal] : []]);
+    this.hurry[0] = +this.signal.aborted;
+    this.signal.addEventListener("abort", () => Atomics.store(this.hurry, 0, 1));
+    this.random = new Random(settings.seed);
+    this.radius = Math.min(Math.abs(settings.radius), UNLIMITED);
+    this.climb = new HillClimb(start, {
+      scorer,
+      random: this.random,
+      signal: this.signal,
+      fewestReversions: settings.fewestReversions,
+      frozen: new Set(frozen),
+      sourceShare: settings.sourceShare,
+      sourceRandom: new Random(settings.sourceSeed),
+      onMove: onMove && ((move) => onMove({ ...move, round: Math.max(1, this.rounds) })),
+    });
+    this.#saved = { at: performance.now(), score: this.climb.score };
+  }
+
+  get abortReason(): "signal" | "maxSeconds" {
+    return this.settings.signal?.aborted ? "signal" : "maxSeconds";
+  }
+
+  /** Whether any node may go anywhere. The steps that rebuild many nodes at once need that. */
+  get isUnrestricted(): boolean {
+    const { radius, frozen, sourceShare } = this.settings;
+    return radius >= UNLIMITED && !frozen?.length && sourceShare >= 1;
+  }
+
+  /** Whether to treat the whole tree as bit-parallel columns. Labelled nodes would not survive. */
+  get isDense(): boolean {
+    const { names, positions, annotations } = this.start;
+    const leaves = names.reduce((count, name) => name ? count + 1 : count, 0);
+    return annotations.size === 0 && suitsColumns(leaves, positions.length, this.climb.score);
+  }
+
+  readonly report = (done: number): void => {
+    const { score, moves } = this.climb, { iterations: iteration } = this;
+    this.settings.onProgress?.({ round: this.rounds, iteration, done, score, moves });
+  };
+
+  /** Hands the tree to the caller, if it has improved and that is due. */
+  async checkpoint(): Promise<void> {
+    const { onCheckpoint, checkpointSeconds } = this.settings, { score } = this.climb;
+    if (!onCheckpoint || score === this.#saved.score) return;
+    if (performance.now() - this.#saved.at < checkpointSeconds * 1000) return;
+    await onCheckpoint(makeTree(this.climb.current()));
+    this.#saved = { at: performance.now(), score };
+  }
+
+  [Symbol.dispose](): void {
+    clearTimeout(this.#timer);
+  }
+}

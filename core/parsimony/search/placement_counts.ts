@@ -1,0 +1,42 @@
+import { CandidateFinder } from "./candidates.ts";
+import { UNLIMITED } from "./jobs.ts";
+import { Pruner } from "./pruner.ts";
+import type { SearchIndex } from "./range_index.ts";
+import { SourceBases } from "./source_bases.ts";
+import { Source } from "./source.ts";
+import { SplitCosts } from "./split_costs.ts";
+
+/**
+ * Per node, the places where its subtree costs no more than now: its own, and each edge of the
+ * pruned tree where it also costs less than at the edge's end nearer to its own place. The second
+ * test keeps the many edges round one node from counting as different places.
+ */
+export function countPlacements(index: SearchIndex): Int32Array {
+  const source = new Source(), pruner = new Pruner(index, source), bases = new SourceBases(index);
+  const candidates = new CandidateFinder(index, bases.sets),
+    costs = new SplitCosts(index, bases.sets);
+  const counts = new Int32Array(index.parent.length).fill(1);
+  for (let node = 1; node < counts.length; node++) {
+    pruner.take(node, true);
+    pruner.correct();
+    const atNodes = new Map<number, number>();
+    for (const noted of source.corrections.view()) {
+      atNodes.set(noted >> 1, (atNodes.get(noted >> 1) ?? 0) + (noted & 1 ? 1 : -1));
+    }
+    pruner.take(node, false);
+    pruner.correct();
+    bases.load(source);
+    candidates.find(source, UNLIMITED, true);
+    costs.cheapest(
+      source,
+      candidates.runs,
+      source.saving + 1,
+      UNLIMITED,
+      (cost, near, nearCost) => {
+        if (cost < nearCost + (atNodes.get(near) ?? 0)) counts[node]++;
+      },
+    );
+    bases.unload(source);
+  }
+  return counts;
+}

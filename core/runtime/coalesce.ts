@@ -1,0 +1,34 @@
+import { setImmediate } from "node:timers/promises";
+
+interface Request<Item, Result> {
+  readonly item: Item;
+  readonly outcome: PromiseWithResolvers<Result>;
+}
+
+/**
+ * Turns a function on many items into one on a single item. Calls that come together, or while a
+ * batch is under way, make up the next batch.
+ */
+export function coalesce<Item, Result>(
+  runBatch: (items: Item[]) => Promise<Result[]>,
+): (item: Item) => Promise<Result> {
+  const waiting: Request<Item, Result>[] = [];
+  let isRunning = false;
+  async function drain(): Promise<void> {
+    isRunning = true;
+    for (await setImmediate(); waiting.length > 0; await setImmediate()) {
+      const batch = waiting.splice(0);
+      await runBatch(batch.map(({ item }) => item)).then(
+        (results) => batch.forEach(({ outcome }, i) => outcome.resolve(results[i])),
+        (error) => batch.forEach(({ outcome }) => outcome.reject(error)),
+      );
+    }
+    isRunning = false;
+  }
+  return (item) => {
+    const outcome = Promise.withResolvers<Result>();
+    waiting.push({ item, outcome });
+    if (!isRunning) drain();
+    return outcome.promise;
+  };
+}

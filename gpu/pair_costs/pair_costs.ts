@@ -1,0 +1,63 @@
+import { NO_COST, type PairTable, SCOPE } from "../../core/parsimony/dense/pair_table.ts";
+import { IntList } from "../../core/runtime/int_list.ts";
+import { type Gpu, type Kernels, WORKGROUP_SIZE } from "../device.ts";
+import { fittingGroups, Workspace } from "../workspace.ts";
+import { PAIR_COSTS, TILE } from "./shader.ts";
+
+/** Keeps the count of invocations within 31 bits. */
+const MAX_TILES = 2 ** 24;
+
+/** Scores tables of sources × edges on the device. The tables of many trees share dispatches. */
+export class GpuPairCosts {
+  #kernels: Promise<Kernels<"tile">> | undefined;
+
+  constructor(private readonly gpu: Gpu) {}
+
+  async leastCosts(tables: readonly PairTable[]): Promise<Int32Array[]> {
+    const share = (table: PairTable): number =>
+      Math.max(
+        (table.rows.byteLength + table.weights.byteLength) / this.gpu.limits.bytes,
+        tilesOf(table) / MAX_TILES,
+      );
+    const results: Int32Array[] = [];
+    for (const group of fittingGroups(tables, share)) results.push(...await this.#together(group));
+    return results;
+  }
+
+  async #together(tables: readonly PairTable[]): Promise<Int32Array[]> {
+    const { gpu } = this,
+      directory = new IntList(),
+      vectors = new IntList(),
+      scopes = new IntList();
+    const kernels = await (this.#kernels ??= gpu.compile(PAIR_COSTS, ["tile"], 3, 1));
+    let tiles = 0;
+    for (const table of tables) {
+      const rows = vectors.length / 4, weights = rows + table.rows.length / 4;
+      const { sources, edges, blocks } = table, firstSource = scopes.length / SCOPE;
+      directory.append(Int32Array.of(tiles, sources, edges, blocks, rows, weights, firstSource, 0));
+      vectors.append(table.rows);
+      vectors.append(table.weights);
+      scopes.append(table.scopes);
+      tiles += tilesOf(table);
+    }
+    const sources = scopes.length / SCOPE;
+    using workspace = new Workspace(gpu);
+    const least = await gpu.guard(() => {
+      const inputs = [directory, vectors, scopes].map((list) => workspace.upload(list.view()));
+      const out = workspace.allocate(sources * 4);
+      workspace.dispatch(kernels, "tile", tiles * WORKGROUP_SIZE, [tables.length], [
+        ...inputs,
+        out,
+      ]);
+      workspace.submit();
+      return out;
+    });
+    const costs = Int32Array.from(await gpu.read(least, sources), (word) => word ? ~word : NO_COST);
+    let at = 0;
+    return tables.map((table) => costs.slice(at, at += table.sources));
+  }
+}
+
+function tilesOf({ sources, edges }: PairTable): number {
+  return Math.ceil(sources / TILE) * Math.ceil(edges / TILE);
+}

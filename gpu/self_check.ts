@@ -1,0 +1,79 @@
+import { isDeepStrictEqual } from "node:util";
+import { cutSector } from "../core/parsimony/dense/sector.ts";
+import { fromPorts } from "../core/parsimony/dense/ports.ts";
+import { indexOf } from "../core/parsimony/moves.ts";
+import type { Scorer } from "../core/parsimony/scorer.ts";
+import { UNLIMITED } from "../core/parsimony/search/jobs.ts";
+import { simulateOutbreak } from "../core/parsimony/simulate.ts";
+import { dataOf } from "../core/parsimony/tree.ts";
+
+/** One kernel's work on simulated data, timed after a first run that compiles it. */
+export interface KernelCheck {
+  readonly kernel: string;
+  readonly work: string;
+  readonly cpuSeconds: number;
+  /** Without a device, these two are absent. */
+  readonly gpuSeconds?: number;
+  readonly agrees?: boolean;
+}
+
+type Task = [kernel: string, work: string, run: (scorer: Scorer) => Promise<unknown>];
+
+/** Runs each kernel's work on both backends. `size` multiplies the work. */
+export async function* checkKernels(
+  cpu: Scorer,
+  gpu: Scorer | undefined,
+  size: number,
+  seed: number,
+): AsyncGenerator<KernelCheck> {
+  for (const [kernel, work, run] of await makeTasks(cpu, size, seed)) {
+    const time = async (scorer: Scorer): Promise<[unknown, number]> => {
+      await run(scorer);
+      const began = performance.now();
+      return [await run(scorer), (performance.now() - began) / 1000];
+    };
+    const [expected, cpuSeconds] = await time(cpu),
+      [actual, gpuSeconds] = gpu ? await time(gpu) : [];
+    yield {
+      kernel,
+      work,
+      cpuSeconds,
+      gpuSeconds,
+      agrees: gpu && isDeepStrictEqual(actual, expected),
+    };
+  }
+}
+
+async function makeTasks(cpu: Scorer, size: number, seed: number): Promise<Task[]> {
+  const tips = Math.ceil(20_000 * size) + 2, taxa = 200, count = Math.ceil(8 * size);
+  const outbreak = simulateOutbreak({ tips, seed }), index = indexOf(outbreak);
+  const aligned = simulateOutbreak({ tips: taxa, genomeLength: 2000, mutations: 30, seed });
+  const { columns } = cutSector(indexOf(aligned), 0, () => true);
+  const built = await Promise.all(
+    Array.from(
+      { length: count },
+      (_, i) => cpu.solve({ columns, steps: [{ kind: "build" }], seed: seed + i, tabulate: true }),
+    ),
+  );
+  const trees = built.flatMap(({ back }) => Array(250).fill(fromPorts(back, columns.taxa)));
+  const query = { radius: UNLIMITED, groups: true, reroots: true };
+  return [
+    ["whole tree", `${tips} tips`, (scorer) => scorer.siteScores([dataOf(outbreak).states])],
+    [
+      "split costs",
+      `one search of ${tips} tips`,
+      async (scorer) =>
+        (await Array.fromAsync(scorer.search(index, query))).flatMap((found) => found.proposals),
+    ],
+    [
+      "many trees",
+      `${trees.length} of ${taxa} taxa`,
+      (scorer) => scorer.treeLengths(columns, trees),
+    ],
+    [
+      "dense pairs",
+      `${count} trees of ${taxa} taxa`,
+      (scorer) => Promise.all(built.map(({ table }) => scorer.leastCosts(table!))),
+    ],
+  ];
+}
