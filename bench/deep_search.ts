@@ -4,14 +4,29 @@ import { genotypesFromMaple } from "../core/parsimony/io/from_sequences.ts";
 import type { Genotypes } from "../core/parsimony/io/genotypes.ts";
 import { withInput } from "../core/runtime/input.ts";
 import { encodeText, writeOutputs } from "../core/runtime/output.ts";
-import { coppice, coppiceCommand, matOptimize, measure, table, THREADS, verdict } from "./measure.ts";
+import {
+  coppice,
+  coppiceCommand,
+  matOptimize,
+  measure,
+  table,
+  THREADS,
+  verdict,
+} from "./measure.ts";
 import { DATA, isOnPath, LARGE_TREES } from "./public_trees.ts";
 
 const ZILLA_BEST_KNOWN = 16_531;
 /** Each alignment, and the lowest score known from matOptimize 0.6.6. */
-const ALIGNMENTS = { "DS1.fasta": 654, "DS2.fasta": 5094, "DS5.fasta": 1493, "DS7.fasta": 7157, "raxml-150.phy": 8504 };
+const ALIGNMENTS = {
+  "DS1.fasta": 654,
+  "DS2.fasta": 5094,
+  "DS5.fasta": 1493,
+  "DS7.fasta": 7157,
+  "raxml-150.phy": 8504,
+};
 const DEEP = ["--effort", "deep", "--time"];
-const OUTBREAK_SECONDS = 25, GAIN_TARGET = 1.25;
+/** The time for each large tree, in order: well under what matOptimize takes. */
+const OUTBREAK_SECONDS = [25, 25, 90], GAIN_TARGET = 1.25;
 
 /** Ten searches of up to 60 s. Each is interrupted once it reports the best known length. */
 export async function zilla(folder: string): Promise<void> {
@@ -19,12 +34,24 @@ export async function zilla(folder: string): Promise<void> {
   const input = ["--alignment", `${DATA}/alignments/zilla500.phy`], out = `${folder}/t.nwk`;
   const times: number[] = [];
   for (let seed = 1; seed <= 10; seed++) {
-    const [program, ...args] = coppiceCommand("optimize", ...input, ...DEEP, "60s", "--seed", `${seed}`, "-o", out);
+    const [program, ...args] = coppiceCommand(
+      "optimize",
+      ...input,
+      ...DEEP,
+      "60s",
+      "--seed",
+      `${seed}`,
+      "-o",
+      out,
+    );
     const began = performance.now();
     const child = new Deno.Command(program, { args, stdout: "null", stderr: "piped" }).spawn();
     let log = "", seconds = Infinity;
     for await (const text of child.stderr.pipeThrough(new TextDecoderStream())) {
-      const latest = [...(log += text).matchAll(/score ([\d,]+), /g)].at(-1)?.[1].replaceAll(",", "");
+      const latest = [...(log += text).matchAll(/score ([\d,]+), /g)].at(-1)?.[1].replaceAll(
+        ",",
+        "",
+      );
       if (seconds < Infinity || !(Number(latest) <= ZILLA_BEST_KNOWN)) continue;
       seconds = (performance.now() - began) / 1000;
       child.kill("SIGINT");
@@ -40,7 +67,14 @@ export async function zilla(folder: string): Promise<void> {
 }
 
 export async function alignments(folder: string): Promise<void> {
-  const row = table("Other alignments alone", "Alignment", "coppice", "s", "matOptimize's best", "At or under, in 5 s");
+  const row = table(
+    "Other alignments alone",
+    "Alignment",
+    "coppice",
+    "s",
+    "matOptimize's best",
+    "At or under, in 5 s",
+  );
   for (const [name, peerBest] of Object.entries(ALIGNMENTS)) {
     const input = ["--alignment", `${DATA}/alignments/${name}`], out = `${folder}/t.nwk`;
     const { seconds } = await coppice("optimize", ...input, ...DEEP, "4s", "-o", out);
@@ -51,33 +85,92 @@ export async function alignments(folder: string): Promise<void> {
 
 /** matOptimize's default run gets as long as coppice took, to show that it needs longer. */
 export async function outbreaks(folder: string, hasPeer: boolean): Promise<void> {
-  const row = table("Deep search on outbreak trees", "Tree", "Score", "s", "Gain", "matOptimize's best gain", "Ratio", "Its default run", "Target");
-  for (const { name, inputs, start, peerBest } of LARGE_TREES) {
+  const row = table(
+    "Deep search on outbreak trees",
+    "Tree",
+    "Score",
+    "s",
+    "Gain",
+    "matOptimize's best gain",
+    "Ratio",
+    "Its default run",
+    "Target",
+  );
+  for (const [i, { name, inputs, start, peerBest }] of LARGE_TREES.entries()) {
     const out = `${folder}/out.pb`;
-    const { seconds } = await coppice("optimize", ...inputs, ...DEEP, `${OUTBREAK_SECONDS}s`, "-o", out);
-    const { score } = await coppice("score", "-i", out), ratio = (start - score) / (start - peerBest);
-    const args = [...inputs, "-o", out, "-T", `${THREADS}`], signal = AbortSignal.timeout(Math.ceil(seconds * 1000));
+    const { seconds } = await coppice(
+      "optimize",
+      ...inputs,
+      ...DEEP,
+      `${OUTBREAK_SECONDS[i]}s`,
+      "-o",
+      out,
+    );
+    const { score } = await coppice("score", "-i", out),
+      ratio = (start - score) / (start - peerBest);
+    const args = [...inputs, "-o", out, "-T", `${THREADS}`],
+      signal = AbortSignal.timeout(Math.ceil(seconds * 1000));
     if (hasPeer) await new Deno.Command("matOptimize", { args, signal }).output();
     const peer = !hasPeer ? "not run" : signal.aborted ? "not finished by then" : "finished sooner";
     const met = ratio >= GAIN_TARGET && (!hasPeer || signal.aborted);
-    row(name, score, seconds.toFixed(1), start - score, start - peerBest, ratio.toFixed(2), peer, verdict(met));
+    row(
+      name,
+      score,
+      seconds.toFixed(1),
+      start - score,
+      start - peerBest,
+      ratio.toFixed(2),
+      peer,
+      verdict(met),
+    );
   }
 }
 
 /** A tree from genotypes alone. UShER gets them as a VCF, whose making is not timed. */
 export async function building(folder: string, hasPeer: boolean): Promise<void> {
   const row = table("B.1.429 from genotypes alone", "Program", "Score", "s", "Target");
-  const maple = `${DATA}/trees/B.1.429.maple.gz`, ours = await coppice("optimize", "-D", maple, "-o", `${folder}/out.pb`);
-  row("coppice", (await coppice("score", "-i", `${folder}/out.pb`, "-D", maple)).score, ours.seconds.toFixed(1), "");
-  if (!hasPeer || !await isOnPath("usher")) return console.log("\nusher or matOptimize is not on PATH.");
-  const genotypes = await withInput(maple, maple, (input) => genotypesFromMaple(input, undefined, []));
-  const [vcf, pair, placed] = ["all.vcf", "pair.nwk", "placed.pb"].map((name) => `${folder}/${name}`);
+  const maple = `${DATA}/trees/B.1.429.maple.gz`,
+    ours = await coppice("optimize", "-D", maple, "-o", `${folder}/out.pb`);
+  row(
+    "coppice",
+    (await coppice("score", "-i", `${folder}/out.pb`, "-D", maple)).score,
+    ours.seconds.toFixed(1),
+    "",
+  );
+  if (!hasPeer || !await isOnPath("usher")) {
+    return console.log("\nusher or matOptimize is not on PATH.");
+  }
+  const genotypes = await withInput(
+    maple,
+    maple,
+    (input) => genotypesFromMaple(input, undefined, []),
+  );
+  const [vcf, pair, placed] = ["all.vcf", "pair.nwk", "placed.pb"].map((name) =>
+    `${folder}/${name}`
+  );
   await writeOutputs([{ path: vcf, chunks: encodeText(vcfLines(genotypes)) }]);
   await Deno.writeTextFile(pair, `(${genotypes.samples.slice(0, 2)});\n`);
-  const usher = await measure(["usher", "-t", pair, "-v", vcf, "-o", placed, "-d", folder, "-T", `${THREADS}`]);
+  const usher = await measure([
+    "usher",
+    "-t",
+    pair,
+    "-v",
+    vcf,
+    "-o",
+    placed,
+    "-d",
+    folder,
+    "-T",
+    `${THREADS}`,
+  ]);
   const peer = await matOptimize("-i", placed, "-v", vcf, "-o", `${folder}/peer.pb`);
   const seconds = usher.seconds + peer.seconds;
-  row("usher, then matOptimize", peer.score, seconds.toFixed(1), verdict(ours.score <= peer.score && ours.seconds < seconds));
+  row(
+    "usher, then matOptimize",
+    peer.score,
+    seconds.toFixed(1),
+    verdict(ours.score <= peer.score && ours.seconds < seconds),
+  );
 }
 
 function* vcfLines(genotypes: Genotypes): Generator<string> {
@@ -91,7 +184,9 @@ function* vcfLines(genotypes: Genotypes): Generator<string> {
       for (let site = missing[i]; site < missing[i + 1]; site++) calls[site][sample] = 0;
     }
   }
-  yield `##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t${samples.join("\t")}\n`;
+  yield `##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t${
+    samples.join("\t")
+  }\n`;
   for (const [site, sets] of calls.entries()) {
     const alleles = [...new Set([reference[site], ...sets])].filter(Boolean);
     const [ref, ...alts] = alleles.map((set) => SET_LETTERS[set]);

@@ -3,6 +3,7 @@ import { cpus, totalmem } from "node:os";
 import { alignments, building, outbreaks, zilla } from "./deep_search.ts";
 import { scale, scores, speed } from "./default_search.ts";
 import { THREADS } from "./measure.ts";
+import { methods } from "./methods.ts";
 import { DATA, hasPublicData, isOnPath } from "./public_trees.ts";
 
 interface Benchmark {
@@ -17,6 +18,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   zilla: { run: zilla, needsData: true },
   alignments: { run: alignments, needsData: true },
   outbreaks: { run: outbreaks, needsData: true },
+  methods: { run: methods, needsData: true },
   building: { run: building, needsData: true },
 };
 

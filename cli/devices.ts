@@ -19,12 +19,12 @@ const LIMITS = [
 export function define(command: Command): void {
   command
     .description("List the WebGPU adapter, check its kernels against the CPU, and time both.")
-    .option("--size <n>", "multiplies the work; a hardware GPU needs 20 or so", wholeNumber(1), 1);
+    .option("--size <n>", "multiplies the work (default: 20 on hardware, else 1)", wholeNumber(1));
   addCommonOptions(command);
   command.addHelpText("after", "\nExample:\n  coppice devices").action(run);
 }
 
-async function run(flags: CommonFlags & { size: number }): Promise<void> {
+async function run(flags: CommonFlags & { size?: number }): Promise<void> {
   const reporter = new Reporter(flags), adapter = await findAdapter();
   const cpu = new CpuScorer(flags.threads),
     threads = flags.threads ?? navigator.hardwareConcurrency;
@@ -32,9 +32,10 @@ async function run(flags: CommonFlags & { size: number }): Promise<void> {
   const about = adapter &&
     { description: describeAdapter(adapter), software: adapter.info.isFallbackAdapter, limits };
   const gpu = adapter && new GpuScorer(await Gpu.open(adapter), cpu, "as asked");
+  const size = flags.size ?? (about?.software === false ? 20 : 1);
   const checks: KernelCheck[] = [];
   try {
-    for await (const check of checkKernels(cpu, gpu, flags.size, flags.seed)) {
+    for await (const check of checkKernels(cpu, gpu, size, flags.seed)) {
       reporter.progress(`checked: ${check.kernel}`, undefined, checks.push(check));
     }
   } finally {

@@ -45,7 +45,7 @@ export async function* checkKernels(
 }
 
 async function makeTasks(cpu: Scorer, size: number, seed: number): Promise<Task[]> {
-  const tips = Math.ceil(20_000 * size) + 2, taxa = 200, count = Math.ceil(8 * size);
+  const tips = 10_000 * size, taxa = 200, count = 2 * size;
   const outbreak = simulateOutbreak({ tips, seed }), index = indexOf(outbreak);
   const aligned = simulateOutbreak({ tips: taxa, genomeLength: 2000, mutations: 30, seed });
   const { columns } = cutSector(indexOf(aligned), 0, () => true);

@@ -1,3 +1,4 @@
+import { Drift } from "./deep/drift.ts";
 import { DenseRegion } from "./dense/region.ts";
 import type { Optimized } from "./optimize_options.ts";
 import type { Run } from "./run.ts";
@@ -31,7 +32,7 @@ export async function descend(run: Run): Promise<Optimized["stopped"]> {
 export async function driftAndDescend(run: Run): Promise<void> {
   const { climb, settings: { driftRounds, onDrift } } = run;
   for (let round = 1; round <= driftRounds && !run.signal.aborted; round++) {
-    await climb.drift(run.radius, run.report);
+    await new Drift(run).step("all", run.report);
     await runRound(run);
     await onDrift?.(makeTree(climb.current()), round);
   }
@@ -71,7 +72,8 @@ async function prepare(run: Run): Promise<void> {
   for (let wide; (wide = hugePolytomies(run));) {
     if (!await climb.applyMoves(await climb.findMoves(wide, run.radius, () => {}))) break;
   }
-  if (climb.score >= sites * DENSE_MUTATIONS_PER_SITE && run.isUnrestricted && run.isDense) {
+  const isHomoplasic = climb.score >= sites * DENSE_MUTATIONS_PER_SITE;
+  if (isHomoplasic && run.isUnrestricted && run.isDense && run.fitsColumns) {
     const region = new DenseRegion(run);
     region.adopt((await region.climb(region.start)).back, 1);
     climb.contractRedundant();

@@ -15,8 +15,6 @@ import type { TreeData } from "./tree.ts";
 
 /** How long the moves already found may still be applied after an abort. */
 const GRACE_MS = 1000;
-/** The share of the moves of equal score that drift takes. All of them would undo one another. */
-const DRIFT_SHARE = +(Deno.env.get("DS") ?? 0.5);
 
 export interface ClimbSettings {
   readonly scorer: Scorer;
@@ -134,13 +132,6 @@ export class HillClimb {
     if (this.moves === before) return false;
     this.contractRedundant();
     return true;
-  }
-
-  /** One search that takes the gains that it meets, and some moves of equal score. */
-  async drift(radius: number, onProgress: (done: number) => void): Promise<void> {
-    const { random } = this.settings;
-    const proposals = await this.findMoves(undefined, radius, onProgress, random.seed());
-    await this.applyMoves(proposals.filter(({ gain }) => gain > 0 || random.next() < DRIFT_SHARE));
   }
 
   /** Removes the inner nodes that make no difference to any other node's sets. */

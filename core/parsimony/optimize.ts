@@ -32,7 +32,10 @@ export async function optimize(start: Tree, options: OptimizeOptions = {}): Prom
   let stopped = await descend(run);
   if (settings.radius !== 0 && !run.signal.aborted) {
     await driftAndDescend(run);
-    if (settings.effort === "deep") stopped = await searchDeeply(run);
+    if (settings.effort === "deep") {
+      await searchDeeply(run);
+      stopped = "maxRounds";
+    }
     if (run.signal.aborted) stopped = run.abortReason;
   }
   const outgroupIsClade = outgroup && rootOn(climb, outgroup);

@@ -2,16 +2,16 @@ import { DenseRegion } from "./dense/region.ts";
 import type { Run } from "./run.ts";
 
 /** A batch of samples does not see itself, so it is kept to this share of the tree's nodes. */
-const BATCH_SHARE = +(Deno.env.get("BS") ?? 0.05);
+const BATCH_SHARE = 0.05;
 
 /**
  * Stepwise addition: puts each parked sample, in a random order, on the edge where it costs
  * least. Returns how many there were. After an abort the rest go above the root, so none is lost.
  */
 export async function placeSamples(run: Run): Promise<number> {
-  const { climb, start: { unplaced = [], names } } = run;
+  const { climb, start: { unplaced = [] } } = run;
   if (unplaced.length === 0) return 0;
-  if (unplaced.length === names.filter(Boolean).length - 1 && run.isDense) {
+  if (unplaced.length === run.leaves - 1 && run.isDense && run.fitsColumns) {
     climb.contractRedundant();
     const region = new DenseRegion(run);
     region.adopt((await region.solve(undefined, [{ kind: "build" }])).back, -Infinity);

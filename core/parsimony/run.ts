@@ -1,6 +1,6 @@
 import { UsageError } from "../runtime/errors.ts";
 import { Random } from "../runtime/random.ts";
-import { suitsColumns } from "./dense/sector.ts";
+import { fitsColumns } from "./dense/sector.ts";
 import { HillClimb } from "./hill_climb.ts";
 import type { Settings } from "./optimize_options.ts";
 import type { Scorer } from "./scorer.ts";
@@ -61,11 +61,20 @@ export class Run implements Disposable {
     return radius >= UNLIMITED && !frozen?.length && sourceShare >= 1;
   }
 
-  /** Whether to treat the whole tree as bit-parallel columns. Labelled nodes would not survive. */
+  /** Whether an edge has about as many changes as a row of columns has 128-bit vectors, or more. */
   get isDense(): boolean {
-    const { names, positions, annotations } = this.start;
-    const leaves = names.reduce((count, name) => name ? count + 1 : count, 0);
-    return annotations.size === 0 && suitsColumns(leaves, positions.length, this.climb.score);
+    const { score } = this.climb;
+    return score > 0 && score * 128 >= this.leaves * this.start.positions.length;
+  }
+
+  /** Whether the whole tree can be solved as columns. Labelled nodes would not survive that. */
+  get fitsColumns(): boolean {
+    const { positions, annotations } = this.start;
+    return annotations.size === 0 && fitsColumns(this.leaves, positions.length);
+  }
+
+  get leaves(): number {
+    return this.start.names.reduce((count, name) => name ? count + 1 : count, 0);
   }
 
   readonly report = (done: number): void => {

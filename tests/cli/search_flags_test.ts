@@ -43,7 +43,7 @@ Deno.test("--place adds samples, and with -r 0 leaves the others as they were", 
 Deno.test("a file of many trees is optimised and scored tree by tree", async () => {
   using folder = scratch();
   const [first] = lines(EXAMPLE.newick), out = folder.path("out.nwk");
-  const swapped = first.replace(/sample_(1|120)\b/g, (_, n) => `sample_${121 - n}`);
+  const swapped = first.replace(/sample_(5|116)\b/g, (_, n) => `sample_${121 - n}`);
   const input = [
     "-t",
     folder.write("many.nwk", `${first}\n${swapped}\n${first}`),

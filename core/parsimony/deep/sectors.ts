@@ -3,11 +3,10 @@ import type { Step } from "../dense/solver.ts";
 import type { Run } from "../run.ts";
 
 /** The subtrees that hang from a sector: at least, and at most. */
-const FEWEST = 20, MOST = +(Deno.env.get("SM") ?? 100);
-const SECTORS = +(Deno.env.get("SEC") ?? 100);
-const STEPS: Step[] = [{ kind: "anneal", hot: +(Deno.env.get("SH") ?? 0.4), sweeps: 20 }, {
-  kind: "climb",
-}];
+const FEWEST = 20, MOST = 150;
+/** The most in one iteration. */
+const SECTORS = 32;
+const STEPS: Step[] = [{ kind: "anneal", hot: 1, sweeps: 30 }, { kind: "climb" }];
 
 /** Solves some sectors afresh, side by side, and keeps each new shape that is no worse. */
 export async function solveSectors(run: Run): Promise<void> {

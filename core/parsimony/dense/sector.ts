@@ -86,11 +86,3 @@ const MAX_TAXA = 5000, MAX_SITES = 2 ** 20, MAX_CELLS = 2 ** 25;
 export function fitsColumns(leaves: number, sites: number): boolean {
   return leaves >= 3 && leaves <= MAX_TAXA && sites <= MAX_SITES && leaves * sites <= MAX_CELLS;
 }
-
-/**
- * Whether columns serve a tree better than changes along edges: when an edge has about as many
- * changes as a row has 128-bit vectors.
- */
-export function suitsColumns(leaves: number, sites: number, score: number): boolean {
-  return fitsColumns(leaves, sites) && score > 0 && score * 128 >= leaves * sites;
-}

@@ -9,10 +9,10 @@ import { Rearranger } from "./rearranger.ts";
 import type { RowStore } from "./row_store.ts";
 
 /** How much worse than the present place an edge may be for a walk to go on through it. */
-const CLIMB_SLACK = 6, WANDER_SLACK = +(Deno.env.get("WS") ?? 4);
-const TBR_RADIUS = +(Deno.env.get("TBR") ?? 3);
+const CLIMB_SLACK = 6, WANDER_SLACK = 4;
+const TBR_RADIUS = 3;
 /** The temperature at which annealing ends: a move that costs 1 is then rare. */
-const COLD = +(Deno.env.get("COLD") ?? 0.25);
+const COLD = 0.25;
 /** The share of the words whose weight a ratchet step raises. */
 const RATCHET_SHARE = 0.25;
 
@@ -23,7 +23,7 @@ export type Step =
   /** Stepwise addition in a random order, which replaces the tree. */
   | { readonly kind: "build" }
   /** SPR nearby and TBR, until nothing gains. The ports in `far` first try every edge. */
-  | { readonly kind: "climb"; readonly far?: Int32Array }
+  | { readonly kind: "climb"; readonly far?: Int32Array; readonly tbrRadius?: number }
   /** Simulated annealing: `sweeps` visits of every subtree, cooling from the temperature `hot`. */
   | { readonly kind: "anneal"; readonly hot: number; readonly sweeps: number }
   /** The parsimony ratchet: climbs under random weights and then the true ones, `times` over. */
@@ -53,11 +53,12 @@ export interface Solved {
 
 export function* solve(job: SolveJob, rows: RowStore): Generator<void, Solved> {
   const solver = new Solver(job, rows), { tree } = solver;
-  if (job.back) tree.adopt(job.back);
+  if (job.back && job.steps[0]?.kind !== "build") tree.adopt(job.back);
   for (const step of job.steps) {
     if (step.kind === "build") yield* solver.build();
-    else if (step.kind === "climb") yield* solver.climb(step.far, job.log);
-    else if (step.kind === "anneal") yield* solver.anneal(step.hot, step.sweeps);
+    else if (step.kind === "climb") {
+      yield* solver.climb(step.far ?? [], step.tbrRadius ?? TBR_RADIUS, job.log);
+    } else if (step.kind === "anneal") yield* solver.anneal(step.hot, step.sweeps);
     else if (step.kind === "ratchet") yield* solver.ratchet(step.times);
     else for (const donor of step.donors) yield fuse(tree, donor, solver.random);
   }
@@ -108,17 +109,17 @@ class Solver {
     tree.rescore();
   }
 
-  *climb(far?: Int32Array, log?: boolean): Generator<void> {
+  *climb(far: Iterable<number>, tbrRadius: number, log?: boolean): Generator<void> {
     const { back, next } = this.tree, rearranger = this.#rearranger;
     if (log) rearranger.onMove = (...move): void => this.#log(...move);
-    for (const source of far ?? []) {
+    for (const source of far) {
       if (!this.#inHurry()) yield void rearranger.improve(source, Infinity);
     }
     for (let before = Infinity; this.tree.score < before && !this.#inHurry();) {
       yield* this.#climbNearby();
       before = this.tree.score;
-      for (let cut = 0; cut < back.length && TBR_RADIUS > 0; cut++) {
-        if (next[cut] >= 0 && cut < back[cut]) rearranger.reconnect(cut, TBR_RADIUS);
+      for (let cut = 0; cut < back.length && tbrRadius > 0; cut++) {
+        if (next[cut] >= 0 && cut < back[cut]) rearranger.reconnect(cut, tbrRadius);
       }
     }
     rearranger.onMove = undefined;

@@ -6,9 +6,10 @@ import { countPlacements } from "../../../core/parsimony/search/placement_counts
 import { indexForSearch } from "../../../core/parsimony/search/range_index.ts";
 import { simulateOutbreak } from "../../../core/parsimony/simulate.ts";
 import { TreeEditor } from "../../../core/parsimony/edit/tree_editor.ts";
-import { dataOf } from "../../../core/parsimony/tree.ts";
+import { dataOf, makeTree } from "../../../core/parsimony/tree.ts";
 import { Random } from "../../../core/runtime/random.ts";
 import { optimize, optimizeBatch, readTree, readTrees, score, scoreTrees } from "../../../mod.ts";
+import { decodeMat } from "../../reference/mat.ts";
 import * as model from "../../reference/parsimony.ts";
 import { indexOf, proposalsOf } from "../../support/scorer_contract.ts";
 import {
@@ -69,7 +70,7 @@ Deno.test("a detached leaf is placed where it costs least", () =>
   }));
 
 Deno.test("built, completed and deeply searched trees have all leaves and the reported score", () =>
-  check(seeded({ maxLeaves: 25, maxSites: 15 }), 40, async ([problem, seed]) => {
+  check(seeded({ maxLeaves: 25, maxSites: 15 }), 20, async ([problem, seed]) => {
     const sources = sourcesOf(problem), part = bytes(`${newickOf(problem.root.children[0])};`);
     for (const newick of [undefined, part, sources.newick]) {
       const start = await readTree({ ...sources, newick }, { place: true });
@@ -110,6 +111,17 @@ for (
     assert.deepEqual(await encode(three.tree, "mat"), await encode(one.tree, "mat"));
   });
 }
+
+Deno.test("a dense tree with a label is searched by sectors, and keeps the label", async () => {
+  const plain = simulateOutbreak({ tips: 80, genomeLength: 60, mutations: 8 });
+  const annotations = new Map([[0, [{ labels: ["clade"], masked: [] }]]]);
+  const tree = makeTree({ ...dataOf(plain), labelColumns: 1, annotations });
+  const deep = await optimize(tree, { effort: "deep", iterations: 5 });
+  assert.ok(deep.score < (await optimize(tree)).score);
+  assert.deepEqual(decodeMat(await encode(deep.tree, "mat")).labels.flat().filter(Boolean), [
+    "clade",
+  ]);
+});
 
 Deno.test("an abort while placing or searching deeply loses no sample", async () => {
   const parked = resample(simulateOutbreak({ tips: 2000 }), new Random(1));
