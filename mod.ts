@@ -1,5 +1,5 @@
 /**
- * Maximum-parsimony scoring and SPR search on mutation-annotated trees, on threads or WebGPU.
+ * Maximum-parsimony scoring, tree building and search on mutation-annotated trees, on threads or WebGPU.
  *
  * @module
  */

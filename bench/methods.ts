@@ -75,7 +75,7 @@ async function compareSearches(scorer: CpuScorer): Promise<void> {
     "Sectors",
     "Whole tree as columns",
   );
-  const sectorSearch = (run: Run) => (): Promise<void> => solveSectors(run);
+  const sectorSearch = (run: Run) => (): Promise<number> => solveSectors(run);
   for (
     const [name, sources] of Object.entries({
       Zilla: ZILLA,

@@ -26,8 +26,9 @@ function chooseMethod(run: Run): () => Promise<void> {
   if (run.fitsColumns) return populationSearch(run);
   const drift = new Drift(run);
   return async () => {
-    await solveSectors(run);
-    // Sectors see no far moves, and leave out huge polytomies.
-    if (run.iterations % SECTOR_ITERATIONS_PER_DRIFT === 1) await drift.step("all", run.report);
+    // Sectors see no far moves, and leave out huge polytomies and tiny trees.
+    if (await solveSectors(run) === 0 || run.iterations % SECTOR_ITERATIONS_PER_DRIFT === 1) {
+      await drift.step("all", run.report);
+    }
   };
 }

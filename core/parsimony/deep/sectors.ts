@@ -8,8 +8,8 @@ const FEWEST = 20, MOST = 150;
 const SECTORS = 32;
 const STEPS: Step[] = [{ kind: "anneal", hot: 1, sweeps: 30 }, { kind: "climb" }];
 
-/** Solves some sectors afresh, side by side, and keeps each new shape that is no worse. */
-export async function solveSectors(run: Run): Promise<void> {
+/** Solves some sectors afresh, side by side, keeps each shape that is no worse, and counts them. */
+export async function solveSectors(run: Run): Promise<number> {
   const { climb, random } = run, { ids, tree: { parent, end } } = climb.look();
   const degree = new Int32Array(ids.length), taken = new Uint8Array(ids.length);
   for (let node = 1; node < ids.length; node++) degree[parent[node]]++;
@@ -34,4 +34,5 @@ export async function solveSectors(run: Run): Promise<void> {
   const solved = await Promise.all(regions.map((region) => region.solve(region.start, STEPS)));
   regions.forEach((region, i) => region.adopt(solved[i].back, 0));
   climb.contractRedundant();
+  return regions.length;
 }
