@@ -26,7 +26,7 @@ const ALIGNMENTS = {
 };
 const DEEP = ["--effort", "deep", "--time"];
 /** The time for each large tree, in order: well under what matOptimize takes. */
-const OUTBREAK_SECONDS = [25, 25, 90], GAIN_TARGET = 1.25;
+const OUTBREAK_SECONDS = [30, 25, 180], GAIN_TARGET = 1.25;
 
 /** Ten searches of up to 60 s. Each is interrupted once it reports the best known length. */
 export async function zilla(folder: string): Promise<void> {

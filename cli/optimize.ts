@@ -59,6 +59,10 @@ async function run(flags: OptimizeFlags): Promise<void> {
   if (batch.best.outgroupIsClade === false) {
     reporter.warn("the outgroup is not a clade; the root is on the edge that fits it best");
   }
+  const { placed, rounds, stopped } = batch.best;
+  if (placed > 0 && rounds === 0 && (stopped === "signal" || stopped === "maxSeconds")) {
+    reporter.warn("stopped before the first round; samples not yet placed hang from the root");
+  }
   if (batch.replicates < flags.bootstrap) {
     reporter.warn(`only ${batch.replicates} of ${flags.bootstrap} bootstrap replicates finished`);
   }

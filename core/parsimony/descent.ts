@@ -14,7 +14,7 @@ const DENSE_MUTATIONS_PER_SITE = 4;
 /** The default search: rounds of moves that gain, until a stop rule holds. */
 export async function descend(run: Run): Promise<Optimized["stopped"]> {
   const { climb, settings, signal } = run;
-  if (run.radius === 0) return "converged";
+  if (run.radius === 0) return signal.aborted ? run.abortReason : "converged";
   if (!signal.aborted && settings.maxRounds > 0) await prepare(run);
   while (!signal.aborted) {
     if (run.rounds >= settings.maxRounds) return "maxRounds";

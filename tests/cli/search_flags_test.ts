@@ -40,6 +40,12 @@ Deno.test("--place adds samples, and with -r 0 leaves the others as they were", 
   assert.match(lines(out)[0], /\(d:0,e:0\)/);
 });
 
+Deno.test("a time limit that ends the building is said, and loses no sample", async () => {
+  const { stdout, stderr } = await coppice("optimize", "-v", EXAMPLE.vcf, "--time", "0", "-o", "-");
+  assert.match(stderr, /warning: .*not yet placed/);
+  assert.equal(stdout.match(/sample_/g).length, 120);
+});
+
 Deno.test("a file of many trees is optimised and scored tree by tree", async () => {
   using folder = scratch();
   const [first] = lines(EXAMPLE.newick), out = folder.path("out.nwk");
