@@ -1,4 +1,4 @@
-import type { StateTree } from "../../core/parsimony/state_tree.ts";
+import { childrenOf, type StateTree } from "../../core/parsimony/state_tree.ts";
 import type { Tree } from "../../core/parsimony/tree.ts";
 
 /** What stands in a drawing for one node, or for several siblings that are folded together. */
@@ -44,8 +44,7 @@ export function outlineTree(tree: Tree, { parent, end, changeStart }: StateTree)
   for (let steps = 0; (isWhole || rows.length < WHOLE / 2) && steps < WHOLE * 4; steps++) {
     const [largest] = rows.filter(unfolds).sort((a, b) => b.samples - a.samples);
     if (!largest) break;
-    const [node] = largest.nodes, children: number[] = [];
-    for (let child = node + 1; child < end[node]; child = end[child]) children.push(child);
+    const [node] = largest.nodes, children = childrenOf(end, node);
     children.sort((a, b) => samples[b] - samples[a]);
     const folded = isWhole || children.length <= SHOWN_CHILDREN + 1
       ? []

@@ -1,3 +1,4 @@
+import { firstBase } from "../formats/bases.ts";
 import { type IntList, lowerBound } from "../runtime/int_list.ts";
 
 /**
@@ -22,6 +23,16 @@ export function ownSet(change: number): number {
 
 export function parentSet(change: number): number {
   return change & 15;
+}
+
+/**
+ * Whether a change costs a mutation: its node lacks the first base of its parent's set. Once every
+ * inner node holds its major sets, those that do add up to the parsimony score. The root may take
+ * any base of the reference's set.
+ */
+export function isCostly(change: number, isRoot: boolean): boolean {
+  const above = parentSet(change);
+  return (ownSet(change) & (isRoot ? above : firstBase(above))) === 0;
 }
 
 /** The index of `site` in a list of changes (or anything keyed like them), or -1. */

@@ -1,14 +1,13 @@
-import { firstBase } from "../formats/bases.ts";
 import { coalesce } from "../runtime/coalesce.ts";
 import { UsageError } from "../runtime/errors.ts";
 import { WorkerPool } from "../runtime/worker_pool.ts";
-import { ownSet, parentSet, siteOf } from "./changes.ts";
+import { isCostly, siteOf } from "./changes.ts";
 import type { Columns } from "./dense/columns.ts";
 import type { DenseJob } from "./dense/jobs.ts";
 import type { PairTable } from "./dense/pair_table.ts";
 import type { TaxonTree } from "./dense/ports.ts";
 import type { Solved, SolveJob } from "./dense/solver.ts";
-import { TreeEditor } from "./edit/tree_editor.ts";
+import { withMajorSets } from "./edit/tree_editor.ts";
 import type { Found, Scorer } from "./scorer.ts";
 import { divideQuery, type Query, type SearchJob } from "./search/jobs.ts";
 import type { Plan } from "./search/plan.ts";
@@ -84,11 +83,10 @@ export class CpuScorer implements Scorer {
 }
 
 function scoreSites(tree: StateTree): Uint32Array {
-  const { changes, changeStart } = new TreeEditor(tree).snapshot().tree;
+  const { changes, changeStart } = withMajorSets(tree);
   const scores = new Uint32Array(tree.reference.length);
   for (let i = 0; i < changes.length; i++) {
-    const above = parentSet(changes[i]), taken = i < changeStart[1] ? above : firstBase(above);
-    if ((ownSet(changes[i]) & taken) === 0) scores[siteOf(changes[i])]++;
+    if (isCostly(changes[i], i < changeStart[1])) scores[siteOf(changes[i])]++;
   }
   return scores;
 }

@@ -1,6 +1,6 @@
 import { UsageError } from "../runtime/errors.ts";
 import { type BackendOptions, leaseScorer } from "./backend_options.ts";
-import { TreeEditor } from "./edit/tree_editor.ts";
+import { withMajorSets } from "./edit/tree_editor.ts";
 import { UNLIMITED } from "./search/jobs.ts";
 import { indexForSearch, type SearchIndex } from "./search/range_index.ts";
 import { dataOf, type Tree } from "./tree.ts";
@@ -110,7 +110,7 @@ const INDEXES = new WeakMap<Tree, SearchIndex>();
 
 export function indexOf(tree: Tree): SearchIndex {
   const index = INDEXES.get(tree) ??
-    indexForSearch(new TreeEditor(dataOf(tree).states).snapshot().tree);
+    indexForSearch(withMajorSets(dataOf(tree).states));
   INDEXES.set(tree, index);
   return index;
 }

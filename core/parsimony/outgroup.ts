@@ -1,6 +1,6 @@
 import { InputError, quoteSome } from "../runtime/errors.ts";
 import type { HillClimb } from "./hill_climb.ts";
-import { leavesBefore } from "./state_tree.ts";
+import { childrenOf, leavesBefore } from "./state_tree.ts";
 import type { Tree } from "./tree.ts";
 
 /** The leaves of some names; a condensed sample's is the one that stands for it. */
@@ -34,8 +34,7 @@ export function rootOn(climb: HillClimb, outgroup: ReadonlySet<number>): boolean
   for (let node = ids.length - 1; node > 0; node--) excess[parent[node]] += excess[node];
   let best = { misplaced: Infinity, node: 0, members: [0] };
   for (let node = 0; node < ids.length; node++) {
-    const children: number[] = [];
-    for (let child = node + 1; child < end[node]; child = end[child]) children.push(child);
+    const children = childrenOf(end, node);
     for (const [sign, size] of [[1, outgroup.size], [-1, leaves[ids.length] - outgroup.size]]) {
       const members = children.filter((child) => excess[child] * sign > 0);
       const misplaced = members.reduce((rest, child) => rest - excess[child] * sign, size);

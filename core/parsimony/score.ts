@@ -2,7 +2,7 @@ import { type BackendOptions, leaseScorer } from "./backend_options.ts";
 import type { Columns } from "./dense/columns.ts";
 import type { TaxonTree } from "./dense/ports.ts";
 import { cutSector, fitsColumns } from "./dense/sector.ts";
-import { TreeEditor } from "./edit/tree_editor.ts";
+import { withMajorSets } from "./edit/tree_editor.ts";
 import { indexTree } from "./search/tree_index.ts";
 import { dataOf, type Tree } from "./tree.ts";
 
@@ -94,7 +94,7 @@ function shareColumns(
     tree.names.every((name) => name === "" || taxonOf.has(name));
   if (!first.origin || !fitsColumns(leaves.length, first.positions.length)) return undefined;
   if (!trees.every(isAlike)) return undefined;
-  const index = indexTree(new TreeEditor(first.states).snapshot().tree);
+  const index = indexTree(withMajorSets(first.states));
   return {
     columns: cutSector(index, 0, () => true).columns,
     taxonTree: ({ parent, names }) => (

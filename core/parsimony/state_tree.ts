@@ -37,6 +37,12 @@ export function leavesBefore(end: Int32Array): Int32Array {
   return before;
 }
 
+export function childrenOf(end: Int32Array, node: number): number[] {
+  const children: number[] = [];
+  for (let child = node + 1; child < end[node]; child = end[child]) children.push(child);
+  return children;
+}
+
 /** The `end` column of a tree in preorder. */
 export function subtreeEnds(parent: Int32Array): Int32Array {
   const end = new Int32Array(parent.length);

@@ -7,7 +7,7 @@ export const RUN_ROW = 5;
 export const SLOTS_PER_BLOCK = 64;
 /** An input is a slot in the bits above these, and in them the power of two that it counts for. */
 export const WEIGHT_BITS = 5;
-export const MAX_PLANES: number = 32 - WEIGHT_BITS;
+const MAX_PLANES = 32 - WEIGHT_BITS;
 /** A step is its number of inputs, its number of planes, its tree, and then its inputs. */
 export const STEP_HEADER = 3;
 /** In place of a tree: the step writes its counts back, as one plane per slot. */

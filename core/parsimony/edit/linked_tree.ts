@@ -1,6 +1,5 @@
-import { firstBase } from "../../formats/bases.ts";
 import { IntList } from "../../runtime/int_list.ts";
-import { ownSet, parentSet } from "../changes.ts";
+import { isCostly } from "../changes.ts";
 import { type StateTree, subtreeEnds } from "../state_tree.ts";
 
 /** The fields of a node's row. Links are -1 where there is no such node. */
@@ -113,18 +112,11 @@ export class LinkedTree {
     this.set(node, PARENT, -1);
   }
 
-  /**
-   * Gives a linked node the changes in `[from, to)` of the pool. A change costs 1 when the node
-   * lacks the first base of its parent's set. Once every inner node holds its major sets, these
-   * costs add up to the parsimony score. The root may take any base of the reference's set.
-   */
+  /** Gives a linked node the changes in `[from, to)` of the pool, and counts the costly ones. */
   setChanges(node: number, from: number, to: number): void {
     const changes = this.changes.data, isRoot = node === this.root;
     let cost = 0;
-    for (let i = from; i < to; i++) {
-      const above = parentSet(changes[i]);
-      if ((ownSet(changes[i]) & (isRoot ? above : firstBase(above))) === 0) cost++;
-    }
+    for (let i = from; i < to; i++) if (isCostly(changes[i], isRoot)) cost++;
     this.score += cost - this.get(node, COST);
     this.set(node, COST, cost);
     this.set(node, CHANGES_FROM, from);

@@ -17,6 +17,11 @@ import {
 import { PathChanges } from "./path_changes.ts";
 import { Resolver } from "./resolver.ts";
 
+/** The same tree with each inner node at its major sets. */
+export function withMajorSets(tree: StateTree): StateTree {
+  return new TreeEditor(tree).snapshot().tree;
+}
+
 /**
  * Applies moves to a tree one at a time, and keeps its sets and its exact score up to date. The
  * work of a move is local: the path that it spans and the ancestors whose sets change.

@@ -3,7 +3,7 @@ import { formatNewick, quoteName } from "../../formats/newick/write.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import { encodeText, writeOutputs } from "../../runtime/output.ts";
 import { assignStates } from "../assign_states.ts";
-import { TreeEditor } from "../edit/tree_editor.ts";
+import { withMajorSets } from "../edit/tree_editor.ts";
 import { indexTree } from "../search/tree_index.ts";
 import { dataOf, type Tree } from "../tree.ts";
 import { treeToMat } from "./to_mat.ts";
@@ -71,7 +71,7 @@ export function formatOfPath(path: string, fallback?: TreeFormat): TreeFormat {
 export function* encodeTree(tree: Tree, format: TreeFormat): Generator<Uint8Array> {
   const data = dataOf(tree);
   const assignment = data.assignment ??
-    assignStates(indexTree(new TreeEditor(data.states).snapshot().tree), true);
+    assignStates(indexTree(withMajorSets(data.states)), true);
   if (format === "mat") yield* encodeMat(treeToMat(data, assignment));
   else {
     const { changeStart } = assignment;

@@ -1,5 +1,6 @@
 import { ANY_BASE, baseIndex, firstBase } from "../../formats/bases.ts";
 import { inRanges, intersectRanges, makeChange, ownSet, parentSet, siteOf } from "../changes.ts";
+import { childrenOf } from "../state_tree.ts";
 import { majorOf, Tally } from "../tally.ts";
 import type { Pruner } from "./pruner.ts";
 import type { Source } from "./source.ts";
@@ -44,8 +45,7 @@ export class GroupFinder {
       return undefined;
     }
     this.#node = node;
-    this.#children = [];
-    for (let child = node + 1; child < end[node]; child = end[child]) this.#children.push(child);
+    this.#children = childrenOf(end, node);
     const contested = this.#contestedSites();
     if (contested.size === 0) return undefined;
     const all = this.#all;
