@@ -28,6 +28,7 @@ export function define(command: Command): void {
 async function run(flags: OptimizeFlags): Promise<void> {
   const outputs = new OptimizeOutputs(flags), reporter = new Reporter(flags);
   const stop = new AbortController();
+  await outputs.checkDistinct();
   using job = await openInputs(flags, outputs, reporter);
   const options = await searchOptions(flags, job);
   using _signals = handleSignals(() => {

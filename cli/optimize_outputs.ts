@@ -11,7 +11,7 @@ import { score } from "../core/parsimony/score.ts";
 import type { Backend } from "../core/parsimony/scorer.ts";
 import { countPlacements } from "../core/parsimony/search/placement_counts.ts";
 import { UsageError } from "../core/runtime/errors.ts";
-import { encodeText, type Output, writeOutputs } from "../core/runtime/output.ts";
+import { encodeText, type Output, sameFile, writeOutputs } from "../core/runtime/output.ts";
 import type { OptimizeFlags } from "./optimize_flags.ts";
 import { elapsedSeconds } from "./reporter.ts";
 
@@ -40,17 +40,22 @@ export class OptimizeOutputs {
     }
     const others = [report, profitableSrcLog, placements].filter((path) => path !== undefined);
     this.paths = [...this.treePaths, ...others];
-    const files = [
-      ...this.paths,
-      flags.loadMutationAnnotatedTree,
-      flags.tree,
-      flags.black_list_node_file,
-    ];
-    for (const path of others) {
-      if (path.startsWith("/dev/") || files.indexOf(path) === files.lastIndexOf(path)) continue;
-      throw new UsageError(`${path} is named for two different things`);
-    }
     if (report || profitableSrcLog) this.onMove = (move): void => void this.#moves.push(move);
+  }
+
+  /** Only a tree may replace the input tree, and no other output may share a file with anything. */
+  async checkDistinct(): Promise<void> {
+    const { loadMutationAnnotatedTree: mat, ambiProtobuf, tree, black_list_node_file } = this.flags;
+    for (const [i, path] of this.paths.entries()) {
+      if (path.startsWith("/dev/")) continue;
+      const rivals = i < this.treePaths.length
+        ? []
+        : [mat, ambiProtobuf, tree, ...this.paths.slice(0, i)];
+      for (const other of [black_list_node_file, ...rivals]) {
+        if (other === undefined || (other !== path && !await sameFile(path, other))) continue;
+        throw new UsageError(`${path} is named for two different things`);
+      }
+    }
   }
 
   noteScore(score: number): void {

@@ -1,4 +1,4 @@
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { type Chunks, gzip } from "./compression.ts";
 import { causeOf, CoppiceError, InputError } from "./errors.ts";
 
@@ -67,14 +67,11 @@ export function isClosedPipe(error: unknown): boolean {
     (error instanceof InputError && isClosedPipe(error.cause));
 }
 
-/** Whether two paths lead to one file that exists. */
+/** Whether two paths lead to one file, which need not exist yet. */
 export async function sameFile(a: string, b: string): Promise<boolean> {
   if (a === "-" || b === "-") return false;
-  try {
-    return await Deno.realPath(a) === await Deno.realPath(b);
-  } catch {
-    return false;
-  }
+  const real = (path: string): Promise<string> => Deno.realPath(path).catch(() => resolve(path));
+  return await real(a) === await real(b);
 }
 
 /** The file to replace, past any links; undefined for a pipe or device, which is written to. */

@@ -136,3 +136,27 @@ Deno.test("-E counts placements, and a black list holds nodes in place", async (
   );
   assert.match((await coppice("optimize", ...input, ...list("node_4"))).stderr, /names "node_4"/);
 });
+
+Deno.test("no other output replaces an input or a tree, however its path is spelled", async () => {
+  using folder = scratch();
+  const text = Deno.readTextFileSync(EXAMPLE.newick), tree = folder.write("t.nwk", text);
+  for (
+    const flags of [
+      ["-t", tree, "-S", folder.path("./t.nwk")],
+      ["-a", tree, "--report", tree],
+      ["-t", tree, "-E", folder.path("./out.nwk")],
+      ["-t", EXAMPLE.newick, "--black_list_node_file", tree, "-o", tree],
+    ]
+  ) {
+    const { code, stderr } = await coppice(
+      "optimize",
+      "-v",
+      EXAMPLE.vcf,
+      "-o",
+      folder.path("out.nwk"),
+      ...flags,
+    );
+    assert.match(stderr, /two different things/);
+    assert.deepEqual([code, Deno.readTextFileSync(tree), folder.list()], [2, text, ["t.nwk"]]);
+  }
+});
