@@ -13,7 +13,8 @@ import {
   THREADS,
   verdict,
 } from "./measure.ts";
-import { DATA, isOnPath, LARGE_TREES } from "./public_trees.ts";
+import { isOnPath } from "./peers.ts";
+import { DATA, LARGE_TREES } from "./public_trees.ts";
 
 const ZILLA_BEST_KNOWN = 16_531;
 /** Each alignment, and the lowest score known from matOptimize 0.6.6. */

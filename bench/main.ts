@@ -4,22 +4,26 @@ import { alignments, building, outbreaks, zilla } from "./deep_search.ts";
 import { scale, scores, speed } from "./default_search.ts";
 import { THREADS } from "./measure.ts";
 import { methods } from "./methods.ts";
-import { DATA, hasPublicData, isOnPath } from "./public_trees.ts";
+import { findPeer } from "./peers.ts";
+import { DATA, hasPublicData } from "./public_trees.ts";
+import { simplifyGrowth, simplifySpeed } from "./simplify.ts";
 
 interface Benchmark {
-  readonly run: (folder: string, hasPeer: boolean) => Promise<void>;
+  readonly run: (folder: string) => Promise<void>;
   readonly needsData: boolean;
 }
 
 const BENCHMARKS: Record<string, Benchmark> = {
   scores: { run: scores, needsData: true },
-  speed: { run: speed, needsData: true },
+  speed: { run: besideMatOptimize(speed), needsData: true },
   scale: { run: scale, needsData: false },
   zilla: { run: zilla, needsData: true },
   alignments: { run: alignments, needsData: true },
-  outbreaks: { run: outbreaks, needsData: true },
+  outbreaks: { run: besideMatOptimize(outbreaks), needsData: true },
   methods: { run: methods, needsData: true },
-  building: { run: building, needsData: true },
+  building: { run: besideMatOptimize(building), needsData: true },
+  simplify: { run: simplifySpeed, needsData: false },
+  "simplify-growth": { run: simplifyGrowth, needsData: false },
 };
 
 const names = Deno.args.length > 0 ? Deno.args : Object.keys(BENCHMARKS);
@@ -28,26 +32,33 @@ if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
   Deno.exit(2);
 }
 
-const hasData = await hasPublicData(), hasPeer = await isOnPath("matOptimize");
+const hasData = await hasPublicData();
 console.log(
   `${cpus()[0].model}, ${cpus().length} cores, ${Math.round(totalmem() / 2 ** 30)} GiB; ` +
     `Deno ${Deno.version.deno}; ${THREADS} threads`,
 );
-if (hasPeer) {
-  const help = await new Deno.Command("matOptimize", { args: ["--help"] }).output();
-  const text = new TextDecoder().decode(help.stderr) + new TextDecoder().decode(help.stdout);
-  console.log(/matOptimize \(.*/.exec(text)?.[0] ?? "matOptimize of unknown version");
-} else {
-  console.log("matOptimize is not on PATH, so it is not timed and no ratio is checked.");
-}
 
 const folder = await Deno.makeTempDir({ prefix: "coppice-bench-" });
 try {
   for (const name of names) {
     const { run, needsData } = BENCHMARKS[name];
-    if (hasData || !needsData) await run(folder, hasPeer);
+    if (hasData || !needsData) await run(folder);
     else console.log(`\nSkipped ${name}: there is no public data in ${DATA} (COPPICE_DATA).`);
   }
 } finally {
   await Deno.remove(folder, { recursive: true });
+}
+
+function besideMatOptimize(
+  run: (folder: string, hasPeer: boolean) => Promise<void>,
+): Benchmark["run"] {
+  return async (folder) => {
+    const hasPeer = await findPeer("matOptimize");
+    if (hasPeer) {
+      const help = await new Deno.Command("matOptimize", { args: ["--help"] }).output();
+      const text = new TextDecoder().decode(help.stderr) + new TextDecoder().decode(help.stdout);
+      console.log(`\n${/matOptimize \(.*/.exec(text)?.[0] ?? "matOptimize of unknown version"}`);
+    }
+    await run(folder, hasPeer);
+  };
 }

@@ -4,6 +4,8 @@ import { formatNewick } from "../core/formats/newick/write.ts";
 import { ownSet, siteOf } from "../core/parsimony/changes.ts";
 import { dataOf } from "../core/parsimony/tree.ts";
 import { Random } from "../core/runtime/random.ts";
+import { examplePopulation } from "./example_population.ts";
+import { writeTables } from "../core/treeseq/io.ts";
 import { simulateOutbreak } from "../core/parsimony/simulate.ts";
 
 const tree = simulateOutbreak({ tips: 120, genomeLength: 1500, misplaced: 0.3 });
@@ -44,3 +46,7 @@ const save = (name: string, lines: string[]): Promise<void> =>
   Deno.writeTextFile(new URL(`../examples/${name}`, import.meta.url), `${lines.join("\n")}\n`);
 await save("outbreak.vcf", [...header, ...records]);
 await save("outbreak.nwk", [[...formatNewick(parent, (node) => tree.names[node])].join("")]);
+await Deno.writeFile(
+  new URL("../examples/population.trees", import.meta.url),
+  writeTables(await examplePopulation()),
+);

@@ -46,12 +46,33 @@ export async function matOptimize(...args: string[]): Promise<Scored> {
   };
 }
 
-/** The run of median time, with the highest memory of any. */
+/** Runs each in turn, several times. Gives each one's run of median time, with its highest memory. */
+export async function medians<Run extends Measured>(
+  repeats: number,
+  rivals: readonly (() => Promise<Run>)[],
+): Promise<Run[]> {
+  const all = rivals.map((): Run[] => []);
+  for (let repeat = 0; repeat < repeats; repeat++) {
+    for (const [i, run] of rivals.entries()) all[i].push(await run());
+  }
+  return all.map((runs) => ({
+    ...runs.sort((a, b) => a.seconds - b.seconds)[repeats >> 1],
+    memory: Math.max(...runs.map(({ memory }) => memory)),
+  }));
+}
+
 export async function medianOf(repeats: number, run: () => Promise<Scored>): Promise<Scored> {
-  const runs: Scored[] = [];
-  while (runs.length < repeats) runs.push(await run());
-  runs.sort((a, b) => a.seconds - b.seconds);
-  return { ...runs[repeats >> 1], memory: Math.max(...runs.map(({ memory }) => memory)) };
+  return (await medians(repeats, [run]))[0];
+}
+
+export function seconds(run: Pick<Measured, "seconds">): string {
+  return `${run.seconds.toFixed(run.seconds < 10 ? 2 : 1)} s`;
+}
+
+/** How many times faster `ours` was, and whether that meets the target. */
+export function ratio(theirs: Measured, ours: Measured, target: number): string {
+  const times = theirs.seconds / ours.seconds;
+  return `${times.toFixed(1)}×, ${verdict(times >= target)}`;
 }
 
 /** Prints a Markdown table's heading, and returns a function that prints a row. */

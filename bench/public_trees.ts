@@ -41,14 +41,3 @@ export const DEEP_TREE: string = `${DATA}/trees/public-2021-03-18.binary.pb.gz`;
 export function hasPublicData(): Promise<boolean> {
   return Deno.stat(`${DATA}/trees`).then(() => true, () => false);
 }
-
-/** Whether a program of this name is on PATH. */
-export async function isOnPath(program: string): Promise<boolean> {
-  try {
-    await new Deno.Command(program, { args: ["--version"] }).output();
-    return true;
-  } catch (error) {
-    if (error instanceof Deno.errors.NotFound) return false;
-    throw error;
-  }
-}

@@ -15,6 +15,7 @@ const COMMANDS: Record<string, [string, () => Promise<CommandModule>]> = {
   optimize: ["lower a tree's parsimony score by SPR moves", () => import("./optimize.ts")],
   score: ["report a tree's parsimony score", () => import("./score.ts")],
   devices: ["check and time the GPU against the CPU", () => import("./devices.ts")],
+  simplify: ["reduce a tree sequence to some samples' history", () => import("./simplify.ts")],
 };
 
 /** Runs a command line, and returns its exit code. */

@@ -9,6 +9,7 @@ const FORMATS = {
   bzip2: ["a bzip2 file, which must be decompressed first", /^BZh\d1AY/],
   // Deno's zstd decoder takes a truncated file for a whole one, so it is not used.
   zstd: ["a zstd file, which must be decompressed first", /^\(\xb5\/\xfd/],
+  trees: ["a tree sequence", /^\x89KAS\r\n/],
   zip: ["a ZIP archive", /^PK\cC\cD/],
   // Field 1 of the message, a length, and a Newick tree with no line end before the next field.
   mat: ["a mutation-annotated tree (MAT)", /^\n(?:[\x80-\xff]{1,4}[^\x80-\xff]\(|[^][^\n]*;\cR)/],

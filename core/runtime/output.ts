@@ -70,8 +70,12 @@ export function isClosedPipe(error: unknown): boolean {
 /** Whether two paths lead to one file, which need not exist yet. */
 export async function sameFile(a: string, b: string): Promise<boolean> {
   if (a === "-" || b === "-") return false;
-  const real = (path: string): Promise<string> => Deno.realPath(path).catch(() => resolve(path));
-  return await real(a) === await real(b);
+  return await fileIdentity(a) === await fileIdentity(b);
+}
+
+/** The same text for all paths that lead to one file. */
+export function fileIdentity(path: string): Promise<string> {
+  return path === "-" ? Promise.resolve(path) : Deno.realPath(path).catch(() => resolve(path));
 }
 
 /** The file to replace, past any links; undefined for a pipe or device, which is written to. */

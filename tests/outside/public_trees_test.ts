@@ -1,6 +1,7 @@
 // Real files, and UShER's own programs where they are on PATH.
 import assert from "node:assert/strict";
-import { DATA, DEEP_TREE, isOnPath, LARGE_TREES, SMALL_TREES } from "../../bench/public_trees.ts";
+import { isOnPath } from "../../bench/peers.ts";
+import { DATA, DEEP_TREE, LARGE_TREES, SMALL_TREES } from "../../bench/public_trees.ts";
 import { decodeMat, genotypesOf, nodesOf } from "../reference/mat.ts";
 import {
   dataTest,

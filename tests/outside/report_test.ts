@@ -1,7 +1,7 @@
 // The report in a real browser.
 import assert from "node:assert/strict";
 import { pathToFileURL } from "node:url";
-import { isOnPath } from "../../bench/public_trees.ts";
+import { isOnPath } from "../../bench/peers.ts";
 import { simulateOutbreak } from "../../core/parsimony/simulate.ts";
 import { EXAMPLE, finish, scratch, summary, testIf } from "../support/environment.ts";
 import { encode } from "../support/trees.ts";

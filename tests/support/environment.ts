@@ -63,3 +63,14 @@ export async function summary(...args) {
   if (code !== 0) throw new Error(`exit ${code}: ${stderr}`);
   return JSON.parse(stdout);
 }
+
+/** Runs another program, which must succeed, and returns what it prints. */
+export async function run(program, ...args) {
+  const options = { args, stdin: "null", stdout: "piped", stderr: "piped" };
+  const { code, stdout, stderr } = await finish(new Deno.Command(program, options).spawn());
+  if (code !== 0) throw new Error(`${program} ${args.join(" ")}: exit ${code}\n${stderr}${stdout}`);
+  return stdout;
+}
+
+/** In CI, a missing program fails its tests. Elsewhere it skips them. */
+export const IS_CI = Boolean(Deno.env.get("CI"));

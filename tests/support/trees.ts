@@ -6,14 +6,9 @@ import { leavesOf } from "../reference/parsimony.ts";
 
 const LETTERS = "-ACMGRSVTWYHKDBN";
 
-export const bytes = (text) => new TextEncoder().encode(text);
-export const lettersOf = (sets) => sets.map((set) => LETTERS[set]).join("");
+export { bytes, check } from "./properties.ts";
 
-/** Runs a seeded property. COPPICE_TEST_RUNS multiplies the number of cases. */
-export function check(arbitrary, runs, property) {
-  const numRuns = runs * Number(Deno.env.get("COPPICE_TEST_RUNS") ?? 1);
-  return fc.assert(fc.asyncProperty(arbitrary, property), { seed: 20261218, numRuns });
-}
+export const lettersOf = (sets) => sets.map((set) => LETTERS[set]).join("");
 
 /** Trees with polytomies whose leaves descend from one another, but sit in random places. */
 export function problems({ maxLeaves = 10, maxSites = 6, maxDegree = 6, ambiguity = true } = {}) {

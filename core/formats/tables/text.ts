@@ -1,0 +1,155 @@
+/** tskit's text tables: a file per table, with a header line and tab-separated columns. */
+import { InputError, lineError, quote } from "../../runtime/errors.ts";
+import type { Input } from "../../runtime/input.ts";
+import { decodeText, forEachLine } from "../../runtime/lines.ts";
+import { type Column, rowOf } from "./table.ts";
+import {
+  type AnyTable,
+  IS_SAMPLE,
+  rowError,
+  storedName,
+  type TableName,
+  type Tables,
+} from "./tables.ts";
+
+type Value = number | string | ArrayLike<number>;
+
+/** The columns that tell the tables apart. The first match counts. */
+const SIGNATURES: readonly [TableName, string[]][] = [
+  ["migrations", ["left", "right", "node", "source", "dest", "time"]],
+  ["edges", ["left", "right", "parent", "child"]],
+  ["edges", ["left", "right", "parent", "children"]],
+  ["mutations", ["site", "node", "derived_state"]],
+  ["sites", ["position", "ancestral_state"]],
+  ["nodes", ["is_sample", "time"]],
+  ["nodes", ["flags", "time"]],
+  ["provenances", ["timestamp", "record"]],
+  ["individuals", ["flags"]],
+];
+const NUMBER = /^[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?$/i;
+const BASE64 = /^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/;
+
+/** Adds a file's rows to the table that its header shows it to be, and returns that table's name. */
+export async function readTextTable(input: Input, tables: Tables): Promise<TableName> {
+  let reader: RowReader | undefined;
+  await forEachLine(input, (bytes, from, to, line) => {
+    const text = decodeText(bytes.subarray(from, to), `${input.name} line ${line}`);
+    const fail = (problem: string): InputError => lineError(input.name, line, problem);
+    if (text.trimStart().startsWith("#")) return;
+    if (reader) reader.read(text, fail);
+    else reader = new RowReader(text, tables, fail);
+  });
+  if (!reader) throw new InputError(`${input.name}: there is no header line.`);
+  return reader.name;
+}
+
+/** A table's lines. Numbers have all their digits, and metadata is in Base64. */
+export function* formatTextTable(table: AnyTable): Generator<string> {
+  const { columns, types } = table, names = Object.keys(types), isNodes = table.name === "nodes";
+  yield `${["id", ...isNodes ? ["is_sample"] : [], ...names.map(storedName)].join("\t")}\n`;
+  for (let row = 0; row < table.length; row++) {
+    let line = isNodes ? `${row}\t${columns.flags[row] & IS_SAMPLE}` : `${row}`;
+    for (const name of names) {
+      const value = columns[name][row], offset = columns[`${name}Offset`] as Uint32Array;
+      line += "\t" +
+        (offset
+          ? formatRagged(table, row, name, rowOf(columns[name], offset, row))
+          : Number.isNaN(value)
+          ? "unknown"
+          : value);
+    }
+    yield `${line}\n`;
+  }
+}
+
+function formatRagged(table: AnyTable, row: number, name: string, items: Column): string {
+  if (!(items instanceof Uint8Array)) return items.join(",");
+  if (name === "metadata") return items.toBase64();
+  const text = decodeText(items, `${table.name} row ${row}`);
+  // JSON reads the same with spaces for its line ends.
+  if (name === "record") return text.replace(/[\t\r\n]/g, " ");
+  if (!/[\t\r\n]|^\s|\s$/.test(text)) return text;
+  const problem = `a text table cannot hold the ${storedName(name)} ${quote(text)}. Write .trees.`;
+  throw rowError({ source: undefined }, table.name, row, problem);
+}
+
+type Fail = (problem: string) => InputError;
+
+class RowReader {
+  readonly name: TableName;
+  readonly #table: AnyTable;
+  readonly #header: string[];
+  /** Per column of the file, the table's name for it, if it has one. */
+  readonly #columns: (string | undefined)[];
+  readonly #isTabbed: boolean;
+
+  constructor(text: string, tables: Tables, fail: Fail) {
+    this.#isTabbed = text.includes("\t");
+    const header = this.#header = this.#split(text.toLowerCase());
+    const name = SIGNATURES.find(([, needed]) => needed.every((c) => header.includes(c)))?.[0] ??
+      (header.every((c) => c === "id" || c === "metadata") ? "populations" : undefined);
+    if (!name) {
+      throw fail(
+        `${quote(text)} is not the header of one of tskit's text tables, such as ` +
+          '"left right parent child". A tree sequence is needed here: .trees, .tsz or text tables.',
+      );
+    }
+    this.name = name;
+    this.#table = tables[name] as AnyTable;
+    const known = Object.keys(this.#table.types);
+    this.#columns = header.map((stored) => known.find((column) => storedName(column) === stored));
+  }
+
+  read(text: string, fail: Fail): void {
+    const table = this.#table, header = this.#header, row: Record<string, Value> = {};
+    const fields = this.#split(text);
+    if (fields.length > header.length) {
+      throw fail(`there are ${fields.length} columns, and the header has ${header.length}.`);
+    }
+    let children: number[] | undefined, isSample: number | undefined;
+    header.forEach((stored, i) => {
+      const field = fields[i] ?? "", name = this.#columns[i];
+      const number = (text: string, array: new (length: number) => Column): number => {
+        const value = NUMBER.test(text) ? Number(text) : NaN;
+        if (array === Float64Array ? !Number.isNaN(value) : fits(value, array)) return value;
+        if (text === "") throw fail(`${stored} is missing. Is the file truncated?`);
+        const needed = array === Float64Array ? "a number" : "a whole number in range";
+        throw fail(`${stored} is ${quote(text)}, which is not ${needed}.`);
+      };
+      const list = (array: new (length: number) => Column): number[] =>
+        field.split(",").map((item) => number(item.trim(), array));
+      if (stored === "children" && !header.includes("child")) children = list(Int32Array);
+      else if (stored === "child") children = list(Int32Array);
+      else if (stored === "is_sample") {
+        isSample = /^(true|false)$/i.test(field) ? +/^t/i.test(field) : number(field, Int32Array);
+      } else if (stored === "id" && this.name !== "edges") {
+        if (number(field, Int32Array) !== table.length) {
+          throw fail(`id is ${field} in row ${table.length}. IDs must count up from 0.`);
+        }
+      } else if (name) {
+        const { array, ragged, fallback } = table.types[name];
+        if (name === "metadata") {
+          row[name] = BASE64.test(field) ? Uint8Array.fromBase64(field) : field;
+        } else if (ragged) row[name] = array === Uint8Array ? field : field ? list(array) : [];
+        else if (Number.isNaN(fallback) && /^(unknown|nan)$/i.test(field)) row[name] = NaN;
+        else row[name] = number(field, array);
+      }
+    });
+    if (isSample !== undefined) {
+      row.flags = (Number(row.flags ?? 0) & ~IS_SAMPLE) | +(isSample !== 0);
+    }
+    if (!children) table.add(row as never);
+    for (const child of children ?? []) table.add({ ...row, child } as never);
+  }
+
+  /** Tabs separate columns, which may then be empty; in a line without tabs, spaces do. */
+  #split(text: string): string[] {
+    return this.#isTabbed && text.includes("\t")
+      ? text.split("\t").map((field) => field.trim())
+      : text.trim().replace(/\s*,\s*/g, ",").split(/\s+/);
+  }
+}
+
+function fits(value: number, array: new (length: number) => Column): boolean {
+  return value === (array === Uint32Array ? value >>> 0 : value | 0);
+}

@@ -1,0 +1,172 @@
+import { NONE, type Tables } from "../formats/tables/tables.ts";
+import { sortRows } from "../runtime/sort.ts";
+import { type Ancestry, END, LABEL, RIGHT, SEGMENT, SPAN } from "./ancestry.ts";
+import type { Genealogy } from "./genealogy.ts";
+import type { Settings } from "./options.ts";
+import { Segments } from "./segments.ts";
+
+/** Up to this many of a child's segments are scanned, and more are searched. */
+const SCAN_LIMIT = 12 * SEGMENT;
+
+/**
+ * Merges the segments that a parent passed to its children into the parent's own ancestry. The
+ * loops here write to columns themselves, since a call that is not inlined boxes each float.
+ */
+export class Merger {
+  /** The children's segments, cut to their edges. `node` is the label. */
+  readonly #pieces = new Segments();
+  /** The pieces by left end. */
+  #order = new Int32Array(256);
+  #overlaps = false;
+  readonly #individual: Int32Array;
+
+  constructor(
+    input: Tables,
+    private readonly settings: Settings,
+    private readonly ancestry: Ancestry,
+    private readonly genealogy: Genealogy,
+  ) {
+    this.#individual = input.nodes.columns.individual;
+  }
+
+  /** Takes the part of a child's ancestry that lies on edge `i` of `edges`. */
+  collect(edges: Segments, i: number): void {
+    const { store, spans } = this.ancestry, pieces = this.#pieces;
+    const child = edges.node[i], from = edges.left[i], to = edges.right[i];
+    const end = spans[SPAN * child + END];
+    let at = spans[SPAN * child];
+    if (end - at > SCAN_LIMIT) at = this.ancestry.firstAfter(child, from);
+    for (; at < end && store[at] < to; at += SEGMENT) {
+      const left = store[at], right = store[at + RIGHT];
+      if (right <= from) continue;
+      if (pieces.length === pieces.left.length) pieces.reserve(1);
+      const piece = pieces.length++;
+      pieces.left[piece] = left > from ? left : from;
+      pieces.right[piece] = right < to ? right : to;
+      pieces.node[piece] = store[at + LABEL];
+      pieces.edge[piece] = edges.edge[i];
+    }
+  }
+
+  /** Merges what was collected. Returns whether `parent` now has ancestry that it had not before. */
+  merge(parent: number): boolean {
+    const { ancestry, settings } = this, pieces = this.#pieces, count = pieces.length;
+    if (count === 0) return false;
+    this.#sortPieces();
+    // A sample has held its whole genome, under its own label, from the start.
+    const isSample = settings.isSample[parent] === 1;
+    let keepsAll = isSample || settings.keepUnary ||
+      (settings.keepUnaryInIndividuals && this.#individual[parent] !== NONE);
+    if (!isSample) {
+      ancestry.reserve(2 * count);
+      let end = this.#sweep(parent, keepsAll);
+      if (
+        settings.keepUnaryIfCoalescent && this.#overlaps && !keepsAll && this.#coalescesAtSite()
+      ) {
+        end = this.#sweep(parent, keepsAll = true);
+      }
+      ancestry.assign(parent, end);
+    }
+    if (keepsAll || this.#overlaps) {
+      this.#recordEdges(parent);
+      this.genealogy.flush(parent);
+    }
+    pieces.length = 0;
+    return !isSample;
+  }
+
+  #sortPieces(): void {
+    const { left, length } = this.#pieces;
+    if (length > this.#order.length) this.#order = new Int32Array(2 * length);
+    const order = this.#order;
+    for (let i = 0; i < length; i++) order[i] = i;
+    if (length > 1) sortRows(order, left, 0, length);
+  }
+
+  /**
+   * Writes the union of the pieces at the top of the store, and returns where it ends. Where they
+   * overlap, or everywhere if `relabel`, the label is the parent.
+   */
+  #sweep(parent: number, relabel: boolean): number {
+    const { store, top } = this.ancestry, { left, right, node, length } = this.#pieces;
+    const order = this.#order, first = order[0];
+    // All before `done` is written. From there to `reach`, only the piece of `holder` is known.
+    let done = left[first], reach = right[first], holder = relabel ? parent : node[first];
+    let at = top, overlaps = false;
+    for (let k = 1; k < length; k++) {
+      const i = order[k], from = left[i], to = right[i], alone = from < reach ? from : reach;
+      if (done < alone) {
+        store[at] = done;
+        store[at + RIGHT] = alone;
+        store[at + LABEL] = holder;
+        at += SEGMENT;
+      }
+      if (done < from) done = from;
+      const shared = to < reach ? to : reach;
+      if (done < shared) {
+        overlaps = true;
+        store[at] = done;
+        store[at + RIGHT] = done = shared;
+        store[at + LABEL] = parent;
+        at += SEGMENT;
+      }
+      if (to > reach) {
+        reach = to;
+        holder = relabel ? parent : node[i];
+      }
+    }
+    if (done < reach) {
+      store[at] = done;
+      store[at + RIGHT] = reach;
+      store[at + LABEL] = holder;
+      at += SEGMENT;
+    }
+    this.#overlaps = overlaps;
+    return at - top > SEGMENT ? joinAbutting(store, top, at) : at;
+  }
+
+  /** When trees are reduced to those at sites, an overlap between two sites does not count. */
+  #coalescesAtSite(): boolean {
+    const { grid } = this.genealogy, { left, right, length } = this.#pieces;
+    if (!grid) return true;
+    for (let k = 0, reach = 0; k < length; k++) {
+      const i = this.#order[k], end = Math.min(reach, right[i]);
+      if (left[i] < end && grid.snap(left[i]) < grid.snap(end)) return true;
+      reach = Math.max(reach, right[i]);
+    }
+    return false;
+  }
+
+  /** Notes an edge wherever a piece lies under a segment that has the parent's label. */
+  #recordEdges(parent: number): void {
+    const { store, spans } = this.ancestry, pieces = this.#pieces, { pending } = this.genealogy;
+    const end = spans[SPAN * parent + END];
+    for (let k = 0, first = spans[SPAN * parent]; k < pieces.length; k++) {
+      const i = this.#order[k], from = pieces.left[i], to = pieces.right[i];
+      while (store[first + RIGHT] <= from) first += SEGMENT;
+      for (let at = first; at < end && store[at] < to; at += SEGMENT) {
+        if (store[at + LABEL] !== parent) continue;
+        if (pending.length === pending.left.length) pending.reserve(1);
+        const edge = pending.length++, left = store[at], right = store[at + RIGHT];
+        pending.left[edge] = left > from ? left : from;
+        pending.right[edge] = right < to ? right : to;
+        pending.node[edge] = pieces.node[i];
+        pending.edge[edge] = pieces.edge[i];
+      }
+    }
+  }
+}
+
+/** Joins neighbours of one label in `store[from..to)`, and returns the new end. */
+function joinAbutting(store: Float64Array, from: number, to: number): number {
+  let last = from;
+  for (let at = from + SEGMENT; at < to; at += SEGMENT) {
+    if (store[at + LABEL] !== store[last + LABEL] || store[at] !== store[last + RIGHT]) {
+      last += SEGMENT;
+      store[last] = store[at];
+      store[last + LABEL] = store[at + LABEL];
+    }
+    store[last + RIGHT] = store[at + RIGHT];
+  }
+  return last + SEGMENT;
+}
