@@ -4,19 +4,21 @@ import { IntList } from "../runtime/int_list.ts";
 const LEAST_LIMIT = 1 << 12;
 /** A segment is three numbers in `store`: its left end, its right end and its label. */
 export const SEGMENT = 3, RIGHT = 1, LABEL = 2;
-/** A node is two numbers in `spans`: where its segments start in `store`, and where they end. */
-export const SPAN = 2, END = 1;
+/**
+ * A node is three numbers in `spans`: where its segments start in `store`, where they end, and how
+ * many of its edges to parents are still to come.
+ */
+export const SPAN = 3, END = 1, EDGES_LEFT = 2;
 
 /**
  * Per input node, the stretches of its genome that samples inherit, from left to right. Each has a
- * label: the nearest retained node, at or below this one, that the stretch passes through.
+ * label: the output ID of the nearest retained node, at or below this one, that the stretch passes through.
  *
  * A node's segments lie side by side and are written once. Its parents copy the parts that they
  * need, and the last of them releases it. When the store fills, the rest slide down.
  */
 export class Ancestry {
   store: Float64Array;
-  readonly spans: Int32Array;
   /** The nodes that have segments, in the store's order, and some that have been released. */
   readonly holders = new IntList();
   /** How much of the store is written, released segments included. */
@@ -24,8 +26,10 @@ export class Ancestry {
   /** The `top` at which to slide. Memory beyond it is never touched, and so costs nothing. */
   #limit = LEAST_LIMIT;
 
-  constructor(nodes: number) {
-    this.spans = new Int32Array(SPAN * nodes);
+  /** Takes over `spans`, in which each node's `EDGES_LEFT` must be set. */
+  constructor(readonly spans: Int32Array) {
+    const nodes = spans.length / SPAN;
+    for (let node = 0; node < nodes; node++) this.release(node);
     this.store = new Float64Array(LEAST_LIMIT + 2 * SEGMENT * nodes);
   }
 

@@ -6,6 +6,8 @@ import { Segments } from "./segments.ts";
 
 /** A check sorts what is alive, so it waits for this many edges per item that it looked at. */
 const EDGES_PER_ITEM = 32;
+/** With more lineages than this on average, few segments can be the last in their stretch. */
+const FEW_LINEAGES = 8;
 
 /**
  * Stops following a stretch of the genome once a single lineage is left in it, since nothing can
@@ -37,7 +39,10 @@ export class EarlyExit {
     let items = ancestry.top / SEGMENT + this.input.mutations.length / EDGES_PER_ITEM;
     // Near the end, a check costs more than the edges that it could save.
     const mayPay = this.input.edges.length - edgesDone > EDGES_PER_ITEM * items / 4;
-    if (mayPay && now > this.#oldestSample) {
+    if (
+      mayPay && meanLineages(ancestry, this.input.sequenceLength) < FEW_LINEAGES &&
+      now > this.#oldestSample
+    ) {
       const open = sharedStretches(ancestry);
       const sites = this.#sitesOfOlderMutations(now);
       items += sites.length;
@@ -57,6 +62,12 @@ export class EarlyExit {
     const { position } = this.input.sites.columns;
     return Float64Array.from(site.filter((_, row) => time[node[row]] >= now), (id) => position[id]);
   }
+}
+
+function meanLineages({ store, top }: Ancestry, sequenceLength: number): number {
+  let covered = 0;
+  for (let at = 0; at < top; at += SEGMENT) covered += store[at + RIGHT] - store[at];
+  return covered / sequenceLength;
 }
 
 /** The stretches that two segments or more of a compacted store cover. */

@@ -6,22 +6,6 @@ import { ChildEdges } from "./child_edges.ts";
 
 type Graph = Pick<Tables, "nodes" | "edges">;
 
-/** Whether tskit takes the edges as they are: by parent time, each parent's by child and left. */
-export function edgesAreSorted({ nodes, edges }: Graph): boolean {
-  const { left, parent, child } = edges.columns, { time } = nodes.columns;
-  // Written without branches, which here would be taken at random.
-  const runs = new Uint8Array(nodes.length);
-  runs[parent[0]] = 1;
-  for (let row = 1; row < parent.length; row++) {
-    const node = parent[row], before = parent[row - 1], isNew = +(node !== before);
-    const goesBack = +(child[row] < child[row - 1]) |
-      (+(child[row] === child[row - 1]) & +(left[row] < left[row - 1]));
-    runs[node] += isNew;
-    if (+(time[node] < time[before]) | (runs[node] >> 1) | (goesBack & ~isNew)) return false;
-  }
-  return true;
-}
-
 /** The edges' rows by parent time and then parent, in linear time. A parent's keep their order. */
 export function orderByParent(parent: Int32Array, time: Float64Array): Int32Array {
   const next = new Int32Array(time.length);

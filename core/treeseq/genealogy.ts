@@ -7,7 +7,7 @@ import type { Settings } from "./options.ts";
 import { Segments } from "./segments.ts";
 import { SiteGrid } from "./site_grid.ts";
 
-/** The output's nodes and edges, as they are found. Callers speak in input IDs. */
+/** The output's nodes and edges, as they are found. */
 export class Genealogy {
   /** Per input node, its output ID or `NONE`. */
   readonly nodeMap: Int32Array;
@@ -36,6 +36,20 @@ export class Genealogy {
     for (let i = 0; i < first.length; i++) this.retain(first[i]);
   }
 
+  /**
+   * The output ID that the node has, or gets if it is the next to be retained. If reducing to sites
+   * then leaves it without edges, that ID stays as a label only where there is no site.
+   */
+  idFor(node: number): number {
+    return this.settings.filterNodes && this.settings.isSample[node] === 0
+      ? this.#nodes.length
+      : this.nodeMap[node];
+  }
+
+  inputOf(id: number): number {
+    return this.#nodes.data[id];
+  }
+
   /** The node's output ID, which it gets now if it has none. */
   retain(node: number): number {
     if (this.nodeMap[node] === NONE) {
@@ -47,7 +61,7 @@ export class Genealogy {
 
   /** Gives `parent` the pending edges, ordered by child, with abutting ones joined. */
   flush(parent: number): void {
-    const { pending, nodeMap } = this, edges = this.#edges;
+    const { pending } = this, edges = this.#edges;
     if (this.grid) this.grid.snapAll(pending);
     const { left, right, node, edge, length: count } = pending;
     if (count === 0) return;
@@ -57,7 +71,7 @@ export class Genealogy {
     }
     const keys = this.#keys, order = this.#order, id = this.retain(parent);
     for (let i = 0; i < count; i++) {
-      keys[i] = nodeMap[node[i]];
+      keys[i] = node[i];
       order[i] = i;
     }
     sortRows(order, keys, 0, count);

@@ -11,7 +11,7 @@ import { rowNumbers } from "../runtime/sort.ts";
 import { indexEdges, sortedEdgeRows } from "./edge_order.ts";
 import { linkMutations } from "./mutations.ts";
 import { provenanceRecord } from "./provenance.ts";
-import { isSorted, sortAllButEdges } from "./sort_tables.ts";
+import { sortAllButEdges } from "./sort_tables.ts";
 import { validate } from "./validate.ts";
 
 /** Options of {@linkcode readTables}. */
@@ -99,8 +99,7 @@ export function writeTables(
   if (format !== "trees" && format !== "tsz") {
     throw new UsageError('the format is "trees" or "tsz"');
   }
-  validate(tables);
-  const sorted = isSorted(tables);
+  const sorted = validate(tables).isSorted;
   const output = sorted ? withParts(tables, {}) : sortAllButEdges(tables);
   if (!sorted) output.edges = tables.edges.take(sortedEdgeRows(tables));
   output.mutations = output.mutations.take(rowNumbers(output.mutations.length));

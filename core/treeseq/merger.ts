@@ -5,8 +5,8 @@ import type { Genealogy } from "./genealogy.ts";
 import type { Settings } from "./options.ts";
 import { Segments } from "./segments.ts";
 
-/** Up to this many of a child's segments are scanned, and more are searched. */
-const SCAN_LIMIT = 12 * SEGMENT;
+/** The shortest leap over a child's segments that lie before an edge. */
+const LEAP = 4 * SEGMENT;
 
 /**
  * Merges the segments that a parent passed to its children into the parent's own ancestry. The
@@ -35,7 +35,11 @@ export class Merger {
     const child = edges.node[i], from = edges.left[i], to = edges.right[i];
     const end = spans[SPAN * child + END];
     let at = spans[SPAN * child];
-    if (end - at > SCAN_LIMIT) at = this.ancestry.firstAfter(child, from);
+    while (end - at > LEAP && store[at + LEAP] <= from) {
+      let step = LEAP;
+      while (at + 2 * step < end && store[at + 2 * step] <= from) step *= 2;
+      at += step;
+    }
     for (; at < end && store[at] < to; at += SEGMENT) {
       const left = store[at], right = store[at + RIGHT];
       if (right <= from) continue;
@@ -57,18 +61,20 @@ export class Merger {
     const isSample = settings.isSample[parent] === 1;
     let keepsAll = isSample || settings.keepUnary ||
       (settings.keepUnaryInIndividuals && this.#individual[parent] !== NONE);
+    const id = this.genealogy.idFor(parent);
     if (!isSample) {
       ancestry.reserve(2 * count);
-      let end = this.#sweep(parent, keepsAll);
+      let end = this.#sweep(id, keepsAll);
       if (
         settings.keepUnaryIfCoalescent && this.#overlaps && !keepsAll && this.#coalescesAtSite()
       ) {
-        end = this.#sweep(parent, keepsAll = true);
+        end = this.#sweep(id, keepsAll = true);
       }
       ancestry.assign(parent, end);
     }
     if (keepsAll || this.#overlaps) {
-      this.#recordEdges(parent);
+      if (keepsAll) this.#recordAll();
+      else this.#recordOverlaps(parent, id);
       this.genealogy.flush(parent);
     }
     pieces.length = 0;
@@ -137,15 +143,23 @@ export class Merger {
     return false;
   }
 
+  #recordAll(): void {
+    const { left, right, node, edge, length } = this.#pieces;
+    for (let k = 0; k < length; k++) {
+      const i = this.#order[k];
+      this.genealogy.pending.push(left[i], right[i], node[i], edge[i]);
+    }
+  }
+
   /** Notes an edge wherever a piece lies under a segment that has the parent's label. */
-  #recordEdges(parent: number): void {
+  #recordOverlaps(parent: number, id: number): void {
     const { store, spans } = this.ancestry, pieces = this.#pieces, { pending } = this.genealogy;
     const end = spans[SPAN * parent + END];
     for (let k = 0, first = spans[SPAN * parent]; k < pieces.length; k++) {
       const i = this.#order[k], from = pieces.left[i], to = pieces.right[i];
       while (store[first + RIGHT] <= from) first += SEGMENT;
       for (let at = first; at < end && store[at] < to; at += SEGMENT) {
-        if (store[at + LABEL] !== parent) continue;
+        if (store[at + LABEL] !== id) continue;
         if (pending.length === pending.left.length) pending.reserve(1);
         const edge = pending.length++, left = store[at], right = store[at + RIGHT];
         pending.left[edge] = left > from ? left : from;

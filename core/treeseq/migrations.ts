@@ -9,14 +9,14 @@ export function carryMigrations(
   input: Tables,
   output: Tables,
   parts: Segments,
-  { nodeMap, grid }: Genealogy,
+  { grid }: Genealogy,
 ): Tables["migrations"] {
   const kept = new Segments(), order = rowNumbers(parts.length);
   sortRows(order, new Float64Array(parts.edge.subarray(0, parts.length)));
   let byChild: ChildEdges | undefined;
   for (const i of order) {
     const from = grid?.snap(parts.left[i]) ?? parts.left[i], row = parts.edge[i];
-    const to = grid?.snap(parts.right[i]) ?? parts.right[i], node = nodeMap[parts.node[i]];
+    const to = grid?.snap(parts.right[i]) ?? parts.right[i], node = parts.node[i];
     if (from === to) continue;
     (byChild ??= new ChildEdges(output)).forEachPart(node, from, to, (left, right) => {
       const last = kept.length - 1;

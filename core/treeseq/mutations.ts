@@ -6,17 +6,12 @@ import { ChildEdges } from "./child_edges.ts";
 import { LocalTree } from "./local_tree.ts";
 import { inverse, remapIds } from "./sort_tables.ts";
 
-/** Puts into `output` the input's mutations that have a label, on those nodes, with true parents. */
-export function carryMutations(
-  input: Tables,
-  output: Tables,
-  label: Int32Array,
-  nodeMap: Int32Array,
-): void {
-  const rows = rowNumbers(label.length).filter((row) => label[row] !== NONE);
+/** Puts into `output` the input's mutations that have a `newNode`, with true parents. */
+export function carryMutations(input: Tables, output: Tables, newNode: Int32Array): void {
+  const rows = rowNumbers(newNode.length).filter((row) => newNode[row] !== NONE);
   const { node } = input.mutations.columns, { time } = input.nodes.columns;
   output.mutations = input.mutations.take(rows);
-  remapIds(gather(label, rows, output.mutations.columns.node), nodeMap);
+  gather(newNode, rows, output.mutations.columns.node);
   const inputNodes = gather(node, rows, new Int32Array(rows.length));
   linkMutations(output, gather(time, inputNodes, new Float64Array(rows.length)));
 }

@@ -7,12 +7,14 @@ import { Segments } from "./segments.ts";
 
 /** What rides on a node's ancestry, and is settled once that is known: mutations, migrations, roots. */
 export class Passengers {
-  /** Per mutation, the input ID of the retained node that gets it, or `NONE`. */
-  readonly mutationLabel: Int32Array;
+  /** Per mutation, the output node that gets it, or `NONE`. */
+  readonly mutationNode: Int32Array;
   /** The parts of migrations that samples inherit. `node` is the label, and `edge` the row. */
   readonly migrations = new Segments();
   /** Where an input root passes on ancestry. `node` is the label, and `edge` the root. */
   readonly #roots = new Segments();
+  /** The mutations that stay on an input root, whose output ID is known only at the end. */
+  readonly #onRoots: number[] = [];
   readonly #mutationsOf: Groups | undefined;
   readonly #migrationsOf: Groups | undefined;
 
@@ -23,7 +25,7 @@ export class Passengers {
     private readonly keepsRoots: boolean,
   ) {
     const { mutations, migrations, nodes } = input;
-    this.mutationLabel = new Int32Array(mutations.length).fill(NONE);
+    this.mutationNode = new Int32Array(mutations.length).fill(NONE);
     if (mutations.length > 0) this.#mutationsOf = groupRows(mutations.columns.node, nodes.length);
     if (migrations.length > 0) {
       this.#migrationsOf = groupRows(migrations.columns.node, nodes.length);
@@ -46,10 +48,13 @@ export class Passengers {
     let youngest = Infinity;
     order.forEach((i, k) => {
       youngest = Math.min(youngest, time[root[i]]);
-      genealogy.retain(root[i]);
-      if (node[i] !== root[i]) this.#recordRootEdge(genealogy, left[i], right[i], node[i], root[i]);
+      if (node[i] !== genealogy.retain(root[i])) {
+        this.#recordRootEdge(genealogy, left[i], right[i], node[i], root[i]);
+      }
       if (k + 1 === length || root[order[k + 1]] !== root[i]) genealogy.flush(root[i]);
     });
+    const mutated = this.input.mutations.columns.node;
+    for (const row of this.#onRoots) this.mutationNode[row] = genealogy.nodeMap[mutated[row]];
     return youngest;
   }
 
@@ -64,7 +69,7 @@ export class Passengers {
     const { parent, metadata } = this.input.edges.columns;
     if (metadata.length === 0) return genealogy.pending.push(from, to, label, 0);
     const found: [left: number, right: number, row: number][] = [];
-    for (const stack = [[label, from, to]]; stack.length > 0;) {
+    for (const stack = [[genealogy.inputOf(label), from, to]]; stack.length > 0;) {
       const [node, left, right] = stack.pop()!;
       this.byChild().forEachPart(node, left, right, (l, r, row) => {
         if (parent[row] === root) found.push([l, r, row]);
@@ -83,7 +88,8 @@ export class Passengers {
       const label = this.ancestry.labelAt(node, position);
       const isOnRoot = label !== NONE && this.keepsRoots &&
         this.byChild().parentAt(node, position) === NONE;
-      this.mutationLabel[row] = isOnRoot ? node : label;
+      if (isOnRoot) this.#onRoots.push(row);
+      this.mutationNode[row] = label;
     }
   }
 

@@ -7,7 +7,7 @@ import { carryMigrations } from "./migrations.ts";
 import { carryMutations, foldRootMutations } from "./mutations.ts";
 import { settle, type SimplifyOptions, switchesOf } from "./options.ts";
 import { provenanceRecord } from "./provenance.ts";
-import { isSorted, sortAllButEdges } from "./sort_tables.ts";
+import { sortAllButEdges } from "./sort_tables.ts";
 import { Trace } from "./trace.ts";
 import { validate } from "./validate.ts";
 
@@ -41,13 +41,15 @@ export interface Simplified {
  */
 export async function simplify(tables: Tables, options: SimplifyOptions = {}): Promise<Simplified> {
   options.signal?.throwIfAborted();
-  const settings = settle(tables, options), edges = validate(tables), wasSorted = isSorted(tables);
+  const settings = settle(tables, options),
+    checked = validate(tables),
+    wasSorted = checked.isSorted;
   const input = wasSorted ? tables : sortAllButEdges(tables);
   const order = wasSorted
     ? undefined
     : orderByParent(input.edges.columns.parent, input.nodes.columns.time);
 
-  const trace = new Trace(input, settings, edges, order), { genealogy, passengers } = trace;
+  const trace = new Trace(input, settings, checked, order), { genealogy, passengers } = trace;
   for (const pacer = new Pacer(); trace.edgesDone < input.edges.length;) {
     trace.advance(EDGES_PER_STEP);
     options.onProgress?.({ done: trace.edgesDone / input.edges.length });
@@ -57,7 +59,7 @@ export async function simplify(tables: Tables, options: SimplifyOptions = {}): P
   const youngestRoot = passengers.addRoots(genealogy), { nodeMap } = genealogy;
 
   const output = withParts(input, { ...genealogy.finish(youngestRoot), source: undefined });
-  carryMutations(input, output, passengers.mutationLabel, nodeMap);
+  carryMutations(input, output, passengers.mutationNode);
   if (settings.foldRootMutations) {
     foldRootMutations(
       output,

@@ -1,10 +1,9 @@
 import { gather, rowsAgree } from "../formats/tables/table.ts";
 import { NONE, rowError, type Tables, withParts } from "../formats/tables/tables.ts";
 import { groupRows, rowNumbers, sortRows } from "../runtime/sort.ts";
-import { edgesAreSorted } from "./edge_order.ts";
 
-/** Whether tskit takes valid tables without sorting them. */
-export function isSorted(tables: Tables): boolean {
+/** Whether tskit takes the sites, mutations and migrations without sorting them. */
+export function othersAreSorted(tables: Tables): boolean {
   const { position } = tables.sites.columns, { site, parent, time } = tables.mutations.columns;
   const moved = tables.migrations.columns.time;
   return position.every((value, row) => row === 0 || position[row - 1] < value) &&
@@ -13,8 +12,7 @@ export function isSorted(tables: Tables): boolean {
       (row === 0 || site[row - 1] < value ||
         (site[row - 1] === value && !(time[row - 1] < time[row])))
     ) &&
-    moved.every((value, row) => row === 0 || moved[row - 1] <= value) &&
-    edgesAreSorted(tables);
+    moved.every((value, row) => row === 0 || moved[row - 1] <= value);
 }
 
 /**

@@ -1,12 +1,12 @@
 import { NONE, type Tables } from "../formats/tables/tables.ts";
-import { Ancestry, END, SEGMENT, SPAN } from "./ancestry.ts";
+import { Ancestry, EDGES_LEFT, END, SEGMENT, SPAN } from "./ancestry.ts";
 import { EarlyExit } from "./early_exit.ts";
 import { Genealogy } from "./genealogy.ts";
 import { Merger } from "./merger.ts";
 import type { Settings } from "./options.ts";
 import { Passengers } from "./passengers.ts";
 import { Segments } from "./segments.ts";
-import type { CheckedEdges } from "./validate.ts";
+import type { Checked } from "./validate.ts";
 
 const BLOCK = 256;
 
@@ -21,8 +21,6 @@ export class Trace {
   readonly #ancestry: Ancestry;
   readonly #merger: Merger;
   readonly #earlyExit: EarlyExit;
-  /** Per node with ancestry, how many of its edges to parents are still to come. */
-  readonly #edgesLeft: Int32Array;
   readonly #block = new Segments(BLOCK);
   readonly #blockParents = new Int32Array(BLOCK);
   /** The parent whose edges are being collected. */
@@ -34,18 +32,17 @@ export class Trace {
   constructor(
     private readonly input: Tables,
     settings: Settings,
-    { edgesAbove, byChild }: CheckedEdges,
+    { spans, byChild }: Checked,
     private readonly order: Int32Array | undefined,
   ) {
-    const ancestry = this.#ancestry = new Ancestry(input.nodes.length);
+    const ancestry = this.#ancestry = new Ancestry(spans);
     this.genealogy = new Genealogy(input, settings);
     this.passengers = new Passengers(input, ancestry, byChild, settings.keepInputRoots);
     this.#merger = new Merger(input, settings, ancestry, this.genealogy);
     this.#earlyExit = new EarlyExit(input, settings, ancestry);
-    this.#edgesLeft = edgesAbove;
     for (const sample of settings.samples) {
       ancestry.reserve(1);
-      ancestry.store.set([0, input.sequenceLength, sample], ancestry.top);
+      ancestry.store.set([0, input.sequenceLength, this.genealogy.nodeMap[sample]], ancestry.top);
       ancestry.assign(sample, ancestry.top + SEGMENT);
       this.#settle(sample);
     }
@@ -55,50 +52,63 @@ export class Trace {
   advance(edges: number): void {
     const total = this.input.edges.length, stop = Math.min(total, this.edgesDone + edges);
     while (this.edgesDone < stop) {
-      this.#fetch(Math.min(BLOCK, total - this.edgesDone));
-      this.#followBlock();
+      const count = Math.min(BLOCK, total - this.edgesDone);
+      this.#fetch(count);
+      if (this.#followBlock()) this.edgesDone += count;
     }
     if (this.edgesDone === total) this.#mergeParent();
   }
 
   /**
-   * Copies the next edges, and reads what they lead to. In these short loops the processor waits
-   * for many cache misses at once; in the merge it would wait for each in turn.
+   * Copies those of the next edges that may carry ancestry, and reads what they lead to. In these
+   * short loops the processor waits for many cache misses at once, not for each in turn.
    */
   #fetch(count: number): void {
     const { left, right, parent, child } = this.input.edges.columns, { order, edgesDone } = this;
-    const block = this.#block, { store, spans } = this.#ancestry, edgesLeft = this.#edgesLeft;
+    const { time } = this.input.nodes.columns, { store, spans } = this.#ancestry;
+    const block = this.#block, { edge, node } = block;
     for (let i = 0; i < count; i++) {
-      const row = block.edge[i] = order ? order[edgesDone + i] : edgesDone + i;
-      block.left[i] = left[row];
-      block.right[i] = right[row];
-      block.node[i] = child[row];
-      this.#blockParents[i] = parent[row];
+      node[i] = child[edge[i] = order ? order[edgesDone + i] : edgesDone + i];
     }
-    block.length = count;
-    let sum = 0;
-    for (let i = 0; i < count; i++) sum += spans[SPAN * block.node[i]] + edgesLeft[block.node[i]];
+    // If the parents are of one age, none is a child here, and each child's ancestry is final.
+    const mayGain =
+      +(this.#parent === NONE || time[this.#parent] !== time[parent[edge[count - 1]]]);
+    let kept = 0, sum = 0;
     for (let i = 0; i < count; i++) {
-      const start = spans[SPAN * block.node[i]], end = spans[SPAN * block.node[i] + END];
-      sum += store[start] + store[(start + end) >> 1] + store[end - +(end > 0)];
+      edge[kept] = edge[i];
+      node[kept] = node[i];
+      kept += mayGain | +(spans[SPAN * node[i] + END] > 0);
     }
+    for (let i = 0; i < kept; i++) {
+      block.left[i] = left[edge[i]];
+      block.right[i] = right[edge[i]];
+      this.#blockParents[i] = parent[edge[i]];
+    }
+    for (let i = 0; i < kept; i++) {
+      const start = spans[SPAN * node[i]], end = spans[SPAN * node[i] + END];
+      sum += store[start] + store[end - +(end > 0)];
+    }
+    block.length = kept;
     this.fetched = sum;
   }
 
-  #followBlock(): void {
+  /** Returns false if the early exit ended the work. */
+  #followBlock(): boolean {
     const block = this.#block, { node: child, length } = block, parents = this.#blockParents;
-    const { spans } = this.#ancestry, edgesLeft = this.#edgesLeft;
+    const { spans } = this.#ancestry;
     for (let i = 0; i < length; i++) {
       if (parents[i] !== this.#parent) {
         this.#mergeParent();
-        if (this.edgesDone + i >= this.#earlyExit.dueAt && this.#isFinished(parents[i], i)) return;
+        if (this.edgesDone + i >= this.#earlyExit.dueAt && this.#isFinished(parents[i], i)) {
+          return false;
+        }
         this.#parent = parents[i];
       }
       if (spans[SPAN * child[i] + END] === 0) continue;
       this.#merger.collect(block, i);
-      if (--edgesLeft[child[i]] === 0) this.#ancestry.release(child[i]);
+      if (--spans[SPAN * child[i] + EDGES_LEFT] === 0) this.#ancestry.release(child[i]);
     }
-    this.edgesDone += length;
+    return true;
   }
 
   #mergeParent(): void {
@@ -118,6 +128,6 @@ export class Trace {
 
   #settle(node: number): void {
     this.passengers.settle(node);
-    if (this.#edgesLeft[node] === 0) this.#ancestry.release(node);
+    if (this.#ancestry.spans[SPAN * node + EDGES_LEFT] === 0) this.#ancestry.release(node);
   }
 }

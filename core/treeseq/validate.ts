@@ -1,17 +1,21 @@
 import { NONE, rowError, type Tables } from "../formats/tables/tables.ts";
 import { InputError } from "../runtime/errors.ts";
 import { ChildEdges } from "./child_edges.ts";
+import { EdgeSurvey } from "./edge_survey.ts";
+import { othersAreSorted } from "./sort_tables.ts";
 
-/** What the checks learn about the edges. */
-export interface CheckedEdges {
-  /** Per node, how many edges lead from it to a parent. */
-  readonly edgesAbove: Int32Array;
+/** What the checks learn on their way. */
+export interface Checked {
+  /** Whether tskit takes the tables without sorting them. */
+  readonly isSorted: boolean;
+  /** The start of an `Ancestry`, with the count of each node's edges to parents. */
+  readonly spans: Int32Array;
   /** Those edges, which are grouped when first asked for. */
   readonly byChild: () => ChildEdges;
 }
 
 /** Checks all that tskit requires but order. */
-export function validate(tables: Tables): CheckedEdges {
+export function validate(tables: Tables): Checked {
   const { sequenceLength, source, nodes, edges, migrations, populations, individuals } = tables;
   if (!(sequenceLength > 0 && sequenceLength < Infinity)) {
     const place = source ? `${source}: ` : "";
@@ -22,17 +26,14 @@ export function validate(tables: Tables): CheckedEdges {
   checkIds(tables, "nodes", "individual", nodes.columns.individual, NONE, individuals);
   let grouped: ChildEdges | undefined;
   const byChild = (): ChildEdges => grouped ??= new ChildEdges(tables);
-  const edgesAbove = new Int32Array(nodes.length);
-  if (!edgesArePlainlyValid(tables, edgesAbove)) {
+  const { rowsAreValid, isPlainlyDisjoint, isSorted, spans } = new EdgeSurvey(tables);
+  if (!rowsAreValid) {
     checkIds(tables, "edges", "parent", edges.columns.parent, 0, nodes);
     checkIds(tables, "edges", "child", edges.columns.child, 0, nodes);
     checkIntervals(tables, "edges");
     checkEdgeTimes(tables);
-    checkOverlaps(tables, byChild());
-    edgesAbove.forEach((_, node) =>
-      edgesAbove[node] = byChild().start[node + 1] - byChild().start[node]
-    );
   }
+  if (!isPlainlyDisjoint) checkOverlaps(tables, byChild());
   checkSites(tables);
   checkMutations(tables, byChild);
   checkMutationTimes(tables);
@@ -42,26 +43,7 @@ export function validate(tables: Tables): CheckedEdges {
   checkIds(tables, "migrations", "source", migrations.columns.source, 0, populations);
   checkIds(tables, "migrations", "dest", migrations.columns.dest, 0, populations);
   checkIndividuals(tables);
-  return { edgesAbove, byChild };
-}
-
-/**
- * One quick pass, which counts each child's edges. It passes valid tables in which each edge lies
- * to one side of all its child's earlier ones, as a forward simulator's mostly do.
- */
-function edgesArePlainlyValid(tables: Tables, edgesAbove: Int32Array): boolean {
-  const { left, right, parent, child } = tables.edges.columns, { time } = tables.nodes.columns;
-  const end = tables.sequenceLength, hull = new Int32Array(2 * time.length);
-  for (let row = 0; row < parent.length; row++) {
-    const node = child[row], from = left[row], to = right[row];
-    if (node >>> 0 >= time.length || parent[row] >>> 0 >= time.length) return false;
-    if (!(time[parent[row]] > time[node] && from >= 0 && from < to && to <= end)) return false;
-    if (edgesAbove[node]++ === 0) hull[2 * node] = hull[2 * node + 1] = row;
-    else if (to <= left[hull[2 * node]]) hull[2 * node] = row;
-    else if (from >= right[hull[2 * node + 1]]) hull[2 * node + 1] = row;
-    else return false;
-  }
-  return true;
+  return { isSorted: isSorted && othersAreSorted(tables), spans, byChild };
 }
 
 function checkFinite(tables: Tables, table: string, time: Float64Array): void {

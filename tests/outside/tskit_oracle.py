@@ -57,6 +57,11 @@ def compare(case):
         tables.sort()
         tables.deduplicate_sites()
         tables.sort()
+    tables.build_index()
+    try:
+        tables.compute_mutation_parents()
+    except tskit.LibraryError:  # A mutation comes before the one above it.
+        tables.sort(edge_start=tables.edges.num_rows)
         tables.build_index()
         tables.compute_mutation_parents()
     options = {re.sub("[A-Z]", lambda m: "_" + m[0].lower(), k): v for k, v in case["options"].items()}

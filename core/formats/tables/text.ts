@@ -82,9 +82,12 @@ class RowReader {
   /** Per column of the file, the table's name for it, if it has one. */
   readonly #columns: (string | undefined)[];
   readonly #isTabbed: boolean;
+  /** R and spreadsheets quote the header, and then the text in the rows. */
+  readonly #isQuoted: boolean;
 
   constructor(text: string, tables: Tables, fail: Fail) {
     this.#isTabbed = text.includes("\t");
+    this.#isQuoted = text.trimStart().startsWith('"');
     const header = this.#header = this.#split(text.toLowerCase());
     const name = SIGNATURES.find(([, needed]) => needed.every((c) => header.includes(c)))?.[0] ??
       (header.every((c) => c === "id" || c === "metadata") ? "populations" : undefined);
@@ -144,9 +147,13 @@ class RowReader {
 
   /** Tabs separate columns, which may then be empty; in a line without tabs, spaces do. */
   #split(text: string): string[] {
-    return this.#isTabbed && text.includes("\t")
+    const fields = this.#isTabbed && text.includes("\t")
       ? text.split("\t").map((field) => field.trim())
       : text.trim().replace(/\s*,\s*/g, ",").split(/\s+/);
+    if (!this.#isQuoted) return fields;
+    return fields.map((field) =>
+      /^".*"$/.test(field) ? field.slice(1, -1).replaceAll('""', '"') : field
+    );
   }
 }
 

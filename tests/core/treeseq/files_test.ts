@@ -44,7 +44,7 @@ Deno.test("edgeset rows and text as people type it give the same tables", async 
   ]);
   const typed = await readTables([
     bytes("# edgesets\r\nLeft  Right  Parent  Children\r\n\r\n 0.0  7e0  2  0, 1  "),
-    bytes("\ufeffid is_sample time\r0 TRUE 0\r1 1 0\r2 0 1.5\r"),
+    bytes('\ufeff"id" "is_sample" "time"\r"0" TRUE 0\r1 1 0\r2 0 1.5\r'),
   ]);
   assert.deepEqual(contents(typed), contents(clean));
   assert.equal(typed.sequenceLength, 7);

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { wrightFisher } from "../../../bench/wright_fisher.ts";
 import { allTables } from "../../../core/formats/tables/tables.ts";
 import { rowNumbers, sortRows } from "../../../core/runtime/sort.ts";
-import { isSorted } from "../../../core/treeseq/sort_tables.ts";
+import { validate } from "../../../core/treeseq/validate.ts";
 import { simplify, Tables } from "../../../mod.ts";
 import * as model from "../../reference/treeseq.ts";
 import { checkSeeds, pick, range } from "../../support/properties.ts";
@@ -17,7 +17,7 @@ async function checkAgainstModel(input, options) {
     result = await simplify(input, options),
     { tables, nodeMap } = result;
   assert.deepEqual(contents(input), before);
-  assert.ok(isSorted(tables));
+  assert.ok(validate(tables).isSorted);
   const edges = rowsOf(tables.edges), samples = options.samples.map((node) => nodeMap[node]);
   assert.deepEqual(
     samples,
