@@ -1,5 +1,6 @@
 /** Runs the named benchmarks, or all of them: `deno task bench [NAME...]`. */
 import { cpus, totalmem } from "node:os";
+import { blocksCohort, blocksSpeed, blocksTrailing } from "./blocks.ts";
 import { alignments, building, outbreaks, zilla } from "./deep_search.ts";
 import { scale, scores, speed } from "./default_search.ts";
 import { THREADS } from "./measure.ts";
@@ -23,6 +24,9 @@ const BENCHMARKS: Record<string, Benchmark> = {
   methods: { run: methods, needsData: true },
   building: { run: besideMatOptimize(building), needsData: true },
   simplify: { run: simplifySpeed, needsData: false },
+  blocks: { run: blocksSpeed, needsData: true },
+  "blocks-cohort": { run: blocksCohort, needsData: false },
+  "blocks-trailing": { run: blocksTrailing, needsData: false },
   "simplify-growth": { run: simplifyGrowth, needsData: false },
 };
 

@@ -4,6 +4,7 @@ import { formatNewick } from "../core/formats/newick/write.ts";
 import { ownSet, siteOf } from "../core/parsimony/changes.ts";
 import { dataOf } from "../core/parsimony/tree.ts";
 import { Random } from "../core/runtime/random.ts";
+import { generateGvcf, randomBases } from "./generate_gvcf.ts";
 import { examplePopulation } from "./example_population.ts";
 import { writeTables } from "../core/treeseq/io.ts";
 import { simulateOutbreak } from "../core/parsimony/simulate.ts";
@@ -50,3 +51,9 @@ await Deno.writeFile(
   new URL("../examples/population.trees", import.meta.url),
   writeTables(await examplePopulation()),
 );
+
+const genome = randomBases(6000, 3);
+await save("reference.fa", [">chr1", ...genome.match(/.{1,60}/g)!]);
+for (const seed of [1, 2, 3]) {
+  await save(`sample${seed}.g.vcf`, generateGvcf(`sample${seed}`, genome, seed));
+}

@@ -16,6 +16,7 @@ const COMMANDS: Record<string, [string, () => Promise<CommandModule>]> = {
   score: ["report a tree's parsimony score", () => import("./score.ts")],
   devices: ["check and time the GPU against the CPU", () => import("./devices.ts")],
   simplify: ["reduce a tree sequence to some samples' history", () => import("./simplify.ts")],
+  blocks: ["fuse, index and query gVCF reference blocks", () => import("./blocks.ts")],
 };
 
 /** Runs a command line, and returns its exit code. */

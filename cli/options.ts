@@ -51,6 +51,15 @@ export function duration(text: string): number {
   );
 }
 
+/** Bytes, from text such as `512M`, `1.5G` or `64KiB`. */
+export function byteSize(text: string): number {
+  const [, size, unit] = /^(\d+\.?\d*|\.\d+) *([KMGT]?)(?:i?B)?$/i.exec(text.trim()) ?? [];
+  if (+size > 0) {
+    return Math.ceil(+size * 1024 ** (unit ? "KMGT".indexOf(unit.toUpperCase()) + 1 : 0));
+  }
+  throw new InvalidArgumentError("Give a size such as 512M or 4G.");
+}
+
 /** For an option that may be given several times. */
 export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];

@@ -1,5 +1,9 @@
 import { encodeText, writeOutputs } from "../core/runtime/output.ts";
+import { formatBytes } from "../core/runtime/errors.ts";
+import { fileSize } from "../core/runtime/seekable.ts";
 import type { CommonFlags } from "./options.ts";
+
+export { formatBytes };
 
 const BAR_WIDTH = 20;
 /** The least time between two redraws on a terminal, and between two plain lines elsewhere. */
@@ -34,6 +38,16 @@ export class Reporter {
     barIsShown = true;
   }
 
+  /** A listener for the bytes read of `paths`. It shows a bar if their sizes are known. */
+  readingProgress(text: string, paths: readonly string[]): (progress: { bytes: number }) => void {
+    const total = paths.reduce((sum, path) => sum + (fileSize(path) ?? NaN), 0);
+    return ({ bytes }) =>
+      this.progress(
+        `${text}, ${formatBytes(bytes)}`,
+        total > 0 ? Math.min(1, bytes / total) : undefined,
+      );
+  }
+
   note(text: string): void {
     if (!this.flags.quiet) print(text);
   }
@@ -61,6 +75,19 @@ export function printError(message: string): void {
 /** A whole number with its thousands set off. `Intl` would add to the start-up time. */
 export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** The lines of a table: the first column to the left, and the others to the right. */
+export function alignColumns(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, i) =>
+    rows.reduce((most, row) => Math.max(most, row[i].length), 0)
+  );
+  return rows.map((row) =>
+    `${
+      row.map((cell, i) => i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i])).join("  ")
+        .trimEnd()
+    }\n`
+  );
 }
 
 /** The seconds since the process began, to the millisecond. */

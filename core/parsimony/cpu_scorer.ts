@@ -1,6 +1,6 @@
 import { coalesce } from "../runtime/coalesce.ts";
 import { UsageError } from "../runtime/errors.ts";
-import { WorkerPool } from "../runtime/worker_pool.ts";
+import { threadCount, WorkerPool } from "../runtime/worker_pool.ts";
 import { isCostly, siteOf } from "./changes.ts";
 import type { Columns } from "./dense/columns.ts";
 import type { DenseJob } from "./dense/jobs.ts";
@@ -26,7 +26,7 @@ export class CpuScorer implements Scorer {
   /** Jobs of different callers go to the pool together, or each would stay on this thread. */
   readonly #dense = coalesce((jobs: DenseJob[]) => Array.fromAsync(this.#pool.map(jobs)));
 
-  constructor(threads: number = navigator.hardwareConcurrency, reason: string = "as asked") {
+  constructor(threads: number = threadCount(), reason: string = "as asked") {
     if (!Number.isInteger(threads) || threads < 1) {
       throw new UsageError(`threads is ${threads}; give a whole number from 1 up`);
     }

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import type { Transform } from "node:stream";
 import { createGunzip, createGzip } from "node:zlib";
+import { BGZF_END, type BgzfCodec, isBgzf } from "./bgzf.ts";
 import { causeOf, CoppiceError, InputError } from "./errors.ts";
 
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
@@ -9,18 +10,15 @@ const CHUNK_SIZE = 1 << 18;
 /** On trees, 5% larger than the default level and over a third quicker. */
 const GZIP_LEVEL = 4;
 
-const DECODERS: readonly [string, number[], (chunks: Chunks) => AsyncIterable<Uint8Array>][] = [
-  // `DecompressionStream` fails on gzip files of several members, which every BGZF file is.
-  ["gzip", [0x1f, 0x8b], (chunks) => pipe(chunks, createGunzip({ chunkSize: CHUNK_SIZE }))],
-  ["xz", [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0x00], decodeXz],
-];
-
-/** The empty block that closes a BGZF file: a cut between two blocks is valid gzip without it. */
-const BGZF_END = "1f8b08040000000000ff0600424302001b0003000000000000000000";
+const GZIP_MAGIC = [0x1f, 0x8b], XZ_MAGIC = [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0x00];
 
 export function startsWith(bytes: Uint8Array, prefix: ArrayLike<number>): boolean {
   for (let i = 0; i < prefix.length; i++) if (bytes[i] !== prefix[i]) return false;
   return true;
+}
+
+export function compressionOf(head: Uint8Array): "gzip" | "xz" | undefined {
+  return startsWith(head, GZIP_MAGIC) ? "gzip" : startsWith(head, XZ_MAGIC) ? "xz" : undefined;
 }
 
 /** The content of `chunks`, whose first bytes are `head`; undefined if it is not compressed. */
@@ -28,16 +26,19 @@ export function decompress(
   name: string,
   head: Uint8Array,
   chunks: AsyncIterable<Uint8Array>,
+  { codec, chunkSize = CHUNK_SIZE }: { codec?: BgzfCodec; chunkSize?: number } = {},
 ): AsyncIterable<Uint8Array> | undefined {
-  const found = DECODERS.find(([, magic]) => startsWith(head, magic));
-  if (!found) return undefined;
-  const [format, , decode] = found;
-  const isBgzf = format === "gzip" && head[3] === 4 && head[12] === 0x42 && head[13] === 0x43;
+  const format = compressionOf(head);
+  if (!format) return undefined;
   return (async function* (): AsyncGenerator<Uint8Array> {
     try {
-      yield* decode(isBgzf ? requireBgzfEnd(chunks) : chunks);
+      const whole = isBgzf(head) ? requireBgzfEnd(chunks) : chunks;
+      if (format === "xz") yield* decodeXz(chunks);
+      else if (codec && isBgzf(head)) yield* codec.inflate(whole);
+      // `DecompressionStream` fails on gzip files of several members, which every BGZF file is.
+      else yield* pipe(whole, createGunzip({ chunkSize }));
     } catch (error) {
-      if (error instanceof CoppiceError) throw error;
+      if (error instanceof CoppiceError || error instanceof DOMException) throw error;
       throw new InputError(
         `${name}: the ${format} data is truncated or damaged (${causeOf(error)}). ` +
           "Copy or download the file again.",

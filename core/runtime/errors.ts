@@ -37,3 +37,12 @@ export function quoteSome(names: readonly string[], shown: number = 5): string {
   const first = names.slice(0, shown).map(quote).join(", ");
   return names.length > shown ? `${first} and ${names.length - shown} more` : first;
 }
+
+/** A size as it appears in a message. */
+export function formatBytes(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log2(Math.max(bytes, 1)) / 10)),
+    size = bytes / 1024 ** power;
+  return power === 0
+    ? `${bytes} bytes`
+    : `${size.toFixed(size < 10 ? 1 : 0)} ${"KMGT"[power - 1]}iB`;
+}

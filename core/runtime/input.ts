@@ -1,3 +1,4 @@
+import type { BgzfCodec } from "./bgzf.ts";
 import { decompress, startsWith } from "./compression.ts";
 import { causeOf, InputError } from "./errors.ts";
 
@@ -20,8 +21,13 @@ export interface InputOptions {
   signal?: AbortSignal;
   /** Told the number of further bytes read, before decompression. */
   onBytes?: (count: number) => void;
+  /** About how many bytes to hold at a time. Lower it when many inputs are open at once. */
+  chunkSize?: number;
+  /** Decompresses BGZF on its threads. */
+  codec?: BgzfCodec;
 }
 
+export const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
 const READ_SIZE = 1 << 18;
 const HEAD_SIZE = 1024;
 /** A file that was compressed twice is common; more layers than this are not. */
@@ -34,27 +40,49 @@ export async function withInput<T>(
   read: (input: Input) => Promise<T>,
   options: InputOptions = {},
 ): Promise<T> {
-  const isPath = typeof source === "string" || source instanceof URL;
-  const name = source === "-" ? "standard input" : isPath ? String(source) : role;
-  const raw = rawChunks(source, name, options);
+  try {
+    using input = await openInput(source, role, options);
+    return await read(input);
+  } catch (error) {
+    options.signal?.throwIfAborted();
+    throw error;
+  }
+}
+
+/** Like `withInput`, for a caller that closes the input itself. */
+export async function openInput(
+  source: DataSource,
+  role: string,
+  options: InputOptions = {},
+): Promise<Input & Disposable> {
+  const name = nameOf(source, role), raw = rawChunks(source, name, options);
+  // Not awaited: a pipe with a read under way would hold up an error until its writer ends.
+  const close = (): void => void raw.return(undefined).catch(() => {});
   try {
     let input = await peek(name, raw);
     for (let layer = 0; layer < MAX_LAYERS; layer++) {
-      const inner = decompress(name, input.head, input.chunks);
+      const inner = decompress(name, input.head, input.chunks, options);
       if (!inner) break;
       input = await peek(name, inner);
     }
     const utf16 = utf16Encoding(input.head);
     if (utf16) input = await peek(name, toUtf8(input.chunks, utf16));
-    else if (startsWith(input.head, [0xef, 0xbb, 0xbf])) input = await peek(name, input.chunks, 3);
-    return await read(input);
+    else if (startsWith(input.head, BYTE_ORDER_MARK)) input = await peek(name, input.chunks, 3);
+    return { ...input, [Symbol.dispose]: close };
   } catch (error) {
-    options.signal?.throwIfAborted();
+    close();
     throw error;
-  } finally {
-    // Not awaited: a pipe with a read under way would hold up the error until its writer ends.
-    raw.return(undefined).catch(() => {});
   }
+}
+
+export function nameOf(source: DataSource, role: string): string {
+  const isPath = typeof source === "string" || source instanceof URL;
+  return source === "-" ? "standard input" : isPath ? String(source) : role;
+}
+
+/** One source or several, as a list. */
+export function listOf(sources: DataSource | readonly DataSource[]): readonly DataSource[] {
+  return Array.isArray(sources) ? sources : [sources as DataSource];
 }
 
 /** All the bytes of an input. */
@@ -72,13 +100,13 @@ export function concatenate(parts: readonly Uint8Array[]): Uint8Array {
 async function* rawChunks(
   source: DataSource,
   name: string,
-  { signal, onBytes }: InputOptions,
+  { signal, onBytes, chunkSize = READ_SIZE }: InputOptions,
 ): AsyncGenerator<Uint8Array> {
   const chunks = source instanceof Uint8Array
-    ? [source]
+    ? slices(source, chunkSize)
     : source instanceof ReadableStream
     ? source
-    : fileChunks(source);
+    : fileChunks(source, chunkSize);
   try {
     for await (const chunk of chunks) {
       signal?.throwIfAborted();
@@ -86,21 +114,33 @@ async function* rawChunks(
       yield chunk;
     }
   } catch (error) {
+    signal?.throwIfAborted();
     throw new InputError(`cannot read ${name}: ${causeOf(error)}`, { cause: error });
   }
 }
 
-async function* fileChunks(path: string | URL): AsyncGenerator<Uint8Array> {
+function* slices(bytes: Uint8Array, size: number): Generator<Uint8Array> {
+  for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
+}
+
+async function* fileChunks(path: string | URL, size: number): AsyncGenerator<Uint8Array> {
   const file = path === "-" ? undefined : await Deno.open(path);
+  let buffer = new Uint8Array(0), ahead: Promise<number | null> | undefined;
+  const read = (): Promise<number | null> => {
+    if (buffer.length < size / 4) buffer = new Uint8Array(size);
+    return (file ?? Deno.stdin).read(buffer);
+  };
   try {
-    for (let buffer = new Uint8Array(0);;) {
-      if (buffer.length < READ_SIZE / 4) buffer = new Uint8Array(READ_SIZE);
-      const count = await (file ?? Deno.stdin).read(buffer);
-      if (count === null) return;
-      yield buffer.subarray(0, count);
+    // A regular file's next chunk is read while this one is used. A pipe's might never come.
+    const readsAhead = file && (await file.stat()).isFile;
+    for (let count; (count = await (ahead ?? read())) !== null;) {
+      const chunk = buffer.subarray(0, count);
       buffer = buffer.subarray(count);
+      if (readsAhead) (ahead = read()).catch(() => {});
+      yield chunk;
     }
   } finally {
+    await ahead?.catch(() => {});
     file?.close();
   }
 }
@@ -126,7 +166,7 @@ async function peek(
 }
 
 /** Our text formats all start in ASCII, so UTF-16 shows even without a byte-order mark. */
-function utf16Encoding([a, b, c, d]: Uint8Array): string | undefined {
+export function utf16Encoding([a, b, c, d]: Uint8Array): string | undefined {
   if ((a === 0xff && b === 0xfe) || (a > 0 && b === 0 && c > 0 && d === 0)) return "utf-16le";
   if ((a === 0xfe && b === 0xff) || (a === 0 && b > 0 && c === 0 && d > 0)) return "utf-16be";
   return undefined;

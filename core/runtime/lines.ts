@@ -15,41 +15,120 @@ export function isBlank(byte: number): boolean {
   return byte === SPACE || byte === TAB;
 }
 
-/** Visits each line that is not blank, without its trailing blanks. LF, CRLF and CR end a line. */
-export async function forEachLine(input: Input, visit: LineVisitor): Promise<void> {
-  const pending: Uint8Array[] = [];
-  let number = 0, afterCr = false;
-  const emit = (bytes: Uint8Array, from: number, to: number): void => {
-    number++;
-    while (to > from && (isBlank(bytes[to - 1]) || bytes[to - 1] === END_OF_FILE)) to--;
-    if (to > from) visit(bytes, from, to, number);
-  };
-  const emitPending = (): void => {
-    const line = concatenate(pending.splice(0));
-    emit(line, 0, line.length);
-  };
-  for await (const chunk of input.chunks) {
-    const find = (byte: number, from: number): number => {
-      const at = chunk.indexOf(byte, from);
-      return at < 0 ? chunk.length : at;
-    };
-    for (let from = 0, lf = -1, cr = -1; from < chunk.length;) {
-      if (lf < from) lf = find(LF, from);
-      if (cr < from) cr = find(CR, from);
-      const to = Math.min(lf, cr);
-      if (to === chunk.length) {
-        pending.push(chunk.subarray(from));
-      } else if (pending.length > 0) {
-        pending.push(chunk.subarray(from, to));
-        emitPending();
-      } else if (!(afterCr && lf === from)) {
-        emit(chunk, from, to);
-      }
-      afterCr = to < chunk.length && to === cr;
-      from = to + 1;
-    }
+/**
+ * Steps through the lines that are not blank, without their trailing blanks. LF, CRLF and CR end a
+ * line. Call `next` until it returns false, and then `fill`, until that does too.
+ */
+export class LineCursor {
+  /** The line is `bytes[from..to)`. */
+  bytes: Uint8Array = new Uint8Array(0);
+  from = 0;
+  to = 0;
+  /** The line's number, from 1. */
+  number = 0;
+  /** How many bytes of the input come before the line. */
+  offset = 0;
+  /** Whether the input ended in this line, with no line end. */
+  isUnterminated = false;
+  readonly #chunks: AsyncIterator<Uint8Array>;
+  #chunk: Uint8Array = new Uint8Array(0);
+  #chunkOffset = 0;
+  #at = 0;
+  #afterCr = false;
+  #isOver = false;
+  /** The start of a line that earlier chunks hold. */
+  readonly #carried: Uint8Array[] = [];
+  #carriedSize = 0;
+
+  constructor(input: Pick<Input, "name" | "chunks">) {
+    this.#chunks = (async function* (): AsyncGenerator<Uint8Array> {
+      yield* input.chunks;
+    })();
   }
-  emitPending();
+
+  /** Takes the next chunk. Returns false if the input has no more lines. */
+  async fill(): Promise<boolean> {
+    if (this.#isOver) return false;
+    const { done, value } = await this.#chunks.next();
+    this.#chunkOffset += this.#chunk.length;
+    this.#isOver = this.isUnterminated = Boolean(done);
+    this.#chunk = done ? Uint8Array.of(LF) : value;
+    this.#at = 0;
+    return true;
+  }
+
+  /** Moves to the next line. Returns false if the chunk has no more whole ones. */
+  next(): boolean {
+    const chunk = this.#chunk;
+    while (this.#at < chunk.length) {
+      const start = this.#at;
+      const end = lineEnd(chunk, start), endsCrLf = this.#afterCr && chunk[start] === LF;
+      this.#afterCr = end < chunk.length && chunk[end] === CR;
+      this.#at = end + 1;
+      if (endsCrLf) continue;
+      if (end === chunk.length) this.#carry(chunk.subarray(start));
+      else if (this.#take(start, end)) return true;
+    }
+    return false;
+  }
+
+  /** Where the next line starts in `bytes`, or -1 if it does not. */
+  get resumeAt(): number {
+    return this.bytes === this.#chunk && !this.#afterCr ? this.#at : -1;
+  }
+
+  /** Passes over lines from `resumeAt` to `to`, which the caller has read for itself. */
+  skip(to: number, lines: number): void {
+    this.#at = to;
+    this.number += lines;
+  }
+
+  #carry(part: Uint8Array): void {
+    this.#carried.push(part);
+    this.#carriedSize += part.length;
+  }
+
+  #take(from: number, to: number): boolean {
+    let bytes = this.#chunk;
+    this.number++;
+    this.offset = this.#chunkOffset + from - this.#carriedSize;
+    if (this.#carriedSize > 0) {
+      bytes = concatenate([...this.#carried.splice(0), bytes.subarray(from, to)]);
+      [from, to, this.#carriedSize] = [0, bytes.length, 0];
+    }
+    while (to > from && (isBlank(bytes[to - 1]) || bytes[to - 1] === END_OF_FILE)) to--;
+    this.bytes = bytes;
+    this.from = from;
+    this.to = to;
+    return to > from;
+  }
+}
+
+/** Visits each line that a `LineCursor` gives. */
+export async function forEachLine(input: Input, visit: LineVisitor): Promise<void> {
+  const lines = new LineCursor(input);
+  while (await lines.fill()) {
+    while (lines.next()) visit(lines.bytes, lines.from, lines.to, lines.number);
+  }
+}
+
+function lineEnd(bytes: Uint8Array, from: number): number {
+  for (let at = from; at < bytes.length; at++) if (bytes[at] === LF || bytes[at] === CR) return at;
+  return bytes.length;
+}
+
+/** Whether two parts of byte arrays are equal. */
+export function sameBytes(
+  a: Uint8Array,
+  from: number,
+  to: number,
+  b: Uint8Array,
+  start: number,
+  end: number,
+): boolean {
+  if (to - from !== end - start) return false;
+  for (let i = from, j = start; i < to; i++, j++) if (a[i] !== b[j]) return false;
+  return true;
 }
 
 /** Decodes text that names something, where a guess at another encoding could merge two names. */

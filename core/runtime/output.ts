@@ -6,6 +6,8 @@ import { causeOf, CoppiceError, InputError } from "./errors.ts";
 export interface Output {
   readonly path: string;
   readonly chunks: Chunks;
+  /** The chunks are written as they are, whatever the extension. */
+  readonly isEncoded?: boolean;
 }
 
 const TEXT_CHUNK_SIZE = 1 << 16;
@@ -26,9 +28,10 @@ export async function writeOutputs(outputs: readonly Output[]): Promise<void> {
   const staged: { path: string; temporary: string; target: string }[] = [];
   const streams: Output[] = [];
   try {
-    for (const { path, chunks: plain } of outputs) {
+    for (const { path, chunks: plain, isEncoded } of outputs) {
       await naming(path, async () => {
-        const chunks = /\.gz$/i.test(path) ? gzip(plain) : plain, target = await locate(path);
+        const chunks = !isEncoded && /\.gz$/i.test(path) ? gzip(plain) : plain,
+          target = await locate(path);
         if (target) staged.push({ path, temporary: await stage(target, chunks), target });
         else streams.push({ path, chunks });
       });
@@ -59,6 +62,11 @@ export function* encodeText(parts: Iterable<string>): Generator<Uint8Array> {
     text = "";
   }
   yield encoder.encode(text);
+}
+
+/** A chunk that is made when its turn comes, such as the index of the output before it. */
+export function* lazily(make: () => Uint8Array): Generator<Uint8Array> {
+  yield make();
 }
 
 /** Whether an error came from a reader that closed its end of a pipe. */
@@ -109,8 +117,18 @@ async function stage(target: string, chunks: Chunks): Promise<string> {
 }
 
 async function writeChunks(file: Pick<Deno.FsFile, "write">, chunks: Chunks): Promise<void> {
-  for await (const chunk of chunks) {
+  const write = async (chunk: Uint8Array): Promise<void> => {
     for (let at = 0; at < chunk.length;) at += await file.write(chunk.subarray(at));
+  };
+  // A chunk is written while the next one is made.
+  let writing = Promise.resolve();
+  try {
+    for await (const chunk of chunks) {
+      await writing;
+      (writing = write(chunk)).catch(() => {});
+    }
+  } finally {
+    await writing;
   }
 }
 

@@ -1,6 +1,8 @@
 import { causeOf, InputError } from "./errors.ts";
 import type { DataSource } from "./input.ts";
 
+const COPY_SLACK_MS = 2000;
+
 /** Bytes that can be read in any order, as they are stored. */
 export interface Seekable extends Disposable {
   readonly name: string;
@@ -71,4 +73,29 @@ export function fileSize(path: string | URL): number | undefined {
 
 function endsEarly(name: string): InputError {
   return new InputError(`${name}: the file ends early. Is it truncated?`);
+}
+
+/** When a file was last changed, in milliseconds; undefined if that is not known. */
+export function modifiedAt(path: string | URL): number | undefined {
+  try {
+    return Deno.statSync(path).mtime?.getTime();
+  } catch {
+    return undefined;
+  }
+}
+
+/** The path of an index beside `source`, if there is one that is not older than it. */
+export function companion(source: DataSource, extension: string): string | URL | undefined {
+  if (source === "-" || !(typeof source === "string" || source instanceof URL)) return undefined;
+  const path = source instanceof URL ? new URL(source.href + extension) : source + extension;
+  // Files that are copied together differ by a moment, in either direction.
+  return (modifiedAt(path) ?? NaN) >= (modifiedAt(source) ?? NaN) - COPY_SLACK_MS
+    ? path
+    : undefined;
+}
+
+/** Whether a source can be opened a second time, as a pipe or a stream cannot. */
+export function canReadTwice(source: DataSource): boolean {
+  return source instanceof Uint8Array ||
+    (source !== "-" && !(source instanceof ReadableStream) && fileSize(source) !== undefined);
 }

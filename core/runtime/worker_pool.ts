@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import { BackendError, causeOf } from "./errors.ts";
+import { BackendError, causeOf, UsageError } from "./errors.ts";
 
 /** Jobs queued on each worker, so that it stays busy while the calling thread does a job. */
 const QUEUE_DEPTH = 3;
@@ -20,6 +20,12 @@ interface Lane<Result> {
 
 /** How long the calling thread works before timers, signals and messages get a turn. */
 const BREATH_MS = 30;
+
+/** The threads to use: as many as asked for, or all cores. */
+export function threadCount(threads: number = navigator.hardwareConcurrency): number {
+  if (Number.isInteger(threads) && threads >= 1) return threads;
+  throw new UsageError(`threads must be a whole number from 1 up, not ${threads}`);
+}
 
 /** Long synchronous work asks `isDue` now and then, and if so awaits `breathe`. */
 export class Pacer {
@@ -101,6 +107,42 @@ export class WorkerPool<Job, Result> {
     }
   }
 
+  /**
+   * Like `map`, for jobs that are still being made. The calling thread takes one only when it would
+   * otherwise wait. A job's state must not be shared, since the results may be left unread.
+   */
+  async *stream(jobs: AsyncIterable<Job> | Iterable<Job>): AsyncGenerator<Result> {
+    const tickets: Ticket<Result>[] = [], cancelled = new Int32Array(new SharedArrayBuffer(4));
+    const take = ({ reply }: Ticket<Result>): Result => {
+      if (reply && "result" in reply) return reply.result;
+      throw new BackendError(`a worker failed: ${(reply as { failure: string }).failure}`);
+    };
+    let count = 0;
+    for await (const job of jobs) {
+      if (tickets.length > 0) await setImmediate();
+      // The first job stays here, so that a small input starts no worker.
+      const lane = count++ > 0 && this.#freeLane(QUEUE_DEPTH), ticket: Ticket<Result> = {};
+      if (lane) {
+        lane.worker.postMessage({ job, cancelled });
+        lane.queue.push(ticket);
+      } else {
+        ticket.reply = await this.#workHere({ job, cancelled });
+      }
+      tickets.push(ticket);
+      // One result per job while there is room, so that the workers' queues stay full.
+      while (!tickets[0].reply && tickets.length > 2 * QUEUE_DEPTH * this.threads) {
+        await this.#anyReply();
+      }
+      if (tickets[0].reply && (!lane || tickets.length > QUEUE_DEPTH * (this.threads - 1))) {
+        yield take(tickets.shift()!);
+      }
+    }
+    for (const ticket of tickets) {
+      while (!ticket.reply) await this.#anyReply();
+      yield take(ticket);
+    }
+  }
+
   close(): void {
     for (const lane of [...this.#lanes]) this.#retire(lane, "the pool was closed");
   }
@@ -157,8 +199,11 @@ export class WorkerPool<Job, Result> {
   }
 }
 
-/** Answers a `WorkerPool` from inside a worker. */
-export function serve<Job, Result>(work: Work<Job, Result>): void {
+/** Answers a `WorkerPool` from inside a worker. `handOver` names a result's buffers to move, not copy. */
+export function serve<Job, Result>(
+  work: Work<Job, Result>,
+  handOver: (result: Result) => ArrayBufferLike[] = () => [],
+): void {
   const scope = globalThis as unknown as Worker;
   const answer = ({ job, cancelled }: Message<Job>): Reply<Result> => {
     try {
@@ -171,6 +216,8 @@ export function serve<Job, Result>(work: Work<Job, Result>): void {
       return { failure: causeOf(error) };
     }
   };
-  scope.onmessage = (event: MessageEvent<Message<Job>>): void =>
-    scope.postMessage(answer(event.data));
+  scope.onmessage = (event: MessageEvent<Message<Job>>): void => {
+    const reply = answer(event.data);
+    scope.postMessage(reply, "result" in reply ? handOver(reply.result) as ArrayBuffer[] : []);
+  };
 }

@@ -1,5 +1,6 @@
 import { rowOf } from "../formats/tables/table.ts";
 import { NONE, type Tables } from "../formats/tables/tables.ts";
+import { columnLine } from "../formats/vcf_header.ts";
 import { quote, UsageError } from "../runtime/errors.ts";
 import { LocalTree } from "./local_tree.ts";
 
@@ -69,7 +70,6 @@ function* lines(
 }
 
 function header(contig: string, length: number, columns: VcfColumn[]): string[] {
-  const samples = columns.length > 0 ? ["FORMAT", ...columns.map(({ name }) => name)] : [];
   return [
     "##fileformat=VCFv4.3",
     "##source=coppice simplify",
@@ -77,7 +77,7 @@ function header(contig: string, length: number, columns: VcfColumn[]): string[] 
     `##contig=<ID=${contig},length=${length}>`,
     '##INFO=<ID=STATES,Number=R,Type=String,Description="The states that the alleles stand for">',
     '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
-    ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", ...samples].join("\t"),
+    columnLine(columns.map(({ name }) => name)),
   ].map((line) => `${line}\n`);
 }
 

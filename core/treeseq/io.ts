@@ -5,7 +5,7 @@ import { gather } from "../formats/tables/table.ts";
 import { type TableName, Tables, withParts } from "../formats/tables/tables.ts";
 import { readTextTable } from "../formats/tables/text.ts";
 import { InputError, quoteSome, UsageError } from "../runtime/errors.ts";
-import { type DataSource, type Input, readAll, withInput } from "../runtime/input.ts";
+import { type DataSource, type Input, listOf, readAll, withInput } from "../runtime/input.ts";
 import { openSeekable, readSome, seekableBytes } from "../runtime/seekable.ts";
 import { rowNumbers } from "../runtime/sort.ts";
 import { indexEdges, sortedEdgeRows } from "./edge_order.ts";
@@ -45,7 +45,7 @@ export async function readTables(
   sources: DataSource | readonly DataSource[],
   options: ReadTablesOptions = {},
 ): Promise<Tables> {
-  const list: readonly DataSource[] = Array.isArray(sources) ? sources : [sources];
+  const list = listOf(sources);
   const fromArrays = (name: string, arrays: Arrays): Tables => {
     if (list.length > 1 || options.sequenceLength !== undefined) {
       throw new UsageError(`${name} is a whole tree sequence: give no other input and no length`);

@@ -1,0 +1,152 @@
+import { TrailingStart } from "../core/blocks/trailing_start.ts";
+import { BgzfCodec } from "../core/runtime/bgzf.ts";
+import { readAll, withInput } from "../core/runtime/input.ts";
+import { encodeText, writeOutputs } from "../core/runtime/output.ts";
+import { Random } from "../core/runtime/random.ts";
+import { generateGvcf, randomBases } from "./generate_gvcf.ts";
+import {
+  coppiceCommand,
+  measure,
+  type Measured,
+  medians,
+  ratio,
+  seconds,
+  table,
+  THREADS,
+  verdict,
+} from "./measure.ts";
+import { findPeer } from "./peers.ts";
+import { DATA } from "./public_trees.ts";
+
+const COPIES = 13, GROUPS = "PASS:GQ>=40; PASS:GQ>=30; PASS:GQ>=20; PASS:-";
+/** What the docs allow beyond `--max-memory`, in MiB. */
+const OVERHEAD = 200;
+
+/** One real gVCF, repeated under several contig names. */
+export async function blocksSpeed(folder: string): Promise<void> {
+  const hasPeer = await findPeer("bcftools"), plain = `${folder}/in.vcf`;
+  const lines = new TextDecoder().decode(
+    await withInput(`${DATA}/gvcf/gatk/HG00268.g.vcf.gz`, "", readAll),
+  ).trimEnd().split("\n");
+  const header = lines.filter((line) => line.startsWith("#")), records = lines.slice(header.length);
+  function* text(): Generator<string> {
+    for (const line of header) {
+      if (!line.startsWith("##contig=<ID=")) yield `${line}\n`;
+      else for (let copy = 0; copy < COPIES; copy++) yield `${line.replace("ID=", `ID=${copy}`)}\n`;
+    }
+    for (let copy = 0; copy < COPIES; copy++) for (const line of records) yield `${copy}${line}\n`;
+  }
+  using codec = new BgzfCodec(THREADS);
+  await writeOutputs([
+    { path: plain, chunks: encodeText(text()) },
+    {
+      path: `${plain}.gz`,
+      chunks: codec.deflate(encodeText(text()), undefined, 6),
+      isEncoded: true,
+    },
+  ]);
+  const row = table(
+    `blocks fuse, ${(COPIES * records.length).toLocaleString("en")} records, bands 20, 30, 40`,
+    ...["Files", "coppice", "On one thread", "bcftools +gvcfz", "2×", "Peak MiB"],
+  );
+  for (const [label, extension, type] of [["text", "", "v"], ["BGZF", ".gz", "z"]]) {
+    const input = plain + extension, output = `${folder}/out.vcf${extension}`;
+    const command = coppiceCommand("blocks", "fuse", input, "-b", "20,30,40", "-o", output);
+    const [ours, alone, theirs] = await medians(5, [
+      () => measure(command),
+      () => measure([...command, "-T", "1"]),
+      ...hasPeer
+        ? [() => measure(["bcftools", "+gvcfz", input, "-g", GROUPS, `-O${type}`, "-o", output])]
+        : [],
+    ]);
+    row(
+      label,
+      seconds(ours),
+      seconds(alone),
+      theirs ? seconds(theirs) : "",
+      theirs ? ratio(theirs, ours, 2) : "",
+      ours.memory,
+    );
+  }
+}
+
+/** Generated samples, of which the first has a single block as long as the contig. */
+export async function blocksCohort(folder: string): Promise<void> {
+  const genome = randomBases(100_000, 1), list = `${folder}/list`, paths: string[] = [];
+  using codec = new BgzfCodec(1);
+  for (let i = 0; i < 2000; i++) {
+    const lines = generateGvcf(`s${i}`, genome, i, i === 0).map((line) => `${line}\n`);
+    paths.push(`${folder}/s${i}.g.vcf.gz`);
+    await Deno.writeFile(paths[i], ReadableStream.from(codec.deflate(encodeText(lines))));
+  }
+  const row = table(
+    "blocks fuse, a generated cohort",
+    ...[
+      "Input",
+      "Samples",
+      "--max-memory",
+      "Time",
+      "Per 100 samples",
+      "On disk, MiB",
+      "Peak MiB",
+      `Cap + ${OVERHEAD}`,
+    ],
+  );
+  const fuse = async (
+    label: string,
+    samples: number,
+    cap: number,
+    ...args: string[]
+  ): Promise<Measured> => {
+    const run = await measure(coppiceCommand("blocks", "fuse", "--max-memory", `${cap}M`, ...args));
+    const onDisk = JSON.parse(run.stdout).temporaryBytes / 2 ** 20,
+      each = { seconds: 100 * run.seconds / samples };
+    row(
+      label,
+      samples,
+      `${cap}M`,
+      seconds(run),
+      seconds(each),
+      onDisk,
+      run.memory,
+      verdict(run.memory <= cap + OVERHEAD),
+    );
+    return run;
+  };
+  const sparse = `${folder}/cohort.vcf.gz`;
+  for (
+    const [samples, cap] of [[200, 64], [500, 64], [1000, 64], [2000, 16], [2000, 512], [2000, 64]]
+  ) {
+    await Deno.writeTextFile(list, paths.slice(0, samples).join("\n"));
+    await fuse("gVCFs", samples, cap, "--list", list, "-b", "20,30,40", "-o", sparse);
+  }
+  for (const cap of [16, 64, 512]) {
+    await fuse("one sparse VCF", 2000, cap, sparse, "-b", "20", "-o", `${folder}/again.vcf.gz`);
+  }
+}
+
+export function blocksTrailing(): Promise<void> {
+  const row = table(
+    "The trailing start, ns per locus",
+    "Samples",
+    "Blocks per locus",
+    "Scan",
+    "Tournament",
+    "Chosen by density",
+  );
+  for (const [samples, changes] of [[50, 2], [50, 20], [2000, 2], [2000, 20], [2000, 200]]) {
+    const times = (["scan", "tree", undefined] as const).map((method) => {
+      const trailing = new TrailingStart(samples, method),
+        random = new Random(1),
+        loci = 4e7 / (samples + 50 * changes);
+      const began = performance.now();
+      for (let locus = 0; locus < loci; locus++) {
+        for (let i = 1; i < changes; i++) trailing.set(random.below(samples), locus);
+        trailing.set(trailing.first(), locus);
+      }
+      return (performance.now() - began) * 1e6 / loci;
+    });
+    row(samples, changes, ...times);
+  }
+  return Promise.resolve();
+}

@@ -1,0 +1,38 @@
+import { ALT, FORMAT, REF, SAMPLES, type VcfRecord } from "../formats/vcf.ts";
+import { sameBytes } from "../runtime/lines.ts";
+
+const ascii = (text: string): Uint8Array => new TextEncoder().encode(text);
+export const END_KEY = ascii("END=");
+/** The ALT columns of a block. */
+const BLOCK_ALTS = ["<NON_REF>", "<*>", ".", "<X>"].map(ascii);
+const COLON = 58, DIGIT_1 = 49, DIGIT_9 = 57, G = 71, T = 84;
+
+/** The last position that a record covers. */
+export function endOf(record: VcfRecord): number {
+  const end = record.infoCount(END_KEY), { position, starts } = record;
+  if (end < 0) return position + Math.max(0, starts[REF + 1] - starts[REF] - 2);
+  if (end < position) throw record.error(`END is ${end}, which is before POS, ${position}.`);
+  return end;
+}
+
+/** Whether a single-sample record is a reference block: no real ALT, and none in its genotype. */
+export function isBlock({ bytes, starts, end }: VcfRecord): boolean {
+  let known = 0;
+  while (
+    !sameBytes(
+      bytes,
+      starts[ALT],
+      starts[ALT + 1] - 1,
+      BLOCK_ALTS[known],
+      0,
+      BLOCK_ALTS[known].length,
+    )
+  ) {
+    if (++known === BLOCK_ALTS.length) return false;
+  }
+  if (bytes[starts[FORMAT]] !== G || bytes[starts[FORMAT] + 1] !== T) return true;
+  for (let i = starts[SAMPLES]; i < end && bytes[i] !== COLON; i++) {
+    if (bytes[i] >= DIGIT_1 && bytes[i] <= DIGIT_9) return false;
+  }
+  return true;
+}

@@ -1,0 +1,109 @@
+import { Heap } from "../runtime/heap.ts";
+import { IntList } from "../runtime/int_list.ts";
+import type { ScratchFile } from "../runtime/scratch.ts";
+import {
+  appendEntry,
+  type Batch,
+  type Batches,
+  nextEntry,
+  precedes,
+  takeBatch,
+} from "./entries.ts";
+
+/** What the stages of one job share: a temporary file, and how much each may hold. */
+export interface Workspace {
+  readonly scratch: ScratchFile;
+  /** The bytes of a batch. */
+  readonly batchSize: number;
+  /** How many sorted streams are merged at once. */
+  readonly fanIn: number;
+}
+
+/** Entries that are written to the temporary file, and read back in the same order. */
+export class Run implements Iterable<Batch> {
+  readonly #extents: [position: number, size: number][] = [];
+  #held: IntList | undefined;
+
+  constructor(private readonly workspace: Workspace) {}
+
+  static async of(batches: Batches, workspace: Workspace): Promise<Run> {
+    const run = new Run(workspace);
+    for await (const batch of batches) run.#write(batch);
+    return run;
+  }
+
+  add(words: Int32Array, at: number): void {
+    const held = this.#held ??= new IntList();
+    appendEntry(held, words, at);
+    if (4 * held.length >= this.workspace.batchSize) this.#write(takeBatch(held));
+  }
+
+  /** Writes out what is still in memory. */
+  close(): this {
+    if (this.#held?.length) this.#write(this.#held.view());
+    this.#held = undefined;
+    return this;
+  }
+
+  *[Symbol.iterator](): Generator<Batch> {
+    for (const [position, size] of this.close().#extents) {
+      yield new Int32Array(this.workspace.scratch.read(position, size).buffer);
+    }
+  }
+
+  #write(batch: Batch): void {
+    const bytes = new Uint8Array(batch.buffer, batch.byteOffset, batch.byteLength);
+    this.#extents.push([this.workspace.scratch.append(bytes), bytes.length]);
+  }
+}
+
+/** Merges sorted streams. If they are too many, groups of them go through the temporary file. */
+export async function* mergeEntries(
+  streams: readonly Batches[],
+  workspace: Workspace,
+): AsyncGenerator<Batch> {
+  while (streams.length > workspace.fanIn) {
+    const runs: Run[] = [];
+    for (let first = 0; first < streams.length; first += workspace.fanIn) {
+      runs.push(
+        await Run.of(
+          mergeAtOnce(streams.slice(first, first + workspace.fanIn), workspace),
+          workspace,
+        ),
+      );
+    }
+    streams = runs;
+  }
+  yield* streams.length === 1 ? streams[0] : mergeAtOnce(streams, workspace);
+}
+
+async function* mergeAtOnce(
+  streams: readonly Batches[],
+  { batchSize }: Workspace,
+): AsyncGenerator<Batch> {
+  const iterators = streams.map(async function* (stream): AsyncGenerator<Batch> {
+    for await (const batch of stream) if (batch.length > 0) yield batch;
+  });
+  const batches: Batch[] = [], places = new Int32Array(streams.length), out = new IntList();
+  const heap = new Heap((a, b) => precedes(batches[a], places[a], batches[b], places[b]));
+  const refill = async (stream: number): Promise<void> => {
+    const { done, value } = await iterators[stream].next();
+    batches[stream] = value;
+    places[stream] = 0;
+    if (!done) heap.push(stream);
+  };
+  try {
+    for (let stream = 0; stream < streams.length; stream++) await refill(stream);
+    while (heap.size > 0) {
+      const stream = heap.top, batch = batches[stream];
+      appendEntry(out, batch, places[stream]);
+      places[stream] = nextEntry(batch, places[stream]);
+      if (places[stream] < batch.length) heap.replaceTop(stream);
+      else await refill(heap.pop());
+      if (4 * out.length >= batchSize) yield takeBatch(out);
+    }
+    yield takeBatch(out);
+  } finally {
+    for (const iterator of iterators) await iterator.return(undefined);
+  }
+}

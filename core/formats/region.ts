@@ -1,0 +1,30 @@
+import { quote, quoteSome, UsageError } from "../runtime/errors.ts";
+import { MAX_POSITION } from "./vcf.ts";
+
+/** Part of a contig, from 1, with both ends included. */
+export interface Region {
+  readonly contig: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Reads `chr`, `chr:100`, `chr:100-` or `chr:1,000-2,000`. A known contig's name may hold colons. */
+export function parseRegion(text: string, isContig: (name: string) => boolean): Region {
+  const parts = isContig(text) ? null : /^(.+):([\d,]+)(-([\d,]*))?$/.exec(text.trim());
+  if (!parts) return { contig: text.trim(), start: 0, end: MAX_POSITION };
+  const [, contig, first, dash, last] = parts,
+    number = (digits: string): number => +digits.replaceAll(",", "");
+  const start = number(first), end = !dash ? start : last ? number(last) : MAX_POSITION;
+  if (start > end) throw new UsageError(`the region ${quote(text)} ends before it starts`);
+  return { contig, start, end };
+}
+
+/** The end of a message about a contig that is not among `names`. */
+export function contigHint(contig: string, names: readonly string[]): string {
+  const bare = (name: string): string =>
+    name.toLowerCase().replace(/^chr/, "").replace(/^mt$/, "m");
+  const twin = names.find((name) => bare(name) === bare(contig));
+  return twin
+    ? `It has ${quote(twin)}: the contigs are named in different ways, and must be named alike.`
+    : `It has ${quoteSome(names) || "none"}.`;
+}

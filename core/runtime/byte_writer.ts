@@ -1,0 +1,81 @@
+const encoder = new TextEncoder();
+/** Up to this many bytes, a loop is quicker than making a view to copy. */
+const LOOP_LIMIT = 48;
+
+/** Bytes that are appended to. Any call that adds some may replace `bytes`. */
+export class ByteWriter {
+  bytes: Uint8Array;
+  length = 0;
+
+  constructor(capacity: number = 256) {
+    this.bytes = new Uint8Array(capacity);
+  }
+
+  /** Makes room for `extra` more bytes, and returns `bytes`. */
+  reserve(extra: number): Uint8Array {
+    if (this.length + extra > this.bytes.length) this.#grow(extra);
+    return this.bytes;
+  }
+
+  byte(value: number): void {
+    this.reserve(1)[this.length++] = value;
+  }
+
+  copy(source: Uint8Array, from: number = 0, to: number = source.length): void {
+    const bytes = this.reserve(to - from);
+    if (to - from > LOOP_LIMIT) bytes.set(source.subarray(from, to), this.length);
+    else for (let i = from, at = this.length; i < to; i++) bytes[at++] = source[i];
+    this.length += to - from;
+  }
+
+  text(value: string): void {
+    const bytes = this.reserve(3 * value.length);
+    let i = 0, at = this.length;
+    if (value.length <= LOOP_LIMIT) {
+      for (let code; i < value.length && (code = value.charCodeAt(i)) < 128; i++) {
+        bytes[at++] = code;
+      }
+    }
+    if (i < value.length) at += encoder.encodeInto(value.slice(i), bytes.subarray(at)).written;
+    this.length = at;
+  }
+
+  /** Appends a number in decimal. */
+  number(value: number): void {
+    let rest = value | 0, digits = 1;
+    if (rest !== value || rest < 0) return this.text(String(value));
+    for (let bound = 10; rest >= bound; bound *= 10) digits++;
+    const bytes = this.reserve(digits);
+    for (let at = (this.length += digits) - 1; digits > 0; digits--, at--) {
+      const tens = (rest / 10) | 0;
+      bytes[at] = 48 + rest - 10 * tens;
+      rest = tens;
+    }
+  }
+
+  /** Appends an integer as four bytes, least first. */
+  int32(value: number): void {
+    const bytes = this.reserve(4);
+    for (let shift = 0; shift < 32; shift += 8) bytes[this.length++] = value >> shift;
+  }
+
+  /** The bytes so far, without a copy. */
+  view(): Uint8Array {
+    return this.bytes.subarray(0, this.length);
+  }
+
+  /** A copy of the bytes so far. The writer starts again. */
+  take(): Uint8Array {
+    const taken = this.bytes.slice(0, this.length);
+    this.length = 0;
+    return taken;
+  }
+
+  #grow(extra: number): void {
+    const grown = new Uint8Array(
+      8 * Math.ceil(Math.max(this.length + extra, 2 * this.bytes.length) / 8),
+    );
+    grown.set(this.view());
+    this.bytes = grown;
+  }
+}
