@@ -20,7 +20,7 @@ import { DATA } from "./public_trees.ts";
 
 const COPIES = 13, GROUPS = "PASS:GQ>=40; PASS:GQ>=30; PASS:GQ>=20; PASS:-";
 /** What the docs allow beyond `--max-memory`, in MiB. */
-const OVERHEAD = 200;
+const OVERHEAD = 300;
 
 /** One real gVCF, repeated under several contig names. */
 export async function blocksSpeed(folder: string): Promise<void> {

@@ -2,59 +2,62 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { BAND_KEYS, DEFAULT_MAX_MEMORY, DEFAULT_MAX_OPEN_FILES } from "../core/blocks/options.ts";
 import { fuse } from "./blocks_fuse.ts";
 import { index, lookUp, stats } from "./blocks_inspect.ts";
-import { addCommonOptions, byteSize, once, wholeNumber } from "./options.ts";
+import { addSubcommand, byteSize, once, wholeNumber } from "./options.ts";
 
-export function define(command: Command): void {
-  command.description("Fuse, index and query the reference blocks of gVCFs.");
+export function define(parent: Command): void {
+  parent.description("Fuse, index and query the reference blocks of gVCFs.");
+  const TABLE = "where the table goes (default: standard output)";
 
-  const fusing = command.command("fuse").summary("fuse adjacent blocks, in one gVCF or a cohort")
-    .description(
-      "Fuse adjacent reference blocks. One sample gives a gVCF, and several a sparse VCF.",
-    );
-  addFuseOptions(fusing);
-  fusing.option("--floor", "give each block its band's lower bound as its quality")
-    .option("-r, --reference <fasta>", "for the first base of a block that is cut", once)
-    .optionsGroup("Output:")
-    .requiredOption("-o, --output <file>", "the VCF; .gz is BGZF, with a tabix index", once)
-    .addOption(
-      new Option("--form <form>", "default: gvcf for one sample, vcf4.5 for several").choices([
-        "gvcf",
-        "vcf4.5",
-        "hail",
-      ]),
-    );
-  finish(fusing, fuse, [
-    "fuse examples/sample1.g.vcf --bands 20,30,40 -o small.g.vcf.gz",
-    "fuse examples/*.g.vcf --bands 20 --max-memory 512M -o cohort.vcf.gz",
-  ]);
-
-  const indexing = command.command("index").summary("index a file for queries")
-    .description("Record where to start reading for each locus, in a small file beside the VCF.")
-    .argument("<vcf>", "a plain or BGZF gVCF or sparse VCF")
-    .optionsGroup("Output:")
-    .option("-o, --output <file>", "the index (default: the VCF's path plus .cbi)", once);
-  finish(indexing, index, ["index cohort.vcf.gz"]);
-
-  const querying = command.command("query").summary("give each sample's block or call at a locus")
-    .description("Give each sample's blocks and calls at a locus or over a region, as a table.")
-    .argument("<vcf>", "an indexed gVCF or sparse VCF")
-    .argument("<region...>", "chr, chr:position or chr:start-end")
-    .optionsGroup("Input and output:")
-    .option("--index <file>", "default: the VCF's path plus .cbi", once)
-    .option("-o, --output <file>", "where the table goes (default: standard output)", once);
-  finish(querying, lookUp, ["query cohort.vcf.gz chr1:1000"]);
-
-  const describing = command.command("stats").summary("describe blocks, and what fusing would save")
-    .description(
-      "Give block lengths and the blocks that a query must skip; with --bands or --max-length, after fusing too.",
-    );
-  addFuseOptions(describing);
-  describing.optionsGroup("Output:").option(
-    "-o, --output <file>",
-    "where the table goes (default: standard output)",
-    once,
+  addSubcommand(parent, "fuse", "fuse adjacent blocks, into a gVCF or a sparse cohort VCF", fuse, [
+    "examples/sample1.g.vcf --bands 20,30,40 -o small.g.vcf.gz",
+    "examples/*.g.vcf --bands 20 --max-memory 512M -o cohort.vcf.gz",
+  ], (command) => {
+    addFuseOptions(command);
+    command.option("--floor", "give each block its band's lower bound as its quality")
+      .option("-r, --reference <fasta>", "for the first base of a block that is cut", once)
+      .optionsGroup("Output:")
+      .requiredOption("-o, --output <file>", "the VCF; .gz is BGZF, with a tabix index", once)
+      .addOption(
+        new Option("--form <form>", "default: gvcf for one sample, vcf4.5 for several").choices([
+          "gvcf",
+          "vcf4.5",
+          "hail",
+        ]),
+      );
+  });
+  addSubcommand(parent, "index", "record where to start reading for each locus", index, [
+    "cohort.vcf.gz",
+  ], (command) => {
+    command.argument("<vcf>", "a plain or BGZF gVCF or sparse VCF").optionsGroup("Output:")
+      .option("-o, --output <file>", "the index (default: the VCF's path plus .cbi)", once);
+  });
+  addSubcommand(
+    parent,
+    "query",
+    "give each sample's block or call at a locus or over a region",
+    lookUp,
+    ["cohort.vcf.gz chr1:1000"],
+    (command) => {
+      command.argument("<vcf>", "an indexed gVCF or sparse VCF").argument(
+        "<region...>",
+        "chr, chr:position or chr:start-end",
+      )
+        .optionsGroup("Input and output:")
+        .option("--index <file>", "default: the VCF's path plus .cbi", once)
+        .option("-o, --output <file>", TABLE, once);
+    },
   );
-  finish(describing, stats, ["stats examples/*.g.vcf --bands 20 --max-length 1000"]);
+  addSubcommand(
+    parent,
+    "stats",
+    "describe blocks, and what bands or a length cap would save",
+    stats,
+    ["examples/*.g.vcf --bands 20 --max-length 1000"],
+    (command) => {
+      addFuseOptions(command);
+      command.optionsGroup("Output:").option("-o, --output <file>", TABLE, once);
+    },
+  );
 }
 
 function addFuseOptions(command: Command): void {
@@ -86,16 +89,6 @@ function addFuseOptions(command: Command): void {
         .choices(BAND_KEYS),
     )
     .option("--max-length <n>", "cut blocks to at most so many bases", wholeNumber(1));
-}
-
-function finish(
-  command: Command,
-  action: (...args: never[]) => Promise<void>,
-  examples: string[],
-): void {
-  addCommonOptions(command);
-  const lines = examples.map((example) => `\n  coppice blocks ${example}`).join("");
-  command.addHelpText("after", `\nExamples:${lines}`).action(action as () => Promise<void>);
 }
 
 function bandBounds(text: string): number[] {

@@ -8,7 +8,6 @@ import { readPathList } from "./input_lists.ts";
 import type { CommonFlags } from "./options.ts";
 import { checkOutputs } from "./output_paths.ts";
 import { elapsedSeconds, formatBytes, formatCount, Reporter } from "./reporter.ts";
-import { handleSignals } from "./signals.ts";
 
 interface Flags extends CommonFlags, Omit<FuseToVcfOptions, "reference"> {
   output: string;
@@ -17,7 +16,6 @@ interface Flags extends CommonFlags, Omit<FuseToVcfOptions, "reference"> {
 }
 
 export async function fuse(paths: string[], flags: Flags): Promise<void> {
-  using _signals = handleSignals();
   const { output } = flags, reporter = new Reporter(flags), rule = cuttingRuleOf(flags);
   const inputs = [...paths, ...await readPathList(flags.list)];
   await checkOutputs([output], {

@@ -10,7 +10,6 @@ import { readPathList } from "./input_lists.ts";
 import type { CommonFlags } from "./options.ts";
 import { checkOutputs } from "./output_paths.ts";
 import { alignColumns, elapsedSeconds, formatBytes, formatCount, Reporter } from "./reporter.ts";
-import { handleSignals } from "./signals.ts";
 
 interface Flags extends CommonFlags {
   output?: string;
@@ -19,7 +18,6 @@ interface Flags extends CommonFlags {
 const QUERY_COLUMNS = "sample\tkind\tcontig\tstart\tend\tref\talt\tfilter\tformat\tvalues\n";
 
 export async function index(vcf: string, flags: Flags): Promise<void> {
-  using _signals = handleSignals();
   const reporter = new Reporter(flags), path = flags.output ?? vcf + INDEX_EXTENSION;
   await checkOutputs([path], { json: flags.json, inputs: [vcf] });
   const data = await buildIndex(vcf, { onProgress: reporter.readingProgress("indexing", [vcf]) });
@@ -44,7 +42,6 @@ export async function lookUp(
   regions: string[],
   flags: Flags & { index?: string },
 ): Promise<void> {
-  using _signals = handleSignals();
   const path = flags.output ?? "-",
     trace: QueryTrace = { samples: [], rowsRead: 0 },
     seen = new Set<string>();
@@ -88,7 +85,6 @@ export async function stats(
   paths: string[],
   flags: Flags & FuseOptions & { list?: string },
 ): Promise<void> {
-  using _signals = handleSignals();
   const reporter = new Reporter(flags), inputs = [...paths, ...await readPathList(flags.list)];
   const path = flags.output ?? (flags.json ? undefined : "-");
   await checkOutputs([path], { json: flags.json, inputs: [...inputs, flags.list] });

@@ -17,6 +17,7 @@ const COMMANDS: Record<string, [string, () => Promise<CommandModule>]> = {
   devices: ["check and time the GPU against the CPU", () => import("./devices.ts")],
   simplify: ["reduce a tree sequence to some samples' history", () => import("./simplify.ts")],
   blocks: ["fuse, index and query gVCF reference blocks", () => import("./blocks.ts")],
+  superstring: ["masked superstrings of k-mer sets", () => import("./superstring.ts")],
 };
 
 /** Runs a command line, and returns its exit code. */

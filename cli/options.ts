@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { DEFAULT_SEED } from "../core/runtime/random.ts";
+import { handleSignals } from "./signals.ts";
 
 /** The flags that mean the same in every command. */
 export interface CommonFlags {
@@ -21,6 +22,30 @@ export function addCommonOptions(command: Command): void {
     .option("--json", "print the summary as one JSON object on standard output")
     .option("-q, --quiet", "print no progress and no summary; warnings and errors remain")
     .helpOption("-h, --help", "show this help");
+}
+
+/** Adds a tool's subcommand, with the common options. Each example is the arguments after its name. */
+export function addSubcommand(
+  parent: Command,
+  name: string,
+  summary: string,
+  action: (...args: never[]) => Promise<void>,
+  examples: readonly string[],
+  addOptions: (command: Command) => void,
+): void {
+  const command = parent.command(name).summary(summary).description(
+    `${summary[0].toUpperCase()}${summary.slice(1)}.`,
+  );
+  addOptions(command);
+  addCommonOptions(command);
+  command.addHelpText(
+    "after",
+    `\nExamples:${examples.map((args) => `\n  coppice ${parent.name()} ${name} ${args}`).join("")}`,
+  );
+  command.action(async (...args) => {
+    using _signals = handleSignals();
+    await action(...args as never[]);
+  });
 }
 
 export function wholeNumber(least: number = -Infinity): (text: string) => number {

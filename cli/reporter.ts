@@ -74,7 +74,7 @@ export function printError(message: string): void {
 
 /** A whole number with its thousands set off. `Intl` would add to the start-up time. */
 export function formatCount(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+  return String(count).replace(/(?<!\..*)\B(?=(\d{3})+(?!\d))/g, ",");
 }
 
 /** The lines of a table: the first column to the left, and the others to the right. */

@@ -32,3 +32,15 @@ export function isAmbiguous(set: number): boolean {
 export function baseIndex(set: number): number {
   return 31 - Math.clz32(set);
 }
+
+/** In place of a base's code: any other letter. */
+export const NOT_A_BASE = 4;
+
+/** The code of each byte, in either case: A = 0, C = 1, G = 2, T = 3. So 3 less it is the complement. */
+export const CODE_OF_BYTE: Uint8Array = Uint8Array.from({ length: 256 }, (_, byte) => {
+  const code = "ACGTacgt".indexOf(String.fromCharCode(byte));
+  return code < 0 ? NOT_A_BASE : code & 3;
+});
+
+/** The capital letter of each code. */
+export const BYTE_OF_CODE: Uint8Array = new TextEncoder().encode("ACGTN");

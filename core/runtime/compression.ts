@@ -27,7 +27,7 @@ export function decompress(
   head: Uint8Array,
   chunks: AsyncIterable<Uint8Array>,
   { codec, chunkSize = CHUNK_SIZE }: { codec?: BgzfCodec; chunkSize?: number } = {},
-): AsyncIterable<Uint8Array> | undefined {
+): AsyncGenerator<Uint8Array> | undefined {
   const format = compressionOf(head);
   if (!format) return undefined;
   return (async function* (): AsyncGenerator<Uint8Array> {

@@ -57,12 +57,14 @@ export async function openInput(
 ): Promise<Input & Disposable> {
   const name = nameOf(source, role), raw = rawChunks(source, name, options);
   // Not awaited: a pipe with a read under way would hold up an error until its writer ends.
-  const close = (): void => void raw.return(undefined).catch(() => {});
+  const layers = [raw],
+    close = (): void => layers.forEach((layer) => layer.return(undefined).catch(() => {}));
   try {
     let input = await peek(name, raw);
     for (let layer = 0; layer < MAX_LAYERS; layer++) {
       const inner = decompress(name, input.head, input.chunks, options);
       if (!inner) break;
+      layers.push(inner);
       input = await peek(name, inner);
     }
     const utf16 = utf16Encoding(input.head);

@@ -35,12 +35,14 @@ export class LineCursor {
   #chunkOffset = 0;
   #at = 0;
   #afterCr = false;
+  #isMidLine = false;
   #isOver = false;
   /** The start of a line that earlier chunks hold. */
   readonly #carried: Uint8Array[] = [];
   #carriedSize = 0;
 
-  constructor(input: Pick<Input, "name" | "chunks">) {
+  /** With `inParts`, a line that spans chunks comes in several parts, and is never held whole. */
+  constructor(input: Pick<Input, "name" | "chunks">, private readonly inParts: boolean = false) {
     this.#chunks = (async function* (): AsyncGenerator<Uint8Array> {
       yield* input.chunks;
     })();
@@ -66,7 +68,7 @@ export class LineCursor {
       this.#afterCr = end < chunk.length && chunk[end] === CR;
       this.#at = end + 1;
       if (endsCrLf) continue;
-      if (end === chunk.length) this.#carry(chunk.subarray(start));
+      if (end === chunk.length && !this.inParts) this.#carry(chunk.subarray(start));
       else if (this.#take(start, end)) return true;
     }
     return false;
@@ -90,7 +92,8 @@ export class LineCursor {
 
   #take(from: number, to: number): boolean {
     let bytes = this.#chunk;
-    this.number++;
+    if (!this.#isMidLine) this.number++;
+    this.#isMidLine = to === bytes.length;
     this.offset = this.#chunkOffset + from - this.#carriedSize;
     if (this.#carriedSize > 0) {
       bytes = concatenate([...this.#carried.splice(0), bytes.subarray(from, to)]);

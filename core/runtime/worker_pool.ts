@@ -41,6 +41,19 @@ export class Pacer {
   }
 }
 
+/** Runs work that pauses now and then, and lets timers and signals in between. */
+export async function runPaced<Result>(
+  steps: Generator<void, Result>,
+  signal?: AbortSignal,
+): Promise<Result> {
+  for (const pacer = new Pacer();;) {
+    signal?.throwIfAborted();
+    const step = steps.next();
+    if (step.done) return step.value;
+    if (pacer.isDue()) await pacer.breathe();
+  }
+}
+
 /** Does a job in steps. Between two of them it can be paused, or left unfinished. */
 export type Work<Job, Result> = (job: Job) => Generator<void, Result>;
 

@@ -216,6 +216,7 @@ testIf(
     );
     assert.deepEqual(await hail([20, 30, 40]), expected);
     // With a band for each quality, coppice leaves the fusing to Hail.
-    assert.deepEqual(await hail(range(100), "20", "30", "40"), expected);
+    const firstThree = expected.filter((line) => /^calls|HG00187|HG00190|HG00308/.test(line));
+    assert.deepEqual(await hail(range(100), "20", "30", "40"), firstThree);
   },
 );

@@ -1,0 +1,103 @@
+import type { DataSource } from "../runtime/input.ts";
+import { runPaced } from "../runtime/worker_pool.ts";
+import { KmerSet } from "./kmer_set.ts";
+import { type LowerBound, lowerBound } from "./lower_bound.ts";
+import { remask } from "./masks.ts";
+import { type KmerOptions, penaltiesOf, settle, type SuperstringOptions } from "./options.ts";
+import { print } from "./print.ts";
+import { search } from "./search.ts";
+import { type MaskedSuperstring, measure } from "./superstring.ts";
+
+/** What {@linkcode computeSuperstring} returns. */
+export interface ComputedSuperstring extends MaskedSuperstring {
+  /** The number of distinct k-mers. */
+  readonly kmers: number;
+  /** The runs of ones in the mask. */
+  readonly runs: number;
+  /** The penalty of each run. */
+  readonly runPenalty: number;
+  /** The length times the extension penalty, plus the runs times the run penalty. */
+  readonly penalty: number;
+  /** What no superstring of this set can go below. */
+  readonly lowerBound: LowerBound & { readonly penalty: number };
+  /** The inputs' letters other than A, C, G and T, which no k-mer spans. */
+  readonly otherLetters: number;
+}
+
+/**
+ * A masked superstring of the k-mers of FASTA or FASTQ files, with a low penalty.
+ *
+ * @example
+ * ```ts
+ * import { computeSuperstring } from "@coppice/coppice/superstring";
+ *
+ * const { kmers, letters, runs } = await computeSuperstring("examples/reference.fa", { k: 9 });
+ * console.log(`${kmers} k-mers in ${letters.length} letters and ${runs} runs`);
+ * ```
+ */
+export async function computeSuperstring(
+  sources: DataSource | readonly DataSource[],
+  options: SuperstringOptions,
+): Promise<ComputedSuperstring> {
+  const [only] = await Array.fromAsync(computeEach(sources, options, [options.runPenalty]));
+  return only;
+}
+
+/** A superstring for each run penalty, from one reading of the inputs. */
+export async function* computeEach(
+  sources: DataSource | readonly DataSource[],
+  options: SuperstringOptions,
+  runPenalties: readonly (number | undefined)[],
+): AsyncGenerator<ComputedSuperstring> {
+  const settings = settle(options),
+    { k, bothStrands, signal } = settings,
+    { precision = Infinity, mask = "min-runs" } = options;
+  using set = new KmerSet(settings);
+  await set.read(sources);
+  const graph = await set.link(), { kmers } = graph, treeBytes = set.budget.spare(kmers) / 4;
+  const bound = lowerBound(graph, treeBytes), enoughOpen = Math.max(2, 2 * kmers / 2 ** precision);
+  for (const runPenalty of runPenalties) {
+    const penalties = penaltiesOf({ ...options, runPenalty }, kmers),
+      { extension, run } = penalties;
+    let letters = print(
+      await runPaced(search(graph, { penalties, enoughOpen, treeBytes }), signal),
+    );
+    if (mask !== "min-runs") {
+      letters = await runPaced(
+        remask({ letters, k, bothStrands }, mask, set.treeOf(graph.leaves, kmers)),
+        signal,
+      );
+    }
+    const { length, runs } = measure(letters);
+    yield {
+      letters,
+      k,
+      bothStrands,
+      kmers,
+      runs,
+      runPenalty: run,
+      penalty: extension * length + run * runs,
+      lowerBound: { ...bound, penalty: extension * bound.length + run * bound.runs },
+      otherLetters: set.counter.otherLetters,
+    };
+  }
+}
+
+/**
+ * The length and the runs that no masked superstring of the inputs' k-mers can go below.
+ *
+ * @example
+ * ```ts
+ * import { superstringLowerBound } from "@coppice/coppice/superstring";
+ *
+ * console.log(await superstringLowerBound("examples/reference.fa", { k: 9 }));
+ * ```
+ */
+export async function superstringLowerBound(
+  sources: DataSource | readonly DataSource[],
+  options: KmerOptions,
+): Promise<LowerBound & { readonly kmers: number }> {
+  using set = new KmerSet(settle(options));
+  const { count } = await set.read(sources);
+  return { kmers: count, ...lowerBound(await set.link(), set.budget.spare(count) / 4) };
+}

@@ -1,0 +1,17 @@
+/**
+ * Masked superstrings of k-mer sets, in KmerCamel's format.
+ *
+ * @module
+ */
+export { type ComputedSuperstring, computeSuperstring, superstringLowerBound } from "./compute.ts";
+export {
+  readSuperstring,
+  type ReadSuperstringOptions,
+  type SuperstringHeader,
+  writeSuperstring,
+} from "./files.ts";
+export type { LowerBound } from "./lower_bound.ts";
+export { type MaskOptions, optimizeMask } from "./masks.ts";
+export type { KmerOptions, Mask, SuperstringOptions } from "./options.ts";
+export type { MaskedSuperstring } from "./superstring.ts";
+export { type Difference, type Verification, verifySuperstring } from "./verify.ts";

@@ -1,0 +1,24 @@
+import { rowNumbers } from "../runtime/sort.ts";
+
+/** Disjoint sets of the integers below a bound. */
+export class UnionFind {
+  readonly parent: Int32Array;
+
+  /** Each alone, or a copy of other sets. */
+  constructor(start: number | UnionFind) {
+    this.parent = typeof start === "number" ? rowNumbers(start) : start.parent.slice();
+  }
+
+  find(item: number): number {
+    const { parent } = this;
+    while (parent[item] !== item) item = parent[item] = parent[parent[item]];
+    return item;
+  }
+
+  /** Returns whether the two were in different sets. The lower root stays one. */
+  join(a: number, b: number): boolean {
+    const x = this.find(a), y = this.find(b);
+    this.parent[Math.max(x, y)] = Math.min(x, y);
+    return x !== y;
+  }
+}
