@@ -7,6 +7,12 @@ import { THREADS } from "./measure.ts";
 import { methods } from "./methods.ts";
 import { findPeer } from "./peers.ts";
 import { DATA, hasPublicData } from "./public_trees.ts";
+import {
+  superstringLarge,
+  superstringOptimum,
+  superstringPenalties,
+  superstringSpeed,
+} from "./superstring.ts";
 import { simplifyGrowth, simplifySpeed } from "./simplify.ts";
 
 interface Benchmark {
@@ -27,6 +33,10 @@ const BENCHMARKS: Record<string, Benchmark> = {
   blocks: { run: blocksSpeed, needsData: true },
   "blocks-cohort": { run: blocksCohort, needsData: false },
   "blocks-trailing": { run: blocksTrailing, needsData: false },
+  superstring: { run: superstringPenalties, needsData: true },
+  "superstring-speed": { run: superstringSpeed, needsData: true },
+  "superstring-large": { run: superstringLarge, needsData: false },
+  "superstring-optimum": { run: superstringOptimum, needsData: false },
   "simplify-growth": { run: simplifyGrowth, needsData: false },
 };
 

@@ -5,6 +5,7 @@
 import { NOT_A_BASE } from "../formats/bases.ts";
 
 export const MAX_K = 127;
+const SIGN = 1 << 31;
 
 /** k-mers side by side, in ascending order unless it is said otherwise. */
 export interface Kmers {
@@ -32,8 +33,8 @@ export function comparePrefixes(
   length: number,
 ): number {
   for (let bits = 2 * length; bits > 0; bits -= 32, a++, b++) {
-    const shift = bits < 32 ? 32 - bits : 0, x = first[a] >>> shift, y = second[b] >>> shift;
-    if (x !== y) return x < y ? -1 : 1;
+    const x = first[a], y = second[b];
+    if (x !== y) return Math.clz32(x ^ y) >= bits ? 0 : (x ^ SIGN) < (y ^ SIGN) ? -1 : 1;
   }
   return 0;
 }

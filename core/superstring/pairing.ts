@@ -13,23 +13,20 @@ export class Pairing {
   /** Per port, where the walk to its partner is in `backtracks`; negated to go backwards; 0 for none. */
   readonly walk: Int32Array;
   /** Each walk is its length in k-mers, its number of unitigs, and the port by which it leaves each. */
-  readonly backtracks: IntList;
+  readonly backtracks = new IntList();
   /** The open ports of the whole graph. */
   open = 0;
   readonly #components: UnionFind;
   /** Per component's root, its open ports. */
   readonly #openIn: Int32Array;
 
-  /** Makes every pair that costs nothing, or copies another pairing. */
-  constructor(readonly graph: UnitigGraph, original?: Pairing) {
+  /** Makes every pair that costs nothing. */
+  constructor(readonly graph: UnitigGraph) {
     const ports = graph.sideOf.length;
-    this.partner = original?.partner.slice() ?? new Int32Array(ports).fill(NONE);
-    this.walk = original?.walk.slice() ?? new Int32Array(ports);
-    this.backtracks = original?.backtracks ?? new IntList();
-    this.#components = new UnionFind(original ? original.#components : ports / 2);
-    this.#openIn = original ? original.#openIn.slice() : new Int32Array(ports / 2);
-    this.open = original?.open ?? 0;
-    if (original) return;
+    this.partner = new Int32Array(ports).fill(NONE);
+    this.walk = new Int32Array(ports);
+    this.#components = new UnionFind(ports / 2);
+    this.#openIn = new Int32Array(ports / 2);
     this.backtracks.push(0);
     this.#pairAcrossSides();
   }
@@ -43,28 +40,24 @@ export class Pairing {
     return a !== b && (component !== this.componentOf(b) || this.#openIn[component] > 2);
   }
 
-  /** Pairs two open ports, by an overlap or by a walk from `a`. */
-  join(a: number, b: number, walk: number = 0): void {
+  /** Pairs two open ports, by an overlap or by a walk from `a`, if they may be. Returns whether. */
+  join(a: number, b: number, walk: number = 0): boolean {
+    if (!this.mayJoin(a, b)) return false;
     const x = this.componentOf(a), y = this.componentOf(b);
     const open = this.#openIn[x] + (x === y ? 0 : this.#openIn[y]) - 2;
     this.#components.join(x, y);
     this.#openIn[Math.min(x, y)] = open;
     this.open -= 2;
     this.#pair(a, b, walk);
+    return true;
   }
 
-  /** Opens a port and its partner, which must be in one component without this pair. */
-  part(port: number): void {
-    const other = this.partner[port];
-    this.partner[port] = this.partner[other] = NONE;
-    this.walk[port] = this.walk[other] = 0;
+  /** Opens a component that is all cycles. */
+  #cut(port: number): void {
+    this.partner[this.partner[port]] = NONE;
+    this.partner[port] = NONE;
     this.#openIn[this.componentOf(port)] += 2;
     this.open += 2;
-  }
-
-  /** The k-mers that the walk from a port prints again. */
-  walkLength(port: number): number {
-    return this.backtracks.data[Math.abs(this.walk[port])];
   }
 
   /** Splices all cycles into the one chain that is left, by swapping partners within sides. */
@@ -120,7 +113,7 @@ export class Pairing {
       this.open++;
     }
     for (let port = 0; port < partner.length; port += 2) {
-      if (this.#openIn[this.componentOf(port)] === 0) this.part(port);
+      if (this.#openIn[this.componentOf(port)] === 0) this.#cut(port);
     }
   }
 }

@@ -11,7 +11,7 @@ export class KmerSorter {
 
   /** Sorts the k-mers `[from, to)`, which agree before `bit`, a multiple of 8. */
   sort(words: Int32Array, width: number, k: number, from: number, to: number, bit: number): void {
-    if (bit >= 2 * k) return;
+    if (bit >= 2 * k || allAreEqual(words, width, from, to)) return;
     if (to - from <= INSERTION_LIMIT) return this.#insert(words, width, k, from, to);
     if ((to - from) * width > this.#scratch.length) {
       this.#scratch = new Int32Array((to - from) * width * 1.25);
@@ -49,4 +49,11 @@ export class KmerSorter {
       for (let w = 0; w < width; w++) words[at + w] = held[w];
     }
   }
+}
+
+function allAreEqual(words: Int32Array, width: number, from: number, to: number): boolean {
+  for (let i = (from + 1) * width; i < to * width; i++) {
+    if (words[i] !== words[i - width]) return false;
+  }
+  return true;
 }

@@ -4,9 +4,8 @@ import { rowNumbers } from "../runtime/sort.ts";
 export class UnionFind {
   readonly parent: Int32Array;
 
-  /** Each alone, or a copy of other sets. */
-  constructor(start: number | UnionFind) {
-    this.parent = typeof start === "number" ? rowNumbers(start) : start.parent.slice();
+  constructor(bound: number) {
+    this.parent = rowNumbers(bound);
   }
 
   find(item: number): number {

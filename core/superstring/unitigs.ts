@@ -93,18 +93,24 @@ export class UnitigBuilder {
   /** What is left once the other strand of each unitig is marked too has no ends. */
   #addCycles(): void {
     const { links } = this;
-    const markOtherStrand = (port: number): void => {
-      for (let leaf = this.#secondLeaves.data[port >> 1]; leaf !== NONE && links[leaf] >= 0;) {
-        const link = links[leaf];
-        links[leaf] = WALKED;
-        leaf = link & GOES_ON ? link >> LINK_SHIFT : NONE;
-      }
-    };
-    for (let port = 0; port < this.#firstLeaf.length; port += 2) markOtherStrand(port);
+    this.#markFrom(this.#secondLeaves.toArray());
     for (let leaf = 0; leaf < links.length; leaf++) {
       if (links[leaf] < 0) continue;
       this.#add(leaf);
-      markOtherStrand(this.#firstLeaf.length - 2);
+      this.#markFrom(this.#secondLeaves.view().slice(-1));
+    }
+  }
+
+  /** Marks the rest of some unitigs, a step of each in turn, so that their cache misses overlap. */
+  #markFrom(leaves: Int32Array): void {
+    const { links } = this;
+    for (let count = leaves.length, kept = 0; count > 0; count = kept, kept = 0) {
+      for (let i = 0; i < count; i++) {
+        const link = leaves[i] === NONE ? WALKED : links[leaves[i]];
+        if (link < 0) continue;
+        links[leaves[i]] = WALKED;
+        if (link & GOES_ON) leaves[kept++] = link >> LINK_SHIFT;
+      }
     }
   }
 

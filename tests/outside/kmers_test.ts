@@ -1,0 +1,83 @@
+import assert from "node:assert/strict";
+import { isOnPath } from "../../bench/peers.ts";
+import { DATA } from "../../bench/public_trees.ts";
+import { PEER_PENALTIES } from "../../bench/superstring.ts";
+import { readAll, withInput } from "../../core/runtime/input.ts";
+import { computeSuperstring } from "../../mod.ts";
+import { dataTest, hasData, run, scratch, summary, testIf } from "../support/environment.ts";
+import { text } from "../support/properties.ts";
+
+/** The distinct canonical k-mers of the marked positions, sorted, as numbers that the product never uses. */
+function distinct(sequences, k, isMarked = () => true) {
+  const all = new BigUint64Array(sequences.reduce((sum, bases) => sum + bases.length, 0)),
+    top = BigInt(2 * k - 2);
+  let count = 0;
+  for (const bases of sequences) {
+    for (let i = 0, filled = 0, forward = 0n, reverse = 0n; i < bases.length; i++) {
+      const code = "ACGTacgt".indexOf(bases[i]);
+      filled = code < 0 ? 0 : filled + 1;
+      forward = BigInt.asUintN(2 * k, forward * 4n + BigInt(code & 3));
+      reverse = reverse >> 2n | BigInt(3 - (code & 3)) << top;
+      // Past 32 bases, a remainder stands for the k-mer.
+      if (filled >= k && isMarked(bases[i - k + 1])) {
+        all[count++] = (forward < reverse ? forward : reverse) % (2n ** 64n - 59n);
+      }
+    }
+  }
+  const sorted = all.subarray(0, count).sort();
+  count = 0;
+  for (const kmer of sorted) if (count === 0 || kmer !== sorted[count - 1]) sorted[count++] = kmer;
+  return sorted.subarray(0, count);
+}
+
+dataTest("public sets keep exactly their k-mers, at the best peer's penalty", async () => {
+  for (const [name, k, best] of PEER_PENALTIES.filter(([name]) => name !== "kleb4")) {
+    const path = `${DATA}/kmers/${name}`, file = text(await withInput(path, "", readAll));
+    const sequences = file[0] === "@"
+      ? file.split("\n").filter((_, i) => i % 4 === 1)
+      : file.split(/^>.*$/m).map((bases) => bases.replaceAll("\n", ""));
+    const { letters, penalty } = await computeSuperstring(path, { k });
+    const expected = distinct(sequences, k),
+      found = distinct([text(letters)], k, (letter) => letter < "a");
+    assert.ok(
+      found.length === expected.length && found.every((kmer, i) => kmer === expected[i]),
+      `${name}, k = ${k}`,
+    );
+    assert.ok(penalty <= 1.001 * best, `${name}, k = ${k}: ${penalty}`);
+  }
+});
+
+testIf(
+  hasData && await isOnPath("kmercamel"),
+  "no KmerCamel",
+  "KmerCamel reads our files, and we read its",
+  async () => {
+    using folder = scratch();
+    const input = `${DATA}/kmers/lambda_reads.fq.gz`,
+      [ours, theirs, other, mask, string] = ["a", "b", "c", "m", "s"].map(folder.path);
+    const coppice = (...args) => summary("superstring", ...args),
+      body = async (path) => (await Deno.readTextFile(path)).replace(/.*\n/, "");
+    for (const flags of [["-k", "31"], ["-k", "12", "-u"], ["-k", "63"]]) {
+      await coppice("compute", input, ...flags, "-o", ours);
+      for (const kind of ["max-one", "min-one"]) {
+        await run("kmercamel", "maskopt", ...flags, "-t", kind, "-o", theirs, ours);
+        await coppice("maskopt", ours, "--mask", `${kind}s`, "-o", other);
+        assert.equal(await body(other), await body(theirs));
+      }
+      await run("kmercamel", "compute", ...flags, "-o", theirs, input);
+      assert.ok((await coppice("verify", theirs, input)).isExact);
+      await run("kmercamel", "maskopt", ...flags, "-t", "min-run", "-o", other, theirs);
+      assert.equal(
+        (await coppice("maskopt", theirs, "--mask", "min-runs", "-o", ours)).runs,
+        (await coppice("stats", other)).runs,
+      );
+      await run("kmercamel", "ms2mssep", "-m", mask, "-s", string, ours);
+      await coppice("mssep2ms", "-m", mask, "-s", string, ...flags, "-o", other);
+      assert.equal(await body(other), await body(ours));
+      assert.equal(
+        (await coppice("lowerbound", input, ...flags)).length,
+        Number(await run("kmercamel", "lowerbound", ...flags, input)),
+      );
+    }
+  },
+);
