@@ -38,6 +38,7 @@ export {
 export type { Backend } from "./core/parsimony/scorer.ts";
 export type { Tree } from "./core/parsimony/tree.ts";
 export * from "./core/blocks/mod.ts";
+export * from "./core/reads/mod.ts";
 export * from "./core/superstring/mod.ts";
 export * from "./core/treeseq/mod.ts";
 export { BackendError, CoppiceError, InputError, UsageError } from "./core/runtime/errors.ts";

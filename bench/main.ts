@@ -13,6 +13,7 @@ import {
   superstringPenalties,
   superstringSpeed,
 } from "./superstring.ts";
+import { readsSpeed, readsTarget } from "./reads.ts";
 import { simplifyGrowth, simplifySpeed } from "./simplify.ts";
 
 interface Benchmark {
@@ -37,6 +38,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   "superstring-speed": { run: superstringSpeed, needsData: true },
   "superstring-large": { run: superstringLarge, needsData: false },
   "superstring-optimum": { run: superstringOptimum, needsData: false },
+  reads: { run: readsSpeed, needsData: false },
+  "reads-target": { run: readsTarget, needsData: false },
   "simplify-growth": { run: simplifyGrowth, needsData: false },
 };
 

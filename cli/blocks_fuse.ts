@@ -3,7 +3,7 @@ import { cuttingRuleOf, type FuseToVcfOptions } from "../core/blocks/fuse.ts";
 import { chooseForm, RowSink, writeVcf } from "../core/blocks/write_vcf.ts";
 import { BinningIndex, CLASSIC_LIMIT } from "../core/formats/binning_index.ts";
 import { BlockStarts } from "../core/runtime/bgzf.ts";
-import { lazily, type Output, writeOutputs } from "../core/runtime/output.ts";
+import { isGzipPath, lazily, type Output, writeOutputs } from "../core/runtime/output.ts";
 import { readPathList } from "./input_lists.ts";
 import type { CommonFlags } from "./options.ts";
 import { checkOutputs } from "./output_paths.ts";
@@ -28,7 +28,7 @@ export async function fuse(paths: string[], flags: Flags): Promise<void> {
     onProgress: reporter.readingProgress("fusing", inputs),
   });
   const samples = cohort.header.samples.length, form = chooseForm(samples, flags.form);
-  const index = /\.b?gz$/i.test(output)
+  const index = isGzipPath(output)
     ? new BinningIndex(cohort.header.longestContig() > CLASSIC_LIMIT)
     : undefined;
   const sink = new RowSink(index),

@@ -18,6 +18,10 @@ const COMMANDS: Record<string, [string, () => Promise<CommandModule>]> = {
   simplify: ["reduce a tree sequence to some samples' history", () => import("./simplify.ts")],
   blocks: ["fuse, index and query gVCF reference blocks", () => import("./blocks.ts")],
   superstring: ["masked superstrings of k-mer sets", () => import("./superstring.ts")],
+  reads: [
+    "simulate reads with their true alignments, and score aligners",
+    () => import("./reads.ts"),
+  ],
 };
 
 /** Runs a command line, and returns its exit code. */

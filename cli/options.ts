@@ -85,6 +85,13 @@ export function byteSize(text: string): number {
   throw new InvalidArgumentError("Give a size such as 512M or 4G.");
 }
 
+/** Shard `index` of `count`, from text such as `2/8`. */
+export function shard(text: string): { index: number; count: number } {
+  const [index, count] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [];
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InvalidArgumentError("Give i/n, with i from 1 to n.");
+}
+
 /** For an option that may be given several times. */
 export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];

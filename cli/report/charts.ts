@@ -3,7 +3,7 @@ import type { AppliedMove } from "../../core/parsimony/optimize_options.ts";
 import { formatCount } from "../reporter.ts";
 import { html, type Markup } from "./markup.ts";
 
-const WIDTH = 460, HEIGHT = 230, LEFT = 64, RIGHT = 16, TOP = 12, BOTTOM = 40;
+export const WIDTH = 460, HEIGHT = 230, LEFT = 64, RIGHT = 16, TOP = 12, BOTTOM = 40;
 
 /** Round values that cover a range in about four steps of at least `finest`. */
 export function ticks(low: number, high: number, finest: number): number[] {

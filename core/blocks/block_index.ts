@@ -6,7 +6,7 @@ import { fileSize, modifiedAt, readSome, type Seekable } from "../runtime/seekab
 import { SeekableText } from "../runtime/seekable_text.ts";
 import { Pacer } from "../runtime/worker_pool.ts";
 import { LookBack } from "./look_back.ts";
-import { SortedRecords } from "./sorted_records.ts";
+import { SortedRecords } from "../formats/sorted_records.ts";
 import { RowSplitter } from "./split_rows.ts";
 
 export const INDEX_EXTENSION = ".cbi";

@@ -20,7 +20,7 @@ import {
   type FuseRule,
 } from "./options.ts";
 import { Reorder } from "./reorder.ts";
-import { SortedRecords } from "./sorted_records.ts";
+import { SortedRecords } from "../formats/sorted_records.ts";
 
 /** What an open input takes, with its buffers and its decompressor, when there are several. */
 const MEMORY_PER_FILE = 1 << 20, SMALL_CHUNK = 1 << 14;
@@ -200,7 +200,7 @@ export class Cohort implements Disposable {
         `REF is "${stated}" but ${reference.name} has "${letter}" at ${contig}:${position}.`,
       );
     }
-    return base;
+    return /[ACGT]/.test(letter) ? base : N;
   }
 }
 

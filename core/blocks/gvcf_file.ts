@@ -10,7 +10,7 @@ import type { FuseRule } from "./options.ts";
 import type { Batch } from "./entries.ts";
 import { Fuser, type FuserSetup } from "./fuser.ts";
 import type { Reorder } from "./reorder.ts";
-import { SortedRecords } from "./sorted_records.ts";
+import { SortedRecords } from "../formats/sorted_records.ts";
 import { type EntryVisitor, RowSplitter } from "./split_rows.ts";
 
 /** An input whose header has been read. */

@@ -7,7 +7,7 @@ import { fileSize } from "../runtime/seekable.ts";
 import { INDEX_EXTENSION, openForSeeking, readIndex } from "./block_index.ts";
 import { isBlock } from "./extent.ts";
 import { type GvcfRecord, recordOf } from "./records.ts";
-import { SortedRecords } from "./sorted_records.ts";
+import { SortedRecords } from "../formats/sorted_records.ts";
 import { RowSplitter } from "./split_rows.ts";
 
 /** Options of {@linkcode queryBlocks}. */

@@ -18,7 +18,8 @@ const FORMATS = {
   newick: ["a Newick tree", /^\s*(?:\[[^\]]*\]\s*)*\(/],
   maple: ["a MAPLE file", /^\s*>.*[\r\n]+[a-z-][ \t]+\d/i],
   fasta: ["a FASTA file", /^\s*(?:[;#].*[\r\n]+)*>/],
-  fastq: ["a FASTQ or SAM file", /^\s*@/],
+  sam: ["a SAM file", /^@(?:HD|SQ|RG|PG|CO)\t\w\w:|^[^\t\n]+\t\d+\t[^\t\n]+\t\d+\t\d+\t[\d*]/],
+  fastq: ["a FASTQ file", /^\s*@/],
   phylip: ["a PHYLIP alignment", /^\s*\d+[ \t]+\d+\s/],
 } as const satisfies Record<string, readonly [string, RegExp]>;
 

@@ -38,7 +38,7 @@ export class FastqReader {
         this.#expected = BASES;
       } else if (this.#expected === BASES && bytes[from] !== PLUS) {
         if (bytes[from] === AT) {
-          throw this.error('the read has no "+" line. Is this a SAM file, and not FASTQ?');
+          throw this.error('the read has no "+" line. Is this a FASTQ file?');
         }
         bases.copy(bytes, from, to);
       } else {

@@ -13,6 +13,7 @@ import { ScratchFile } from "../runtime/scratch.ts";
 import { companion, readSome } from "../runtime/seekable.ts";
 import { SeekableText } from "../runtime/seekable_text.ts";
 import { upperBound } from "../runtime/sort.ts";
+import { SET_LETTERS, SET_OF_BYTE } from "./bases.ts";
 import { expectFormat } from "./detect.ts";
 import { forEachRecord } from "./fasta.ts";
 
@@ -21,7 +22,7 @@ export interface Reference extends Disposable {
   readonly name: string;
   /** Each contig's length, in the file's order. */
   readonly lengths: ReadonlyMap<string, number>;
-  /** The bases `[from, to)` of a contig, counted from 0, as `A`, `C`, `G`, `T` and `N`. */
+  /** The bases `[from, to)` of a contig, counted from 0, in capitals. */
   fetch(contig: string, from: number, to: number): Uint8Array;
 }
 
@@ -34,18 +35,8 @@ interface Layout {
 }
 
 const BUFFER_SIZE = 1 << 20;
-/** Per byte: the base that it stands for, or 0. Ambiguous letters and gaps are N. */
-const BASE_OF_BYTE = new Uint8Array(256);
-for (
-  const [letters, base] of [["NRYSWKMBDHVX-*.", "N"], ["A", "A"], ["C", "C"], ["G", "G"], [
-    "TU",
-    "T",
-  ]]
-) {
-  for (const letter of letters + letters.toLowerCase()) {
-    BASE_OF_BYTE[letter.charCodeAt(0)] = base.charCodeAt(0);
-  }
-}
+/** Per byte: its capital if it is a base or an ambiguity code, N for a gap, and otherwise 0. */
+const BASE_OF_BYTE = SET_OF_BYTE.map((set) => set && SET_LETTERS.charCodeAt(set));
 
 /** Opens a FASTA file through its `.fai` index, or failing that, reads it through once. */
 export async function openReference(

@@ -19,11 +19,17 @@ export function parseRegion(text: string, isContig: (name: string) => boolean): 
   return { contig, start, end };
 }
 
+/** The one of `names` that is `contig` as another assembly spells it, such as `1` for `chr1`. */
+export function findTwin(contig: string, names: readonly string[]): string | undefined {
+  const bare = (name: string): string =>
+      name.toLowerCase().replace(/^chr/, "").replace(/^mt$/, "m"),
+    own = bare(contig);
+  return names.find((name) => bare(name) === own);
+}
+
 /** The end of a message about a contig that is not among `names`. */
 export function contigHint(contig: string, names: readonly string[]): string {
-  const bare = (name: string): string =>
-    name.toLowerCase().replace(/^chr/, "").replace(/^mt$/, "m");
-  const twin = names.find((name) => bare(name) === bare(contig));
+  const twin = findTwin(contig, names);
   return twin
     ? `It has ${quote(twin)}: the contigs are named in different ways, and must be named alike.`
     : `It has ${quoteSome(names) || "none"}.`;

@@ -42,15 +42,8 @@ export class ByteWriter {
 
   /** Appends a number in decimal. */
   number(value: number): void {
-    let rest = value | 0, digits = 1;
-    if (rest !== value || rest < 0) return this.text(String(value));
-    for (let bound = 10; rest >= bound; bound *= 10) digits++;
-    const bytes = this.reserve(digits);
-    for (let at = (this.length += digits) - 1; digits > 0; digits--, at--) {
-      const tens = (rest / 10) | 0;
-      bytes[at] = 48 + rest - 10 * tens;
-      rest = tens;
-    }
+    if ((value | 0) !== value || value < 0) this.text(String(value));
+    else this.length = putCount(this.reserve(10), this.length, value | 0);
   }
 
   /** Appends an integer as four bytes, least first. */
@@ -78,4 +71,16 @@ export class ByteWriter {
     grown.set(this.view());
     this.bytes = grown;
   }
+}
+
+/** Writes an integer from 0 to 2^31 - 1 in decimal, and returns where it ends. */
+export function putCount(bytes: Uint8Array, at: number, value: number): number {
+  let end = at + 1;
+  for (let rest = (value / 10) | 0; rest > 0; rest = (rest / 10) | 0) end++;
+  for (let i = end - 1; i >= at; i--) {
+    const tens = (value / 10) | 0;
+    bytes[i] = 48 + value - 10 * tens;
+    value = tens;
+  }
+  return end;
 }

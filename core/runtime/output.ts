@@ -17,37 +17,90 @@ const temporaries = new Set<string>();
 
 /** Fails now if `writeOutputs` could not write to `path` later. */
 export async function checkWritable(path: string): Promise<void> {
-  await naming(path, async () => {
-    const target = await locate(path);
-    if (target) await stage(target, []).then(discard);
-  });
+  using files = new OutputFiles();
+  if (await naming(path, () => locate(path))) await files.open(path);
 }
 
 /** Writes each file under a temporary name, and renames them only once all are whole. */
 export async function writeOutputs(outputs: readonly Output[]): Promise<void> {
-  const staged: { path: string; temporary: string; target: string }[] = [];
+  using files = new OutputFiles();
+  const write = async ({ path, chunks, isEncoded }: Output): Promise<void> => {
+    const file = await files.open(path);
+    for await (const chunk of !isEncoded && isGzipPath(path) ? gzip(chunks) : chunks) {
+      await file.write(chunk);
+    }
+  };
   const streams: Output[] = [];
-  try {
-    for (const { path, chunks: plain, isEncoded } of outputs) {
-      await naming(path, async () => {
-        const chunks = !isEncoded && /\.gz$/i.test(path) ? gzip(plain) : plain,
-          target = await locate(path);
-        if (target) staged.push({ path, temporary: await stage(target, chunks), target });
-        else streams.push({ path, chunks });
-      });
-    }
-    for (const { path, temporary, target } of staged) {
-      await naming(path, () => Deno.rename(temporary, target));
-    }
-  } finally {
-    for (const { temporary } of staged) discard(temporary);
+  for (const output of outputs) {
+    if (await naming(output.path, () => locate(output.path))) await write(output);
+    else streams.push(output);
   }
+  await files.commit();
   // Streams come last, so that a reader who stops early costs no file.
-  for (const { path, chunks } of streams) {
-    await naming(path, async () => {
-      using file = path === "-" ? undefined : await Deno.open(path, { append: true });
-      await writeChunks(file ?? Deno.stdout, chunks);
+  for (const output of streams) await write(output).then(() => files.commit());
+}
+
+export function isGzipPath(path: string): boolean {
+  return /\.b?gz$/i.test(path);
+}
+
+/** An output that is being written. */
+export class OutputFile {
+  #writing = Promise.resolve();
+
+  constructor(
+    readonly path: string,
+    /** Undefined for standard output. */
+    readonly file: Deno.FsFile | undefined,
+    readonly staged?: { temporary: string; target: string; replaces: boolean },
+  ) {}
+
+  /** Waits only for the chunk before, so that this one is written while the next is made. */
+  async write(chunk: Uint8Array): Promise<void> {
+    await this.#writing;
+    this.#writing = naming(this.path, async () => {
+      for (let at = 0; at < chunk.length;) {
+        at += await (this.file ?? Deno.stdout).write(chunk.subarray(at));
+      }
     });
+    this.#writing.catch(() => {});
+  }
+
+  async finish(): Promise<void> {
+    await this.#writing;
+    // The old content must not go before the new is on the disk.
+    if (this.staged?.replaces) await naming(this.path, () => this.file!.syncData());
+  }
+}
+
+/** Outputs that are written side by side. Files appear at `commit`, and without one, never. */
+export class OutputFiles implements Disposable {
+  readonly #open: OutputFile[] = [];
+
+  open(path: string): Promise<OutputFile> {
+    return naming(path, async () => {
+      const target = await locate(path);
+      const output = target
+        ? await stage(path, target)
+        : new OutputFile(path, path === "-" ? undefined : await Deno.open(path, { append: true }));
+      this.#open.push(output);
+      return output;
+    });
+  }
+
+  async commit(): Promise<void> {
+    for (const output of this.#open) await output.finish();
+    for (const { path, staged } of this.#open) {
+      if (staged) await naming(path, () => Deno.rename(staged.temporary, staged.target));
+    }
+    this[Symbol.dispose]();
+  }
+
+  [Symbol.dispose](): void {
+    for (const { file, staged } of this.#open.splice(0)) {
+      file?.close();
+      if (staged) discard(staged.temporary);
+    }
   }
 }
 
@@ -99,37 +152,18 @@ async function locate(path: string): Promise<string | undefined> {
   return await Deno.realPath(path);
 }
 
-async function stage(target: string, chunks: Chunks): Promise<string> {
-  const unique = crypto.randomUUID().slice(0, 8);
+async function stage(path: string, target: string): Promise<OutputFile> {
+  const unique = crypto.randomUUID().slice(0, 8), old = await statIfThere(target);
   const temporary = join(dirname(target), `.${basename(target).slice(0, 60)}.${unique}.tmp`);
+  // No await lies between making the file and noting it, so no signal can either.
+  const file = Deno.openSync(temporary, {
+    write: true,
+    createNew: true,
+    mode: old?.mode ?? undefined,
+  });
   if (temporaries.size === 0) addEventListener("unload", discardAll);
   temporaries.add(temporary);
-  try {
-    const mode = (await statIfThere(target))?.mode ?? undefined;
-    using file = await Deno.open(temporary, { write: true, createNew: true, mode });
-    await writeChunks(file, chunks);
-    await file.syncData();
-    return temporary;
-  } catch (error) {
-    discard(temporary);
-    throw error;
-  }
-}
-
-async function writeChunks(file: Pick<Deno.FsFile, "write">, chunks: Chunks): Promise<void> {
-  const write = async (chunk: Uint8Array): Promise<void> => {
-    for (let at = 0; at < chunk.length;) at += await file.write(chunk.subarray(at));
-  };
-  // A chunk is written while the next one is made.
-  let writing = Promise.resolve();
-  try {
-    for await (const chunk of chunks) {
-      await writing;
-      (writing = write(chunk)).catch(() => {});
-    }
-  } finally {
-    await writing;
-  }
+  return new OutputFile(path, file, { temporary, target, replaces: old !== undefined });
 }
 
 function discard(temporary: string): void {
@@ -155,9 +189,9 @@ async function statIfThere(path: string): Promise<Deno.FileInfo | undefined> {
   }
 }
 
-async function naming(path: string, write: () => Promise<unknown>): Promise<void> {
+async function naming<T>(path: string, write: () => Promise<T>): Promise<T> {
   try {
-    await write();
+    return await write();
   } catch (error) {
     if (error instanceof CoppiceError) throw error;
     const cause = error instanceof Deno.errors.NotFound

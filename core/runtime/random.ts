@@ -11,8 +11,13 @@ export class Random {
 
   /** Uniform in [0, 1). */
   next(): number {
+    return (this.bits() >>> 0) / 2 ** 32;
+  }
+
+  /** 32 random bits. */
+  bits(): number {
     this.#state = (this.#state + 0x9e3779b9) | 0;
-    return (scramble(this.#state) >>> 0) / 2 ** 32;
+    return scramble(this.#state);
   }
 
   /** A uniform integer in [0, bound). */
@@ -40,4 +45,11 @@ export function scramble(value: number): number {
   value = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
   value = Math.imul(value ^ (value >>> 13), 0xc2b2ae35);
   return value ^ (value >>> 16);
+}
+
+/** A 32-bit integer that depends on all of a text. */
+export function hashText(text: string): number {
+  let hash = 1;
+  for (let i = 0; i < text.length; i++) hash = scramble(hash + text.charCodeAt(i));
+  return hash;
 }

@@ -1,6 +1,6 @@
 // k-mers as strings, the Aho-Corasick automaton as a set of prefixes, and the optimum by brute force.
 export const complement = (bases: string): string =>
-  [...bases].reverse().map((base) => "TGCA"["ACGT".indexOf(base)]).join("");
+  [...bases].reverse().map((base) => "TGCA"["ACGT".indexOf(base)] ?? "N").join("");
 
 export function canonical(kmer: string, bothStrands: boolean): string {
   return bothStrands && complement(kmer) < kmer ? complement(kmer) : kmer;

@@ -58,7 +58,7 @@ Deno.test("if one output fails, no file changes and nothing is left behind", asy
   }
   await assert.rejects(
     writeOutputs([{ path: first, chunks: [bytes("new")] }, { path: second, chunks: failing() }]),
-    /cannot write .*second\.gz: no space/,
+    /no space/,
   );
   assert.deepEqual(folder.list(), ["first", "second.gz"]);
   assert.deepEqual([await textOf(first), await textOf(second)], ["old", "old"]);

@@ -1,4 +1,4 @@
-import { ALT, CHROM, FORMAT, SAMPLES, type VcfReader, type VcfRecord } from "../formats/vcf.ts";
+import { ALT, CHROM, FORMAT, SAMPLES, type VcfReader, type VcfRecord } from "./vcf.ts";
 import { quote } from "../runtime/errors.ts";
 import { sameBytes } from "../runtime/lines.ts";
 

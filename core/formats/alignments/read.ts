@@ -1,0 +1,122 @@
+import { ByteWriter } from "../../runtime/byte_writer.ts";
+import { InputError, lineError } from "../../runtime/errors.ts";
+import type { Input } from "../../runtime/input.ts";
+import { forEachLine } from "../../runtime/lines.ts";
+import { detectFormat, expectFormat } from "../detect.ts";
+import { BAM, parseCigar } from "./record.ts";
+
+/** A record of a SAM or BAM file, without its bases and tags. */
+export interface Alignment {
+  readonly name: string;
+  readonly flags: number;
+  /** "*" if it has none. */
+  readonly contig: string;
+  /** From 1. */
+  readonly position: number;
+  readonly mapq: number;
+  readonly cigar: readonly number[];
+  readonly templateLength: number;
+  /** Phred scores, along the reference; empty if there are none. Valid only during the visit. */
+  readonly qualities: Uint8Array;
+}
+
+const MAX_RECORD = 1 << 28, NO_QUALITY = 255, AT = 64;
+const decoder = new TextDecoder();
+
+export async function readAlignments(
+  input: Input,
+  visit: (alignment: Alignment) => void,
+): Promise<void> {
+  expectFormat(input, "a BAM or SAM file", "bam", "sam");
+  if (detectFormat(input) === "bam") return await readBam(input, visit);
+  await forEachLine(input, (bytes, from, to, line) => {
+    if (bytes[from] === AT) return;
+    const [name, flags, contig, position, mapq, cigarText, , , length, bases, scores] = decoder
+      .decode(bytes.subarray(from, to)).split("\t");
+    const cigar = parseCigar(cigarText ?? ""),
+      isWhole = scores === "*" || (scores && scores.length === bases.length);
+    if (
+      !cigar || !isWhole || ![flags, position, mapq, length].every((text) =>
+        /^-?\d+$/.test(text)
+      ) || +mapq >>> 8 !== 0
+    ) {
+      throw lineError(input.name, line, "this is not a whole SAM record. Is the file truncated?");
+    }
+    const qualities = scores === "*"
+      ? new Uint8Array(0)
+      : new TextEncoder().encode(scores).map((byte) => byte - 33);
+    visit({
+      name,
+      flags: +flags,
+      contig,
+      position: +position,
+      mapq: +mapq,
+      cigar,
+      templateLength: +length,
+      qualities,
+    });
+  });
+}
+
+async function readBam(input: Input, visit: (alignment: Alignment) => void): Promise<void> {
+  const held = new ByteWriter(), contigs: string[] = [];
+  /** How many contigs the header has still to list; undefined before its text has been passed. */
+  let contigsLeft: number | undefined, records = 0;
+  const damaged = (): InputError =>
+    new InputError(`${input.name} record ${records + 1}: the BAM data is truncated or damaged.`);
+  for await (const chunk of input.chunks) {
+    held.copy(chunk);
+    const { bytes } = held, view = new DataView(bytes.buffer);
+    let at = 0;
+    // Each item has its size in front: the magic and the text, a contig's name, or a record.
+    for (let first; (first = contigsLeft === undefined ? at + 4 : at) + 4 <= held.length;) {
+      const size = view.getUint32(first, true),
+        end = first + 4 + size + (contigsLeft === 0 ? 0 : 4);
+      if (size > MAX_RECORD) throw damaged();
+      if (end > held.length) break;
+      if (contigsLeft === undefined) contigsLeft = view.getUint32(end - 4, true);
+      else if (contigsLeft > 0) {
+        contigsLeft--, contigs.push(decoder.decode(bytes.subarray(at + 4, end - 5)));
+      } else {
+        const alignment = decodeRecord(bytes, view, at, end, contigs);
+        if (!alignment) throw damaged();
+        visit(alignment);
+        records++;
+      }
+      at = end;
+    }
+    bytes.copyWithin(0, at, held.length);
+    held.length -= at;
+  }
+  if (held.length > 0 || contigsLeft !== 0) throw damaged();
+}
+
+function decodeRecord(
+  bytes: Uint8Array,
+  view: DataView,
+  at: number,
+  end: number,
+  contigs: string[],
+): Alignment | undefined {
+  if (end < at + BAM.name) return undefined;
+  const cigarAt = at + BAM.name + bytes[at + BAM.nameSize],
+    ops = view.getUint16(at + BAM.cigarSize, true);
+  const length = view.getUint32(at + BAM.length, true),
+    qualitiesAt = cigarAt + 4 * ops + Math.ceil(length / 2);
+  const contig = view.getInt32(at + BAM.contig, true), cigar: number[] = [];
+  if (qualitiesAt + length > end || contig >= contigs.length) return undefined;
+  for (let i = 0; i < ops; i++) cigar.push(view.getUint32(cigarAt + 4 * i, true));
+  return {
+    name: decoder.decode(bytes.subarray(at + BAM.name, cigarAt - 1)),
+    flags: view.getUint16(at + BAM.flags, true),
+    contig: contigs[contig] ?? "*",
+    position: view.getInt32(at + BAM.position, true) + 1,
+    mapq: bytes[at + BAM.mapq],
+    cigar,
+    templateLength: view.getInt32(at + BAM.templateLength, true),
+    qualities: bytes.subarray(
+      qualitiesAt,
+      bytes[qualitiesAt] === NO_QUALITY ? qualitiesAt : qualitiesAt + length,
+    ),
+  };
+}

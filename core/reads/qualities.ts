@@ -1,0 +1,144 @@
+import { IntList } from "../runtime/int_list.ts";
+import { Random } from "../runtime/random.ts";
+import { rowNumbers } from "../runtime/sort.ts";
+import { CLASS_OF_QUALITY, CLASSES, type Histogram } from "./model.ts";
+
+/** A piece is so many cycles of one read's qualities, as two 8-byte words. */
+export const PIECE = 16;
+const MOST_CHOICES = 1 << 10, LEAST_CHOICES = 1 << 5, MOST_PIECES = 1 << 17;
+/** Per FASTQ letter, minus the logarithm of the chance that the base is right. At worst it is a guess. */
+const HAZARD = Float64Array.from(
+  { length: 128 },
+  (_, letter) => -Math.log1p(-Math.min(0.75, 10 ** ((33 - letter) / 10))),
+);
+
+/**
+ * A mate's qualities, drawn in advance in pieces. A read takes one piece for each 16 cycles, from
+ * those that follow the class of quality that its last piece ended in. It is in shared memory.
+ */
+export interface QualityPieces {
+  /** The pieces per step and class. A power of two. */
+  readonly choices: number;
+  /** As FASTQ letters, by step, class and choice. */
+  readonly letters: Uint8Array;
+  /** Per piece, the sum of its hazards, and the class that it ends in. */
+  readonly hazards: Float64Array;
+  readonly lastClass: Uint8Array;
+}
+
+/** A model of another length is stretched or squeezed to `readLength`. */
+export function drawPieces(
+  cycles: readonly Histogram[][],
+  readLength: number,
+  seed: number,
+): QualityPieces {
+  const steps = Math.ceil(readLength / PIECE), random = new Random(seed);
+  let choices = MOST_CHOICES;
+  while (choices > LEAST_CHOICES && steps * CLASSES * choices > MOST_PIECES) choices /= 2;
+  const count = steps * CLASSES * choices,
+    shared = (bytes: number): SharedArrayBuffer => new SharedArrayBuffer(bytes);
+  const pieces = {
+    choices,
+    letters: new Uint8Array(shared(count * PIECE)),
+    hazards: new Float64Array(shared(count * 8)),
+    lastClass: new Uint8Array(shared(count)),
+  };
+  for (let piece = 0; piece < count; piece++) {
+    pieces.lastClass[piece] = Math.floor(piece / choices) % CLASSES;
+  }
+  const strata = rowNumbers(choices);
+  for (let cycle = 0; cycle < readLength; cycle++) {
+    const histograms = cycles[Math.floor(cycle * cycles.length / readLength)];
+    const tables = histograms.map((histogram) =>
+      cumulative(histogram.length > 0 ? histogram : histograms.flat())
+    );
+    random.shuffle(strata);
+    drawCycle(pieces, cycle, tables, strata, random);
+  }
+  return pieces;
+}
+
+/** Each group of pieces gets one number from each stratum of [0, 1), so that it is true to the histogram. */
+function drawCycle(
+  { choices, letters, hazards, lastClass }: QualityPieces,
+  cycle: number,
+  tables: Float64Array[],
+  strata: Int32Array,
+  random: Random,
+): void {
+  const first = Math.floor(cycle / PIECE) * CLASSES * choices, jitter = random.next();
+  for (let piece = first; piece < first + CLASSES * choices; piece++) {
+    const table = tables[lastClass[piece]],
+      point = (strata[piece & (choices - 1)] + jitter) / choices;
+    let at = table.length - 2;
+    while (table[at] > point) at -= 2;
+    const quality = table[at + 1];
+    letters[piece * PIECE + cycle % PIECE] = 33 + quality;
+    hazards[piece] += HAZARD[33 + quality];
+    lastClass[piece] = CLASS_OF_QUALITY[quality];
+  }
+}
+
+/** Pairs of the share below a value, and the value. */
+function cumulative(histogram: Histogram): Float64Array {
+  const total = histogram.reduce((sum, [, count]) => sum + count, 0);
+  let below = 0;
+  return Float64Array.from(
+    histogram.flatMap((
+      [value, count],
+    ) => [(below += count) === count ? 0 : (below - count) / total, value]),
+  );
+}
+
+/** Draws one read's qualities after another, and the cycles at which its base is wrong. */
+export class QualityDraw {
+  /** The last read's letters, by cycle; and the same as 8-byte words, which text never makes NaN. */
+  readonly letters: Uint8Array;
+  readonly words: Float64Array;
+  readonly errors = new IntList(16);
+  readonly #source: Float64Array;
+  /** The hazard that is left before the next error. */
+  #clock: number;
+
+  constructor(
+    private readonly pieces: QualityPieces,
+    private readonly length: number,
+    hasErrors: boolean,
+    private readonly random: Random,
+  ) {
+    this.words = new Float64Array(2 * Math.ceil(length / PIECE));
+    this.letters = new Uint8Array(this.words.buffer);
+    this.#source = new Float64Array(pieces.letters.buffer);
+    this.#clock = hasErrors ? this.#wait() : Infinity;
+  }
+
+  next(): void {
+    const { choices, hazards, lastClass } = this.pieces,
+      { words, random } = this,
+      source = this.#source;
+    let clock = this.#clock;
+    this.errors.length = 0;
+    for (let word = 0, group = CLASSES - 1, first = 0; word < words.length; word += 2) {
+      const piece = group * choices + (random.bits() & (choices - 1));
+      words[word] = source[2 * piece];
+      words[word + 1] = source[2 * piece + 1];
+      if (clock > hazards[piece]) clock -= hazards[piece];
+      else clock = this.#findErrors(word * PIECE / 2, clock);
+      group = (first += CLASSES) + lastClass[piece];
+    }
+    this.#clock = clock;
+  }
+
+  #findErrors(first: number, clock: number): number {
+    for (let cycle = first; cycle < Math.min(this.length, first + PIECE); cycle++) {
+      if ((clock -= HAZARD[this.letters[cycle]]) > 0) continue;
+      this.errors.push(cycle);
+      clock = this.#wait();
+    }
+    return clock;
+  }
+
+  #wait(): number {
+    return -Math.log(1 - this.random.next());
+  }
+}

@@ -1,0 +1,147 @@
+import { openReference, type Reference } from "../formats/reference.ts";
+import { InputError } from "../runtime/errors.ts";
+import type { DataSource } from "../runtime/input.ts";
+import { DEFAULT_SEED } from "../runtime/random.ts";
+import { threadCount, WorkerPool } from "../runtime/worker_pool.ts";
+import { QUANTILES } from "./fragments.ts";
+import { generate, type Generated, type GenerateJob, type Recipe } from "./generate.ts";
+import { defaultModel, readModel } from "./model.ts";
+import {
+  checkOptions,
+  chooseFragments,
+  DEFAULT_COVERAGE,
+  type SimulateOptions,
+} from "./options.ts";
+import { type Batch, planBatches } from "./plan.ts";
+import { drawPieces } from "./qualities.ts";
+import { SampleGenome } from "./sample_genome.ts";
+import { readTargets, type Targets, totalLength, withoutGaps } from "./targets.ts";
+
+/** A batch's reads, and where they lie. */
+export interface Reads extends Generated, Pick<Batch, "settled"> {
+  readonly contig: GenerateJob["contig"];
+}
+
+/** A run whose inputs have been read and checked. */
+export class Simulation implements Disposable {
+  readonly tally = { fragments: 0, errors: 0, readsInInsertions: 0 };
+
+  static async open(
+    source: DataSource,
+    options: SimulateOptions,
+    keepsTruthVcf: boolean = false,
+  ): Promise<Simulation> {
+    checkOptions(options);
+    const {
+      bed,
+      depthColumn,
+      count,
+      coverage = count ? 1 : DEFAULT_COVERAGE,
+      seed = DEFAULT_SEED,
+      paired = true,
+      signal,
+    } = options;
+    const model = options.model ? await readModel(options.model) : defaultModel();
+    const { readLength = model.qualities[0].length } = options,
+      quantiles = chooseFragments(options, model, readLength);
+    const reference = await openReference(source, { signal });
+    try {
+      const asked = await readTargets(reference, bed, coverage, depthColumn),
+        targets = await withoutGaps(asked, reference, readLength, signal);
+      if (targets.size === 0) {
+        throw new InputError(
+          `${reference.name}: no read of ${readLength} bases fits, since the regions are all N or their contigs too short.`,
+        );
+      }
+      const genome = await SampleGenome.load(
+        reference,
+        targets,
+        quantiles[QUANTILES - 1],
+        options,
+        keepsTruthVcf,
+      );
+      const pieces = (paired ? [0, 1] : [0]).map((mate) =>
+        drawPieces(model.qualities[mate] ?? model.qualities[0], readLength, seed + mate)
+      );
+      const recipe = {
+        seed,
+        sample: genome.name,
+        readLength,
+        quantiles,
+        pieces,
+        hasErrors: !options.errorFree,
+      };
+      return new Simulation(
+        reference,
+        genome,
+        targets,
+        totalLength(asked) - totalLength(targets),
+        recipe,
+        options,
+      );
+    } catch (error) {
+      reference[Symbol.dispose]();
+      throw error;
+    }
+  }
+
+  private constructor(
+    readonly reference: Reference,
+    readonly genome: SampleGenome,
+    readonly targets: Targets,
+    /** The bases asked for that are in long runs of N, or on contigs shorter than a read. */
+    readonly skippedBases: number,
+    readonly recipe: Omit<Recipe, "fastq" | "truth">,
+    private readonly options: SimulateOptions,
+  ) {}
+
+  /** The reads, batch by batch, in the reference's order. */
+  async *run(outputs: Pick<Recipe, "fastq" | "truth">): AsyncGenerator<Reads> {
+    const {
+      reference,
+      options: { count, shard = { index: 1, count: 1 }, threads, signal, onProgress },
+      tally,
+    } = this;
+    const recipe = { ...this.recipe, ...outputs },
+      numbers = new Map(reference.lengths.keys().map((name, i) => [name, i]));
+    const plan = planBatches({
+      ...this as Simulation,
+      ...recipe,
+      mates: recipe.pieces.length,
+      count,
+    });
+    const started: (Omit<Batch, "load" | "contig"> & Pick<GenerateJob, "contig">)[] = [];
+    function* jobs(): Generator<GenerateJob> {
+      for (const { load, contig: name, ...batch } of plan) {
+        const owner = 1 + Math.min(shard.count - 1, Math.floor(batch.done * shard.count));
+        if (owner > shard.index) return;
+        if (owner < shard.index) continue;
+        const contig = { name, number: numbers.get(name)!, length: reference.lengths.get(name)! };
+        started.push({ ...batch, contig });
+        yield { recipe, contig, firstIndex: batch.firstIndex, count: batch.count, slices: load() };
+      }
+    }
+    const pool = new WorkerPool(
+      threadCount(threads),
+      () => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
+      generate,
+    );
+    try {
+      for await (const generated of pool.stream(jobs())) {
+        signal?.throwIfAborted();
+        const { contig, settled, done, count } = started.shift()!;
+        tally.fragments += count;
+        tally.errors += generated.errors;
+        tally.readsInInsertions += generated.readsInInsertions;
+        onProgress?.({ done: done * shard.count - shard.index + 1, fragments: tally.fragments });
+        yield { ...generated, contig, settled };
+      }
+    } finally {
+      pool.close();
+    }
+  }
+
+  [Symbol.dispose](): void {
+    this.reference[Symbol.dispose]();
+  }
+}
