@@ -13,7 +13,7 @@ import {
 } from "./measure.ts";
 import { findPeer, isOnPath } from "./peers.ts";
 
-const LENGTH = 5_400_000, PAIRS = 2_000_000, FEW_PAIRS = 250_000;
+const LENGTH = 5_400_000, PAIRS = 4_000_000, FEW_PAIRS = 1_000_000;
 
 /** A genome with a SNP or an indel every 1,000 bases, which is wgsim's rate too. */
 async function writeSample(folder: string): Promise<void> {
@@ -84,7 +84,7 @@ export async function readsSpeed(folder: string): Promise<void> {
       ...against.length > 0 ? against : ["", ""],
     );
 
-  const [one, two, wgsim] = await medians(5, [
+  const [one, two, wgsim] = await medians(3, [
     afresh([...oneCore, ...ours(PAIRS), "-T", "1"]),
     afresh(ours(PAIRS)),
     ...hasWgsim
@@ -153,7 +153,7 @@ export async function readsSpeed(folder: string): Promise<void> {
     bamTwo,
     ...theirs ? ["5× ART", ratio(theirs, bamTwo, 5)] : [],
   );
-  for (const pairs of [4 * FEW_PAIRS, 16 * FEW_PAIRS]) {
+  for (const pairs of [FEW_PAIRS / 4, 4 * FEW_PAIRS]) {
     show(
       "coppice with BAM, two threads",
       pairs,

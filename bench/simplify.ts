@@ -45,7 +45,7 @@ export async function simplifySpeed(folder: string): Promise<void> {
       ...run,
       seconds: JSON.parse(run.stdout).simplifySeconds,
     });
-    const [ours, theirs] = await medians(5, both(sorted).map((run) => () => run().then(call)));
+    const [ours, theirs] = await medians(9, both(sorted).map((run) => () => run().then(call)));
     const [whole, theirWhole] = await medians(5, both(unsorted, "--sort"));
     const edges = JSON.parse(ours.stdout).edges.after, memory = Math.max(ours.memory, whole.memory);
     const shape = `${size.toLocaleString("en")} × ${generations.toLocaleString("en")}`;

@@ -4,7 +4,7 @@ import { type Reads, Simulation } from "../core/reads/simulation.ts";
 import { totalLength } from "../core/reads/targets.ts";
 import { truthFile } from "../core/reads/truth_file.ts";
 import { BgzfCodec, BlockStarts } from "../core/runtime/bgzf.ts";
-import { type Chunks, gzip } from "../core/runtime/compression.ts";
+import type { Chunks } from "../core/runtime/compression.ts";
 import { UsageError } from "../core/runtime/errors.ts";
 import { isGzipPath, type OutputFile, OutputFiles } from "../core/runtime/output.ts";
 import { threadCount } from "../core/runtime/worker_pool.ts";
@@ -27,7 +27,7 @@ interface Flags extends CommonFlags, Omit<SimulateOptions, "vcf" | "bed" | "mode
   longNames?: string;
 }
 
-const BAM_LEVEL = 2;
+const BAM_LEVEL = 1;
 
 export async function simulate(flags: Flags): Promise<void> {
   const { read1, read2, bam, truthVcf } = flags, reporter = new Reporter(flags);
@@ -90,7 +90,7 @@ export async function simulate(flags: Flags): Promise<void> {
   if (!bam) { for await (const _ of batches()); }
   else if (/\.sam(?:\.gz)?$/i.test(bam)) {
     const text = truthFile(simulation, batches(), "sam");
-    await write(bam, isGzipPath(bam) ? gzip(text) : text);
+    await write(bam, isGzipPath(bam) ? codec.deflate(text) : text);
   } else {
     const { lengths } = simulation.reference, starts = new BlockStarts();
     const index = new BinningIndex(lengths.values().some((length) => length > CLASSIC_LIMIT));

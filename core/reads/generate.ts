@@ -11,7 +11,7 @@ import { type SortedRecords, TruthRecords } from "./truth_records.ts";
 
 const AT = 64, PLUS = 43, LF = 10, GZIP_LEVEL = 2;
 /** The bytes that a name is expected to take. */
-const NAME_ROOM = 80;
+const NAME_ROOM = 160;
 
 /** What all jobs of a run share. */
 export interface Recipe {
@@ -34,6 +34,8 @@ export interface GenerateJob {
   readonly firstIndex: number;
   readonly count: number;
   readonly slices: readonly LoadedSlice[];
+  /** Memory for each FASTQ file's text. It is used again, since fresh pages cost as much as the text. */
+  readonly buffers: readonly SharedArrayBuffer[];
 }
 
 export interface Generated {
@@ -52,10 +54,12 @@ export function* generate(job: GenerateJob): Generator<void, Generated> {
 }
 
 /** The buffers of a result that can be moved to another thread. */
-export function buffersOf({ fastq, truth }: Generated): ArrayBufferLike[] {
-  return [...fastq, ...truth ? [truth.bytes] : []].filter((bytes) => bytes.length >= 1 << 16).map((
-    { buffer },
-  ) => buffer);
+export function buffersOf({ truth }: Generated): ArrayBufferLike[] {
+  return truth ? [truth.bytes.buffer] : [];
+}
+
+export function roomPerRead(readLength: number): number {
+  return 2 * readLength + NAME_ROOM;
 }
 
 class ReadGenerator {
@@ -72,7 +76,7 @@ class ReadGenerator {
 
   constructor(private readonly job: GenerateJob) {
     const {
-      recipe: { seed, readLength, pieces, hasErrors, fastq, truth },
+      recipe: { seed, readLength, pieces, hasErrors, truth },
       contig,
       firstIndex,
       count,
@@ -80,11 +84,11 @@ class ReadGenerator {
     const random = this.#random = new Random(
       new Random(seed).seed() ^ scramble(new Random(firstIndex).seed()),
     );
-    const size = count * pieces.length * (2 * readLength + NAME_ROOM);
+    const size = count * pieces.length * roomPerRead(readLength);
     this.#mates = pieces.map((own) =>
       new Mate(readLength, new QualityDraw(own, readLength, hasErrors, random))
     );
-    this.#files = fastq.map(() => new FastqText(Math.ceil(size / fastq.length)));
+    this.#files = job.buffers.map((buffer) => new FastqText(buffer));
     if (truth) {
       this.#truth = new TruthRecords(
         contig.number,
@@ -156,7 +160,7 @@ class ReadGenerator {
       this.#errors += mates[i].errors.length;
       if (mates[i].placement.insertionOffset >= 0) this.#readsInInsertions++;
     }
-    this.#truth?.add(name.bytes, name.length, mates, template);
+    this.#truth?.add(this.#nameView, name.length, mates, template);
   }
 }
 
@@ -165,8 +169,8 @@ class FastqText {
   readonly out: ByteWriter;
   #view: DataView;
 
-  constructor(capacity: number) {
-    this.out = new ByteWriter(capacity);
+  constructor(buffer: SharedArrayBuffer) {
+    this.out = new ByteWriter(buffer);
     this.#view = new DataView(this.out.bytes.buffer);
   }
 

@@ -13,6 +13,8 @@ export const COMPLEMENT: Uint8Array = CODE_OF_BYTE.map((code) =>
 export class Template {
   readonly bases: Uint8Array;
   readonly view: DataView;
+  readonly referenceView: DataView;
+  readonly hasN: boolean;
 
   constructor(readonly slice: LoadedSlice) {
     const { nodes, from, to, reference, referenceStart } = slice, length = to - from;
@@ -21,6 +23,8 @@ export class Template {
     spellSample(nodes, from, to, reference, referenceStart, bases);
     for (let i = 0; i < length; i++) bases[2 * length - 1 - i] = COMPLEMENT[bases[i]];
     this.view = new DataView(bases.buffer);
+    this.referenceView = new DataView(reference.buffer, reference.byteOffset, reference.length);
+    this.hasN = bases.includes(BYTE_OF_CODE[NOT_A_BASE]);
   }
 }
 

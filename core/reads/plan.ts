@@ -6,6 +6,8 @@ import type { Target, Targets } from "./targets.ts";
 
 /** A job has about this many bases of reads, from at most this many of the reference. */
 const JOB_BASES = 1 << 20, JOB_SPAN = 1 << 20;
+/** A read's name is as much work as this many bases. */
+const BASES_PER_NAME = 50;
 
 /** Fragments `first` to `last - 1` of the `total` that lie evenly over a span. */
 export interface Slice {
@@ -49,10 +51,19 @@ export interface PlanSetup {
   readonly count: number | undefined;
 }
 
+function fragmentsPerJob(readLength: number, mates: number): number {
+  return Math.ceil(JOB_BASES / (mates * (readLength + BASES_PER_NAME)));
+}
+
+/** About the most fragments that a batch has. */
+export function mostPerBatch(readLength: number, mates: number): number {
+  return 2 * fragmentsPerJob(readLength, mates);
+}
+
 /** Divides the work into batches, from left to right. They depend on nothing but the setup. */
 export function* planBatches(setup: PlanSetup): Generator<Batch> {
   const { reference, genome, targets, quantiles, readLength, mates, count } = setup;
-  const perJob = Math.ceil(JOB_BASES / (mates * readLength)), longest = quantiles[QUANTILES - 1];
+  const perJob = fragmentsPerJob(readLength, mates), longest = quantiles[QUANTILES - 1];
   const expected = (span: Span): number => fragmentsPerDepth(span, quantiles, readLength, mates);
   // Weights are taken on the reference, so that their sum is known before any copy is built.
   const weights = new Map(Array.from(targets, ([contig, list]) => {

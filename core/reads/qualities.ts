@@ -5,7 +5,8 @@ import { CLASS_OF_QUALITY, CLASSES, type Histogram } from "./model.ts";
 
 /** A piece is so many cycles of one read's qualities, as two 8-byte words. */
 export const PIECE = 16;
-const MOST_CHOICES = 1 << 10, LEAST_CHOICES = 1 << 5, MOST_PIECES = 1 << 17;
+/** More choices than this would no longer stay in the cache. */
+const MOST_CHOICES = 1 << 8, LEAST_CHOICES = 1 << 5, MOST_PIECES = 1 << 17;
 /** Per FASTQ letter, minus the logarithm of the chance that the base is right. At worst it is a guess. */
 const HAZARD = Float64Array.from(
   { length: 128 },
@@ -95,6 +96,7 @@ export class QualityDraw {
   /** The last read's letters, by cycle; and the same as 8-byte words, which text never makes NaN. */
   readonly letters: Uint8Array;
   readonly words: Float64Array;
+  readonly view: DataView;
   readonly errors = new IntList(16);
   readonly #source: Float64Array;
   /** The hazard that is left before the next error. */
@@ -108,6 +110,7 @@ export class QualityDraw {
   ) {
     this.words = new Float64Array(2 * Math.ceil(length / PIECE));
     this.letters = new Uint8Array(this.words.buffer);
+    this.view = new DataView(this.words.buffer);
     this.#source = new Float64Array(pieces.letters.buffer);
     this.#clock = hasErrors ? this.#wait() : Infinity;
   }
@@ -118,8 +121,9 @@ export class QualityDraw {
       source = this.#source;
     let clock = this.#clock;
     this.errors.length = 0;
-    for (let word = 0, group = CLASSES - 1, first = 0; word < words.length; word += 2) {
-      const piece = group * choices + (random.bits() & (choices - 1));
+    for (let word = 0, group = CLASSES - 1, first = 0, bits = 0; word < words.length; word += 2) {
+      bits = (word & 7) === 0 ? random.bits() : bits >> 8;
+      const piece = group * choices + (bits & (choices - 1));
       words[word] = source[2 * piece];
       words[word + 1] = source[2 * piece + 1];
       if (clock > hazards[piece]) clock -= hazards[piece];

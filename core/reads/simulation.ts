@@ -4,7 +4,13 @@ import type { DataSource } from "../runtime/input.ts";
 import { DEFAULT_SEED } from "../runtime/random.ts";
 import { threadCount, WorkerPool } from "../runtime/worker_pool.ts";
 import { QUANTILES } from "./fragments.ts";
-import { generate, type Generated, type GenerateJob, type Recipe } from "./generate.ts";
+import {
+  generate,
+  type Generated,
+  type GenerateJob,
+  type Recipe,
+  roomPerRead,
+} from "./generate.ts";
 import { defaultModel, readModel } from "./model.ts";
 import {
   checkOptions,
@@ -12,7 +18,7 @@ import {
   DEFAULT_COVERAGE,
   type SimulateOptions,
 } from "./options.ts";
-import { type Batch, planBatches } from "./plan.ts";
+import { type Batch, mostPerBatch, planBatches } from "./plan.ts";
 import { drawPieces } from "./qualities.ts";
 import { SampleGenome } from "./sample_genome.ts";
 import { readTargets, type Targets, totalLength, withoutGaps } from "./targets.ts";
@@ -95,7 +101,7 @@ export class Simulation implements Disposable {
     private readonly options: SimulateOptions,
   ) {}
 
-  /** The reads, batch by batch, in the reference's order. */
+  /** The reads, batch by batch, in the reference's order. A batch's FASTQ lasts only until the next. */
   async *run(outputs: Pick<Recipe, "fastq" | "truth">): AsyncGenerator<Reads> {
     const {
       reference,
@@ -110,15 +116,27 @@ export class Simulation implements Disposable {
       mates: recipe.pieces.length,
       count,
     });
-    const started: (Omit<Batch, "load" | "contig"> & Pick<GenerateJob, "contig">)[] = [];
+    const started: (Omit<Batch, "load" | "contig"> & Pick<GenerateJob, "contig" | "buffers">)[] =
+      [];
+    const spare: SharedArrayBuffer[] = [],
+      room = mostPerBatch(recipe.readLength, recipe.pieces.length) * recipe.pieces.length *
+        roomPerRead(recipe.readLength);
     function* jobs(): Generator<GenerateJob> {
       for (const { load, contig: name, ...batch } of plan) {
         const owner = 1 + Math.min(shard.count - 1, Math.floor(batch.done * shard.count));
         if (owner > shard.index) return;
         if (owner < shard.index) continue;
         const contig = { name, number: numbers.get(name)!, length: reference.lengths.get(name)! };
-        started.push({ ...batch, contig });
-        yield { recipe, contig, firstIndex: batch.firstIndex, count: batch.count, slices: load() };
+        const buffers = recipe.fastq.map(() => spare.pop() ?? new SharedArrayBuffer(room));
+        started.push({ ...batch, contig, buffers });
+        yield {
+          recipe,
+          contig,
+          firstIndex: batch.firstIndex,
+          count: batch.count,
+          slices: load(),
+          buffers,
+        };
       }
     }
     const pool = new WorkerPool(
@@ -129,12 +147,13 @@ export class Simulation implements Disposable {
     try {
       for await (const generated of pool.stream(jobs())) {
         signal?.throwIfAborted();
-        const { contig, settled, done, count } = started.shift()!;
+        const { contig, settled, done, count, buffers } = started.shift()!;
         tally.fragments += count;
         tally.errors += generated.errors;
         tally.readsInInsertions += generated.readsInInsertions;
         onProgress?.({ done: done * shard.count - shard.index + 1, fragments: tally.fragments });
         yield { ...generated, contig, settled };
+        spare.push(...buffers);
       }
     } finally {
       pool.close();

@@ -14,7 +14,7 @@ interface Waiting extends SortedRecords {
   next: number;
 }
 
-/** The content of a sorted BAM file, before compression, or a SAM file. `index` learns each record's place. */
+/** The content of a sorted BAM file, before compression, or a SAM file. `index` learns each record's place. A chunk lasts only until the next. */
 export async function* truthFile(
   { reference, genome }: Simulation,
   batches: AsyncIterable<Reads>,
@@ -70,7 +70,8 @@ export async function* truthFile(
     waiting.push({ ...reads.truth!, view: new DataView(reads.truth!.bytes.buffer), next: 0 });
     release(last = reads);
     written += out.length;
-    yield out.take();
+    yield out.view();
+    out.length = 0;
   }
   if (last) release({ ...last, settled: Infinity });
   yield out.take();

@@ -41,6 +41,7 @@ export class TruthRecords {
   readonly #out: ByteWriter;
   readonly #keys = new IntList();
   readonly #read: Uint8Array;
+  readonly #readView: DataView;
   readonly #cigar = new IntList();
   readonly #md = new ByteWriter();
   #view: DataView;
@@ -52,12 +53,13 @@ export class TruthRecords {
     readLength: number,
     capacity: number,
   ) {
-    this.#read = new Uint8Array(readLength + 1);
+    this.#read = new Uint8Array(readLength + 8);
+    this.#readView = new DataView(this.#read.buffer);
     this.#out = new ByteWriter(capacity);
     this.#view = new DataView(this.#out.bytes.buffer);
   }
 
-  add(name: Uint8Array, nameSize: number, mates: readonly Mate[], template: Template): void {
+  add(name: DataView, nameSize: number, mates: readonly Mate[], template: Template): void {
     for (let i = 0; i < mates.length; i++) {
       this.#addMate(name, nameSize, mates[i], mates[1 - i], i, template);
     }
@@ -67,13 +69,15 @@ export class TruthRecords {
     const { data, length } = this.#keys,
       order = rowNumbers(length / KEY),
       keys = new Int32Array(length);
-    sortRows(order, Float64Array.from(order, (record) => data[KEY * record]));
+    const positions = new Float64Array(order.length);
+    for (let record = 0; record < order.length; record++) positions[record] = data[KEY * record];
+    sortRows(order, positions);
     for (let i = 0; i < length; i++) keys[i] = data[KEY * order[(i / KEY) | 0] + i % KEY];
     return { bytes: this.#out.view(), keys };
   }
 
   #addMate(
-    name: Uint8Array,
+    name: DataView,
     nameSize: number,
     mate: Mate,
     other: Mate | undefined,
@@ -96,7 +100,7 @@ export class TruthRecords {
     }
     const bytes = out.reserve(BAM.name + nameSize + 4 * ops + 2 * length + this.#md.length + 32);
     if (this.#view.buffer !== bytes.buffer) this.#view = new DataView(bytes.buffer);
-    const view = this.#view, read = this.#read, { letters } = mate.qualities;
+    const view = this.#view;
     view.setInt32(start + BAM.contig, this.contig, true);
     view.setInt32(start + BAM.position, position, true);
     bytes[start + BAM.nameSize] = nameSize + 1;
@@ -109,14 +113,13 @@ export class TruthRecords {
     view.setInt32(start + BAM.matePosition, other ? this.#positionOf(other, mate) : -1, true);
     view.setInt32(start + BAM.templateLength, other ? templateLength(mate, other) : 0, true);
     let at = start + BAM.name;
-    for (let i = 0; i < nameSize; i++) bytes[at++] = name[i];
-    bytes[at++] = 0;
+    // Each of these may write a few bytes too many, which the next one covers.
+    for (let i = 0; i < nameSize; i += 4) view.setInt32(at + i, name.getInt32(i, true), true);
+    bytes[(at += nameSize + 1) - 1] = 0;
     for (let i = 0; i < ops; i++, at += 4) view.setInt32(at, this.#cigar.data[i], true);
-    for (let i = 0; i < length; i += 2) {
-      bytes[at++] = (SET_OF_BYTE[read[i]] << 4) | SET_OF_BYTE[read[i + 1]];
-    }
-    if (mate.isReverse) { for (let i = length - 1; i >= 0; i--) bytes[at++] = letters[i] - 33; }
-    else for (let i = 0; i < length; i++) bytes[at++] = letters[i] - 33;
+    packBases(this.#readView, length, view, at);
+    copyScores(mate, view, at += (length + 1) >> 1);
+    at += length;
     out.length = at;
     if (isMapped) {
       out.copy(NM_TAG);
@@ -142,9 +145,12 @@ export class TruthRecords {
   }
 
   /** The read's bases along the reference, errors included. */
-  #spell(mate: Mate, { bases }: Template): void {
+  #spell(mate: Mate, { view }: Template): void {
     const read = this.#read, { length, forwardAt, errors, isReverse } = mate;
-    for (let i = 0; i < length; i++) read[i] = bases[forwardAt + i];
+    for (let i = 0; i < length; i += 4) {
+      this.#readView.setInt32(i, view.getInt32(forwardAt + i, true), true);
+    }
+    read[length] = 0;
     for (let i = 0; i < errors.length; i++) {
       const cycle = errors.data[i] >> 8, base = errors.data[i] & 255;
       read[isReverse ? length - 1 - cycle : cycle] = isReverse ? COMPLEMENT[base] : base;
@@ -152,7 +158,10 @@ export class TruthRecords {
   }
 
   /** Sets the CIGAR and MD, and returns NM. As in samtools, N matches nothing. */
-  #compare({ placement }: Mate, { slice: { reference, referenceStart } }: Template): number {
+  #compare(
+    { placement }: Mate,
+    { slice: { reference, referenceStart }, referenceView, hasN }: Template,
+  ): number {
     const read = this.#read, md = this.#md, { spellsMatches } = this;
     let at = 0, on = placement.position - referenceStart, matched = 0, differences = 0;
     this.#cigar.length = md.length = 0;
@@ -171,7 +180,12 @@ export class TruthRecords {
         continue;
       }
       for (const end = at + size; at < end; at++, on++) {
-        const from = at;
+        const from = at, view = this.#readView;
+        for (
+          ;
+          !hasN && at + 4 <= end && view.getInt32(at, true) === referenceView.getInt32(on, true);
+          at += 4
+        ) on += 4;
         for (; at < end && read[at] === reference[on] && read[at] !== N; at++) on++;
         matched += at - from;
         this.#addOp(spellsMatches ? SAME : ALIGNED, at - from);
@@ -193,6 +207,36 @@ export class TruthRecords {
       cigar.data[cigar.length - 1] += size << 4;
     } else if (size > 0) cigar.push((size << 4) | kind);
   }
+}
+
+/** Four bits a base. */
+function packBases(read: DataView, length: number, target: DataView, at: number): void {
+  for (let i = 0; i < length; i += 4, at += 2) {
+    const word = read.getInt32(i, true);
+    const first = (SET_OF_BYTE[word & 255] << 4) | SET_OF_BYTE[(word >> 8) & 255];
+    target.setUint16(
+      at,
+      first | (SET_OF_BYTE[(word >> 16) & 255] << 12) | (SET_OF_BYTE[word >>> 24] << 8),
+      true,
+    );
+  }
+}
+
+/** Phred scores along the reference. No letter is below 33, so no subtraction borrows. */
+function copyScores(
+  { length, isReverse, qualities: { letters, view } }: Mate,
+  target: DataView,
+  at: number,
+): void {
+  let i = 0;
+  if (isReverse) {
+    for (; i + 4 <= length; i += 4) {
+      target.setInt32(at + i, view.getInt32(length - 4 - i, false) - 0x21212121, true);
+    }
+  } else {for (; i + 4 <= length; i += 4) {
+      target.setInt32(at + i, view.getInt32(i, true) - 0x21212121, true);
+    }}
+  for (; i < length; i++) target.setUint8(at + i, letters[isReverse ? length - 1 - i : i] - 33);
 }
 
 function flagsOf(mate: Mate, other: Mate | undefined, which: number): number {

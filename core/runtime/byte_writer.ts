@@ -7,8 +7,9 @@ export class ByteWriter {
   bytes: Uint8Array;
   length = 0;
 
-  constructor(capacity: number = 256) {
-    this.bytes = new Uint8Array(capacity);
+  /** Takes a capacity, or memory to write over. */
+  constructor(room: number | SharedArrayBuffer = 256) {
+    this.bytes = new Uint8Array(room as number);
   }
 
   /** Makes room for `extra` more bytes, and returns `bytes`. */

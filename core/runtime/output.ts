@@ -1,6 +1,7 @@
 import { basename, dirname, join, resolve } from "node:path";
 import { type Chunks, gzip } from "./compression.ts";
 import { causeOf, CoppiceError, InputError } from "./errors.ts";
+import { Pacer } from "./worker_pool.ts";
 
 /** Content for a path. `"-"` is standard output, and a path that ends in `.gz` is compressed. */
 export interface Output {
@@ -46,7 +47,7 @@ export function isGzipPath(path: string): boolean {
 
 /** An output that is being written. */
 export class OutputFile {
-  #writing = Promise.resolve();
+  readonly #pacer = new Pacer();
 
   constructor(
     readonly path: string,
@@ -55,19 +56,21 @@ export class OutputFile {
     readonly staged?: { temporary: string; target: string; replaces: boolean },
   ) {}
 
-  /** Waits only for the chunk before, so that this one is written while the next is made. */
-  async write(chunk: Uint8Array): Promise<void> {
-    await this.#writing;
-    this.#writing = naming(this.path, async () => {
+  /** The chunk may be reused once this returns. */
+  write(chunk: Uint8Array): Promise<void> {
+    return naming(this.path, async () => {
+      // An asynchronous write copies its bytes, so only a pipe, which may block for long, gets one.
       for (let at = 0; at < chunk.length;) {
-        at += await (this.file ?? Deno.stdout).write(chunk.subarray(at));
+        const rest = chunk.subarray(at);
+        at += this.staged
+          ? this.file!.writeSync(rest)
+          : await (this.file ?? Deno.stdout).write(rest);
       }
+      if (this.#pacer.isDue()) await this.#pacer.breathe();
     });
-    this.#writing.catch(() => {});
   }
 
   async finish(): Promise<void> {
-    await this.#writing;
     // The old content must not go before the new is on the disk.
     if (this.staged?.replaces) await naming(this.path, () => this.file!.syncData());
   }

@@ -3,6 +3,10 @@ import { BackendError, causeOf, UsageError } from "./errors.ts";
 
 /** Jobs queued on each worker, so that it stays busy while the calling thread does a job. */
 const QUEUE_DEPTH = 3;
+/** The same for a stream, whose jobs are shorter. */
+const STREAM_DEPTH = 6;
+/** A reply that has been sent takes several turns of the event loop to arrive. */
+const TURNS_PER_REPLY = 6;
 /** Results per thread that may wait for an earlier, slower job. */
 const WINDOW = 16;
 
@@ -130,11 +134,16 @@ export class WorkerPool<Job, Result> {
       if (reply && "result" in reply) return reply.result;
       throw new BackendError(`a worker failed: ${(reply as { failure: string }).failure}`);
     };
+    const ahead = STREAM_DEPTH * (this.threads - 1);
     let count = 0;
     for await (const job of jobs) {
-      if (tickets.length > 0) await setImmediate();
       // The first job stays here, so that a small input starts no worker.
-      const lane = count++ > 0 && this.#freeLane(QUEUE_DEPTH), ticket: Ticket<Result> = {};
+      let lane = count++ > 0 && this.#freeLane(STREAM_DEPTH);
+      for (let turn = 0; lane === undefined && ahead > 0 && turn < TURNS_PER_REPLY; turn++) {
+        await setImmediate();
+        lane = this.#freeLane(STREAM_DEPTH);
+      }
+      const ticket: Ticket<Result> = {};
       if (lane) {
         lane.worker.postMessage({ job, cancelled });
         lane.queue.push(ticket);
@@ -142,13 +151,11 @@ export class WorkerPool<Job, Result> {
         ticket.reply = await this.#workHere({ job, cancelled });
       }
       tickets.push(ticket);
-      // One result per job while there is room, so that the workers' queues stay full.
-      while (!tickets[0].reply && tickets.length > 2 * QUEUE_DEPTH * this.threads) {
+      while (!tickets[0].reply && tickets.length > 3 * STREAM_DEPTH * this.threads) {
         await this.#anyReply();
       }
-      if (tickets[0].reply && (!lane || tickets.length > QUEUE_DEPTH * (this.threads - 1))) {
-        yield take(tickets.shift()!);
-      }
+      // Some results stay behind, so that the workers have jobs while the caller is busy.
+      while (tickets[0]?.reply && tickets.length > ahead) yield take(tickets.shift()!);
     }
     for (const ticket of tickets) {
       while (!ticket.reply) await this.#anyReply();
