@@ -1,46 +1,12 @@
 /**
- * Maximum-parsimony scoring, tree building and search on mutation-annotated trees, on threads or WebGPU.
+ * A toolkit for genomic variation. Each tool also has an export path of its own, which loads less.
  *
  * @module
  */
-export type { BackendOptions } from "./core/parsimony/backend_options.ts";
-export {
-  type ReadOptions,
-  readTree,
-  readTrees,
-  type ReadWarning,
-  type TreeSources,
-} from "./core/parsimony/io/read_tree.ts";
-export { type TreeFormat, type WriteOptions, writeTree } from "./core/parsimony/io/write_tree.ts";
-export {
-  type Move,
-  type MoveOptions,
-  type ProfitableMove,
-  profitableMoves,
-  scoreMoves,
-  type SearchOptions,
-} from "./core/parsimony/moves.ts";
-export { optimize } from "./core/parsimony/optimize.ts";
-export type {
-  AppliedMove,
-  Optimized,
-  OptimizeOptions,
-  OptimizeProgress,
-} from "./core/parsimony/optimize_options.ts";
-export { type BatchOptions, optimizeBatch, type OptimizedBatch } from "./core/parsimony/batch.ts";
-export {
-  type Score,
-  score,
-  type ScoreOptions,
-  scoreTrees,
-  type ScoreTreesOptions,
-} from "./core/parsimony/score.ts";
-export type { Backend } from "./core/parsimony/scorer.ts";
-export type { Tree } from "./core/parsimony/tree.ts";
 export * from "./core/blocks/mod.ts";
 export * from "./core/reads/mod.ts";
 export * from "./core/superstring/mod.ts";
 export * from "./core/treeseq/mod.ts";
 export { BackendError, CoppiceError, InputError, UsageError } from "./core/runtime/errors.ts";
 export type { DataSource } from "./core/runtime/input.ts";
-export { type BackendChoice, openBackend, type OpenBackendOptions } from "./gpu/open_backend.ts";
+export * from "./optimize.ts";

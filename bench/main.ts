@@ -14,6 +14,7 @@ import {
   superstringSpeed,
 } from "./superstring.ts";
 import { readsSpeed, readsTarget } from "./reads.ts";
+import { shardOverhead } from "./shards.ts";
 import { simplifyGrowth, simplifySpeed } from "./simplify.ts";
 
 interface Benchmark {
@@ -40,6 +41,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   "superstring-optimum": { run: superstringOptimum, needsData: false },
   reads: { run: readsSpeed, needsData: false },
   "reads-target": { run: readsTarget, needsData: false },
+  shards: { run: shardOverhead, needsData: false },
   "simplify-growth": { run: simplifyGrowth, needsData: false },
 };
 

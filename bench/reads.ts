@@ -16,7 +16,7 @@ import { findPeer, isOnPath } from "./peers.ts";
 const LENGTH = 5_400_000, PAIRS = 4_000_000, FEW_PAIRS = 1_000_000;
 
 /** A genome with a SNP or an indel every 1,000 bases, which is wgsim's rate too. */
-async function writeSample(folder: string): Promise<void> {
+export async function writeSample(folder: string): Promise<void> {
   const bases = randomBases(LENGTH, 1),
     random = new Random(2),
     rows = ["##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ts\n"];

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { BAND_KEYS, DEFAULT_MAX_MEMORY, DEFAULT_MAX_OPEN_FILES } from "../core/blocks/options.ts";
 import { fuse } from "./blocks_fuse.ts";
 import { index, lookUp, stats } from "./blocks_inspect.ts";
-import { addSubcommand, byteSize, once, wholeNumber } from "./options.ts";
+import { addSubcommand, byteSize, once, shard, wholeNumber } from "./options.ts";
 
 export function define(parent: Command): void {
   parent.description("Fuse, index and query the reference blocks of gVCFs.");
@@ -15,6 +15,14 @@ export function define(parent: Command): void {
     addFuseOptions(command);
     command.option("--floor", "give each block its band's lower bound as its quality")
       .option("-r, --reference <fasta>", "for the first base of a block that is cut", once)
+      .optionsGroup("On a cluster:")
+      .addOption(
+        new Option("--shard <i/n>", "only part i of n of the genome").argParser(shard).conflicts([
+          "region",
+          "group",
+        ]),
+      )
+      .option("--group <i/n>", "only part i of n of the files", shard)
       .optionsGroup("Output:")
       .requiredOption("-o, --output <file>", "the VCF; .gz is BGZF, with a tabix index", once)
       .addOption(

@@ -2,8 +2,11 @@ import { Cohort } from "../core/blocks/cohort.ts";
 import { cuttingRuleOf, type FuseToVcfOptions } from "../core/blocks/fuse.ts";
 import { chooseForm, RowSink, writeVcf } from "../core/blocks/write_vcf.ts";
 import { BinningIndex, CLASSIC_LIMIT } from "../core/formats/binning_index.ts";
-import { BlockStarts } from "../core/runtime/bgzf.ts";
-import { isGzipPath, lazily, type Output, writeOutputs } from "../core/runtime/output.ts";
+import { rangeOf, type Shard } from "../core/formats/shards.ts";
+import { UsageError } from "../core/runtime/errors.ts";
+import { jobDigest, withWholeGroups, writeLabel } from "./shard_labels.ts";
+import { type BgzfCodec, BlockStarts } from "../core/runtime/bgzf.ts";
+import { isGzipPath, lazily, writeOutputs } from "../core/runtime/output.ts";
 import { readPathList } from "./input_lists.ts";
 import type { CommonFlags } from "./options.ts";
 import { checkOutputs } from "./output_paths.ts";
@@ -12,40 +15,40 @@ import { elapsedSeconds, formatBytes, formatCount, Reporter } from "./reporter.t
 interface Flags extends CommonFlags, Omit<FuseToVcfOptions, "reference"> {
   output: string;
   list?: string;
+  group?: Shard;
   reference?: string;
 }
 
 export async function fuse(paths: string[], flags: Flags): Promise<void> {
   const { output } = flags, reporter = new Reporter(flags), rule = cuttingRuleOf(flags);
-  const inputs = [...paths, ...await readPathList(flags.list)];
+  const { group } = flags, part = group ?? flags.shard;
+  const all = await withWholeGroups([...paths, ...await readPathList(flags.list)]);
+  const inputs = group ? all.slice(...rangeOf(group, all.length)) : all;
+  if (group && group.count > all.length) {
+    throw new UsageError(`${all.length} files cannot make ${group.count} groups`);
+  }
+  const job = part ? jobDigest([rule, flags.form, flags.region], [...all, flags.reference]) : "";
   await checkOutputs([output], {
     json: flags.json,
-    inputs: [...inputs, flags.list, flags.reference],
-    mayReplace: { inputs, outputs: [output] },
+    inputs: [...all, flags.list, flags.reference],
+    mayReplace: { inputs, outputs: part ? [] : [output] },
   });
   using cohort = await Cohort.open(inputs, {
     ...flags,
     onProgress: reporter.readingProgress("fusing", inputs),
   });
   const samples = cohort.header.samples.length, form = chooseForm(samples, flags.form);
-  const index = isGzipPath(output)
-    ? new BinningIndex(cohort.header.longestContig() > CLASSIC_LIMIT)
-    : undefined;
-  const sink = new RowSink(index),
-    text = writeVcf(cohort, rule, form, sink),
-    starts = new BlockStarts();
-  const outputs: Output[] = !index ? [{ path: output, chunks: text }] : [
-    { path: output, chunks: cohort.codec.deflate(text, starts), isEncoded: true },
-    {
-      path: `${output}.${index.isCsi ? "csi" : "tbi"}`,
-      chunks: lazily(() => index.forVcf(cohort.contigs, starts)),
-    },
-  ];
-  await writeOutputs(outputs);
+  const { codec, contigs } = cohort, longestContig = cohort.header.longestContig();
+  const sink = await writeRows(
+    output,
+    { codec, contigs, longestContig },
+    (sink) => writeVcf(cohort, rule, form, sink),
+  );
+  if (part) await writeLabel(output, group ? "group" : "region", job, part);
 
   const { tally: { blocks, calls }, spilled } = cohort, seconds = elapsedSeconds();
   const temporaryBytes = cohort.workspace.scratch.size;
-  if (blocks === 0) {
+  if (blocks === 0 && !part) {
     reporter.warn(`there is no reference block in the ${cohort.region ? "region" : "input"}`);
   }
   await reporter.summary(
@@ -70,4 +73,28 @@ export async function fuse(paths: string[], flags: Flags): Promise<void> {
       ["time", `${seconds.toFixed(1)} s`],
     ],
   );
+}
+
+/** Writes a VCF; for `.gz`, as BGZF with an index. `contigs` must be complete when the text is. */
+export async function writeRows(
+  path: string,
+  { codec, contigs, longestContig }: {
+    codec: BgzfCodec;
+    contigs: readonly string[];
+    longestContig: number;
+  },
+  text: (sink: RowSink) => AsyncIterable<Uint8Array>,
+): Promise<RowSink> {
+  const index = isGzipPath(path) ? new BinningIndex(longestContig > CLASSIC_LIMIT) : undefined;
+  const sink = new RowSink(index), starts = new BlockStarts();
+  await writeOutputs(
+    !index ? [{ path, chunks: text(sink) }] : [
+      { path, chunks: codec.deflate(text(sink), starts), isEncoded: true },
+      {
+        path: `${path}.${index.isCsi ? "csi" : "tbi"}`,
+        chunks: lazily(() => index.forVcf(contigs, starts)),
+      },
+    ],
+  );
+  return sink;
 }

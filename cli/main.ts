@@ -22,6 +22,7 @@ const COMMANDS: Record<string, [string, () => Promise<CommandModule>]> = {
     "simulate reads with their true alignments, and score aligners",
     () => import("./reads.ts"),
   ],
+  shards: ["divide a job among processes, and join the results", () => import("./shards.ts")],
 };
 
 /** Runs a command line, and returns its exit code. */

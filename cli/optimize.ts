@@ -31,16 +31,20 @@ async function run(flags: OptimizeFlags): Promise<void> {
   await outputs.checkDistinct();
   using job = await openInputs(flags, outputs, reporter);
   const options = await searchOptions(flags, job);
-  using _signals = handleSignals(() => {
-    reporter.note("stopping; the best tree so far will be written");
-    stop.abort();
-  });
+  // A step of a divided search that is stopped must fail, or its tree would pass for the last.
+  const inRounds = Boolean(flags.nextRound ?? flags.moves);
+  using _signals = handleSignals(
+    inRounds ? undefined : () => {
+      reporter.note("stopping; the best tree so far will be written");
+      stop.abort();
+    },
+  );
   const checkpoint = flags.doNotWriteIntermediateFiles
     ? undefined
     : Checkpoint.beside(outputs.treePaths, reporter);
   const isBatch = job.trees.length * flags.starts > 1;
 
-  const batch = await optimizeBatch(job.trees, {
+  const batchOptions: BatchOptions = {
     ...options,
     signal: stop.signal,
     onCheckpoint: checkpoint && ((best) => checkpoint.save(best)),
@@ -55,7 +59,11 @@ async function run(flags: OptimizeFlags): Promise<void> {
     onSearch({ finished, total }): void {
       if (total > 1) reporter.progress(`${finished} of ${total} searches`, finished / total);
     },
-  });
+  };
+  const batch = inRounds
+    ? await (await import("./optimize_rounds.ts")).replayRounds(job, flags, batchOptions)
+    : await optimizeBatch(job.trees, batchOptions);
+  if (!batch) return;
 
   if (batch.best.outgroupIsClade === false) {
     reporter.warn("the outgroup is not a clade; the root is on the edge that fits it best");

@@ -31,6 +31,8 @@ export interface OptimizeFlags extends TreeFlags {
   maxIterations?: number;
   maxHours?: number;
   time?: number;
+  nextRound?: string;
+  moves?: string[];
 }
 
 const EXAMPLES = `
@@ -99,6 +101,13 @@ export function addOptimizeFlags(command: Command): void {
     )
     .option("-M, --max-hours <x>", "stop after this many hours (default: 0, no limit)", nonNegative)
     .option("--time <duration>", "stop after a time such as 90s, 10m or 1h30m", duration);
+  command.optionsGroup('On a cluster, with "shards search":')
+    .option(
+      "--next-round <file>",
+      "stop at a round whose moves are not given, and write it here",
+      once,
+    )
+    .option("--moves <files...>", "the move files of all rounds so far");
   addCommonOptions(command);
   command.addHelpText("after", EXAMPLES);
 }

@@ -1,6 +1,7 @@
 import { evaluateAlignments, type Evaluation, type Outcomes } from "../core/reads/evaluate.ts";
 import { learnReadModel } from "../core/reads/learn.ts";
 import type { Histogram } from "../core/reads/model.ts";
+import { nameOf } from "../core/runtime/input.ts";
 import { encodeText, type Output, writeOutputs } from "../core/runtime/output.ts";
 import type { CommonFlags } from "./options.ts";
 import { checkOutputs } from "./output_paths.ts";
@@ -62,7 +63,7 @@ export async function evaluate(
   if (flags.report) {
     outputs.push({
       path: flags.report,
-      chunks: encodeText([renderEvaluation(result, input, flags.tolerance)]),
+      chunks: encodeText([renderEvaluation(result, nameOf(input, ""), flags.tolerance)]),
     });
   }
   await writeOutputs(outputs);

@@ -10,6 +10,7 @@ import { isGzipPath, type OutputFile, OutputFiles } from "../core/runtime/output
 import { threadCount } from "../core/runtime/worker_pool.ts";
 import type { CommonFlags } from "./options.ts";
 import { checkOutputs } from "./output_paths.ts";
+import { jobDigest, writeLabel } from "./shard_labels.ts";
 import { elapsedSeconds, formatCount, Reporter } from "./reporter.ts";
 
 interface Flags extends CommonFlags, Omit<SimulateOptions, "vcf" | "bed" | "model" | "seed"> {
@@ -103,6 +104,49 @@ export async function simulate(flags: Flags): Promise<void> {
     }
   }
   await files.commit();
+  if (flags.shard) {
+    const {
+      sample,
+      unphased,
+      passOnly,
+      skipRefMismatches,
+      coverage,
+      count,
+      depthColumn,
+      fragmentMean,
+      fragmentSd,
+      errorFree,
+      seed,
+    } = flags;
+    const settings = [
+      sample,
+      unphased,
+      passOnly,
+      skipRefMismatches,
+      coverage,
+      count,
+      depthColumn,
+      fragmentMean,
+      fragmentSd,
+      errorFree,
+      seed,
+    ];
+    for (const [i, path] of fastqPaths.entries()) {
+      const shape = [
+        simulation.recipe.readLength,
+        flags.single,
+        i,
+        fastqPaths.length,
+        isGzipPath(path),
+      ];
+      await writeLabel(
+        path,
+        "reads",
+        jobDigest([settings, shape], [flags.reference, flags.vcf, flags.bed, flags.model]),
+        flags.shard,
+      );
+    }
+  }
   if (cut.names > 0) {
     reporter.warn(
       `${formatCount(cut.names)} names were cut; ${

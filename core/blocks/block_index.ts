@@ -1,8 +1,9 @@
-import { crc32, gzipSync } from "node:zlib";
+import { gzipSync } from "node:zlib";
 import { VcfReader } from "../formats/vcf.ts";
 import { InputError } from "../runtime/errors.ts";
-import { type DataSource, nameOf, readAll, withInput } from "../runtime/input.ts";
-import { fileSize, modifiedAt, readSome, type Seekable } from "../runtime/seekable.ts";
+import { type DataSource, nameOf, parseJson, readAll, withInput } from "../runtime/input.ts";
+import { LIMITS } from "../runtime/limits.ts";
+import { checksum, fileSize, modifiedAt, type Seekable } from "../runtime/seekable.ts";
 import { SeekableText } from "../runtime/seekable_text.ts";
 import { Pacer } from "../runtime/worker_pool.ts";
 import { LookBack } from "./look_back.ts";
@@ -11,7 +12,7 @@ import { RowSplitter } from "./split_rows.ts";
 
 export const INDEX_EXTENSION = ".cbi";
 const FORMAT_NAME = "coppice-blocks-index", VERSION = 1;
-const DEFAULT_SPACING = 1 << 16, CRC_CHUNK = 1 << 20;
+const DEFAULT_SPACING = 1 << 16;
 
 /** From `locus` on, read from the record at `start`: its place in the file, and its line. */
 export type IndexEntry = [
@@ -122,16 +123,12 @@ export async function readIndex(
   path: string | URL,
   file: Seekable,
 ): Promise<IndexData> {
-  const bytes = await withInput(source, "the index", readAll), name = nameOf(source, "the index");
+  const bytes = await withInput(source, "the index", (input) => readAll(input, LIMITS.json)),
+    name = nameOf(source, "the index");
   const refuse = (problem: string): InputError =>
     new InputError(`${name}: ${problem}. Run "coppice blocks index" again.`);
-  let data: IndexData & { format: string; version: number };
-  try {
-    data = JSON.parse(new TextDecoder().decode(bytes));
-    if (data.format !== FORMAT_NAME) throw new Error();
-  } catch {
-    throw refuse("this is not an index of blocks");
-  }
+  const data = parseJson(bytes) as unknown as IndexData & { format: string; version: number };
+  if (data?.format !== FORMAT_NAME) throw refuse("this is not an index of blocks");
   if (data.version !== VERSION) {
     throw refuse(`the index is of version ${data.version}, and this coppice reads ${VERSION}`);
   }
@@ -149,10 +146,4 @@ export async function readIndex(
     throw refuse(`${path} has changed since it was indexed`);
   }
   return data;
-}
-
-function checksum(file: Seekable): number {
-  let sum = 0;
-  for (let at = 0; at < file.size; at += CRC_CHUNK) sum = crc32(readSome(file, at, CRC_CHUNK), sum);
-  return sum;
 }

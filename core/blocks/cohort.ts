@@ -19,6 +19,8 @@ import {
   type FuseOptions,
   type FuseRule,
 } from "./options.ts";
+import { isShard } from "../formats/shards.ts";
+import { ShardRange } from "./shard_range.ts";
 import { Reorder } from "./reorder.ts";
 import { SortedRecords } from "../formats/sorted_records.ts";
 
@@ -47,6 +49,7 @@ export class Cohort implements Disposable {
   readonly #queueBudget: number;
   #ranks = new Map<string, number>();
   #reference: Reference | undefined;
+  #range: ShardRange | undefined;
 
   /** Reads all the headers. */
   static async open(
@@ -120,7 +123,17 @@ export class Cohort implements Disposable {
       header.addContigs(file.reader.record.file, await scanContigs(file));
     }
     const order = header.contigOrder();
-    if (sources.length > 1) this.contigs = order;
+    if (options.shard && (options.region !== undefined || !isShard(options.shard))) {
+      throw new UsageError("a shard is from 1 to their count, and takes no region");
+    }
+    if (options.shard) {
+      this.#range = new ShardRange(
+        options.shard,
+        order,
+        order.map((contig) => header.lengthOf(contig)),
+      );
+    }
+    if (sources.length > 1 || options.shard) this.contigs = order;
     this.#ranks = new Map(this.contigs.map((contig, rank) => [contig, rank]));
     if (options.region !== undefined) {
       const { contig } = this.region = parseRegion(options.region, (name) => order.includes(name));
@@ -144,6 +157,7 @@ export class Cohort implements Disposable {
       rule,
       reorder,
       region: this.region,
+      range: this.#range,
       tally: this.tally,
       firstSample: this.#firstSamples[i],
       contigOf: (records, previous) => this.#rankOf(records, previous),
@@ -154,7 +168,7 @@ export class Cohort implements Disposable {
   }
 
   #rankOf({ contig, record }: SortedRecords, previous: number): number {
-    if (this.sources.length === 1) return this.contigs.push(contig) - 1;
+    if (this.sources.length === 1 && !this.#range) return this.contigs.push(contig) - 1;
     const rank = this.#ranks.get(contig);
     if (rank === undefined) {
       throw record.error(

@@ -75,6 +75,10 @@ export class CohortHeader {
     return mergeContigOrders([...this.#contigLists.values()]);
   }
 
+  lengthOf(contig: string): number | undefined {
+    return lengthOf(this.defined.contig.get(contig) ?? "");
+  }
+
   longestContig(): number {
     return this.defined.contig.values().reduce(
       (most, text) => Math.max(most, lengthOf(text) ?? 0),

@@ -62,18 +62,22 @@ export class Fuser {
     }
     this.#rank = locus === this.#locus ? this.#rank + 1 : 0;
     this.#locus = locus;
-    if (this.#rank > 0 || !this.reorder.holdsBefore(locus)) return;
-    const { starts } = this.#trailing;
+    if (this.#rank === 0 && this.reorder.holdsBefore(locus)) {
+      this.reorder.release(this.trailingStart());
+    }
+  }
+
+  /** No entry that is still to come starts before this. */
+  trailingStart(): number {
+    const { starts } = this.#trailing, locus = this.#locus;
     let first = this.#trailing.first();
     // A block that ends just before the locus can still grow.
     for (
       ;
       starts[first] !== NO_BLOCK && this.#open[first].end + 1 < locus;
       first = this.#trailing.first()
-    ) {
-      this.#close(first);
-    }
-    this.reorder.release(Math.min(locus, starts[first]));
+    ) this.#close(first);
+    return Math.min(locus, starts[first]);
   }
 
   /** Takes a sample's record at the current locus, in the form of a single-sample gVCF. */

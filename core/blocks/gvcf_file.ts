@@ -1,8 +1,9 @@
 import type { Region } from "../formats/region.ts";
 import { Tabix } from "../formats/tabix.ts";
-import { VcfReader } from "../formats/vcf.ts";
+import { MAX_POSITION, VcfReader } from "../formats/vcf.ts";
 import { type DataSource, type InputOptions, openInput } from "../runtime/input.ts";
-import { SeekableText } from "../runtime/seekable_text.ts";
+import { locusKey, type ShardRange } from "./shard_range.ts";
+import { type Place, SeekableText } from "../runtime/seekable_text.ts";
 import { InputError } from "../runtime/errors.ts";
 import { definitions } from "../formats/vcf_header.ts";
 import { QUALITY_KEYS } from "./fields.ts";
@@ -21,6 +22,7 @@ export interface GvcfFile extends Disposable {
 
 export interface StreamSetup extends Omit<FuserSetup, "samples"> {
   readonly region: Region | undefined;
+  readonly range: ShardRange | undefined;
   /** The cohort's number for the contig that `records` has just reached. */
   readonly contigOf: (records: SortedRecords, previous: number) => number;
   readonly reorder: Reorder;
@@ -45,10 +47,10 @@ export async function* streamEntries(
   { source, reader }: GvcfFile,
   setup: StreamSetup,
 ): AsyncGenerator<Batch> {
-  const { region, reorder } = setup, tabix = region && await Tabix.beside(source);
+  const { region, range, reorder } = setup, tabix = (region ?? range) && await Tabix.beside(source);
   using text = tabix && SeekableText.open(source);
-  if (region && tabix && text?.isBgzf) {
-    const place = tabix.firstPlace(region);
+  if (tabix && text?.isBgzf) {
+    const place = region ? tabix.firstPlace(region) : firstPlaceOf(range!, tabix, setup.rule);
     if (!place) return;
     reader.resume(text.inputFrom(place));
   }
@@ -70,9 +72,13 @@ export async function* streamEntries(
         isWanted = !region || records.contig === region.contig;
         if (isWanted) contig = setup.contigOf(records, contig);
       }
-      if (!isWanted) continue;
+      if (!isWanted || (range && contig < range.firstContig)) continue;
       if (region && record.position > region.end) return false;
       fuser.moveTo(contig, record.position);
+      if (
+        range && locusKey(contig, record.position) >= range.to &&
+        locusKey(contig, fuser.trailingStart()) >= range.to
+      ) return false;
       splitter.forEachEntry(record, add);
       if (!splitter.isSparse && !region) records.passTo(fuser.addLookalikes(reader.lines, record));
     }
@@ -84,7 +90,22 @@ export async function* streamEntries(
       fuser.endContig();
       reorder.flush();
     }
-    for (const batches of reorder.ready.splice(0)) yield* batches;
+    for (const batches of reorder.ready.splice(0)) {
+      for await (const batch of batches) yield range ? range.own(batch) : batch;
+    }
+  }
+}
+
+/** The block before a shard says whether its first is new. Under a greatest length, all before it do. */
+function firstPlaceOf(
+  { contigs, firstContig, firstPosition }: ShardRange,
+  tabix: Tabix,
+  rule: FuseRule | undefined,
+): Place | undefined {
+  for (let i = firstContig; i < contigs.length; i++) {
+    const start = i > firstContig || (rule && rule.maxLength < Infinity) ? 0 : firstPosition - 1;
+    const place = tabix.firstPlace({ contig: contigs[i], start, end: MAX_POSITION });
+    if (place) return place;
   }
 }
 

@@ -33,6 +33,8 @@ export interface FuseOptions extends BlockInputOptions {
   maxLength?: number;
   /** A FASTA file, for the first base of a block that is cut. */
   reference?: DataSource;
+  /** Give only the records that start in part `index`, from 1, of `count` equal parts of the genome. */
+  shard?: { index: number; count: number };
 }
 
 export interface FuseRule {

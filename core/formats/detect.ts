@@ -18,7 +18,10 @@ const FORMATS = {
   newick: ["a Newick tree", /^\s*(?:\[[^\]]*\]\s*)*\(/],
   maple: ["a MAPLE file", /^\s*>.*[\r\n]+[a-z-][ \t]+\d/i],
   fasta: ["a FASTA file", /^\s*(?:[;#].*[\r\n]+)*>/],
-  sam: ["a SAM file", /^@(?:HD|SQ|RG|PG|CO)\t\w\w:|^[^\t\n]+\t\d+\t[^\t\n]+\t\d+\t\d+\t[\d*]/],
+  sam: [
+    "a SAM file",
+    /^\s*(?:@(?:HD|SQ|RG|PG)[ \t]+\w\w:|@CO\t|\S+\t\d+\t\S+\t\d+\t\d+\t(?:\*|\d+[MIDNSH=X]))/,
+  ],
   fastq: ["a FASTQ file", /^\s*@/],
   phylip: ["a PHYLIP alignment", /^\s*\d+[ \t]+\d+\s/],
 } as const satisfies Record<string, readonly [string, RegExp]>;

@@ -103,7 +103,7 @@ export interface HeaderLine {
 
 /**
  * Steps through a VCF's records: call `next` until it returns false, and then `fill`, until that
- * does too. If the `#CHROM` line has no tabs, then runs of spaces separate all columns.
+ * does too. If a line has no tab, or the `#CHROM` line has none, runs of spaces separate its columns.
  */
 export class VcfReader {
   readonly record: VcfRecord;
@@ -153,7 +153,7 @@ export class VcfReader {
         throw lineError(record.file, lines.number, "a second header. Give one VCF per file.");
       }
       record.line = this.#linesBefore === undefined ? 0 : this.#linesBefore + lines.number;
-      if (this.#isSpaced) {
+      if (this.#isSpaced || !hasTab(bytes, from, to)) {
         const tabbed = spacesToTabs(bytes.subarray(from, to));
         record.split(tabbed, 0, tabbed.length, this.#columns);
       } else {
@@ -203,6 +203,11 @@ export async function readVcf(input: Input, visitor: VcfVisitor): Promise<void> 
   const reader = await VcfReader.open(input);
   visitor.header(reader.samples, reader.headerLine);
   do while (reader.next()) visitor.record(reader.record); while (await reader.fill());
+}
+
+function hasTab(bytes: Uint8Array, from: number, to: number): boolean {
+  while (from < to && bytes[from] !== TAB) from++;
+  return from < to;
 }
 
 function isColumnLine(bytes: Uint8Array, from: number, to: number): boolean {

@@ -4,6 +4,7 @@ import { leaseScorer } from "./backend_options.ts";
 import { resample, SupportCounter } from "./bootstrap.ts";
 import { optimize } from "./optimize.ts";
 import { type Optimized, type OptimizeOptions, withDefaults } from "./optimize_options.ts";
+import type { Backend } from "./scorer.ts";
 import { dataOf, makeTree, type Tree } from "./tree.ts";
 
 /** Options of `optimizeBatch`. The limits on time and the checkpoints are for the whole batch. */
@@ -56,7 +57,7 @@ export async function optimizeBatch(
   }
   using lease = leaseScorer(options);
   const backend = lease.scorer, searches = trees.length * starts, total = searches + bootstrap;
-  const lanes = Math.min(LANES, Math.ceil(NODES_AT_ONCE / trees[0].parent.length));
+  const lanes = lanesFor(trees[0]);
   const deadline = performance.now() + maxSeconds * 1000;
   const secondsLeft = (): number => Math.max(0, deadline - performance.now()) / 1000;
   const isOver = (): boolean => Boolean(signal?.aborted) || secondsLeft() === 0;
@@ -94,21 +95,53 @@ export async function optimizeBatch(
   const outcome = { results: bests, best, scores: scores.filter(() => true), replicates: 0 };
   if (bootstrap === 0) return outcome;
 
-  const counter = new SupportCounter(best.tree), random = new Random(seed);
-  const seeds = Array.from({ length: bootstrap }, () => random.seed());
-  await inLanes(bootstrap, lanes, async (i) => {
-    if (isOver()) return;
-    const replicate = resample(best.tree, new Random(seeds[i]));
-    const limits = { backend, signal, maxSeconds: secondsLeft() };
-    const { tree, stopped } = await optimize(replicate, { ...limits, seed: seeds[i] + 1 });
-    if (stopped === "converged") counter.add(tree);
-    options.onSearch?.({ finished: ++finished, total });
+  const onReplicate = (): void => options.onSearch?.({ finished: ++finished, total });
+  const counter = await runReplicates(best.tree, 0, bootstrap, {
+    backend,
+    seed,
+    signal,
+    secondsLeft,
+    onReplicate,
   });
   if (counter.replicates === 0) return outcome;
   const support = counter.percentages();
   const labelled = { ...best, tree: makeTree({ ...dataOf(best.tree), support }) };
   const all = bests.map((result) => result === best ? labelled : result);
   return { ...outcome, results: all, best: labelled, replicates: counter.replicates, support };
+}
+
+export interface ReplicateOptions {
+  readonly backend: Backend;
+  readonly seed: number;
+  readonly signal?: AbortSignal;
+  readonly secondsLeft?: () => number;
+  readonly onReplicate?: () => void;
+}
+
+/** Runs the bootstrap replicates `[from, to)` of a tree. Each has its own seed, whichever are run. */
+export async function runReplicates(
+  tree: Tree,
+  from: number,
+  to: number,
+  { backend, seed, signal, secondsLeft = () => Infinity, onReplicate }: ReplicateOptions,
+): Promise<SupportCounter> {
+  const counter = new SupportCounter(tree), random = new Random(seed);
+  const seeds = Array.from({ length: to }, () => random.seed()).slice(from);
+  await inLanes(seeds.length, lanesFor(tree), async (i) => {
+    if (signal?.aborted || secondsLeft() === 0) return;
+    const limits = { backend, signal, maxSeconds: secondsLeft() };
+    const replicate = await optimize(resample(tree, new Random(seeds[i])), {
+      ...limits,
+      seed: seeds[i] + 1,
+    });
+    if (replicate.stopped === "converged") counter.add(replicate.tree);
+    onReplicate?.();
+  });
+  return counter;
+}
+
+function lanesFor({ parent }: Tree): number {
+  return Math.min(LANES, Math.ceil(NODES_AT_ONCE / parent.length));
 }
 
 /** Runs `task` for each number below `count`, `lanes` at a time. A failure starts no more. */

@@ -73,6 +73,20 @@ export class SupportCounter {
     }
   }
 
+  /** Per node, how many replicates have its split. */
+  counts(): Int32Array {
+    return Int32Array.from(this.#splits(this.#tree), (split) => this.#counts.get(split)!);
+  }
+
+  /** Adds what another counter of the same tree has counted. */
+  addCounts(counts: Int32Array, replicates: number): void {
+    this.replicates += replicates;
+    const bySplit = new Map(
+      Array.from(this.#splits(this.#tree), (split, node) => [split, counts[node]]),
+    );
+    for (const [split, count] of bySplit) this.#counts.set(split, this.#counts.get(split)! + count);
+  }
+
   /** Per node, the percentage; NaN where its edge has a single leaf, or nothing, on one side. */
   percentages(): Float32Array {
     const { end } = dataOf(this.#tree).states, leaves = leavesBefore(end);

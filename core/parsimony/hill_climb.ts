@@ -73,7 +73,8 @@ export class HillClimb {
 
   async ask(query: Query, onProgress: (done: number) => void): Promise<Proposal[]> {
     const { scorer, signal } = this.settings, proposals: Proposal[] = [];
-    for await (const found of scorer.search(this.look().index, query, signal)) {
+    const { index, tree } = this.look();
+    for await (const found of scorer.search(index, query, signal, tree)) {
       for (const proposal of found.proposals) proposals.push(proposal);
       onProgress(found.done);
     }

@@ -28,8 +28,13 @@ export interface Found {
 export interface Scorer extends Backend {
   /** For each tree, the parsimony score of each site. Only the leaves' sets count. */
   siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]>;
-  /** The answers to a query, in the order of their sources. An abort ends them early. */
-  search(index: SearchIndex, query: Query, signal?: AbortSignal): AsyncIterable<Found>;
+  /** The answers to a query, in the order of their sources. An abort ends them early. `tree` is the one that was indexed. */
+  search(
+    index: SearchIndex,
+    query: Query,
+    signal?: AbortSignal,
+    tree?: StateTree,
+  ): AsyncIterable<Found>;
   /** The scores of many trees over the same columns. */
   treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array>;
   /** Per source of a table, its least cost. Calls that overlap in time are done as one batch. */

@@ -1,5 +1,6 @@
 import { InputError } from "../runtime/errors.ts";
-import { type DataSource, readAll, withInput } from "../runtime/input.ts";
+import { type DataSource, parseJson, readAll, withInput } from "../runtime/input.ts";
+import { LIMITS } from "../runtime/limits.ts";
 
 /** Pairs of a value and how often it was seen. */
 export type Histogram = [value: number, count: number][];
@@ -51,12 +52,10 @@ export function defaultModel(): ReadModel {
 export async function readModel(source: ReadModel | DataSource): Promise<ReadModel> {
   if (typeof source === "object" && "format" in source) return checkModel(source, "the model");
   return await withInput(source, "the model", async (input) => {
-    const bytes = await readAll(input);
-    try {
-      return checkModel(JSON.parse(new TextDecoder().decode(bytes)), input.name);
-    } catch (error) {
-      throw error instanceof InputError ? error : notAModel(input.name);
-    }
+    return checkModel(
+      parseJson(await readAll(input, LIMITS.json)) as unknown as ReadModel,
+      input.name,
+    );
   });
 }
 

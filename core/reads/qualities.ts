@@ -7,6 +7,7 @@ import { CLASS_OF_QUALITY, CLASSES, type Histogram } from "./model.ts";
 export const PIECE = 16;
 /** More choices than this would no longer stay in the cache. */
 const MOST_CHOICES = 1 << 8, LEAST_CHOICES = 1 << 5, MOST_PIECES = 1 << 17;
+const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 /** Per FASTQ letter, minus the logarithm of the chance that the base is right. At worst it is a guess. */
 const HAZARD = Float64Array.from(
   { length: 128 },
@@ -47,30 +48,31 @@ export function drawPieces(
   for (let piece = 0; piece < count; piece++) {
     pieces.lastClass[piece] = Math.floor(piece / choices) % CLASSES;
   }
-  const strata = rowNumbers(choices);
+  const order = rowNumbers(choices);
   for (let cycle = 0; cycle < readLength; cycle++) {
     const histograms = cycles[Math.floor(cycle * cycles.length / readLength)];
     const tables = histograms.map((histogram) =>
       cumulative(histogram.length > 0 ? histogram : histograms.flat())
     );
-    random.shuffle(strata);
-    drawCycle(pieces, cycle, tables, strata, random);
+    random.shuffle(order);
+    drawCycle(pieces, cycle, tables, order, random);
   }
   return pieces;
 }
 
-/** Each group of pieces gets one number from each stratum of [0, 1), so that it is true to the histogram. */
+/** The pieces of one group that are in one class take evenly spread numbers, in a random order. */
 function drawCycle(
   { choices, letters, hazards, lastClass }: QualityPieces,
   cycle: number,
   tables: Float64Array[],
-  strata: Int32Array,
+  order: Int32Array,
   random: Random,
 ): void {
-  const first = Math.floor(cycle / PIECE) * CLASSES * choices, jitter = random.next();
-  for (let piece = first; piece < first + CLASSES * choices; piece++) {
-    const table = tables[lastClass[piece]],
-      point = (strata[piece & (choices - 1)] + jitter) / choices;
+  const first = Math.floor(cycle / PIECE) * CLASSES * choices;
+  const points = Float64Array.from({ length: CLASSES }, () => random.next());
+  for (let i = 0; i < CLASSES * choices; i++) {
+    const piece = first + (i & -choices) + order[i & (choices - 1)], before = lastClass[piece];
+    const table = tables[before], point = points[before] = (points[before] + GOLDEN_RATIO) % 1;
     let at = table.length - 2;
     while (table[at] > point) at -= 2;
     const quality = table[at + 1];

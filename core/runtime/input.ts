@@ -1,6 +1,7 @@
 import type { BgzfCodec } from "./bgzf.ts";
 import { decompress, startsWith } from "./compression.ts";
-import { causeOf, InputError } from "./errors.ts";
+import { causeOf, formatBytes, InputError } from "./errors.ts";
+import { guardExpansion, LIMITS } from "./limits.ts";
 
 /**
  * Bytes to read: a file's path (`"-"` is standard input) or `file:` URL, the bytes themselves, or
@@ -55,7 +56,11 @@ export async function openInput(
   role: string,
   options: InputOptions = {},
 ): Promise<Input & Disposable> {
-  const name = nameOf(source, role), raw = rawChunks(source, name, options);
+  const name = nameOf(source, role), stored = { bytes: 0 };
+  const raw = rawChunks(source, name, {
+    ...options,
+    onBytes: (count) => (stored.bytes += count, options.onBytes?.(count)),
+  });
   // Not awaited: a pipe with a read under way would hold up an error until its writer ends.
   const layers = [raw],
     close = (): void => layers.forEach((layer) => layer.return(undefined).catch(() => {}));
@@ -65,7 +70,7 @@ export async function openInput(
       const inner = decompress(name, input.head, input.chunks, options);
       if (!inner) break;
       layers.push(inner);
-      input = await peek(name, inner);
+      input = await peek(name, guardExpansion(name, inner, stored));
     }
     const utf16 = utf16Encoding(input.head);
     if (utf16) input = await peek(name, toUtf8(input.chunks, utf16));
@@ -87,9 +92,29 @@ export function listOf(sources: DataSource | readonly DataSource[]): readonly Da
   return Array.isArray(sources) ? sources : [sources as DataSource];
 }
 
-/** All the bytes of an input. */
-export async function readAll(input: Input): Promise<Uint8Array> {
-  return concatenate(await Array.fromAsync(input.chunks));
+/** All the bytes of an input, of which there may be at most `limit`. */
+export async function readAll(input: Input, limit: number = LIMITS.wholeFile): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of input.chunks) {
+    if ((size += chunk.length) > limit) {
+      throw new InputError(
+        `${input.name}: such a file may hold at most ${formatBytes(limit)}, and this holds more.`,
+      );
+    }
+    parts.push(chunk);
+  }
+  return concatenate(parts);
+}
+
+/** Undefined unless the bytes are a JSON object. */
+export function parseJson(bytes: Uint8Array): Record<string, unknown> | undefined {
+  try {
+    const value = JSON.parse(new TextDecoder().decode(bytes));
+    return typeof value === "object" && value !== null ? value : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 export function concatenate(parts: readonly Uint8Array[]): Uint8Array {

@@ -1,4 +1,5 @@
-import { InputError } from "./errors.ts";
+import { formatBytes, InputError, lineError } from "./errors.ts";
+import { LIMITS } from "./limits.ts";
 import { concatenate, type Input } from "./input.ts";
 
 export const TAB = 9, SPACE = 32;
@@ -30,6 +31,7 @@ export class LineCursor {
   offset = 0;
   /** Whether the input ended in this line, with no line end. */
   isUnterminated = false;
+  readonly #name: string;
   readonly #chunks: AsyncIterator<Uint8Array>;
   #chunk: Uint8Array = new Uint8Array(0);
   #chunkOffset = 0;
@@ -43,6 +45,7 @@ export class LineCursor {
 
   /** With `inParts`, a line that spans chunks comes in several parts, and is never held whole. */
   constructor(input: Pick<Input, "name" | "chunks">, private readonly inParts: boolean = false) {
+    this.#name = input.name;
     this.#chunks = (async function* (): AsyncGenerator<Uint8Array> {
       yield* input.chunks;
     })();
@@ -88,6 +91,13 @@ export class LineCursor {
   #carry(part: Uint8Array): void {
     this.#carried.push(part);
     this.#carriedSize += part.length;
+    if (this.#carriedSize > LIMITS.line) {
+      throw lineError(
+        this.#name,
+        this.number + 1,
+        `the line is longer than ${formatBytes(LIMITS.line)}. Is this a text file?`,
+      );
+    }
   }
 
   #take(from: number, to: number): boolean {

@@ -1,7 +1,8 @@
+import { crc32 } from "node:zlib";
 import { causeOf, InputError } from "./errors.ts";
 import type { DataSource } from "./input.ts";
 
-const COPY_SLACK_MS = 2000;
+const COPY_SLACK_MS = 2000, CRC_CHUNK = 1 << 20;
 
 /** Bytes that can be read in any order, as they are stored. */
 export interface Seekable extends Disposable {
@@ -59,6 +60,13 @@ export function readSome(source: Seekable, position: number, length: number): Ui
   const bytes = new Uint8Array(Math.max(0, Math.min(length, source.size - position)));
   if (bytes.length > 0) source.read(bytes, position);
   return bytes;
+}
+
+/** The CRC-32 of a whole file. */
+export function checksum(file: Seekable): number {
+  let sum = 0;
+  for (let at = 0; at < file.size; at += CRC_CHUNK) sum = crc32(readSome(file, at, CRC_CHUNK), sum);
+  return sum;
 }
 
 /** The size of a regular file; undefined for anything else. */

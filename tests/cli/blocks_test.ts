@@ -1,25 +1,7 @@
 import assert from "node:assert/strict";
-import { coppice, finish, ROOT, scratch, summary } from "../support/environment.ts";
+import { coppice, limited, ROOT, scratch, summary } from "../support/environment.ts";
 
 const GVCFS = [1, 2, 3].map((i) => `${ROOT}examples/sample${i}.g.vcf`);
-
-/** Runs the command under a limit of the shell's. */
-function limited(limit, ...args) {
-  const words = [
-    "-c",
-    `trap '' XFSZ; ulimit ${limit}; exec "$@"`,
-    "sh",
-    Deno.execPath(),
-    "run",
-    "-A",
-    "--no-code-cache",
-    `${ROOT}cli.ts`,
-    ...args,
-  ];
-  return finish(
-    new Deno.Command("bash", { args: words, stdout: "piped", stderr: "piped" }).spawn(),
-  );
-}
 
 Deno.test("blocks fuses, indexes, queries and describes a cohort", async () => {
   using folder = scratch();

@@ -74,3 +74,21 @@ export async function run(program, ...args) {
 
 /** In CI, a missing program fails its tests. Elsewhere it skips them. */
 export const IS_CI = Boolean(Deno.env.get("CI"));
+
+/** Runs the command under a limit of the shell's. */
+export function limited(limit, ...args) {
+  const words = [
+    "-c",
+    `trap '' XFSZ; ulimit ${limit}; exec "$@"`,
+    "sh",
+    Deno.execPath(),
+    "run",
+    "-A",
+    "--no-code-cache",
+    `${ROOT}cli.ts`,
+    ...args,
+  ];
+  return finish(
+    new Deno.Command("bash", { args: words, stdout: "piped", stderr: "piped" }).spawn(),
+  );
+}

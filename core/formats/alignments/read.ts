@@ -32,7 +32,7 @@ export async function readAlignments(
   await forEachLine(input, (bytes, from, to, line) => {
     if (bytes[from] === AT) return;
     const [name, flags, contig, position, mapq, cigarText, , , length, bases, scores] = decoder
-      .decode(bytes.subarray(from, to)).split("\t");
+      .decode(bytes.subarray(from, to)).split(/\s+/);
     const cigar = parseCigar(cigarText ?? ""),
       isWhole = scores === "*" || (scores && scores.length === bases.length);
     if (

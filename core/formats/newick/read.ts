@@ -2,7 +2,9 @@ import { InputError, quote } from "../../runtime/errors.ts";
 import { type Input, readAll } from "../../runtime/input.ts";
 import { IntList } from "../../runtime/int_list.ts";
 import { decodeText } from "../../runtime/lines.ts";
-import { expectFormat } from "../detect.ts";
+import { LIMITS } from "../../runtime/limits.ts";
+import { detectFormat, expectFormat } from "../detect.ts";
+import { nexusTrees } from "./nexus.ts";
 
 /** A tree's shape, with nodes in preorder. Branch lengths and inner labels are not kept. */
 export interface Topology {
@@ -15,10 +17,17 @@ export interface Topology {
 const OPEN = 40, CLOSE = 41, COMMA = 44, COLON = 58, SEMICOLON = 59;
 const QUOTE = 39, DOUBLE_QUOTE = 34, COMMENT = 91, LAST_BLANK = 32;
 
-/** Reads one or more trees. */
+/** Reads one or more trees, bare or in a NEXUS file. */
 export async function readNewick(input: Input): Promise<Topology[]> {
-  expectFormat(input, "a Newick tree", "newick");
-  const parser = new Parser(decodeText(await readAll(input), input.name), input.name, false);
+  expectFormat(input, "a Newick tree", "newick", "nexus");
+  const text = decodeText(await readAll(input, LIMITS.text), input.name);
+  if (detectFormat(input) === "nexus") {
+    return nexusTrees(text, input.name).map(({ at, translation }) => {
+      const { parent, names } = new Parser(text, input.name, false, at).parse();
+      return { parent, names: names.map((name) => translation.get(name) ?? name) };
+    });
+  }
+  const parser = new Parser(text, input.name, false);
   const trees = [parser.parse()];
   while (!parser.isAtEnd()) trees.push(parser.parse());
   return trees;
@@ -32,13 +41,16 @@ export function parseNewick(text: string, place: string, literal: boolean = fals
 }
 
 class Parser {
-  #at = 0;
+  #at: number;
 
   constructor(
     private readonly text: string,
     private readonly place: string,
     private readonly literal: boolean,
-  ) {}
+    at: number = 0,
+  ) {
+    this.#at = at;
+  }
 
   parse(): Topology {
     const parent = new IntList(), names: string[] = [];

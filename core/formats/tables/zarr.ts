@@ -1,6 +1,7 @@
 /** One-dimensional Zarr v2 arrays with Blosc chunks, as files in a map. */
 import Blosc from "numcodecs/blosc";
 import { causeOf } from "../../runtime/errors.ts";
+import { parseJson } from "../../runtime/input.ts";
 import { bytesOf, damaged, type StoredArray } from "./arrays.ts";
 
 export type Files = Record<string, Uint8Array>;
@@ -40,11 +41,9 @@ export function jsonFile(value: unknown): Uint8Array {
 }
 
 export function parseJsonFile(source: string, files: Files, path: string): Record<string, unknown> {
-  try {
-    return { ...JSON.parse(new TextDecoder().decode(files[path])) };
-  } catch {
-    throw damaged(source, `${path} is missing or is not JSON`);
-  }
+  const value = files[path] && parseJson(files[path]);
+  if (value) return value;
+  throw damaged(source, `${path} is missing or is not JSON`);
 }
 
 export function describeArray(source: string, files: Files, key: string): ZarrArray {

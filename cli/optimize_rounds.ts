@@ -1,0 +1,57 @@
+import { type BatchOptions, optimizeBatch, type OptimizedBatch } from "../core/parsimony/batch.ts";
+import type { Scorer } from "../core/parsimony/scorer.ts";
+import { readMoves, ReplayScorer, RoundWanted } from "../core/parsimony/shards/rounds.ts";
+import { UsageError } from "../core/runtime/errors.ts";
+import { writeOutputs } from "../core/runtime/output.ts";
+import type { OptimizeFlags } from "./optimize_flags.ts";
+import { checkOutputs } from "./output_paths.ts";
+import type { TreeJob } from "./tree_inputs.ts";
+
+/** Applies the rounds whose moves are given. If another is needed, writes its file and gives no result. */
+export async function replayRounds(
+  job: TreeJob,
+  flags: OptimizeFlags,
+  options: BatchOptions,
+): Promise<OptimizedBatch | undefined> {
+  const {
+    nextRound,
+    moves = [],
+    loadMutationAnnotatedTree: mat,
+    tree,
+    vcf,
+    diff_file_path: maple,
+    alignment,
+    reference,
+  } = flags;
+  if (!nextRound) {
+    throw new UsageError("--moves needs --next-round, in case another round is needed");
+  }
+  if (
+    job.trees.length * flags.starts > 1 || flags.bootstrap > 0 || flags.effort === "deep" ||
+    options.maxSeconds !== Infinity
+  ) {
+    throw new UsageError(
+      "--next-round takes one default search, without a time limit or a bootstrap",
+    );
+  }
+  await checkOutputs([nextRound], {
+    json: flags.json,
+    inputs: [mat, tree, vcf, maple, alignment, reference, ...moves],
+  });
+  const backend = new ReplayScorer(
+    job.backend as Scorer,
+    await Array.fromAsync(moves, (path) => readMoves(path)),
+  );
+  try {
+    const batch = await optimizeBatch(job.trees, { ...options, backend, onCheckpoint: undefined });
+    backend.checkAllUsed();
+    return batch;
+  } catch (error) {
+    if (!(error instanceof RoundWanted)) throw error;
+    await writeOutputs([{ path: nextRound, chunks: error.file }]);
+    await job.summarize({ nextRound, rounds: error.roundsDone }, [[
+      "next",
+      `round ${error.roundsDone + 1} is to be searched: ${nextRound}`,
+    ]]);
+  }
+}

@@ -1,0 +1,68 @@
+/** Bootstrap replicates, divided among processes through files. */
+import { readColumnFile, writeColumnFile } from "../../formats/column_file.ts";
+import { digestOf, rangeOf, type Shard, type ShardLabel, wholeSet } from "../../formats/shards.ts";
+import type { DataSource } from "../../runtime/input.ts";
+import { type ReplicateOptions, runReplicates } from "../batch.ts";
+import { SupportCounter } from "../bootstrap.ts";
+import { dataOf, makeTree, type Tree } from "../tree.ts";
+
+const SUPPORT = "coppice-support";
+
+interface Fields extends Omit<ShardLabel, "name"> {
+  readonly tree: string;
+  readonly replicates: number;
+}
+
+/** Runs a shard of `total` replicates, and returns a file of how many have each of the tree's edges. */
+export async function bootstrapShard(
+  tree: Tree,
+  total: number,
+  shard: Shard,
+  options: ReplicateOptions,
+): Promise<{ file: Iterable<Uint8Array>; replicates: number }> {
+  const counter = await runReplicates(tree, ...rangeOf(shard, total), options),
+    { replicates } = counter,
+    name = nameOf(tree);
+  const fields: Fields = {
+    job: digestOf(name, `${total} ${options.seed}`),
+    index: shard.index,
+    count: shard.count,
+    tree: name,
+    replicates,
+  };
+  return { file: writeColumnFile(SUPPORT, fields, [counter.counts()]), replicates };
+}
+
+/** The tree with the support values of a whole set of such files. */
+export async function joinSupport(
+  tree: Tree,
+  sources: readonly DataSource[],
+): Promise<{ tree: Tree; replicates: number }> {
+  const files = [], counter = new SupportCounter(tree), name = nameOf(tree);
+  for (const source of sources) {
+    const { fields, columns: [counts], name } = await readColumnFile<Fields>(source, SUPPORT);
+    files.push({ ...fields, name, counts });
+  }
+  const job = files.every((file) => file.tree === name)
+    ? undefined
+    : files.find((file) => file.tree === name)?.job ?? "";
+  for (const { counts, replicates } of wholeSet(files, job)) counter.addCounts(counts, replicates);
+  return {
+    tree: makeTree({ ...dataOf(tree), support: counter.percentages() }),
+    replicates: counter.replicates,
+  };
+}
+
+function nameOf(tree: Tree): string {
+  const { parent, reference, changeStart, changes, missingStart, missing } = dataOf(tree).states;
+  return digestOf(
+    tree.names.join("\n"),
+    tree.positions,
+    parent,
+    reference,
+    changeStart,
+    changes,
+    missingStart,
+    missing,
+  );
+}

@@ -1,0 +1,41 @@
+/**
+ * Maximum-parsimony scoring, tree building and search on mutation-annotated trees, on threads or
+ * WebGPU.
+ *
+ * @module
+ */
+export type { BackendOptions } from "./core/parsimony/backend_options.ts";
+export {
+  type ReadOptions,
+  readTree,
+  readTrees,
+  type ReadWarning,
+  type TreeSources,
+} from "./core/parsimony/io/read_tree.ts";
+export { type TreeFormat, type WriteOptions, writeTree } from "./core/parsimony/io/write_tree.ts";
+export {
+  type Move,
+  type MoveOptions,
+  type ProfitableMove,
+  profitableMoves,
+  scoreMoves,
+  type SearchOptions,
+} from "./core/parsimony/moves.ts";
+export { optimize } from "./core/parsimony/optimize.ts";
+export type {
+  AppliedMove,
+  Optimized,
+  OptimizeOptions,
+  OptimizeProgress,
+} from "./core/parsimony/optimize_options.ts";
+export { type BatchOptions, optimizeBatch, type OptimizedBatch } from "./core/parsimony/batch.ts";
+export {
+  type Score,
+  score,
+  type ScoreOptions,
+  scoreTrees,
+  type ScoreTreesOptions,
+} from "./core/parsimony/score.ts";
+export type { Backend } from "./core/parsimony/scorer.ts";
+export type { Tree } from "./core/parsimony/tree.ts";
+export { type BackendChoice, openBackend, type OpenBackendOptions } from "./gpu/open_backend.ts";

@@ -1,0 +1,195 @@
+// coppice outside its checkout, by each route that the docs give.
+import assert from "node:assert/strict";
+import { delimiter, dirname } from "node:path";
+import { isOnPath } from "../../bench/peers.ts";
+import { generateGvcf, randomBases } from "../../bench/generate_gvcf.ts";
+import { simulateOutbreak } from "../../core/parsimony/simulate.ts";
+import manifest from "../../deno.json" with { type: "json" };
+import { findAdapter } from "../../gpu/device.ts";
+import { writeTree } from "../../mod.ts";
+import { finish, IS_CI, ROOT, run, scratch, testIf } from "../support/environment.ts";
+
+const hasNpm = IS_CI || await isOnPath("npm") && await isOnPath("git");
+const backends = Deno.env.get("COPPICE_REQUIRE_GPU") || await findAdapter()
+  ? ["cpu", "gpu"]
+  : ["cpu"];
+
+async function runIn(cwd, env, program, ...args) {
+  const { code, stdout, stderr } = await finish(
+    new Deno.Command(program, { args, cwd, env, stdin: "null", stdout: "piped", stderr: "piped" })
+      .spawn(),
+  );
+  assert.equal(code, 0, `${args.join(" ")}\n${stderr}`);
+  return stdout;
+}
+
+/** Runs each tool on enough data to need its workers, and each lazily loaded dependency. */
+async function checkTools(folder, command, env = {}) {
+  const coppice = async (...args) =>
+    JSON.parse(await runIn(folder.path(""), env, ...command, ...args, "-T", "2", "--json"));
+  const genome = randomBases(700_000, 1);
+  folder.write("genome.fa", `>chr1\n${genome}\n`);
+  folder.write("s.vcf", generateGvcf("s", genome, 1).join("\n"));
+  await writeTree(simulateOutbreak({ tips: 4000 }), folder.path("t.pb"));
+  for (const backend of backends) {
+    const result = await coppice(
+      "optimize",
+      "-i",
+      "t.pb",
+      "-o",
+      `${backend}.pb.gz`,
+      "--backend",
+      backend,
+    );
+    assert.ok(result.backend === backend && result.score < result.startScore);
+  }
+  assert.equal(
+    (await coppice("simplify", `${ROOT}examples/population.trees`, "-s", "0-3", "-o", "out.tsz"))
+      .samples,
+    4,
+  );
+  assert.ok(
+    (await coppice("blocks", "fuse", "s.vcf", "-b", `${[...Array(100).keys()]}`, "-o", "s.vcf.gz"))
+      .rows > 10_000,
+  );
+  assert.ok(
+    (await coppice("superstring", "compute", "genome.fa", "-k", "31", "-o", "out.msfa")).kmers >
+      699_000,
+  );
+  assert.equal(
+    (await coppice(
+      "reads",
+      "simulate",
+      "-r",
+      "genome.fa",
+      "-v",
+      "s.vcf.gz",
+      "-n",
+      "20000",
+      "--bam",
+      "t.bam",
+    )).reads,
+    40_000,
+  );
+}
+
+/** A repository of the checkout as it is now. */
+async function snapshot(folder) {
+  const clone = folder.path("clone");
+  await Deno.mkdir(clone);
+  const script =
+    'git ls-files -z --cached --others --exclude-standard | tar -c --null --ignore-failed-read -T - | tar -x -C "$1"';
+  await runIn(ROOT, {}, "bash", "-c", script, "bash", clone);
+  await runIn(
+    clone,
+    {},
+    "bash",
+    "-c",
+    "git init -q && git add -A && git -c user.name=test -c user.email=test@localhost commit -qm test",
+  );
+  return clone;
+}
+
+testIf(hasNpm, "no npm or git", "deno install gives a command", async () => {
+  using folder = scratch();
+  await runIn(
+    await snapshot(folder),
+    {},
+    Deno.execPath(),
+    "install",
+    "-g",
+    "-A",
+    "--config",
+    "deno.json",
+    "--name",
+    "coppice",
+    "--root",
+    folder.path("home"),
+    "cli.ts",
+  );
+  await checkTools(folder, [folder.path("home/bin/coppice")], {
+    PATH: dirname(Deno.execPath()) + delimiter + Deno.env.get("PATH"),
+  });
+});
+
+for (const route of ["a tarball", "a git URL"]) {
+  testIf(
+    hasNpm,
+    "no npm or git",
+    `npm install of ${route} gives a command to one who has only Node`,
+    async () => {
+      using folder = scratch();
+      const clone = await snapshot(folder), tools = folder.path("tools");
+      await Deno.mkdir(tools);
+      for (const tool of ["npm", "git", "sh", "uname", "sed", "basename", "dirname"]) {
+        await Deno.symlink(
+          (await run("bash", "-c", `command -v ${tool}`)).trim(),
+          `${tools}/${tool}`,
+        );
+      }
+      await Deno.symlink((await run("node", "-p", "process.execPath")).trim(), `${tools}/node`);
+      const env = { PATH: tools, DENO_DIR: folder.path("empty cache") },
+        npm = (cwd, ...args) =>
+          runIn(cwd, env, `${tools}/npm`, ...args, "--no-audit", "--no-fund", "--prefer-offline");
+      if (route === "a tarball") { for (const step of ["install", "pack"]) await npm(clone, step); }
+      folder.write("package.json", "{}");
+      await npm(
+        folder.path(""),
+        "install",
+        route === "a tarball"
+          ? `${clone}/coppice-coppice-${manifest.version}.tgz`
+          : `git+file://${encodeURI(clone)}`,
+      );
+      await checkTools(folder, [folder.path("node_modules/.bin/coppice")], env);
+    },
+  );
+}
+
+Deno.test("the least permissions that the docs give are enough", async () => {
+  using folder = scratch();
+  const [, flags] = /^deno run (--allow-read .*) cli\.ts/m.exec(
+    await Deno.readTextFile(`${ROOT}docs/install.md`),
+  );
+  await checkTools(folder, [
+    Deno.execPath(),
+    "run",
+    "--no-prompt",
+    "--cached-only",
+    ...flags.split(" "),
+    `${ROOT}cli.ts`,
+  ]);
+});
+
+Deno.test("workers and shaders load over HTTP, as from JSR", async () => {
+  using folder = scratch();
+  const served = new Set(),
+    isPublished = (path) => manifest.publish.include.includes(path.split("/")[0]);
+  await using server = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    async ({ url }) => {
+      const path = new URL(url).pathname.slice(1);
+      if (!isPublished(path)) return new Response(null, { status: 404 });
+      served.add(path);
+      // Publishing puts the import map's targets into the source.
+      const source = (await Deno.readTextFile(ROOT + path))
+        .replace(
+          /(?<=(?:from |import\()")([\w-]+)(?=["/])/g,
+          (name) => manifest.imports[name] ?? name,
+        );
+      return new Response(source, {
+        headers: {
+          "content-type": path.endsWith(".json") ? "application/json" : "application/typescript",
+        },
+      });
+    },
+  );
+  const base = `http://127.0.0.1:${server.addr.port}`,
+    deno = [Deno.execPath(), "run", "-A", "--no-config", `--reload=${base}`];
+  await checkTools(folder, [...deno, `${base}/cli.ts`]);
+  assert.equal([...served].filter((path) => path.endsWith("worker.ts")).length, 4);
+  const script = folder.write(
+    "use.ts",
+    `import * as coppice from "${base}/mod.ts";\nconsole.log((await coppice.score(await coppice.readTree({ mat: "t.pb" }))).score);`,
+  );
+  assert.match(await runIn(folder.path(""), { NO_COLOR: "1" }, ...deno, script), /^\d+\n$/);
+});

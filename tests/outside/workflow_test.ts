@@ -1,0 +1,131 @@
+import assert from "node:assert/strict";
+import { isOnPath } from "../../bench/peers.ts";
+import { readTables } from "../../mod.ts";
+import { EXAMPLE, IS_CI, ROOT, run, scratch, summary, testIf } from "../support/environment.ts";
+
+const hasSnakemake = IS_CI || await isOnPath("snakemake");
+const canStartSlurm = await isOnPath("sbatch") &&
+  await run("unshare", "--net", "--pid", "--fork", "true").then(() => true, () => false);
+const snakemake = (
+  folder,
+) => ["snakemake", "--snakefile", `${ROOT}workflow/Snakefile`, "--directory", folder.path("")];
+const sameBytes = async (a, b) =>
+  assert.deepEqual(await Deno.readFile(a), await Deno.readFile(b), a);
+
+/** Runs each job of the worked example as one process, and compares. */
+async function checkExample(folder) {
+  const at = (path) => folder.path(`results/${path}`), [a, b] = ["a", "b"].map(folder.path);
+  await summary("simplify", at("population/all.trees"), "--individual", "0-9", "-o", a);
+  assert.deepEqual(
+    (await readTables(at("simplify/diploid.trees"))).edges.columns,
+    (await readTables(a)).edges.columns,
+  );
+  const sample = [
+    "-r",
+    at("population/reference.fa"),
+    "-v",
+    at("simplify/diploid.vcf.gz"),
+    "-s",
+    "tsk_0",
+  ];
+  assert.ok(
+    (await summary("reads", "simulate", ...sample, "-c", "600", "-1", `${a}.gz`, "-2", `${b}.gz`))
+      .variants.applied > 0,
+  );
+  await sameBytes(at("reads/first_1.fq.gz"), `${a}.gz`);
+  await sameBytes(at("reads/first_2.fq.gz"), `${b}.gz`);
+  assert.ok(
+    (await summary(
+      "superstring",
+      "verify",
+      at("superstring/first.msfa"),
+      `${a}.gz`,
+      `${b}.gz`,
+      "-z",
+      "20",
+    )).isExact,
+  );
+  await summary("optimize", "-v", at("simplify/haploid.vcf.gz"), "-o", `${a}.pb.gz`);
+  await sameBytes(at("optimize/genotypes.pb.gz"), `${a}.pb.gz`);
+  assert.match(await Deno.readTextFile(at("optimize/genotypes.nwk")), /\)\d+:/);
+  await summary(
+    "blocks",
+    "fuse",
+    ...[1, 2, 3].map((i) => `${ROOT}examples/sample${i}.g.vcf`),
+    "-b",
+    "20,30,40",
+    "-o",
+    `${a}.gz`,
+  );
+  await sameBytes(at("blocks/cohort.vcf.gz"), `${a}.gz`);
+}
+
+testIf(hasSnakemake, "no Snakemake", "the workflows give what single processes do", async () => {
+  using folder = scratch();
+  await run(...snakemake(folder), "--cores", "4");
+  await checkExample(folder);
+
+  const gpu = Boolean(Deno.env.get("COPPICE_REQUIRE_GPU")),
+    job = { tree: EXAMPLE.newick, vcf: EXAMPLE.vcf, starts: 2, gpu };
+  await run(
+    ...snakemake(folder),
+    "--cores",
+    "4",
+    "--configfile",
+    folder.write("own.json", JSON.stringify({ optimize: { starts: job } })),
+  );
+  await summary(
+    "optimize",
+    "-t",
+    job.tree,
+    "-v",
+    job.vcf,
+    "--starts",
+    "2",
+    "-o",
+    folder.path("a.pb.gz"),
+  );
+  await sameBytes(folder.path("results/optimize/starts.pb.gz"), folder.path("a.pb.gz"));
+});
+
+testIf(
+  hasSnakemake && canStartSlurm,
+  "no Slurm, or no right to start it",
+  "they do so through Slurm, though a job is killed part-way",
+  async () => {
+    using folder = scratch();
+    // The first shard of reads to run is made long, and killed once it has begun to write.
+    const killer = folder.write(
+      "killer.sh",
+      `
+    if [[ "$*" == *"reads simulate"* ]] && mkdir "$(dirname "$0")/killed" 2>/dev/null; then
+      deno run -A "${ROOT}cli.ts" "$@" --coverage 1e7 &
+      until compgen -G "results/reads/first/.*.tmp" >/dev/null; do sleep 0.1; done
+      scancel --signal=KILL --full "$SLURM_JOB_ID"
+      wait
+      exit 1
+    fi
+    exec deno run -A "${ROOT}cli.ts" "$@"`,
+    );
+    const config = folder.write("command.json", JSON.stringify({ command: ["bash", killer] }));
+    const flags = [
+      "--profile",
+      `${ROOT}workflow/profiles/slurm`,
+      "--configfile",
+      config,
+      "--seconds-between-status-checks",
+      "1",
+    ];
+    const log = await run(
+      "bash",
+      "-c",
+      '"$@" 2>&1',
+      "bash",
+      `${ROOT}workflow/scripts/with_local_slurm.sh`,
+      ...snakemake(folder),
+      ...flags,
+    );
+    assert.equal(log.match(/Trying to restart job/g)?.length, 1, log);
+    await checkExample(folder);
+  },
+);

@@ -1,0 +1,85 @@
+import assert from "node:assert/strict";
+import { globSync } from "node:fs";
+import { posix } from "node:path";
+import manifest from "../deno.json" with { type: "json" };
+import npm from "../package.json" with { type: "json" };
+import { ROOT } from "./support/environment.ts";
+
+const TOOLS = ["parsimony", "treeseq", "blocks", "superstring", "reads"].map((tool) =>
+  `core/${tool}`
+);
+/** What each part may import, besides itself. */
+const ALLOWED = {
+  "core/runtime": [],
+  "core/formats": ["core/runtime"],
+  ...Object.fromEntries(TOOLS.map((tool) => [tool, ["core/formats", "core/runtime"]])),
+  "gpu": ["core/parsimony", "core/formats", "core/runtime"],
+  "cli": ["gpu", ...TOOLS, "core/formats", "core/runtime"],
+};
+const partOf = (path) => Object.keys(ALLOWED).find((part) => path.startsWith(`${part}/`));
+const SOURCES = new Map(
+  globSync("{cli,core,gpu}/**/*.ts", { cwd: ROOT }).map((
+    path,
+  ) => [path, Deno.readTextFileSync(ROOT + path)]),
+);
+const code = (text) => text.replace(/\/\*\*[^]*?\*\//g, "");
+const importsOf = (path, text) =>
+  Array.from(
+    code(text).matchAll(/"(\.\.?\/[\w./]+\.ts)"/g),
+    ([, target]) => posix.join(posix.dirname(path), target),
+  );
+
+Deno.test("imports run one way, and no tool imports another", () => {
+  assert.ok(SOURCES.size > 100);
+  for (const [path, text] of SOURCES) {
+    for (const target of importsOf(path, text)) {
+      assert.ok(
+        [partOf(path), ...ALLOWED[partOf(path)]].includes(partOf(target)),
+        `${path} imports ${target}`,
+      );
+    }
+  }
+});
+
+Deno.test("only the runtime and the commands touch files, and only the commands print or exit", () => {
+  for (const [path, text] of SOURCES) {
+    if (partOf(path) === "cli") continue;
+    assert.doesNotMatch(code(text), /console\.|Deno\.exit/, path);
+    if (partOf(path) !== "core/runtime") {
+      assert.doesNotMatch(
+        code(text),
+        /Deno\.(open|read|write|stat|remove|rename|make)|node:fs/,
+        path,
+      );
+    }
+  }
+});
+
+Deno.test("every source file is used, and every public function has an example", async () => {
+  const entries = Object.values(manifest.exports).map((path) => path.slice(2));
+  const used = new Set(entries);
+  for (const path of used) {
+    for (const target of importsOf(path, await Deno.readTextFile(ROOT + path))) {
+      used.add(target);
+    }
+  }
+  assert.deepEqual([...SOURCES.keys()].filter((path) => !used.has(path)), []);
+  const all = [...SOURCES.values()].join("");
+  for (const [name, value] of Object.entries(await import("../mod.ts"))) {
+    if (!/^[a-z]/.test(name) || typeof value !== "function") continue;
+    assert.match(
+      all,
+      new RegExp(`\`\`\`\\n \\*/\\nexport (?:async )?function\\*? ${name}\\(`),
+      `${name} has no example`,
+    );
+  }
+});
+
+Deno.test("the npm package has the version and the dependencies of the Deno one", () => {
+  const { dependencies } = npm, { "fast-check": _, ...imports } = manifest.imports;
+  assert.equal(npm.version, manifest.version);
+  assert.deepEqual(
+    Object.entries(dependencies).map(([name, range]) => `npm:${name}@${range}`).sort(),
+    Object.values(imports).sort(),
+  );
+});
