@@ -10,7 +10,7 @@ import { isGzipPath, lazily, writeOutputs } from "../core/runtime/output.ts";
 import { readPathList } from "./input_lists.ts";
 import type { CommonFlags } from "./options.ts";
 import { checkOutputs } from "./output_paths.ts";
-import { elapsedSeconds, formatBytes, formatCount, Reporter } from "./reporter.ts";
+import { elapsedSeconds, formatBytes, formatCount, formatSeconds, Reporter } from "./reporter.ts";
 
 interface Flags extends CommonFlags, Omit<FuseToVcfOptions, "reference"> {
   output: string;
@@ -70,7 +70,7 @@ export async function fuse(paths: string[], flags: Flags): Promise<void> {
       ...temporaryBytes > 0
         ? [["on disk", `${formatBytes(temporaryBytes)}, now removed`] as const]
         : [],
-      ["time", `${seconds.toFixed(1)} s`],
+      ["time", formatSeconds(seconds)],
     ],
   );
 }

@@ -28,7 +28,6 @@ export function define(command: Command): void {
 async function run(flags: OptimizeFlags): Promise<void> {
   const outputs = new OptimizeOutputs(flags), reporter = new Reporter(flags);
   const stop = new AbortController();
-  await outputs.checkDistinct();
   using job = await openInputs(flags, outputs, reporter);
   const options = await searchOptions(flags, job);
   // A step of a divided search that is stopped must fail, or its tree would pass for the last.
@@ -82,7 +81,7 @@ async function run(flags: OptimizeFlags): Promise<void> {
 
 async function openInputs(
   flags: OptimizeFlags,
-  { paths }: OptimizeOutputs,
+  { files }: OptimizeOutputs,
   reporter: Reporter,
 ): Promise<TreeJob> {
   if (flags.transposedVcfPath) {
@@ -90,11 +89,11 @@ async function openInputs(
       "-V is UShER's private format. Turn it into a VCF with transposed_vcf_to_vcf, and use -v.",
     );
   }
-  if (!flags.ambiProtobuf) return await openTreeJob(flags, paths, reporter);
+  if (!flags.ambiProtobuf) return await openTreeJob(flags, files, reporter);
   // As in matOptimize, the checkpoint takes the place of any other tree.
   Object.assign(flags, { loadMutationAnnotatedTree: flags.ambiProtobuf, tree: undefined });
   try {
-    return await openTreeJob(flags, paths, reporter);
+    return await openTreeJob(flags, files, reporter);
   } catch (error) {
     if (!(error instanceof InputError && error.message.startsWith(`${flags.ambiProtobuf}:`))) {
       throw error;

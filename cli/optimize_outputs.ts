@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import type { OptimizedBatch } from "../core/parsimony/batch.ts";
 import {
   encodeNewick,
@@ -11,15 +12,17 @@ import { score } from "../core/parsimony/score.ts";
 import type { Backend } from "../core/parsimony/scorer.ts";
 import { countPlacements } from "../core/parsimony/search/placement_counts.ts";
 import { UsageError } from "../core/runtime/errors.ts";
-import { encodeText, type Output, sameFile, writeOutputs } from "../core/runtime/output.ts";
+import { encodeText, type Output, writeOutputs } from "../core/runtime/output.ts";
 import type { OptimizeFlags } from "./optimize_flags.ts";
 import { elapsedSeconds } from "./reporter.ts";
+import type { TreeJobFiles } from "./tree_inputs.ts";
 
 /** The files that `optimize` was asked for, and what it must record on the way to write them. */
 export class OptimizeOutputs {
   readonly treePaths: readonly string[];
   /** Those and the other files. */
   readonly paths: readonly string[];
+  readonly files: TreeJobFiles;
   readonly onMove: ((move: AppliedMove) => void) | undefined;
   readonly #formats: TreeFormat[];
   readonly #moves: AppliedMove[] = [];
@@ -28,9 +31,8 @@ export class OptimizeOutputs {
 
   constructor(private readonly flags: OptimizeFlags) {
     const { report, profitableSrcLog, epps_on_branch_len: placements } = flags;
-    this.treePaths = [
-      ...new Set([...flags.saveMutationAnnotatedTree ?? [], ...flags.output ?? []]),
-    ];
+    const named = [...flags.saveMutationAnnotatedTree ?? [], ...flags.output ?? []];
+    this.treePaths = [...new Map(named.map((path) => [resolve(path), path])).values()];
     if (this.treePaths.length === 0 && !placements) {
       throw new UsageError("give an output (-o), such as out.pb.gz or out.nwk");
     }
@@ -40,22 +42,12 @@ export class OptimizeOutputs {
     }
     const others = [report, profitableSrcLog, placements].filter((path) => path !== undefined);
     this.paths = [...this.treePaths, ...others];
+    this.files = {
+      trees: this.treePaths,
+      others: [...others, flags.nextRound],
+      inputs: [flags.black_list_node_file, ...flags.moves ?? []],
+    };
     if (report || profitableSrcLog) this.onMove = (move): void => void this.#moves.push(move);
-  }
-
-  /** Only a tree may replace the input tree, and no other output may share a file with anything. */
-  async checkDistinct(): Promise<void> {
-    const { loadMutationAnnotatedTree: mat, ambiProtobuf, tree, black_list_node_file } = this.flags;
-    for (const [i, path] of this.paths.entries()) {
-      if (path.startsWith("/dev/")) continue;
-      const rivals = i < this.treePaths.length
-        ? []
-        : [mat, ambiProtobuf, tree, ...this.paths.slice(0, i)];
-      for (const other of [black_list_node_file, ...rivals]) {
-        if (other === undefined || (other !== path && !await sameFile(path, other))) continue;
-        throw new UsageError(`${path} is named for two different things`);
-      }
-    }
   }
 
   noteScore(score: number): void {

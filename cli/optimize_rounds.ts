@@ -4,25 +4,15 @@ import { readMoves, ReplayScorer, RoundWanted } from "../core/parsimony/shards/r
 import { UsageError } from "../core/runtime/errors.ts";
 import { writeOutputs } from "../core/runtime/output.ts";
 import type { OptimizeFlags } from "./optimize_flags.ts";
-import { checkOutputs } from "./output_paths.ts";
 import type { TreeJob } from "./tree_inputs.ts";
 
-/** Applies the rounds whose moves are given. If another is needed, writes its file and gives no result. */
+/** Applies the rounds whose moves are given. If another is needed, writes its file instead. */
 export async function replayRounds(
   job: TreeJob,
   flags: OptimizeFlags,
   options: BatchOptions,
 ): Promise<OptimizedBatch | undefined> {
-  const {
-    nextRound,
-    moves = [],
-    loadMutationAnnotatedTree: mat,
-    tree,
-    vcf,
-    diff_file_path: maple,
-    alignment,
-    reference,
-  } = flags;
+  const { nextRound, moves = [] } = flags;
   if (!nextRound) {
     throw new UsageError("--moves needs --next-round, in case another round is needed");
   }
@@ -34,10 +24,6 @@ export async function replayRounds(
       "--next-round takes one default search, without a time limit or a bootstrap",
     );
   }
-  await checkOutputs([nextRound], {
-    json: flags.json,
-    inputs: [mat, tree, vcf, maple, alignment, reference, ...moves],
-  });
   const backend = new ReplayScorer(
     job.backend as Scorer,
     await Array.fromAsync(moves, (path) => readMoves(path)),

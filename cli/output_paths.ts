@@ -28,7 +28,7 @@ export async function checkOutputs(
       throw new UsageError('--json and the output "-" both need standard output. Name a file.');
     }
     const identity = await fileIdentity(path), input = inputAt.get(identity);
-    if (taken.has(identity) && identity !== "/dev/null") {
+    if (taken.has(identity) && !path.startsWith("/dev/")) {
       throw new UsageError(`${path} is named for two different things`);
     }
     taken.add(identity);

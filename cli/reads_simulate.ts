@@ -11,7 +11,7 @@ import { threadCount } from "../core/runtime/worker_pool.ts";
 import type { CommonFlags } from "./options.ts";
 import { checkOutputs } from "./output_paths.ts";
 import { jobDigest, writeLabel } from "./shard_labels.ts";
-import { elapsedSeconds, formatCount, Reporter } from "./reporter.ts";
+import { elapsedSeconds, formatCount, formatSeconds, Reporter } from "./reporter.ts";
 
 interface Flags extends CommonFlags, Omit<SimulateOptions, "vcf" | "bed" | "model" | "seed"> {
   reference: string;
@@ -192,7 +192,7 @@ async function summarize(
         (100 * errors / (reads * readLength || 1)).toFixed(2)
       }% of bases`,
     ],
-    ["time", `${seconds.toFixed(1)} s`],
+    ["time", formatSeconds(seconds)],
   ];
   await reporter.summary(
     {

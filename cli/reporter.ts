@@ -77,6 +77,10 @@ export function formatCount(count: number): string {
   return String(count).replace(/(?<!\..*)\B(?=(\d{3})+(?!\d))/g, ",");
 }
 
+export function formatSeconds(seconds: number): string {
+  return `${seconds.toFixed(2)} s`;
+}
+
 /** The lines of a table: the first column to the left, and the others to the right. */
 export function alignColumns(rows: readonly (readonly string[])[]): string[] {
   const widths = rows[0].map((_, i) =>

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { score, scoreTrees } from "../core/parsimony/score.ts";
 import { UsageError } from "../core/runtime/errors.ts";
-import { encodeText, sameFile, writeOutputs } from "../core/runtime/output.ts";
+import { encodeText, writeOutputs } from "../core/runtime/output.ts";
 import { addCommonOptions, once } from "./options.ts";
 import { formatCount, Reporter } from "./reporter.ts";
 import { handleSignals } from "./signals.ts";
@@ -38,12 +38,10 @@ export function define(command: Command): void {
 
 async function run(flags: Flags): Promise<void> {
   const path = flags.output ?? (flags.json ? undefined : "-"), reporter = new Reporter(flags);
-  const treePath = flags.loadMutationAnnotatedTree ?? flags.tree;
-  if (path && treePath && await sameFile(path, treePath)) {
-    throw new UsageError(`the output ${path} would replace the tree with its score`);
+  if (!(flags.loadMutationAnnotatedTree ?? flags.tree)) {
+    throw new UsageError("give a tree to score: a MAT (-i) or Newick (-t)");
   }
-  if (!treePath) throw new UsageError("give a tree to score: a MAT (-i) or Newick (-t)");
-  using job = await openTreeJob(flags, path ? [path] : [], reporter);
+  using job = await openTreeJob(flags, { others: [path] }, reporter);
   const { lines, fields, row } = await (job.trees.length > 1 ? scoreMany : scoreOne)(
     job,
     flags,

@@ -160,8 +160,7 @@ async function openOneTree(
 ): Promise<TreeJob> {
   const tree = flags.loadMutationAnnotatedTree ?? flags.tree;
   if (!tree) throw new UsageError("give the tree: a MAT (-i) or Newick (-t)");
-  await checkOutputs([flags.output], { json: flags.json, inputs: [tree, ...others] });
-  const job = await openTreeJob(flags, [flags.output], reporter);
+  const job = await openTreeJob(flags, { others: [flags.output], inputs: others }, reporter);
   if (job.trees.length === 1) return job;
   job[Symbol.dispose]();
   throw new UsageError(`give one tree; ${tree} has ${job.trees.length}`);

@@ -18,7 +18,7 @@ import {
   once,
   wholeNumber,
 } from "./options.ts";
-import { elapsedSeconds, formatCount, Reporter } from "./reporter.ts";
+import { elapsedSeconds, formatCount, formatSeconds, Reporter } from "./reporter.ts";
 import { handleSignals } from "./signals.ts";
 import { type OutputFlags, planOutputs } from "./simplify_outputs.ts";
 
@@ -118,7 +118,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
       ...counts.map(([name, { before, after }]) =>
         [name, `${formatCount(before)} → ${formatCount(after)}`] as const
       ),
-      ["time", `${seconds.toFixed(1)} s${wasSorted ? "" : ", sorting included"}`],
+      ["time", `${formatSeconds(seconds)}${wasSorted ? "" : ", sorting included"}`],
     ],
   );
 }

@@ -12,7 +12,7 @@ import { penaltiesOf, type SuperstringOptions } from "../core/superstring/option
 import { type Difference, verifySuperstring } from "../core/superstring/verify.ts";
 import type { CommonFlags } from "./options.ts";
 import { checkOutputs } from "./output_paths.ts";
-import { alignColumns, elapsedSeconds, formatCount, Reporter } from "./reporter.ts";
+import { alignColumns, elapsedSeconds, formatCount, formatSeconds, Reporter } from "./reporter.ts";
 
 export interface Flags extends CommonFlags, SuperstringOptions {
   unidirectional?: boolean;
@@ -66,7 +66,7 @@ export async function compute(inputs: string[], flags: Flags): Promise<void> {
     ...otherLetters > 0
       ? [["skipped", `${formatCount(otherLetters)} letters that are not A, C, G or T`] as const]
       : [],
-    ["time", `${seconds.toFixed(1)} s`],
+    ["time", formatSeconds(seconds)],
   ]);
 }
 

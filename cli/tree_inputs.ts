@@ -2,11 +2,10 @@ import { type Command, Option } from "commander";
 import { readTrees, type ReadWarning } from "../core/parsimony/io/read_tree.ts";
 import type { Backend } from "../core/parsimony/scorer.ts";
 import type { Tree } from "../core/parsimony/tree.ts";
-import { UsageError } from "../core/runtime/errors.ts";
-import { checkWritable, sameFile } from "../core/runtime/output.ts";
 import { type BackendChoice, openBackend } from "../gpu/open_backend.ts";
 import { type CommonFlags, once } from "./options.ts";
-import { elapsedSeconds, formatCount, type Reporter } from "./reporter.ts";
+import { checkOutputs } from "./output_paths.ts";
+import { elapsedSeconds, formatCount, formatSeconds, type Reporter } from "./reporter.ts";
 
 /** The flags that `optimize` and `score` share, under the names that commander gives them. */
 export interface TreeFlags extends CommonFlags {
@@ -29,6 +28,14 @@ export interface TreeJob extends Disposable {
   summarize(fields: object, rows: [string, string][]): Promise<void>;
 }
 
+/** The files of a job that its `TreeFlags` do not name. */
+export interface TreeJobFiles {
+  /** Outputs that may take the input tree's place. */
+  readonly trees?: readonly string[];
+  readonly others: readonly (string | undefined)[];
+  readonly inputs?: readonly (string | undefined)[];
+}
+
 export function addTreeInputs(command: Command): void {
   command.optionsGroup('Input (plain or compressed; "-" is standard input):')
     .option("-i, --load-mutation-annotated-tree <file>", "UShER's MAT", once)
@@ -48,26 +55,20 @@ export function backendOption(): Option {
 /** Checks the outputs and the backend, and only then reads the inputs. */
 export async function openTreeJob(
   flags: TreeFlags,
-  outputs: readonly string[],
+  { trees = [], others, inputs = [] }: TreeJobFiles,
   reporter: Reporter,
 ): Promise<TreeJob> {
   const { loadMutationAnnotatedTree: mat, tree: newick, diff_file_path: maple } = flags;
   const { vcf, alignment, reference, allowMissingLeaves } = flags;
-  if (flags.json && outputs.includes("-")) {
-    throw new UsageError('--json and the output "-" both need standard output. Name a file.');
-  }
-  for (const path of outputs) {
-    for (const data of [vcf, maple, alignment, reference]) {
-      if (data && await sameFile(path, data)) {
-        throw new UsageError(`the output ${path} would replace an input that it cannot hold`);
-      }
-    }
-    await checkWritable(path);
-  }
+  await checkOutputs([...trees, ...others], {
+    json: flags.json,
+    inputs: [mat, newick, vcf, maple, alignment, reference, ...inputs],
+    mayReplace: { inputs: [mat, newick], outputs: trees },
+  });
   const backend = await openBackend(flags.backend, { threads: flags.threads });
   const warnings: ReadWarning[] = [];
   try {
-    const trees = await readTrees({ mat, newick, vcf, maple, alignment, reference }, {
+    const read = await readTrees({ mat, newick, vcf, maple, alignment, reference }, {
       allowMissingLeaves,
       place: flags.place,
       onProgress: ({ bytes }) =>
@@ -78,9 +79,9 @@ export async function openTreeJob(
       },
     });
     return {
-      trees,
+      trees: read,
       backend,
-      summarize: (fields, rows) => summarize(reporter, trees[0], backend, warnings, fields, rows),
+      summarize: (fields, rows) => summarize(reporter, read[0], backend, warnings, fields, rows),
       [Symbol.dispose]: (): void => backend.close(),
     };
   } catch (error) {
@@ -121,7 +122,7 @@ function summarize(
       ...skipped.length > 0 ? [["skipped", skipped.join("; ")] as const] : [],
       ...rows,
       ["backend", `${backend.name} (${backend.reason})`],
-      ["time", `${seconds.toFixed(2)} s`],
+      ["time", formatSeconds(seconds)],
     ],
   );
 }

@@ -10,7 +10,10 @@ const COLON = 58, DIGIT_1 = 49, DIGIT_9 = 57, G = 71, T = 84;
 /** The last position that a record covers. */
 export function endOf(record: VcfRecord): number {
   const end = record.infoCount(END_KEY), { position, starts } = record;
-  if (end < 0) return position + Math.max(0, starts[REF + 1] - starts[REF] - 2);
+  const refLength = starts[ALT] - starts[REF] - 1;
+  if (refLength === 0) throw record.error("REF is empty.");
+  if (starts[ALT + 1] - starts[ALT] === 1) throw record.error('ALT is empty. Write "." for none.');
+  if (end < 0) return position + refLength - 1;
   if (end < position) throw record.error(`END is ${end}, which is before POS, ${position}.`);
   return end;
 }

@@ -109,7 +109,7 @@ export class Fields {
         }
       }
     }
-    if (i <= end) throw record.error("the sample has more fields than FORMAT names.");
+    if (i <= end) throw extraFields(record);
     first[rules.length] = count;
     starts[rules.length] = i;
   }
@@ -120,6 +120,21 @@ export class Fields {
       ? this.numbers[this.first[field]]
       : NaN;
   }
+}
+
+/** Refuses a single sample's record that holds more than its FORMAT and the header name. */
+export function checkSampleColumn(record: VcfRecord): void {
+  const { bytes, starts, end } = record;
+  let spare = 0;
+  for (let i = starts[FORMAT]; i < starts[SAMPLES] - 1; i++) spare += +(bytes[i] === COLON);
+  for (let i = starts[SAMPLES]; i < end; i++) {
+    if (bytes[i] === TAB) throw extraColumns(record);
+    if (bytes[i] === COLON && --spare < 0) throw extraFields(record);
+  }
+}
+
+export function extraFields(record: VcfRecord): Error {
+  return record.error("a sample has more fields than FORMAT names.");
 }
 
 export function extraColumns(record: VcfRecord): Error {

@@ -5,7 +5,7 @@ import { Lookalikes } from "./lookalikes.ts";
 import { Block } from "./block.ts";
 import { EntryBuilder } from "./entries.ts";
 import { isBlock } from "./extent.ts";
-import { Layouts } from "./fields.ts";
+import { checkSampleColumn, Layouts } from "./fields.ts";
 import type { FuseRule } from "./options.ts";
 import type { Reorder } from "./reorder.ts";
 import { NO_BLOCK, TrailingStart } from "./trailing_start.ts";
@@ -138,6 +138,7 @@ export class Fuser {
   }
 
   #pass(sample: number, record: VcfRecord, end: number, isBlock: boolean): void {
+    checkSampleColumn(record);
     this.#entry.begin().copy(record.bytes, record.starts[CHROM], record.end);
     this.reorder.add(
       this.#entry.finish(

@@ -163,7 +163,7 @@ export class RowJoiner {
       if (key !== "GT") return put(this.setup.perAllele.has(key) ? `L${key}` : key, ownValues[i]);
       put(
         key,
-        ownValues[i].replace(/[1-9]\d*/g, (allele) => {
+        ownValues[i]?.replace(/[1-9]\d*/g, (allele) => {
           if (indexes[+allele - 1]) return String(indexes[+allele - 1]);
           const sample = `${columns[0]}:${this.#locus}`;
           throw new InputError(

@@ -4,7 +4,7 @@ import { ByteWriter } from "../runtime/byte_writer.ts";
 import { quote } from "../runtime/errors.ts";
 import { TAB } from "../runtime/lines.ts";
 import { endOf } from "./extent.ts";
-import { extraColumns } from "./fields.ts";
+import { extraColumns, extraFields } from "./fields.ts";
 import { isBases, localFields, OWN_FIELDS, unescapeField } from "./sparse_fields.ts";
 
 export type EntryVisitor = (sample: number, record: VcfRecord, end: number) => void;
@@ -71,7 +71,7 @@ export class RowSplitter {
       return value === "." || value === "" ? undefined : value;
     };
     const length = get("LEN"), hasLocal = keys.includes("LAA");
-    if (values.length > keys.length) throw row.error("a sample has more fields than FORMAT names.");
+    if (values.length > keys.length) throw extraFields(row);
     if (this.#samples === 1 && !length && !hasLocal) {
       return [...fixed, keys.join(":"), values.join(":")].join("\t");
     }

@@ -156,7 +156,7 @@ Deno.test("no other output replaces an input or a tree, however its path is spel
       folder.path("out.nwk"),
       ...flags,
     );
-    assert.match(stderr, /two different things/);
+    assert.match(stderr, /two different things|would replace an input/);
     assert.deepEqual([code, Deno.readTextFileSync(tree), folder.list()], [2, text, ["t.nwk"]]);
   }
 });

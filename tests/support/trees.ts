@@ -3,10 +3,11 @@ import fc from "fast-check";
 import { readTree, writeTree } from "../../mod.ts";
 import { Random } from "../../core/runtime/random.ts";
 import { leavesOf } from "../reference/parsimony.ts";
+import { bytes, check } from "./properties.ts";
 
 const LETTERS = "-ACMGRSVTWYHKDBN";
 
-export { bytes, check } from "./properties.ts";
+export { bytes, check };
 
 export const lettersOf = (sets) => sets.map((set) => LETTERS[set]).join("");
 

@@ -164,6 +164,10 @@ Deno.test("bad gVCFs are refused by file and line", async () => {
       [lines(block("a", 5, "x")), /line 16: INFO has "END=x"/],
       [lines(block("a", 1, 2).replace(":9:", ":high:")), /line 16: the sample has "high"/],
       [lines(`${block("a", 1, 2)} 0/0`), /line 16: the record has more columns/],
+      [lines("a 1 . A C . . . GT 0/1 0/0"), /line 16: the record has more columns/],
+      [lines("a 1 . A C . . . GT 0/1:9"), /line 16: a sample has more fields/],
+      [[lines(block("a", 1, 2).replace(" A ", "  ")), other("b", "a")], /line 16: REF is empty/],
+      [lines(block("a", 1, 2).replace("<*>", "")), /line 16: ALT is empty/],
       ...[3, 4, 9, 22].map((
         cut,
       ) => [lines(block("a", 1, 2)).slice(0, -1 - cut), /line 16: .*truncated/]),
@@ -202,6 +206,10 @@ Deno.test("bad gVCFs are refused by file and line", async () => {
     await fused(lines()),
   );
   assert.match(await fused(lines(block("a", 1, 2)).slice(0, -1)), /0,9,99\n$/);
+  assert.match(
+    await fused([lines("a 1 . A C . . . DP:GT 7"), other("b", "a")]),
+    /\tGT:LAA:DP\t\.:1:7\t\.\n$/,
+  );
   await assert.rejects(fused(lines(), { signal: AbortSignal.abort() }), { name: "AbortError" });
 });
 
