@@ -8,7 +8,9 @@ export function randomBases(length: number, seed: number): string {
   return Array.from({ length }, () => "ACGT"[random.below(4)]).join("");
 }
 
-/** The lines of a gVCF as GATK writes one, with a depth that drifts. `isOneBlock` gives no coverage. */
+/**
+ * The lines of a gVCF as GATK writes one, with a depth that drifts. `isOneBlock` gives no coverage.
+ */
 export function generateGvcf(
   sample: string,
   genome: string,

@@ -46,7 +46,9 @@ export async function matOptimize(...args: string[]): Promise<Scored> {
   };
 }
 
-/** Runs each in turn, several times. Gives each one's run of median time, with its highest memory. */
+/**
+ * Runs each in turn, several times. Gives each one's run of median time, with its highest memory.
+ */
 export async function medians<Run extends Measured>(
   repeats: number,
   rivals: readonly (() => Promise<Run>)[],

@@ -4,7 +4,10 @@ import { withInput } from "../core/runtime/input.ts";
 import { decodeText, forEachLine } from "../core/runtime/lines.ts";
 import { fileSize } from "../core/runtime/seekable.ts";
 
-/** The paths in a list, one per line. One that is not found from here is tried from the list's folder. */
+/**
+ * The paths in a list, one per line. One that is not found from here is tried from the list's
+ * folder.
+ */
 export async function readPathList(list: string | undefined): Promise<string[]> {
   const paths: string[] = [];
   if (list === undefined) return paths;

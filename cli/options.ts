@@ -24,7 +24,9 @@ export function addCommonOptions(command: Command): void {
     .helpOption("-h, --help", "show this help");
 }
 
-/** Adds a tool's subcommand, with the common options. Each example is the arguments after its name. */
+/**
+ * Adds a tool's subcommand, with the common options. Each example is the arguments after its name.
+ */
 export function addSubcommand(
   parent: Command,
   name: string,

@@ -29,6 +29,20 @@ interface Flags extends CommonFlags, Omit<SimulateOptions, "vcf" | "bed" | "mode
 }
 
 const BAM_LEVEL = 1;
+/** The flags that change the reads, and so must agree between the shards of a job. */
+const JOB_FLAGS = [
+  "sample",
+  "unphased",
+  "passOnly",
+  "skipRefMismatches",
+  "coverage",
+  "count",
+  "depthColumn",
+  "fragmentMean",
+  "fragmentSd",
+  "errorFree",
+  "seed",
+] as const;
 
 export async function simulate(flags: Flags): Promise<void> {
   const { read1, read2, bam, truthVcf } = flags, reporter = new Reporter(flags);
@@ -88,8 +102,9 @@ export async function simulate(flags: Flags): Promise<void> {
       yield reads;
     }
   }
-  if (!bam) { for await (const _ of batches()); }
-  else if (/\.sam(?:\.gz)?$/i.test(bam)) {
+  if (!bam) {
+    for await (const _ of batches());
+  } else if (/\.sam(?:\.gz)?$/i.test(bam)) {
     const text = truthFile(simulation, batches(), "sam");
     await write(bam, isGzipPath(bam) ? codec.deflate(text) : text);
   } else {
@@ -104,49 +119,7 @@ export async function simulate(flags: Flags): Promise<void> {
     }
   }
   await files.commit();
-  if (flags.shard) {
-    const {
-      sample,
-      unphased,
-      passOnly,
-      skipRefMismatches,
-      coverage,
-      count,
-      depthColumn,
-      fragmentMean,
-      fragmentSd,
-      errorFree,
-      seed,
-    } = flags;
-    const settings = [
-      sample,
-      unphased,
-      passOnly,
-      skipRefMismatches,
-      coverage,
-      count,
-      depthColumn,
-      fragmentMean,
-      fragmentSd,
-      errorFree,
-      seed,
-    ];
-    for (const [i, path] of fastqPaths.entries()) {
-      const shape = [
-        simulation.recipe.readLength,
-        flags.single,
-        i,
-        fastqPaths.length,
-        isGzipPath(path),
-      ];
-      await writeLabel(
-        path,
-        "reads",
-        jobDigest([settings, shape], [flags.reference, flags.vcf, flags.bed, flags.model]),
-        flags.shard,
-      );
-    }
-  }
+  if (flags.shard) await labelShard(fastqPaths, flags, simulation.recipe.readLength);
   if (cut.names > 0) {
     reporter.warn(
       `${formatCount(cut.names)} names were cut; ${
@@ -155,6 +128,15 @@ export async function simulate(flags: Flags): Promise<void> {
     );
   }
   await summarize(simulation, cut.names, reporter);
+}
+
+async function labelShard(paths: string[], flags: Flags, readLength: number): Promise<void> {
+  const settings = JOB_FLAGS.map((name) => flags[name]);
+  const inputs = [flags.reference, flags.vcf, flags.bed, flags.model];
+  for (const [i, path] of paths.entries()) {
+    const shape = [readLength, flags.single, i, paths.length, isGzipPath(path)];
+    await writeLabel(path, "reads", jobDigest([settings, shape], inputs), flags.shard!);
+  }
 }
 
 async function summarize(

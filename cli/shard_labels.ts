@@ -77,7 +77,10 @@ export async function wholeJob(paths: readonly string[]): Promise<Labelled[]> {
   return wholeSet(labels);
 }
 
-/** If some inputs are groups of one cohort's samples, those must be all its groups. They are put in order. */
+/**
+ * If some inputs are groups of one cohort's samples, those must be all its groups. They are put in
+ * order.
+ */
 export async function withWholeGroups(paths: readonly string[]): Promise<string[]> {
   const groups: Labelled[] = [];
   for (const path of paths) {

@@ -97,7 +97,10 @@ async function sweep(inputs: string[], penalties: number[], flags: Flags): Promi
   ]]);
 }
 
-/** gzip of the file as it is; and the mask and the string apart, with a window that sees far repeats. */
+/**
+ * gzip of the file as it is; and the mask and the string apart, with a window that sees far
+ * repeats.
+ */
 function compressedSizes(
   superstring: ComputedSuperstring,
 ): { gzipBytes: number; brotliBytes: number } {

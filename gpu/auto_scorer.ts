@@ -14,7 +14,9 @@ import { BackendError } from "../core/runtime/errors.ts";
  */
 const GPU_WORTHY_NODES = 200_000;
 
-/** Dense work is counted in pairs of blocks. The CPU does about this many per node of such a round. */
+/**
+ * Dense work is counted in pairs of blocks. The CPU does about this many per node of such a round.
+ */
 const BLOCKS_PER_NODE = 1000;
 
 /** Uses the CPU until a tree is worth a device, and again if that device fails. */

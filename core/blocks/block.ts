@@ -42,7 +42,9 @@ export class Block {
   readonly fields = new Fields();
   /** Per field, whether the blocks fused so far differ in it, so that it is missing. */
   #isMixed = new Uint8Array(16);
-  /** The bases that the fields stand for. Once blocks are fused, a `MEAN` field is a sum over them. */
+  /**
+   * The bases that the fields stand for. Once blocks are fused, a `MEAN` field is a sum over them.
+   */
   #weight = 0;
 
   constructor(private readonly rule: FuseRule) {}
@@ -122,7 +124,10 @@ export class Block {
     this.end = next.end;
   }
 
-  /** Fuses the lines from `at` on that look like its first one, up to `limit`. Returns where they end. */
+  /**
+   * Fuses the lines from `at` on that look like its first one, up to `limit`. Returns where they
+   * end.
+   */
   absorbLookalikes(scanner: Lookalikes, bytes: Uint8Array, at: number, limit: number): number {
     const { bands } = this.rule, band = this.#band, { rules } = this.layout;
     if (band === NO_QUALITY) return at;

@@ -27,7 +27,9 @@ import { SortedRecords } from "../formats/sorted_records.ts";
 /** What an open input takes, with its buffers and its decompressor, when there are several. */
 const MEMORY_PER_FILE = 1 << 20, SMALL_CHUNK = 1 << 14;
 const MAX_BATCH = 1 << 16;
-/** The queues get this share of the memory, since their arrays are up to three times their content. */
+/**
+ * The queues get this share of the memory, since their arrays are up to three times their content.
+ */
 const QUEUE_SHARE = 1 / 8;
 const N = 78;
 

@@ -16,7 +16,9 @@ export class CohortHeader {
   readonly samples: string[] = [];
   /** The first file's `##` lines. */
   first: readonly HeaderLine[] = [];
-  /** The first definition of each contig, filter, symbolic allele and INFO field, by kind and ID. */
+  /**
+   * The first definition of each contig, filter, symbolic allele and INFO field, by kind and ID.
+   */
   readonly defined: Record<string, Map<string, string>> = {
     contig: new Map(),
     FILTER: new Map(),

@@ -13,7 +13,9 @@ export interface ContigList {
   readonly contigs: readonly ContigLine[];
 }
 
-/** One order that agrees with each list. Of contigs that no list relates, the first met is first. */
+/**
+ * One order that agrees with each list. Of contigs that no list relates, the first met is first.
+ */
 export function mergeContigOrders(lists: readonly ContigList[]): string[] {
   checkLengths(lists);
   const order = sortTopologically(lists);

@@ -27,7 +27,9 @@ export interface FuserSetup {
   readonly tally: Tally;
 }
 
-/** Takes one file's records in order of start, and keeps a block open per sample while it can grow. */
+/**
+ * Takes one file's records in order of start, and keeps a block open per sample while it can grow.
+ */
 export class Fuser {
   readonly #open: Block[];
   /** Per sample, the end of its last block on this contig, and that block's line. */

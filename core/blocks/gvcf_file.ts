@@ -96,7 +96,10 @@ export async function* streamEntries(
   }
 }
 
-/** The block before a shard says whether its first is new. Under a greatest length, all before it do. */
+/**
+ * The block before a shard says whether its first is new. Under a greatest length, all before it
+ * do.
+ */
 function firstPlaceOf(
   { contigs, firstContig, firstPosition }: ShardRange,
   tabix: Tabix,

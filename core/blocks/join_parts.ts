@@ -19,7 +19,10 @@ export function longestContigOf(source: DataSource): Promise<number> {
   );
 }
 
-/** The first part's header, and then all parts' rows. `contigs` learns the numbers that `sink` is told. */
+/**
+ * The first part's header, and then all parts' rows. `contigs` learns the numbers that `sink` is
+ * told.
+ */
 export async function* joinParts(
   parts: readonly DataSource[],
   sink: RowSink,

@@ -32,7 +32,9 @@ export class Lookalikes {
   readonly #separators = new Uint8Array(MAX_NUMBERS);
   readonly #values = new Int32Array(MAX_NUMBERS);
   #count = 0;
-  /** The parts of the first line that must recur: up to POS, ALT to `END=`, and on to the numbers. */
+  /**
+   * The parts of the first line that must recur: up to POS, ALT to `END=`, and on to the numbers.
+   */
   #head = 0;
   #middle = 0;
   #middleSize = 0;

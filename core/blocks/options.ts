@@ -7,7 +7,9 @@ import type { BandKey } from "./fields.ts";
 export interface BlockInputOptions {
   /** Only the records that overlap this, such as `chr22:10,600,000-10,700,000`. */
   region?: string;
-  /** The bytes that queues and buffers may take. The result does not depend on it. Default: 512 MiB. */
+  /**
+   * The bytes that queues and buffers may take. The result does not depend on it. Default: 512 MiB.
+   */
   maxMemory?: number;
   /** The most inputs to have open at once. Default: 100. */
   maxOpenFiles?: number;
@@ -33,7 +35,9 @@ export interface FuseOptions extends BlockInputOptions {
   maxLength?: number;
   /** A FASTA file, for the first base of a block that is cut. */
   reference?: DataSource;
-  /** Give only the records that start in part `index`, from 1, of `count` equal parts of the genome. */
+  /**
+   * Give only the records that start in part `index`, from 1, of `count` equal parts of the genome.
+   */
   shard?: { index: number; count: number };
 }
 

@@ -79,7 +79,9 @@ export class Reorder {
   /** Lets go of the entries before `start`. None such may be added afterwards. */
   release(start: number): void {
     const first = this.#levels[0], { queue } = first;
-    if (first.run) { for (; queue.firstStart < start; this.spilled.ordered++) first.spillOne(); }
+    if (first.run) {
+      for (; queue.firstStart < start; this.spilled.ordered++) first.spillOne();
+    }
     while (queue.firstStart < start) {
       appendEntry(this.#out, queue.words, queue.pop());
       if (4 * this.#out.length >= this.workspace.batchSize) this.flush();

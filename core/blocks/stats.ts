@@ -110,7 +110,10 @@ class Histogram {
   }
 }
 
-/** Counts, for each covered position of a contig, the blocks from the trailing start on that miss it. */
+/**
+ * Counts, for each covered position of a contig, the blocks from the trailing start on that miss
+ * it.
+ */
 class SkipSweep {
   /** The ends of the blocks that cover the position. */
   readonly #ends = new Heap((a, b) => a < b);

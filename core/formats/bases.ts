@@ -36,7 +36,10 @@ export function baseIndex(set: number): number {
 /** In place of a base's code: any other letter. */
 export const NOT_A_BASE = 4;
 
-/** The code of each byte, in either case: A = 0, C = 1, G = 2, T = 3. So 3 less it is the complement. */
+/**
+ * The code of each byte, in either case: A = 0, C = 1, G = 2, T = 3. So 3 less it is the
+ * complement.
+ */
 export const CODE_OF_BYTE: Uint8Array = Uint8Array.from({ length: 256 }, (_, byte) => {
   const code = "ACGTacgt".indexOf(String.fromCharCode(byte));
   return code < 0 ? NOT_A_BASE : code & 3;

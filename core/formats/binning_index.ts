@@ -9,7 +9,10 @@ export const WINDOW_BITS = 14, CLASSIC_DEPTH = 5;
 export const CLASSIC_LIMIT = 2 ** 29;
 /** Chunks of one bin that lie closer than this are stored as one. */
 const JOIN_DISTANCE = 1 << 15;
-/** tabix's settings for a VCF: format, columns of contig, start and end, comment mark, lines to skip. */
+/**
+ * tabix's settings for a VCF: format, columns of contig, start and end, comment mark, lines to
+ * skip.
+ */
 const VCF_SETTINGS = [2, 1, 2, 0, 35, 0];
 
 interface ContigIndex {

@@ -8,7 +8,9 @@ export interface Region {
   readonly end: number;
 }
 
-/** Reads `chr`, `chr:100`, `chr:100-` or `chr:1,000-2,000`. A known contig's name may hold colons. */
+/**
+ * Reads `chr`, `chr:100`, `chr:100-` or `chr:1,000-2,000`. A known contig's name may hold colons.
+ */
 export function parseRegion(text: string, isContig: (name: string) => boolean): Region {
   const parts = isContig(text) ? null : /^(.+):([\d,]+)(-([\d,]*))?$/.exec(text.trim());
   if (!parts) return { contig: text.trim(), start: 0, end: MAX_POSITION };

@@ -5,6 +5,7 @@ import { detectFormat, expectFormat } from "./detect.ts";
 import { FastqReader } from "./fastq.ts";
 
 const HEADER = 62, SEMICOLON = 59, HASH = 35;
+const NO_HEADER = 'a line with ">name" must come first. Is this a FASTA file?';
 /** A file is protein if, of its first letters, this share are amino acids that no base code is. */
 const LETTERS_TO_JUDGE = 100_000, PROTEIN_SHARE = 0.1;
 const IS_AMINO_ACID = new Uint8Array(256);
@@ -55,11 +56,7 @@ export async function forEachSequencePart(input: Input, visitor: PartVisitor): P
       if (mark === HEADER) visitor.header?.(bytes, from, to);
       else if (mark === SEMICOLON || mark === HASH) continue;
       else if (hasRecord) visit(bytes, from, to, line);
-      else {throw lineError(
-          input.name,
-          line,
-          'a line with ">name" must come first. Is this a FASTA file?',
-        );}
+      else throw lineError(input.name, line, NO_HEADER);
     }
     if (letters === LETTERS_TO_JUDGE) judge();
     await visitor.pause?.();

@@ -1,4 +1,6 @@
-/** What the shards of all tools share: their identity, and the check that a set of them is whole. */
+/**
+ * What the shards of all tools share: their identity, and the check that a set of them is whole.
+ */
 import { createHash } from "node:crypto";
 import { InputError, quote } from "../runtime/errors.ts";
 

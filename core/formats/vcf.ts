@@ -103,7 +103,8 @@ export interface HeaderLine {
 
 /**
  * Steps through a VCF's records: call `next` until it returns false, and then `fill`, until that
- * does too. If a line has no tab, or the `#CHROM` line has none, runs of spaces separate its columns.
+ * does too. If a line has no tab, or the `#CHROM` line has none, runs of spaces separate its
+ * columns.
  */
 export class VcfReader {
   readonly record: VcfRecord;

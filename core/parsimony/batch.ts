@@ -27,7 +27,9 @@ export interface OptimizedBatch {
   readonly scores: readonly number[];
   /** The replicates that finished. */
   readonly replicates: number;
-  /** Per node of the best tree, the percentage of them that have its split; NaN if it is trivial. */
+  /**
+   * Per node of the best tree, the percentage of them that have its split; NaN if it is trivial.
+   */
   readonly support?: Float32Array;
 }
 
@@ -118,7 +120,9 @@ export interface ReplicateOptions {
   readonly onReplicate?: () => void;
 }
 
-/** Runs the bootstrap replicates `[from, to)` of a tree. Each has its own seed, whichever are run. */
+/**
+ * Runs the bootstrap replicates `[from, to)` of a tree. Each has its own seed, whichever are run.
+ */
 export async function runReplicates(
   tree: Tree,
   from: number,

@@ -98,7 +98,10 @@ export interface Optimized {
   readonly moves: number;
   /** The time that the call took. */
   readonly seconds: number;
-  /** Why the search ended: no move within the radius gains, or a limit. `iterations` counts as `maxRounds`. */
+  /**
+   * Why the search ended: no move within the radius gains, or a limit. `iterations` counts as
+   * `maxRounds`.
+   */
   readonly stopped: "converged" | "minImprovement" | "maxRounds" | "maxSeconds" | "signal";
   /** What did the scoring, at the end. */
   readonly backend: "cpu" | "gpu";

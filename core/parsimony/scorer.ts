@@ -28,7 +28,10 @@ export interface Found {
 export interface Scorer extends Backend {
   /** For each tree, the parsimony score of each site. Only the leaves' sets count. */
   siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]>;
-  /** The answers to a query, in the order of their sources. An abort ends them early. `tree` is the one that was indexed. */
+  /**
+   * The answers to a query, in the order of their sources. An abort ends them early. `tree` is the
+   * one that was indexed.
+   */
   search(
     index: SearchIndex,
     query: Query,

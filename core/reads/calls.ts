@@ -8,7 +8,9 @@ import { type Edit, editOf, Edits } from "./edits.ts";
 
 /** How the calls of a VCF are applied. */
 export interface CallOptions {
-  /** `random` phases unphased calls by the seed; `as-written` keeps their order. Default: `random`. */
+  /**
+   * `random` phases unphased calls by the seed; `as-written` keeps their order. Default: `random`.
+   */
   unphased?: "random" | "as-written";
   /** Apply only the records whose FILTER is `PASS` or `.`. */
   passOnly?: boolean;

@@ -15,7 +15,9 @@ export interface Edit {
   readonly bases: string;
 }
 
-/** `start` is REF's first base, from 0. An indel stays just after its first base, as VCF aligns it. */
+/**
+ * `start` is REF's first base, from 0. An indel stays just after its first base, as VCF aligns it.
+ */
 export function editOf(start: number, ref: string, alt: string): Edit | undefined {
   if (ref === alt) return undefined;
   let refEnd = ref.length, altEnd = alt.length, shared = 0;

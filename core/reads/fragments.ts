@@ -50,7 +50,9 @@ export function startsEnd({ to, length }: Span, fragment: number): number {
   return Math.min(to, Math.max(1, length - fragment + 1));
 }
 
-/** The first start. If no fragment of this length belongs to the span, it is the last that would. */
+/**
+ * The first start. If no fragment of this length belongs to the span, it is the last that would.
+ */
 export function firstStart(span: Span, fragment: number): number {
   return Math.min(Math.max(span.from - fragment + 1, span.earliest), startsEnd(span, fragment) - 1);
 }

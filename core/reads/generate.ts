@@ -34,7 +34,10 @@ export interface GenerateJob {
   readonly firstIndex: number;
   readonly count: number;
   readonly slices: readonly LoadedSlice[];
-  /** Memory for each FASTQ file's text. It is used again, since fresh pages cost as much as the text. */
+  /**
+   * Memory for each FASTQ file's text. It is used again, since fresh pages cost as much as the
+   * text.
+   */
   readonly buffers: readonly SharedArrayBuffer[];
 }
 

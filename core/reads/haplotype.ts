@@ -17,7 +17,9 @@ export interface HaplotypeNode {
   readonly length: number;
   /** Its first position on the haplotype, from 1; for a deletion, the last one before it. */
   readonly samplePosition: number;
-  /** Its first position on the contig, from 1; for an insertion or a deletion, the first after it. */
+  /**
+   * Its first position on the contig, from 1; for an insertion or a deletion, the first after it.
+   */
   readonly referencePosition: number;
 }
 
@@ -44,8 +46,8 @@ export interface Haplotype {
 }
 
 /**
- * A sample's chromosome copies over a contig, or over a region such as `chr1:100-200`. A start within
- * a deletion moves to the base before it, and an end that cuts one to the base after it.
+ * A sample's chromosome copies over a contig, or over a region such as `chr1:100-200`. A start
+ * within a deletion moves to the base before it, and an end that cuts one to the base after it.
  *
  * @example
  * ```ts

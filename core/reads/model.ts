@@ -29,7 +29,9 @@ export const CLASS_OF_QUALITY: Uint8Array = Uint8Array.from(
   (_, quality) => CLASS_STARTS.filter((start) => quality >= start).length,
 );
 
-/** Short reads whose quality falls towards the end, sooner in the second mate, and dips in streaks. */
+/**
+ * Short reads whose quality falls towards the end, sooner in the second mate, and dips in streaks.
+ */
 export function defaultModel(): ReadModel {
   const histogram = (mate: number, cycle: number, before: number): Histogram => {
     const wear = (0.5 + 2.5 * (cycle / DEFAULT_LENGTH) ** 2) * (1 + 0.5 * mate) *

@@ -5,8 +5,8 @@ import { IntList, lowerBound } from "../runtime/int_list.ts";
 /**
  * A chromosome copy, or a part of one, as a sequence of nodes: stretches of the reference, changed
  * bases, insertions and deletions. Positions count from 0. The columns have one more entry than
- * there are nodes, so node `i` has the sample's bases from `sample[i]` to `sample[i + 1]`, and stands
- * for the reference's from `reference[i]` to `reference[i + 1]`.
+ * there are nodes, so node `i` has the sample's bases from `sample[i]` to `sample[i + 1]`, and
+ * stands for the reference's from `reference[i]` to `reference[i + 1]`.
  */
 export interface Nodes {
   /** `SAME`, `DIFFERENT`, `INSERTED` or `DELETED`, as in a CIGAR. */
@@ -95,7 +95,9 @@ export function spellSample(
 
 /** Where a read lies on the reference, and what it carries. The object is reused. */
 export class Placement {
-  /** The first reference base, from 0, and one past the last. They are equal within an insertion. */
+  /**
+   * The first reference base, from 0, and one past the last. They are equal within an insertion.
+   */
   position = 0;
   end = 0;
   /** With `=` and `X`. */

@@ -8,7 +8,10 @@ export const PIECE = 16;
 /** More choices than this would no longer stay in the cache. */
 const MOST_CHOICES = 1 << 8, LEAST_CHOICES = 1 << 5, MOST_PIECES = 1 << 17;
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
-/** Per FASTQ letter, minus the logarithm of the chance that the base is right. At worst it is a guess. */
+/**
+ * Per FASTQ letter, minus the logarithm of the chance that the base is right. At worst it is a
+ * guess.
+ */
 const HAZARD = Float64Array.from(
   { length: 128 },
   (_, letter) => -Math.log1p(-Math.min(0.75, 10 ** ((33 - letter) / 10))),
@@ -95,7 +98,9 @@ function cumulative(histogram: Histogram): Float64Array {
 
 /** Draws one read's qualities after another, and the cycles at which its base is wrong. */
 export class QualityDraw {
-  /** The last read's letters, by cycle; and the same as 8-byte words, which text never makes NaN. */
+  /**
+   * The last read's letters, by cycle; and the same as 8-byte words, which text never makes NaN.
+   */
   readonly letters: Uint8Array;
   readonly words: Float64Array;
   readonly view: DataView;

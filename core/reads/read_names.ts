@@ -1,6 +1,6 @@
 /**
- * Mitty's read names: `index|sample|contig:copy|strand:pos:cigar:sizes:MD|…*`, with one part per mate.
- * The index is in base 36, and MD lists the sequencing errors as SAM's MD lists mismatches.
+ * Mitty's read names: `index|sample|contig:copy|strand:pos:cigar:sizes:MD|…*`, with one part per
+ * mate. The index is in base 36, and MD lists the sequencing errors as SAM's MD lists mismatches.
  */
 import { CIGAR_LETTERS, parseCigar } from "../formats/alignments/record.ts";
 import { type ByteWriter, putCount } from "../runtime/byte_writer.ts";

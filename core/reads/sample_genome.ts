@@ -110,7 +110,10 @@ export class SampleGenome {
     }
   }
 
-  /** Reads on to the end, or takes only a contig's records whose POS is in a range. Returns the contigs met. */
+  /**
+   * Reads on to the end, or takes only a contig's records whose POS is in a range. Returns the
+   * contigs met.
+   */
   async #readRecords(
     reader: VcfReader,
     column: number,
@@ -170,7 +173,10 @@ export class SampleGenome {
     );
   }
 
-  /** A contig that the reference lacks is no fault, unless it has it under another name, or has none. */
+  /**
+   * A contig that the reference lacks is no fault, unless it has it under another name, or has
+   * none.
+   */
   #checkContigs(file: string, contigs: readonly string[]): void {
     const { lengths, name } = this.reference,
       unknown = contigs.filter((contig) => !lengths.has(contig));

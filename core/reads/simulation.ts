@@ -101,7 +101,9 @@ export class Simulation implements Disposable {
     private readonly options: SimulateOptions,
   ) {}
 
-  /** The reads, batch by batch, in the reference's order. A batch's FASTQ lasts only until the next. */
+  /**
+   * The reads, batch by batch, in the reference's order. A batch's FASTQ lasts only until the next.
+   */
   async *run(outputs: Pick<Recipe, "fastq" | "truth">): AsyncGenerator<Reads> {
     const {
       reference,

@@ -13,12 +13,17 @@ export interface Target {
   readonly depth: number;
 }
 
-/** Per contig, in the reference's order: its targets, from left to right, none overlapping another. */
+/**
+ * Per contig, in the reference's order: its targets, from left to right, none overlapping another.
+ */
 export type Targets = Map<string, Target[]>;
 
 const N = 78, SCAN_SIZE = 1 << 20;
 
-/** The lines of a BED file, or without one all contigs. Where lines overlap, the greater depth counts. */
+/**
+ * The lines of a BED file, or without one all contigs. Where lines overlap, the greater depth
+ * counts.
+ */
 export async function readTargets(
   reference: Reference,
   bed: DataSource | undefined,
@@ -85,7 +90,10 @@ function flatten(targets: Target[]): Target[] {
   return flat;
 }
 
-/** The targets without runs of N that are `least` long or longer, and without contigs shorter than that. */
+/**
+ * The targets without runs of N that are `least` long or longer, and without contigs shorter than
+ * that.
+ */
 export async function withoutGaps(
   targets: Targets,
   reference: Reference,

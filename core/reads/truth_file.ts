@@ -14,7 +14,10 @@ interface Waiting extends SortedRecords {
   next: number;
 }
 
-/** The content of a sorted BAM file, before compression, or a SAM file. `index` learns each record's place. A chunk lasts only until the next. */
+/**
+ * The content of a sorted BAM file, before compression, or a SAM file. `index` learns each record's
+ * place. A chunk lasts only until the next.
+ */
 export async function* truthFile(
   { reference, genome }: Simulation,
   batches: AsyncIterable<Reads>,

@@ -36,7 +36,9 @@ export interface SortedRecords {
   readonly keys: Int32Array;
 }
 
-/** Encodes the true alignments of one batch. A read within an insertion is unmapped, and lies there. */
+/**
+ * Encodes the true alignments of one batch. A read within an insertion is unmapped, and lies there.
+ */
 export class TruthRecords {
   readonly #out: ByteWriter;
   readonly #keys = new IntList();
@@ -233,9 +235,11 @@ function copyScores(
     for (; i + 4 <= length; i += 4) {
       target.setInt32(at + i, view.getInt32(length - 4 - i, false) - 0x21212121, true);
     }
-  } else {for (; i + 4 <= length; i += 4) {
+  } else {
+    for (; i + 4 <= length; i += 4) {
       target.setInt32(at + i, view.getInt32(i, true) - 0x21212121, true);
-    }}
+    }
+  }
   for (; i < length; i++) target.setUint8(at + i, letters[isReverse ? length - 1 - i : i] - 33);
 }
 

@@ -2,7 +2,9 @@ import { formatBytes, InputError } from "./errors.ts";
 
 const MIB = 2 ** 20;
 
-/** In bytes, after decompression. Each lies above any real file's, and bounds what a bad one takes. */
+/**
+ * In bytes, after decompression. Each lies above any real file's, and bounds what a bad one takes.
+ */
 export const LIMITS = {
   line: 1024 * MIB,
   /** Of a format that is read whole. */

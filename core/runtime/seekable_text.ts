@@ -70,7 +70,9 @@ export class SeekableText implements Disposable {
     return this.#guard(() => blockSize(readSome(this.file, start, BLOCK_HEADER_SIZE), 0));
   }
 
-  /** The content from a place on. `onBlock` is told of each block, and how much of it is skipped. */
+  /**
+   * The content from a place on. `onBlock` is told of each block, and how much of it is skipped.
+   */
   inputFrom([first, within]: Place, onBlock?: (block: Block, skipped: number) => void): Input {
     const blocks = this.blocks(first);
     async function* chunks(): AsyncGenerator<Uint8Array> {

@@ -6,7 +6,9 @@ const RADIX_LEAST = 1 << 11;
 const DIGIT_BITS = 11, DIGIT_MASK = (1 << DIGIT_BITS) - 1;
 const SIGN_BIT = 1 << 31;
 
-/** Rows grouped by an integer: those with value `v` are `rows[start[v]]` to `rows[start[v+1]-1]`. */
+/**
+ * Rows grouped by an integer: those with value `v` are `rows[start[v]]` to `rows[start[v+1]-1]`.
+ */
 export interface Groups {
   readonly start: Int32Array;
   readonly rows: Int32Array;

@@ -1,7 +1,9 @@
 /** Just enough of WebAssembly's binary format to write SIMD loops as TypeScript expressions. */
 export type Code = number[];
 
-/** A function from 32-bit integers to one. Its locals are numbered: parameters, integers, vectors. */
+/**
+ * A function from 32-bit integers to one. Its locals are numbered: parameters, integers, vectors.
+ */
 export interface WasmFunction {
   readonly parameters: number;
   readonly integers: number;

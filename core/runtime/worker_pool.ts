@@ -219,7 +219,10 @@ export class WorkerPool<Job, Result> {
   }
 }
 
-/** Answers a `WorkerPool` from inside a worker. `handOver` names a result's buffers to move, not copy. */
+/**
+ * Answers a `WorkerPool` from inside a worker. `handOver` names a result's buffers to move, not
+ * copy.
+ */
 export function serve<Job, Result>(
   work: Work<Job, Result>,
   handOver: (result: Result) => ArrayBufferLike[] = () => [],

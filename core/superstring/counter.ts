@@ -8,7 +8,10 @@ const LEAST_BATCH = 1 << 20, JOB_SIZE = 1 << 18;
 /** A column up to this size is allocated as it grows. */
 const SMALL_COLUMN = 1 << 22;
 
-/** Shared memory that grows. Untouched pages cost nothing, so past a small size it takes its limit at once. */
+/**
+ * Shared memory that grows. Untouched pages cost nothing, so past a small size it takes its limit
+ * at once.
+ */
 class SharedColumn {
   buffer = new SharedArrayBuffer(0);
 
@@ -25,8 +28,8 @@ class SharedColumn {
 }
 
 /**
- * Collects the distinct k-mers of sequences. Bases wait until they are half as many as the k-mers so
- * far; then their k-mers are sorted on all threads, and the new ones are merged into the set.
+ * Collects the distinct k-mers of sequences. Bases wait until they are half as many as the k-mers
+ * so far; then their k-mers are sorted on all threads, and the new ones are merged into the set.
  */
 export class KmerCounter {
   /** How many letters were not bases. */

@@ -10,7 +10,9 @@ import { KmerSorter } from "./sort_kmers.ts";
 export const BUCKET_BITS = 8, BUCKETS = 1 << BUCKET_BITS;
 export const MAX_COUNT = 0xffff;
 
-/** Goes through k-mers, and advances their buckets' cursors; with a `batch`, it writes them there. */
+/**
+ * Goes through k-mers, and advances their buckets' cursors; with a `batch`, it writes them there.
+ */
 export interface SpreadJob {
   readonly kind: "spread";
   readonly k: number;
@@ -71,7 +73,9 @@ function spread({ k, bothStrands, source, skipBits, cursors, batch }: SpreadJob)
   const put = (kmer: Int32Array): void => {
     if (skipBits !== 0 && (hashOf(kmer, 0, width) & skipBits) !== 0) return;
     const at = width * cursors[kmer[0] >>> (32 - BUCKET_BITS)]++;
-    if (batch) { for (let w = 0; w < width; w++) batch[at + w] = kmer[w]; }
+    if (batch) {
+      for (let w = 0; w < width; w++) batch[at + w] = kmer[w];
+    }
   };
   if (source instanceof Uint8Array) forEachKmer(source, new Window(k, bothStrands), put);
   else forEachComplement(source, k, put);

@@ -1,6 +1,7 @@
 /**
- * A k-mer is `width` 32-bit words, two bits a base, the first base in the top bits of the first word
- * and zeros after the last. So comparing words as unsigned numbers orders k-mers and their prefixes.
+ * A k-mer is `width` 32-bit words, two bits a base, the first base in the top bits of the first
+ * word and zeros after the last. So comparing words as unsigned numbers orders k-mers and their
+ * prefixes.
  */
 import { NOT_A_BASE } from "../formats/bases.ts";
 

@@ -16,7 +16,8 @@ export type MaskOptions = Pick<KmerOptions, "maxMemory" | "threads" | "signal">;
 
 /**
  * The same string and set, under another mask. `max-ones` and `min-ones` are exact. `min-runs` is a
- * set cover problem: it is solved exactly unless repeats tie many runs together, and never adds runs.
+ * set cover problem: it is solved exactly unless repeats tie many runs together, and never adds
+ * runs.
  *
  * @example
  * ```ts

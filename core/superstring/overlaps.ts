@@ -13,8 +13,9 @@ export interface Joiner {
 }
 
 /**
- * Pairs ports by overlaps shorter than k - 1, longest first. The tree is that of the first k-mers of
- * chains. The last k-mer of each chain moves along its failure path, and takes a leaf of its node.
+ * Pairs ports by overlaps shorter than k - 1, longest first. The tree is that of the first k-mers
+ * of chains. The last k-mer of each chain moves along its failure path, and takes a leaf of its
+ * node.
  */
 export class Overlaps {
   readonly #tree: SortedTree;
@@ -42,7 +43,9 @@ export class Overlaps {
     const leaves = { k, width, count, words: own };
     this.#tree = new SortedTree(leaves, cutDepth(leaves, treeBytes));
     this.#cursor = rowNumbers(count + 1);
-    if (k > 1) { for (const port of ports) if (lastLeaf[port] !== NONE) this.#fail(port, k - 1); }
+    if (k > 1) {
+      for (const port of ports) if (lastLeaf[port] !== NONE) this.#fail(port, k - 1);
+    }
   }
 
   /** Makes the pairs that overlap by `depth`. Depths must come in falling order, from k - 2. */

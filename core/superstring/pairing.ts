@@ -3,16 +3,22 @@ import { UnionFind } from "./union_find.ts";
 import { NONE, type UnitigGraph } from "./unitigs.ts";
 
 /**
- * Which port follows which in the superstring. A port without a partner is open: a chain ends there.
+ * Which port follows which in the superstring. A port without a partner is open: a chain ends
+ * there.
  *
  * Pairs may form cycles, since a cycle can be spliced at no cost into any chain that shares a side
  * with it. So the only rule is that a component, joined by sides and pairs, keeps two ports open.
  */
 export class Pairing {
   readonly partner: Int32Array;
-  /** Per port, where the walk to its partner is in `backtracks`; negated to go backwards; 0 for none. */
+  /**
+   * Per port, where the walk to its partner is in `backtracks`; negated to go backwards; 0 for
+   * none.
+   */
   readonly walk: Int32Array;
-  /** Each walk is its length in k-mers, its number of unitigs, and the port by which it leaves each. */
+  /**
+   * Each walk is its length in k-mers, its number of unitigs, and the port by which it leaves each.
+   */
   readonly backtracks = new IntList();
   /** The open ports of the whole graph. */
   open = 0;

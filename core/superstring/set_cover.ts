@@ -20,7 +20,9 @@ export function coverWithFewest(items: Int32Array, bounds: Int32Array, count: nu
   }
   for (const set of owner) if (set >= 0) isKept[set] = 1;
   for (let set = 0; set < sets; set++) {
-    if (isKept[set]) { for (const item of itemsOf(set)) owner[item] = COVERED; }
+    if (isKept[set]) {
+      for (const item of itemsOf(set)) owner[item] = COVERED;
+    }
   }
 
   const rest = new Map<number, number[]>(), groups = new UnionFind(sets);

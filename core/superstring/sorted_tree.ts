@@ -3,7 +3,10 @@ import { comparePrefixes, dropBases, type Kmers } from "./kmers.ts";
 /** Layer `d` has `4^d` places of five bytes, and the layers above it a third as many again. */
 const BYTES_PER_PLACE = 5 * 4 / 3, MAX_CUT = 14;
 
-/** The first of the k-mers `[from, to)` whose first `length` bases are not below the query's, or with `past`, are above. */
+/**
+ * The first of the k-mers `[from, to)` whose first `length` bases are not below the query's, or
+ * with `past`, are above.
+ */
 export function lowerBoundOf(
   { width, words }: Kmers,
   from: number,
@@ -22,7 +25,10 @@ export function lowerBoundOf(
   return from;
 }
 
-/** The deepest cut that fits in `bytes`. Below a depth with few leaves per node, a cut gains nothing. */
+/**
+ * The deepest cut that fits in `bytes`. Below a depth with few leaves per node, a cut gains
+ * nothing.
+ */
 export function cutDepth({ k, count }: Kmers, bytes: number): number {
   let depth = 0;
   while (
@@ -33,7 +39,8 @@ export function cutDepth({ k, count }: Kmers, bytes: number): number {
 
 /**
  * The Aho-Corasick tree of sorted k-mers, which are its leaves. A node is a prefix, and has the
- * interval of leaves that start with it; its failure link leads to its longest suffix that is a node.
+ * interval of leaves that start with it; its failure link leads to its longest suffix that is a
+ * node.
  *
  * Only the layers down to the cut are stored, each with a place for every prefix. A deeper node is
  * found by a search in its ancestor's interval, so no answer depends on the cut.
@@ -60,7 +67,9 @@ export class SortedTree {
     this.#suffix = new Int32Array(width);
   }
 
-  /** Whether the first `depth` bases at `at` are a node. If so, `from` and `to` are its interval. */
+  /**
+   * Whether the first `depth` bases at `at` are a node. If so, `from` and `to` are its interval.
+   */
   find(query: Int32Array, at: number, depth: number): boolean {
     const stored = Math.min(depth, this.cut),
       layer = this.#firstLeaf[stored],

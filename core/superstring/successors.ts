@@ -3,7 +3,8 @@ import { lowerBoundOf } from "./sorted_tree.ts";
 
 /**
  * A leaf's link: its first successor, shifted past two flags. `GOES_ON` says that this is its only
- * successor, and the leaf that one's only predecessor; `IS_ENTERED` says the same of the leaf before.
+ * successor, and the leaf that one's only predecessor; `IS_ENTERED` says the same of the leaf
+ * before.
  */
 export const LINK_SHIFT = 2, GOES_ON = 1, IS_ENTERED = 2;
 export const NO_SUCCESSOR = 2 ** (31 - LINK_SHIFT) - 1;

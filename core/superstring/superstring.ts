@@ -19,7 +19,9 @@ export function* runsOf(letters: Uint8Array): Generator<[from: number, to: numbe
   }
 }
 
-/** The plain sequences whose k-mers are the set: one for each run. They share the string's memory. */
+/**
+ * The plain sequences whose k-mers are the set: one for each run. They share the string's memory.
+ */
 export function sequencesOf({ letters, k }: MaskedSuperstring): IteratorObject<Uint8Array> {
   return runsOf(letters).map(([from, to]) => letters.subarray(from, to + k - 1));
 }

@@ -10,20 +10,24 @@ const WALKED = 1 << 31, STEP = 1 << 16;
 /**
  * The k-mers as unitigs, the stretches that do not branch, and how those meet.
  *
- * Unitig `i` has two ports. Leaving by port `2i` is having read it forwards, and leaving by `2i + 1`
- * backwards; to enter by port `p` is to leave by `p ^ 1`. With one strand, only forwards is printed.
- * Ports that are left after the same k - 1 bases form a side. From a side, the ports of the opposite
- * side can be entered at no cost.
+ * Unitig `i` has two ports. Leaving by port `2i` is having read it forwards, and leaving by `2i +
+ * 1` backwards; to enter by port `p` is to leave by `p ^ 1`. With one strand, only forwards is
+ * printed. Ports that are left after the same k - 1 bases form a side. From a side, the ports of
+ * the opposite side can be entered at no cost.
  */
 export interface UnitigGraph {
   readonly leaves: Kmers;
   readonly bothStrands: boolean;
   /** The number of k-mers, a k-mer and its complement being one. */
   readonly kmers: number;
-  /** Per port, the first leaf after entering by it, and the last before leaving by it; or `NONE`. */
+  /**
+   * Per port, the first leaf after entering by it, and the last before leaving by it; or `NONE`.
+   */
   readonly firstLeaf: Int32Array;
   readonly lastLeaf: Int32Array;
-  /** Unitig `i` has the k-mers that end with `lastBases[start[i]]` to `lastBases[start[i + 1] - 1]`. */
+  /**
+   * Unitig `i` has the k-mers that end with `lastBases[start[i]]` to `lastBases[start[i + 1] - 1]`.
+   */
   readonly start: Int32Array;
   readonly lastBases: Uint8Array;
   readonly sideOf: Int32Array;
@@ -36,7 +40,10 @@ export function lengthOf({ start }: UnitigGraph, port: number): number {
   return start[(port >> 1) + 1] - start[port >> 1];
 }
 
-/** Follows the leaves' links, and overwrites them: a unitig's first leaf gets `~port`, and others `WALKED`. */
+/**
+ * Follows the leaves' links, and overwrites them: a unitig's first leaf gets `~port`, and others
+ * `WALKED`.
+ */
 export class UnitigBuilder {
   readonly #firstLeaf = new IntList();
   readonly #lastLeaf = new IntList();

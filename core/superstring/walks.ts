@@ -7,7 +7,8 @@ import { lengthOf, NONE } from "./unitigs.ts";
 const FRAME = 3, NEXT = 1, LEFT = 2;
 
 /**
- * Finds walks from an open port to another through k-mers that are printed again, which saves a run.
+ * Finds walks from an open port to another through k-mers that are printed again, which saves a
+ * run.
  *
  * The search is depth first, within a budget. Each side remembers the budget that it takes at least
  * to reach an open port from it, so no search repeats a failed one. Ports only close, so those stay

@@ -12,7 +12,8 @@ export const SPAN = 3, END = 1, EDGES_LEFT = 2;
 
 /**
  * Per input node, the stretches of its genome that samples inherit, from left to right. Each has a
- * label: the output ID of the nearest retained node, at or below this one, that the stretch passes through.
+ * label: the output ID of the nearest retained node, at or below this one, that the stretch passes
+ * through.
  *
  * A node's segments lie side by side and are written once. Its parents copy the parts that they
  * need, and the last of them releases it. When the store fills, the rest slide down.

@@ -4,7 +4,9 @@ import { rowNumbers } from "../runtime/sort.ts";
 import type { Switches } from "./options.ts";
 import { inverse, remapIds } from "./sort_tables.ts";
 
-/** Replaces sites, individuals and populations with copies, less the rows that nothing refers to. */
+/**
+ * Replaces sites, individuals and populations with copies, less the rows that nothing refers to.
+ */
 export function filterReferenced(tables: Tables, switches: Switches): void {
   const { population, individual } = tables.nodes.columns,
     { source, dest } = tables.migrations.columns;

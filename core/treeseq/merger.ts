@@ -52,7 +52,9 @@ export class Merger {
     }
   }
 
-  /** Merges what was collected. Returns whether `parent` now has ancestry that it had not before. */
+  /**
+   * Merges what was collected. Returns whether `parent` now has ancestry that it had not before.
+   */
   merge(parent: number): boolean {
     const { ancestry, settings } = this, pieces = this.#pieces, count = pieces.length;
     if (count === 0) return false;

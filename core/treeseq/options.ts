@@ -3,7 +3,9 @@ import { InputError, UsageError } from "../runtime/errors.ts";
 
 /** Options of {@linkcode simplify}. Those that tskit has too have its meaning and its default. */
 export interface SimplifyOptions {
-  /** The nodes whose history to keep. They become nodes 0, 1, …. Default: those flagged as samples. */
+  /**
+   * The nodes whose history to keep. They become nodes 0, 1, …. Default: those flagged as samples.
+   */
   samples?: ArrayLike<number>;
   /** Drop the nodes that no edge needs, and renumber the rest. Default: true. */
   filterNodes?: boolean;

@@ -5,7 +5,9 @@ import type { ChildEdges } from "./child_edges.ts";
 import type { Genealogy } from "./genealogy.ts";
 import { Segments } from "./segments.ts";
 
-/** What rides on a node's ancestry, and is settled once that is known: mutations, migrations, roots. */
+/**
+ * What rides on a node's ancestry, and is settled once that is known: mutations, migrations, roots.
+ */
 export class Passengers {
   /** Per mutation, the output node that gets it, or `NONE`. */
   readonly mutationNode: Int32Array;

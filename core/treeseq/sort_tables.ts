@@ -63,7 +63,9 @@ function orderSites(tables: Tables): { kept: Int32Array; siteMap: Int32Array } {
   return { kept: rows.subarray(0, count), siteMap };
 }
 
-/** By site; then older times, older nodes, more descendants, lower nodes, earlier sites and rows. */
+/**
+ * By site; then older times, older nodes, more descendants, lower nodes, earlier sites and rows.
+ */
 function orderMutations(tables: Tables, site: Int32Array, sites: number): Int32Array {
   const { node, time, site: oldSite } = tables.mutations.columns;
   const nodeTime = tables.nodes.columns.time;

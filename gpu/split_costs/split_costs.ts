@@ -53,7 +53,9 @@ export class GpuSplitCosts {
           if (running.length > IN_FLIGHT) yield await collect();
         }
       }
-      if (!signal?.aborted) { for (const batch of packer.flush()) submit(batch, 1); }
+      if (!signal?.aborted) {
+        for (const batch of packer.flush()) submit(batch, 1);
+      }
       while (running.length > 0) yield await collect();
     } finally {
       await Promise.allSettled([resident.slabs, ...running.map(({ results }) => results)]);

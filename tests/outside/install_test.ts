@@ -131,7 +131,9 @@ for (const route of ["a tarball", "a git URL"]) {
       const env = { PATH: tools, DENO_DIR: folder.path("empty cache") },
         npm = (cwd, ...args) =>
           runIn(cwd, env, `${tools}/npm`, ...args, "--no-audit", "--no-fund", "--prefer-offline");
-      if (route === "a tarball") { for (const step of ["install", "pack"]) await npm(clone, step); }
+      if (route === "a tarball") {
+        for (const step of ["install", "pack"]) await npm(clone, step);
+      }
       folder.write("package.json", "{}");
       await npm(
         folder.path(""),

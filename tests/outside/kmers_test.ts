@@ -7,7 +7,10 @@ import { computeSuperstring } from "../../mod.ts";
 import { dataTest, hasData, run, scratch, summary, testIf } from "../support/environment.ts";
 import { text } from "../support/properties.ts";
 
-/** The distinct canonical k-mers of the marked positions, sorted, as numbers that the product never uses. */
+/**
+ * The distinct canonical k-mers of the marked positions, sorted, as numbers that the product never
+ * uses.
+ */
 function distinct(sequences, k, isMarked = () => true) {
   const all = new BigUint64Array(sequences.reduce((sum, bases) => sum + bases.length, 0)),
     top = BigInt(2 * k - 2);

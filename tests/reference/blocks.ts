@@ -95,7 +95,9 @@ export function checkFused(input, output, options) {
   });
 }
 
-/** A call as a sparse VCF must keep it: all but the order of its fields and the stand-in's spelling. */
+/**
+ * A call as a sparse VCF must keep it: all but the order of its fields and the stand-in's spelling.
+ */
 export function essence({ contig, start, end, id, ref, alt, qual, filter, info, fields }) {
   const held = Object.entries(fields).filter(([, value]) => value !== ".");
   return {

@@ -1,7 +1,10 @@
 // A haplotype as a list of alignment columns, one for each base of the sample or of the reference.
 import { complement } from "./superstring.ts";
 
-/** Variants are `{ position, ref, alt }`, in order and apart. An indel's bases follow those that are paired. */
+/**
+ * Variants are `{ position, ref, alt }`, in order and apart. An indel's bases follow those that are
+ * paired.
+ */
 export function columnsOf(reference, variants) {
   const columns = [];
   let at = 0;
@@ -65,7 +68,10 @@ export function corrected({ name, mate, sequence, isReverse }) {
   return bases.join("");
 }
 
-/** Whether a simulated read is one that the model gives, at one of the starts that have its position. */
+/**
+ * Whether a simulated read is one that the model gives, at one of the starts that have its
+ * position.
+ */
 export function isModelRead(haplotype, read) {
   haplotype.startsAt ??= Map.groupBy(
     haplotype.bases.keys(),

@@ -41,7 +41,9 @@ export function failurePath(leaves: string[], text: string): number[] {
     .filter((depth) => leaves.some((leaf) => leaf.startsWith(text.slice(text.length - depth))));
 }
 
-/** The least penalty of any masked superstring: Dijkstra over the last k-mer and the set covered. */
+/**
+ * The least penalty of any masked superstring: Dijkstra over the last k-mer and the set covered.
+ */
 export function optimum(
   set: Set<string>,
   bothStrands: boolean,

@@ -25,7 +25,9 @@ export function lineage(tree, node) {
   return path;
 }
 
-/** Per position, each retained child's parent and the metadata of that parent's edge, in input IDs. */
+/**
+ * Per position, each retained child's parent and the metadata of that parent's edge, in input IDs.
+ */
 export function simplifiedTrees(tables, options) {
   const edges = rowsOf(tables.edges), nodes = rowsOf(tables.nodes), { samples } = options;
   const sites = [...new Set(tables.sites.columns.position)].sort((a, b) => a - b);

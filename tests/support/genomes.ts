@@ -31,7 +31,10 @@ export function vcfOf(rows, samples = ["s"]) {
   );
 }
 
-/** A contig with phased SNPs, MNPs, indels, complex and padded alleles and symbolic deletions, side by side. */
+/**
+ * A contig with phased SNPs, MNPs, indels, complex and padded alleles and symbolic deletions, side
+ * by side.
+ */
 export function randomSample(random, length, { contig = "c", spacing = 12, longest = 30 } = {}) {
   const reference = randomBases(length, random.seed()),
     fresh = (size) => randomBases(size, random.seed());

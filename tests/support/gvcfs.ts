@@ -33,7 +33,9 @@ export function header(sample, contigs = Object.keys(CONTIGS)) {
   ].join("\n");
 }
 
-/** A gVCF in one caller's style, with gaps, long blocks, calls inside blocks and repeated positions. */
+/**
+ * A gVCF in one caller's style, with gaps, long blocks, calls inside blocks and repeated positions.
+ */
 export function randomGvcf(random, sample) {
   const isStrelka = random.next() < 0.3,
     other = isStrelka ? "." : pick(random, ["<NON_REF>", "<*>"]);

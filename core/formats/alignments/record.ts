@@ -19,7 +19,9 @@ export const ALIGNED = 0,
   SAME = 7,
   DIFFERENT = 8;
 
-/** Where a record's fields are, from its start. The name, CIGAR, bases, qualities and tags follow. */
+/**
+ * Where a record's fields are, from its start. The name, CIGAR, bases, qualities and tags follow.
+ */
 export const BAM = {
   size: 0,
   contig: 4,

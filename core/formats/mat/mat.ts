@@ -13,7 +13,9 @@ export interface Mat extends Topology {
   readonly mutationStart: Int32Array;
   /** Per mutation, from 1. */
   readonly positions: Int32Array;
-  /** Per mutation, sets of bases: the reference's in bits 8 up, the new one in 4 up, the old one. */
+  /**
+   * Per mutation, sets of bases: the reference's in bits 8 up, the new one in 4 up, the old one.
+   */
   readonly bases: Int32Array;
   /** By position, the name of its sequence. */
   readonly chromosomes: Map<number, string>;

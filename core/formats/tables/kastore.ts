@@ -1,4 +1,6 @@
-/** The `.trees` file: a header, a descriptor per array, the keys, and the arrays at multiples of 8. */
+/**
+ * The `.trees` file: a header, a descriptor per array, the keys, and the arrays at multiples of 8.
+ */
 import { crc32 } from "node:zlib";
 import { startsWith } from "../../runtime/compression.ts";
 import { InputError, quote } from "../../runtime/errors.ts";

@@ -29,7 +29,9 @@ const SIGNATURES: readonly [TableName, string[]][] = [
 const NUMBER = /^[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?$/i;
 const BASE64 = /^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/;
 
-/** Adds a file's rows to the table that its header shows it to be, and returns that table's name. */
+/**
+ * Adds a file's rows to the table that its header shows it to be, and returns that table's name.
+ */
 export async function readTextTable(input: Input, tables: Tables): Promise<TableName> {
   let reader: RowReader | undefined;
   await forEachLine(input, (bytes, from, to, line) => {

@@ -23,7 +23,9 @@ const COORDINATE_KEYS = [
   "sites/position",
 ];
 const DELTA_KEYS = /_offset$|^edges\/parent$|^sites\/position$/;
-/** A chunk of zeros has no file. This many values may be absent, and 64 per value that is stored. */
+/**
+ * A chunk of zeros has no file. This many values may be absent, and 64 per value that is stored.
+ */
 const ABSENT_VALUES = 1 << 24, ABSENT_PER_STORED = 64;
 /** Blosc's chunks hardly shrink again, so a ZIP that expands further than this is no `.tsz`. */
 const MAX_EXPANSION = 100;

@@ -89,7 +89,9 @@ export async function readArray(
     bytesOf(array).set(bytes, first * width);
     // Sums wrap around in the array's own type, and start again in each chunk.
     const values = array as Int32Array, end = first + bytes.length / width;
-    if (isDelta) { for (let i = first + 1; i < end; i++) values[i] += values[i - 1]; }
+    if (isDelta) {
+      for (let i = first + 1; i < end; i++) values[i] += values[i - 1];
+    }
   }
   return array;
 }
@@ -116,7 +118,9 @@ export async function writeArray(
   for (let first = 0; first < values.length; first += chunkLength) {
     const chunk = new TYPES[type](chunkLength) as Int32Array;
     chunk.set(values.subarray(first, first + chunkLength));
-    if (isDelta) { for (let i = chunkLength - 1; i > 0; i--) chunk[i] -= chunk[i - 1]; }
+    if (isDelta) {
+      for (let i = chunkLength - 1; i > 0; i--) chunk[i] -= chunk[i - 1];
+    }
     files[`${key}/${first / chunkLength}`] = await codec.encode(bytesOf(chunk));
   }
 }

@@ -39,8 +39,9 @@ export class Resolver {
   }
 
   /**
-   * Repairs `node`, one of whose children went, or came or changed (`child`), and then its ancestors for as
-   * long as their sets change. A polytomy with a clear majority is passed without a recount.
+   * Repairs `node`, one of whose children went, or came or changed (`child`), and then its
+   * ancestors for as long as their sets change. A polytomy with a clear majority is passed without
+   * a recount.
    */
   repair(node: number, visit: (changed: number) => void, child: number = -1): void {
     const tree = this.#tree;

@@ -275,7 +275,9 @@ export class TreeEditor {
     return true;
   }
 
-  /** Joins a loose node, whose new changes end the pool from `start`, to the edge above `target`. */
+  /**
+   * Joins a loose node, whose new changes end the pool from `start`, to the edge above `target`.
+   */
   #hang(node: number, start: number, target: number): void {
     const tree = this.#tree, joint = this.#splitEdge(target);
     tree.link(node, joint);

@@ -31,7 +31,9 @@ export class CandidateFinder {
   #alive = new IntList();
   #spare = new IntList();
   readonly #union = new IntList();
-  /** The sites to bound by, shortest list first: above `SITE_BITS` is the logarithm of its length. */
+  /**
+   * The sites to bound by, shortest list first: above `SITE_BITS` is the logarithm of its length.
+   */
   readonly #sites = new IntList();
   readonly #chosen: Uint8Array;
 
@@ -65,7 +67,8 @@ export class CandidateFinder {
 
   /**
    * Fills `runs` with edges that may lose nothing by sharing one of the source's mutations, where
-   * the many other ties only make empty edges. Those before a place that `pick` chooses are left out.
+   * the many other ties only make empty edges. Those before a place that `pick` chooses are left
+   * out.
    */
   findSideways(source: Source, radius: number, pick: number): void {
     const { savingSites } = source, saving = savingSites.length, runs = this.runs;
@@ -273,7 +276,9 @@ function pushRun(runs: IntList, start: number, end: number, value: number): void
   runs.push(value);
 }
 
-/** Copies `runs` to `out`, with `weight` added outside `ranges`, leaving out what reaches `limit`. */
+/**
+ * Copies `runs` to `out`, with `weight` added outside `ranges`, leaving out what reaches `limit`.
+ */
 function splitRuns(
   runs: IntList,
   ranges: Int32Array,

@@ -9,7 +9,9 @@ export interface Proposal {
   readonly sources: number[];
 }
 
-/** Between threads, proposals travel flat: gain, destination, the number of sources, the sources. */
+/**
+ * Between threads, proposals travel flat: gain, destination, the number of sources, the sources.
+ */
 export function packProposal(
   packed: IntList,
   gain: number,

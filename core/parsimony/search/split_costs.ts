@@ -41,7 +41,8 @@ export class SplitCosts {
 
   /**
    * The first of the cheapest points in `runs` that cost less than `limit`, or -1. Or, given
-   * `each`, it visits all such edges, each with its end nearer the anchor and the uncorrected cost there.
+   * `each`, it visits all such edges, each with its end nearer the anchor and the uncorrected cost
+   * there.
    */
   cheapest(
     source: Source,

@@ -154,7 +154,9 @@ export class ReplayScorer implements Scorer {
     yield { proposals: wholeSet(files).flatMap(({ packed }) => unpackProposals(packed)), done: 1 };
   }
 
-  /** A file that no round has asked for belongs to another tree, or follows a round that is missing. */
+  /**
+   * A file that no round has asked for belongs to another tree, or follows a round that is missing.
+   */
   checkAllUsed(): void {
     for (const [file] of this.#unused.values()) throw staleError(file);
   }

@@ -13,7 +13,9 @@ interface Fields extends Omit<ShardLabel, "name"> {
   readonly replicates: number;
 }
 
-/** Runs a shard of `total` replicates, and returns a file of how many have each of the tree's edges. */
+/**
+ * Runs a shard of `total` replicates, and returns a file of how many have each of the tree's edges.
+ */
 export async function bootstrapShard(
   tree: Tree,
   total: number,
