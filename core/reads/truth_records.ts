@@ -27,8 +27,10 @@ export const READ_GROUP = "1";
 export const KEY = 3, KEY_END = 1, KEY_AT = 2;
 
 const MAPQ = 60, N = 78, CARET = 94, MAX_OPS = 0xffff;
-const ascii = (text: string): Uint8Array => new TextEncoder().encode(text);
-const NM_TAG = ascii("NMi"), MD_TAG = ascii("MDZ"), GROUP_TAG = ascii(`RGZ${READ_GROUP}\0`);
+/** Up to four letters, as the integer that has their bytes. */
+const packed = (text: string): number =>
+  new TextEncoder().encode(text).reduceRight((rest, byte) => (rest << 8) | byte, 0);
+const NM_TAG = packed("NMi"), MD_TAG = packed("MDZ"), GROUP_TAG = packed(`RGZ${READ_GROUP}`);
 
 /** BAM records, and their keys in order of position. */
 export interface SortedRecords {
@@ -122,15 +124,18 @@ export class TruthRecords {
     packBases(this.#readView, length, view, at);
     copyScores(mate, view, at += (length + 1) >> 1);
     at += length;
-    out.length = at;
     if (isMapped) {
-      out.copy(NM_TAG);
-      out.int32(differences);
-      out.copy(MD_TAG);
-      out.copy(this.#md.bytes, 0, this.#md.length);
-      out.byte(0);
+      const md = this.#md;
+      view.setInt32(at, NM_TAG, true);
+      view.setInt32(at + 3, differences, true);
+      view.setInt32(at + 7, MD_TAG, true);
+      at += 10;
+      for (let i = 0; i < md.length; i++) bytes[at++] = md.bytes[i];
+      bytes[at++] = 0;
     }
-    out.copy(GROUP_TAG);
+    view.setInt32(at, GROUP_TAG, true);
+    bytes[at + 4] = 0;
+    out.length = at + 5;
     view.setInt32(start + BAM.size, out.length - start - 4, true);
     this.#keys.push(position);
     this.#keys.push(end);

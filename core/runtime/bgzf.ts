@@ -122,15 +122,17 @@ export function deflateBlocks(content: Uint8Array, level: number = DEFAULT_LEVEL
     out.int32(crc32(part));
     out.int32(part.length);
   }
-  return out.take();
+  return out.view();
 }
 
 async function* deflateJobs(chunks: Chunks, level: number): AsyncGenerator<BgzfJob> {
-  const held = new ByteWriter(JOB_SIZE);
+  let held = new ByteWriter(JOB_SIZE);
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length;) {
       held.copy(chunk, at, at = Math.min(chunk.length, at + JOB_SIZE - held.length));
-      if (held.length === JOB_SIZE) yield { bytes: held.take(), level };
+      if (held.length < JOB_SIZE) continue;
+      yield { bytes: held.bytes, level };
+      held = new ByteWriter(JOB_SIZE);
     }
   }
   if (held.length > 0) yield { bytes: held.take(), level };
