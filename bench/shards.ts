@@ -3,134 +3,101 @@ import { simulateOutbreak } from "../core/parsimony/simulate.ts";
 import { encodeText, writeOutputs } from "../core/runtime/output.ts";
 import { generateGvcf, randomBases } from "./generate_gvcf.ts";
 import { coppiceCommand, measure, type Measured, seconds, table } from "./measure.ts";
+import { DEEP_TREE, hasPublicData } from "./public_trees.ts";
 import { writeSample } from "./reads.ts";
 
-const SHARDS = 4, INDEXES = [1, 2, 3, 4];
+const INDEXES = [1, 2, 3, 4];
+
+/** A job in one process, and the same divided: its shards, and the steps that cannot be divided. */
+interface Divided {
+  readonly whole: Measured;
+  readonly shards: Measured[];
+  readonly serial: Measured[];
+}
 
 const run = (...args: string[]): Promise<Measured> => measure(coppiceCommand(...args));
 const total = (runs: readonly Measured[]): { seconds: number } => ({
   seconds: runs.reduce((sum, run) => sum + run.seconds, 0),
 });
+const partPaths = (folder: string, extension: string): string[] =>
+  INDEXES.map((index) => `${folder}/${index}.${extension}`);
+
+/** Runs a command once for each part that `flag` can name. */
+function runParts(args: string[], flag: string, outputs: string[]): Promise<Measured[]> {
+  return Array.fromAsync(
+    INDEXES,
+    (index) => run(...args, flag, `${index}/${INDEXES.length}`, "-o", outputs[index - 1]),
+  );
+}
 
 /** Runs each job whole, and then its shards one after another. */
 export async function shardOverhead(folder: string): Promise<void> {
   const row = table(
-    `${SHARDS} shards, one after another`,
-    ...[
-      "Job",
-      "Whole",
-      "Shards",
-      "Their sum",
-      "The longest",
-      "Peak MiB",
-      "Serial steps",
-      "Overhead per shard",
-    ],
+    "Shards, one after another",
+    ...["Job", "Whole", "Shards", "Their sum", "The longest", "A shard's MiB"],
+    ...["Serial steps", "Their MiB", "Overhead per shard"],
   );
-  const show = (label: string, whole: Measured, shards: Measured[], serial: Measured[]): void => {
-    const longest = shards.reduce((a, b) => b.seconds > a.seconds ? b : a),
-      memory = Math.max(...shards.map((run) => run.memory));
-    const overhead = {
-      seconds: (total([...shards, ...serial]).seconds - whole.seconds) / shards.length,
-    };
+  const peak = (runs: Measured[]): number => Math.max(...runs.map((run) => run.memory));
+  const show = (label: string, { whole, shards, serial }: Divided): void => {
+    const longest = shards.reduce((a, b) => b.seconds > a.seconds ? b : a);
+    const overhead = (total([...shards, ...serial]).seconds - whole.seconds) / shards.length;
     row(
-      label,
-      seconds(whole),
-      shards.length,
-      seconds(total(shards)),
-      seconds(longest),
-      memory,
-      seconds(total(serial)),
-      seconds(overhead),
+      ...[label, seconds(whole), shards.length, seconds(total(shards)), seconds(longest)],
+      ...[peak(shards), seconds(total(serial)), peak(serial), seconds({ seconds: overhead })],
     );
   };
-  const each = (make: (part: string, index: number) => string[]): Promise<Measured[]> =>
-    Array.fromAsync(INDEXES, (index) => run(...make(`${index}/${SHARDS}`, index)));
-  const paths = (extension: string): string[] =>
-    INDEXES.map((index) => `${folder}/${index}.${extension}`);
+  show("reads, a million pairs", await divideReads(folder));
+  show("blocks, 400 samples", await divideBlocks(folder));
+  await writeTree(simulateOutbreak({ tips: 1_000_000 }), `${folder}/tree.pb`);
+  show("optimize, a million simulated tips", await divideSearch(folder, `${folder}/tree.pb`));
+  if (await hasPublicData()) {
+    show("optimize, public-2021-03-18.binary", await divideSearch(folder, DEEP_TREE));
+  }
+}
 
+async function divideReads(folder: string): Promise<Divided> {
   await writeSample(folder);
-  const reads = [
-      "reads",
-      "simulate",
-      "-r",
-      `${folder}/ref.fa`,
-      "-v",
-      `${folder}/calls.vcf`,
-      "-n",
-      "1000000",
-    ],
-    fastq = ["-o", `${folder}/all.fq.gz`];
-  show(
-    "reads, a million pairs",
-    await run(...reads, ...fastq),
-    await each((part, i) => [...reads, "--shard", part, "-o", paths("fq.gz")[i - 1]]),
-    [await run("shards", "join", ...paths("fq.gz"), ...fastq)],
-  );
+  const sample = ["-r", `${folder}/ref.fa`, "-v", `${folder}/calls.vcf`];
+  const simulate = ["reads", "simulate", ...sample, "-n", "1000000"];
+  const parts = partPaths(folder, "fq.gz"), output = ["-o", `${folder}/all.fq.gz`];
+  return {
+    whole: await run(...simulate, ...output),
+    shards: await runParts(simulate, "--shard", parts),
+    serial: [await run("shards", "join", ...parts, ...output)],
+  };
+}
 
-  const genome = randomBases(100_000, 1),
-    gvcfs = Array.from({ length: 400 }, (_, i) => `${folder}/s${i}.vcf`);
+/** By groups of samples, and then by regions. */
+async function divideBlocks(folder: string): Promise<Divided> {
+  const genome = randomBases(100_000, 1);
+  const gvcfs = Array.from({ length: 400 }, (_, i) => `${folder}/s${i}.vcf`);
   for (const [i, path] of gvcfs.entries()) {
-    await writeOutputs([{
-      path,
-      chunks: encodeText([generateGvcf(`s${i}`, genome, i).join("\n"), "\n"]),
-    }]);
+    const text = generateGvcf(`s${i}`, genome, i).join("\n");
+    await writeOutputs([{ path, chunks: encodeText([text, "\n"]) }]);
   }
-  const fuse = ["blocks", "fuse", "-b", "20,30,40"], cohort = ["-o", `${folder}/all.vcf.gz`];
-  show("blocks, 400 samples: groups, then regions", await run(...fuse, ...gvcfs, ...cohort), [
-    ...await each((
-      part,
-      i,
-    ) => [...fuse, ...gvcfs, "--group", part, "-o", paths("group.vcf.gz")[i - 1]]),
-    ...await each((
-      part,
-      i,
-    ) => [...fuse, ...paths("group.vcf.gz"), "--shard", part, "-o", paths("vcf.gz")[i - 1]]),
-  ], [await run("shards", "join", ...paths("vcf.gz"), ...cohort)]);
-
-  await writeTree(simulateOutbreak({ tips: 300_000 }), `${folder}/tree.pb`);
-  const optimize = [
-      "optimize",
-      "-i",
-      `${folder}/tree.pb`,
-      "-o",
-      `${folder}/out.pb`,
-      "--backend",
-      "cpu",
+  const fuse = ["blocks", "fuse", "-b", "20,30,40"], output = ["-o", `${folder}/all.vcf.gz`];
+  const groups = partPaths(folder, "group.vcf.gz"), parts = partPaths(folder, "vcf.gz");
+  return {
+    whole: await run(...fuse, ...gvcfs, ...output),
+    shards: [
+      ...await runParts([...fuse, ...gvcfs], "--group", groups),
+      ...await runParts([...fuse, ...groups], "--shard", parts),
     ],
-    round = `${folder}/next.round`;
-  const whole = await run(...optimize),
-    searches: Measured[] = [],
-    applies: Measured[] = [],
-    moves: string[] = [];
-  for (let number = 1;; number++) {
-    applies.push(
-      await run(
-        ...optimize,
-        "--next-round",
-        round,
-        ...moves.length > 0 ? ["--moves", ...moves] : [],
-      ),
-    );
-    if (!JSON.parse(applies.at(-1)!.stdout).nextRound) break;
-    moves.push(...paths(`${number}.moves`));
-    searches.push(
-      ...await each((
-        part,
-        i,
-      ) => [
-        "shards",
-        "search",
-        round,
-        "--backend",
-        "cpu",
-        "--shard",
-        part,
-        "-o",
-        paths(`${number}.moves`)[i - 1],
-      ]),
-    );
+    serial: [await run("shards", "join", ...parts, ...output)],
+  };
+}
+
+async function divideSearch(folder: string, tree: string): Promise<Divided> {
+  const cpu = ["--backend", "cpu"], round = `${folder}/next.round`, moves: string[] = [];
+  const optimize = ["optimize", "-i", tree, "-o", `${folder}/out.pb`, ...cpu];
+  const job: Divided = { whole: await run(...optimize), shards: [], serial: [] };
+  while (true) {
+    const given = moves.length > 0 ? ["--moves", ...moves] : [];
+    const step = await run(...optimize, "--next-round", round, ...given);
+    job.serial.push(step);
+    if (!JSON.parse(step.stdout).nextRound) return job;
+    const found = partPaths(folder, `${moves.length}.moves`);
+    job.shards.push(...await runParts(["shards", "search", round, ...cpu], "--shard", found));
+    moves.push(...found);
   }
-  show(`optimize, 300,000 tips, ${applies.length - 1} rounds`, whole, searches, applies);
-  console.log(`\nThe round's file has ${Math.round((await Deno.stat(round)).size / 2 ** 20)} MiB.`);
 }
