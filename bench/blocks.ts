@@ -7,6 +7,7 @@ import { generateGvcf, randomBases } from "./generate_gvcf.ts";
 import {
   coppiceCommand,
   measure,
+  measureAfresh,
   type Measured,
   medians,
   ratio,
@@ -52,12 +53,11 @@ export async function blocksSpeed(folder: string): Promise<void> {
   for (const [label, extension, type] of [["text", "", "v"], ["BGZF", ".gz", "z"]]) {
     const input = plain + extension, output = `${folder}/out.vcf${extension}`;
     const command = coppiceCommand("blocks", "fuse", input, "-b", "20,30,40", "-o", output);
+    const peer = ["bcftools", "+gvcfz", input, "-g", GROUPS, `-O${type}`, "-o", output];
     const [ours, alone, theirs] = await medians(5, [
-      () => measure(command),
-      () => measure([...command, "-T", "1"]),
-      ...hasPeer
-        ? [() => measure(["bcftools", "+gvcfz", input, "-g", GROUPS, `-O${type}`, "-o", output])]
-        : [],
+      () => measureAfresh(command, output),
+      () => measureAfresh([...command, "-T", "1"], output),
+      ...hasPeer ? [() => measureAfresh(peer, output)] : [],
     ]);
     row(
       label,

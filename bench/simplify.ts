@@ -6,7 +6,7 @@ import { writeOutputs } from "../core/runtime/output.ts";
 import { writeTables } from "../core/treeseq/io.ts";
 import {
   coppiceCommand,
-  measure,
+  measureAfresh,
   type Measured,
   medians,
   ratio,
@@ -38,8 +38,8 @@ export async function simplifySpeed(folder: string): Promise<void> {
     await writeOutputs([{ path: sorted, chunks: writeTables(tables) }]);
     await writeUnsorted(unsorted, tables);
     const both = (input: string, ...flags: string[]): (() => Promise<Measured>)[] => [
-      () => measure(coppiceCommand("simplify", input, "-o", output)),
-      ...hasPeer ? [() => measure([PYTHON, PEER, input, output, ...flags])] : [],
+      () => measureAfresh(coppiceCommand("simplify", input, "-o", output), output),
+      ...hasPeer ? [() => measureAfresh([PYTHON, PEER, input, output, ...flags], output)] : [],
     ];
     const call = (run: Measured): Measured => ({
       ...run,
@@ -77,7 +77,7 @@ export async function simplifyGrowth(folder: string): Promise<void> {
     const edges = 20_000 * generations;
     await writeUnsorted(input, wrightFisher(10_000, generations));
     const [run] = await medians(3, [
-      () => measure(coppiceCommand("simplify", input, "-o", output)),
+      () => measureAfresh(coppiceCommand("simplify", input, "-o", output), output),
     ]);
     row(edges, seconds(run), seconds({ seconds: run.seconds / edges * 1e6 }), run.memory);
   }

@@ -122,7 +122,7 @@ export function deflateBlocks(content: Uint8Array, level: number = DEFAULT_LEVEL
     out.int32(crc32(part));
     out.int32(part.length);
   }
-  return out.view();
+  return out.take();
 }
 
 async function* deflateJobs(chunks: Chunks, level: number): AsyncGenerator<BgzfJob> {
