@@ -18,6 +18,9 @@ export class Merger {
   /** The pieces by left end. */
   #order = new Int32Array(256);
   #overlaps = false;
+  /** How many edges gave pieces, which are in order for each, and where the last one's start. */
+  #runs = 0;
+  #lastRun = 0;
   readonly #individual: Int32Array;
 
   constructor(
@@ -33,16 +36,9 @@ export class Merger {
   collect(edges: Segments, i: number): void {
     const { store, spans } = this.ancestry, pieces = this.#pieces;
     const child = edges.node[i], from = edges.left[i], to = edges.right[i];
-    const end = spans[SPAN * child + END];
-    let at = spans[SPAN * child];
-    while (end - at > LEAP && store[at + LEAP] <= from) {
-      let step = LEAP;
-      while (at + 2 * step < end && store[at + 2 * step] <= from) step *= 2;
-      at += step;
-    }
-    for (; at < end && store[at] < to; at += SEGMENT) {
+    const end = spans[SPAN * child + END], start = pieces.length;
+    for (let at = this.#firstOn(edges, i); at < end && store[at] < to; at += SEGMENT) {
       const left = store[at], right = store[at + RIGHT];
-      if (right <= from) continue;
       if (pieces.length === pieces.left.length) pieces.reserve(1);
       const piece = pieces.length++;
       pieces.left[piece] = left > from ? left : from;
@@ -50,6 +46,34 @@ export class Merger {
       pieces.node[piece] = store[at + LABEL];
       pieces.edge[piece] = edges.edge[i];
     }
+    if (pieces.length === start) return;
+    this.#runs++;
+    this.#lastRun = start;
+  }
+
+  /** Whether one more edge, if it is the parent's last, would give it no edges in the output. */
+  staysUnary(parent: number): boolean {
+    return this.#pieces.length === 0 && !this.#keepsAll(parent);
+  }
+
+  /** Copies the child's ancestry on edge `i` straight to `parent`. Returns whether there is any. */
+  passOn(edges: Segments, i: number, parent: number): boolean {
+    const { ancestry } = this, { spans } = ancestry, span = SPAN * edges.node[i];
+    ancestry.reserve((spans[span + END] - spans[span]) / SEGMENT | 0);
+    const { store, top: start } = ancestry, end = spans[span + END];
+    const from = edges.left[i], to = edges.right[i];
+    let top = start;
+    for (let at = this.#firstOn(edges, i); at < end && store[at] < to; at += SEGMENT) {
+      store[top] = store[at];
+      store[top + RIGHT] = store[at + RIGHT];
+      store[top + LABEL] = store[at + LABEL];
+      top += SEGMENT;
+    }
+    if (top === start) return false;
+    store[start] = Math.max(from, store[start]);
+    store[top - SEGMENT + RIGHT] = Math.min(to, store[top - SEGMENT + RIGHT]);
+    ancestry.assign(parent, top);
+    return true;
   }
 
   /**
@@ -61,8 +85,7 @@ export class Merger {
     this.#sortPieces();
     // A sample has held its whole genome, under its own label, from the start.
     const isSample = settings.isSample[parent] === 1;
-    let keepsAll = isSample || settings.keepUnary ||
-      (settings.keepUnaryInIndividuals && this.#individual[parent] !== NONE);
+    let keepsAll = this.#keepsAll(parent);
     const id = this.genealogy.idFor(parent);
     if (!isSample) {
       ancestry.reserve(2 * count);
@@ -79,16 +102,48 @@ export class Merger {
       else this.#recordOverlaps(parent, id);
       this.genealogy.flush(parent);
     }
-    pieces.length = 0;
+    pieces.length = this.#runs = 0;
     return !isSample;
   }
 
+  #keepsAll(parent: number): boolean {
+    const { isSample, keepUnary, keepUnaryInIndividuals } = this.settings;
+    return isSample[parent] === 1 || keepUnary ||
+      (keepUnaryInIndividuals && this.#individual[parent] !== NONE);
+  }
+
+  /** The child's first segment that ends after the start of edge `i`. */
+  #firstOn(edges: Segments, i: number): number {
+    const { store, spans } = this.ancestry, child = edges.node[i], from = edges.left[i];
+    const end = spans[SPAN * child + END];
+    let at = spans[SPAN * child];
+    while (end - at > LEAP && store[at + LEAP] <= from) {
+      let step = LEAP;
+      while (at + 2 * step < end && store[at + 2 * step] <= from) step *= 2;
+      at += step;
+    }
+    while (at < end && store[at + RIGHT] <= from) at += SEGMENT;
+    return at;
+  }
+
   #sortPieces(): void {
-    const { left, length } = this.#pieces;
+    const { left, length } = this.#pieces, second = this.#lastRun;
     if (length > this.#order.length) this.#order = new Int32Array(2 * length);
     const order = this.#order;
-    for (let i = 0; i < length; i++) order[i] = i;
-    if (length > 1) sortRows(order, left, 0, length);
+    if (this.#runs > 2) {
+      for (let i = 0; i < length; i++) order[i] = i;
+      return sortRows(order, left, 0, length);
+    }
+    // Two runs are merged without a branch, which would be taken at random.
+    let a = 0, b = second, k = 0;
+    while (a < second && b < length) {
+      const takesB = +(left[b] < left[a]);
+      order[k++] = a + ((b - a) & -takesB);
+      b += takesB;
+      a += 1 - takesB;
+    }
+    while (a < second) order[k++] = a++;
+    while (b < length) order[k++] = b++;
   }
 
   /**

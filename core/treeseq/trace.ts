@@ -1,5 +1,5 @@
 import { NONE, type Tables } from "../formats/tables/tables.ts";
-import { Ancestry, EDGES_LEFT, END, SEGMENT, SPAN } from "./ancestry.ts";
+import { Ancestry, EDGES_LEFT, END, LABEL, RIGHT, SEGMENT, SPAN } from "./ancestry.ts";
 import { EarlyExit } from "./early_exit.ts";
 import { Genealogy } from "./genealogy.ts";
 import { Merger } from "./merger.ts";
@@ -42,8 +42,11 @@ export class Trace {
     this.#earlyExit = new EarlyExit(input, settings, ancestry);
     for (const sample of settings.samples) {
       ancestry.reserve(1);
-      ancestry.store.set([0, input.sequenceLength, this.genealogy.nodeMap[sample]], ancestry.top);
-      ancestry.assign(sample, ancestry.top + SEGMENT);
+      const { store, top } = ancestry;
+      store[top] = 0;
+      store[top + RIGHT] = input.sequenceLength;
+      store[top + LABEL] = this.genealogy.nodeMap[sample];
+      ancestry.assign(sample, top + SEGMENT);
       this.#settle(sample);
     }
   }
@@ -105,7 +108,9 @@ export class Trace {
         this.#parent = parents[i];
       }
       if (spans[SPAN * child[i] + END] === 0) continue;
-      this.#merger.collect(block, i);
+      const parent = parents[i], isLast = i + 1 < length && parents[i + 1] !== parent;
+      if (!(isLast && this.#merger.staysUnary(parent))) this.#merger.collect(block, i);
+      else if (this.#merger.passOn(block, i, parent)) this.#settle(parent);
       if (--spans[SPAN * child[i] + EDGES_LEFT] === 0) this.#ancestry.release(child[i]);
     }
     return true;
