@@ -21,7 +21,7 @@ import { DATA } from "./public_trees.ts";
 
 const COPIES = 13, GROUPS = "PASS:GQ>=40; PASS:GQ>=30; PASS:GQ>=20; PASS:-";
 /** What the docs allow beyond `--max-memory`, in MiB. */
-const OVERHEAD = 300;
+const overhead = (samples: number): number => 300 + 25 * samples / 1000;
 
 /** One real gVCF, repeated under several contig names. */
 export async function blocksSpeed(folder: string): Promise<void> {
@@ -74,7 +74,7 @@ export async function blocksSpeed(folder: string): Promise<void> {
 export async function blocksCohort(folder: string): Promise<void> {
   const genome = randomBases(100_000, 1), list = `${folder}/list`, paths: string[] = [];
   using codec = new BgzfCodec(1);
-  for (let i = 0; i < 2000; i++) {
+  for (let i = 0; i < 8000; i++) {
     const lines = generateGvcf(`s${i}`, genome, i, i === 0).map((line) => `${line}\n`);
     paths.push(`${folder}/s${i}.g.vcf.gz`);
     await Deno.writeFile(paths[i], ReadableStream.from(codec.deflate(encodeText(lines))));
@@ -89,7 +89,7 @@ export async function blocksCohort(folder: string): Promise<void> {
       "Per 100 samples",
       "On disk, MiB",
       "Peak MiB",
-      `Cap + ${OVERHEAD}`,
+      "Allowed",
     ],
   );
   const fuse = async (
@@ -101,6 +101,7 @@ export async function blocksCohort(folder: string): Promise<void> {
     const run = await measure(coppiceCommand("blocks", "fuse", "--max-memory", `${cap}M`, ...args));
     const onDisk = JSON.parse(run.stdout).temporaryBytes / 2 ** 20,
       each = { seconds: 100 * run.seconds / samples };
+    const allowed = Math.round(cap + overhead(samples));
     row(
       label,
       samples,
@@ -109,19 +110,29 @@ export async function blocksCohort(folder: string): Promise<void> {
       seconds(each),
       onDisk,
       run.memory,
-      verdict(run.memory <= cap + OVERHEAD),
+      `${allowed}, ${verdict(run.memory <= allowed)}`,
     );
     return run;
   };
   const sparse = `${folder}/cohort.vcf.gz`;
-  for (
-    const [samples, cap] of [[200, 64], [500, 64], [1000, 64], [2000, 16], [2000, 512], [2000, 64]]
-  ) {
+  const cohorts = [[200, 64], [500, 64], [1000, 64], [2000, 16, 64, 512], [8000, 16]];
+  for (const [samples, ...caps] of cohorts) {
     await Deno.writeTextFile(list, paths.slice(0, samples).join("\n"));
-    await fuse("gVCFs", samples, cap, "--list", list, "-b", "20,30,40", "-o", sparse);
-  }
-  for (const cap of [16, 64, 512]) {
-    await fuse("one sparse VCF", 2000, cap, sparse, "-b", "20", "-o", `${folder}/again.vcf.gz`);
+    for (const cap of caps) {
+      await fuse("gVCFs", samples, cap, "--list", list, "-b", "20,30,40", "-o", sparse);
+    }
+    for (const cap of samples < 2000 ? [] : caps) {
+      await fuse(
+        "one sparse VCF",
+        samples,
+        cap,
+        sparse,
+        "-b",
+        "20",
+        "-o",
+        `${folder}/again.vcf.gz`,
+      );
+    }
   }
 }
 

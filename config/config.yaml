@@ -36,7 +36,7 @@ superstring:
   first:
     inputs: [results/reads/first_1.fq.gz, results/reads/first_2.fq.gz]
     flags: [-k, "31", -z, "20"]
-    # kmers: 3000000000   # about how many are distinct; it sets the memory request
+    # kmers: 100000000   # about how many are distinct; it sets the memory request
 
 # It gives <job>.pb.gz; with `replicates`, also <job>.nwk with support values.
 optimize:

@@ -31,7 +31,7 @@ rule blocks_group:
         max_memory=setting("blocks", "max_memory_mb", 512),
     threads: setting("blocks", "threads", 2)
     resources:
-        mem_mb=memory("blocks", lambda job, input: job.get("max_memory_mb", 512)),
+        mem_mb=memory("blocks", lambda job, input: job.get("max_memory_mb", 512) + len(paths(job["inputs"])) / 40),
         runtime=setting("blocks", "runtime", 240),
     shell:
         "{COPPICE} blocks fuse {params.source} {input.sources:q} {params.part} {params.reference:q} {params.flags:q}"
