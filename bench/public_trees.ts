@@ -32,7 +32,7 @@ export const SMALL_TREES: readonly PublicTree[] = [
 export const LARGE_TREES: readonly PublicTree[] = [
   tree("larch-startmat", 59_946, 59_492),
   tree("larch-AY103", 203_147, 202_615),
-  tree("public-2021-03-18", 296_206, 295_057),
+  tree("public-2021-03-18", 296_206, 295_056),
 ];
 
 /** The same outbreak as a binary tree, some 3,200 nodes deep. */
