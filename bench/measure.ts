@@ -65,7 +65,7 @@ export async function medians<Run extends Measured>(
 
 /** Removes the output afterwards. A run that replaced it would wait for it to reach the disk. */
 export function measureAfresh(command: string[], output: string): Promise<Measured> {
-  return measure(command).finally(() => Deno.remove(output).catch(() => {}));
+  return measure(command).finally(() => Deno.remove(output, { recursive: true }).catch(() => {}));
 }
 
 export async function medianOf(repeats: number, run: () => Promise<Scored>): Promise<Scored> {

@@ -4,6 +4,7 @@ import { randomBases } from "./generate_gvcf.ts";
 import {
   coppiceCommand,
   measure,
+  measureAfresh,
   type Measured,
   medians,
   ratio,
@@ -46,7 +47,7 @@ export async function readsSpeed(folder: string): Promise<void> {
   await writeSample(folder);
   const afresh = (command: string[]) => async (): Promise<Measured> => {
     await Deno.mkdir(out);
-    return await measure(command).finally(() => Deno.remove(out, { recursive: true }));
+    return await measureAfresh(command, out);
   };
   const ours = (pairs: number, ...flags: string[]): string[] =>
     coppiceCommand(

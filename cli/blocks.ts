@@ -1,8 +1,8 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { BAND_KEYS, DEFAULT_MAX_MEMORY, DEFAULT_MAX_OPEN_FILES } from "../core/blocks/options.ts";
 import { fuse } from "./blocks_fuse.ts";
 import { index, lookUp, stats } from "./blocks_inspect.ts";
-import { addSubcommand, byteSize, once, shard, wholeNumber } from "./options.ts";
+import { addSubcommand, byteSize, once, shard, wholeNumber, wholeNumbers } from "./options.ts";
 
 export function define(parent: Command): void {
   parent.description("Fuse, index and query the reference blocks of gVCFs.");
@@ -101,6 +101,5 @@ function addFuseOptions(command: Command): void {
 
 function bandBounds(text: string): number[] {
   if (text === "none") return [];
-  if (/^\d+(, *\d+)*$/.test(text)) return text.split(",").map(Number);
-  throw new InvalidArgumentError('Give whole numbers such as 20,30,40, or "none".');
+  return wholeNumbers(text, 'Give whole numbers such as 20,30,40, or "none".');
 }

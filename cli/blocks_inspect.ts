@@ -8,7 +8,7 @@ import { encodeText, writeOutputs } from "../core/runtime/output.ts";
 import { canReadTwice } from "../core/runtime/seekable.ts";
 import { readPathList } from "./input_lists.ts";
 import type { CommonFlags } from "./options.ts";
-import { checkOutputs } from "./output_paths.ts";
+import { checkOutputs, tablePath } from "./output_paths.ts";
 import { alignColumns, elapsedSeconds, formatBytes, formatCount, Reporter } from "./reporter.ts";
 
 interface Flags extends CommonFlags {
@@ -86,7 +86,7 @@ export async function stats(
   flags: Flags & FuseOptions & { list?: string },
 ): Promise<void> {
   const reporter = new Reporter(flags), inputs = [...paths, ...await readPathList(flags.list)];
-  const path = flags.output ?? (flags.json ? undefined : "-");
+  const path = tablePath(flags);
   await checkOutputs([path], { json: flags.json, inputs: [...inputs, flags.list] });
   const fuses = flags.bands !== undefined || flags.maxLength !== undefined;
   const describe = (fuse: boolean): Promise<BlockStats> =>

@@ -78,6 +78,12 @@ export function duration(text: string): number {
   );
 }
 
+/** Numbers from text such as `20,30,40`. `advice` is the message for any other text. */
+export function wholeNumbers(text: string, advice: string): number[] {
+  if (/^\d+(, *\d+)*$/.test(text)) return text.split(",").map(Number);
+  throw new InvalidArgumentError(advice);
+}
+
 /** Bytes, from text such as `512M`, `1.5G` or `64KiB`. */
 export function byteSize(text: string): number {
   const [, size, unit] = /^(\d+\.?\d*|\.\d+) *([KMGT]?)(?:i?B)?$/i.exec(text.trim()) ?? [];

@@ -12,6 +12,13 @@ export interface OutputRules {
   };
 }
 
+/** Where a command's table goes: to `-o`, or else to standard output unless `--json` takes that. */
+export function tablePath(
+  { output, json }: { output?: string; json?: boolean },
+): string | undefined {
+  return output ?? (json ? undefined : "-");
+}
+
 /** Fails before the work if an output is unwritable, is named twice, or would destroy an input. */
 export async function checkOutputs(
   paths: readonly (string | undefined)[],

@@ -4,7 +4,7 @@ import type { Histogram } from "../core/reads/model.ts";
 import { nameOf } from "../core/runtime/input.ts";
 import { encodeText, type Output, writeOutputs } from "../core/runtime/output.ts";
 import type { CommonFlags } from "./options.ts";
-import { checkOutputs } from "./output_paths.ts";
+import { checkOutputs, tablePath } from "./output_paths.ts";
 import { mapqBands, percentCorrect, renderEvaluation } from "./report/evaluation.ts";
 import { alignColumns, formatCount, Reporter } from "./reporter.ts";
 
@@ -52,7 +52,7 @@ export async function evaluate(
   flags: Flags & { tolerance: number; longNames?: string; report?: string },
 ): Promise<void> {
   const reporter = new Reporter(flags),
-    path = flags.output ?? (flags.json ? undefined : "-"),
+    path = tablePath(flags),
     outputs: Output[] = [];
   await checkOutputs([path, flags.report], { json: flags.json, inputs: [input, flags.longNames] });
   const result = await evaluateAlignments(input, {

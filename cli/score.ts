@@ -12,6 +12,7 @@ import {
   type TreeFlags,
   type TreeJob,
 } from "./tree_inputs.ts";
+import { tablePath } from "./output_paths.ts";
 
 interface Flags extends TreeFlags {
   output?: string;
@@ -37,7 +38,7 @@ export function define(command: Command): void {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const path = flags.output ?? (flags.json ? undefined : "-"), reporter = new Reporter(flags);
+  const path = tablePath(flags), reporter = new Reporter(flags);
   if (!(flags.loadMutationAnnotatedTree ?? flags.tree)) {
     throw new UsageError("give a tree to score: a MAT (-i) or Newick (-t)");
   }

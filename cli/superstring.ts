@@ -1,6 +1,13 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { MASKS } from "../core/superstring/options.ts";
-import { addSubcommand, byteSize, nonNegative, once, wholeNumber } from "./options.ts";
+import {
+  addSubcommand,
+  byteSize,
+  nonNegative,
+  once,
+  wholeNumber,
+  wholeNumbers,
+} from "./options.ts";
 import { compute, lowerbound, verify } from "./superstring_compute.ts";
 import { maskopt, ms2mssep, ms2spss, mssep2ms, spss2ms, stats } from "./superstring_convert.ts";
 
@@ -142,6 +149,5 @@ function maskOption(preferred: string): Option {
 }
 
 function penaltyList(text: string): number[] {
-  if (/^\d+(, *\d+)*$/.test(text)) return text.split(",").map(Number);
-  throw new InvalidArgumentError("Give run penalties such as 0,16,256.");
+  return wholeNumbers(text, "Give run penalties such as 0,16,256.");
 }

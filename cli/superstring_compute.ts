@@ -8,10 +8,10 @@ import {
   superstringLowerBound,
 } from "../core/superstring/compute.ts";
 import { readSuperstring, separate, writeSuperstring } from "../core/superstring/files.ts";
-import { penaltiesOf, type SuperstringOptions } from "../core/superstring/options.ts";
+import { penaltiesOf, penaltyOf, type SuperstringOptions } from "../core/superstring/options.ts";
 import { type Difference, verifySuperstring } from "../core/superstring/verify.ts";
 import type { CommonFlags } from "./options.ts";
-import { checkOutputs } from "./output_paths.ts";
+import { checkOutputs, tablePath } from "./output_paths.ts";
 import { alignColumns, elapsedSeconds, formatCount, formatSeconds, Reporter } from "./reporter.ts";
 
 export interface Flags extends CommonFlags, SuperstringOptions {
@@ -72,7 +72,7 @@ export async function compute(inputs: string[], flags: Flags): Promise<void> {
 
 async function sweep(inputs: string[], penalties: number[], flags: Flags): Promise<void> {
   const reporter = new Reporter(flags),
-    path = flags.output ?? (flags.json ? undefined : "-"),
+    path = tablePath(flags),
     rows: Record<string, number>[] = [];
   await checkOutputs([path], { json: flags.json, inputs });
   let kmers = 0;
@@ -135,15 +135,15 @@ export async function verify(path: string, inputs: string[], flags: Flags): Prom
 }
 
 export async function lowerbound(inputs: string[], flags: Flags): Promise<void> {
-  const reporter = new Reporter(flags), path = flags.output ?? (flags.json ? undefined : "-");
+  const reporter = new Reporter(flags), path = tablePath(flags);
   await checkOutputs([path], { json: flags.json, inputs });
   const { kmers, length, runs } = await superstringLowerBound(
     inputs,
     optionsOf(flags, reporter, inputs),
   );
-  const { extension, run } = penaltiesOf(flags, kmers), penalty = extension * length + run * runs;
+  const penalties = penaltiesOf(flags, kmers), penalty = penaltyOf({ length, runs }, penalties);
   if (path) await writeOutputs([{ path, chunks: encodeText([`${length}\n`]) }]);
-  await reporter.summary({ kmers, length, runs, runPenalty: run, penalty }, [
+  await reporter.summary({ kmers, length, runs, runPenalty: penalties.run, penalty }, [
     ["k-mers", formatCount(kmers)],
     ...Object.entries({ length, runs, penalty }).map(([label, value]) =>
       [label, `at least ${formatCount(value)}`] as const

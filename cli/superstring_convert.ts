@@ -8,10 +8,10 @@ import {
   writeSuperstring,
 } from "../core/superstring/files.ts";
 import { optimizeMask } from "../core/superstring/masks.ts";
-import { penaltiesOf } from "../core/superstring/options.ts";
+import { penaltiesOf, penaltyOf } from "../core/superstring/options.ts";
 import { type MaskedSuperstring, measure } from "../core/superstring/superstring.ts";
 import { kmersOf } from "../core/superstring/verify.ts";
-import { checkOutputs } from "./output_paths.ts";
+import { checkOutputs, tablePath } from "./output_paths.ts";
 import { alignColumns, formatCount, Reporter } from "./reporter.ts";
 import { type Flags, optionsOf } from "./superstring_compute.ts";
 
@@ -35,13 +35,13 @@ export async function maskopt(input: string, flags: Flags): Promise<void> {
 }
 
 export async function stats(input: string, flags: Flags): Promise<void> {
-  const path = flags.output ?? (flags.json ? undefined : "-"), options = optionsOf(flags);
+  const path = tablePath(flags), options = optionsOf(flags);
   await checkOutputs([path], { json: flags.json, inputs: [input] });
   const superstring = await readSuperstring(input, options), { k, bothStrands } = superstring;
   const kmers = (await kmersOf(superstring, options)).count,
     { length, ones, runs } = measure(superstring.letters);
-  const { extension, run: runPenalty } = penaltiesOf(flags, kmers),
-    penalty = extension * length + runPenalty * runs;
+  const penalties = penaltiesOf(flags, kmers), runPenalty = penalties.run;
+  const penalty = penaltyOf({ length, runs }, penalties);
   const rows = Object.entries({
     k,
     strands: bothStrands ? 2 : 1,

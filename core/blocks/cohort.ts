@@ -1,9 +1,9 @@
 import { openReference, type Reference } from "../formats/reference.ts";
-import { contigHint, parseRegion, type Region } from "../formats/region.ts";
+import { noSuchContig, parseRegion, type Region } from "../formats/region.ts";
 import { CHROM, REF, type VcfRecord } from "../formats/vcf.ts";
 import { BgzfCodec } from "../runtime/bgzf.ts";
 import { InputError, quote, UsageError } from "../runtime/errors.ts";
-import { type DataSource, type InputOptions, listOf, nameOf } from "../runtime/input.ts";
+import { type DataSource, type InputOptions, listOf, nameOf, sumBytes } from "../runtime/input.ts";
 import { ScratchFile } from "../runtime/scratch.ts";
 import { canReadTwice } from "../runtime/seekable.ts";
 import { threadCount } from "../runtime/worker_pool.ts";
@@ -87,11 +87,9 @@ export class Cohort implements Disposable {
     this.codec = this.#held.use(new BgzfCodec(threadCount(options.threads)));
     this.workspace = { scratch, fanIn, batchSize: Math.min(MAX_BATCH, maxMemory / 16 / fanIn) };
     this.#queueBudget = QUEUE_SHARE * maxMemory / Math.min(fanIn, sources.length);
-    let bytes = 0;
-    const onBytes = (count: number): void => onProgress?.({ bytes: bytes += count });
     this.#inputOptions = {
       signal,
-      onBytes,
+      onBytes: sumBytes(onProgress),
       ...sources.length > 1 ? { chunkSize: SMALL_CHUNK } : { codec: this.codec },
     };
   }
@@ -141,9 +139,7 @@ export class Cohort implements Disposable {
       const { contig } = this.region = parseRegion(options.region, (name) => order.includes(name));
       if (order.length > 0 && !order.includes(contig)) {
         throw new InputError(
-          `${nameOf(sources[0], role(0))} has no contig ${quote(contig)}. ${
-            contigHint(contig, order)
-          }`,
+          noSuchContig(nameOf(sources[0], role(0)), contig, order),
         );
       }
     }
@@ -193,9 +189,7 @@ export class Cohort implements Disposable {
     if (!reference) return N;
     if (length === undefined) {
       throw record.error(
-        `${reference.name} has no contig ${quote(contig)}. ${
-          contigHint(contig, [...reference.lengths.keys()])
-        }`,
+        noSuchContig(reference.name, contig, reference.lengths.keys()),
       );
     }
     const wrong = (problem: string): InputError =>

@@ -1,5 +1,5 @@
 import type { HeaderLine, VcfReader } from "../formats/vcf.ts";
-import { attribute, define, definitions } from "../formats/vcf_header.ts";
+import { attribute, contigLength, define, definitions } from "../formats/vcf_header.ts";
 import { lineError, quote } from "../runtime/errors.ts";
 import { type ContigLine, type ContigList, mergeContigOrders } from "./contig_order.ts";
 import { localFields, PER_ALLELE } from "./sparse_fields.ts";
@@ -59,7 +59,7 @@ export class CohortHeader {
       const contigs = definitions(contigLines, "contig").map(({ id, text, line }) => ({
         id,
         line,
-        length: lengthOf(text),
+        length: contigLength(text),
       }));
       this.#contigLists.set(key, { file, contigs });
     }
@@ -78,12 +78,12 @@ export class CohortHeader {
   }
 
   lengthOf(contig: string): number | undefined {
-    return lengthOf(this.defined.contig.get(contig) ?? "");
+    return contigLength(this.defined.contig.get(contig) ?? "");
   }
 
   longestContig(): number {
     return this.defined.contig.values().reduce(
-      (most, text) => Math.max(most, lengthOf(text) ?? 0),
+      (most, text) => Math.max(most, contigLength(text) ?? 0),
       0,
     );
   }
@@ -120,9 +120,4 @@ export class CohortHeader {
       }
     }
   }
-}
-
-function lengthOf(contigLine: string): number | undefined {
-  const length = attribute(contigLine, "length");
-  return length === undefined ? undefined : Number(length);
 }

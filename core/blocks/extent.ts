@@ -1,8 +1,7 @@
-import { ALT, FORMAT, REF, SAMPLES, type VcfRecord } from "../formats/vcf.ts";
+import { ALT, END_KEY, FORMAT, REF, SAMPLES, type VcfRecord } from "../formats/vcf.ts";
 import { sameBytes } from "../runtime/lines.ts";
 
 const ascii = (text: string): Uint8Array => new TextEncoder().encode(text);
-export const END_KEY = ascii("END=");
 /** The ALT columns of a block. */
 const BLOCK_ALTS = ["<NON_REF>", "<*>", ".", "<X>"].map(ascii);
 const COLON = 58, DIGIT_1 = 49, DIGIT_9 = 57, G = 71, T = 84;

@@ -1,6 +1,6 @@
 import { SortedRecords } from "../formats/sorted_records.ts";
 import { CHROM, VcfReader } from "../formats/vcf.ts";
-import { attribute, columnLine, definitions } from "../formats/vcf_header.ts";
+import { columnLine, contigLength, definitions } from "../formats/vcf_header.ts";
 import { type DataSource, type InputOptions, openInput, withInput } from "../runtime/input.ts";
 import { endOf } from "./extent.ts";
 import type { RowSink } from "./write_vcf.ts";
@@ -13,7 +13,7 @@ export function longestContigOf(source: DataSource): Promise<number> {
     "the VCF",
     async (input) =>
       definitions((await VcfReader.open(input)).meta, "contig").reduce(
-        (most, { text }) => Math.max(most, Number(attribute(text, "length") ?? 0)),
+        (most, { text }) => Math.max(most, contigLength(text) ?? 0),
         0,
       ),
   );

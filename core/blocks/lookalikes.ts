@@ -1,6 +1,5 @@
-import { ALT, CHROM, INFO, POS, SAMPLES } from "../formats/vcf.ts";
+import { ALT, CHROM, END_KEY, INFO, POS, SAMPLES } from "../formats/vcf.ts";
 import { TAB } from "../runtime/lines.ts";
-import { END_KEY } from "./extent.ts";
 import { type Fields, GREATEST, type Layout, LEAST, MEAN, SAME } from "./fields.ts";
 
 const COLON = 58, COMMA = 44, DOT = 46, ZERO = 48, LF = 10;

@@ -1,7 +1,7 @@
-import { contigHint, parseRegion } from "../formats/region.ts";
+import { noSuchContig, parseRegion } from "../formats/region.ts";
 import { CHROM, VcfReader } from "../formats/vcf.ts";
 import { definitions } from "../formats/vcf_header.ts";
-import { InputError, quote } from "../runtime/errors.ts";
+import { InputError } from "../runtime/errors.ts";
 import type { DataSource } from "../runtime/input.ts";
 import { fileSize } from "../runtime/seekable.ts";
 import { INDEX_EXTENSION, openForSeeking, readIndex } from "./block_index.ts";
@@ -74,7 +74,7 @@ export async function* query(
     )
   ) {
     if (!names.includes(contig)) {
-      throw new InputError(`${path} has no contig ${quote(contig)}. ${contigHint(contig, names)}`);
+      throw new InputError(noSuchContig(path, contig, names));
     }
     const entries = contigs.find(({ name }) => name === contig)?.entries ?? [];
     const entry = entries.findLast(([locus]) => locus <= start) ?? entries[0];

@@ -36,3 +36,8 @@ export function contigHint(contig: string, names: readonly string[]): string {
     ? `It has ${quote(twin)}: the contigs are named in different ways, and must be named alike.`
     : `It has ${quoteSome(names) || "none"}.`;
 }
+
+/** The message for a contig that is not among the `names` that `file` has. */
+export function noSuchContig(file: string | URL, contig: string, names: Iterable<string>): string {
+  return `${file} has no contig ${quote(contig)}. ${contigHint(contig, [...names])}`;
+}

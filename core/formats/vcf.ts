@@ -16,6 +16,7 @@ import { expectFormat } from "./detect.ts";
 export const CHROM = 0, POS = 1, ID = 2, REF = 3, ALT = 4, QUAL = 5, FILTER = 6, INFO = 7;
 export const FORMAT = 8, SAMPLES = 9;
 export const MAX_POSITION = 2 ** 31 - 1;
+export const END_KEY = new TextEncoder().encode("END=");
 
 const HASH = 35, SEMICOLON = 59;
 const FIXED_COLUMNS = 8;

@@ -23,6 +23,12 @@ export function attribute(text: string, name: string): string | undefined {
   }
 }
 
+/** The length that a `##contig` line states, if any. */
+export function contigLength(text: string): number | undefined {
+  const length = attribute(text, "length");
+  return length === undefined ? undefined : Number(length);
+}
+
 /** `description` must be escaped already, as one from another definition is. */
 export function define(
   kind: "INFO" | "FORMAT",

@@ -1,5 +1,15 @@
 import type { Reference } from "../formats/reference.ts";
-import { ALT, FILTER, FORMAT, ID, INFO, REF, SAMPLES, type VcfRecord } from "../formats/vcf.ts";
+import {
+  ALT,
+  END_KEY,
+  FILTER,
+  FORMAT,
+  ID,
+  INFO,
+  REF,
+  SAMPLES,
+  type VcfRecord,
+} from "../formats/vcf.ts";
 import { ByteWriter } from "../runtime/byte_writer.ts";
 import { quote } from "../runtime/errors.ts";
 import { TAB } from "../runtime/lines.ts";
@@ -26,7 +36,6 @@ export interface CallTally {
   readonly skipped: Record<string, number>;
 }
 
-const END_KEY = new TextEncoder().encode("END=");
 const WINDOW = 1 << 16, MAX_PLOIDY = 256, OPEN_BRACKET = 60;
 
 /** Applies one sample's calls on one contig to its chromosome copies. */

@@ -8,7 +8,7 @@ import {
   UNMAPPED,
 } from "../formats/alignments/record.ts";
 import { InputError, quote, UsageError } from "../runtime/errors.ts";
-import { type DataSource, withInput } from "../runtime/input.ts";
+import { type DataSource, sumBytes, withInput } from "../runtime/input.ts";
 import { decodeText, forEachLine } from "../runtime/lines.ts";
 import { MAX_NAME, type NamedTruth, parseName } from "./read_names.ts";
 
@@ -77,7 +77,7 @@ export async function evaluateAlignments(
   const byMapq = Array.from({ length: 256 }, (_, mapq) => ({ mapq, ...none() })),
     byVariant = VARIANTS.map((variant) => ({ variant, ...none() }));
   const skipped = { secondary: 0, inInsertion: 0, nameCut: 0, noTruth: 0 };
-  let bytes = 0, example: string | undefined;
+  let example: string | undefined;
   const score = (alignment: Alignment): void => {
     const { name, flags, mapq } = alignment,
       mates = parseName(whole.get(name) ?? name),
@@ -109,7 +109,7 @@ export async function evaluateAlignments(
       ? "there is no read"
       : `no read's name holds its truth; the first is ${quote(example)}`;
     throw new InputError(`${input.name}: ${problem}. Align the reads of "coppice reads simulate".`);
-  }, { signal, onBytes: (count) => onProgress?.({ bytes: bytes += count }) });
+  }, { signal, onBytes: sumBytes(onProgress) });
   const isUsed = ({ reads }: Outcomes): boolean => reads > 0;
   return {
     ...total,

@@ -1,6 +1,6 @@
 import { CIGAR_LETTERS, DELETED, formatCigar } from "../formats/alignments/record.ts";
 import { openReference } from "../formats/reference.ts";
-import { contigHint, parseRegion } from "../formats/region.ts";
+import { noSuchContig, parseRegion } from "../formats/region.ts";
 import { InputError, quote, UsageError } from "../runtime/errors.ts";
 import type { DataSource } from "../runtime/input.ts";
 import { nodeAt, type Nodes, Placement, spellSample, toReference, toSample } from "./nodes.ts";
@@ -68,9 +68,7 @@ export async function buildHaplotypes(
     length = fasta.lengths.get(contig);
   if (length === undefined) {
     throw new InputError(
-      `${fasta.name} has no contig ${quote(contig)}. ${
-        contigHint(contig, [...fasta.lengths.keys()])
-      }`,
+      noSuchContig(fasta.name, contig, fasta.lengths.keys()),
     );
   }
   const target = { start: Math.max(0, start - 1), end: Math.min(end, length), depth: 1 };

@@ -10,7 +10,14 @@ import {
 import { detectFormat, expectFormat } from "../formats/detect.ts";
 import { FastqReader } from "../formats/fastq.ts";
 import { InputError, UsageError } from "../runtime/errors.ts";
-import { type DataSource, type Input, listOf, nameOf, withInput } from "../runtime/input.ts";
+import {
+  type DataSource,
+  type Input,
+  listOf,
+  nameOf,
+  sumBytes,
+  withInput,
+} from "../runtime/input.ts";
 import {
   CLASS_OF_QUALITY,
   CLASSES,
@@ -51,14 +58,14 @@ export async function learnReadModel(
   if (list.length < 1 || list.length > 2) {
     throw new UsageError("give one file, or the two FASTQ files of a pair");
   }
-  let bytes = 0;
+  const onBytes = sumBytes(onProgress);
   for (const [mate, source] of list.entries()) {
     await withInput(source, "the reads", (input) => {
       expectFormat(input, "FASTQ, BAM or SAM", "fastq", "bam", "sam");
       return /^[bs]am$/.test(detectFormat(input) ?? "")
         ? learner.readAligned(input)
         : learner.readFastq(input, mate);
-    }, { signal, onBytes: (count) => onProgress?.({ bytes: bytes += count }) });
+    }, { signal, onBytes });
   }
   const model = learner.model();
   if (model.qualities.length > 0) return model;

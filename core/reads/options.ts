@@ -3,6 +3,7 @@ import type { DataSource } from "../runtime/input.ts";
 import { fragmentQuantiles, normalHistogram } from "./fragments.ts";
 import { MAX_READ_LENGTH, type ReadModel } from "./model.ts";
 import type { SampleOptions } from "./sample_genome.ts";
+import { isShard } from "../formats/shards.ts";
 
 /** Options of {@linkcode simulateReads}. */
 export interface SimulateOptions extends SampleOptions {
@@ -61,7 +62,7 @@ export function checkOptions(
       `the read length must be from 1 to ${MAX_READ_LENGTH}`,
     ],
     [
-      !isWhole(shard.count, 1) || !isWhole(shard.index, 1, shard.count),
+      !isShard(shard),
       "a shard's index must be from 1 to their count",
     ],
   ];

@@ -3,7 +3,7 @@ import { contigHint, findTwin } from "../formats/region.ts";
 import { SortedRecords } from "../formats/sorted_records.ts";
 import { Tabix } from "../formats/tabix.ts";
 import { VcfReader } from "../formats/vcf.ts";
-import { attribute, columnLine, define, definitions } from "../formats/vcf_header.ts";
+import { columnLine, contigLength, define, definitions } from "../formats/vcf_header.ts";
 import { InputError, lineError, quote, quoteSome, UsageError } from "../runtime/errors.ts";
 import { type DataSource, openInput } from "../runtime/input.ts";
 import { DEFAULT_SEED } from "../runtime/random.ts";
@@ -163,7 +163,7 @@ export class SampleGenome {
     const { lengths, name } = this.reference;
     const other = definitions(meta, "contig").find(({ id, text }) =>
       this.regions.has(id) &&
-      Number(attribute(text, "length") ?? lengths.get(id)) !== lengths.get(id)
+      (contigLength(text) ?? lengths.get(id)) !== lengths.get(id)
     );
     if (!other) return;
     this.options.onWarning?.(

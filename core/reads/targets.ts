@@ -1,6 +1,6 @@
 import { type BedLine, readBed } from "../formats/bed.ts";
 import type { Reference } from "../formats/reference.ts";
-import { contigHint } from "../formats/region.ts";
+import { noSuchContig } from "../formats/region.ts";
 import { InputError, lineError, quote } from "../runtime/errors.ts";
 import { Heap } from "../runtime/heap.ts";
 import { type DataSource, nameOf, withInput } from "../runtime/input.ts";
@@ -41,13 +41,7 @@ export async function readTargets(
     const length = lengths.get(contig),
       text = depthColumn ? columns[depthColumn - 1] ?? "" : String(depth);
     if (length === undefined) {
-      throw lineError(
-        file,
-        line,
-        `${reference.name} has no contig ${quote(contig)}. ${
-          contigHint(contig, [...lengths.keys()])
-        }`,
-      );
+      throw lineError(file, line, noSuchContig(reference.name, contig, lengths.keys()));
     }
     if (end > length) {
       throw lineError(

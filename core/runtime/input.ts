@@ -87,6 +87,14 @@ export function nameOf(source: DataSource, role: string): string {
   return source === "-" ? "standard input" : isPath ? String(source) : role;
 }
 
+/** An `onBytes` that tells `onProgress` the sum so far. Several inputs can share it. */
+export function sumBytes(
+  onProgress?: (progress: { bytes: number }) => void,
+): (count: number) => void {
+  let bytes = 0;
+  return (count) => onProgress?.({ bytes: bytes += count });
+}
+
 /** One source or several, as a list. */
 export function listOf(sources: DataSource | readonly DataSource[]): readonly DataSource[] {
   return Array.isArray(sources) ? sources : [sources as DataSource];

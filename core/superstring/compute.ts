@@ -3,7 +3,13 @@ import { runPaced } from "../runtime/worker_pool.ts";
 import { KmerSet } from "./kmer_set.ts";
 import { type LowerBound, lowerBound } from "./lower_bound.ts";
 import { remask } from "./masks.ts";
-import { type KmerOptions, penaltiesOf, settle, type SuperstringOptions } from "./options.ts";
+import {
+  type KmerOptions,
+  penaltiesOf,
+  penaltyOf,
+  settle,
+  type SuperstringOptions,
+} from "./options.ts";
 import { print } from "./print.ts";
 import { search } from "./search.ts";
 import { type MaskedSuperstring, measure } from "./superstring.ts";
@@ -57,8 +63,7 @@ export async function* computeEach(
   const graph = await set.link(), { kmers } = graph, treeBytes = set.budget.spare(kmers) / 4;
   const bound = lowerBound(graph, treeBytes), enoughOpen = Math.max(2, 2 * kmers / 2 ** precision);
   for (const runPenalty of runPenalties) {
-    const penalties = penaltiesOf({ ...options, runPenalty }, kmers),
-      { extension, run } = penalties;
+    const penalties = penaltiesOf({ ...options, runPenalty }, kmers);
     let letters = print(
       await runPaced(search(graph, { penalties, enoughOpen, treeBytes }), signal),
     );
@@ -75,9 +80,9 @@ export async function* computeEach(
       bothStrands,
       kmers,
       runs,
-      runPenalty: run,
-      penalty: extension * length + run * runs,
-      lowerBound: { ...bound, penalty: extension * bound.length + run * bound.runs },
+      runPenalty: penalties.run,
+      penalty: penaltyOf({ length, runs }, penalties),
+      lowerBound: { ...bound, penalty: penaltyOf(bound, penalties) },
       otherLetters: set.counter.otherLetters,
     };
   }

@@ -98,3 +98,10 @@ export function penaltiesOf(
     run: options.runPenalty ?? 31 - Math.clz32(Math.max(kmers, 1)),
   };
 }
+
+export function penaltyOf(
+  { length, runs }: { length: number; runs: number },
+  { extension, run }: Penalties,
+): number {
+  return extension * length + run * runs;
+}

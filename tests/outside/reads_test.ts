@@ -29,6 +29,9 @@ const rowsOf = (table) =>
 const basesOf = (fasta) => fasta.replace(/.*\n/, "").replaceAll("\n", "").toUpperCase();
 const shell = (script, ...args) => run("bash", "-o", "pipefail", "-c", script, "sh", ...args);
 
+const simulate = ({ fasta, vcf, sample, bed }, ...flags) =>
+  summary("reads", "simulate", "-r", fasta, "-v", vcf, "-s", sample, "--bed", bed, ...flags);
+
 /** samtools must find nothing to mend in a truth BAM, and its index must give what a scan does. */
 async function checkBam(bam, fasta) {
   const records = rowsOf(await run("samtools", "view", bam)),
@@ -62,22 +65,9 @@ test("real samples: haplotypes are bcftools', reads the model's, and samtools ac
     const [[contig, start, end]] = rowsOf(await Deno.readTextFile(bed)),
       region = `${contig}:${+start + 1}-${end}`;
     const coverage = end - start > 5e5 ? 2 : 10, options = { vcf, sample, unphased: "as-written" };
-    const { variants, targetBases } = await summary(
-      ...[
-        "reads",
-        "simulate",
-        "-r",
-        fasta,
-        "-v",
-        vcf,
-        "-s",
-        sample,
-        "--bed",
-        bed,
-        "-c",
-        `${coverage}`,
-      ],
-      ...["--unphased", "as-written", "--bam", bam, "--truth-vcf", truth],
+    const { variants, targetBases } = await simulate(
+      { fasta, vcf, sample, bed },
+      ...["-c", `${coverage}`, "--unphased", "as-written", "--bam", bam, "--truth-vcf", truth],
     );
     await checkBam(bam, fasta);
     // Long runs of N get no reads.
@@ -194,17 +184,7 @@ test("aligned and called, the reads give back the sample's SNPs; and evaluate te
       folder.path,
     );
   const bed = folder.write("r.bed", "z\t200000\t400000\n");
-  await summary(
-    "reads",
-    "simulate",
-    "-r",
-    fasta,
-    "-v",
-    vcf,
-    "-s",
-    sample,
-    "--bed",
-    bed,
+  await simulate({ fasta, vcf, sample, bed }, ...[
     "-1",
     r1,
     "-2",
@@ -213,7 +193,7 @@ test("aligned and called, the reads give back the sample's SNPs; and evaluate te
     truth,
     "--truth-vcf",
     applied,
-  );
+  ]);
   await shell('minimap2 -ax sr "$1" "$2" "$3" | samtools sort -o "$4"', fasta, r1, r2, aligned);
   const snps = (calls) =>
     rowsOf(calls).filter(([, pos, , ref, alt]) =>

@@ -1,7 +1,7 @@
 import { readMat } from "../../formats/mat/read.ts";
 import { readNewick } from "../../formats/newick/read.ts";
 import { InputError, quote, quoteSome, UsageError } from "../../runtime/errors.ts";
-import { type DataSource, type Input, withInput } from "../../runtime/input.ts";
+import { type DataSource, type Input, sumBytes, withInput } from "../../runtime/input.ts";
 import { makeTree, type Tree, type TreeData } from "../tree.ts";
 import { type Attached, bareShape, genotypeAttacher, type Shape } from "./attach.ts";
 import { knownFromMat, treeFromMat } from "./from_mat.ts";
@@ -87,8 +87,7 @@ export function readTrees(sources: TreeSources, options: ReadOptions = {}): Prom
 
 async function read(sources: TreeSources, options: ReadOptions, many: boolean): Promise<Tree[]> {
   checkSources(sources);
-  let bytes = 0;
-  const onBytes = (count: number): void => options.onProgress?.({ bytes: bytes += count });
+  const onBytes = sumBytes((progress) => options.onProgress?.(progress));
   const open: Open = (source, role, read) =>
     withInput(source, role, read, { signal: options.signal, onBytes });
   const reference = sources.reference === undefined
