@@ -4,7 +4,7 @@
  *
  * @module
  */
-export type { BackendOptions } from "./core/parsimony/backend_options.ts";
+export type { BackendOptions } from "./core/parsimony/backend/lease.ts";
 export {
   type ReadOptions,
   readTree,
@@ -36,6 +36,6 @@ export {
   scoreTrees,
   type ScoreTreesOptions,
 } from "./core/parsimony/score.ts";
-export type { Backend } from "./core/parsimony/scorer.ts";
-export type { Tree } from "./core/parsimony/tree.ts";
+export type { Backend } from "./core/parsimony/backend/backend.ts";
+export type { Tree } from "./core/parsimony/tree/tree.ts";
 export { type BackendChoice, openBackend, type OpenBackendOptions } from "./gpu/open_backend.ts";

@@ -1,7 +1,7 @@
-import { TrailingStart } from "../core/blocks/trailing_start.ts";
-import { BgzfCodec } from "../core/runtime/bgzf.ts";
-import { readAll, withInput } from "../core/runtime/input.ts";
-import { encodeText, writeOutputs } from "../core/runtime/output.ts";
+import { TrailingStart } from "../core/blocks/fuse/trailing_start.ts";
+import { BgzfCodec } from "../core/runtime/io/bgzf.ts";
+import { readAll, withInput } from "../core/runtime/io/input.ts";
+import { encodeText, writeOutputs } from "../core/runtime/io/output.ts";
 import { Random } from "../core/runtime/random.ts";
 import { generateGvcf, randomBases } from "./generate_gvcf.ts";
 import {

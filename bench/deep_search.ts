@@ -1,9 +1,9 @@
 import { SET_LETTERS } from "../core/formats/bases.ts";
-import { ownSet, siteOf } from "../core/parsimony/changes.ts";
 import { genotypesFromMaple } from "../core/parsimony/io/from_sequences.ts";
 import type { Genotypes } from "../core/parsimony/io/genotypes.ts";
-import { withInput } from "../core/runtime/input.ts";
-import { encodeText, writeOutputs } from "../core/runtime/output.ts";
+import { ownSet, siteOf } from "../core/parsimony/tree/changes.ts";
+import { withInput } from "../core/runtime/io/input.ts";
+import { encodeText, writeOutputs } from "../core/runtime/io/output.ts";
 import {
   coppice,
   coppiceCommand,

@@ -1,6 +1,6 @@
+import { simulateOutbreak } from "../core/parsimony/tree/simulate_outbreak.ts";
 import { writeTree } from "../mod.ts";
 import { coppice, matOptimize, medianOf, table, verdict } from "./measure.ts";
-import { simulateOutbreak } from "../core/parsimony/simulate.ts";
 import { DEEP_TREE, LARGE_TREES, SMALL_TREES } from "./public_trees.ts";
 
 const SPEED_TARGET = 10;

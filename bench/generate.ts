@@ -1,6 +1,6 @@
 /** Writes a simulated outbreak's tree: `deno run -A bench/generate.ts TIPS OUTPUT`. */
+import { simulateOutbreak } from "../core/parsimony/tree/simulate_outbreak.ts";
 import { writeTree } from "../mod.ts";
-import { simulateOutbreak } from "../core/parsimony/simulate.ts";
 
 const [tips, path] = Deno.args;
 if (!(Number(tips) >= 2) || !path) {

@@ -1,4 +1,4 @@
-import { columnLine, define } from "../core/formats/vcf_header.ts";
+import { columnLine, definitionLine } from "../core/formats/vcf/header.ts";
 import { Random } from "../core/runtime/random.ts";
 
 const CALL_RATE = 0.04, MEAN_LENGTH = 40;
@@ -23,13 +23,13 @@ export function generateGvcf(
       "##source=a simulation by coppice's bench/generate_gvcf.ts",
       `##contig=<ID=chr1,length=${genome.length}>`,
       '##ALT=<ID=NON_REF,Description="Any other allele">',
-      define("INFO", "END", "1", "Integer", "End of the block"),
-      define("FORMAT", "GT", "1", "String", "Genotype"),
-      define("FORMAT", "AD", "R", "Integer", "Reads per allele"),
-      define("FORMAT", "DP", "1", "Integer", "Depth"),
-      define("FORMAT", "GQ", "1", "Integer", "Genotype quality"),
-      define("FORMAT", "MIN_DP", "1", "Integer", "Least depth in the block"),
-      define("FORMAT", "PL", "G", "Integer", "Genotype likelihoods"),
+      definitionLine("INFO", "END", "1", "Integer", "End of the block"),
+      definitionLine("FORMAT", "GT", "1", "String", "Genotype"),
+      definitionLine("FORMAT", "AD", "R", "Integer", "Reads per allele"),
+      definitionLine("FORMAT", "DP", "1", "Integer", "Depth"),
+      definitionLine("FORMAT", "GQ", "1", "Integer", "Genotype quality"),
+      definitionLine("FORMAT", "MIN_DP", "1", "Integer", "Least depth in the block"),
+      definitionLine("FORMAT", "PL", "G", "Integer", "Genotype likelihoods"),
       columnLine([sample]),
     ];
   for (let start = 1, depth = 12; start <= genome.length;) {

@@ -7,15 +7,15 @@ import { THREADS } from "./measure.ts";
 import { methods } from "./methods.ts";
 import { findPeer } from "./peers.ts";
 import { DATA, hasPublicData } from "./public_trees.ts";
+import { readsSpeed, readsTarget } from "./reads.ts";
+import { shardOverhead } from "./shards.ts";
+import { simplifyGrowth, simplifySpeed } from "./simplify.ts";
 import {
   superstringLarge,
   superstringOptimum,
   superstringPenalties,
   superstringSpeed,
 } from "./superstring.ts";
-import { readsSpeed, readsTarget } from "./reads.ts";
-import { shardOverhead } from "./shards.ts";
-import { simplifyGrowth, simplifySpeed } from "./simplify.ts";
 
 interface Benchmark {
   readonly run: (folder: string) => Promise<void>;

@@ -1,13 +1,13 @@
 /** Writes the files in `examples/`: `deno run -A bench/make_example.ts`. */
 import { SET_LETTERS } from "../core/formats/bases.ts";
 import { formatNewick } from "../core/formats/newick/write.ts";
-import { ownSet, siteOf } from "../core/parsimony/changes.ts";
-import { dataOf } from "../core/parsimony/tree.ts";
+import { ownSet, siteOf } from "../core/parsimony/tree/changes.ts";
+import { simulateOutbreak } from "../core/parsimony/tree/simulate_outbreak.ts";
+import { dataOf } from "../core/parsimony/tree/tree.ts";
 import { Random } from "../core/runtime/random.ts";
-import { generateGvcf, randomBases } from "./generate_gvcf.ts";
+import { writeTables } from "../core/treeseq/read_tables.ts";
 import { examplePopulation } from "./example_population.ts";
-import { writeTables } from "../core/treeseq/io.ts";
-import { simulateOutbreak } from "../core/parsimony/simulate.ts";
+import { generateGvcf, randomBases } from "./generate_gvcf.ts";
 
 const tree = simulateOutbreak({ tips: 120, genomeLength: 1500, misplaced: 0.3 });
 const { parent, reference, changeStart, changes } = dataOf(tree).states, random = new Random(1);

@@ -1,13 +1,13 @@
-import { CpuScorer } from "../core/parsimony/cpu_scorer.ts";
+import { CpuScorer } from "../core/parsimony/backend/cpu_scorer.ts";
+import { SearchContext } from "../core/parsimony/climb/search_context.ts";
 import { driftSearch } from "../core/parsimony/deep/drift.ts";
 import { populationSearch } from "../core/parsimony/deep/population.ts";
 import { solveSectors } from "../core/parsimony/deep/sectors.ts";
 import { cutSector } from "../core/parsimony/dense/sector.ts";
 import type { Solved, Step } from "../core/parsimony/dense/solver.ts";
-import { indexOf } from "../core/parsimony/moves.ts";
-import { withDefaults } from "../core/parsimony/optimize_options.ts";
-import { Run } from "../core/parsimony/run.ts";
-import { dataOf } from "../core/parsimony/tree.ts";
+import { searchIndexOf } from "../core/parsimony/moves.ts";
+import { resolveOptions } from "../core/parsimony/optimize_options.ts";
+import { dataOf } from "../core/parsimony/tree/tree.ts";
 import { optimize, readTree } from "../mod.ts";
 import { table, THREADS } from "./measure.ts";
 import { DATA } from "./public_trees.ts";
@@ -28,7 +28,7 @@ export async function methods(): Promise<void> {
 
 async function compareSteps(scorer: CpuScorer): Promise<void> {
   const row = table(`Steps on ${TREES} Zilla trees`, "Step", "From", "Mean score", "ms per tree");
-  const { columns } = cutSector(indexOf(await readTree(ZILLA)), 0, () => true);
+  const { columns } = cutSector(searchIndexOf(await readTree(ZILLA)), 0, () => true);
   async function apply(
     name: string,
     from: string,
@@ -52,7 +52,11 @@ async function compareSteps(scorer: CpuScorer): Promise<void> {
   const built = await apply("addition", "", Array(TREES).fill({}), { kind: "build" });
   await apply("SPR", "addition", built, { kind: "climb", tbrRadius: 0 });
   const climbed = await apply("SPR and TBR", "addition", built, climb);
-  await apply("annealing", "SPR and TBR", climbed, { kind: "anneal", hot: 1.6, sweeps: 30 }, climb);
+  await apply("annealing", "SPR and TBR", climbed, {
+    kind: "anneal",
+    startTemperature: 1.6,
+    sweeps: 30,
+  }, climb);
   const ratcheted = await apply(
     "ratchet",
     "SPR and TBR",
@@ -75,7 +79,7 @@ async function compareSearches(scorer: CpuScorer): Promise<void> {
     "Sectors",
     "Whole tree as columns",
   );
-  const sectorSearch = (run: Run) => (): Promise<number> => solveSectors(run);
+  const sectorSearch = (run: SearchContext) => (): Promise<number> => solveSectors(run);
   for (
     const [name, sources] of Object.entries({
       Zilla: ZILLA,
@@ -86,7 +90,11 @@ async function compareSearches(scorer: CpuScorer): Promise<void> {
     const scores = await Array.fromAsync(
       [driftSearch, sectorSearch, populationSearch],
       async (method) => {
-        using run = new Run(dataOf(tree), withDefaults({ maxSeconds: SECONDS }), scorer);
+        using run = new SearchContext(
+          dataOf(tree),
+          resolveOptions({ maxSeconds: SECONDS }),
+          scorer,
+        );
         if (method === populationSearch && !run.fitsColumns) return NaN;
         for (const iterate = method(run); !run.signal.aborted;) await iterate();
         return run.climb.score;

@@ -1,4 +1,4 @@
-import { encodeText, writeOutputs } from "../core/runtime/output.ts";
+import { encodeText, writeOutputs } from "../core/runtime/io/output.ts";
 import { Random } from "../core/runtime/random.ts";
 import { randomBases } from "./generate_gvcf.ts";
 import {

@@ -1,6 +1,6 @@
 import { writeTree } from "../core/parsimony/io/write_tree.ts";
-import { simulateOutbreak } from "../core/parsimony/simulate.ts";
-import { encodeText, writeOutputs } from "../core/runtime/output.ts";
+import { simulateOutbreak } from "../core/parsimony/tree/simulate_outbreak.ts";
+import { encodeText, writeOutputs } from "../core/runtime/io/output.ts";
 import { generateGvcf, randomBases } from "./generate_gvcf.ts";
 import { coppiceCommand, measure, type Measured, seconds, table } from "./measure.ts";
 import { DEEP_TREE, hasPublicData } from "./public_trees.ts";

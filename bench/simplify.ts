@@ -2,8 +2,8 @@ import { fileURLToPath } from "node:url";
 import { arraysOfTables } from "../core/formats/tables/arrays.ts";
 import { writeTreesFile } from "../core/formats/tables/kastore.ts";
 import type { Tables } from "../core/formats/tables/tables.ts";
-import { writeOutputs } from "../core/runtime/output.ts";
-import { writeTables } from "../core/treeseq/io.ts";
+import { writeOutputs } from "../core/runtime/io/output.ts";
+import { writeTables } from "../core/treeseq/read_tables.ts";
 import {
   coppiceCommand,
   measureAfresh,

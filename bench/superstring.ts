@@ -1,8 +1,8 @@
-import { computeSuperstring } from "../core/superstring/compute.ts";
-import { readAll, withInput } from "../core/runtime/input.ts";
-import { encodeText, writeOutputs } from "../core/runtime/output.ts";
+import { readAll, withInput } from "../core/runtime/io/input.ts";
+import { encodeText, writeOutputs } from "../core/runtime/io/output.ts";
+import { fileSize } from "../core/runtime/io/seekable.ts";
 import { Random } from "../core/runtime/random.ts";
-import { fileSize } from "../core/runtime/seekable.ts";
+import { computeSuperstring } from "../core/superstring/compute.ts";
 import { kmerSet, optimum } from "../tests/reference/superstring.ts";
 import { randomBases } from "./generate_gvcf.ts";
 import {

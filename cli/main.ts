@@ -1,8 +1,8 @@
 import { Command, CommanderError } from "commander";
 import { causeOf, CoppiceError, UsageError } from "../core/runtime/errors.ts";
-import { isClosedPipe } from "../core/runtime/output.ts";
+import { isClosedPipe } from "../core/runtime/io/output.ts";
 import manifest from "../deno.json" with { type: "json" };
-import { printError } from "./reporter.ts";
+import { printError } from "./shared/reporter.ts";
 
 const SUCCESS = 0, FAILURE = 1, BAD_USAGE = 2;
 
@@ -12,17 +12,23 @@ interface CommandModule {
 
 /** Each command's summary, and its code, which is loaded only when it is named. */
 const COMMANDS: Record<string, [string, () => Promise<CommandModule>]> = {
-  optimize: ["lower a tree's parsimony score by SPR moves", () => import("./optimize.ts")],
-  score: ["report a tree's parsimony score", () => import("./score.ts")],
-  devices: ["check and time the GPU against the CPU", () => import("./devices.ts")],
-  simplify: ["reduce a tree sequence to some samples' history", () => import("./simplify.ts")],
-  blocks: ["fuse, index and query gVCF reference blocks", () => import("./blocks.ts")],
-  superstring: ["masked superstrings of k-mer sets", () => import("./superstring.ts")],
+  optimize: ["lower a tree's parsimony score by SPR moves", () => import("./optimize/command.ts")],
+  score: ["report a tree's parsimony score", () => import("./score/command.ts")],
+  devices: ["check and time the GPU against the CPU", () => import("./devices/command.ts")],
+  simplify: [
+    "reduce a tree sequence to some samples' history",
+    () => import("./simplify/command.ts"),
+  ],
+  blocks: ["fuse, index and query gVCF reference blocks", () => import("./blocks/command.ts")],
+  superstring: ["masked superstrings of k-mer sets", () => import("./superstring/command.ts")],
   reads: [
     "simulate reads with their true alignments, and score aligners",
-    () => import("./reads.ts"),
+    () => import("./reads/command.ts"),
   ],
-  shards: ["divide a job among processes, and join the results", () => import("./shards.ts")],
+  shards: [
+    "divide a job among processes, and join the results",
+    () => import("./shards/command.ts"),
+  ],
 };
 
 /** Runs a command line, and returns its exit code. */

@@ -1,11 +1,11 @@
+import type { Found, Scorer } from "../core/parsimony/backend/backend.ts";
 import type { Columns } from "../core/parsimony/dense/columns.ts";
 import type { PairTable } from "../core/parsimony/dense/pair_table.ts";
 import type { TaxonTree } from "../core/parsimony/dense/ports.ts";
 import type { Solved, SolveJob } from "../core/parsimony/dense/solver.ts";
-import type { Found, Scorer } from "../core/parsimony/scorer.ts";
 import type { Query } from "../core/parsimony/search/jobs.ts";
 import type { SearchIndex } from "../core/parsimony/search/range_index.ts";
-import type { StateTree } from "../core/parsimony/state_tree.ts";
+import type { StateTree } from "../core/parsimony/tree/state_tree.ts";
 import { BackendError } from "../core/runtime/errors.ts";
 
 /**
@@ -15,9 +15,9 @@ import { BackendError } from "../core/runtime/errors.ts";
 const GPU_WORTHY_NODES = 200_000;
 
 /**
- * Dense work is counted in pairs of blocks. The CPU does about this many per node of such a round.
+ * Dense work is counted in pairs of stripes. The CPU does about this many per node of such a round.
  */
-const BLOCKS_PER_NODE = 1000;
+const STRIPES_PER_NODE = 1000;
 
 /** Uses the CPU until a tree is worth a device, and again if that device fails. */
 export class AutoScorer implements Scorer {
@@ -44,16 +44,16 @@ export class AutoScorer implements Scorer {
   }
 
   treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array> {
-    const nodes = trees.length * columns.taxa * columns.blocks / BLOCKS_PER_NODE;
+    const nodes = trees.length * columns.taxa * columns.stripes / STRIPES_PER_NODE;
     return this.#onEither(nodes, (scorer) => scorer.treeLengths(columns, trees));
   }
 
-  async leastCosts(table: PairTable): Promise<Int32Array> {
-    const nodes = table.sources * table.edges * table.blocks / BLOCKS_PER_NODE;
+  async minCosts(table: PairTable): Promise<Int32Array> {
+    const nodes = table.sources * table.edges * table.stripes / STRIPES_PER_NODE;
     try {
       return await this.#onEither(
         this.#pendingNodes += nodes,
-        (scorer) => scorer.leastCosts(table),
+        (scorer) => scorer.minCosts(table),
       );
     } finally {
       this.#pendingNodes -= nodes;

@@ -1,13 +1,13 @@
-import type { CpuScorer } from "../core/parsimony/cpu_scorer.ts";
+import type { Found, Scorer } from "../core/parsimony/backend/backend.ts";
+import type { CpuScorer } from "../core/parsimony/backend/cpu_scorer.ts";
 import type { Columns } from "../core/parsimony/dense/columns.ts";
 import type { PairTable } from "../core/parsimony/dense/pair_table.ts";
 import type { TaxonTree } from "../core/parsimony/dense/ports.ts";
 import type { Solved, SolveJob } from "../core/parsimony/dense/solver.ts";
-import type { Found, Scorer } from "../core/parsimony/scorer.ts";
 import { type Query, radiusOf } from "../core/parsimony/search/jobs.ts";
 import type { SearchIndex } from "../core/parsimony/search/range_index.ts";
-import type { StateTree } from "../core/parsimony/state_tree.ts";
-import { coalesce } from "../core/runtime/coalesce.ts";
+import type { StateTree } from "../core/parsimony/tree/state_tree.ts";
+import { coalesce } from "../core/runtime/threads/coalesce.ts";
 import type { Gpu } from "./device.ts";
 import { GpuPairCosts } from "./pair_costs/pair_costs.ts";
 import { GpuSiteScores } from "./site_scores/site_scores.ts";
@@ -16,7 +16,7 @@ import { GpuSplitCosts } from "./split_costs/split_costs.ts";
 /** Scores on a WebGPU device. The CPU's threads meanwhile prune sources and list candidates. */
 export class GpuScorer implements Scorer {
   readonly name = "gpu";
-  readonly leastCosts: (table: PairTable) => Promise<Int32Array>;
+  readonly minCosts: (table: PairTable) => Promise<Int32Array>;
   readonly #siteScores: GpuSiteScores;
   readonly #splitCosts: GpuSplitCosts;
 
@@ -27,7 +27,7 @@ export class GpuScorer implements Scorer {
     readonly reason: string,
   ) {
     const pairCosts = new GpuPairCosts(gpu);
-    this.leastCosts = coalesce((tables) => pairCosts.leastCosts(tables));
+    this.minCosts = coalesce((tables) => pairCosts.minCosts(tables));
     this.#siteScores = new GpuSiteScores(gpu);
     this.#splitCosts = new GpuSplitCosts(gpu);
   }

@@ -1,5 +1,5 @@
-import { CpuScorer } from "../core/parsimony/cpu_scorer.ts";
-import type { Backend, Scorer } from "../core/parsimony/scorer.ts";
+import type { Backend, Scorer } from "../core/parsimony/backend/backend.ts";
+import { CpuScorer } from "../core/parsimony/backend/cpu_scorer.ts";
 import { BackendError, UsageError } from "../core/runtime/errors.ts";
 import { AutoScorer } from "./auto_scorer.ts";
 

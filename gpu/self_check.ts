@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
-import { cutSector } from "../core/parsimony/dense/sector.ts";
+import type { Scorer } from "../core/parsimony/backend/backend.ts";
 import { fromPorts } from "../core/parsimony/dense/ports.ts";
-import { indexOf } from "../core/parsimony/moves.ts";
-import type { Scorer } from "../core/parsimony/scorer.ts";
+import { cutSector } from "../core/parsimony/dense/sector.ts";
+import { searchIndexOf } from "../core/parsimony/moves.ts";
 import { UNLIMITED } from "../core/parsimony/search/jobs.ts";
-import { simulateOutbreak } from "../core/parsimony/simulate.ts";
-import { dataOf } from "../core/parsimony/tree.ts";
+import { simulateOutbreak } from "../core/parsimony/tree/simulate_outbreak.ts";
+import { dataOf } from "../core/parsimony/tree/tree.ts";
 
 /** One kernel's work on simulated data, timed after a first run that compiles it. */
 export interface KernelCheck {
@@ -46,9 +46,9 @@ export async function* checkKernels(
 
 async function makeTasks(cpu: Scorer, size: number, seed: number): Promise<Task[]> {
   const tips = 10_000 * size, taxa = 200, count = 2 * size;
-  const outbreak = simulateOutbreak({ tips, seed }), index = indexOf(outbreak);
+  const outbreak = simulateOutbreak({ tips, seed }), index = searchIndexOf(outbreak);
   const aligned = simulateOutbreak({ tips: taxa, genomeLength: 2000, mutations: 30, seed });
-  const { columns } = cutSector(indexOf(aligned), 0, () => true);
+  const { columns } = cutSector(searchIndexOf(aligned), 0, () => true);
   const built = await Promise.all(
     Array.from(
       { length: count },
@@ -73,7 +73,7 @@ async function makeTasks(cpu: Scorer, size: number, seed: number): Promise<Task[
     [
       "dense pairs",
       `${count} trees of ${taxa} taxa`,
-      (scorer) => Promise.all(built.map(({ table }) => scorer.leastCosts(table!))),
+      (scorer) => Promise.all(built.map(({ table }) => scorer.minCosts(table!))),
     ],
   ];
 }

@@ -1,5 +1,5 @@
-import { ALT, END_KEY, FORMAT, REF, SAMPLES, type VcfRecord } from "../formats/vcf.ts";
-import { sameBytes } from "../runtime/lines.ts";
+import { ALT, END_KEY, FORMAT, REF, SAMPLES, type VcfRecord } from "../formats/vcf/reader.ts";
+import { sameBytes } from "../runtime/io/lines.ts";
 
 const ascii = (text: string): Uint8Array => new TextEncoder().encode(text);
 /** The ALT columns of a block. */

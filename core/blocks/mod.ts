@@ -3,9 +3,9 @@
  *
  * @module
  */
-export { indexBlocks, type IndexBlocksOptions } from "./block_index.ts";
-export { fuseBlocks, fuseToVcf, type FuseToVcfOptions, readBlocks } from "./fuse.ts";
+export { indexBlocks, type IndexBlocksOptions } from "./index_blocks.ts";
+export { fuseBlocks, fuseToVcf, type FuseToVcfOptions, readBlocks } from "./read_blocks.ts";
 export type { BlockInputOptions, FuseOptions } from "./options.ts";
-export { queryBlocks, type QueryBlocksOptions } from "./query.ts";
+export { queryBlocks, type QueryBlocksOptions } from "./query_blocks.ts";
 export type { GvcfRecord } from "./records.ts";
-export { type BlockStats, blockStats, type BlockStatsOptions, type Spread } from "./stats.ts";
+export { type BlockStats, blockStats, type BlockStatsOptions, type Spread } from "./block_stats.ts";

@@ -1,7 +1,7 @@
-import { MAX_POSITION } from "../formats/vcf.ts";
+import { MAX_POSITION } from "../formats/vcf/reader.ts";
 import { quote, UsageError } from "../runtime/errors.ts";
-import type { DataSource } from "../runtime/input.ts";
-import type { BandKey } from "./fields.ts";
+import type { DataSource } from "../runtime/io/input.ts";
+import type { BandKey } from "./fuse/fields.ts";
 
 /** Options of every function that reads gVCFs. */
 export interface BlockInputOptions {
@@ -51,7 +51,7 @@ export interface FuseRule {
 export const BAND_KEYS: readonly string[] = ["GQ", "GQX", "SQ", "DP"];
 export const DEFAULT_MAX_MEMORY = 512 * 2 ** 20, DEFAULT_MAX_OPEN_FILES = 100;
 
-export function ruleOf(
+export function resolveFuseRule(
   { bands = [], bandBy, floor = false, maxLength = Infinity }: FuseOptions,
 ): FuseRule {
   if (!bands.every((band) => Number.isInteger(band) && band >= 0 && band < MAX_POSITION)) {

@@ -1,6 +1,6 @@
 import { lineError, quote } from "../runtime/errors.ts";
-import type { Input } from "../runtime/input.ts";
-import { decodeText, forEachLine } from "../runtime/lines.ts";
+import type { Input } from "../runtime/io/input.ts";
+import { decodeText, forEachLine } from "../runtime/io/lines.ts";
 import { expectFormat } from "./detect.ts";
 
 /** A line of a BED file: `[start, end)`, counted from 0. */

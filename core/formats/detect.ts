@@ -1,5 +1,5 @@
 import { InputError } from "../runtime/errors.ts";
-import type { Input } from "../runtime/input.ts";
+import type { Input } from "../runtime/io/input.ts";
 
 /** Each format as a message names it, and how it starts. The first match counts. */
 const FORMATS = {

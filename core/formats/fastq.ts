@@ -1,7 +1,7 @@
 import { type InputError, lineError } from "../runtime/errors.ts";
-import type { Input } from "../runtime/input.ts";
-import { ByteWriter } from "../runtime/byte_writer.ts";
-import { LineCursor, skipBlanks } from "../runtime/lines.ts";
+import { ByteWriter } from "../runtime/io/byte_writer.ts";
+import type { Input } from "../runtime/io/input.ts";
+import { LineCursor, skipBlanks } from "../runtime/io/lines.ts";
 
 const AT = 64, PLUS = 43;
 const HEADER = 0, BASES = 1, QUALITIES = 2;

@@ -1,11 +1,11 @@
+import { IntList } from "../runtime/collections/int_list.ts";
 import { lineError, quote } from "../runtime/errors.ts";
-import type { Input } from "../runtime/input.ts";
-import { IntList } from "../runtime/int_list.ts";
-import { excerpt, parseCount, skipBlanks, wordEnd } from "../runtime/lines.ts";
+import type { Input } from "../runtime/io/input.ts";
+import { excerpt, parseCount, skipBlanks, wordEnd } from "../runtime/io/lines.ts";
 import { SET_OF_BYTE } from "./bases.ts";
 import { expectFormat } from "./detect.ts";
-import { forEachRecord } from "./fasta.ts";
-import { type Sequence, SequenceBuilder } from "./sequence.ts";
+import { forEachRecord } from "./fasta/parser.ts";
+import { type Sequence, SequenceBuilder } from "./fasta/sequence.ts";
 
 /** A sample's differences from the reference. */
 export interface MapleSample {

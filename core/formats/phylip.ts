@@ -1,7 +1,7 @@
 import { InputError, lineError, quote } from "../runtime/errors.ts";
-import type { Input } from "../runtime/input.ts";
-import { decodeText, excerpt, forEachLine, skipBlanks, wordEnd } from "../runtime/lines.ts";
-import { type Sequence, SequenceBuilder } from "./sequence.ts";
+import type { Input } from "../runtime/io/input.ts";
+import { decodeText, excerpt, forEachLine, skipBlanks, wordEnd } from "../runtime/io/lines.ts";
+import { type Sequence, SequenceBuilder } from "./fasta/sequence.ts";
 
 const STRICT_NAME_WIDTH = 10;
 

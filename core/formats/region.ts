@@ -1,5 +1,5 @@
 import { quote, quoteSome, UsageError } from "../runtime/errors.ts";
-import { MAX_POSITION } from "./vcf.ts";
+import { MAX_POSITION } from "./vcf/reader.ts";
 
 /** Part of a contig, from 1, with both ends included. */
 export interface Region {
@@ -22,7 +22,7 @@ export function parseRegion(text: string, isContig: (name: string) => boolean): 
 }
 
 /** The one of `names` that is `contig` as another assembly spells it, such as `1` for `chr1`. */
-export function findTwin(contig: string, names: readonly string[]): string | undefined {
+export function findAlias(contig: string, names: readonly string[]): string | undefined {
   const bare = (name: string): string =>
       name.toLowerCase().replace(/^chr/, "").replace(/^mt$/, "m"),
     own = bare(contig);
@@ -31,9 +31,9 @@ export function findTwin(contig: string, names: readonly string[]): string | und
 
 /** The end of a message about a contig that is not among `names`. */
 export function contigHint(contig: string, names: readonly string[]): string {
-  const twin = findTwin(contig, names);
-  return twin
-    ? `It has ${quote(twin)}: the contigs are named in different ways, and must be named alike.`
+  const alias = findAlias(contig, names);
+  return alias
+    ? `It has ${quote(alias)}: the contigs are named in different ways, and must be named alike.`
     : `It has ${quoteSome(names) || "none"}.`;
 }
 

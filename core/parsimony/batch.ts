@@ -1,11 +1,11 @@
 import { UsageError } from "../runtime/errors.ts";
 import { Random } from "../runtime/random.ts";
-import { leaseScorer } from "./backend_options.ts";
-import { resample, SupportCounter } from "./bootstrap.ts";
+import type { Backend } from "./backend/backend.ts";
+import { leaseScorer } from "./backend/lease.ts";
+import { resample, SupportCounter } from "./bootstrap/resample.ts";
 import { optimize } from "./optimize.ts";
-import { type Optimized, type OptimizeOptions, withDefaults } from "./optimize_options.ts";
-import type { Backend } from "./scorer.ts";
-import { dataOf, makeTree, type Tree } from "./tree.ts";
+import { type Optimized, type OptimizeOptions, resolveOptions } from "./optimize_options.ts";
+import { dataOf, makeTree, type Tree } from "./tree/tree.ts";
 
 /** Options of `optimizeBatch`. The limits on time and the checkpoints are for the whole batch. */
 export interface BatchOptions extends OptimizeOptions {
@@ -34,7 +34,7 @@ export interface OptimizedBatch {
 }
 
 /** The searches under way at once, which share batches on the backend; and their nodes at most. */
-const LANES = 32, NODES_AT_ONCE = 200_000;
+const MAX_CONCURRENT_SEARCHES = 32, MAX_CONCURRENT_NODES = 200_000;
 
 /**
  * Optimises many trees, or one from many starts, over one backend.
@@ -52,25 +52,25 @@ export async function optimizeBatch(
   options: BatchOptions = {},
 ): Promise<OptimizedBatch> {
   const { starts = 1, bootstrap = 0, signal, onCheckpoint, onProgress } = options;
-  const { seed, maxSeconds } = withDefaults(options);
+  const { seed, maxSeconds } = resolveOptions(options);
   if (trees.length === 0) throw new UsageError("there is no tree to optimise");
   if (!Number.isInteger(starts) || starts < 1 || !Number.isInteger(bootstrap) || bootstrap < 0) {
     throw new UsageError("starts is a whole number from 1 up, and bootstrap one from 0 up");
   }
   using lease = leaseScorer(options);
   const backend = lease.scorer, searches = trees.length * starts, total = searches + bootstrap;
-  const lanes = lanesFor(trees[0]);
+  const concurrency = concurrencyFor(trees[0]);
   const deadline = performance.now() + maxSeconds * 1000;
   const secondsLeft = (): number => Math.max(0, deadline - performance.now()) / 1000;
   const isOver = (): boolean => Boolean(signal?.aborted) || secondsLeft() === 0;
-  let finished = 0, least = Infinity, saved = Infinity;
+  let finished = 0, bestScore = Infinity, savedScore = Infinity;
 
   const results: (Optimized & { start: number })[] = [], scores: number[] = [];
-  await inLanes(searches, lanes, async (i) => {
+  await runConcurrently(searches, concurrency, async (i) => {
     const tree = Math.floor(i / starts), start = i % starts;
     if (start > 0 && isOver()) return;
     // A deep search takes all the time that it gets, so it gets only its share.
-    const waves = Math.ceil((searches - i) / lanes) + Math.ceil(bootstrap / lanes);
+    const waves = Math.ceil((searches - i) / concurrency) + Math.ceil(bootstrap / concurrency);
     let score = Infinity;
     const result = await optimize(trees[tree], {
       ...options,
@@ -79,14 +79,14 @@ export async function optimizeBatch(
       maxSeconds: secondsLeft() / (options.effort === "deep" ? waves : 1),
       onProgress(progress): void {
         score = progress.score;
-        if (progress.round > 0) least = Math.min(least, score);
-        onProgress?.({ ...progress, score: Math.min(least, score) });
+        if (progress.round > 0) bestScore = Math.min(bestScore, score);
+        onProgress?.({ ...progress, score: Math.min(bestScore, score) });
       },
       onCheckpoint: onCheckpoint &&
-        ((now) => score < saved ? (saved = score, onCheckpoint(now)) : undefined),
+        ((now) => score < savedScore ? (savedScore = score, onCheckpoint(now)) : undefined),
     });
-    const rival = results[tree];
-    if (!rival || (result.score - rival.score || start - rival.start) < 0) {
+    const previous = results[tree];
+    if (!previous || (result.score - previous.score || start - previous.start) < 0) {
       results[tree] = { ...result, start };
     }
     scores[i] = result.score;
@@ -131,7 +131,7 @@ export async function runReplicates(
 ): Promise<SupportCounter> {
   const counter = new SupportCounter(tree), random = new Random(seed);
   const seeds = Array.from({ length: to }, () => random.seed()).slice(from);
-  await inLanes(seeds.length, lanesFor(tree), async (i) => {
+  await runConcurrently(seeds.length, concurrencyFor(tree), async (i) => {
     if (signal?.aborted || secondsLeft() === 0) return;
     const limits = { backend, signal, maxSeconds: secondsLeft() };
     const replicate = await optimize(resample(tree, new Random(seeds[i])), {
@@ -144,25 +144,27 @@ export async function runReplicates(
   return counter;
 }
 
-function lanesFor({ parent }: Tree): number {
-  return Math.min(LANES, Math.ceil(NODES_AT_ONCE / parent.length));
+function concurrencyFor({ parent }: Tree): number {
+  return Math.min(MAX_CONCURRENT_SEARCHES, Math.ceil(MAX_CONCURRENT_NODES / parent.length));
 }
 
-/** Runs `task` for each number below `count`, `lanes` at a time. A failure starts no more. */
-async function inLanes(
+/** Runs `task` for each number below `count`, `concurrency` at a time. A failure starts no more. */
+async function runConcurrently(
   count: number,
-  lanes: number,
+  concurrency: number,
   task: (i: number) => Promise<void>,
 ): Promise<void> {
   let next = 0;
-  const lane = async (): Promise<void> => {
+  const runUntilDone = async (): Promise<void> => {
     try {
       while (next < count) await task(next++);
     } finally {
       next = count;
     }
   };
-  for (const outcome of await Promise.allSettled(Array.from({ length: lanes }, lane))) {
+  for (
+    const outcome of await Promise.allSettled(Array.from({ length: concurrency }, runUntilDone))
+  ) {
     if (outcome.status === "rejected") throw outcome.reason;
   }
 }

@@ -1,9 +1,9 @@
 import { UsageError } from "../runtime/errors.ts";
-import { type BackendOptions, leaseScorer } from "./backend_options.ts";
+import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
 import { withMajorSets } from "./edit/tree_editor.ts";
 import { UNLIMITED } from "./search/jobs.ts";
 import { indexForSearch, type SearchIndex } from "./search/range_index.ts";
-import { dataOf, type Tree } from "./tree.ts";
+import { dataOf, type Tree } from "./tree/tree.ts";
 
 /** A subtree prune and regraft, in the node numbers of a `Tree`. */
 export interface Move {
@@ -67,7 +67,9 @@ export async function scoreMoves(
   using lease = leaseScorer(options);
   const changes = new Int32Array(list.length);
   let count = 0;
-  for await (const found of lease.scorer.search(indexOf(tree), { moves: packed }, options.signal)) {
+  for await (
+    const found of lease.scorer.search(searchIndexOf(tree), { moves: packed }, options.signal)
+  ) {
     for (const { gain } of found.proposals) changes[count++] = -gain;
     options.onProgress?.({ done: found.done });
   }
@@ -96,7 +98,7 @@ export async function* profitableMoves(
   if (!(radius >= 1)) throw new UsageError(`radius is ${radius}; give a number from 1 up`);
   const query = { radius: Math.min(Math.floor(radius), UNLIMITED), groups, reroots: false };
   using lease = leaseScorer(options);
-  for await (const { proposals, done } of lease.scorer.search(indexOf(tree), query, signal)) {
+  for await (const { proposals, done } of lease.scorer.search(searchIndexOf(tree), query, signal)) {
     for (const { sources: [source, ...companions], destination, gain } of proposals) {
       yield { source, companions, destination, scoreChange: -gain };
     }
@@ -108,7 +110,7 @@ export async function* profitableMoves(
 /** Callers score many batches on one tree, so its index lives as long as it does. */
 const INDEXES = new WeakMap<Tree, SearchIndex>();
 
-export function indexOf(tree: Tree): SearchIndex {
+export function searchIndexOf(tree: Tree): SearchIndex {
   const index = INDEXES.get(tree) ??
     indexForSearch(withMajorSets(dataOf(tree).states));
   INDEXES.set(tree, index);

@@ -1,13 +1,13 @@
 import { BackendError } from "../runtime/errors.ts";
-import { leaseScorer } from "./backend_options.ts";
+import { leaseScorer } from "./backend/lease.ts";
+import { descend, driftAndDescend } from "./climb/descent.ts";
+import { findOutgroup, rootOn } from "./climb/outgroup.ts";
+import { SearchContext } from "./climb/search_context.ts";
+import { placeSamples } from "./climb/stepwise_addition.ts";
 import { searchDeeply } from "./deep/deep_search.ts";
-import { descend, driftAndDescend } from "./descent.ts";
-import { type Optimized, type OptimizeOptions, withDefaults } from "./optimize_options.ts";
-import { findOutgroup, rootOn } from "./outgroup.ts";
-import { placeSamples } from "./placement.ts";
-import { Run } from "./run.ts";
+import { type Optimized, type OptimizeOptions, resolveOptions } from "./optimize_options.ts";
 import { score } from "./score.ts";
-import { dataOf, makeTree, type Tree } from "./tree.ts";
+import { dataOf, makeTree, type Tree } from "./tree/tree.ts";
 
 /**
  * Lowers a tree's parsimony score by subtree moves, until no move helps. Parked samples are placed
@@ -22,26 +22,26 @@ import { dataOf, makeTree, type Tree } from "./tree.ts";
  * ```
  */
 export async function optimize(start: Tree, options: OptimizeOptions = {}): Promise<Optimized> {
-  const began = performance.now(), settings = withDefaults(options);
+  const began = performance.now(), settings = resolveOptions(options);
   const outgroup = settings.outgroup && findOutgroup(start, settings.outgroup);
   using lease = leaseScorer(options);
-  using run = new Run(dataOf(start), settings, lease.scorer);
-  const { climb, scorer } = run;
+  using context = new SearchContext(dataOf(start), settings, lease.scorer);
+  const { climb, scorer } = context;
 
-  const placed = await placeSamples(run), startScore = climb.score;
-  let stopped = await descend(run);
-  if (settings.radius !== 0 && !run.signal.aborted) {
-    await driftAndDescend(run);
+  const placed = await placeSamples(context), startScore = climb.score;
+  let stopped = await descend(context);
+  if (settings.radius !== 0 && !context.signal.aborted) {
+    await driftAndDescend(context);
     if (settings.effort === "deep") {
-      await searchDeeply(run);
+      await searchDeeply(context);
       stopped = "maxRounds";
     }
-    if (run.signal.aborted) stopped = run.abortReason;
+    if (context.signal.aborted) stopped = context.abortReason;
   }
   const outgroupIsClade = outgroup && rootOn(climb, outgroup);
 
   const tree = makeTree(climb.current());
-  const rescored = run.signal.aborted
+  const rescored = context.signal.aborted
     ? climb.score
     : (await score(tree, { backend: scorer })).score;
   if (rescored !== climb.score) {
@@ -50,7 +50,7 @@ export async function optimize(start: Tree, options: OptimizeOptions = {}): Prom
         "This is a fault in coppice or in the device's driver.",
     );
   }
-  const { rounds, iterations } = run, seconds = (performance.now() - began) / 1000;
+  const { rounds, iterations } = context, seconds = (performance.now() - began) / 1000;
   const work = { rounds, iterations, moves: climb.moves, placed, seconds, stopped };
   return { tree, startScore, score: rescored, ...work, outgroupIsClade, backend: scorer.name };
 }

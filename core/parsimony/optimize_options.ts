@@ -1,7 +1,7 @@
 import { UsageError } from "../runtime/errors.ts";
 import { DEFAULT_SEED } from "../runtime/random.ts";
-import type { BackendOptions } from "./backend_options.ts";
-import type { Tree } from "./tree.ts";
+import type { BackendOptions } from "./backend/lease.ts";
+import type { Tree } from "./tree/tree.ts";
 
 /** Options of `optimize`. */
 export interface OptimizeOptions extends BackendOptions {
@@ -125,7 +125,7 @@ export type Settings =
   & OptimizeOptions
   & Required<Pick<OptimizeOptions, Numbers | "fewestReversions">>;
 
-export function withDefaults(options: OptimizeOptions): Settings {
+export function resolveOptions(options: OptimizeOptions): Settings {
   const number = (name: Numbers, fallback: number, whole: boolean): number => {
     const value = options[name] ?? fallback, least = name === "radius" ? -Infinity : 0;
     if (value >= least && (!whole || Math.floor(value) === value)) return value;

@@ -1,10 +1,10 @@
-import { type BackendOptions, leaseScorer } from "./backend_options.ts";
+import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
 import type { Columns } from "./dense/columns.ts";
 import type { TaxonTree } from "./dense/ports.ts";
 import { cutSector, fitsColumns } from "./dense/sector.ts";
 import { withMajorSets } from "./edit/tree_editor.ts";
 import { indexTree } from "./search/tree_index.ts";
-import { dataOf, type Tree } from "./tree.ts";
+import { dataOf, type Tree } from "./tree/tree.ts";
 
 /** A tree's parsimony score. */
 export interface Score {

@@ -3,16 +3,21 @@
  *
  * @module
  */
-export type { CallOptions } from "./calls.ts";
+export type { CallOptions } from "./genome/calls.ts";
 export {
   evaluateAlignments,
   type EvaluateOptions,
   type Evaluation,
   type Outcomes,
-} from "./evaluate.ts";
-export { buildHaplotypes, type Haplotype, type HaplotypeNode, type TrueRead } from "./haplotype.ts";
-export { type LearnOptions, learnReadModel } from "./learn.ts";
-export type { Histogram, ReadModel } from "./model.ts";
+} from "./evaluate_alignments.ts";
+export {
+  buildHaplotypes,
+  type Haplotype,
+  type HaplotypeNode,
+  type TrueRead,
+} from "./build_haplotypes.ts";
+export { type LearnOptions, learnReadModel } from "./learn_model.ts";
+export type { Histogram, ReadModel } from "./sequencer/model.ts";
 export type { SimulateOptions } from "./options.ts";
-export type { SampleOptions } from "./sample_genome.ts";
-export { type SimulatedRead, simulateReads } from "./simulate.ts";
+export type { SampleOptions } from "./genome/sample_genome.ts";
+export { type SimulatedRead, simulateReads } from "./simulate_reads.ts";

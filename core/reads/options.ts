@@ -1,9 +1,9 @@
+import { isShard } from "../formats/shards/shard.ts";
 import { UsageError } from "../runtime/errors.ts";
-import type { DataSource } from "../runtime/input.ts";
-import { fragmentQuantiles, normalHistogram } from "./fragments.ts";
-import { MAX_READ_LENGTH, type ReadModel } from "./model.ts";
-import type { SampleOptions } from "./sample_genome.ts";
-import { isShard } from "../formats/shards.ts";
+import type { DataSource } from "../runtime/io/input.ts";
+import type { SampleOptions } from "./genome/sample_genome.ts";
+import { fragmentQuantiles, normalHistogram } from "./sampling/fragments.ts";
+import { MAX_READ_LENGTH, type ReadModel } from "./sequencer/model.ts";
 
 /** Options of {@linkcode simulateReads}. */
 export interface SimulateOptions extends SampleOptions {

@@ -1,17 +1,17 @@
-import type { DataSource } from "../runtime/input.ts";
-import { runPaced } from "../runtime/worker_pool.ts";
-import { KmerSet } from "./kmer_set.ts";
-import { type LowerBound, lowerBound } from "./lower_bound.ts";
-import { remask } from "./masks.ts";
+import type { DataSource } from "../runtime/io/input.ts";
+import { runPaced } from "../runtime/threads/worker_pool.ts";
+import { KmerSet } from "./count/kmer_set.ts";
+import { remask } from "./optimize_mask.ts";
 import {
   type KmerOptions,
   penaltiesOf,
   penaltyOf,
-  settle,
+  resolveOptions,
   type SuperstringOptions,
 } from "./options.ts";
-import { print } from "./print.ts";
-import { search } from "./search.ts";
+import { greedySearch } from "./search/greedy_search.ts";
+import { type LowerBound, lowerBound } from "./search/lower_bound.ts";
+import { spellSuperstring } from "./search/spell_superstring.ts";
 import { type MaskedSuperstring, measure } from "./superstring.ts";
 
 /** What {@linkcode computeSuperstring} returns. */
@@ -55,17 +55,17 @@ export async function* computeEach(
   options: SuperstringOptions,
   runPenalties: readonly (number | undefined)[],
 ): AsyncGenerator<ComputedSuperstring> {
-  const settings = settle(options),
+  const settings = resolveOptions(options),
     { k, bothStrands, signal } = settings,
     { precision = Infinity, mask = "min-runs" } = options;
   using set = new KmerSet(settings);
   await set.read(sources);
-  const graph = await set.link(), { kmers } = graph, treeBytes = set.budget.spare(kmers) / 4;
+  const graph = await set.link(), { kmers } = graph, treeBytes = set.budget.spareBytes(kmers) / 4;
   const bound = lowerBound(graph, treeBytes), enoughOpen = Math.max(2, 2 * kmers / 2 ** precision);
   for (const runPenalty of runPenalties) {
     const penalties = penaltiesOf({ ...options, runPenalty }, kmers);
-    let letters = print(
-      await runPaced(search(graph, { penalties, enoughOpen, treeBytes }), signal),
+    let letters = spellSuperstring(
+      await runPaced(greedySearch(graph, { penalties, enoughOpen, treeBytes }), signal),
     );
     if (mask !== "min-runs") {
       letters = await runPaced(
@@ -102,7 +102,7 @@ export async function superstringLowerBound(
   sources: DataSource | readonly DataSource[],
   options: KmerOptions,
 ): Promise<LowerBound & { readonly kmers: number }> {
-  using set = new KmerSet(settle(options));
+  using set = new KmerSet(resolveOptions(options));
   const { count } = await set.read(sources);
-  return { kmers: count, ...lowerBound(await set.link(), set.budget.spare(count) / 4) };
+  return { kmers: count, ...lowerBound(await set.link(), set.budget.spareBytes(count) / 4) };
 }

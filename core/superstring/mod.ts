@@ -9,9 +9,9 @@ export {
   type ReadSuperstringOptions,
   type SuperstringHeader,
   writeSuperstring,
-} from "./files.ts";
-export type { LowerBound } from "./lower_bound.ts";
-export { type MaskOptions, optimizeMask } from "./masks.ts";
+} from "./files/masked_fasta.ts";
+export type { LowerBound } from "./search/lower_bound.ts";
+export { type MaskOptions, optimizeMask } from "./optimize_mask.ts";
 export type { KmerOptions, Mask, SuperstringOptions } from "./options.ts";
 export type { MaskedSuperstring } from "./superstring.ts";
 export { type Difference, type Verification, verifySuperstring } from "./verify.ts";

@@ -1,8 +1,8 @@
 import { quote, UsageError } from "../runtime/errors.ts";
-import { threadCount } from "../runtime/worker_pool.ts";
-import { MAX_COUNT } from "./jobs.ts";
-import { MAX_K } from "./kmers.ts";
-import { defaultMemory } from "./memory.ts";
+import { threadCount } from "../runtime/threads/worker_pool.ts";
+import { MAX_COUNT } from "./count/jobs.ts";
+import { MAX_K } from "./count/kmers.ts";
+import { defaultMemory } from "./count/memory.ts";
 
 /** Options of every function that collects k-mers. */
 export interface KmerOptions {
@@ -37,7 +37,7 @@ export interface SuperstringOptions extends KmerOptions {
   mask?: Mask;
 }
 
-export interface Settings
+export interface KmerSettings
   extends
     Required<Omit<KmerOptions, "signal" | "onProgress">>,
     Pick<KmerOptions, "signal" | "onProgress"> {}
@@ -61,7 +61,7 @@ export function checkMask(mask: Mask): void {
   }
 }
 
-export function settle(options: SuperstringOptions): Settings {
+export function resolveOptions(options: SuperstringOptions): KmerSettings {
   const { k, bothStrands = true, minCount = 1, maxMemory = defaultMemory(), signal, onProgress } =
     options;
   const { extensionPenalty = 1, runPenalty = 0, precision = 0, mask = "min-runs" } = options;

@@ -1,4 +1,4 @@
-import { UNMARKED } from "./print.ts";
+import { UNMARKED } from "./search/spell_superstring.ts";
 
 /** A string, and a mask that says which of its k-mers are in a set. */
 export interface MaskedSuperstring {

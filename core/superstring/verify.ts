@@ -1,7 +1,7 @@
-import type { DataSource } from "../runtime/input.ts";
-import { KmerSet } from "./kmer_set.ts";
-import { comparePrefixes, type Kmers, spell } from "./kmers.ts";
-import { type KmerOptions, settle } from "./options.ts";
+import type { DataSource } from "../runtime/io/input.ts";
+import { KmerSet } from "./count/kmer_set.ts";
+import { comparePrefixes, type Kmers, spell } from "./count/kmers.ts";
+import { type KmerOptions, resolveOptions } from "./options.ts";
 import { type MaskedSuperstring, sequencesOf } from "./superstring.ts";
 
 const EXAMPLES = 3;
@@ -42,7 +42,7 @@ export async function verifySuperstring(
   options: Omit<KmerOptions, "k" | "bothStrands"> = {},
 ): Promise<Verification> {
   const { k, bothStrands } = superstring;
-  using set = new KmerSet(settle({ ...options, k, bothStrands }));
+  using set = new KmerSet(resolveOptions({ ...options, k, bothStrands }));
   const wanted = await set.read(sources), held = await kmersOf(superstring, options);
   return {
     kmers: wanted.count,
@@ -56,7 +56,12 @@ export async function kmersOf(
   options: Omit<KmerOptions, "k">,
 ): Promise<Kmers> {
   using set = new KmerSet(
-    settle({ ...options, k: superstring.k, bothStrands: superstring.bothStrands, minCount: 1 }),
+    resolveOptions({
+      ...options,
+      k: superstring.k,
+      bothStrands: superstring.bothStrands,
+      minCount: 1,
+    }),
   );
   return await set.take(sequencesOf(superstring));
 }

@@ -16,6 +16,11 @@ export {
   type SiteColumns,
   Tables,
 } from "../formats/tables/tables.ts";
-export { readTables, type ReadTablesOptions, writeTables, type WriteTablesOptions } from "./io.ts";
+export {
+  readTables,
+  type ReadTablesOptions,
+  writeTables,
+  type WriteTablesOptions,
+} from "./read_tables.ts";
 export type { SimplifyOptions } from "./options.ts";
 export { type Simplified, simplify } from "./simplify.ts";

@@ -70,7 +70,7 @@ export function switchesOf(options: SimplifyOptions): Switches {
   return switches;
 }
 
-export function settle(tables: Tables, options: SimplifyOptions): Settings {
+export function resolveOptions(tables: Tables, options: SimplifyOptions): Settings {
   const samples = options.samples ?? flaggedSamples(tables), count = tables.nodes.length;
   const isSample = new Uint8Array(count);
   for (let row = 0; row < samples.length; row++) {

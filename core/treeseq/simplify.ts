@@ -1,15 +1,15 @@
 import { storedName, type Tables, withParts } from "../formats/tables/tables.ts";
-import { rowNumbers } from "../runtime/sort.ts";
-import { Pacer } from "../runtime/worker_pool.ts";
-import { orderByParent } from "./edge_order.ts";
-import { filterReferenced } from "./filter.ts";
-import { carryMigrations } from "./migrations.ts";
-import { carryMutations, foldRootMutations } from "./mutations.ts";
-import { settle, type SimplifyOptions, switchesOf } from "./options.ts";
-import { provenanceRecord } from "./provenance.ts";
-import { sortAllButEdges } from "./sort_tables.ts";
-import { Trace } from "./trace.ts";
-import { validate } from "./validate.ts";
+import { rowNumbers } from "../runtime/collections/sort.ts";
+import { Pacer } from "../runtime/threads/worker_pool.ts";
+import { resolveOptions, type SimplifyOptions, switchesOf } from "./options.ts";
+import { filterReferenced } from "./simplify/filter.ts";
+import { carryMigrations } from "./simplify/migrations.ts";
+import { carryMutations, foldRootMutations } from "./simplify/mutation_parents.ts";
+import { provenanceRecord } from "./simplify/provenance.ts";
+import { Simplifier } from "./simplify/simplifier.ts";
+import { orderByParent } from "./sort/edge_order.ts";
+import { sortAllButEdges } from "./sort/sort_tables.ts";
+import { validate } from "./sort/validate.ts";
 
 const EDGES_PER_STEP = 1 << 15;
 
@@ -41,7 +41,7 @@ export interface Simplified {
  */
 export async function simplify(tables: Tables, options: SimplifyOptions = {}): Promise<Simplified> {
   options.signal?.throwIfAborted();
-  const settings = settle(tables, options),
+  const settings = resolveOptions(tables, options),
     checked = validate(tables),
     wasSorted = checked.isSorted;
   const input = wasSorted ? tables : sortAllButEdges(tables);
@@ -49,11 +49,12 @@ export async function simplify(tables: Tables, options: SimplifyOptions = {}): P
     ? undefined
     : orderByParent(input.edges.columns.parent, input.nodes.columns.time);
 
-  const trace = new Trace(input, settings, checked, order), { genealogy, passengers } = trace;
-  for (const pacer = new Pacer(); trace.edgesDone < input.edges.length;) {
-    trace.advance(EDGES_PER_STEP);
-    options.onProgress?.({ done: trace.edgesDone / input.edges.length });
-    if (pacer.isDue()) await pacer.breathe();
+  const simplifier = new Simplifier(input, settings, checked, order),
+    { output: genealogy, passengers } = simplifier;
+  for (const pacer = new Pacer(); simplifier.edgesDone < input.edges.length;) {
+    simplifier.advance(EDGES_PER_STEP);
+    options.onProgress?.({ done: simplifier.edgesDone / input.edges.length });
+    if (pacer.isDue()) await pacer.yieldToEventLoop();
     options.signal?.throwIfAborted();
   }
   const youngestRoot = passengers.addRoots(genealogy), { nodeMap } = genealogy;
@@ -71,7 +72,7 @@ export async function simplify(tables: Tables, options: SimplifyOptions = {}): P
   output.provenances = input.provenances.take(rowNumbers(input.provenances.length));
   if (options.recordProvenance ?? true) addProvenance(output, options, settings.samples.length);
   const mergedSites = tables.sites.length - input.sites.length;
-  return { tables: output, nodeMap, wasSorted, mergedSites, skippedEdges: trace.edgesSkipped };
+  return { tables: output, nodeMap, wasSorted, mergedSites, skippedEdges: simplifier.edgesSkipped };
 }
 
 function addProvenance(tables: Tables, options: SimplifyOptions, samples: number): void {

@@ -1,5 +1,5 @@
 import { NO_COST, type PairTable, SCOPE } from "../../core/parsimony/dense/pair_table.ts";
-import { IntList } from "../../core/runtime/int_list.ts";
+import { IntList } from "../../core/runtime/collections/int_list.ts";
 import { type Gpu, type Kernels, WORKGROUP_SIZE } from "../device.ts";
 import { fittingGroups, Workspace } from "../workspace.ts";
 import { PAIR_COSTS, TILE } from "./shader.ts";
@@ -13,7 +13,7 @@ export class GpuPairCosts {
 
   constructor(private readonly gpu: Gpu) {}
 
-  async leastCosts(tables: readonly PairTable[]): Promise<Int32Array[]> {
+  async minCosts(tables: readonly PairTable[]): Promise<Int32Array[]> {
     const share = (table: PairTable): number =>
       Math.max(
         (table.rows.byteLength + table.weights.byteLength) / this.gpu.limits.bytes,
@@ -33,8 +33,10 @@ export class GpuPairCosts {
     let tiles = 0;
     for (const table of tables) {
       const rows = vectors.length / 4, weights = rows + table.rows.length / 4;
-      const { sources, edges, blocks } = table, firstSource = scopes.length / SCOPE;
-      directory.append(Int32Array.of(tiles, sources, edges, blocks, rows, weights, firstSource, 0));
+      const { sources, edges, stripes } = table, firstSource = scopes.length / SCOPE;
+      directory.append(
+        Int32Array.of(tiles, sources, edges, stripes, rows, weights, firstSource, 0),
+      );
       vectors.append(table.rows);
       vectors.append(table.weights);
       scopes.append(table.scopes);

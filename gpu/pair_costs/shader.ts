@@ -6,7 +6,7 @@ export const TILE: number = Math.sqrt(WORKGROUP_SIZE);
 
 /**
  * The split costs of sources × edges on bit-parallel rows. A tile's rows pass through workgroup
- * memory a block at a time, so each is read once per tile. Only each source's least cost is kept.
+ * memory a stripe at a time, so each is read once per tile. Only each source's least cost is kept.
  */
 export const PAIR_COSTS: string = /* wgsl */ `
 struct Parameters {
@@ -19,7 +19,7 @@ struct Table {
   firstTile: u32,
   sources: u32,
   edges: u32,
-  blocks: u32,
+  stripes: u32,
   // Offsets into \`vectors\`, and of its first source among all tables' sources.
   rows: u32,
   weights: u32,
@@ -34,7 +34,7 @@ struct Table {
 // Per source, the complement of its least cost: a zeroed buffer means that it has none.
 @group(0) @binding(4) var<storage, read_write> least: array<atomic<u32>>;
 
-// One block of the tile's sources and then of its edges, four bases each.
+// One stripe of the tile's sources and then of its edges, four bases each.
 var<workgroup> staged: array<vec4u, ${WORKGROUP_SIZE}>;
 
 fn inScope(source: u32, edge: i32) -> bool {
@@ -60,16 +60,16 @@ fn tile(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
 
   let slot = lane / 4u;
   let row = select(table.sources + firstEdge + slot - ${TILE}u, firstSource + slot, slot < ${TILE}u);
-  let start = table.rows + min(row, table.sources + table.edges - 1u) * table.blocks * 4u;
+  let start = table.rows + min(row, table.sources + table.edges - 1u) * table.stripes * 4u;
   let mine = lane / ${TILE}u * 4u;
   let theirs = (${TILE}u + lane % ${TILE}u) * 4u;
   var costs = vec4u();
-  for (var block = 0u; block < table.blocks; block++) {
-    staged[lane] = vectors[start + block * 4u + lane % 4u];
+  for (var stripe = 0u; stripe < table.stripes; stripe++) {
+    staged[lane] = vectors[start + stripe * 4u + lane % 4u];
     workgroupBarrier();
     let agreed = (staged[mine] & staged[theirs]) | (staged[mine + 1u] & staged[theirs + 1u]) |
       (staged[mine + 2u] & staged[theirs + 2u]) | (staged[mine + 3u] & staged[theirs + 3u]);
-    costs += countOneBits(~agreed) * vectors[table.weights + block];
+    costs += countOneBits(~agreed) * vectors[table.weights + stripe];
     workgroupBarrier();
   }
 

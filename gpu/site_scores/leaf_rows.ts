@@ -1,6 +1,6 @@
-import { BLOCK_INTS, type Columns, maskIndex } from "../../core/parsimony/dense/columns.ts";
+import { type Columns, maskIndex, STRIPE_INTS } from "../../core/parsimony/dense/columns.ts";
 import type { TaxonTree } from "../../core/parsimony/dense/ports.ts";
-import { IntList } from "../../core/runtime/int_list.ts";
+import { IntList } from "../../core/runtime/collections/int_list.ts";
 
 /** Like `LeafRuns`, for trees over the same columns: the rows go up once, and slots name them. */
 export class LeafRows {
@@ -20,9 +20,9 @@ export class LeafRows {
   }
 
   tile(first: number, end: number): Int32Array {
-    const { taxa, blocks, rows } = this.columns, tile = new IntList();
+    const { taxa, stripes, rows } = this.columns, tile = new IntList();
     tile.append(this.#taxa.view());
-    for (let row = 0; row < taxa * blocks * BLOCK_INTS; row += blocks * BLOCK_INTS) {
+    for (let row = 0; row < taxa * stripes * STRIPE_INTS; row += stripes * STRIPE_INTS) {
       for (let word = first; word < end; word++) {
         for (let base = 0; base < 4; base++) tile.push(~rows[row + maskIndex(word, base)]);
       }

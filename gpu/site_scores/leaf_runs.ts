@@ -1,7 +1,7 @@
-import { ownSet, parentSet, siteOf } from "../../core/parsimony/changes.ts";
-import { type StateTree, walkTree } from "../../core/parsimony/state_tree.ts";
-import { IntList } from "../../core/runtime/int_list.ts";
-import { RUN_ROW, SLOTS_PER_BLOCK, WORD_SITES } from "./shader.ts";
+import { ownSet, parentSet, siteOf } from "../../core/parsimony/tree/changes.ts";
+import { type StateTree, walkTree } from "../../core/parsimony/tree/state_tree.ts";
+import { IntList } from "../../core/runtime/collections/int_list.ts";
+import { RUN_ROW, SLOTS_PER_INVOCATION, WORD_SITES } from "./shader.ts";
 
 /**
  * The leaves of some trees in run-length form, which the device expands. Each tree fills one
@@ -44,7 +44,7 @@ export class LeafRuns {
 
   /** The invocations of its kernel, per word. */
   get invocations(): number {
-    return Math.ceil(this.slots / SLOTS_PER_BLOCK);
+    return Math.ceil(this.slots / SLOTS_PER_INVOCATION);
   }
 
   /** The kernel's `runs` for the words from `first` to `end`. */

@@ -4,7 +4,7 @@ import { WORKGROUP_SIZE } from "../device.ts";
 export const WORD_SITES = 32, WORD_BYTES = 16;
 /** A run is its first slot and one word. */
 export const RUN_ROW = 5;
-export const SLOTS_PER_BLOCK = 64;
+export const SLOTS_PER_INVOCATION = 64;
 /** An input is a slot in the bits above these, and in them the power of two that it counts for. */
 export const WEIGHT_BITS = 5;
 const MAX_PLANES = 32 - WEIGHT_BITS;
@@ -46,7 +46,7 @@ fn expand(@builtin(global_invocation_id) id: vec3u) {
   let at = parameters.first + id.x;
   if (at >= parameters.end) { return; }
   let word = at % parameters.words;
-  let firstSlot = at / parameters.words * ${SLOTS_PER_BLOCK}u;
+  let firstSlot = at / parameters.words * ${SLOTS_PER_INVOCATION}u;
   let end = runs[word + 1u];
   var low = 0u;
   var high = (end - runs[word]) / ${RUN_ROW}u - 1u;
@@ -58,7 +58,7 @@ fn expand(@builtin(global_invocation_id) id: vec3u) {
   var next = runs[word] + low * ${RUN_ROW}u;
   var nextSlot = firstSlot;
   var value = vec4u();
-  for (var slot = firstSlot; slot < min(firstSlot + ${SLOTS_PER_BLOCK}u, parameters.slots); slot++) {
+  for (var slot = firstSlot; slot < min(firstSlot + ${SLOTS_PER_INVOCATION}u, parameters.slots); slot++) {
     if (slot == nextSlot) {
       value = vec4u(runs[next + 1u], runs[next + 2u], runs[next + 3u], runs[next + 4u]);
       next += ${RUN_ROW}u;

@@ -1,6 +1,6 @@
 import type { Columns } from "../../core/parsimony/dense/columns.ts";
 import type { TaxonTree } from "../../core/parsimony/dense/ports.ts";
-import type { StateTree } from "../../core/parsimony/state_tree.ts";
+import type { StateTree } from "../../core/parsimony/tree/state_tree.ts";
 import type { Gpu, Kernels } from "../device.ts";
 import { fittingGroups, Workspace } from "../workspace.ts";
 import { LeafRows } from "./leaf_rows.ts";

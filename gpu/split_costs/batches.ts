@@ -1,6 +1,6 @@
-import { RUN } from "../../core/parsimony/search/candidates.ts";
+import { INTERVAL } from "../../core/parsimony/search/candidates.ts";
 import * as plan from "../../core/parsimony/search/plan.ts";
-import { IntList } from "../../core/runtime/int_list.ts";
+import { IntList } from "../../core/runtime/collections/int_list.ts";
 import { STRETCH, STRETCH_ROW, TASK_ROW } from "./shader.ts";
 
 /** What the host needs to make a proposal of a task's result. */
@@ -35,15 +35,23 @@ export class BatchPacker {
   *add({ tasks, words }: plan.Plan): Generator<Batch> {
     for (let at = 0; at < tasks.length; at += plan.TASK) {
       const task = tasks.subarray(at, at + plan.TASK);
-      if (this.#isFull(task[plan.RUNS] - task[plan.CHANGES] + TASK_ROW)) yield* this.flush();
+      if (this.#isFull(task[plan.INTERVALS] - task[plan.CHANGES] + TASK_ROW)) yield* this.flush();
       let piece = this.#openPiece(task, words), isEmpty = true;
-      for (let run = task[plan.RUNS]; run < task[plan.RUNS_END]; run += RUN) {
-        for (let point = words[run]; point < words[run + 1]; point += STRETCH) {
+      for (
+        let interval = task[plan.INTERVALS];
+        interval < task[plan.INTERVALS_END];
+        interval += INTERVAL
+      ) {
+        for (let point = words[interval]; point < words[interval + 1]; point += STRETCH) {
           if (!isEmpty && this.#isFull(0)) {
             yield* this.flush();
             piece = this.#openPiece(task, words);
           }
-          this.#addStretch(point, Math.min(point + STRETCH, words[run + 1]), words[run + 2]);
+          this.#addStretch(
+            point,
+            Math.min(point + STRETCH, words[interval + 1]),
+            words[interval + 2],
+          );
           isEmpty = false;
         }
       }
@@ -73,7 +81,7 @@ export class BatchPacker {
   #openPiece(task: Int32Array, words: Int32Array): Piece {
     const shift = this.#lists.length - task[plan.CHANGES];
     const members = words.subarray(task[plan.MEMBERS], task[plan.CHANGES]);
-    this.#lists.append(words, task[plan.CHANGES], task[plan.RUNS]);
+    this.#lists.append(words, task[plan.CHANGES], task[plan.INTERVALS]);
     this.#tasks.append(Int32Array.of(
       task[plan.ANCHOR],
       members[0],
@@ -82,7 +90,7 @@ export class BatchPacker {
       task[plan.AT_NODES],
       task[plan.CHANGES] + shift,
       task[plan.MISSING] + shift,
-      task[plan.RUNS] + shift,
+      task[plan.INTERVALS] + shift,
     ));
     const piece = { saving: task[plan.SAVING], members, last: false };
     this.#pieces.push(piece);

@@ -1,7 +1,7 @@
-import { makeChange, parentSet, siteOf } from "../../core/parsimony/changes.ts";
 import type { SearchIndex } from "../../core/parsimony/search/range_index.ts";
 import { optimalSet } from "../../core/parsimony/search/tree_index.ts";
-import { IntList } from "../../core/runtime/int_list.ts";
+import { makeChange, parentSet, siteOf } from "../../core/parsimony/tree/changes.ts";
+import { IntList } from "../../core/runtime/collections/int_list.ts";
 import type { Workspace } from "../workspace.ts";
 
 /** The part of an index that concerns a range of sites. Split costs add up over slabs. */

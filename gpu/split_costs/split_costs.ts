@@ -1,4 +1,4 @@
-import type { Found } from "../../core/parsimony/scorer.ts";
+import type { Found } from "../../core/parsimony/backend/backend.ts";
 import type { Plan } from "../../core/parsimony/search/plan.ts";
 import type { Proposal } from "../../core/parsimony/search/proposals.ts";
 import type { SearchIndex } from "../../core/parsimony/search/range_index.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { simulateOutbreak } from "../../core/parsimony/simulate.ts";
-import { CpuScorer } from "../../core/parsimony/cpu_scorer.ts";
+import { CpuScorer } from "../../core/parsimony/backend/cpu_scorer.ts";
 import { cutSector } from "../../core/parsimony/dense/sector.ts";
-import { dataOf } from "../../core/parsimony/tree.ts";
+import { simulateOutbreak } from "../../core/parsimony/tree/simulate_outbreak.ts";
+import { dataOf } from "../../core/parsimony/tree/tree.ts";
 import { AutoScorer } from "../../gpu/auto_scorer.ts";
 import { findAdapter, Gpu } from "../../gpu/device.ts";
 import { GpuScorer } from "../../gpu/gpu_scorer.ts";
@@ -117,7 +117,7 @@ test("building, deep search and bootstrap give the CPU's bytes, and searches sha
   const read = device.gpu.read.bind(device.gpu);
   let reads = 0;
   device.gpu.read = (...args) => (reads++, read(...args));
-  await Promise.all(Array.from({ length: 20 }, () => device.scorer.leastCosts(table)));
+  await Promise.all(Array.from({ length: 20 }, () => device.scorer.minCosts(table)));
   assert.equal(reads, 1);
 });
 

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { globSync } from "node:fs";
 import { finish, ROOT, scratch } from "../support/environment.ts";
 
-// A page's commands run in order in one empty folder, so a later one may use an earlier one's output.
+// A page's commands run in order in one empty folder, so a later one may use an earlier one's
+// output.
 for (const page of globSync(["README.md", "docs/*.md"], { cwd: ROOT })) {
   const blocks = Array.from(
     Deno.readTextFileSync(ROOT + page).matchAll(/^```sh\n([^]*?)^```/gm),

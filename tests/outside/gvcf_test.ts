@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { hasPythonModule, isOnPath, PYTHON } from "../../bench/peers.ts";
 import { DATA } from "../../bench/public_trees.ts";
-import { readAll, withInput } from "../../core/runtime/input.ts";
+import { readAll, withInput } from "../../core/runtime/io/input.ts";
 import { Random } from "../../core/runtime/random.ts";
 import { fuseBlocks, fuseToVcf, indexBlocks, queryBlocks, readBlocks } from "../../mod.ts";
 import { checkFused, essence, parseGvcf, parseLine } from "../reference/blocks.ts";

@@ -1,9 +1,9 @@
 // coppice outside its checkout, by each route that the docs give.
 import assert from "node:assert/strict";
 import { delimiter, dirname } from "node:path";
-import { isOnPath } from "../../bench/peers.ts";
 import { generateGvcf, randomBases } from "../../bench/generate_gvcf.ts";
-import { simulateOutbreak } from "../../core/parsimony/simulate.ts";
+import { isOnPath } from "../../bench/peers.ts";
+import { simulateOutbreak } from "../../core/parsimony/tree/simulate_outbreak.ts";
 import manifest from "../../deno.json" with { type: "json" };
 import { findAdapter } from "../../gpu/device.ts";
 import { writeTree } from "../../mod.ts";

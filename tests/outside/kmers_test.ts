@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { isOnPath } from "../../bench/peers.ts";
 import { DATA } from "../../bench/public_trees.ts";
 import { PEER_PENALTIES } from "../../bench/superstring.ts";
-import { readAll, withInput } from "../../core/runtime/input.ts";
+import { readAll, withInput } from "../../core/runtime/io/input.ts";
 import { computeSuperstring } from "../../mod.ts";
 import { dataTest, hasData, run, scratch, summary, testIf } from "../support/environment.ts";
 import { text } from "../support/properties.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { isOnPath } from "../../bench/peers.ts";
 import { DATA } from "../../bench/public_trees.ts";
-import { readAll, withInput } from "../../core/runtime/input.ts";
+import { readAll, withInput } from "../../core/runtime/io/input.ts";
 import { Random } from "../../core/runtime/random.ts";
 import { buildHaplotypes, evaluateAlignments, learnReadModel, simulateReads } from "../../mod.ts";
 import { columnsOf, isModelRead } from "../reference/reads.ts";
@@ -75,7 +75,8 @@ test("real samples: haplotypes are bcftools', reads the model's, and samtools ac
       (end - start) / targetBases;
     assert.ok(Math.abs(depth / coverage - 1) < 0.03, `${sample}: ${depth}`);
 
-    // bcftools 1.16 would write a literal "*", so it gets the calls that were applied, which must be all.
+    // bcftools 1.16 would write a literal "*", so it gets the calls that were applied, which must
+    // be all.
     const called = rowsOf(
       await run("bcftools", "query", "-s", sample, "-f", "%POS\t[%TGT]\t%REF\n", vcf),
     )

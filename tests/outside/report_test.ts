@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { pathToFileURL } from "node:url";
 import { isOnPath } from "../../bench/peers.ts";
-import { simulateOutbreak } from "../../core/parsimony/simulate.ts";
+import { simulateOutbreak } from "../../core/parsimony/tree/simulate_outbreak.ts";
 import { EXAMPLE, finish, scratch, summary, testIf } from "../support/environment.ts";
 import { encode } from "../support/trees.ts";
 

@@ -1,4 +1,5 @@
-// k-mers as strings, the Aho-Corasick automaton as a set of prefixes, and the optimum by brute force.
+// k-mers as strings, the Aho-Corasick automaton as a set of prefixes, and the optimum by brute
+// force.
 export const complement = (bases: string): string =>
   [...bases].reverse().map((base) => "TGCA"["ACGT".indexOf(base)] ?? "N").join("");
 

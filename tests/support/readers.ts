@@ -1,10 +1,10 @@
 // A small valid file for each reader, and a function from such a file to what it means.
 import { gzipSync } from "node:zlib";
-import { readColumnFile, writeColumnFile } from "../../core/formats/column_file.ts";
+import { readColumnFile, writeColumnFile } from "../../core/formats/shards/column_file.ts";
 import { allTables } from "../../core/formats/tables/tables.ts";
-import { Simulation } from "../../core/reads/simulation.ts";
-import { truthFile } from "../../core/reads/truth_file.ts";
-import { concatenate } from "../../core/runtime/input.ts";
+import { ReadPipeline } from "../../core/reads/sampling/pipeline.ts";
+import { truthFile } from "../../core/reads/truth/truth_file.ts";
+import { concatenate } from "../../core/runtime/io/input.ts";
 import * as coppice from "../../mod.ts";
 import { rowsOf } from "../reference/treeseq.ts";
 import { ROOT } from "./environment.ts";
@@ -104,13 +104,13 @@ export const TEXT_READERS = [
 ];
 
 async function bam() {
-  using simulation = await Simulation.open(bytes(GENOME), {
+  using simulation = await ReadPipeline.open(bytes(GENOME), {
     ...one,
     readLength: 5,
     count: 3,
     fragmentMean: 12,
   });
-  const chunks = truthFile(simulation, simulation.run({ fastq: [], truth: "M" }), "bam");
+  const chunks = truthFile(simulation, simulation.batches({ fastq: [], truth: "M" }), "bam");
   return concatenate(await Array.fromAsync(chunks, (chunk) => chunk.slice()));
 }
 

@@ -5,13 +5,14 @@ import { maskIndex } from "../../core/parsimony/dense/columns.ts";
 import { NO_COST } from "../../core/parsimony/dense/pair_table.ts";
 import { nextPorts, preorderPorts } from "../../core/parsimony/dense/ports.ts";
 import { cutSector } from "../../core/parsimony/dense/sector.ts";
-import { indexOf } from "../../core/parsimony/moves.ts";
+import { searchIndexOf } from "../../core/parsimony/moves.ts";
 import { Random } from "../../core/runtime/random.ts";
 import { score, scoreMoves } from "../../mod.ts";
 import * as model from "../reference/parsimony.ts";
-import { check, load, problems } from "./trees.ts";
+import { check } from "./properties.ts";
+import { load, problems } from "./trees.ts";
 
-export { indexOf };
+export { searchIndexOf as indexOf };
 
 export async function proposalsOf(scorer, index, query) {
   const all = { radius: 2 ** 30, groups: true, reroots: true, ...query };
@@ -68,7 +69,7 @@ export function checkBestMoves(backend, runs) {
         consider(node, [node], to, model.applyReroot(root, node, to));
       }
     }
-    const found = await proposalsOf(backend, indexOf(await load(problem)), { radius });
+    const found = await proposalsOf(backend, searchIndexOf(await load(problem)), { radius });
     const actual = found.map(({ sources, destination, gain }) => {
       const [key, trueGain] = gains.get(`${sources} to ${destination}`);
       assert.equal(gain, trueGain);
@@ -80,7 +81,7 @@ export function checkBestMoves(backend, runs) {
 
 /** A problem as columns, and a function from a tree over them to the model. */
 export async function denseOf(problem) {
-  const { columns, shape } = cutSector(indexOf(await load(problem)), 0, () => true);
+  const { columns, shape } = cutSector(searchIndexOf(await load(problem)), 0, () => true);
   const leaves = model.leavesOf(problem.root);
   function modelOf({ parent, taxon }) {
     const nodes = Array.from(taxon, (t) => leaves[t - 1] ?? { children: [] });
@@ -122,16 +123,16 @@ export function checkPairCosts(backend, runs) {
       const { columns } = await denseOf(problem);
       return backend.solve({ columns, steps: [{ kind: "build" }], seed: 1, tabulate: true });
     });
-    const actual = await Promise.all(solved.map(({ table }) => backend.leastCosts(table)));
+    const actual = await Promise.all(solved.map(({ table }) => backend.minCosts(table)));
     assert.deepEqual(actual.map((costs) => [...costs]), solved.map(slowLeastCosts));
   });
 }
 
-function slowLeastCosts({ back, table: { rows, weights, blocks, sources } }) {
+function slowLeastCosts({ back, table: { rows, weights, stripes, sources } }) {
   const next = nextPorts((sources + 6) / 4), order = preorderPorts(back, next);
   const setAt = (row, word, bit) =>
     [0, 1, 2, 3].reduce(
-      (set, b) => set | (rows[row * blocks * 16 + maskIndex(word, b)] >> bit & 1) << b,
+      (set, b) => set | (rows[row * stripes * 16 + maskIndex(word, b)] >> bit & 1) << b,
       0,
     );
   const cost = (a, b) =>

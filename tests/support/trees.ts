@@ -1,7 +1,7 @@
 // Generated problems for the model in tests/reference, and their way into and out of the product.
 import fc from "fast-check";
-import { readTree, writeTree } from "../../mod.ts";
 import { Random } from "../../core/runtime/random.ts";
+import { readTree, writeTree } from "../../mod.ts";
 import { leavesOf } from "../reference/parsimony.ts";
 import { bytes, check } from "./properties.ts";
 

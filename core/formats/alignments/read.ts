@@ -1,7 +1,7 @@
-import { ByteWriter } from "../../runtime/byte_writer.ts";
 import { InputError, lineError } from "../../runtime/errors.ts";
-import type { Input } from "../../runtime/input.ts";
-import { forEachLine } from "../../runtime/lines.ts";
+import { ByteWriter } from "../../runtime/io/byte_writer.ts";
+import type { Input } from "../../runtime/io/input.ts";
+import { forEachLine } from "../../runtime/io/lines.ts";
 import { detectFormat, expectFormat } from "../detect.ts";
 import { BAM, parseCigar } from "./record.ts";
 

@@ -1,5 +1,5 @@
-import { ByteWriter } from "../../runtime/byte_writer.ts";
-import { TAB } from "../../runtime/lines.ts";
+import { ByteWriter } from "../../runtime/io/byte_writer.ts";
+import { TAB } from "../../runtime/io/lines.ts";
 import { SET_LETTERS } from "../bases.ts";
 import { BAM, CIGAR_LETTERS } from "./record.ts";
 

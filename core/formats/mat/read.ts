@@ -1,8 +1,8 @@
 import { PbfReader } from "pbf";
+import { IntList } from "../../runtime/collections/int_list.ts";
 import { CoppiceError, InputError, quote } from "../../runtime/errors.ts";
-import { type Input, readAll } from "../../runtime/input.ts";
-import { IntList } from "../../runtime/int_list.ts";
-import { decodeText } from "../../runtime/lines.ts";
+import { type Input, readAll } from "../../runtime/io/input.ts";
+import { decodeText } from "../../runtime/io/lines.ts";
 import { expectFormat } from "../detect.ts";
 import { parseNewick, type Topology } from "../newick/read.ts";
 import { CONDENSED, FILE, isCondensedName, ITEMS, type Mat, MUTATION } from "./mat.ts";

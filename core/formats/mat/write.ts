@@ -1,5 +1,5 @@
 import { PbfWriter } from "pbf";
-import { encodeText } from "../../runtime/output.ts";
+import { encodeText } from "../../runtime/io/output.ts";
 import { baseIndex } from "../bases.ts";
 import { formatNewick } from "../newick/write.ts";
 import { CONDENSED, FILE, ITEMS, type Mat, MUTATION } from "./mat.ts";

@@ -1,8 +1,8 @@
+import { IntList } from "../../runtime/collections/int_list.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
-import { type Input, readAll } from "../../runtime/input.ts";
-import { IntList } from "../../runtime/int_list.ts";
-import { decodeText } from "../../runtime/lines.ts";
-import { LIMITS } from "../../runtime/limits.ts";
+import { type Input, readAll } from "../../runtime/io/input.ts";
+import { LIMITS } from "../../runtime/io/limits.ts";
+import { decodeText } from "../../runtime/io/lines.ts";
 import { detectFormat, expectFormat } from "../detect.ts";
 import { nexusTrees } from "./nexus.ts";
 

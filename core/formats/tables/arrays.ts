@@ -1,6 +1,6 @@
 /** Tables as named arrays, `table/column`, which is how both `.trees` and `.tsz` hold them. */
 import { InputError } from "../../runtime/errors.ts";
-import { decodeText } from "../../runtime/lines.ts";
+import { decodeText } from "../../runtime/io/lines.ts";
 import type { Column, ColumnType } from "./table.ts";
 import { allTables, type AnyTable, rowError, storedName, Tables } from "./tables.ts";
 

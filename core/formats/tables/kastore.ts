@@ -2,9 +2,9 @@
  * The `.trees` file: a header, a descriptor per array, the keys, and the arrays at multiples of 8.
  */
 import { crc32 } from "node:zlib";
-import { startsWith } from "../../runtime/compression.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
-import { readSome, type Seekable } from "../../runtime/seekable.ts";
+import { startsWith } from "../../runtime/io/compression.ts";
+import { readSome, type Seekable } from "../../runtime/io/seekable.ts";
 import { type Arrays, bytesOf, damaged, type StoredArray } from "./arrays.ts";
 
 const MAGIC = [0x89, 0x4b, 0x41, 0x53, 0x0d, 0x0a, 0x1a, 0x0a];

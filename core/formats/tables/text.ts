@@ -1,7 +1,7 @@
 /** tskit's text tables: a file per table, with a header line and tab-separated columns. */
 import { InputError, lineError, quote } from "../../runtime/errors.ts";
-import type { Input } from "../../runtime/input.ts";
-import { decodeText, forEachLine } from "../../runtime/lines.ts";
+import type { Input } from "../../runtime/io/input.ts";
+import { decodeText, forEachLine } from "../../runtime/io/lines.ts";
 import { type Column, rowOf } from "./table.ts";
 import {
   type AnyTable,

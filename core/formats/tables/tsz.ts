@@ -1,8 +1,8 @@
 /** tszip's `.tsz` file: a ZIP of Zarr arrays, with coordinates as indexes into one sorted list. */
 import { crc32 } from "node:zlib";
 import { unzipSync, zipSync } from "fflate";
+import { upperBound } from "../../runtime/collections/sort.ts";
 import { causeOf, InputError, quote } from "../../runtime/errors.ts";
-import { upperBound } from "../../runtime/sort.ts";
 import { type Arrays, damaged } from "./arrays.ts";
 import type { Column } from "./table.ts";
 import { rowError } from "./tables.ts";

@@ -1,7 +1,7 @@
 /** One-dimensional Zarr v2 arrays with Blosc chunks, as files in a map. */
 import Blosc from "numcodecs/blosc";
 import { causeOf } from "../../runtime/errors.ts";
-import { parseJson } from "../../runtime/input.ts";
+import { parseJson } from "../../runtime/io/input.ts";
 import { bytesOf, damaged, type StoredArray } from "./arrays.ts";
 
 export type Files = Record<string, Uint8Array>;

@@ -1,36 +1,39 @@
-import type { Run } from "../run.ts";
+import type { SearchContext } from "../climb/search_context.ts";
 
 /** The share of the moves of equal score that are taken. All of them would undo one another. */
 const TAKEN_SHARE = 0.5;
 /** The searches in one iteration. Only the first is from every source. */
-const STEPS = 8;
+const SEARCHES_PER_ITERATION = 8;
 
 /** Moves across trees of equal score, and takes the gains that this uncovers. */
 export class Drift {
   /** The editor's nodes that have had a move. They are few, and tend to have one again. */
-  readonly #mobile = new Set<number>();
+  readonly #recentSources = new Set<number>();
 
-  constructor(private readonly run: Run) {}
+  constructor(private readonly context: SearchContext) {}
 
   /** One search: from every source, or from the mobile ones and those near the last edits. */
   async step(sources: "all" | "mobile", onProgress: (done: number) => void): Promise<void> {
-    const { climb, random, radius } = this.run, { ids, tree: { parent } } = climb.look();
+    const { climb, random, radius } = this.context, { ids, tree: { parent } } = climb.snapshot();
     const chosen = sources === "all" ? undefined : climb.nearEdits();
-    chosen?.forEach((_, node) => chosen[node] |= +this.#mobile.has(ids[node]));
+    chosen?.forEach((_, node) => chosen[node] |= +this.#recentSources.has(ids[node]));
     const proposals = await climb.findMoves(chosen, radius, onProgress, random.seed());
     for (const { sources: [node, companion] } of proposals) {
-      this.#mobile.add(ids[companion === undefined ? node : parent[node]]);
+      this.#recentSources.add(ids[companion === undefined ? node : parent[node]]);
     }
     await climb.applyMoves(proposals.filter(({ gain }) => gain > 0 || random.next() < TAKEN_SHARE));
   }
 }
 
 /** Returns one iteration of the deep search on an outbreak tree. */
-export function driftSearch(run: Run): () => Promise<void> {
-  const drift = new Drift(run);
+export function driftSearch(context: SearchContext): () => Promise<void> {
+  const drift = new Drift(context);
   return async () => {
-    for (let i = 0; i < STEPS && !run.signal.aborted; i++) {
-      await drift.step(i === 0 ? "all" : "mobile", (done) => run.report((i + done) / STEPS));
+    for (let i = 0; i < SEARCHES_PER_ITERATION && !context.signal.aborted; i++) {
+      await drift.step(
+        i === 0 ? "all" : "mobile",
+        (done) => context.report((i + done) / SEARCHES_PER_ITERATION),
+      );
     }
   };
 }

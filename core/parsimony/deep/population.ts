@@ -1,6 +1,6 @@
+import type { SearchContext } from "../climb/search_context.ts";
 import { DenseRegion } from "../dense/region.ts";
 import type { Step } from "../dense/solver.ts";
-import type { Run } from "../run.ts";
 
 const BUILD: Step = { kind: "build" }, CLIMB: Step = { kind: "climb" };
 
@@ -10,21 +10,21 @@ const BUILD: Step = { kind: "build" }, CLIMB: Step = { kind: "climb" };
  */
 const SEARCHES: readonly (readonly Step[])[] = [
   [BUILD, CLIMB, { kind: "ratchet", times: 10 }, CLIMB],
-  [BUILD, CLIMB, { kind: "anneal", hot: 1.6, sweeps: 30 }, CLIMB],
+  [BUILD, CLIMB, { kind: "anneal", startTemperature: 1.6, sweeps: 30 }, CLIMB],
   [BUILD, CLIMB, { kind: "ratchet", times: 10 }, CLIMB],
-  [{ kind: "anneal", hot: 1, sweeps: 40 }, CLIMB],
+  [{ kind: "anneal", startTemperature: 1, sweeps: 40 }, CLIMB],
 ];
 /** The latest trees, kept as donors. */
-const DONORS = 15;
+const MAX_DONORS = 15;
 
 /** Returns one iteration of the deep search on dense data: some searches, and then tree fusing. */
-export function populationSearch(run: Run): () => Promise<void> {
-  const region = new DenseRegion(run);
+export function populationSearch(context: SearchContext): () => Promise<void> {
+  const region = new DenseRegion(context);
   let best = region.start, donors: Int32Array[] = [];
   return async () => {
     const found = await Promise.all(SEARCHES.map((steps) => region.solve(best, steps)));
     const latest = [...found.map(({ back }) => back), best];
-    donors = [...latest, ...donors].slice(0, DONORS);
+    donors = [...latest, ...donors].slice(0, MAX_DONORS);
     const fuse: Step = { kind: "fuse", donors };
     const fused = await Promise.all(
       latest.map((back) => region.solve(back, [fuse, CLIMB, fuse, CLIMB])),
@@ -32,6 +32,6 @@ export function populationSearch(run: Run): () => Promise<void> {
     // The old best tree is among them and has lost nothing. A tie goes to a newer one.
     const { back, score } = fused.reduce((a, b) => b.score < a.score ? b : a);
     best = back;
-    if (score < run.climb.score) region.adopt(best, 1);
+    if (score < context.climb.score) region.adopt(best, 1);
   };
 }

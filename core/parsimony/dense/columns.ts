@@ -1,16 +1,16 @@
 import { ANY_BASE } from "../../formats/bases.ts";
 
-/** A *word* is 32 sites. A *block* is four words: for each base in turn, their four bit masks. */
-export const BLOCK_WORDS = 4, BLOCK_INTS = 16;
+/** A *word* is 32 sites. A *stripe* is four words: for each base in turn, their four bit masks. */
+export const STRIPE_WORDS = 4, STRIPE_INTS = 16;
 const WORD_SITES = 32;
 /** The kernels multiply in 16 bits, which leaves room to raise a weight a few times over. */
-const HEAVIEST = 4096;
+const MAX_WEIGHT = 4096;
 
 /** An alignment in bit-parallel form, with equal sites merged and those that cannot matter gone. */
 export interface Columns {
   readonly taxa: number;
-  readonly blocks: number;
-  /** Per taxon a *row* of blocks, with a bit set where it has the base. Spare bits are all set. */
+  readonly stripes: number;
+  /** Per taxon a *row* of stripes, with a bit set where it has the base. Spare bits are all set. */
   readonly rows: Int32Array;
   /** Per word, the number of sites that each of its bits stands for. */
   readonly weights: Int32Array;
@@ -20,7 +20,7 @@ export interface Columns {
 
 /** Where a row holds the mask of a word and base. */
 export function maskIndex(word: number, base: number): number {
-  return (word >> 2) * BLOCK_INTS + base * BLOCK_WORDS + (word & 3);
+  return (word >> 2) * STRIPE_INTS + base * STRIPE_WORDS + (word & 3);
 }
 
 /** Packs `sets`, which holds each site's sets for all taxa in turn, into shared memory. */
@@ -38,20 +38,21 @@ export function packColumns(sets: Uint8Array, taxa: number): Columns {
     else patterns.set(key, { sets: site, count: 1 });
   }
   const words = fillWords([...patterns.values()]);
-  const blocks = Math.max(1, Math.ceil(words.length / BLOCK_WORDS)), stride = blocks * BLOCK_INTS;
+  const stripes = Math.max(1, Math.ceil(words.length / STRIPE_WORDS)),
+    stride = stripes * STRIPE_INTS;
   const rows = new Int32Array(new SharedArrayBuffer(taxa * stride * 4)).fill(-1);
-  const weights = new Int32Array(blocks * BLOCK_WORDS);
+  const weights = new Int32Array(stripes * STRIPE_WORDS);
   words.forEach(({ weight, sites }, word) => {
     weights[word] = weight;
     sites.forEach((site, bit) => {
       for (let taxon = 0, at = maskIndex(word, 0); taxon < taxa; taxon++, at += stride) {
         for (let base = 0; base < 4; base++) {
-          rows[at + base * BLOCK_WORDS] &= ~((~site[taxon] >> base & 1) << bit);
+          rows[at + base * STRIPE_WORDS] &= ~((~site[taxon] >> base & 1) << bit);
         }
       }
     });
   });
-  return { taxa, blocks, rows, weights, offset };
+  return { taxa, stripes, rows, weights, offset };
 }
 
 /**
@@ -77,7 +78,7 @@ function fillWords(
   patterns: { sets: Uint8Array; count: number }[],
 ): { weight: number; sites: Uint8Array[] }[] {
   const words = [];
-  for (let weight = HEAVIEST; weight >= 1; weight /= 2) {
+  for (let weight = MAX_WEIGHT; weight >= 1; weight /= 2) {
     const takers = patterns.flatMap((pattern) =>
       pattern.count < weight ? [] : Array(Math.floor(pattern.count / weight)).fill(pattern)
     );

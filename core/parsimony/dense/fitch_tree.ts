@@ -41,9 +41,9 @@ export class FitchTree {
   /** Works out `score` from the rows, under the store's present weights. */
   rescore(): void {
     const { back, next, rows } = this;
-    this.score = this.columns.offset + rows.miss(0, back[0]);
+    this.score = this.columns.offset + rows.mismatches(0, back[0]);
     for (const port of preorderPorts(back, next)) {
-      if (next[port] >= 0) this.score += rows.miss(back[next[port]], back[next[next[port]]]);
+      if (next[port] >= 0) this.score += rows.mismatches(back[next[port]], back[next[next[port]]]);
     }
   }
 

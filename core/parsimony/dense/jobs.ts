@@ -1,6 +1,6 @@
-import type { Work } from "../../runtime/worker_pool.ts";
+import type { Work } from "../../runtime/threads/worker_pool.ts";
 import type { Columns } from "./columns.ts";
-import { leastCosts, type PairTable } from "./pair_table.ts";
+import { minCosts, type PairTable } from "./pair_table.ts";
 import type { TaxonTree } from "./ports.ts";
 import { RowStore } from "./row_store.ts";
 import { solve, type Solved, type SolveJob } from "./solver.ts";
@@ -19,6 +19,6 @@ export function denseWorker(): Work<DenseJob, DenseResult> {
   return (job) => {
     rows ??= new RowStore();
     if ("solve" in job) return solve(job.solve, rows);
-    return "pairs" in job ? leastCosts(job.pairs, rows) : treeLengths(job.columns, job.trees, rows);
+    return "pairs" in job ? minCosts(job.pairs, rows) : treeLengths(job.columns, job.trees, rows);
   };
 }

@@ -1,4 +1,4 @@
-import { BLOCK_INTS } from "./columns.ts";
+import { STRIPE_INTS } from "./columns.ts";
 import type { FitchTree } from "./fitch_tree.ts";
 import { preorderPorts } from "./ports.ts";
 import type { RowStore } from "./row_store.ts";
@@ -13,7 +13,7 @@ export const NO_COST = 2 ** 31 - 1;
  * pruned tree's mostly near the cut, so this is a good filter for far moves, though not a bound.
  */
 export interface PairTable {
-  readonly blocks: number;
+  readonly stripes: number;
   readonly weights: Int32Array;
   /** One source per port. */
   readonly sources: number;
@@ -27,7 +27,7 @@ export interface PairTable {
 }
 
 export function tabulatePairs(tree: FitchTree): PairTable {
-  const { back, next, rows, scratch, columns: { blocks, weights } } = tree;
+  const { back, next, rows, scratch, columns: { stripes, weights } } = tree;
   const order = preorderPorts(back, next), edgeOf = new Int32Array(back.length);
   const scopes = new Int32Array(back.length * SCOPE).fill(-1), end = new Int32Array(back.length);
   order.forEach((port, edge) => {
@@ -46,20 +46,20 @@ export function tabulatePairs(tree: FitchTree): PairTable {
     scopes.set(near.map((port) => edgeOf[port]), source * SCOPE + NEAR);
   });
   return {
-    blocks,
+    stripes,
     weights,
     sources: back.length,
     edges: order.length,
     rows: rows.view(0, scratch + order.length).slice(),
     scopes,
-    present: back.map((joint, source) => rows.miss(source, joint)),
+    present: back.map((joint, source) => rows.mismatches(source, joint)),
   };
 }
 
 /** Per source, the least cost in its scope, or `NO_COST`. */
-export function* leastCosts(table: PairTable, rows: RowStore): Generator<void, Int32Array> {
+export function* minCosts(table: PairTable, rows: RowStore): Generator<void, Int32Array> {
   const { sources, edges, scopes } = table, least = new Int32Array(sources).fill(NO_COST);
-  rows.load(table, table.rows.length / (table.blocks * BLOCK_INTS));
+  rows.load(table, table.rows.length / (table.stripes * STRIPE_INTS));
   for (let source = 0; source < sources; source++) {
     const scope = scopes.subarray(source * SCOPE, (source + 1) * SCOPE),
       near = scope.subarray(NEAR);
@@ -68,7 +68,7 @@ export function* leastCosts(table: PairTable, rows: RowStore): Generator<void, I
       : [[0, scope[FROM]], [scope[TO], edges]];
     for (const [from, to] of ranges) {
       for (let edge = from; edge < to; edge++) {
-        const cost = rows.miss(source, sources + edge);
+        const cost = rows.mismatches(source, sources + edge);
         if (cost < least[source] && !near.includes(edge)) least[source] = cost;
       }
     }

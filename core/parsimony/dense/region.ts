@@ -1,4 +1,4 @@
-import type { Run } from "../run.ts";
+import type { SearchContext } from "../climb/search_context.ts";
 import type { Columns } from "./columns.ts";
 import { fromPorts, toPorts } from "./ports.ts";
 import { cutSector } from "./sector.ts";
@@ -9,16 +9,20 @@ export class DenseRegion {
   readonly columns: Columns;
   /** The shape that it has now, with polytomies resolved. */
   readonly start: Int32Array;
-  readonly #run: Run;
+  readonly #context: SearchContext;
   /** The editor's numbers for its inner nodes, and for its taxa from 1. */
   #inner: number[];
   readonly #terminals: number[];
 
   /** The tree must have no node with a single child. */
-  constructor(run: Run, top: number = 0, expands: (node: number) => boolean = () => true) {
-    const { ids, index } = run.climb.look(),
+  constructor(
+    context: SearchContext,
+    top: number = 0,
+    expands: (node: number) => boolean = () => true,
+  ) {
+    const { ids, index } = context.climb.snapshot(),
       { nodes, shape, columns } = cutSector(index, top, expands);
-    this.#run = run;
+    this.#context = context;
     this.columns = columns;
     this.start = toPorts(shape, columns.taxa);
     this.#inner = nodes.filter((_, i) => shape.taxon[i] < 0).map((node) => ids[node]);
@@ -26,13 +30,19 @@ export class DenseRegion {
   }
 
   solve(back: Int32Array | undefined, steps: readonly Step[]): Promise<Solved> {
-    const { scorer, random, hurry } = this.#run;
-    return scorer.solve({ columns: this.columns, back, steps, seed: random.seed(), hurry });
+    const { scorer, random, abortFlag: hurry } = this.#context;
+    return scorer.solve({
+      columns: this.columns,
+      back,
+      steps,
+      seed: random.seed(),
+      abortFlag: hurry,
+    });
   }
 
   /** Climbs by near moves, and by the far ones that the backend's table of all pairs suggests. */
   async climb(back: Int32Array): Promise<Solved> {
-    const { scorer, random, hurry, signal } = this.#run, { columns } = this;
+    const { scorer, random, abortFlag: hurry, signal } = this.#context, { columns } = this;
     let far: Int32Array = new Int32Array(0);
     for (let score = Infinity;;) {
       const steps = [{ kind: "climb", far }] as const, seed = random.seed();
@@ -41,14 +51,14 @@ export class DenseRegion {
         back,
         steps,
         seed,
-        hurry,
+        abortFlag: hurry,
         tabulate: true,
         log: true,
       });
       this.#log(solved.moves);
       if (solved.score === score || signal.aborted) return solved;
       ({ back, score } = solved);
-      const { present } = solved.table!, least = await scorer.leastCosts(solved.table!);
+      const { present } = solved.table!, least = await scorer.minCosts(solved.table!);
       far = least.map((_, port) => port).filter((port) => least[port] < present[port]);
       if (far.length === 0) return solved;
     }
@@ -57,13 +67,13 @@ export class DenseRegion {
   /** Gives the run's tree this shape, if that lowers its score by `minGain` or more. */
   adopt(back: Int32Array, minGain: number): void {
     const shape = fromPorts(back, this.columns.taxa);
-    this.#run.climb.edit((editor) => {
+    this.#context.climb.edit((editor) => {
       this.#inner = editor.reshape(this.#inner, this.#terminals, shape, minGain) ?? this.#inner;
     });
   }
 
   #log(moves: Int32Array): void {
-    const { climb, start: { names } } = this.#run;
+    const { climb, start: { names } } = this.#context;
     const name = (taxon: number): string => names[this.#terminals[taxon - 1]] ?? "";
     for (let at = 0; at < moves.length; at += LOGGED_MOVE, climb.moves++) {
       const [source, destination, gain, distance, leaves] = moves.subarray(at, at + LOGGED_MOVE);

@@ -1,5 +1,5 @@
 import * as w from "../../runtime/wasm.ts";
-import { BLOCK_INTS, BLOCK_WORDS, type Columns } from "./columns.ts";
+import { type Columns, STRIPE_INTS, STRIPE_WORDS } from "./columns.ts";
 
 const PAGE_BYTES = 1 << 16;
 const BASES = [0, 1, 2, 3];
@@ -7,7 +7,7 @@ const BASES = [0, 1, 2, 3];
 /** Each takes the bytes in a row, and then the rows' addresses. */
 interface Exports {
   memory: WebAssembly.Memory;
-  miss(size: number, a: number, b: number): number;
+  mismatches(size: number, a: number, b: number): number;
   update(size: number, out: number, a: number, b: number): number;
   probe(size: number, out: number, a: number, b: number, far: number, source: number): number;
 }
@@ -21,9 +21,9 @@ export class RowStore {
   #size = 0;
 
   /** Makes room for `count` rows, and fills the first with the taxa. */
-  load({ blocks, weights, rows }: Omit<Columns, "taxa" | "offset">, count: number): void {
+  load({ stripes, weights, rows }: Omit<Columns, "taxa" | "offset">, count: number): void {
     const { memory } = this.#wasm;
-    this.#size = blocks * BLOCK_INTS * 4;
+    this.#size = stripes * STRIPE_INTS * 4;
     const lacking = (count + 1) * this.#size - memory.buffer.byteLength;
     if (lacking > 0) memory.grow(Math.ceil(lacking / PAGE_BYTES));
     this.setWeights(weights);
@@ -41,9 +41,9 @@ export class RowStore {
   }
 
   /** The weight of the sites where two rows share no base. */
-  miss(a: number, b: number): number {
+  mismatches(a: number, b: number): number {
     const size = this.#size;
-    return this.#wasm.miss(size, (a + 1) * size, (b + 1) * size);
+    return this.#wasm.mismatches(size, (a + 1) * size, (b + 1) * size);
   }
 
   /** Makes `out` the Fitch set of two rows, and says whether that changed it. */
@@ -68,7 +68,7 @@ export class RowStore {
 
 function assembleKernels(): WebAssembly.Module {
   return w.assemble({
-    miss: kernel(2, (k) => k.addMisses(k.row(1), k.row(2))),
+    mismatches: kernel(2, (k) => k.addMisses(k.row(1), k.row(2))),
     update: kernel(3, (k) => [
       ...k.fitch(k.row(2), k.row(3)),
       ...BASES.flatMap((base) => k.noteChange(k.row(1)[base], k.result[base])),
@@ -83,19 +83,19 @@ function assembleKernels(): WebAssembly.Module {
   });
 }
 
-/** A loop over the blocks of `rows` rows, which returns its total or whether that is not zero. */
+/** A loop over the stripes of `rows` rows, which returns its total or whether that is not zero. */
 function kernel(rows: number, step: (k: Block) => w.Code, answer?: "changed"): w.WasmFunction {
-  const block = new Block(rows + 1), { at, total } = block;
-  const advance = w.set(at, w.add(w.get(at), w.constant(BLOCK_INTS * 4)));
-  const loop = w.doWhile([...step(block), ...advance], w.isBelow(w.get(at), w.get(0)));
+  const stripe = new Block(rows + 1), { at, total } = stripe;
+  const advance = w.set(at, w.add(w.get(at), w.constant(STRIPE_INTS * 4)));
+  const loop = w.doWhile([...step(stripe), ...advance], w.isBelow(w.get(at), w.get(0)));
   const sum = BASES.map((i) => w.lane(w.get(total), i)).reduce((a, b) => w.add(a, b));
   const body = [...loop, ...answer ? w.anyTrue(w.get(total)) : sum];
   return { parameters: rows + 1, integers: 1, vectors: 10, body };
 }
 
-/** The code for one block. A set is four expressions, one per base. */
+/** The code for one stripe. A set is four expressions, one per base. */
 class Block {
-  /** Locals: the block's offset in a row, the running total, and two sets to work in. */
+  /** Locals: the stripe's offset in a row, the running total, and two sets to work in. */
   readonly at: number;
   readonly total: number;
   readonly #any: number;
@@ -111,12 +111,12 @@ class Block {
   }
 
   row(parameter: number): w.Code[] {
-    return BASES.map((base) => w.load(this.#address(parameter), base * BLOCK_WORDS * 4));
+    return BASES.map((base) => w.load(this.#address(parameter), base * STRIPE_WORDS * 4));
   }
 
   storeResult(parameter: number): w.Code {
     return BASES.flatMap((base) =>
-      w.store(this.#address(parameter), base * BLOCK_WORDS * 4, this.result[base])
+      w.store(this.#address(parameter), base * STRIPE_WORDS * 4, this.result[base])
     );
   }
 

@@ -1,7 +1,7 @@
 import { ANY_BASE } from "../../formats/bases.ts";
-import { lowerBound } from "../../runtime/int_list.ts";
-import { ownSet, parentSet, siteOf } from "../changes.ts";
+import { lowerBound } from "../../runtime/collections/int_list.ts";
 import { optimalSet, type TreeIndex, upSet } from "../search/tree_index.ts";
+import { ownSet, parentSet, siteOf } from "../tree/changes.ts";
 import { type Columns, packColumns } from "./columns.ts";
 import type { TaxonTree } from "./ports.ts";
 

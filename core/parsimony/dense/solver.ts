@@ -1,12 +1,12 @@
-import { IntList } from "../../runtime/int_list.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
 import { Random } from "../../runtime/random.ts";
 import type { Columns } from "./columns.ts";
 import { FitchTree } from "./fitch_tree.ts";
-import { fuse } from "./fuse.ts";
 import { type PairTable, tabulatePairs } from "./pair_table.ts";
 import { preorderPorts } from "./ports.ts";
-import { Rearranger } from "./rearranger.ts";
 import type { RowStore } from "./row_store.ts";
+import { Rearranger } from "./spr.ts";
+import { fuseTrees } from "./tree_fusing.ts";
 
 /** How much worse than the present place an edge may be for a walk to go on through it. */
 const CLIMB_SLACK = 6, WANDER_SLACK = 4;
@@ -24,8 +24,11 @@ export type Step =
   | { readonly kind: "build" }
   /** SPR nearby and TBR, until nothing gains. The ports in `far` first try every edge. */
   | { readonly kind: "climb"; readonly far?: Int32Array; readonly tbrRadius?: number }
-  /** Simulated annealing: `sweeps` visits of every subtree, cooling from the temperature `hot`. */
-  | { readonly kind: "anneal"; readonly hot: number; readonly sweeps: number }
+  /**
+   * Simulated annealing: `sweeps` visits of every subtree, cooling from the temperature
+   * `startTemperature`.
+   */
+  | { readonly kind: "anneal"; readonly startTemperature: number; readonly sweeps: number }
   /** The parsimony ratchet: climbs under random weights and then the true ones, `times` over. */
   | { readonly kind: "ratchet"; readonly times: number }
   | { readonly kind: "fuse"; readonly donors: readonly Int32Array[] };
@@ -41,7 +44,7 @@ export interface SolveJob {
   readonly tabulate?: boolean;
   readonly log?: boolean;
   /** In shared memory. Once it holds 1, the job returns the tree as it stands. */
-  readonly hurry?: Int32Array;
+  readonly abortFlag?: Int32Array;
 }
 
 export interface Solved {
@@ -58,9 +61,9 @@ export function* solve(job: SolveJob, rows: RowStore): Generator<void, Solved> {
     if (step.kind === "build") yield* solver.build();
     else if (step.kind === "climb") {
       yield* solver.climb(step.far ?? [], step.tbrRadius ?? TBR_RADIUS, job.log);
-    } else if (step.kind === "anneal") yield* solver.anneal(step.hot, step.sweeps);
+    } else if (step.kind === "anneal") yield* solver.anneal(step.startTemperature, step.sweeps);
     else if (step.kind === "ratchet") yield* solver.ratchet(step.times);
-    else for (const donor of step.donors) yield fuse(tree, donor, solver.random);
+    else for (const donor of step.donors) yield fuseTrees(tree, donor, solver.random);
   }
   const table = job.tabulate ? tabulatePairs(tree) : undefined;
   return { back: tree.back, score: tree.score, moves: solver.moves.toArray(), table };
@@ -75,11 +78,11 @@ class Solver {
   /** The ports that may move, in a random order. */
   readonly #sources: Int32Array;
 
-  constructor({ columns, seed, hurry }: SolveJob, rows: RowStore) {
+  constructor({ columns, seed, abortFlag }: SolveJob, rows: RowStore) {
     this.tree = new FitchTree(columns, rows);
     this.random = new Random(seed);
     this.#rearranger = new Rearranger(this.tree);
-    this.#hurry = hurry ?? new Int32Array(1);
+    this.#hurry = abortFlag ?? new Int32Array(1);
     // Without a reference, taxon 0 costs nothing anywhere, and would only move the root about.
     const isBlank = rows.view(0).every((mask) => mask === -1);
     this.#sources = this.tree.back.map((_, port) => port).slice(isBlank ? 1 : 0);
@@ -125,9 +128,9 @@ class Solver {
     rearranger.onMove = undefined;
   }
 
-  *anneal(hot: number, sweeps: number): Generator<void> {
+  *anneal(startTemperature: number, sweeps: number): Generator<void> {
     for (let sweep = 0; sweep < sweeps && !this.#inHurry(); sweep++) {
-      const temperature = hot + (COLD - hot) * sweep / sweeps;
+      const temperature = startTemperature + (COLD - startTemperature) * sweep / sweeps;
       for (const source of this.#sources) {
         this.#rearranger.wander(source, temperature, WANDER_SLACK, this.random);
       }

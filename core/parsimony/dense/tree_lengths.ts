@@ -1,4 +1,4 @@
-import { BLOCK_INTS, type Columns, countBits, maskIndex } from "./columns.ts";
+import { type Columns, countBits, maskIndex, STRIPE_INTS } from "./columns.ts";
 import type { TaxonTree } from "./ports.ts";
 import type { RowStore } from "./row_store.ts";
 
@@ -20,7 +20,7 @@ export function* treeLengths(
         stack.push(taxon[node]);
       } else if (degree[node] === 2) {
         const a = stack.pop()!, b = stack.pop()!;
-        length += rows.miss(a, b);
+        length += rows.mismatches(a, b);
         rows.update(free, a, b);
         stack.push(free++);
       } else if (degree[node] > 2) {
@@ -28,7 +28,7 @@ export function* treeLengths(
         stack.push(free++);
       }
     }
-    lengths[i] = length + rows.miss(0, stack[0]);
+    lengths[i] = length + rows.mismatches(0, stack[0]);
     yield;
   }
   return lengths;
@@ -36,7 +36,7 @@ export function* treeLengths(
 
 /** Hartigan's rule, with bit-sliced counts of the children that lack each base. */
 function joinMany(columns: Columns, rows: Int32Array, children: number[], out: number): number {
-  const stride = columns.blocks * BLOCK_INTS, planes = 32 - Math.clz32(children.length);
+  const stride = columns.stripes * STRIPE_INTS, planes = 32 - Math.clz32(children.length);
   const counts = new Int32Array(planes * 4), best = new Int32Array(4);
   let cost = 0;
   columns.weights.forEach((weight, word) => {

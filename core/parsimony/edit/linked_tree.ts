@@ -1,6 +1,6 @@
-import { IntList } from "../../runtime/int_list.ts";
-import { isCostly } from "../changes.ts";
-import { type StateTree, subtreeEnds } from "../state_tree.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
+import { isCostly } from "../tree/changes.ts";
+import { type StateTree, subtreeEnds } from "../tree/state_tree.ts";
 
 /** The fields of a node's row. Links are -1 where there is no such node. */
 export const PARENT = 0, FIRST_CHILD = 1, NEXT = 2, DEGREE = 4;
@@ -33,7 +33,7 @@ export class LinkedTree {
   /** The sum of all nodes' `COST`. */
   score = 0;
   readonly #rows: IntList;
-  /** Pairs of an index into `#rows` and its old value; null outside `attempt`. */
+  /** Pairs of an index into `#rows` and its old value; null outside `transaction`. */
   #journal: IntList | null = null;
   readonly #journalStore = new IntList();
 
@@ -72,7 +72,7 @@ export class LinkedTree {
   }
 
   /** Whether the node is part of the tree. */
-  holds(node: number): boolean {
+  contains(node: number): boolean {
     return node === this.root || this.get(node, PARENT) >= 0;
   }
 
@@ -129,7 +129,7 @@ export class LinkedTree {
   }
 
   /** Runs `edit`, and undoes all that it did unless it returns true. */
-  attempt(edit: () => boolean): boolean {
+  transaction(edit: () => boolean): boolean {
     const { root, score } = this;
     const rows = this.#rows.length, changes = this.changes.length, missing = this.missing.length;
     const journal = this.#journal = this.#journalStore;

@@ -1,5 +1,5 @@
-import { IntList } from "../../runtime/int_list.ts";
-import { inRanges, makeChange, ownSet, parentSet, siteOf } from "../changes.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
+import { inRanges, makeChange, ownSet, parentSet, siteOf } from "../tree/changes.ts";
 import {
   CHANGES_FROM,
   CHANGES_TO,

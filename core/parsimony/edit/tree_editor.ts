@@ -1,6 +1,6 @@
-import { ownSet, parentSet } from "../changes.ts";
 import type { TaxonTree } from "../dense/ports.ts";
-import type { Sample, StateTree } from "../state_tree.ts";
+import { ownSet, parentSet } from "../tree/changes.ts";
+import type { Sample, StateTree } from "../tree/state_tree.ts";
 import {
   CHANGES_FROM,
   CHANGES_TO,
@@ -14,8 +14,8 @@ import {
   PARENT,
   type Snapshot,
 } from "./linked_tree.ts";
+import { MajorSetUpdater } from "./major_sets.ts";
 import { PathChanges } from "./path_changes.ts";
-import { Resolver } from "./resolver.ts";
 
 /** The same tree with each inner node at its major sets. */
 export function withMajorSets(tree: StateTree): StateTree {
@@ -30,18 +30,18 @@ export class TreeEditor {
   /** The nodes near an edit, since the caller last cleared this. */
   readonly touched = new Set<number>();
   readonly #tree: LinkedTree;
-  readonly #resolver: Resolver;
+  readonly #majorSets: MajorSetUpdater;
   readonly #paths: PathChanges;
   /** For a node that a move left with one child, and so dissolved: that child. */
-  readonly #heirs = new Map<number, number>();
+  readonly #replacements = new Map<number, number>();
   readonly #touch = (node: number): void => void this.touched.add(node);
 
   /** Nodes are numbered as in `start`; new ones get higher numbers. */
   constructor(start: StateTree) {
     this.#tree = new LinkedTree(start);
-    this.#resolver = new Resolver(this.#tree);
+    this.#majorSets = new MajorSetUpdater(this.#tree);
     this.#paths = new PathChanges(this.#tree);
-    this.#resolver.resolveAll(start.parent.map((_, node) => node));
+    this.#majorSets.resolveAll(start.parent.map((_, node) => node));
   }
 
   get score(): number {
@@ -50,7 +50,7 @@ export class TreeEditor {
 
   /** The tree as it stands, with each inner node at its major sets. */
   snapshot(): Snapshot {
-    this.#heirs.clear();
+    this.#replacements.clear();
     return this.#tree.snapshot();
   }
 
@@ -61,17 +61,17 @@ export class TreeEditor {
    */
   move(sources: readonly number[], destination: number, minGain: number = 1): boolean {
     const tree = this.#tree, before = tree.score;
-    const members = sources.map((node) => this.#current(node));
-    const target = this.#current(destination), origin = tree.get(members[0], PARENT);
+    const members = sources.map((node) => this.#survivorOf(node));
+    const target = this.#survivorOf(destination), origin = tree.get(members[0], PARENT);
     for (const member of members) this.#touch(member);
     if (origin < 0 || members.length >= tree.get(origin, DEGREE)) return false;
     if (members.some((member) => tree.get(member, PARENT) !== origin)) return false;
     if (members.length > 1 && new Set(members).size < members.length) return false;
-    const kept = tree.attempt(() => {
+    const kept = tree.transaction(() => {
       const source = members.length > 1 ? this.#group(members, origin) : members[0];
       return this.#regraft(source, target) && before - tree.score >= minGain;
     });
-    if (kept) this.#tidy(origin);
+    if (kept) this.#dissolveIfUnary(origin);
     return kept;
   }
 
@@ -81,14 +81,14 @@ export class TreeEditor {
    */
   reroot(node: number, destination: number, minGain: number = 1): boolean {
     const tree = this.#tree, before = tree.score;
-    const top = this.#current(node), target = this.#current(destination);
+    const top = this.#survivorOf(node), target = this.#survivorOf(destination);
     this.#touch(top);
     if (top === target || this.#paths.commonAncestor(top, target) !== top) return false;
-    const kept = tree.attempt(() => {
+    const kept = tree.transaction(() => {
       this.#invertPath(top, this.#splitEdge(target));
       return before - tree.score >= minGain;
     });
-    if (kept) this.#tidy(top);
+    if (kept) this.#dissolveIfUnary(top);
     return kept;
   }
 
@@ -96,16 +96,16 @@ export class TreeEditor {
    * Moves each group of identical leaves next to its first one, which cannot raise the score. It
    * walks no paths, but recounts the whole tree, and leaves nodes with a single child.
    */
-  gather(groups: readonly (readonly number[])[]): void {
+  groupIdenticalLeaves(groups: readonly (readonly number[])[]): void {
     const tree = this.#tree;
     for (const [first, ...others] of groups) {
       const joint = this.#splitEdge(first);
       for (const leaf of others) {
-        this.#cutOff(leaf);
+        this.#removeLeaf(leaf);
         tree.link(leaf, joint);
       }
     }
-    this.#resolver.resolveAll(tree.snapshot().ids);
+    this.#majorSets.resolveAll(tree.snapshot().ids);
   }
 
   /** Takes out some leaves, but not all, for `insert`. It leaves nodes with a single child. */
@@ -118,8 +118,8 @@ export class TreeEditor {
       const ranges = missing.data.slice(tree.get(leaf, MISSING_FROM), tree.get(leaf, MISSING_TO));
       return { changes: own, missing: ranges };
     });
-    for (const leaf of leaves) this.#cutOff(leaf);
-    this.#resolver.resolveAll(tree.snapshot().ids);
+    for (const leaf of leaves) this.#removeLeaf(leaf);
+    this.#majorSets.resolveAll(tree.snapshot().ids);
     return samples;
   }
 
@@ -130,7 +130,7 @@ export class TreeEditor {
     missing.append(sample.missing);
     tree.setChanges(leaf, changes.length - sample.changes.length, changes.length);
     tree.setMissing(leaf, missing.length - sample.missing.length, missing.length);
-    this.#hang(leaf, this.#paths.append(leaf, destination, -1), destination);
+    this.#attachAbove(leaf, this.#paths.append(leaf, destination, -1), destination);
   }
 
   /**
@@ -145,7 +145,7 @@ export class TreeEditor {
     minGain: number,
   ): number[] | undefined {
     const tree = this.#tree, before = tree.score, [top, ...others] = inner, made: number[] = [];
-    const kept = tree.attempt(() => {
+    const kept = tree.transaction(() => {
       for (const node of others) this.#dissolve(node);
       const children = Array.from(parent, (): number[] => []);
       for (let node = parent.length - 1; node > 0; node--) {
@@ -155,7 +155,7 @@ export class TreeEditor {
         this.#touch(id);
       }
       tree.set(top, LEAD, 0);
-      this.#resolver.repair(top, this.#touch);
+      this.#majorSets.repair(top, this.#touch);
       return before - tree.score >= minGain;
     });
     return kept ? [top, ...made.reverse()] : undefined;
@@ -169,9 +169,9 @@ export class TreeEditor {
       this.#dissolve(node);
     }
     for (const parent of parents) {
-      if (parent < 0 || !tree.holds(parent)) continue;
+      if (parent < 0 || !tree.contains(parent)) continue;
       tree.set(parent, LEAD, 0);
-      this.#resolver.repair(parent, this.#touch);
+      this.#majorSets.repair(parent, this.#touch);
       this.#touch(parent);
     }
   }
@@ -184,7 +184,7 @@ export class TreeEditor {
     const tree = this.#tree;
     for (let node = 0; node < tree.size; node++) {
       const degree = tree.get(node, DEGREE);
-      if (degree === 0 || !tree.holds(node)) continue;
+      if (degree === 0 || !tree.contains(node)) continue;
       if (degree === 1 || (node !== tree.root && this.#followsParent(node) && !pinned(node))) {
         yield node;
       }
@@ -200,7 +200,7 @@ export class TreeEditor {
   }
 
   /** Unlinks a leaf, and the ancestors that then have no children. The caller recounts. */
-  #cutOff(leaf: number): void {
+  #removeLeaf(leaf: number): void {
     const tree = this.#tree;
     for (let node = leaf, above; tree.get(node, DEGREE) === 0; node = above) {
       above = tree.get(node, PARENT);
@@ -209,17 +209,17 @@ export class TreeEditor {
     }
   }
 
-  #current(node: number): number {
-    while (!this.#tree.holds(node)) node = this.#heirs.get(node)!;
+  #survivorOf(node: number): number {
+    while (!this.#tree.contains(node)) node = this.#replacements.get(node)!;
     return node;
   }
 
   /** Dissolves a node that a move left with one child. */
-  #tidy(node: number): void {
+  #dissolveIfUnary(node: number): void {
     if (this.#tree.get(node, DEGREE) > 1) return this.#touch(node);
-    const heir = this.#tree.get(node, FIRST_CHILD);
-    this.#heirs.set(node, heir);
-    this.#touch(heir);
+    const onlyChild = this.#tree.get(node, FIRST_CHILD);
+    this.#replacements.set(node, onlyChild);
+    this.#touch(onlyChild);
     this.#dissolve(node);
   }
 
@@ -244,8 +244,8 @@ export class TreeEditor {
       tree.setChanges(node, starts[i], starts[i + 1]);
       this.#touch(node);
     });
-    for (const node of path.reverse()) this.#resolver.resolve(node);
-    this.#resolver.repair(above, this.#touch, bottom);
+    for (const node of path.reverse()) this.#majorSets.resolve(node);
+    this.#majorSets.repair(above, this.#touch, bottom);
   }
 
   /** Puts `members` under a new child of `parent`, which is left for the caller to repair. */
@@ -258,7 +258,7 @@ export class TreeEditor {
       tree.link(member, group);
     }
     tree.set(parent, LEAD, tree.get(parent, LEAD) - members.length);
-    this.#resolver.resolve(group);
+    this.#majorSets.resolve(group);
     return group;
   }
 
@@ -270,19 +270,19 @@ export class TreeEditor {
     tree.unlink(source);
     // The joint's ancestors go first: until they are repaired, they may still count as missing
     // at sites where the source is not, and so must not be given a new baseline from above.
-    this.#hang(source, start, target);
-    this.#resolver.repair(origin, this.#touch);
+    this.#attachAbove(source, start, target);
+    this.#majorSets.repair(origin, this.#touch);
     return true;
   }
 
   /**
    * Joins a loose node, whose new changes end the pool from `start`, to the edge above `target`.
    */
-  #hang(node: number, start: number, target: number): void {
+  #attachAbove(node: number, start: number, target: number): void {
     const tree = this.#tree, joint = this.#splitEdge(target);
     tree.link(node, joint);
     tree.setChanges(node, start, tree.changes.length);
-    this.#resolver.repair(joint, this.#touch);
+    this.#majorSets.repair(joint, this.#touch);
     this.#touch(joint);
   }
 

@@ -1,8 +1,8 @@
+import { IntList } from "../../runtime/collections/int_list.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
-import { IntList } from "../../runtime/int_list.ts";
-import { makeChange } from "../changes.ts";
-import { type StateTree, subtreeEnds } from "../state_tree.ts";
-import type { Annotation, TreeData } from "../tree.ts";
+import { makeChange } from "../tree/changes.ts";
+import { type StateTree, subtreeEnds } from "../tree/state_tree.ts";
+import type { Annotation, TreeData } from "../tree/tree.ts";
 import type { Genotypes } from "./genotypes.ts";
 
 /** What a tree keeps when its states come from elsewhere. */
@@ -32,8 +32,8 @@ export function genotypeAttacher(
     let shape = expandCondensed(start ?? bareShape([-1], [genotypes.samples[0]]), sampleOf);
     const used = new Set(shape.names.map((name) => sampleOf.get(name)));
     const others = genotypes.samples.filter((_, sample) => !used.has(sample));
-    const parks = (place || !start) && others.length > 0;
-    if (parks) shape = park(shape, others);
+    const hasUnplaced = (place || !start) && others.length > 0;
+    if (hasUnplaced) shape = attachUnplaced(shape, others);
     const { parent, names, ...kept } = shape;
     const samples = Int32Array.from(names, (name) => sampleOf.get(name) ?? -1);
     return {
@@ -48,10 +48,10 @@ export function genotypeAttacher(
         positions,
         chromosomes,
         origin: genotypes,
-        unplaced: parks ? others.map((_, i) => names.length - others.length + i) : undefined,
+        unplaced: hasUnplaced ? others.map((_, i) => names.length - others.length + i) : undefined,
       },
       leavesWithoutData: names.filter((name, node) => name !== "" && samples[node] < 0),
-      samplesNotInTree: parks ? [] : others,
+      samplesNotInTree: hasUnplaced ? [] : others,
     };
   };
 }
@@ -61,7 +61,7 @@ export function bareShape(parent: ArrayLike<number>, names: readonly string[]): 
   return { parent: Int32Array.from(parent), names, ...nothing };
 }
 
-function park<T extends Shape>(shape: T, samples: readonly string[]): T {
+function attachUnplaced<T extends Shape>(shape: T, samples: readonly string[]): T {
   const parent = new Int32Array(1 + shape.parent.length + samples.length);
   parent[0] = -1;
   parent.set(shape.parent.map((above) => above + 1), 1);

@@ -1,10 +1,10 @@
 import { ANY_BASE, isAmbiguous, SET_LETTERS } from "../../formats/bases.ts";
 import type { Mat } from "../../formats/mat/mat.ts";
+import { IntList, lowerBound } from "../../runtime/collections/int_list.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
-import { IntList, lowerBound } from "../../runtime/int_list.ts";
-import { makeChange, ownSet, parentSet, siteOf } from "../changes.ts";
-import { type StateTree, subtreeEnds, walkTree } from "../state_tree.ts";
-import type { Annotation, TreeData } from "../tree.ts";
+import { makeChange, ownSet, parentSet, siteOf } from "../tree/changes.ts";
+import { type StateTree, subtreeEnds, walkTree } from "../tree/state_tree.ts";
+import type { Annotation, TreeData } from "../tree/tree.ts";
 import { checkSiteCount } from "./genotypes.ts";
 import type { KnownBases } from "./reference.ts";
 

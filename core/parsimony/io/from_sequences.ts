@@ -1,11 +1,11 @@
 import { ANY_BASE } from "../../formats/bases.ts";
 import { detectFormat, expectFormat } from "../../formats/detect.ts";
-import { readFasta } from "../../formats/fasta.ts";
+import { readFasta } from "../../formats/fasta/parser.ts";
+import type { Sequence } from "../../formats/fasta/sequence.ts";
 import { type MapleSample, readMaple } from "../../formats/maple.ts";
 import { readPhylip } from "../../formats/phylip.ts";
-import type { Sequence } from "../../formats/sequence.ts";
 import { InputError, lineError, quote } from "../../runtime/errors.ts";
-import type { Input } from "../../runtime/input.ts";
+import type { Input } from "../../runtime/io/input.ts";
 import { type Genotypes, GenotypesBuilder } from "./genotypes.ts";
 import { contradiction, type KnownBases, makeReference, type Reference } from "./reference.ts";
 

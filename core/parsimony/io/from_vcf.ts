@@ -1,9 +1,17 @@
 import { ANY_BASE, SET_OF_BYTE } from "../../formats/bases.ts";
-import { ALT, CHROM, FORMAT, readVcf, REF, SAMPLES, type VcfRecord } from "../../formats/vcf.ts";
+import {
+  ALT,
+  CHROM,
+  FORMAT,
+  readVcf,
+  REF,
+  SAMPLES,
+  type VcfRecord,
+} from "../../formats/vcf/reader.ts";
+import { IntList, lowerBound } from "../../runtime/collections/int_list.ts";
 import { lineError, quote } from "../../runtime/errors.ts";
-import type { Input } from "../../runtime/input.ts";
-import { IntList, lowerBound } from "../../runtime/int_list.ts";
-import { excerpt, TAB } from "../../runtime/lines.ts";
+import type { Input } from "../../runtime/io/input.ts";
+import { excerpt, TAB } from "../../runtime/io/lines.ts";
 import { type Genotypes, GenotypesBuilder } from "./genotypes.ts";
 import { contradiction, type KnownBases } from "./reference.ts";
 

@@ -1,7 +1,7 @@
 import { ANY_BASE } from "../../formats/bases.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
 import { InputError } from "../../runtime/errors.ts";
-import { IntList } from "../../runtime/int_list.ts";
-import { makeChange, MAX_SITES, siteOf } from "../changes.ts";
+import { makeChange, MAX_SITES, siteOf } from "../tree/changes.ts";
 
 /** The sites of a data set, ascending. */
 export interface Sites {

@@ -1,8 +1,8 @@
 import { readMat } from "../../formats/mat/read.ts";
 import { readNewick } from "../../formats/newick/read.ts";
 import { InputError, quote, quoteSome, UsageError } from "../../runtime/errors.ts";
-import { type DataSource, type Input, sumBytes, withInput } from "../../runtime/input.ts";
-import { makeTree, type Tree, type TreeData } from "../tree.ts";
+import { type DataSource, type Input, sumBytes, withInput } from "../../runtime/io/input.ts";
+import { makeTree, type Tree, type TreeData } from "../tree/tree.ts";
 import { type Attached, bareShape, genotypeAttacher, type Shape } from "./attach.ts";
 import { knownFromMat, treeFromMat } from "./from_mat.ts";
 import { genotypesFromAlignment, genotypesFromMaple } from "./from_sequences.ts";

@@ -1,9 +1,9 @@
 import { ANY_BASE, SET_LETTERS } from "../../formats/bases.ts";
 import { expectFormat } from "../../formats/detect.ts";
-import { readFasta } from "../../formats/fasta.ts";
-import type { Sequence } from "../../formats/sequence.ts";
+import { readFasta } from "../../formats/fasta/parser.ts";
+import type { Sequence } from "../../formats/fasta/sequence.ts";
 import { lineError } from "../../runtime/errors.ts";
-import type { Input } from "../../runtime/input.ts";
+import type { Input } from "../../runtime/io/input.ts";
 
 /** A reference sequence, or the part of one that a MAT knows. */
 export interface KnownBases {

@@ -1,8 +1,8 @@
 import { condensedName, fitsMatNewick, type Mat } from "../../formats/mat/mat.ts";
-import { IntList } from "../../runtime/int_list.ts";
-import { siteOf } from "../changes.ts";
-import type { StateTree } from "../state_tree.ts";
-import type { Annotation, TreeData } from "../tree.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
+import { siteOf } from "../tree/changes.ts";
+import type { StateTree } from "../tree/state_tree.ts";
+import type { Annotation, TreeData } from "../tree/tree.ts";
 
 const UNANNOTATED: readonly (Annotation | undefined)[] = [undefined];
 

@@ -1,11 +1,11 @@
 import { encodeMat } from "../../formats/mat/write.ts";
 import { formatNewick, quoteName } from "../../formats/newick/write.ts";
 import { UsageError } from "../../runtime/errors.ts";
-import { encodeText, writeOutputs } from "../../runtime/output.ts";
-import { assignStates } from "../assign_states.ts";
+import { encodeText, writeOutputs } from "../../runtime/io/output.ts";
 import { withMajorSets } from "../edit/tree_editor.ts";
 import { indexTree } from "../search/tree_index.ts";
-import { dataOf, type Tree } from "../tree.ts";
+import { assignStates } from "../tree/assign_states.ts";
+import { dataOf, type Tree } from "../tree/tree.ts";
 import { treeToMat } from "./to_mat.ts";
 
 /** UShER's mutation-annotated tree, or Newick with mutation counts as branch lengths. */

@@ -1,11 +1,13 @@
 import { baseIndex, firstBase, isAmbiguous } from "../../formats/bases.ts";
-import { IntList, lowerBound } from "../../runtime/int_list.ts";
-import { MAX_SITES, parentSet, SITE_BITS, siteOf } from "../changes.ts";
+import { IntList, lowerBound } from "../../runtime/collections/int_list.ts";
+import { MAX_SITES, parentSet, SITE_BITS, siteOf } from "../tree/changes.ts";
 import type { SearchIndex } from "./range_index.ts";
 import type { Source } from "./source.ts";
 
-/** A *run* is three integers: its first point, one past its last, and a number for them all. */
-export const RUN = 3;
+/**
+ * An *interval* is three integers: its first point, one past its last, and a number for them all.
+ */
+export const INTERVAL = 3;
 
 /** Sites of the source's lineage to look at, beyond one for each unit of the limit. */
 const SPARE_SITES = 3;
@@ -13,8 +15,8 @@ const SPARE_SITES = 3;
 const STEPS_PER_SITE = 8;
 /** With this few edges left, scoring them is quicker than ruling them out. */
 const FEW_EDGES = 2;
-/** Keeps the weighted bounds of `findSideways` small; and the work that it always allows. */
-const MOST_SIDEWAYS_SITES = 1000, FREE_WORK = 10_000;
+/** Keeps the weighted bounds of `findEqualScore` small; and the work that it always allows. */
+const MAX_EQUAL_SCORE_SITES = 1000, FREE_WORK = 10_000;
 
 /**
  * Lists the edges where a source could cost less than a limit. Each site that the source does
@@ -23,12 +25,12 @@ const MOST_SIDEWAYS_SITES = 1000, FREE_WORK = 10_000;
  * the sites that the source pays for now, and then the changes on its way up to the root.
  */
 export class CandidateFinder {
-  /** The result: ascending runs, each with the correction to its points' split costs. */
-  readonly runs = new IntList();
+  /** The result: ascending intervals, each with the correction to its points' split costs. */
+  readonly intervals = new IntList();
   readonly #index: SearchIndex;
   readonly #wanted: Uint8Array;
-  /** The runs not yet ruled out, each with its lower bound; and the next such list. */
-  #alive = new IntList();
+  /** The intervals not yet ruled out, each with its lower bound; and the next such list. */
+  #remaining = new IntList();
   #spare = new IntList();
   readonly #union = new IntList();
   /**
@@ -45,8 +47,8 @@ export class CandidateFinder {
   }
 
   /**
-   * Fills `runs` with edges, among which is a best destination within `radius` if any gains. With
-   * `ties`, they include all the edges that lose nothing.
+   * Fills `intervals` with edges, among which is a best destination within `radius` if any gains.
+   * With `ties`, they include all the edges that lose nothing.
    */
   find(source: Source, radius: number, ties: boolean = false): void {
     // Going back to the anchor costs this at most. For a group, that may be a gain already.
@@ -66,20 +68,20 @@ export class CandidateFinder {
   }
 
   /**
-   * Fills `runs` with edges that may lose nothing by sharing one of the source's mutations, where
-   * the many other ties only make empty edges. Those before a place that `pick` chooses are left
-   * out.
+   * Fills `intervals` with edges that may lose nothing by sharing one of the source's mutations,
+   * where the many other ties only make empty edges. Those before a place that `pick` chooses are
+   * left out.
    */
-  findSideways(source: Source, radius: number, pick: number): void {
-    const { savingSites } = source, saving = savingSites.length, runs = this.runs;
+  findEqualScore(source: Source, radius: number, pick: number): void {
+    const { savingSites } = source, saving = savingSites.length, intervals = this.intervals;
     const { entries, parent } = this.#index;
-    runs.length = 0;
-    if (saving > MOST_SIDEWAYS_SITES) return;
+    intervals.length = 0;
+    if (saving > MAX_EQUAL_SCORE_SITES) return;
     this.#startAround(source, radius);
     this.#chooseSites(source, saving + 1);
     if (this.#mergeWork(saving + 1) > 2 * (entries.length + parent.length) + FREE_WORK) return;
     // With these weights, missing all the saving sites is as bad as missing any one more than that.
-    for (let i = 0; i < this.#sites.length && this.#alive.length > 0; i++) {
+    for (let i = 0; i < this.#sites.length && this.#remaining.length > 0; i++) {
       const site = this.#sites.data[i] & MAX_SITES;
       const saves = savingSites.data[lowerBound(savingSites.data, 0, saving - 1, site)] === site;
       this.#narrow(site, saves ? saving + 1 : saving, saving * (saving + 1));
@@ -87,61 +89,63 @@ export class CandidateFinder {
     this.#addCorrections(source, -1);
     // An edge that costs more without the source matched only by the source's own vote.
     let kept = 0;
-    for (let i = 0; i < runs.length; i += RUN) {
-      if (runs.data[i + 2] > 0) continue;
-      for (let field = 0; field < RUN; field++) runs.data[kept++] = runs.data[i + field];
+    for (let i = 0; i < intervals.length; i += INTERVAL) {
+      if (intervals.data[i + 2] > 0) continue;
+      for (let field = 0; field < INTERVAL; field++) {
+        intervals.data[kept++] = intervals.data[i + field];
+      }
     }
-    const skipped = kept === 0 ? 0 : (pick >>> 0) % (kept / RUN) * RUN;
-    if (skipped > 0) runs.data.copyWithin(0, skipped, kept);
-    runs.length = kept - skipped;
+    const skipped = kept === 0 ? 0 : (pick >>> 0) % (kept / INTERVAL) * INTERVAL;
+    if (skipped > 0) intervals.data.copyWithin(0, skipped, kept);
+    intervals.length = kept - skipped;
   }
 
-  /** Fills `runs` with one point. */
+  /** Fills `intervals` with one point. */
   only(source: Source, point: number): void {
     let correction = 0;
     for (const noted of source.corrections.view()) {
       if (noted >> 1 === point) correction += noted & 1 ? 1 : -1;
     }
-    this.runs.length = 0;
-    pushRun(this.runs, point, point + 1, correction);
+    this.intervals.length = 0;
+    pushInterval(this.intervals, point, point + 1, correction);
   }
 
   /** Starts from a subtree that holds all within the radius, less the source. Returns its root. */
   #startAround({ anchor, members, isAbove }: Source, radius: number): number {
-    const { parent, end, depth } = this.#index, alive = this.#alive;
-    alive.length = 0;
+    const { parent, end, depth } = this.#index, remaining = this.#remaining;
+    remaining.length = 0;
     if (isAbove) {
-      pushRun(alive, anchor + 1, end[anchor], 0);
+      pushInterval(remaining, anchor + 1, end[anchor], 0);
       return anchor;
     }
     let top = radius > depth[anchor] ? 0 : anchor;
     for (let steps = 1; steps < radius && top > 0; steps++) top = parent[top];
     let start = top;
     for (let i = 0; i < members.length; i++) {
-      pushRun(alive, start, members.data[i], 0);
+      pushInterval(remaining, start, members.data[i], 0);
       start = end[members.data[i]];
     }
-    pushRun(alive, start, end[top], 0);
+    pushInterval(remaining, start, end[top], 0);
     return top;
   }
 
-  /** Cuts the runs down to the edges within the radius, if that takes under `budget` steps. */
+  /** Cuts the intervals down to the edges within the radius, if that takes under `budget` steps. */
   #keepWithin(anchor: number, top: number, radius: number, budget: number): boolean {
-    const { parent, end, depth } = this.#index, alive = this.#alive, near = this.#spare;
+    const { parent, end, depth } = this.#index, remaining = this.#remaining, near = this.#spare;
     const isAbove = (node: number): boolean => node <= anchor && anchor < end[node];
     near.length = 0;
-    for (let i = 0, fork = top; i < alive.length; i += RUN) {
-      for (let node = alive.data[i]; node < alive.data[i + 1];) {
+    for (let i = 0, fork = top; i < remaining.length; i += INTERVAL) {
+      for (let node = remaining.data[i]; node < remaining.data[i + 1];) {
         if (--budget < 0) return false;
         if (isAbove(node)) fork = node;
         else if (isAbove(parent[node])) fork = parent[node];
         const isNear = depth[anchor] + depth[node] - 2 * depth[fork] <= radius;
-        if (isNear) pushRun(near, node, node + 1, 0);
+        if (isNear) pushInterval(near, node, node + 1, 0);
         node = isNear ? node + 1 : end[node];
       }
     }
-    this.#alive = near;
-    this.#spare = alive;
+    this.#remaining = near;
+    this.#spare = remaining;
     return true;
   }
 
@@ -188,29 +192,37 @@ export class CandidateFinder {
   }
 
   #fewLeft(): boolean {
-    const { data, length } = this.#alive;
+    const { data, length } = this.#remaining;
     let edges = 0;
-    for (let i = 0; i < length && edges <= FEW_EDGES; i += RUN) edges += data[i + 1] - data[i];
+    for (let i = 0; i < length && edges <= FEW_EDGES; i += INTERVAL) edges += data[i + 1] - data[i];
     return edges <= FEW_EDGES;
   }
 
   /** Raises the bound of the edges that do not match at `site`, and drops those at the limit. */
   #narrow(site: number, weight: number, limit: number): void {
     const { ranges, rangeStart } = this.#index, set = this.#wanted[site];
-    const alive = this.#alive, next = this.#spare;
+    const remaining = this.#remaining, next = this.#spare;
     if (isAmbiguous(set)) {
-      const union = this.#unite(site, set);
-      splitRuns(alive, union.data, 0, union.length, weight, limit, next);
+      const union = this.#unionOfRanges(site, set);
+      splitIntervals(remaining, union.data, 0, union.length, weight, limit, next);
     } else {
       const list = site * 4 + baseIndex(set);
-      splitRuns(alive, ranges, rangeStart[list], rangeStart[list + 1], weight, limit, next);
+      splitIntervals(
+        remaining,
+        ranges,
+        rangeStart[list],
+        rangeStart[list + 1],
+        weight,
+        limit,
+        next,
+      );
     }
-    this.#alive = next;
-    this.#spare = alive;
+    this.#remaining = next;
+    this.#spare = remaining;
   }
 
   /** The ranges that hold any base of `set`. */
-  #unite(site: number, set: number): IntList {
+  #unionOfRanges(site: number, set: number): IntList {
     const { ranges, rangeStart } = this.#index, union = this.#union;
     union.length = 0;
     for (; set !== 0; set &= set - 1) {
@@ -234,53 +246,54 @@ export class CandidateFinder {
     return union;
   }
 
-  /** The bounds hold for the unpruned tree, so each corrected edge gets a run of its own. */
+  /** The bounds hold for the unpruned tree, so each corrected edge gets an interval of its own. */
   #addCorrections({ corrections }: Source, alwaysListed: number): void {
-    const alive = this.#alive.data, runs = this.runs;
+    const remaining = this.#remaining.data, intervals = this.intervals;
     if (alwaysListed >= 0) {
       corrections.push(alwaysListed * 2);
       corrections.push(alwaysListed * 2 + 1);
     }
     corrections.sort();
-    runs.length = 0;
+    intervals.length = 0;
     let i = 0, done = 0;
     for (let j = 0; j <= corrections.length;) {
       const edge = j < corrections.length ? corrections.data[j] >> 1 : this.#index.parent.length;
-      for (; i < this.#alive.length && alive[i] < edge; i += RUN) {
-        pushRun(runs, Math.max(alive[i], done), Math.min(alive[i + 1], edge), 0);
-        if (alive[i + 1] > edge) break;
+      for (; i < this.#remaining.length && remaining[i] < edge; i += INTERVAL) {
+        pushInterval(intervals, Math.max(remaining[i], done), Math.min(remaining[i + 1], edge), 0);
+        if (remaining[i + 1] > edge) break;
       }
       if (j === corrections.length) break;
       let correction = 0;
       while (j < corrections.length && corrections.data[j] >> 1 === edge) {
         correction += corrections.data[j++] & 1 ? 1 : -1;
       }
-      const isAlive = i < this.#alive.length && alive[i] <= edge;
-      if (isAlive || correction < 0 || edge === alwaysListed) {
-        pushRun(runs, edge, edge + 1, correction);
+      const isRemaining = i < this.#remaining.length && remaining[i] <= edge;
+      if (isRemaining || correction < 0 || edge === alwaysListed) {
+        pushInterval(intervals, edge, edge + 1, correction);
       }
       done = edge + 1;
     }
   }
 }
 
-function pushRun(runs: IntList, start: number, end: number, value: number): void {
+function pushInterval(intervals: IntList, start: number, end: number, value: number): void {
   if (start >= end) return;
-  const last = runs.length - RUN;
-  if (last >= 0 && runs.data[last + 1] === start && runs.data[last + 2] === value) {
-    runs.data[last + 1] = end;
+  const last = intervals.length - INTERVAL;
+  if (last >= 0 && intervals.data[last + 1] === start && intervals.data[last + 2] === value) {
+    intervals.data[last + 1] = end;
     return;
   }
-  runs.push(start);
-  runs.push(end);
-  runs.push(value);
+  intervals.push(start);
+  intervals.push(end);
+  intervals.push(value);
 }
 
 /**
- * Copies `runs` to `out`, with `weight` added outside `ranges`, leaving out what reaches `limit`.
+ * Copies `intervals` to `out`, with `weight` added outside `ranges`, leaving out what reaches
+ * `limit`.
  */
-function splitRuns(
-  runs: IntList,
+function splitIntervals(
+  intervals: IntList,
   ranges: Int32Array,
   from: number,
   to: number,
@@ -289,11 +302,13 @@ function splitRuns(
   out: IntList,
 ): void {
   out.length = 0;
-  const input = runs.data, count = runs.length, output = out.reserve(count + (to - from) * RUN);
-  // Few runs against a long list are looked up; otherwise the two are merged.
+  const input = intervals.data,
+    count = intervals.length,
+    output = out.reserve(count + (to - from) * INTERVAL);
+  // Few intervals against a long list are looked up; otherwise the two are merged.
   const seek = count * 4 < to - from;
   let at = 0, next = from;
-  for (let i = 0; i < count; i += RUN) {
+  for (let i = 0; i < count; i += INTERVAL) {
     let start = input[i];
     const end = input[i + 1], bound = input[i + 2];
     if (seek) next = lowerBound(ranges, next, to, start + 1);

@@ -1,7 +1,14 @@
 import { ANY_BASE, baseIndex, firstBase } from "../../formats/bases.ts";
-import { inRanges, intersectRanges, makeChange, ownSet, parentSet, siteOf } from "../changes.ts";
-import { childrenOf } from "../state_tree.ts";
-import { majorOf, Tally } from "../tally.ts";
+import {
+  inRanges,
+  intersectRanges,
+  makeChange,
+  ownSet,
+  parentSet,
+  siteOf,
+} from "../tree/changes.ts";
+import { majorOf, VoteTally } from "../tree/hartigan.ts";
+import { childrenOf } from "../tree/state_tree.ts";
 import type { Pruner } from "./pruner.ts";
 import type { Source } from "./source.ts";
 import { optimalSet, type TreeIndex, upSet } from "./tree_index.ts";
@@ -23,8 +30,8 @@ export class GroupFinder {
   readonly #index: TreeIndex;
   readonly #source: Source;
   readonly #pruner: Pruner;
-  readonly #all: Tally;
-  readonly #group: Tally;
+  readonly #all: VoteTally;
+  readonly #group: VoteTally;
   /** The listed sites of `#all`, closest vote first. */
   #byMargin: Int32Array = new Int32Array(0);
   #node = 0;
@@ -34,11 +41,11 @@ export class GroupFinder {
     this.#index = index;
     this.#source = source;
     this.#pruner = pruner;
-    this.#all = new Tally(index.top.length);
-    this.#group = new Tally(index.top.length);
+    this.#all = new VoteTally(index.top.length);
+    this.#group = new VoteTally(index.top.length);
   }
 
-  /** The groups under `node` to try with `take`, if there are any. */
+  /** The groups under `node` to try with `pruneGroup`, if there are any. */
   groupsUnder(node: number): Iterable<number[]> | undefined {
     const { end } = this.#index;
     if (end[node] < node + 4 || end[node + 1] === end[node] || end[end[node + 1]] === end[node]) {
@@ -68,7 +75,7 @@ export class GroupFinder {
     this.#count(all, this.#children, voters);
     const contested = new Map<number, Voter[]>();
     for (let i = 0; i < all.sites.length; i++) {
-      const site = siteOf(all.sites.data[i]), at = site * 4, top = all.top(site);
+      const site = siteOf(all.sites.data[i]), at = site * 4, top = all.maxVotes(site);
       const votes = all.counts[at] + all.counts[at + 1] + all.counts[at + 2] + all.counts[at + 3];
       const absent = all.absent[site];
       if (top + absent < voters && votes - top + absent >= 2) contested.set(site, []);
@@ -111,7 +118,7 @@ export class GroupFinder {
       : [...nodes].sort((a, b) => a - b);
   }
 
-  #count(tally: Tally, children: readonly number[], voters: number): void {
+  #count(tally: VoteTally, children: readonly number[], voters: number): void {
     const { entries, entryFrom, entryTo, missing, missingStart } = this.#index;
     for (const child of children) tally.addChanges(entries, entryFrom[child], entryTo[child]);
     tally.sort();
@@ -122,7 +129,7 @@ export class GroupFinder {
   }
 
   /** Describes a group as the source, with its corrections, unless it saves nothing. */
-  take(members: readonly number[]): boolean {
+  pruneGroup(members: readonly number[]): boolean {
     if (members.length < 2 || members.length === this.#children.length) return false;
     const { missing, missingStart } = this.#index;
     const source = this.#source, all = this.#all, group = this.#group;
@@ -140,7 +147,7 @@ export class GroupFinder {
       if ((major & above) === 0) source.anchorCost++;
       if ((major & rest) !== 0) continue;
       const restTop = this.#restCount(site, baseIndex(firstBase(rest)));
-      source.saving += group.top(site) + restTop - all.top(site);
+      source.saving += group.maxVotes(site) + restTop - all.maxVotes(site);
       source.savingSites.push(site);
     }
     if (source.saving === 0) return false;
@@ -152,7 +159,7 @@ export class GroupFinder {
     for (const change of source.changes.view()) {
       const site = siteOf(change), rest = this.#majorOfRest(site);
       if (rest === parentSet(change)) continue;
-      this.#pruner.spread(site, ownSet(change), parentSet(change), rest);
+      this.#pruner.propagateChange(site, ownSet(change), parentSet(change), rest);
     }
     return true;
   }

@@ -1,4 +1,4 @@
-import type { Sample } from "../state_tree.ts";
+import type { Sample } from "../tree/state_tree.ts";
 import type { SearchIndex } from "./range_index.ts";
 
 /** A radius or a limit that nothing reaches. */

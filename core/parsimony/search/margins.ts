@@ -1,4 +1,4 @@
-import { majorOf, type Tally } from "../tally.ts";
+import { majorOf, type VoteTally } from "../tree/hartigan.ts";
 
 /**
  * A node's *margins* at a site are one byte: for each base, two bits that say how many votes it
@@ -7,8 +7,8 @@ import { majorOf, type Tally } from "../tally.ts";
  */
 export const CLEAR_LEAD = 3;
 
-export function packMargins(tally: Tally, site: number): number {
-  const top = tally.top(site);
+export function packMargins(tally: VoteTally, site: number): number {
+  const top = tally.maxVotes(site);
   let margins = 0;
   for (let base = 0; base < 4; base++) {
     margins |= Math.min(CLEAR_LEAD, top - tally.counts[site * 4 + base]) << (base * 2);

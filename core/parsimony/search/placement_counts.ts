@@ -2,8 +2,8 @@ import { CandidateFinder } from "./candidates.ts";
 import { UNLIMITED } from "./jobs.ts";
 import { Pruner } from "./pruner.ts";
 import type { SearchIndex } from "./range_index.ts";
-import { SourceBases } from "./source_bases.ts";
 import { Source } from "./source.ts";
+import { SourceBases } from "./source_bases.ts";
 import { SplitCosts } from "./split_costs.ts";
 
 /**
@@ -17,19 +17,19 @@ export function countPlacements(index: SearchIndex): Int32Array {
     costs = new SplitCosts(index, bases.sets);
   const counts = new Int32Array(index.parent.length).fill(1);
   for (let node = 1; node < counts.length; node++) {
-    pruner.take(node, true);
-    pruner.correct();
+    pruner.pruneSubtree(node, true);
+    pruner.addCorrections();
     const atNodes = new Map<number, number>();
     for (const noted of source.corrections.view()) {
       atNodes.set(noted >> 1, (atNodes.get(noted >> 1) ?? 0) + (noted & 1 ? 1 : -1));
     }
-    pruner.take(node, false);
-    pruner.correct();
+    pruner.pruneSubtree(node, false);
+    pruner.addCorrections();
     bases.load(source);
     candidates.find(source, UNLIMITED, true);
     costs.cheapest(
       source,
-      candidates.runs,
+      candidates.intervals,
       source.saving + 1,
       UNLIMITED,
       (cost, near, nearCost) => {

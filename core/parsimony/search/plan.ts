@@ -1,15 +1,15 @@
-import { IntList } from "../../runtime/int_list.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
 import type { Source } from "./source.ts";
 
 /** The fields of a row of `Plan.tasks`. */
 export const ANCHOR = 0, ANCHOR_COST = 1, SAVING = 2, LIMIT = 3, AT_NODES = 4;
 /** Offsets into `Plan.words`, where a task's lists follow one another. */
-export const MEMBERS = 5, CHANGES = 6, MISSING = 7, RUNS = 8, RUNS_END = 9;
+export const MEMBERS = 5, CHANGES = 6, MISSING = 7, INTERVALS = 8, INTERVALS_END = 9;
 export const TASK = 10;
 
 /**
  * Sources with their candidates, for a backend that scores them elsewhere. Each *task* asks for
- * the first of the cheapest points in its runs that cost less than its limit.
+ * the first of the cheapest points in its intervals that cost less than its limit.
  */
 export interface Plan {
   readonly tasks: Int32Array;
@@ -20,12 +20,12 @@ export class PlanBuilder {
   readonly #tasks = new IntList();
   readonly #words = new IntList();
 
-  add(source: Source, runs: IntList, limit: number): void {
+  add(source: Source, intervals: IntList, limit: number): void {
     const tasks = this.#tasks, words = this.#words;
     for (const field of [source.anchor, source.anchorCost, source.saving, limit, +source.atNodes]) {
       tasks.push(field);
     }
-    for (const list of [source.members, source.changes, source.missing, runs]) {
+    for (const list of [source.members, source.changes, source.missing, intervals]) {
       tasks.push(words.length);
       words.append(list.data, 0, list.length);
     }

@@ -1,4 +1,4 @@
-import type { IntList } from "../../runtime/int_list.ts";
+import type { IntList } from "../../runtime/collections/int_list.ts";
 
 /** A scored move, in the node numbers of the index that was searched. */
 export interface Proposal {

@@ -1,6 +1,7 @@
 import { ANY_BASE } from "../../formats/bases.ts";
-import { IntList } from "../../runtime/int_list.ts";
-import { findSite, inRanges, makeChange, ownSet, parentSet, siteOf } from "../changes.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
+import { findSite, inRanges, makeChange, ownSet, parentSet, siteOf } from "../tree/changes.ts";
+import type { Sample } from "../tree/state_tree.ts";
 import {
   boundaryWithout,
   CLEAR_LEAD,
@@ -8,7 +9,6 @@ import {
   optimalBeside,
   unanimousMargins,
 } from "./margins.ts";
-import type { Sample } from "../state_tree.ts";
 import type { Source } from "./source.ts";
 import { optimalSet, type TreeIndex, upSet } from "./tree_index.ts";
 
@@ -30,7 +30,7 @@ export class Pruner {
   }
 
   /** Describes a single node as the source, apart from its corrections. */
-  take(node: number, atNodes: boolean): void {
+  pruneSubtree(node: number, atNodes: boolean): void {
     const { parent, entries, entrySets, entryFrom, entryTo, missing, missingStart } = this.#index;
     const source = this.#source;
     source.reset(parent[node], atNodes);
@@ -46,7 +46,7 @@ export class Pruner {
   }
 
   /** Describes the rest of the tree as the source, pruned from `node`. */
-  takeAbove(node: number): void {
+  pruneRestOfTree(node: number): void {
     const { entries, entrySets, entryFrom, entryTo } = this.#index, source = this.#source;
     source.reset(node, false);
     source.members.push(node);
@@ -60,9 +60,9 @@ export class Pruner {
   }
 
   /** Describes a new leaf as the source, as if it had hung from the root at a cost of one more. */
-  takeSample({ changes, missing }: Sample): void {
+  loadNewSample({ changes, missing }: Sample): void {
     const source = this.#source;
-    this.takeAbove(0);
+    this.pruneRestOfTree(0);
     const atRoot = source.changes.toArray();
     source.reset(0, false);
     source.members.push(0);
@@ -81,7 +81,7 @@ export class Pruner {
   }
 
   /** Adds the corrections for the node last taken. Only a close vote can turn. */
-  correct(): void {
+  addCorrections(): void {
     const { close, closeStart } = this.#index, { anchor, changes, missing } = this.#source;
     for (let i = closeStart[anchor], j = 0; i < closeStart[anchor + 1]; i++) {
       const site = siteOf(close[i]), margins = close[i] & 0xff, before = majorWithout(margins, 0);
@@ -90,13 +90,13 @@ export class Pruner {
       const vote = differs ? ownSet(changes.data[j]) : before;
       const after = majorWithout(margins, vote);
       if (after !== before && !inRanges(missing.data, 0, missing.length, site)) {
-        this.spread(site, vote, before, after);
+        this.propagateChange(site, vote, before, after);
       }
     }
   }
 
   /** Adds the corrections at one site, where the source holds `wanted` and the anchor changes. */
-  spread(site: number, wanted: number, before: number, after: number): void {
+  propagateChange(site: number, wanted: number, before: number, after: number): void {
     const { end } = this.#index, source = this.#source, pending = this.#pending;
     this.#wanted = wanted;
     this.#queue(source.anchor, -1, before, after);
@@ -118,13 +118,19 @@ export class Pruner {
     const before = entry < 0 ? old : optimalSet(entrySets[entry]);
     let after: number;
     if (end[child] > child + 1) {
-      after = this.#settle(child, site, before, entry < 0 ? old : upSet(entrySets[entry]), now);
+      after = this.#optimalSetAfter(
+        child,
+        site,
+        before,
+        entry < 0 ? old : upSet(entrySets[entry]),
+        now,
+      );
     } else if (entry >= 0) {
       after = optimalBeside(now, ownSet(entries[entry]), 0);
     } else {
       after = optimalBeside(now, this.#isMissing(child, site) ? ANY_BASE : old, 0);
     }
-    if (!this.#source.atNodes) this.#note(child, old | before, now | after);
+    if (!this.#source.atNodes) this.#recordCorrection(child, old | before, now | after);
     if (after !== before) this.#queue(child, this.#index.parent[child], before, after);
   }
 
@@ -134,13 +140,25 @@ export class Pruner {
     const before = entry < 0 ? old : parentSet(entries[entry]);
     const after = node === 0
       ? optimalBeside(now, entry < 0 ? old : upSet(entrySets[entry]), 0)
-      : this.#settle(parent[node], site, before, entry < 0 ? old : ownSet(entries[entry]), now);
-    if (!this.#source.atNodes) this.#note(node, old | before, now | after);
+      : this.#optimalSetAfter(
+        parent[node],
+        site,
+        before,
+        entry < 0 ? old : ownSet(entries[entry]),
+        now,
+      );
+    if (!this.#source.atNodes) this.#recordCorrection(node, old | before, now | after);
     if (after !== before && node > 0) this.#queue(parent[node], node, before, after);
   }
 
   /** An inner node's optimal set, once the neighbour that cast `vote` has the set `neighbour`. */
-  #settle(node: number, site: number, before: number, vote: number, neighbour: number): number {
+  #optimalSetAfter(
+    node: number,
+    site: number,
+    before: number,
+    vote: number,
+    neighbour: number,
+  ): number {
     const { end, close, closeStart } = this.#index;
     const at = findSite(close, closeStart[node], closeStart[node + 1], site);
     let margins: number;
@@ -163,13 +181,13 @@ export class Pruner {
   }
 
   #queue(node: number, cause: number, before: number, after: number): void {
-    if (this.#source.atNodes) this.#note(node, before, after);
+    if (this.#source.atNodes) this.#recordCorrection(node, before, after);
     this.#pending.push(node);
     this.#pending.push(cause);
     this.#pending.push((before << 4) | after);
   }
 
-  #note(point: number, before: number, after: number): void {
+  #recordCorrection(point: number, before: number, after: number): void {
     const missed = (before & this.#wanted) === 0, misses = (after & this.#wanted) === 0;
     if (missed !== misses) this.#source.corrections.push(point * 2 + (misses ? 1 : 0));
   }

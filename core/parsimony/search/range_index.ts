@@ -1,7 +1,7 @@
 import { baseIndex, firstBase } from "../../formats/bases.ts";
-import { SharedArena } from "../../runtime/shared_arena.ts";
-import { parentSet, siteOf } from "../changes.ts";
-import { type StateTree, walkTree } from "../state_tree.ts";
+import { SharedArena } from "../../runtime/threads/shared_arena.ts";
+import { parentSet, siteOf } from "../tree/changes.ts";
+import { type StateTree, walkTree } from "../tree/state_tree.ts";
 import { indexTree, optimalSet, type TreeIndex } from "./tree_index.ts";
 
 /**

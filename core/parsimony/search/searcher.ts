@@ -1,7 +1,7 @@
-import { IntList } from "../../runtime/int_list.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
 import { scramble } from "../../runtime/random.ts";
-import type { Work } from "../../runtime/worker_pool.ts";
-import type { Sample } from "../state_tree.ts";
+import type { Work } from "../../runtime/threads/worker_pool.ts";
+import type { Sample } from "../tree/state_tree.ts";
 import { CandidateFinder } from "./candidates.ts";
 import { GroupFinder } from "./groups.ts";
 import { type BestMoves, radiusOf, type SearchJob, UNLIMITED } from "./jobs.ts";
@@ -9,8 +9,8 @@ import { type Plan, PlanBuilder } from "./plan.ts";
 import { packProposal } from "./proposals.ts";
 import { Pruner } from "./pruner.ts";
 import type { SearchIndex } from "./range_index.ts";
-import { SourceBases } from "./source_bases.ts";
 import { Source } from "./source.ts";
+import { SourceBases } from "./source_bases.ts";
 import { SplitCosts } from "./split_costs.ts";
 
 /** A `Plan` if the job asked for one, or else packed proposals. */
@@ -70,16 +70,16 @@ class Searcher {
       if (chosen && !chosen[node]) continue;
       if (this.#stepIsOver()) yield;
       if (node > 0) {
-        this.#pruner.take(node, false);
+        this.#pruner.pruneSubtree(node, false);
         this.#searchIfItSaves();
       }
       if (this.#end[node] === node + 1) continue;
       if (reroots) {
-        this.#pruner.takeAbove(node);
+        this.#pruner.pruneRestOfTree(node);
         this.#searchIfItSaves();
       }
       for (const members of (groups && this.#groups.groupsUnder(node)) || []) {
-        if (this.#groups.take(members)) this.#search();
+        if (this.#groups.pruneGroup(members)) this.#search();
         if (this.#stepIsOver()) yield;
       }
     }
@@ -91,7 +91,7 @@ class Searcher {
 
   #searchIfItSaves(): void {
     if (this.#source.saving === 0) return;
-    this.#pruner.correct();
+    this.#pruner.addCorrections();
     this.#search();
   }
 
@@ -103,7 +103,7 @@ class Searcher {
       this.#score(source.saving);
     } else {
       const pick = scramble(this.#drift + source.members.data[0]);
-      this.#candidates.findSideways(source, this.#radius, pick);
+      this.#candidates.findEqualScore(source, this.#radius, pick);
       this.#score(source.saving + 1);
     }
     this.#bases.unload(source);
@@ -111,7 +111,7 @@ class Searcher {
 
   *#place(samples: readonly Sample[]): Generator<void> {
     for (const sample of samples) {
-      this.#pruner.takeSample(sample);
+      this.#pruner.loadNewSample(sample);
       yield this.#search();
     }
   }
@@ -119,8 +119,8 @@ class Searcher {
   *#scoreGiven(moves: Int32Array): Generator<void> {
     const source = this.#source;
     for (let i = 0; i < moves.length; i += 3) {
-      this.#pruner.take(moves[i], moves[i + 2] === 1);
-      this.#pruner.correct();
+      this.#pruner.pruneSubtree(moves[i], moves[i + 2] === 1);
+      this.#pruner.addCorrections();
       this.#bases.load(source);
       this.#candidates.only(source, moves[i + 1]);
       this.#score(UNLIMITED);
@@ -130,10 +130,10 @@ class Searcher {
   }
 
   #score(limit: number): void {
-    const source = this.#source, runs = this.#candidates.runs;
-    if (runs.length === 0) return;
-    if (this.#plan) return this.#plan.add(source, runs, limit);
-    const best = this.#costs.cheapest(source, runs, limit, this.#radius);
+    const source = this.#source, intervals = this.#candidates.intervals;
+    if (intervals.length === 0) return;
+    if (this.#plan) return this.#plan.add(source, intervals, limit);
+    const best = this.#costs.cheapest(source, intervals, limit, this.#radius);
     if (best < 0) return;
     packProposal(this.#proposals, source.saving - this.#costs.cost, best, source.members.view());
   }

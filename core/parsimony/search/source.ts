@@ -1,4 +1,4 @@
-import { IntList } from "../../runtime/int_list.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
 
 /** What is known about a pruned subtree, or group of siblings. One object serves for them all. */
 export class Source {

@@ -1,6 +1,6 @@
 import { ANY_BASE } from "../../formats/bases.ts";
-import { IntList } from "../../runtime/int_list.ts";
-import { ownSet, parentSet, siteOf } from "../changes.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
+import { ownSet, parentSet, siteOf } from "../tree/changes.ts";
 import type { Source } from "./source.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 

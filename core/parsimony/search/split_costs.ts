@@ -1,6 +1,6 @@
-import { IntList } from "../../runtime/int_list.ts";
-import { parentSet, siteOf } from "../changes.ts";
-import { RUN } from "./candidates.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
+import { parentSet, siteOf } from "../tree/changes.ts";
+import { INTERVAL } from "./candidates.ts";
 import type { Source } from "./source.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
@@ -40,13 +40,13 @@ export class SplitCosts {
   }
 
   /**
-   * The first of the cheapest points in `runs` that cost less than `limit`, or -1. Or, given
+   * The first of the cheapest points in `intervals` that cost less than `limit`, or -1. Or, given
    * `each`, it visits all such edges, each with its end nearer the anchor and the uncorrected cost
    * there.
    */
   cheapest(
     source: Source,
-    runs: IntList,
+    intervals: IntList,
     limit: number,
     radius: number,
     each?: (cost: number, nearNode: number, nearCost: number) => void,
@@ -55,9 +55,9 @@ export class SplitCosts {
     const wanted = this.#wanted, anchor = source.anchor;
     this.#begin(source);
     let best = -1;
-    for (let run = 0; run < runs.length && limit > 0; run += RUN) {
-      const stop = runs.data[run + 1], correction = runs.data[run + 2];
-      for (let node = runs.data[run]; node < stop && limit > 0;) {
+    for (let interval = 0; interval < intervals.length && limit > 0; interval += INTERVAL) {
+      const stop = intervals.data[interval + 1], correction = intervals.data[interval + 2];
+      for (let node = intervals.data[interval]; node < stop && limit > 0;) {
         const above = node <= anchor && anchor < end[node];
         const nearEnd = this.#costAt(above ? node : parent[node]), distance = this.#distance + 1;
         if (distance > radius) {

@@ -1,8 +1,8 @@
-import { IntList } from "../../runtime/int_list.ts";
-import { SharedArena } from "../../runtime/shared_arena.ts";
-import { inRanges, makeChange, ownSet, parentSet, siteOf } from "../changes.ts";
-import type { StateTree } from "../state_tree.ts";
-import { Tally } from "../tally.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
+import { SharedArena } from "../../runtime/threads/shared_arena.ts";
+import { inRanges, makeChange, ownSet, parentSet, siteOf } from "../tree/changes.ts";
+import { VoteTally } from "../tree/hartigan.ts";
+import type { StateTree } from "../tree/state_tree.ts";
 import { CLEAR_LEAD, optimalBeside, packMargins } from "./margins.ts";
 
 /**
@@ -53,7 +53,7 @@ export function indexTree(tree: StateTree, arena: SharedArena = new SharedArena(
 class Indexer {
   readonly #tree: StateTree;
   readonly #arena: SharedArena;
-  readonly #tally: Tally;
+  readonly #tally: VoteTally;
   readonly #entryFrom: Int32Array;
   readonly #entryTo: Int32Array;
   #entries: Int32Array;
@@ -66,7 +66,7 @@ class Indexer {
   constructor(tree: StateTree, arena: SharedArena) {
     this.#tree = tree;
     this.#arena = arena;
-    this.#tally = new Tally(tree.reference.length);
+    this.#tally = new VoteTally(tree.reference.length);
     this.#entryFrom = arena.ints("entryFrom", tree.parent.length);
     this.#entryTo = arena.ints("entryTo", tree.parent.length);
     this.#entries = arena.ints("entries", tree.changes.length * 2);

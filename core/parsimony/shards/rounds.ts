@@ -1,21 +1,21 @@
 /** A round's search from all sources, divided among processes through files. */
-import { readColumnFile, writeColumnFile } from "../../formats/column_file.ts";
+import { readColumnFile, writeColumnFile } from "../../formats/shards/column_file.ts";
 import {
+  completeShardSet,
   digestOf,
-  rangeOf,
   type Shard,
   type ShardLabel,
+  shardRange,
   staleError,
-  wholeSet,
-} from "../../formats/shards.ts";
-import type { DataSource } from "../../runtime/input.ts";
-import { IntList } from "../../runtime/int_list.ts";
-import { SharedArena } from "../../runtime/shared_arena.ts";
-import type { Found, Scorer } from "../scorer.ts";
-import { packProposal, unpackProposals } from "../search/proposals.ts";
+} from "../../formats/shards/shard.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
+import type { DataSource } from "../../runtime/io/input.ts";
+import { SharedArena } from "../../runtime/threads/shared_arena.ts";
+import type { Found, Scorer } from "../backend/backend.ts";
 import type { Query } from "../search/jobs.ts";
+import { packProposal, unpackProposals } from "../search/proposals.ts";
 import { indexForSearch, type SearchIndex } from "../search/range_index.ts";
-import { type StateTree, subtreeEnds } from "../state_tree.ts";
+import { type StateTree, subtreeEnds } from "../tree/state_tree.ts";
 
 const ROUND = "coppice-round", MOVES = "coppice-moves";
 
@@ -33,7 +33,7 @@ export interface MoveFile extends ShardLabel {
 }
 
 /** Ends a run at the first round whose moves were not given. */
-export class RoundWanted extends Error {
+export class RoundNeeded extends Error {
   constructor(readonly file: Uint8Array[], readonly roundsDone: number) {
     super("a round has no moves yet");
   }
@@ -62,7 +62,7 @@ export async function searchShard(
   onProgress: (done: number) => void,
 ): Promise<{ file: Iterable<Uint8Array>; moves: number }> {
   const arena = new SharedArena(), nodes = tree.parent.length, packed = new IntList();
-  const chosen = arena.bytes("chosen", nodes).fill(1, ...rangeOf(shard, nodes));
+  const chosen = arena.bytes("chosen", nodes).fill(1, ...shardRange(shard, nodes));
   let moves = 0;
   for await (
     const { proposals, done } of scorer.search(indexForSearch(tree, arena), {
@@ -117,7 +117,7 @@ export class ReplayScorer implements Scorer {
   close(): void {}
   siteScores: Scorer["siteScores"] = (trees) => this.inner.siteScores(trees);
   treeLengths: Scorer["treeLengths"] = (columns, trees) => this.inner.treeLengths(columns, trees);
-  leastCosts: Scorer["leastCosts"] = (table) => this.inner.leastCosts(table);
+  minCosts: Scorer["minCosts"] = (table) => this.inner.minCosts(table);
   solve: Scorer["solve"] = (job) => this.inner.solve(job);
 
   async *search(
@@ -144,14 +144,17 @@ export class ReplayScorer implements Scorer {
       files = this.#unused.get(digest) ?? this.#used.get(digest);
     if (!files) {
       this.checkAllUsed();
-      throw new RoundWanted(
+      throw new RoundNeeded(
         Array.from(writeColumnFile(ROUND, { radius }, columns), (chunk) => chunk.slice()),
         this.#used.size,
       );
     }
     this.#unused.delete(digest);
     this.#used.set(digest, files);
-    yield { proposals: wholeSet(files).flatMap(({ packed }) => unpackProposals(packed)), done: 1 };
+    yield {
+      proposals: completeShardSet(files).flatMap(({ packed }) => unpackProposals(packed)),
+      done: 1,
+    };
   }
 
   /**

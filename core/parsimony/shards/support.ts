@@ -1,10 +1,16 @@
 /** Bootstrap replicates, divided among processes through files. */
-import { readColumnFile, writeColumnFile } from "../../formats/column_file.ts";
-import { digestOf, rangeOf, type Shard, type ShardLabel, wholeSet } from "../../formats/shards.ts";
-import type { DataSource } from "../../runtime/input.ts";
+import { readColumnFile, writeColumnFile } from "../../formats/shards/column_file.ts";
+import {
+  completeShardSet,
+  digestOf,
+  type Shard,
+  type ShardLabel,
+  shardRange,
+} from "../../formats/shards/shard.ts";
+import type { DataSource } from "../../runtime/io/input.ts";
 import { type ReplicateOptions, runReplicates } from "../batch.ts";
-import { SupportCounter } from "../bootstrap.ts";
-import { dataOf, makeTree, type Tree } from "../tree.ts";
+import { SupportCounter } from "../bootstrap/resample.ts";
+import { dataOf, makeTree, type Tree } from "../tree/tree.ts";
 
 const SUPPORT = "coppice-support";
 
@@ -22,9 +28,9 @@ export async function bootstrapShard(
   shard: Shard,
   options: ReplicateOptions,
 ): Promise<{ file: Iterable<Uint8Array>; replicates: number }> {
-  const counter = await runReplicates(tree, ...rangeOf(shard, total), options),
+  const counter = await runReplicates(tree, ...shardRange(shard, total), options),
     { replicates } = counter,
-    name = nameOf(tree);
+    name = treeDigest(tree);
   const fields: Fields = {
     job: digestOf(name, `${total} ${options.seed}`),
     index: shard.index,
@@ -40,7 +46,7 @@ export async function joinSupport(
   tree: Tree,
   sources: readonly DataSource[],
 ): Promise<{ tree: Tree; replicates: number }> {
-  const files = [], counter = new SupportCounter(tree), name = nameOf(tree);
+  const files = [], counter = new SupportCounter(tree), name = treeDigest(tree);
   for (const source of sources) {
     const { fields, columns: [counts], name } = await readColumnFile<Fields>(source, SUPPORT);
     files.push({ ...fields, name, counts });
@@ -48,14 +54,16 @@ export async function joinSupport(
   const job = files.every((file) => file.tree === name)
     ? undefined
     : files.find((file) => file.tree === name)?.job ?? "";
-  for (const { counts, replicates } of wholeSet(files, job)) counter.addCounts(counts, replicates);
+  for (const { counts, replicates } of completeShardSet(files, job)) {
+    counter.addCounts(counts, replicates);
+  }
   return {
     tree: makeTree({ ...dataOf(tree), support: counter.percentages() }),
     replicates: counter.replicates,
   };
 }
 
-function nameOf(tree: Tree): string {
+function treeDigest(tree: Tree): string {
   const { parent, reference, changeStart, changes, missingStart, missing } = dataOf(tree).states;
   return digestOf(
     tree.names.join("\n"),

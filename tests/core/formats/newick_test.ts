@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { parseNewick } from "../../../core/formats/newick/read.ts";
 import { formatNewick, quoteName } from "../../../core/formats/newick/write.ts";
-import { check } from "../../support/trees.ts";
+import { check } from "../../support/properties.ts";
 
 Deno.test("comments, lengths, inner labels, quotes and wrapped lines are understood", () => {
   const text =

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
 import { readNewick } from "../../../core/formats/newick/read.ts";
-import { withInput } from "../../../core/runtime/input.ts";
+import { withInput } from "../../../core/runtime/io/input.ts";
 import { scratch } from "../../support/environment.ts";
 import { bytes } from "../../support/properties.ts";
 import { BINARY_READERS, TEXT_READERS } from "../../support/readers.ts";

@@ -1,18 +1,10 @@
 import assert from "node:assert/strict";
-import { simulateOutbreak } from "../../../core/parsimony/simulate.ts";
+import { simulateOutbreak } from "../../../core/parsimony/tree/simulate_outbreak.ts";
 import { optimize, profitableMoves, readTree, score, UsageError } from "../../../mod.ts";
 import { decodeMat, genotypesOf, nodesOf } from "../../reference/mat.ts";
 import * as model from "../../reference/parsimony.ts";
-import {
-  check,
-  encode,
-  ladder,
-  load,
-  modelOf,
-  newickText,
-  problems,
-  star,
-} from "../../support/trees.ts";
+import { check } from "../../support/properties.ts";
+import { encode, ladder, load, modelOf, newickText, problems, star } from "../../support/trees.ts";
 
 const SET_OF = { A: 1, C: 2, G: 4, T: 8 };
 const one = { threads: 1 };

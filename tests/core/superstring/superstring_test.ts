@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { randomBases } from "../../../bench/generate_gvcf.ts";
-import { KmerSet } from "../../../core/superstring/kmer_set.ts";
-import { spell } from "../../../core/superstring/kmers.ts";
-import { settle } from "../../../core/superstring/options.ts";
-import { coverWithFewest } from "../../../core/superstring/set_cover.ts";
-import { SortedTree } from "../../../core/superstring/sorted_tree.ts";
+import { KmerSet } from "../../../core/superstring/count/kmer_set.ts";
+import { spell } from "../../../core/superstring/count/kmers.ts";
+import { AhoCorasickTree } from "../../../core/superstring/graph/aho_corasick.ts";
+import { coverWithFewest } from "../../../core/superstring/mask/set_cover.ts";
+import { resolveOptions } from "../../../core/superstring/options.ts";
 import {
   computeSuperstring,
   optimizeMask,
@@ -116,13 +116,13 @@ Deno.test("on tiny sets, the penalty lies just above the optimum, and the bound 
 Deno.test("at every cut, the tree has the automaton's nodes, intervals and failure paths", () =>
   checkSeeds(40, async (random) => {
     const k = pick(random, [1, 3, 5, 8, 17, 33]), sequences = awkward(random, k, 3);
-    using set = new KmerSet(settle({ k, bothStrands: false, threads: 1 }));
+    using set = new KmerSet(resolveOptions({ k, bothStrands: false, threads: 1 }));
     const kmers = await set.take(sequences.map(bytes)),
       leaves = [...model.kmerSet(sequences, k, false)].sort();
     assert.deepEqual(range(kmers.count).map((i) => spell(kmers, i)), leaves);
-    using others = new KmerSet(settle({ k, bothStrands: false, threads: 1 }));
+    using others = new KmerSet(resolveOptions({ k, bothStrands: false, threads: 1 }));
     const queries = await others.take([...sequences, randomBases(k + 20, 1)].map(bytes));
-    const trees = [0, 1, 3, 5].map((cut) => new SortedTree(kmers, Math.min(cut, k)));
+    const trees = [0, 1, 3, 5].map((cut) => new AhoCorasickTree(kmers, Math.min(cut, k)));
     for (const i of range(25).map(() => random.below(queries.count))) {
       for (const depth of range(k + 1)) {
         const prefix = spell(queries, i).slice(0, depth),

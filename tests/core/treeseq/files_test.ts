@@ -3,7 +3,7 @@ import { gzipSync } from "node:zlib";
 import { unzipSync, zipSync } from "fflate";
 import { allTables } from "../../../core/formats/tables/tables.ts";
 import { formatTextTable } from "../../../core/formats/tables/text.ts";
-import { exportVcf } from "../../../core/treeseq/export_vcf.ts";
+import { exportVcf } from "../../../core/treeseq/export/vcf.ts";
 import { readTables, simplify, Tables, writeTables } from "../../../mod.ts";
 import { genotypes, rowsOf } from "../../reference/treeseq.ts";
 import { ROOT } from "../../support/environment.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { wrightFisher } from "../../../bench/wright_fisher.ts";
 import { allTables } from "../../../core/formats/tables/tables.ts";
-import { rowNumbers, sortRows } from "../../../core/runtime/sort.ts";
-import { validate } from "../../../core/treeseq/validate.ts";
+import { rowNumbers, sortRows } from "../../../core/runtime/collections/sort.ts";
+import { validate } from "../../../core/treeseq/sort/validate.ts";
 import { simplify, Tables } from "../../../mod.ts";
 import * as model from "../../reference/treeseq.ts";
 import { checkSeeds, pick, range } from "../../support/properties.ts";

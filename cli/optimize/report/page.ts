@@ -1,0 +1,49 @@
+// deno-fmt-ignore-file
+import { countBits } from "../../../core/parsimony/dense/columns.ts";
+import { ownSet, parentSet, siteOf } from "../../../core/parsimony/tree/changes.ts";
+import type { StateTree } from "../../../core/parsimony/tree/state_tree.ts";
+import { dataOf } from "../../../core/parsimony/tree/tree.ts";
+import type { AppliedMove, OptimizedBatch } from "../../../optimize.ts";
+import { figure, page } from "../../shared/report/frame.ts";
+import { html } from "../../shared/report/markup.ts";
+import { formatCount } from "../../shared/reporter.ts";
+import { moveTable, scoreChart, siteTable } from "./charts.ts";
+import { treeDrawing } from "./tree_drawing.ts";
+
+export interface ReportData {
+  readonly batch: OptimizedBatch;
+  readonly perSite: Uint32Array;
+  readonly seconds: number;
+  /** Pairs of seconds and score, with the score falling. */
+  readonly history: readonly [number, number][];
+  readonly moves: readonly AppliedMove[];
+}
+
+export function renderReport({ batch, perSite, seconds, history, moves }: ReportData): string {
+  const { best: { tree, startScore, score }, scores, replicates } = batch, assignment = dataOf(tree).assignment!;
+  return page("optimize", `score ${formatCount(score)}`, html`<dl>
+${figure("Parsimony score", `${formatCount(startScore)} → ${formatCount(score)}`)}
+${figure("Samples", formatCount(tree.sampleCount))}
+${figure("Sites", formatCount(tree.positions.length))}
+${scores.length > 1 && figure("Searches", formatCount(scores.length))}
+${replicates > 0 && figure("Bootstrap replicates", formatCount(replicates))}
+${figure("Time", `${seconds.toFixed(1)} s`)}
+</dl>
+<div class="pair">
+<section><h2>Score over time</h2><p>The lowest score so far.</p>${scoreChart(history, seconds)}</section>
+<section><h2>Moves</h2><p>Of hill climbing, and of drift, which gains 0. Annealing is not counted.</p>${moveTable(moves)}</section>
+</div>
+<h2>Most homoplasic sites</h2>
+<p>Repeats are the mutations beyond one for each new base. Many of them suggest selection or a sequencing artefact.</p>
+${siteTable(tree.positions, perSite, newBases(assignment))}
+<h2>Tree</h2>
+<p>A wedge is a folded clade, and reaches as far as its farthest sample.${replicates > 0 && " Numbers on edges are bootstrap percentages."}</p>
+<div class="scroll">${treeDrawing(tree, assignment)}</div>`);
+}
+
+/** Per site, the bases that occur in the tree, less one. */
+function newBases({ reference, changes }: StateTree): Uint8Array {
+  const seen = reference.slice();
+  for (const change of changes) seen[siteOf(change)] |= ownSet(change) | parentSet(change);
+  return seen.map((bases) => countBits(bases) - 1);
+}

@@ -1,0 +1,131 @@
+import { formatBytes } from "../../core/runtime/errors.ts";
+import { encodeText, writeOutputs } from "../../core/runtime/io/output.ts";
+import { fileSize } from "../../core/runtime/io/seekable.ts";
+import type { CommonFlags } from "./options.ts";
+
+export { formatBytes };
+
+const BAR_WIDTH = 20;
+/** The least time between two redraws on a terminal, and between two plain lines elsewhere. */
+const REDRAW_MS = 100, LINE_MS = 5000;
+const ERASE_LINE = "\r\x1b[K";
+const RED = 31, YELLOW = 33;
+
+const isTerminal = Deno.stderr.isTerminal();
+let barIsShown = false;
+
+/** A command's progress, warnings and summary. All go to standard error, except JSON. */
+export class Reporter {
+  #shownAt = performance.now();
+  #stage: unknown;
+
+  constructor(private readonly flags: Pick<CommonFlags, "json" | "quiet">) {}
+
+  /**
+   * Shows `text`, with a bar if `done` (0 to 1) is known. Off a terminal it prints a line now and
+   * then, and when `stage` changes.
+   */
+  progress(text: string, done?: number, stage?: unknown): void {
+    const now = performance.now(), due = now - this.#shownAt >= (isTerminal ? REDRAW_MS : LINE_MS);
+    if (this.flags.quiet || (!due && stage === this.#stage)) return;
+    this.#shownAt = now;
+    this.#stage = stage;
+    const percent = done === undefined ? "" : `${Math.floor(done * 100)}%`;
+    if (!isTerminal) return print(`${text}${percent && `, ${percent} done`}`);
+    const filled = Math.round((done ?? 0) * BAR_WIDTH);
+    const bar = percent && `  ${"█".repeat(filled)}${"░".repeat(BAR_WIDTH - filled)} ${percent}`;
+    write(ERASE_LINE + `${text}${bar}`.slice(0, terminalWidth() - 1));
+    barIsShown = true;
+  }
+
+  /** A listener for the bytes read of `paths`. It shows a bar if their sizes are known. */
+  readingProgress(text: string, paths: readonly string[]): (progress: { bytes: number }) => void {
+    const total = paths.reduce((sum, path) => sum + (fileSize(path) ?? NaN), 0);
+    return ({ bytes }) =>
+      this.progress(
+        `${text}, ${formatBytes(bytes)}`,
+        total > 0 ? Math.min(1, bytes / total) : undefined,
+      );
+  }
+
+  note(text: string): void {
+    if (!this.flags.quiet) print(text);
+  }
+
+  warn(text: string): void {
+    print(`${paint("warning:", YELLOW)} ${text}`);
+  }
+
+  /** Prints `fields` under `--json`, and `rows` of a label and a value otherwise. */
+  async summary(fields: object, rows: readonly (readonly [string, string])[]): Promise<void> {
+    eraseBar();
+    if (this.flags.json) {
+      await writeOutputs([{ path: "-", chunks: encodeText([JSON.stringify(fields), "\n"]) }]);
+      return;
+    }
+    const width = Math.max(...rows.map(([label]) => label.length));
+    for (const [label, value] of rows) this.note(`${label.padEnd(width)}  ${value}`);
+  }
+}
+
+export function printError(message: string): void {
+  print(`${paint("error:", RED)} ${message}`);
+}
+
+/** A whole number with its thousands set off. `Intl` would add to the start-up time. */
+export function formatCount(count: number): string {
+  return String(count).replace(/(?<!\..*)\B(?=(\d{3})+(?!\d))/g, ",");
+}
+
+export function formatSeconds(seconds: number): string {
+  return `${seconds.toFixed(2)} s`;
+}
+
+/** The lines of a table: the first column to the left, and the others to the right. */
+export function alignColumns(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, i) =>
+    rows.reduce((most, row) => Math.max(most, row[i].length), 0)
+  );
+  return rows.map((row) =>
+    `${
+      row.map((cell, i) => i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i])).join("  ")
+        .trimEnd()
+    }\n`
+  );
+}
+
+/** The seconds since the process began, to the millisecond. */
+export function elapsedSeconds(): number {
+  return Math.round(performance.now()) / 1000;
+}
+
+function paint(text: string, colour: number): string {
+  return isTerminal && !Deno.noColor ? `\x1b[${colour}m${text}\x1b[0m` : text;
+}
+
+function print(line: string): void {
+  eraseBar();
+  write(`${line}\n`);
+}
+
+function eraseBar(): void {
+  if (barIsShown) write(ERASE_LINE);
+  barIsShown = false;
+}
+
+function write(text: string): void {
+  const bytes = new TextEncoder().encode(text);
+  try {
+    for (let at = 0; at < bytes.length;) at += Deno.stderr.writeSync(bytes.subarray(at));
+  } catch {
+    // Nobody reads the log any more, which is no reason to lose the results.
+  }
+}
+
+function terminalWidth(): number {
+  try {
+    return Deno.consoleSize().columns || 80;
+  } catch {
+    return 80;
+  }
+}

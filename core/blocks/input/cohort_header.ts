@@ -1,0 +1,124 @@
+import { attribute, contigLength, definitionLine, definitions } from "../../formats/vcf/header.ts";
+import type { HeaderLine, VcfReader } from "../../formats/vcf/reader.ts";
+import { lineError, quote } from "../../runtime/errors.ts";
+import { localFields, PER_ALLELE } from "../sparse_vcf/sparse_fields.ts";
+import { type ContigLine, type ContigList, mergeContigOrders } from "./contig_order.ts";
+
+/** A FORMAT field as a single sample's record has it. */
+export interface Field {
+  number: string;
+  type: string;
+  readonly description: string;
+}
+
+/** What the headers of all inputs say together. It keeps what they share only once. */
+export class CohortHeader {
+  readonly samples: string[] = [];
+  /** The first file's `##` lines. */
+  first: readonly HeaderLine[] = [];
+  /**
+   * The first definition of each contig, filter, symbolic allele and INFO field, by kind and ID.
+   */
+  readonly defined: Record<string, Map<string, string>> = {
+    contig: new Map(),
+    FILTER: new Map(),
+    ALT: new Map(),
+    INFO: new Map(),
+  };
+  readonly fields = new Map<string, Field>();
+  /** Whether any input has LEN or several samples. */
+  hasSparseInput = false;
+  readonly #fileOfSample = new Map<string, string>();
+  readonly #contigLists = new Map<string, ContigList>();
+
+  /** Returns whether the header lists contigs. */
+  add({ record: { file }, samples, headerLine, meta }: VcfReader): boolean {
+    if (samples.length === 0) {
+      throw lineError(file, headerLine, "there is no sample. A gVCF is needed here.");
+    }
+    if (this.samples.length === 0) this.first = meta;
+    for (const sample of samples) {
+      const other = this.#fileOfSample.get(sample);
+      if (other !== undefined) {
+        throw lineError(
+          file,
+          headerLine,
+          `the sample ${quote(sample)} is also in ${other}. Rename one, or give each file once.`,
+        );
+      }
+      this.#fileOfSample.set(sample, file);
+      this.samples.push(sample);
+    }
+    const contigLines = meta.filter(({ text }) => text.startsWith("##contig=<"));
+    const key = contigLines.map(({ text }) => text).join();
+    for (const [kind, known] of Object.entries(this.defined)) {
+      if (kind === "contig" && this.#contigLists.has(key)) continue;
+      for (const { id, text } of definitions(meta, kind)) if (!known.has(id)) known.set(id, text);
+    }
+    if (!this.#contigLists.has(key)) {
+      const contigs = definitions(contigLines, "contig").map(({ id, text, line }) => ({
+        id,
+        line,
+        length: contigLength(text),
+      }));
+      this.#contigLists.set(key, { file, contigs });
+    }
+    this.#addFields(meta, samples.length > 1);
+    return contigLines.length > 0;
+  }
+
+  /** Takes the contigs of a file whose header lists none. */
+  addContigs(file: string, contigs: readonly ContigLine[]): void {
+    const key = contigs.map(({ id }) => id).join("\t");
+    if (!this.#contigLists.has(key)) this.#contigLists.set(key, { file, contigs });
+  }
+
+  contigOrder(): string[] {
+    return mergeContigOrders([...this.#contigLists.values()]);
+  }
+
+  lengthOf(contig: string): number | undefined {
+    return contigLength(this.defined.contig.get(contig) ?? "");
+  }
+
+  longestContig(): number {
+    return this.defined.contig.values().reduce(
+      (most, text) => Math.max(most, contigLength(text) ?? 0),
+      0,
+    );
+  }
+
+  /** The FORMAT lines of a single-sample file. */
+  plainFieldLines(): string[] {
+    return Array.from(
+      this.fields,
+      ([id, { number, type, description }]) =>
+        definitionLine("FORMAT", id, number, type, description),
+    );
+  }
+
+  #addFields(meta: readonly HeaderLine[], hasSeveral: boolean): void {
+    const all = definitions(meta, "FORMAT"),
+      isSparse = hasSeveral || all.some(({ id }) => id === "LEN");
+    const local = isSparse ? localFields(meta) : undefined;
+    this.hasSparseInput ||= isSparse;
+    for (const { id, text } of all) {
+      const [key, number] = local?.get(id) ??
+        [id, PER_ALLELE.get(id) ?? attribute(text, "Number") ?? "."];
+      const type = attribute(text, "Type") ?? "String", known = this.fields.get(key);
+      const description = (attribute(text, "Description") ?? "").replace(/^Local \(.\): /, "");
+      if (!known) this.fields.set(key, { number, type, description });
+      else {
+        // Callers differ: Strelka's GQ is a float, and GATK's an integer.
+        if (known.number !== number) {
+          known.number = [known.number, number].find((n) => /^[ARG]$/.test(n)) ?? ".";
+        }
+        if (known.type !== type) {
+          known.type = [known.type, type].every((t) => /^(Integer|Float)$/.test(t))
+            ? "Float"
+            : "String";
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,50 @@
+import { quote } from "../../runtime/errors.ts";
+import { excerpt, isBlank } from "../../runtime/io/lines.ts";
+import { SET_OF_BYTE } from "../bases.ts";
+
+/** A named sequence, as one set of bases per position. */
+export interface Sequence {
+  readonly name: string;
+  readonly sets: Uint8Array;
+  /** The line on which it starts. */
+  readonly line: number;
+}
+
+/** Gathers a sequence from lines of letters. */
+export class SequenceBuilder {
+  length = 0;
+  #sets = new Uint8Array(1024);
+
+  /**
+   * Adds a line's letters, skipping blanks, and returns what is wrong with it, if anything. Given
+   * `ditto`, a "." repeats that sequence's base.
+   */
+  add(bytes: Uint8Array, from: number, to: number, ditto?: SequenceBuilder): string | undefined {
+    if (this.length + to - from > this.#sets.length) {
+      const grown = new Uint8Array((this.length + to - from) * 2);
+      grown.set(this.#sets);
+      this.#sets = grown;
+    }
+    const sets = this.#sets;
+    let length = this.length;
+    for (let i = from; i < to; i++) {
+      const set = SET_OF_BYTE[bytes[i]];
+      if (set !== 0) sets[length++] = set;
+      else if (bytes[i] === 46 && ditto && length < ditto.length) {
+        sets[length] = ditto.#sets[length++];
+      } else if (!isBlank(bytes[i])) {
+        const letter = quote([...excerpt(bytes, i, to)][0]);
+        return `${letter} is not a base, an IUPAC code or a gap. Is this DNA?`;
+      }
+    }
+    this.length = length;
+    return undefined;
+  }
+
+  /** The sequence so far, after which the builder is empty. */
+  take(): Uint8Array {
+    const sets = this.#sets.slice(0, this.length);
+    this.length = 0;
+    return sets;
+  }
+}

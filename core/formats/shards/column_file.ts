@@ -1,0 +1,51 @@
+/**
+ * Our own binary files: a line of JSON, and then columns of little-endian 32-bit integers. The JSON
+ * has `format`, `version`, each column's length, their `digest`, and the format's own fields.
+ */
+import { InputError } from "../../runtime/errors.ts";
+import { type DataSource, parseJson, readAll, withInput } from "../../runtime/io/input.ts";
+import { checkFormat, digestOf } from "./shard.ts";
+
+export interface ColumnFile<Fields> {
+  readonly name: string;
+  readonly fields: Fields;
+  readonly columns: Int32Array[];
+}
+
+const LF = 10, MAX_SIZE = 2 ** 34;
+
+export function* writeColumnFile(
+  format: string,
+  fields: object,
+  columns: readonly Int32Array[],
+): Generator<Uint8Array> {
+  const lengths = columns.map(({ length }) => length),
+    digest = digestOf(JSON.stringify(fields), ...columns);
+  yield new TextEncoder().encode(
+    `${JSON.stringify({ format, version: 1, fields, lengths, digest })}\n`,
+  );
+  for (const { buffer, byteOffset, byteLength } of columns) {
+    yield new Uint8Array(buffer, byteOffset, byteLength);
+  }
+}
+
+export function readColumnFile<Fields>(
+  source: DataSource,
+  format: string,
+): Promise<ColumnFile<Fields>> {
+  return withInput(source, "the file", async (input) => {
+    const bytes = await readAll(input, MAX_SIZE), { name } = input;
+    let at = bytes.indexOf(LF) + 1;
+    const header = parseJson(bytes.subarray(0, at));
+    checkFormat(header, format, name);
+    const { fields, lengths, digest } = header!, columns: Int32Array[] = [];
+    for (const length of Array.isArray(lengths) ? lengths : []) {
+      if (!(Number.isInteger(length) && length >= 0 && at + 4 * length <= bytes.length)) break;
+      columns.push(new Int32Array(bytes.slice(at, at += 4 * length).buffer));
+    }
+    if (at === bytes.length && digest === digestOf(JSON.stringify(fields ?? null), ...columns)) {
+      return { name, fields: fields as Fields, columns };
+    }
+    throw new InputError(`${name}: the file is truncated or damaged. Make it again.`);
+  });
+}

@@ -1,0 +1,87 @@
+/**
+ * What the shards of all tools share: their identity, and the check that a set of them is whole.
+ */
+import { createHash } from "node:crypto";
+import { InputError, quote } from "../../runtime/errors.ts";
+
+/** Part `index`, from 1, of `count`. */
+export interface Shard {
+  readonly index: number;
+  readonly count: number;
+}
+
+/** A shard's result, and the digest of the job that it is a part of. */
+export interface ShardLabel extends Shard {
+  readonly job: string;
+  /** Its path, for messages. */
+  readonly name: string;
+}
+
+export function digestOf(...parts: (string | ArrayBufferView)[]): string {
+  const hash = createHash("sha256");
+  for (const part of parts) {
+    const bytes = typeof part === "string"
+      ? new TextEncoder().encode(part)
+      : new Uint8Array(part.buffer, part.byteOffset, part.byteLength);
+    hash.update(`${bytes.length}:`).update(bytes);
+  }
+  return hash.digest("hex");
+}
+
+/** The items `[from, to)` of `total` that a shard has. */
+export function shardRange({ index, count }: Shard, total: number): [from: number, to: number] {
+  return [Math.floor(total * (index - 1) / count), Math.floor(total * index / count)];
+}
+
+export function isShard({ index, count }: Shard): boolean {
+  return Number.isSafeInteger(index) && Number.isSafeInteger(count) && index >= 1 && index <= count;
+}
+
+/** The shards of one job in order. Without a `job`, it is the one that most of them belong to. */
+export function completeShardSet<Label extends ShardLabel>(
+  labels: readonly Label[],
+  job?: string,
+): Label[] {
+  const sets = [
+    ...Map.groupBy(
+      labels.filter((label) => label.job === (job ?? label.job)),
+      ({ job, count }) => `${job} ${count}`,
+    ).values(),
+  ];
+  const set = sets.reduce((a, b) => b.length > a.length ? b : a, []),
+    stale = labels.find((label) => !set.includes(label));
+  if (stale) throw staleError(stale);
+  set.sort((a, b) => a.index - b.index);
+  const { count, name } = set[0];
+  for (let i = 0; i < count || i < set.length; i++) {
+    if (set[i]?.index === i + 1) continue;
+    throw new InputError(
+      set[i]?.index === i
+        ? `shard ${i}/${count} is given twice, as ${set[i - 1].name} and ${set[i].name}.`
+        : `shard ${i + 1}/${count} is missing, of the set that has ${name}.`,
+    );
+  }
+  return set;
+}
+
+export function staleError({ name, index, count }: ShardLabel): InputError {
+  return new InputError(
+    `${name} (shard ${index}/${count}) is stale: it was made from other inputs or options. Make it again.`,
+  );
+}
+
+/** Checks the marks of a file of our own. */
+export function checkFormat(
+  header: { format?: unknown; version?: unknown } | undefined,
+  format: string,
+  name: string,
+): void {
+  if (header?.format !== format) {
+    throw new InputError(`${name}: this is not a file of the format ${quote(format)}.`);
+  }
+  if (header.version !== 1) {
+    throw new InputError(
+      `${name}: the file is of version ${header.version}, and this coppice reads 1.`,
+    );
+  }
+}

@@ -1,0 +1,47 @@
+import type { Columns } from "../dense/columns.ts";
+import type { PairTable } from "../dense/pair_table.ts";
+import type { TaxonTree } from "../dense/ports.ts";
+import type { Solved, SolveJob } from "../dense/solver.ts";
+import type { Query } from "../search/jobs.ts";
+import type { Proposal } from "../search/proposals.ts";
+import type { SearchIndex } from "../search/range_index.ts";
+import type { StateTree } from "../tree/state_tree.ts";
+
+/** Where scoring runs. Get one from `openBackend`, share it between calls, and close it. */
+export interface Backend {
+  /** What does the scoring now. It turns to `"cpu"` when `"auto"` loses its device. */
+  readonly name: "cpu" | "gpu";
+  /** Why that one, in words for a user. */
+  readonly reason: string;
+  /** Stops the workers and frees the device. */
+  close(): void;
+}
+
+/** The next answers to a query. */
+export interface Found {
+  readonly proposals: Proposal[];
+  /** The share of the query that is answered, from 0 to 1. */
+  readonly done: number;
+}
+
+/** What the optimiser asks of a backend. All backends give the same answers, in the same order. */
+export interface Scorer extends Backend {
+  /** For each tree, the parsimony score of each site. Only the leaves' sets count. */
+  siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]>;
+  /**
+   * The answers to a query, in the order of their sources. An abort ends them early. `tree` is the
+   * one that was indexed.
+   */
+  search(
+    index: SearchIndex,
+    query: Query,
+    signal?: AbortSignal,
+    tree?: StateTree,
+  ): AsyncIterable<Found>;
+  /** The scores of many trees over the same columns. */
+  treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array>;
+  /** Per source of a table, its least cost. Calls that overlap in time are done as one batch. */
+  minCosts(table: PairTable): Promise<Int32Array>;
+  /** Each move in such a job depends on the last, so every backend does it on a CPU thread. */
+  solve(job: SolveJob): Promise<Solved>;
+}

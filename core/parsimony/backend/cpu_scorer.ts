@@ -1,0 +1,92 @@
+import { UsageError } from "../../runtime/errors.ts";
+import { coalesce } from "../../runtime/threads/coalesce.ts";
+import { threadCount, WorkerPool } from "../../runtime/threads/worker_pool.ts";
+import type { Columns } from "../dense/columns.ts";
+import type { DenseJob } from "../dense/jobs.ts";
+import type { PairTable } from "../dense/pair_table.ts";
+import type { TaxonTree } from "../dense/ports.ts";
+import type { Solved, SolveJob } from "../dense/solver.ts";
+import { withMajorSets } from "../edit/tree_editor.ts";
+import { divideQuery, type Query, type SearchJob } from "../search/jobs.ts";
+import type { Plan } from "../search/plan.ts";
+import { unpackProposals } from "../search/proposals.ts";
+import type { SearchIndex } from "../search/range_index.ts";
+import { isCostly, siteOf } from "../tree/changes.ts";
+import type { StateTree } from "../tree/state_tree.ts";
+import type { Found, Scorer } from "./backend.ts";
+import { type Job, parsimonyWorker, type Result } from "./worker_jobs.ts";
+
+const TREES_PER_JOB = 256;
+
+/** Scores on this thread and on workers, over an index in shared memory. */
+export class CpuScorer implements Scorer {
+  readonly name = "cpu";
+  reason: string;
+  readonly #pool: WorkerPool<Job, Result>;
+  /** Jobs of different callers go to the pool together, or each would stay on this thread. */
+  readonly #dense = coalesce((jobs: DenseJob[]) => Array.fromAsync(this.#pool.map(jobs)));
+
+  constructor(threads: number = threadCount(), reason: string = "as asked") {
+    if (!Number.isInteger(threads) || threads < 1) {
+      throw new UsageError(`threads is ${threads}; give a whole number from 1 up`);
+    }
+    this.reason = reason;
+    this.#pool = new WorkerPool(
+      threads,
+      () => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
+      parsimonyWorker(),
+    );
+  }
+
+  siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]> {
+    return Promise.resolve(trees.map(scoreSites));
+  }
+
+  async *search(index: SearchIndex, query: Query, signal?: AbortSignal): AsyncIterable<Found> {
+    for await (const [packed, done] of this.#run(divideQuery(index, query, false), signal)) {
+      yield { proposals: unpackProposals(packed as Int32Array), done };
+    }
+  }
+
+  async treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array> {
+    const lengths = new Int32Array(trees.length), jobs: Promise<void>[] = [];
+    for (let at = 0; at < trees.length; at += TREES_PER_JOB) {
+      const job = this.#dense({ columns, trees: trees.slice(at, at + TREES_PER_JOB) });
+      jobs.push(job.then((part) => lengths.set(part as Int32Array, at)));
+    }
+    await Promise.all(jobs);
+    return lengths;
+  }
+
+  minCosts(table: PairTable): Promise<Int32Array> {
+    return this.#dense({ pairs: table }) as Promise<Int32Array>;
+  }
+
+  solve(job: SolveJob): Promise<Solved> {
+    return this.#dense({ solve: job }) as Promise<Solved>;
+  }
+
+  /** The first half of `search`, for a backend that scores the candidates itself. */
+  plan(index: SearchIndex, query: Query, signal?: AbortSignal): AsyncIterable<[Plan, number]> {
+    return this.#run(divideQuery(index, query, true), signal) as AsyncIterable<[Plan, number]>;
+  }
+
+  /** Each job's result, and the share of the jobs that is done with it. */
+  async *#run(jobs: SearchJob[], signal?: AbortSignal): AsyncIterable<[Result, number]> {
+    let done = 0;
+    for await (const result of this.#pool.map(jobs, signal)) yield [result, ++done / jobs.length];
+  }
+
+  close(): void {
+    this.#pool.close();
+  }
+}
+
+function scoreSites(tree: StateTree): Uint32Array {
+  const { changes, changeStart } = withMajorSets(tree);
+  const scores = new Uint32Array(tree.reference.length);
+  for (let i = 0; i < changes.length; i++) {
+    if (isCostly(changes[i], i < changeStart[1])) scores[siteOf(changes[i])]++;
+  }
+  return scores;
+}

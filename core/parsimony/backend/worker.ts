@@ -1,0 +1,4 @@
+import { serve } from "../../runtime/threads/worker_pool.ts";
+import { parsimonyWorker } from "./worker_jobs.ts";
+
+serve(parsimonyWorker());

@@ -1,0 +1,13 @@
+import type { Work } from "../../runtime/threads/worker_pool.ts";
+import { type DenseJob, type DenseResult, denseWorker } from "../dense/jobs.ts";
+import type { SearchJob } from "../search/jobs.ts";
+import { type SearchResult, searchWorker } from "../search/searcher.ts";
+
+export type Job = SearchJob | DenseJob;
+export type Result = SearchResult | DenseResult;
+
+/** What one thread of the CPU backend does. */
+export function parsimonyWorker(): Work<Job, Result> {
+  const search = searchWorker(), dense = denseWorker();
+  return (job) => "query" in job ? search(job) : dense(job);
+}

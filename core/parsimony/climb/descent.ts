@@ -1,0 +1,95 @@
+import { Drift } from "../deep/drift.ts";
+import { DenseRegion } from "../dense/region.ts";
+import type { Optimized } from "../optimize_options.ts";
+import { UNLIMITED } from "../search/jobs.ts";
+import { findIdenticalLeaves } from "../tree/identical_leaves.ts";
+import { makeTree } from "../tree/tree.ts";
+import type { SearchContext } from "./search_context.ts";
+
+/** The height, the children and the sites at which `prepare` takes its extra steps. */
+const DEEP_TREE_HEIGHT = 5000, HUGE_POLYTOMY_DEGREE = 5000, FEW_SITES = 256;
+/** With fewer mutations per site, the range index prunes so well that columns gain nothing. */
+const DENSE_MUTATIONS_PER_SITE = 4;
+
+/** The default search: rounds of moves that gain, until a stop rule holds. */
+export async function descend(context: SearchContext): Promise<Optimized["stopped"]> {
+  const { climb, settings, signal } = context;
+  if (context.radius === 0) return signal.aborted ? context.abortReason : "converged";
+  if (!signal.aborted && settings.maxRounds > 0) await prepare(context);
+  while (!signal.aborted) {
+    if (context.rounds >= settings.maxRounds) return "maxRounds";
+    const before = climb.score, widens = settings.radius < 0 && context.radius <= 2 * climb.height;
+    const changed = await runRound(context);
+    if (signal.aborted) break;
+    if (!changed && !widens) return "converged";
+    if (before - climb.score < settings.minImprovement * before) return "minImprovement";
+    if (settings.radius < 0) context.radius = Math.min(context.radius * 2, UNLIMITED);
+  }
+  return context.abortReason;
+}
+
+/** The rounds that first take moves of equal score. */
+export async function driftAndDescend(context: SearchContext): Promise<void> {
+  const { climb, settings: { driftRounds, onDrift } } = context;
+  for (let round = 1; round <= driftRounds && !context.signal.aborted; round++) {
+    await new Drift(context).step("all", context.report);
+    await runRound(context);
+    await onDrift?.(makeTree(climb.current()), round);
+  }
+}
+
+/** Searches from every source, then near its own edits until nothing gains. Says if it edited. */
+export async function runRound(context: SearchContext): Promise<boolean> {
+  const { climb, signal, radius } = context;
+  context.rounds++;
+  let changed = false, proposals = await climb.findMoves(undefined, radius, context.report);
+  while (await climb.applyMoves(proposals) || (!signal.aborted && climb.contractEmptyEdges())) {
+    changed = true;
+    context.report(1);
+    if (signal.aborted) break;
+    await context.checkpoint();
+    proposals = await climb.findMoves(climb.nearEdits(), radius, () => context.report(1));
+  }
+  return changed;
+}
+
+/**
+ * Readies the start tree. The work of a move grows with the depth, and with the width of a
+ * polytomy whose vote is close. So if such a tree has few sites, its repeated leaves are gathered
+ * in one step. A deep tree loses the edges that have no mutation, and a huge polytomy is divided
+ * by group moves before its children are tried one by one. Dense data is first climbed as columns.
+ */
+async function prepare(context: SearchContext): Promise<void> {
+  const { climb } = context, sites = context.start.positions.length;
+  climb.contractRedundant();
+  if (
+    context.isUnrestricted && sites <= FEW_SITES &&
+    (climb.height > DEEP_TREE_HEIGHT || hugePolytomies(context))
+  ) {
+    const { tree, ids } = climb.snapshot(), identicalLeaves = findIdenticalLeaves(tree);
+    climb.edit((editor) =>
+      editor.groupIdenticalLeaves(identicalLeaves.map((leaves) => leaves.map((leaf) => ids[leaf])))
+    );
+    for (const leaves of identicalLeaves) climb.moves += leaves.length - 1;
+    climb.contractRedundant();
+  }
+  if (climb.height > DEEP_TREE_HEIGHT) climb.contractEmptyEdges();
+  for (let wide; (wide = hugePolytomies(context));) {
+    if (!await climb.applyMoves(await climb.findMoves(wide, context.radius, () => {}))) break;
+  }
+  const isHomoplasic = climb.score >= sites * DENSE_MUTATIONS_PER_SITE;
+  if (isHomoplasic && context.isUnrestricted && context.isDense && context.fitsColumns) {
+    const region = new DenseRegion(context);
+    region.adopt((await region.climb(region.start)).back, 1);
+    climb.contractRedundant();
+  }
+}
+
+function hugePolytomies({ climb }: SearchContext): Uint8Array | undefined {
+  const { parent } = climb.snapshot().tree, degree = new Int32Array(parent.length);
+  const chosen = climb.emptyChoice();
+  for (let node = 1; node < parent.length; node++) {
+    if (++degree[parent[node]] > HUGE_POLYTOMY_DEGREE) chosen[parent[node]] = 1;
+  }
+  return chosen.includes(1) ? chosen : undefined;
+}

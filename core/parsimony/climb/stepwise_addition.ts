@@ -1,0 +1,38 @@
+import { DenseRegion } from "../dense/region.ts";
+import type { SearchContext } from "./search_context.ts";
+
+/** A batch of samples does not see itself, so it is kept to this share of the tree's nodes. */
+const BATCH_SHARE = 0.05;
+
+/**
+ * Stepwise addition: puts each parked sample, in a random order, on the edge where it costs
+ * least. Returns how many there were. After an abort the rest go above the root, so none is lost.
+ */
+export async function placeSamples(context: SearchContext): Promise<number> {
+  const { climb, start: { unplaced = [] } } = context;
+  if (unplaced.length === 0) return 0;
+  if (unplaced.length === context.leaves - 1 && context.isDense && context.fitsColumns) {
+    climb.contractRedundant();
+    const region = new DenseRegion(context);
+    region.adopt((await region.solve(undefined, [{ kind: "build" }])).back, -Infinity);
+    return unplaced.length;
+  }
+  const leaves = [...unplaced];
+  context.random.shuffle(leaves);
+  const samples = climb.edit((editor) => editor.detach(leaves));
+  for (let done = 0; done < leaves.length;) {
+    climb.contractRedundant();
+    const { ids } = climb.snapshot();
+    const size = context.signal.aborted ? Infinity : Math.ceil(ids.length * BATCH_SHARE);
+    const batch = samples.slice(done, done + size);
+    const places = await climb.query({ samples: batch }, () => {});
+    climb.edit((editor) =>
+      batch.forEach((sample, i) =>
+        editor.insert(leaves[done++], sample, ids[places[i]?.destination])
+      )
+    );
+    context.report(done / leaves.length);
+  }
+  climb.contractRedundant();
+  return leaves.length;
+}

@@ -1,0 +1,112 @@
+import type { Mat } from "../../formats/mat/mat.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
+import { Random } from "../../runtime/random.ts";
+import { treeFromMat } from "../io/from_mat.ts";
+import { makeTree, type Tree } from "./tree.ts";
+
+export interface OutbreakOptions {
+  tips: number;
+  seed?: number;
+  genomeLength?: number;
+  /** The share of nodes that hang one node too high, as after greedy placement. */
+  misplaced?: number;
+  /** The mean number on a new sample's edge. */
+  mutations?: number;
+}
+
+/** The chance that a new sample descends from its contact, if that has mutations of its own. */
+const NEW_CLUSTER = 0.6;
+
+/**
+ * Simulates an outbreak's tree with about one mutation per tip, wide polytomies, and sites whose
+ * rates differ enough for much homoplasy. The same options give the same tree.
+ */
+export function simulateOutbreak(options: OutbreakOptions): Tree {
+  const { tips, seed = 1, genomeLength = 30_000, misplaced = 0.01 } = options;
+  const random = new Random(seed),
+    { parent, mutationCounts } = growTree(tips, options.mutations ?? 1, random);
+  const reference = Uint8Array.from({ length: genomeLength }, () => random.below(4));
+  const byRate = Int32Array.from(reference, (_, column) => column);
+  random.shuffle(byRate);
+  const start = new Int32Array(parent.length + 1), mutations = new IntList();
+  const hasChild = new Uint8Array(parent.length);
+  for (let node = 0; node < parent.length; node++) {
+    const above = parent[node];
+    if (above > 0 && hasChild[above] && random.next() < misplaced) {
+      parent[node] = parent[above];
+      mutations.append(mutations.data.slice(start[above], start[above + 1]));
+    }
+    if (above >= 0) hasChild[above] = 1;
+    for (let i = 0; i < mutationCounts[node]; i++) {
+      const column = byRate[Math.floor(genomeLength * random.next() ** 2)];
+      const transition = random.next() < 0.7, shift = transition ? 2 : 1 + 2 * random.below(2);
+      mutations.push(column * 4 + (reference[column] + shift) % 4);
+    }
+    start[node + 1] = mutations.length;
+  }
+  const mat = toPreorder(parent, start, mutations.view(), reference);
+  return makeTree(treeFromMat(mat, "the simulation"));
+}
+
+/** Parents come before their children. Recent samples are the ones that pass the infection on. */
+function growTree(
+  tips: number,
+  mean: number,
+  random: Random,
+): Record<"parent" | "mutationCounts", Int32Array> {
+  const parent = new IntList(), mutationCounts = new IntList(), leaves = new IntList();
+  const add = (above: number, mutations: number): number => {
+    parent.push(above);
+    mutationCounts.push(mutations);
+    return parent.length - 1;
+  };
+  leaves.push(add(-1, 0));
+  while (leaves.length < tips) {
+    const pick = leaves.length - 1 - random.below(Math.ceil(leaves.length * 0.8));
+    const contact = leaves.data[pick];
+    let host = parent.data[contact], mutations = 0;
+    if (host < 0 || (mutationCounts.data[contact] > 0 && random.next() < NEW_CLUSTER)) {
+      host = contact;
+      leaves.data[pick] = add(host, 0);
+    }
+    while (random.next() < mean / (mean + 1)) mutations++;
+    leaves.push(add(host, mutations));
+  }
+  return { parent: parent.view(), mutationCounts: mutationCounts.view() };
+}
+
+function toPreorder(
+  above: Int32Array,
+  start: Int32Array,
+  mutations: Int32Array,
+  reference: Uint8Array,
+): Mat {
+  const count = above.length, size = new Int32Array(count).fill(1);
+  for (let node = count - 1; node > 0; node--) size[above[node]] += size[node];
+  const rank = new Int32Array(count), nextFree = new Int32Array(count).fill(1);
+  const order = new Int32Array(count), parent = new Int32Array(count).fill(-1);
+  for (let node = 1; node < count; node++) {
+    rank[node] = rank[above[node]] + nextFree[above[node]];
+    nextFree[above[node]] += size[node];
+    order[rank[node]] = node;
+    parent[rank[node]] = rank[above[node]];
+  }
+  const mutationStart = new Int32Array(count + 1), ordered = new IntList(mutations.length);
+  order.forEach((node, i) => {
+    ordered.append(mutations, start[node], start[node + 1]);
+    mutationStart[i + 1] = ordered.length;
+  });
+  let samples = 0;
+  return {
+    parent,
+    names: Array.from(order, (node) => size[node] === 1 ? `sample_${++samples}` : ""),
+    mutationStart,
+    positions: ordered.view().map((mutation) => (mutation >> 2) + 1),
+    bases: ordered.view().map((m) => (256 << reference[m >> 2]) | (16 << (m & 3))),
+    chromosomes: new Map(Array.from(reference, (_, column) => [column + 1, "genome"])),
+    masked: new Map(),
+    condensed: new Map(),
+    labelColumns: 0,
+    labels: new Map(),
+  };
+}

@@ -1,0 +1,68 @@
+import { UsageError } from "../../runtime/errors.ts";
+import type { StateTree } from "./state_tree.ts";
+
+/**
+ * A rooted tree with its samples' genotypes, as `readTree` and `optimize` give it. Nodes are
+ * numbered in preorder from the root, 0. Treat its arrays as read-only.
+ */
+export interface Tree {
+  /** Per node, its parent; -1 for the root. */
+  readonly parent: Int32Array;
+  /** Per node, a leaf's name; "" for an inner node. */
+  readonly names: readonly string[];
+  /** By a leaf's name, the identical samples that it stands for, where a MAT condenses some. */
+  readonly condensed: ReadonlyMap<string, readonly string[]>;
+  /** The number of samples, with condensed ones counted singly. */
+  readonly sampleCount: number;
+  /** Per site, its position in the genome or alignment, from 1, ascending. */
+  readonly positions: Int32Array;
+}
+
+/** What a MAT says about a node besides its mutations. */
+export interface Annotation {
+  /** Per column, the clade that starts here, or "". Empty columns at the end may be left out. */
+  readonly labels: readonly string[];
+  readonly masked: readonly Uint8Array[];
+}
+
+/** All that is known about a `Tree`. It is not public, so that its layout is free to change. */
+export interface TreeData {
+  readonly states: StateTree;
+  /** The same nodes with one base per site, if those are already chosen. */
+  readonly assignment?: StateTree;
+  readonly names: readonly string[];
+  readonly positions: Int32Array;
+  /** By position, the name of its sequence. */
+  readonly chromosomes: Map<number, string>;
+  readonly condensed: Map<string, string[]>;
+  /** Condensed nodes whose samples are separate leaves here, since each has its own genotype. */
+  readonly expanded: Map<string, string[]>;
+  readonly labelColumns: number;
+  /** By node, outermost first. More than one are written as a chain of nodes. */
+  readonly annotations: Map<number, Annotation[]>;
+  /** The leaves that are only parked where they are, for `optimize` to place. */
+  readonly unplaced?: readonly number[];
+  /** The same object in trees whose leaves of one name have the same genotype. */
+  readonly origin?: object;
+  /** Per node, the percentage of bootstrap replicates that have its edge; NaN for none. */
+  readonly support?: Float32Array;
+}
+
+const DATA = new WeakMap<Tree, TreeData>();
+
+/** Give `parent` where the data's `states` are worked out on demand. */
+export function makeTree(data: TreeData, parent: Int32Array = data.states.parent): Tree {
+  const { names, condensed, positions } = data;
+  let sampleCount = -condensed.size;
+  for (const name of names) if (name !== "") sampleCount++;
+  for (const samples of condensed.values()) sampleCount += samples.length;
+  const tree = Object.freeze({ parent, names, condensed, sampleCount, positions });
+  DATA.set(tree, data);
+  return tree;
+}
+
+export function dataOf(tree: Tree): TreeData {
+  const data = DATA.get(tree);
+  if (!data) throw new UsageError("this is not a tree from readTree or optimize");
+  return data;
+}

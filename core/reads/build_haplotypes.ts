@@ -1,0 +1,134 @@
+import { CIGAR_LETTERS, DELETED, formatCigar } from "../formats/alignments/record.ts";
+import { openReference } from "../formats/fasta/reference.ts";
+import { noSuchContig, parseRegion } from "../formats/region.ts";
+import { InputError, quote, UsageError } from "../runtime/errors.ts";
+import type { DataSource } from "../runtime/io/input.ts";
+import {
+  nodeAt,
+  type Nodes,
+  ReadAlignment,
+  spellSample,
+  toReference,
+  toSample,
+} from "./genome/nodes.ts";
+import { SampleGenome, type SampleOptions } from "./genome/sample_genome.ts";
+
+/** An edge that moves out of a deletion lands on a base that may have a variant of its own. */
+const MARGIN = 10_000;
+
+/** A stretch of a haplotype that is the reference's, a changed base, an insertion or a deletion. */
+export interface HaplotypeNode {
+  /** As in a CIGAR. */
+  readonly op: "=" | "X" | "I" | "D";
+  /** Its bases; for a deletion, those that are lost. */
+  readonly length: number;
+  /** Its first position on the haplotype, from 1; for a deletion, the last one before it. */
+  readonly samplePosition: number;
+  /**
+   * Its first position on the contig, from 1; for an insertion or a deletion, the first after it.
+   */
+  readonly referencePosition: number;
+}
+
+/** An error-free read of the forward strand, and its true alignment. */
+export interface TrueRead {
+  /** Its bases. */
+  readonly sequence: string;
+  /** Its first position on the contig, from 1; within an insertion, the first after that. */
+  readonly position: number;
+  /** With `=`, `X`, `I` and `D`. */
+  readonly cigar: string;
+  /** Per variant that it touches: 0 for a changed base, or the bases gained or lost. */
+  readonly variantSizes: number[];
+}
+
+/** One chromosome copy of a sample, over a region. */
+export interface Haplotype {
+  /** Its bases. */
+  readonly sequence: string;
+  /** Its nodes, from left to right. */
+  readonly nodes: HaplotypeNode[];
+  /** The read of so many bases from a position of `sequence`, counted from 1. */
+  readAt(start: number, length: number): TrueRead;
+}
+
+/**
+ * A sample's chromosome copies over a contig, or over a region such as `chr1:100-200`. A start
+ * within a deletion moves to the base before it, and an end that cuts one to the base after it.
+ *
+ * @example
+ * ```ts
+ * import { buildHaplotypes } from "@coppice/coppice/reads";
+ *
+ * const [copy] = await buildHaplotypes("examples/reference.fa", "chr1", { vcf: "examples/sample1.g.vcf" });
+ * const { position, cigar } = copy.readAt(1000, 600);
+ * console.log(position, cigar);
+ * ```
+ */
+export async function buildHaplotypes(
+  reference: DataSource,
+  region: string,
+  options: SampleOptions = {},
+): Promise<Haplotype[]> {
+  using fasta = await openReference(reference, options);
+  const { contig, start, end } = parseRegion(region, (name) => fasta.lengths.has(name)),
+    length = fasta.lengths.get(contig);
+  if (length === undefined) {
+    throw new InputError(
+      noSuchContig(fasta.name, contig, fasta.lengths.keys()),
+    );
+  }
+  const target = { start: Math.max(0, start - 1), end: Math.min(end, length), depth: 1 };
+  if (target.start >= target.end) {
+    throw new InputError(`${quote(region)} has no base: ${quote(contig)} has ${length}.`);
+  }
+  const genome = await SampleGenome.load(fasta, new Map([[contig, [target]]]), MARGIN, options);
+  return genome.copiesOf(contig).map((nodes) => {
+    const [from, to] = toSample(nodes, target.start, target.end), bases = new Uint8Array(to - from);
+    const first = toReference(nodes, from), last = Math.min(length, toReference(nodes, to));
+    spellSample(nodes, from, to, fasta.fetch(contig, first, last), first, bases);
+    return haplotypeOf(nodes, from, new TextDecoder().decode(bases));
+  });
+}
+
+function haplotypeOf(nodes: Nodes, from: number, sequence: string): Haplotype {
+  const { kind, sample, reference } = nodes,
+    to = from + sequence.length,
+    list: HaplotypeNode[] = [],
+    placement = new ReadAlignment();
+  for (let node = nodeAt(nodes, from); sample[node] < to; node++) {
+    const op = CIGAR_LETTERS[kind[node]] as HaplotypeNode["op"],
+      first = Math.max(from, sample[node]),
+      isDeletion = kind[node] === DELETED;
+    list.push({
+      op,
+      length: isDeletion
+        ? reference[node + 1] - reference[node]
+        : Math.min(to, sample[node + 1]) - first,
+      samplePosition: first - from + (isDeletion ? 0 : 1),
+      referencePosition: 1 + (isDeletion ? reference[node + 1] : toReference(nodes, first)),
+    });
+  }
+  return {
+    sequence,
+    nodes: list,
+    readAt(start, length): TrueRead {
+      if (
+        !(Number.isInteger(start + length) && Number.isInteger(start) && start >= 1 &&
+          length >= 1 && start + length - 1 <= sequence.length)
+      ) {
+        throw new UsageError(
+          `${length} bases from ${start} do not lie within the haplotype's ${sequence.length}`,
+        );
+      }
+      placement.align(nodes, from + start - 1, length);
+      const { position, cigar, sizes } = placement;
+      return {
+        sequence: sequence.slice(start - 1, start - 1 + length),
+        position: position + 1,
+        cigar: formatCigar(cigar.view()),
+        variantSizes: [...sizes.view()],
+      };
+    },
+  };
+}

@@ -1,0 +1,200 @@
+import type { Reference } from "../../formats/fasta/reference.ts";
+import { Tabix } from "../../formats/index/tabix.ts";
+import { contigHint, findAlias } from "../../formats/region.ts";
+import { columnLine, contigLength, definitionLine, definitions } from "../../formats/vcf/header.ts";
+import { VcfReader } from "../../formats/vcf/reader.ts";
+import { SortedVcfReader } from "../../formats/vcf/sorted_records.ts";
+import { InputError, lineError, quote, quoteSome, UsageError } from "../../runtime/errors.ts";
+import { type DataSource, openInput } from "../../runtime/io/input.ts";
+import { SeekableText } from "../../runtime/io/seekable_text.ts";
+import { DEFAULT_SEED } from "../../runtime/random.ts";
+import { Pacer } from "../../runtime/threads/worker_pool.ts";
+import { type Target, type Targets, widen } from "../sampling/targets.ts";
+import { type CallCounts, type CallOptions, ContigCalls, reachOf } from "./calls.ts";
+import { Edits } from "./edits.ts";
+import type { Nodes } from "./nodes.ts";
+
+/** Where a sample's variants come from. */
+export interface SampleOptions extends CallOptions {
+  /** A VCF or gVCF. Without one, the sample is the reference. */
+  vcf?: DataSource;
+  /** Needed if the VCF has several. */
+  sample?: string;
+  /** Stops the work, with the signal's reason. */
+  signal?: AbortSignal;
+  /** Told of what is odd, but no error. */
+  onWarning?: (message: string) => void;
+}
+
+/** Regions closer than this are read in one go, without seeking. */
+const SEEK_DISTANCE = 1 << 18;
+
+/** A sample's chromosome copies, with the variants that lie in some regions. */
+export class SampleGenome {
+  name = "sample";
+  readonly counts: CallCounts = { applied: 0, skipped: {} };
+  readonly #calls = new Map<string, ContigCalls>();
+  readonly #pacer = new Pacer();
+
+  /** Reads the records that overlap the targets, or lie within `margin` of them. */
+  static async load(
+    reference: Reference,
+    targets: Targets,
+    margin: number,
+    options: SampleOptions,
+    keepsTruth: boolean = false,
+  ): Promise<SampleGenome> {
+    const { vcf, unphased = "random", sample } = options;
+    if (unphased !== "random" && unphased !== "as-written") {
+      throw new UsageError('unphased calls are "random" or "as-written"');
+    }
+    const regions = new Map(Array.from(targets, ([contig, list]) => [contig, widen(list, margin)]));
+    const genome = new SampleGenome(reference, regions, {
+      ...options,
+      seed: options.seed ?? DEFAULT_SEED,
+      keepsTruth,
+    });
+    if (vcf) await genome.#read(vcf);
+    else genome.name = sample ?? genome.name;
+    return genome;
+  }
+
+  private constructor(
+    private readonly reference: Reference,
+    private readonly regions: Targets,
+    private readonly options: SampleOptions & { seed: number; keepsTruth: boolean },
+  ) {}
+
+  copiesOf(contig: string): Nodes[] {
+    return (this.#calls.get(contig)?.copies ?? [new Edits()]).map((edits) =>
+      edits.toNodes(this.reference.lengths.get(contig)!)
+    );
+  }
+
+  /** A VCF of what was applied, with each allele on the copy that has it. */
+  *truthVcf(): Generator<Uint8Array> {
+    const { lengths } = this.reference;
+    yield new TextEncoder().encode([
+      "##fileformat=VCFv4.2",
+      "##source=coppice reads simulate",
+      ...Array.from(lengths, ([contig, length]) => `##contig=<ID=${contig},length=${length}>`),
+      '##ALT=<ID=DEL,Description="Deletion">',
+      definitionLine("INFO", "END", "1", "Integer", "Last deleted position"),
+      definitionLine("FORMAT", "GT", "1", "String", "The allele on each chromosome copy"),
+      `${columnLine([this.name.replace(/\p{Cc}/gu, " ")])}\n`,
+    ].join("\n"));
+    for (const contig of lengths.keys()) {
+      if (this.#calls.has(contig)) yield this.#calls.get(contig)!.truth!.view();
+    }
+  }
+
+  async #read(vcf: DataSource): Promise<void> {
+    using input = await openInput(vcf, "the VCF", this.options);
+    const reader = await VcfReader.open(input),
+      column = this.#chooseSample(reader),
+      tabix = await Tabix.beside(vcf);
+    this.#compareLengths(reader);
+    using text = tabix && SeekableText.open(vcf);
+    if (!tabix || !text?.isBgzf) {
+      return this.#checkContigs(input.name, await this.#readRecords(reader, column));
+    }
+    this.#checkContigs(input.name, [...tabix.contigs.keys()]);
+    for (const [contig, regions] of this.regions) {
+      let readTo = 0;
+      for (const { start, end } of widen(regions, 0, SEEK_DISTANCE)) {
+        const place = tabix.firstOffset({ contig, start: start + 1, end });
+        if (place) reader.resume(text.inputFrom(place));
+        if (place) await this.#readRecords(reader, column, { contig, after: readTo, upTo: end });
+        readTo = end;
+      }
+    }
+  }
+
+  /**
+   * Reads on to the end, or takes only a contig's records whose POS is in a range. Returns the
+   * contigs met.
+   */
+  async #readRecords(
+    reader: VcfReader,
+    column: number,
+    only?: { contig: string; after: number; upTo: number },
+  ): Promise<string[]> {
+    const records = new SortedVcfReader(reader), { record } = reader, met: string[] = [];
+    let regions: readonly Target[] = [], next = 0;
+    do {
+      while (records.next()) {
+        const { contig } = records;
+        if (only && (contig !== only.contig || record.position > only.upTo)) return met;
+        if (records.isNewContig) {
+          [regions, next] = [this.regions.get(met[met.push(contig) - 1]) ?? [], 0];
+        }
+        while (regions[next]?.end < record.position) next++;
+        if (next === regions.length || (only && record.position <= only.after)) continue;
+        const end = reachOf(record);
+        if (end > regions[next].start) this.#callsOf(contig).add(record, column, end);
+      }
+      if (this.#pacer.isDue()) await this.#pacer.yieldToEventLoop();
+      this.options.signal?.throwIfAborted();
+    } while (await reader.fill());
+    return met;
+  }
+
+  #callsOf(contig: string): ContigCalls {
+    if (!this.#calls.has(contig)) {
+      this.#calls.set(contig, new ContigCalls(contig, this.reference, this.options, this.counts));
+    }
+    return this.#calls.get(contig)!;
+  }
+
+  #chooseSample({ samples, headerLine, record: { file } }: VcfReader): number {
+    const { sample = samples.length === 1 ? samples[0] : undefined } = this.options;
+    if (sample !== undefined && samples.includes(sample)) {
+      return samples.indexOf(this.name = sample);
+    }
+    const problem = samples.length === 0
+      ? "there is no sample, and so no genotype to apply. A VCF with genotypes is needed."
+      : `${
+        sample === undefined ? "choose a sample" : `there is no sample ${quote(sample)}`
+      }; there are ${quoteSome(samples, 20)}.`;
+    throw lineError(file, headerLine, problem);
+  }
+
+  #compareLengths({ meta, record: { file } }: VcfReader): void {
+    const { lengths, name } = this.reference;
+    const other = definitions(meta, "contig").find(({ id, text }) =>
+      this.regions.has(id) &&
+      (contigLength(text) ?? lengths.get(id)) !== lengths.get(id)
+    );
+    if (!other) return;
+    this.options.onWarning?.(
+      `${file} line ${other.line}: ${quote(other.id)} has ${
+        lengths.get(other.id)
+      } bases in ${name}. Is this the right assembly?`,
+    );
+  }
+
+  /**
+   * A contig that the reference lacks is no fault, unless it has it under another name, or has
+   * none.
+   */
+  #checkContigs(file: string, contigs: readonly string[]): void {
+    const { lengths, name } = this.reference,
+      unknown = contigs.filter((contig) => !lengths.has(contig));
+    if (unknown.length === 0) return;
+    const wanted = [...this.regions.keys()].filter((contig) => !contigs.includes(contig));
+    const misnamed = unknown.find((contig) => findAlias(contig, wanted)) ??
+      (unknown.length === contigs.length ? unknown[0] : undefined);
+    if (misnamed) {
+      throw new InputError(
+        `${file} has records on ${quote(misnamed)}, but ${name} has no such contig. ${
+          contigHint(misnamed, [...lengths.keys()])
+        }`,
+      );
+    }
+    this.options.onWarning?.(
+      `${file}: the records on ${
+        quoteSome(unknown)
+      } are left out, since ${name} has no such contig`,
+    );
+  }
+}

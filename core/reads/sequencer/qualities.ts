@@ -1,0 +1,155 @@
+import { IntList } from "../../runtime/collections/int_list.ts";
+import { rowNumbers } from "../../runtime/collections/sort.ts";
+import { Random } from "../../runtime/random.ts";
+import { CLASS_OF_QUALITY, CLASSES, type Histogram } from "./model.ts";
+
+/** A piece is so many cycles of one read's qualities, as two 8-byte words. */
+export const CYCLES_PER_PIECE = 16;
+/** More choices than this would no longer stay in the cache. */
+const MAX_CHOICES = 1 << 8, MIN_CHOICES = 1 << 5, MAX_PIECES = 1 << 17;
+const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+/**
+ * Per FASTQ letter, minus the logarithm of the chance that the base is right. At worst it is a
+ * guess.
+ */
+const HAZARD = Float64Array.from(
+  { length: 128 },
+  (_, letter) => -Math.log1p(-Math.min(0.75, 10 ** ((33 - letter) / 10))),
+);
+
+/**
+ * A mate's qualities, drawn in advance in pieces. A read takes one piece for each 16 cycles, from
+ * those that follow the class of quality that its last piece ended in. It is in shared memory.
+ */
+export interface QualityPieces {
+  /** The pieces per step and class. A power of two. */
+  readonly choices: number;
+  /** As FASTQ letters, by step, class and choice. */
+  readonly letters: Uint8Array;
+  /** Per piece, the sum of its hazards, and the class that it ends in. */
+  readonly hazards: Float64Array;
+  readonly lastClass: Uint8Array;
+}
+
+/** A model of another length is stretched or squeezed to `readLength`. */
+export function drawPieces(
+  cycles: readonly Histogram[][],
+  readLength: number,
+  seed: number,
+): QualityPieces {
+  const steps = Math.ceil(readLength / CYCLES_PER_PIECE), random = new Random(seed);
+  let choices = MAX_CHOICES;
+  while (choices > MIN_CHOICES && steps * CLASSES * choices > MAX_PIECES) choices /= 2;
+  const count = steps * CLASSES * choices,
+    shared = (bytes: number): SharedArrayBuffer => new SharedArrayBuffer(bytes);
+  const pieces = {
+    choices,
+    letters: new Uint8Array(shared(count * CYCLES_PER_PIECE)),
+    hazards: new Float64Array(shared(count * 8)),
+    lastClass: new Uint8Array(shared(count)),
+  };
+  for (let piece = 0; piece < count; piece++) {
+    pieces.lastClass[piece] = Math.floor(piece / choices) % CLASSES;
+  }
+  const order = rowNumbers(choices);
+  for (let cycle = 0; cycle < readLength; cycle++) {
+    const histograms = cycles[Math.floor(cycle * cycles.length / readLength)];
+    const tables = histograms.map((histogram) =>
+      cumulative(histogram.length > 0 ? histogram : histograms.flat())
+    );
+    random.shuffle(order);
+    drawCycle(pieces, cycle, tables, order, random);
+  }
+  return pieces;
+}
+
+/** The pieces of one group that are in one class take evenly spread numbers, in a random order. */
+function drawCycle(
+  { choices, letters, hazards, lastClass }: QualityPieces,
+  cycle: number,
+  tables: Float64Array[],
+  order: Int32Array,
+  random: Random,
+): void {
+  const first = Math.floor(cycle / CYCLES_PER_PIECE) * CLASSES * choices;
+  const points = Float64Array.from({ length: CLASSES }, () => random.next());
+  for (let i = 0; i < CLASSES * choices; i++) {
+    const piece = first + (i & -choices) + order[i & (choices - 1)], before = lastClass[piece];
+    const table = tables[before], point = points[before] = (points[before] + GOLDEN_RATIO) % 1;
+    let at = table.length - 2;
+    while (table[at] > point) at -= 2;
+    const quality = table[at + 1];
+    letters[piece * CYCLES_PER_PIECE + cycle % CYCLES_PER_PIECE] = 33 + quality;
+    hazards[piece] += HAZARD[33 + quality];
+    lastClass[piece] = CLASS_OF_QUALITY[quality];
+  }
+}
+
+/** Pairs of the share below a value, and the value. */
+function cumulative(histogram: Histogram): Float64Array {
+  const total = histogram.reduce((sum, [, count]) => sum + count, 0);
+  let below = 0;
+  return Float64Array.from(
+    histogram.flatMap((
+      [value, count],
+    ) => [(below += count) === count ? 0 : (below - count) / total, value]),
+  );
+}
+
+/** Draws one read's qualities after another, and the cycles at which its base is wrong. */
+export class QualitySampler {
+  /**
+   * The last read's letters, by cycle; and the same as 8-byte words, which text never makes NaN.
+   */
+  readonly letters: Uint8Array;
+  readonly words: Float64Array;
+  readonly view: DataView;
+  readonly errors = new IntList(16);
+  readonly #source: Float64Array;
+  /** The hazard that is left before the next error. */
+  #hazardLeft: number;
+
+  constructor(
+    private readonly pieces: QualityPieces,
+    private readonly length: number,
+    hasErrors: boolean,
+    private readonly random: Random,
+  ) {
+    this.words = new Float64Array(2 * Math.ceil(length / CYCLES_PER_PIECE));
+    this.letters = new Uint8Array(this.words.buffer);
+    this.view = new DataView(this.words.buffer);
+    this.#source = new Float64Array(pieces.letters.buffer);
+    this.#hazardLeft = hasErrors ? this.#drawHazard() : Infinity;
+  }
+
+  next(): void {
+    const { choices, hazards, lastClass } = this.pieces,
+      { words, random } = this,
+      source = this.#source;
+    let hazardLeft = this.#hazardLeft;
+    this.errors.length = 0;
+    for (let word = 0, group = CLASSES - 1, first = 0, bits = 0; word < words.length; word += 2) {
+      bits = (word & 7) === 0 ? random.bits() : bits >> 8;
+      const piece = group * choices + (bits & (choices - 1));
+      words[word] = source[2 * piece];
+      words[word + 1] = source[2 * piece + 1];
+      if (hazardLeft > hazards[piece]) hazardLeft -= hazards[piece];
+      else hazardLeft = this.#findErrors(word * CYCLES_PER_PIECE / 2, hazardLeft);
+      group = (first += CLASSES) + lastClass[piece];
+    }
+    this.#hazardLeft = hazardLeft;
+  }
+
+  #findErrors(first: number, hazardLeft: number): number {
+    for (let cycle = first; cycle < Math.min(this.length, first + CYCLES_PER_PIECE); cycle++) {
+      if ((hazardLeft -= HAZARD[this.letters[cycle]]) > 0) continue;
+      this.errors.push(cycle);
+      hazardLeft = this.#drawHazard();
+    }
+    return hazardLeft;
+  }
+
+  #drawHazard(): number {
+    return -Math.log(1 - this.random.next());
+  }
+}

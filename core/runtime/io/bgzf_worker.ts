@@ -1,0 +1,11 @@
+import { serve } from "../threads/worker_pool.ts";
+import { runBgzfJob } from "./bgzf.ts";
+
+/** A small result may lie in a buffer that Node's API shares among several. */
+const MIN_TRANSFER_SIZE = 1 << 16;
+
+serve(
+  runBgzfJob,
+  (result) =>
+    typeof result === "string" || result.length < MIN_TRANSFER_SIZE ? [] : [result.buffer],
+);

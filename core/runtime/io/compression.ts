@@ -1,0 +1,81 @@
+import { once } from "node:events";
+import type { Transform } from "node:stream";
+import { createGunzip, createGzip } from "node:zlib";
+import { causeOf, CoppiceError, InputError } from "../errors.ts";
+import { BGZF_EOF_HEX, type BgzfCodec, isBgzf } from "./bgzf.ts";
+
+export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+
+const CHUNK_SIZE = 1 << 18;
+/** On trees, 5% larger than the default level and over a third quicker. */
+const GZIP_LEVEL = 4;
+
+const GZIP_MAGIC = [0x1f, 0x8b], XZ_MAGIC = [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0x00];
+
+export function startsWith(bytes: Uint8Array, prefix: ArrayLike<number>): boolean {
+  for (let i = 0; i < prefix.length; i++) if (bytes[i] !== prefix[i]) return false;
+  return true;
+}
+
+export function compressionOf(head: Uint8Array): "gzip" | "xz" | undefined {
+  return startsWith(head, GZIP_MAGIC) ? "gzip" : startsWith(head, XZ_MAGIC) ? "xz" : undefined;
+}
+
+/** The content of `chunks`, whose first bytes are `head`; undefined if it is not compressed. */
+export function decompress(
+  name: string,
+  head: Uint8Array,
+  chunks: AsyncIterable<Uint8Array>,
+  { codec, chunkSize = CHUNK_SIZE }: { codec?: BgzfCodec; chunkSize?: number } = {},
+): AsyncGenerator<Uint8Array> | undefined {
+  const format = compressionOf(head);
+  if (!format) return undefined;
+  return (async function* (): AsyncGenerator<Uint8Array> {
+    try {
+      const whole = isBgzf(head) ? requireBgzfEnd(chunks) : chunks;
+      if (format === "xz") yield* decodeXz(chunks);
+      else if (codec && isBgzf(head)) yield* codec.inflate(whole);
+      // `DecompressionStream` fails on gzip files of several members, which every BGZF file is.
+      else yield* pipe(whole, createGunzip({ chunkSize }));
+    } catch (error) {
+      if (error instanceof CoppiceError || error instanceof DOMException) throw error;
+      throw new InputError(
+        `${name}: the ${format} data is truncated or damaged (${causeOf(error)}). ` +
+          "Copy or download the file again.",
+        { cause: error },
+      );
+    }
+  })();
+}
+
+export function gzip(chunks: Chunks): AsyncIterable<Uint8Array> {
+  return pipe(chunks, createGzip({ level: GZIP_LEVEL, chunkSize: CHUNK_SIZE }));
+}
+
+async function* requireBgzfEnd(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  let tail = "";
+  for await (const chunk of chunks) {
+    tail = (tail + chunk.subarray(-BGZF_EOF_HEX.length / 2).toHex()).slice(-BGZF_EOF_HEX.length);
+    yield chunk;
+  }
+  if (tail !== BGZF_EOF_HEX) throw new Error("no BGZF end-of-file block");
+}
+
+async function* decodeXz(chunks: Chunks): AsyncGenerator<Uint8Array> {
+  const { default: xz } = await import("xz-decompress");
+  yield* new xz.XzReadableStream(ReadableStream.from(chunks));
+}
+
+async function* pipe(chunks: Chunks, transform: Transform): AsyncGenerator<Uint8Array> {
+  const feed = async (): Promise<void> => {
+    for await (const chunk of chunks) {
+      if (transform.destroyed) return;
+      if (!transform.write(chunk)) await once(transform, "drain");
+    }
+    transform.end();
+  };
+  feed().catch((error: Error) => transform.destroy(error));
+  for await (const buffer of transform) {
+    yield new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
+  }
+}

@@ -1,0 +1,217 @@
+import { causeOf, formatBytes, InputError } from "../errors.ts";
+import type { BgzfCodec } from "./bgzf.ts";
+import { decompress, startsWith } from "./compression.ts";
+import { guardExpansion, LIMITS } from "./limits.ts";
+
+/**
+ * Bytes to read: a file's path (`"-"` is standard input) or `file:` URL, the bytes themselves, or
+ * a stream. Compression and text encoding are recognised from the content.
+ */
+export type DataSource = string | URL | Uint8Array | ReadableStream<Uint8Array>;
+
+/** An opened source, decompressed, and in UTF-8 without a byte-order mark if it is text. */
+export interface Input {
+  /** What to call it in messages. */
+  readonly name: string;
+  /** The first bytes, for telling formats apart. `chunks` starts with them too. */
+  readonly head: Uint8Array;
+  readonly chunks: AsyncIterable<Uint8Array>;
+}
+
+export interface InputOptions {
+  signal?: AbortSignal;
+  /** Told the number of further bytes read, before decompression. */
+  onBytes?: (count: number) => void;
+  /** About how many bytes to hold at a time. Lower it when many inputs are open at once. */
+  chunkSize?: number;
+  /** Decompresses BGZF on its threads. */
+  codec?: BgzfCodec;
+}
+
+export const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
+const READ_SIZE = 1 << 18;
+const HEAD_SIZE = 1024;
+/** A file that was compressed twice is common; more layers than this are not. */
+const MAX_LAYERS = 3;
+
+/** Opens a source, hands it to `read`, and closes it. `role` names a source that has no path. */
+export async function withInput<T>(
+  source: DataSource,
+  role: string,
+  read: (input: Input) => Promise<T>,
+  options: InputOptions = {},
+): Promise<T> {
+  try {
+    using input = await openInput(source, role, options);
+    return await read(input);
+  } catch (error) {
+    options.signal?.throwIfAborted();
+    throw error;
+  }
+}
+
+/** Like `withInput`, for a caller that closes the input itself. */
+export async function openInput(
+  source: DataSource,
+  role: string,
+  options: InputOptions = {},
+): Promise<Input & Disposable> {
+  const name = nameOf(source, role), stored = { bytes: 0 };
+  const raw = rawChunks(source, name, {
+    ...options,
+    onBytes: (count) => (stored.bytes += count, options.onBytes?.(count)),
+  });
+  // Not awaited: a pipe with a read under way would hold up an error until its writer ends.
+  const layers = [raw],
+    close = (): void => layers.forEach((layer) => layer.return(undefined).catch(() => {}));
+  try {
+    let input = await peek(name, raw);
+    for (let layer = 0; layer < MAX_LAYERS; layer++) {
+      const inner = decompress(name, input.head, input.chunks, options);
+      if (!inner) break;
+      layers.push(inner);
+      input = await peek(name, guardExpansion(name, inner, stored));
+    }
+    const utf16 = utf16Encoding(input.head);
+    if (utf16) input = await peek(name, toUtf8(input.chunks, utf16));
+    else if (startsWith(input.head, BYTE_ORDER_MARK)) input = await peek(name, input.chunks, 3);
+    return { ...input, [Symbol.dispose]: close };
+  } catch (error) {
+    close();
+    throw error;
+  }
+}
+
+export function nameOf(source: DataSource, role: string): string {
+  const isPath = typeof source === "string" || source instanceof URL;
+  return source === "-" ? "standard input" : isPath ? String(source) : role;
+}
+
+/** An `onBytes` that tells `onProgress` the sum so far. Several inputs can share it. */
+export function sumBytes(
+  onProgress?: (progress: { bytes: number }) => void,
+): (count: number) => void {
+  let bytes = 0;
+  return (count) => onProgress?.({ bytes: bytes += count });
+}
+
+/** One source or several, as a list. */
+export function listOf(sources: DataSource | readonly DataSource[]): readonly DataSource[] {
+  return Array.isArray(sources) ? sources : [sources as DataSource];
+}
+
+/** All the bytes of an input, of which there may be at most `limit`. */
+export async function readAll(input: Input, limit: number = LIMITS.wholeFile): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of input.chunks) {
+    if ((size += chunk.length) > limit) {
+      throw new InputError(
+        `${input.name}: such a file may hold at most ${formatBytes(limit)}, and this holds more.`,
+      );
+    }
+    parts.push(chunk);
+  }
+  return concatenate(parts);
+}
+
+/** Undefined unless the bytes are a JSON object. */
+export function parseJson(bytes: Uint8Array): Record<string, unknown> | undefined {
+  try {
+    const value = JSON.parse(new TextDecoder().decode(bytes));
+    return typeof value === "object" && value !== null ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function concatenate(parts: readonly Uint8Array[]): Uint8Array {
+  if (parts.length === 1) return parts[0];
+  const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
+  return whole;
+}
+
+async function* rawChunks(
+  source: DataSource,
+  name: string,
+  { signal, onBytes, chunkSize = READ_SIZE }: InputOptions,
+): AsyncGenerator<Uint8Array> {
+  const chunks = source instanceof Uint8Array
+    ? slices(source, chunkSize)
+    : source instanceof ReadableStream
+    ? source
+    : fileChunks(source, chunkSize);
+  try {
+    for await (const chunk of chunks) {
+      signal?.throwIfAborted();
+      onBytes?.(chunk.length);
+      yield chunk;
+    }
+  } catch (error) {
+    signal?.throwIfAborted();
+    throw new InputError(`cannot read ${name}: ${causeOf(error)}`, { cause: error });
+  }
+}
+
+function* slices(bytes: Uint8Array, size: number): Generator<Uint8Array> {
+  for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
+}
+
+async function* fileChunks(path: string | URL, size: number): AsyncGenerator<Uint8Array> {
+  const file = path === "-" ? undefined : await Deno.open(path);
+  let buffer = new Uint8Array(0), ahead: Promise<number | null> | undefined;
+  const read = (): Promise<number | null> => {
+    if (buffer.length < size / 4) buffer = new Uint8Array(size);
+    return (file ?? Deno.stdin).read(buffer);
+  };
+  try {
+    // A regular file's next chunk is read while this one is used. A pipe's might never come.
+    const readsAhead = file && (await file.stat()).isFile;
+    for (let count; (count = await (ahead ?? read())) !== null;) {
+      const chunk = buffer.subarray(0, count);
+      buffer = buffer.subarray(count);
+      if (readsAhead) (ahead = read()).catch(() => {});
+      yield chunk;
+    }
+  } finally {
+    await ahead?.catch(() => {});
+    file?.close();
+  }
+}
+
+async function peek(
+  name: string,
+  source: AsyncIterable<Uint8Array>,
+  skip: number = 0,
+): Promise<Input> {
+  const iterator = source[Symbol.asyncIterator](), first: Uint8Array[] = [];
+  for (let size = 0; size < HEAD_SIZE;) {
+    const { done, value } = await iterator.next();
+    if (done) break;
+    first.push(value);
+    size += value.length;
+  }
+  const start = concatenate(first).subarray(skip);
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    yield start;
+    yield* { [Symbol.asyncIterator]: (): AsyncIterator<Uint8Array> => iterator };
+  }
+  return { name, head: start.subarray(0, HEAD_SIZE), chunks: chunks() };
+}
+
+/** Our text formats all start in ASCII, so UTF-16 shows even without a byte-order mark. */
+export function utf16Encoding([a, b, c, d]: Uint8Array): string | undefined {
+  if ((a === 0xff && b === 0xfe) || (a > 0 && b === 0 && c > 0 && d === 0)) return "utf-16le";
+  if ((a === 0xfe && b === 0xff) || (a === 0 && b > 0 && c === 0 && d > 0)) return "utf-16be";
+  return undefined;
+}
+
+async function* toUtf8(
+  chunks: AsyncIterable<Uint8Array>,
+  encoding: string,
+): AsyncGenerator<Uint8Array> {
+  const decoder = new TextDecoder(encoding), encoder = new TextEncoder();
+  for await (const chunk of chunks) yield encoder.encode(decoder.decode(chunk, { stream: true }));
+  yield encoder.encode(decoder.decode());
+}

@@ -1,0 +1,67 @@
+import { causeOf, InputError } from "../errors.ts";
+
+/** A temporary file to append to and read back. It is made when first written to. */
+export class ScratchFile implements Disposable {
+  size = 0;
+  #file: Deno.FsFile | undefined;
+  /** Set while the file still has a name. */
+  #path: string | undefined;
+
+  /** Without a folder, the system's is used. */
+  constructor(private readonly folder?: string) {}
+
+  /** Returns where the bytes start. */
+  append(bytes: Uint8Array): number {
+    this.#attempt(this.size, (file) => {
+      for (let at = 0; at < bytes.length;) at += file.writeSync(bytes.subarray(at));
+    });
+    return (this.size += bytes.length) - bytes.length;
+  }
+
+  read(position: number, length: number): Uint8Array {
+    const bytes = new Uint8Array(length);
+    this.#attempt(position, (file) => {
+      for (let at = 0; at < length;) {
+        const count = file.readSync(bytes.subarray(at));
+        if (!count) throw new Error("it ends early");
+        at += count;
+      }
+    });
+    return bytes;
+  }
+
+  [Symbol.dispose](): void {
+    this.#file?.close();
+    this.#file = undefined;
+    this.#unlink();
+  }
+
+  #attempt(position: number, action: (file: Deno.FsFile) => void): void {
+    try {
+      if (!this.#file) {
+        this.#path = Deno.makeTempFileSync({ dir: this.folder, prefix: "coppice-" });
+        this.#file = Deno.openSync(this.#path, { read: true, write: true });
+        // Without a name, the file goes when the process does, even if that is killed.
+        this.#unlink();
+      }
+      this.#file.seekSync(position, Deno.SeekMode.Start);
+      action(this.#file);
+    } catch (error) {
+      if (error instanceof Deno.errors.NotCapable) throw error;
+      const place = this.folder ?? "the folder for temporary files";
+      throw new InputError(
+        `cannot use a temporary file in ${place}: ${causeOf(error)}. Choose another folder.`,
+        { cause: error },
+      );
+    }
+  }
+
+  #unlink(): void {
+    try {
+      if (this.#path) Deno.removeSync(this.#path);
+      this.#path = undefined;
+    } catch {
+      // Some systems remove no open file; disposal tries again.
+    }
+  }
+}

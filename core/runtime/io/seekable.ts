@@ -1,0 +1,109 @@
+import { crc32 } from "node:zlib";
+import { causeOf, InputError } from "../errors.ts";
+import type { DataSource } from "./input.ts";
+
+const MTIME_TOLERANCE_MS = 2000, CRC_CHUNK = 1 << 20;
+
+/** Bytes that can be read in any order, as they are stored. */
+export interface Seekable extends Disposable {
+  readonly name: string;
+  readonly size: number;
+  /** Fills `target` from `position` on. It is an error if the bytes end first. */
+  read(target: Uint8Array, position: number): void;
+}
+
+/** Opens a regular file. Undefined for anything else, such as a pipe or a path that is absent. */
+export function openSeekable(source: DataSource): Seekable | undefined {
+  if (source === "-" || !(typeof source === "string" || source instanceof URL)) return undefined;
+  const name = String(source);
+  const attempt = <T>(action: () => T): T => {
+    try {
+      return action();
+    } catch (error) {
+      if (error instanceof Deno.errors.NotCapable) throw error;
+      throw new InputError(`cannot read ${name}: ${causeOf(error)}`, { cause: error });
+    }
+  };
+  const size = fileSize(source);
+  if (size === undefined) return undefined;
+  const file = attempt(() => Deno.openSync(source));
+  return {
+    name,
+    size,
+    read(target, position): void {
+      if (position + target.length > size) throw endsEarly(name);
+      attempt(() => file.seekSync(position, Deno.SeekMode.Start));
+      for (let at = 0; at < target.length;) {
+        const count = attempt(() => file.readSync(target.subarray(at)));
+        if (!count) throw endsEarly(name);
+        at += count;
+      }
+    },
+    [Symbol.dispose]: () => file.close(),
+  };
+}
+
+export function seekableBytes(name: string, bytes: Uint8Array): Seekable {
+  return {
+    name,
+    size: bytes.length,
+    read(target, position): void {
+      if (position + target.length > bytes.length) throw endsEarly(name);
+      target.set(bytes.subarray(position, position + target.length));
+    },
+    [Symbol.dispose](): void {},
+  };
+}
+
+/** Up to `length` bytes from `position`; fewer at the end. */
+export function readSome(source: Seekable, position: number, length: number): Uint8Array {
+  const bytes = new Uint8Array(Math.max(0, Math.min(length, source.size - position)));
+  if (bytes.length > 0) source.read(bytes, position);
+  return bytes;
+}
+
+/** The CRC-32 of a whole file. */
+export function checksum(file: Seekable): number {
+  let sum = 0;
+  for (let at = 0; at < file.size; at += CRC_CHUNK) sum = crc32(readSome(file, at, CRC_CHUNK), sum);
+  return sum;
+}
+
+/** The size of a regular file; undefined for anything else. */
+export function fileSize(path: string | URL): number | undefined {
+  try {
+    const info = Deno.statSync(path);
+    return info.isFile ? info.size : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function endsEarly(name: string): InputError {
+  return new InputError(`${name}: the file ends early. Is it truncated?`);
+}
+
+/** When a file was last changed, in milliseconds; undefined if that is not known. */
+export function modifiedAt(path: string | URL): number | undefined {
+  try {
+    return Deno.statSync(path).mtime?.getTime();
+  } catch {
+    return undefined;
+  }
+}
+
+/** The path of an index beside `source`, if there is one that is not older than it. */
+export function freshIndexPath(source: DataSource, extension: string): string | URL | undefined {
+  if (source === "-" || !(typeof source === "string" || source instanceof URL)) return undefined;
+  const path = source instanceof URL ? new URL(source.href + extension) : source + extension;
+  // Files that are copied together differ by a moment, in either direction.
+  return (modifiedAt(path) ?? NaN) >= (modifiedAt(source) ?? NaN) - MTIME_TOLERANCE_MS
+    ? path
+    : undefined;
+}
+
+/** Whether a source can be opened a second time, as a pipe or a stream cannot. */
+export function canReadTwice(source: DataSource): boolean {
+  return source instanceof Uint8Array ||
+    (source !== "-" && !(source instanceof ReadableStream) && fileSize(source) !== undefined);
+}

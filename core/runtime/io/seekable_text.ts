@@ -1,0 +1,114 @@
+import { causeOf, InputError } from "../errors.ts";
+import {
+  BGZF_EOF_HEX,
+  BLOCK_HEADER_SIZE,
+  blockSize,
+  contentSize,
+  inflateBlocks,
+  isBgzf,
+} from "./bgzf.ts";
+import { compressionOf, startsWith } from "./compression.ts";
+import { BYTE_ORDER_MARK, type DataSource, type Input, utf16Encoding } from "./input.ts";
+import { openSeekable, readSome, type Seekable } from "./seekable.ts";
+
+const PLAIN_BLOCK_SIZE = 1 << 16;
+
+/** A byte of a file's content: where its block is stored, and its place in that block's content. */
+export type VirtualOffset = readonly [block: number, within: number];
+
+export interface TextBlock {
+  readonly start: number;
+  readonly content: Uint8Array;
+}
+
+/** A plain or BGZF file, which can be read from the middle. A plain one's blocks start anywhere. */
+export class SeekableText implements Disposable {
+  readonly isBgzf: boolean;
+  /** Where the text starts. */
+  readonly start: VirtualOffset;
+
+  /** Undefined for other compression, for UTF-16, and for what is not a regular file. */
+  static open(source: DataSource): SeekableText | undefined {
+    const file = openSeekable(source);
+    if (!file) return undefined;
+    let text: SeekableText | undefined;
+    try {
+      const stored = readSome(file, 0, BLOCK_HEADER_SIZE);
+      if (compressionOf(stored) && !isBgzf(stored)) return undefined;
+      const opened = new SeekableText(file, stored), head = opened.#head();
+      return text = compressionOf(head) || utf16Encoding(head) ? undefined : opened;
+    } finally {
+      if (!text) file[Symbol.dispose]();
+    }
+  }
+
+  private constructor(readonly file: Seekable, stored: Uint8Array) {
+    this.isBgzf = isBgzf(stored);
+    const tail = BGZF_EOF_HEX.length / 2;
+    if (
+      this.isBgzf && readSome(file, Math.max(0, file.size - tail), tail).toHex() !== BGZF_EOF_HEX
+    ) {
+      throw this.#damaged("no BGZF end-of-file block");
+    }
+    this.start = [0, startsWith(this.#head(), BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0];
+  }
+
+  *blocks(start: number): Generator<TextBlock> {
+    while (start < this.file.size) {
+      const size = this.isBgzf ? this.storedSize(start) : PLAIN_BLOCK_SIZE;
+      const stored = readSome(this.file, start, size);
+      yield {
+        start,
+        content: this.isBgzf
+          ? this.#guard(() => inflateBlocks(stored, contentSize(stored, size)))
+          : stored,
+      };
+      start += size;
+    }
+  }
+
+  /** The stored size of the BGZF block at `start`. */
+  storedSize(start: number): number {
+    return this.#guard(() => blockSize(readSome(this.file, start, BLOCK_HEADER_SIZE), 0));
+  }
+
+  /**
+   * The content from a place on. `onBlock` is told of each block, and how much of it is skipped.
+   */
+  inputFrom(
+    [first, within]: VirtualOffset,
+    onBlock?: (block: TextBlock, skipped: number) => void,
+  ): Input {
+    const blocks = this.blocks(first);
+    async function* chunks(): AsyncGenerator<Uint8Array> {
+      for (const block of blocks) {
+        const skipped = block.start === first ? within : 0;
+        onBlock?.(block, skipped);
+        yield block.content.subarray(skipped);
+      }
+    }
+    return { name: this.file.name, head: this.#head().subarray(this.start[1]), chunks: chunks() };
+  }
+
+  [Symbol.dispose](): void {
+    this.file[Symbol.dispose]();
+  }
+
+  #head(): Uint8Array {
+    return this.blocks(0).next().value?.content.subarray(0, 1024) ?? new Uint8Array(0);
+  }
+
+  #guard<T>(read: () => T): T {
+    try {
+      return read();
+    } catch (error) {
+      throw error instanceof InputError ? error : this.#damaged(causeOf(error));
+    }
+  }
+
+  #damaged(cause: string): InputError {
+    return new InputError(
+      `${this.file.name}: the gzip data is truncated or damaged (${cause}), or its index is out of date.`,
+    );
+  }
+}

@@ -1,0 +1,248 @@
+import { setImmediate } from "node:timers/promises";
+import { BackendError, causeOf, UsageError } from "../errors.ts";
+
+/** Jobs queued on each worker, so that it stays busy while the calling thread does a job. */
+const QUEUE_DEPTH = 3;
+/** The same for a stream, whose jobs are shorter. */
+const STREAM_DEPTH = 6;
+/** A reply that has been sent takes several turns of the event loop to arrive. */
+const TURNS_PER_REPLY = 6;
+/** Results per thread that may wait for an earlier, slower job. */
+const MAX_WAITING_RESULTS = 16;
+
+type Reply<Result> = { result: Result } | { failure: string } | { cancelled: true };
+
+interface PendingJob<Result> {
+  reply?: Reply<Result>;
+}
+
+interface WorkerSlot<Result> {
+  worker: Worker;
+  /** A worker answers in the order in which it was asked. */
+  queue: PendingJob<Result>[];
+}
+
+/** How long the calling thread works before timers, signals and messages get a turn. */
+const MAX_BUSY_MS = 30;
+
+/** The threads to use: as many as asked for, or all cores. */
+export function threadCount(threads: number = navigator.hardwareConcurrency): number {
+  if (Number.isInteger(threads) && threads >= 1) return threads;
+  throw new UsageError(`threads must be a whole number from 1 up, not ${threads}`);
+}
+
+/** Long synchronous work asks `isDue` now and then, and if so awaits `yieldToEventLoop`. */
+export class Pacer {
+  #last = performance.now();
+
+  isDue(): boolean {
+    return performance.now() - this.#last > MAX_BUSY_MS;
+  }
+
+  async yieldToEventLoop(): Promise<void> {
+    await setImmediate();
+    this.#last = performance.now();
+  }
+}
+
+/** Runs work that pauses now and then, and lets timers and signals in between. */
+export async function runPaced<Result>(
+  steps: Generator<void, Result>,
+  signal?: AbortSignal,
+): Promise<Result> {
+  for (const pacer = new Pacer();;) {
+    signal?.throwIfAborted();
+    const step = steps.next();
+    if (step.done) return step.value;
+    if (pacer.isDue()) await pacer.yieldToEventLoop();
+  }
+}
+
+/** Does a job in steps. Between two of them it can be paused, or left unfinished. */
+export type Work<Job, Result> = (job: Job) => Generator<void, Result>;
+
+interface Message<Job> {
+  job: Job;
+  /** In shared memory; set to 1 when the result is no longer wanted. */
+  cancelled: Int32Array;
+}
+
+/**
+ * Runs jobs on `threads` threads: the calling one, and workers that start when first needed.
+ * The worker's module must call `serve` with the same function as `work`.
+ */
+export class WorkerPool<Job, Result> {
+  readonly #slots: WorkerSlot<Result>[] = [];
+  readonly #waiting: (() => void)[] = [];
+  #latestLocalJob: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly threads: number,
+    private readonly startWorker: () => Worker,
+    private readonly work: Work<Job, Result>,
+  ) {}
+
+  /**
+   * The jobs' results, in the jobs' order. An abort ends them early. When they end, in whatever
+   * way, no worker still holds one of the jobs.
+   */
+  async *map(jobs: readonly Job[], signal?: AbortSignal): AsyncGenerator<Result> {
+    const pendingJobs: PendingJob<Result>[] = [];
+    const cancelled = new Int32Array(new SharedArrayBuffer(4));
+    const cancel = (): void => void Atomics.store(cancelled, 0, 1);
+    signal?.addEventListener("abort", cancel);
+    let next = 0;
+    const mayStart = (): boolean =>
+      next < jobs.length && pendingJobs.length < MAX_WAITING_RESULTS * this.threads &&
+      !signal?.aborted;
+    try {
+      while (pendingJobs.length > 0 || mayStart()) {
+        // The last job is left for this thread, so that a single job starts no worker.
+        while (mayStart() && next < jobs.length - 1) {
+          const slot = this.#freeSlot(Math.min(QUEUE_DEPTH, (jobs.length - next) / this.threads));
+          if (!slot) break;
+          const pending: PendingJob<Result> = {};
+          slot.worker.postMessage({ job: jobs[next++], cancelled });
+          slot.queue.push(pending);
+          pendingJobs.push(pending);
+        }
+        const reply = pendingJobs[0]?.reply;
+        if (reply) {
+          if ("failure" in reply) throw new BackendError(`a worker failed: ${reply.failure}`);
+          if ("cancelled" in reply) return;
+          pendingJobs.shift();
+          yield reply.result;
+        } else if (mayStart()) {
+          pendingJobs.push({ reply: await this.#runLocally({ job: jobs[next++], cancelled }) });
+        } else {
+          await this.#anyReply();
+        }
+      }
+    } finally {
+      cancel();
+      signal?.removeEventListener("abort", cancel);
+      while (pendingJobs.some((pending) => !pending.reply)) await this.#anyReply();
+    }
+  }
+
+  /**
+   * Like `map`, for jobs that are still being made. The calling thread takes one only when it would
+   * otherwise wait. A job's state must not be shared, since the results may be left unread.
+   */
+  async *stream(jobs: AsyncIterable<Job> | Iterable<Job>): AsyncGenerator<Result> {
+    const pendingJobs: PendingJob<Result>[] = [],
+      cancelled = new Int32Array(new SharedArrayBuffer(4));
+    const take = ({ reply }: PendingJob<Result>): Result => {
+      if (reply && "result" in reply) return reply.result;
+      throw new BackendError(`a worker failed: ${(reply as { failure: string }).failure}`);
+    };
+    const ahead = STREAM_DEPTH * (this.threads - 1);
+    let count = 0;
+    for await (const job of jobs) {
+      // The first job stays here, so that a small input starts no worker.
+      let slot = count++ > 0 && this.#freeSlot(STREAM_DEPTH);
+      for (let turn = 0; slot === undefined && ahead > 0 && turn < TURNS_PER_REPLY; turn++) {
+        await setImmediate();
+        slot = this.#freeSlot(STREAM_DEPTH);
+      }
+      const pending: PendingJob<Result> = {};
+      if (slot) {
+        slot.worker.postMessage({ job, cancelled });
+        slot.queue.push(pending);
+      } else {
+        pending.reply = await this.#runLocally({ job, cancelled });
+      }
+      pendingJobs.push(pending);
+      while (!pendingJobs[0].reply && pendingJobs.length > 3 * STREAM_DEPTH * this.threads) {
+        await this.#anyReply();
+      }
+      // Some results stay behind, so that the workers have jobs while the caller is busy.
+      while (pendingJobs[0]?.reply && pendingJobs.length > ahead) yield take(pendingJobs.shift()!);
+    }
+    for (const pending of pendingJobs) {
+      while (!pending.reply) await this.#anyReply();
+      yield take(pending);
+    }
+  }
+
+  close(): void {
+    for (const slot of [...this.#slots]) this.#retire(slot, "the pool was closed");
+  }
+
+  /** One job at a time, even for several callers, since `work` may keep state between steps. */
+  #runLocally({ job, cancelled }: Message<Job>): Promise<Reply<Result>> {
+    const run = async (): Promise<Reply<Result>> => {
+      const pacer = new Pacer();
+      for (const steps = this.work(job); Atomics.load(cancelled, 0) === 0;) {
+        const step = steps.next();
+        if (step.done || pacer.isDue()) await pacer.yieldToEventLoop();
+        if (step.done) return { result: step.value };
+      }
+      return { cancelled: true };
+    };
+    return this.#latestLocalJob = this.#latestLocalJob.then(run, run);
+  }
+
+  #freeSlot(depth: number): WorkerSlot<Result> | undefined {
+    let best: WorkerSlot<Result> | undefined;
+    for (const slot of this.#slots) if (!best || slot.queue.length < best.queue.length) best = slot;
+    if (best?.queue.length !== 0 && this.#slots.length < this.threads - 1) return this.#startSlot();
+    return best && best.queue.length < depth ? best : undefined;
+  }
+
+  #startSlot(): WorkerSlot<Result> {
+    const slot: WorkerSlot<Result> = { worker: this.startWorker(), queue: [] };
+    slot.worker.onmessage = (event: MessageEvent<Reply<Result>>): void => {
+      const pending = slot.queue.shift();
+      if (pending) pending.reply = event.data;
+      this.#wake();
+    };
+    slot.worker.onerror = (event: ErrorEvent): void => {
+      event.preventDefault();
+      this.#retire(slot, event.message);
+    };
+    this.#slots.push(slot);
+    return slot;
+  }
+
+  #retire(slot: WorkerSlot<Result>, failure: string): void {
+    slot.worker.terminate();
+    if (this.#slots.includes(slot)) this.#slots.splice(this.#slots.indexOf(slot), 1);
+    for (const pending of slot.queue.splice(0)) pending.reply = { failure };
+    this.#wake();
+  }
+
+  #anyReply(): Promise<void> {
+    return new Promise((resolve) => this.#waiting.push(resolve));
+  }
+
+  #wake(): void {
+    for (const resolve of this.#waiting.splice(0)) resolve();
+  }
+}
+
+/**
+ * Answers a `WorkerPool` from inside a worker. `transferList` names a result's buffers to move, not
+ * copy.
+ */
+export function serve<Job, Result>(
+  work: Work<Job, Result>,
+  transferList: (result: Result) => ArrayBufferLike[] = () => [],
+): void {
+  const scope = globalThis as unknown as Worker;
+  const answer = ({ job, cancelled }: Message<Job>): Reply<Result> => {
+    try {
+      for (const steps = work(job); Atomics.load(cancelled, 0) === 0;) {
+        const step = steps.next();
+        if (step.done) return { result: step.value };
+      }
+      return { cancelled: true };
+    } catch (error) {
+      return { failure: causeOf(error) };
+    }
+  };
+  scope.onmessage = (event: MessageEvent<Message<Job>>): void => {
+    const reply = answer(event.data);
+    scope.postMessage(reply, "result" in reply ? transferList(reply.result) as ArrayBuffer[] : []);
+  };
+}

@@ -1,0 +1,107 @@
+import { forEachSequencePart } from "../../formats/fasta/dna_reader.ts";
+import { InputError, UsageError } from "../../runtime/errors.ts";
+import { type DataSource, listOf, nameOf, withInput } from "../../runtime/io/input.ts";
+import { runPaced } from "../../runtime/threads/worker_pool.ts";
+import { AhoCorasickTree, cutDepth } from "../graph/aho_corasick.ts";
+import { INSIDE_UNITIG } from "../graph/successors.ts";
+import { UnitigBuilder, type UnitigGraph } from "../graph/unitigs.ts";
+import type { KmerSettings } from "../options.ts";
+import { KmerCounter } from "./counter.ts";
+import { type Job, openPool, type Pool } from "./jobs.ts";
+import { type Kmers, widthOf } from "./kmers.ts";
+import { MemoryBudget } from "./memory.ts";
+
+const LEAVES_PER_JOB = 1 << 18, LETTERS_PER_PAUSE = 1 << 18;
+
+/** A set of k-mers while it is collected, with the threads and the memory that it may use. */
+export class KmerSet implements Disposable {
+  readonly counter: KmerCounter;
+  readonly budget: MemoryBudget;
+  readonly #pool: Pool;
+  #bytes = 0;
+
+  constructor(private readonly settings: KmerSettings) {
+    const { k, bothStrands, minCount, maxMemory, threads } = settings;
+    this.#pool = openPool(threads);
+    this.budget = new MemoryBudget(maxMemory, widthOf(k), bothStrands ? 2 : 1, minCount > 1);
+    this.counter = new KmerCounter(settings, this.budget, this.#pool);
+  }
+
+  /** The k-mers of FASTA or FASTQ files. It is an error if there are none. */
+  async read(sources: DataSource | readonly DataSource[]): Promise<Kmers> {
+    const { counter, settings: { k, minCount, signal, onProgress } } = this, list = listOf(sources);
+    if (list.length === 0) throw new UsageError("give at least one FASTA or FASTQ file");
+    const onBytes = (count: number): void =>
+      onProgress?.({ stage: "counting", bytes: this.#bytes += count });
+    for (const source of list) {
+      await withInput(source, "the sequences", (input) =>
+        forEachSequencePart(input, {
+          record: () => counter.endSequence(),
+          letters: (bytes, from, to) => counter.add(bytes, from, to),
+          pause: () => counter.countIfDue(),
+        }), { signal, onBytes });
+    }
+    const kmers = await counter.finish();
+    if (kmers.count > 0) return kmers;
+    const place = list.length > 1 ? `the ${list.length} inputs` : nameOf(list[0], "the sequences");
+    const problem = minCount > 1
+      ? `no ${k}-mer occurs ${minCount} times`
+      : `no sequence has ${k} of A, C, G and T in a row`;
+    throw new InputError(`${place}: there is no k-mer, since ${problem}.`);
+  }
+
+  /** The k-mers of sequences in memory. */
+  async take(sequences: Iterable<Uint8Array>): Promise<Kmers> {
+    let since = 0;
+    for (const letters of sequences) {
+      this.counter.endSequence();
+      for (let at = 0; at < letters.length; at += LETTERS_PER_PAUSE) {
+        const end = Math.min(letters.length, at + LETTERS_PER_PAUSE);
+        this.counter.add(letters, at, end);
+        if ((since += end - at) < LETTERS_PER_PAUSE) continue;
+        since = 0;
+        await this.counter.countIfDue();
+      }
+    }
+    return await this.counter.finish();
+  }
+
+  /** The tree of some k-mers, cut where the memory that is left allows. */
+  treeOf(leaves: Kmers, kmers: number = leaves.count): AhoCorasickTree {
+    return new AhoCorasickTree(leaves, cutDepth(leaves, this.budget.spareBytes(kmers) / 4));
+  }
+
+  /** After `read`: finds all overlaps of k - 1, and joins the k-mers that do not branch. */
+  async link(): Promise<UnitigGraph> {
+    const { counter, settings: { k, bothStrands, signal, onProgress } } = this,
+      kmers = counter.kmers.count;
+    onProgress?.({ stage: "linking", bytes: this.#bytes });
+    const leaves = bothStrands ? await counter.addComplements() : counter.kmers,
+      links = counter.recycle(leaves.count);
+    let depth = 0;
+    while (depth < k - 1 && leaves.count / 4 ** depth > LEAVES_PER_JOB) depth++;
+    const jobs = Array.from({ length: 4 ** depth }, (_, i): Job => (
+      { kind: "link", leaves, bothStrands, depth, prefix: i << (32 - 2 * depth), links }
+    ));
+    await Array.fromAsync(this.#pool.map(jobs, signal));
+    signal?.throwIfAborted();
+    this.#pool.close();
+    this.budget.spareBytes(kmers, countUnitigs(links, bothStrands));
+    const graph = await runPaced(
+      new UnitigBuilder(this.treeOf(leaves, kmers), links, kmers, bothStrands).build(),
+      signal,
+    );
+    onProgress?.({ stage: "searching", bytes: this.#bytes });
+    return graph;
+  }
+
+  [Symbol.dispose](): void {
+    this.#pool.close();
+  }
+}
+
+function countUnitigs(links: Int32Array, bothStrands: boolean): number {
+  let starts = 0;
+  for (let leaf = 0; leaf < links.length; leaf++) if ((links[leaf] & INSIDE_UNITIG) === 0) starts++;
+  return bothStrands ? starts / 2 : starts;
+}

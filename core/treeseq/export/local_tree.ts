@@ -1,0 +1,86 @@
+import type { EdgeIndex } from "../../formats/tables/arrays.ts";
+import { type EdgeColumns, NONE, type Tables } from "../../formats/tables/tables.ts";
+import { indexEdges } from "../sort/edge_order.ts";
+
+/** The tree at a position of sorted tables. It moves only to the right. */
+export class LocalTree {
+  readonly parent: Int32Array;
+  readonly firstChild: Int32Array;
+  readonly nextSibling: Int32Array;
+  readonly #previousSibling: Int32Array;
+  readonly #isSample: Uint8Array;
+  /** The nodes without a parent that are samples or have children. */
+  #roots: number;
+  readonly #edges: EdgeColumns;
+  readonly #index: EdgeIndex;
+  #inserted = 0;
+  #removed = 0;
+
+  constructor(tables: Tables, samples: ArrayLike<number>) {
+    const column = (): Int32Array => new Int32Array(tables.nodes.length).fill(NONE);
+    [this.parent, this.firstChild] = [column(), column()];
+    [this.nextSibling, this.#previousSibling] = [column(), column()];
+    this.#isSample = new Uint8Array(tables.nodes.length);
+    for (let i = 0; i < samples.length; i++) this.#isSample[samples[i]] = 1;
+    this.#roots = samples.length;
+    this.#edges = tables.edges.columns;
+    this.#index = indexEdges(tables);
+  }
+
+  moveTo(position: number): void {
+    const { left, right, parent, child } = this.#edges, { insertion, removal } = this.#index;
+    for (let row; right[row = removal[this.#removed]] <= position; this.#removed++) {
+      if (this.parent[child[row]] === parent[row]) this.#unlink(parent[row], child[row]);
+    }
+    for (let row; left[row = insertion[this.#inserted]] <= position; this.#inserted++) {
+      if (right[row] > position) this.#link(parent[row], child[row]);
+    }
+  }
+
+  /** Whether every sample is `node` or is below it. All leaves must be samples. */
+  isAboveAllSamples(node: number): boolean {
+    for (; this.parent[node] !== NONE; node = this.parent[node]) {
+      const hasSibling = this.nextSibling[node] !== NONE || this.#previousSibling[node] !== NONE;
+      if (hasSibling || this.#isSample[this.parent[node]]) return false;
+    }
+    return this.#roots === 1;
+  }
+
+  /** Visits `top` and the nodes below it in preorder. */
+  forEachBelow(top: number, visit: (node: number) => void): void {
+    for (let node = top;;) {
+      visit(node);
+      if (this.firstChild[node] !== NONE) {
+        node = this.firstChild[node];
+        continue;
+      }
+      while (node !== top && this.nextSibling[node] === NONE) node = this.parent[node];
+      if (node === top) return;
+      node = this.nextSibling[node];
+    }
+  }
+
+  #isRoot(node: number): number {
+    return +(this.parent[node] === NONE &&
+      (this.#isSample[node] === 1 || this.firstChild[node] !== NONE));
+  }
+
+  #link(above: number, node: number): void {
+    this.#roots -= this.#isRoot(above) + this.#isRoot(node);
+    const next = this.nextSibling[node] = this.firstChild[above];
+    if (next !== NONE) this.#previousSibling[next] = node;
+    this.firstChild[above] = node;
+    this.parent[node] = above;
+    this.#roots += this.#isRoot(above);
+  }
+
+  #unlink(above: number, node: number): void {
+    this.#roots -= this.#isRoot(above);
+    const next = this.nextSibling[node], previous = this.#previousSibling[node];
+    if (next !== NONE) this.#previousSibling[next] = previous;
+    if (previous !== NONE) this.nextSibling[previous] = next;
+    else this.firstChild[above] = next;
+    this.parent[node] = this.nextSibling[node] = this.#previousSibling[node] = NONE;
+    this.#roots += this.#isRoot(above) + this.#isRoot(node);
+  }
+}

@@ -1,0 +1,46 @@
+import { formatNewick } from "../../formats/newick/write.ts";
+import { NONE, type Tables } from "../../formats/tables/tables.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
+import { UsageError } from "../../runtime/errors.ts";
+import { LocalTree } from "./local_tree.ts";
+
+export interface NewickExport {
+  readonly text: Iterable<string>;
+  /** If there are several, they hang from one more node, on branches without a length. */
+  readonly roots: number;
+}
+
+export function checkPosition({ sequenceLength }: Tables, position: number): void {
+  if (position >= 0 && position < sequenceLength) return;
+  throw new UsageError(`there is no tree at ${position}: the sequence is [0, ${sequenceLength})`);
+}
+
+/** The tree at a position of simplified tables. Sample `i` is named `n<i>`, as in tskit. */
+export function exportNewick(tables: Tables, samples: Int32Array, position: number): NewickExport {
+  checkPosition(tables, position);
+  const tree = new LocalTree(tables, samples), { time } = tables.nodes.columns;
+  const isSample = new Set(samples), roots: number[] = [];
+  tree.moveTo(position);
+  tree.parent.forEach((above, node) => {
+    if (above === NONE && (isSample.has(node) || tree.firstChild[node] !== NONE)) roots.push(node);
+  });
+  const nodes = new IntList(), parents = new IntList(), place = new Int32Array(time.length);
+  if (roots.length !== 1) {
+    nodes.push(NONE);
+    parents.push(NONE);
+  }
+  const top = nodes.length - 1;
+  for (const root of roots) {
+    tree.forEachBelow(root, (node) => {
+      place[node] = nodes.length;
+      nodes.push(node);
+      parents.push(node === root ? top : place[tree.parent[node]]);
+    });
+  }
+  const label = (i: number): string => {
+    const node = nodes.data[i], above = tree.parent[node] ?? NONE;
+    return (isSample.has(node) ? `n${node}` : "") +
+      (above === NONE ? "" : `:${time[above] - time[node]}`);
+  };
+  return { text: [...formatNewick(parents.view(), label), "\n"], roots: roots.length };
+}

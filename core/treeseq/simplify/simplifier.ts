@@ -1,0 +1,138 @@
+import { NONE, type Tables } from "../../formats/tables/tables.ts";
+import type { Settings } from "../options.ts";
+import type { Checked } from "../sort/validate.ts";
+import { Ancestry, EDGES_LEFT, END, LABEL, RIGHT, SEGMENT, SPAN } from "./ancestry.ts";
+import { EarlyExit } from "./early_exit.ts";
+import { Passengers } from "./map_mutations.ts";
+import { AncestorMerger } from "./merge_ancestors.ts";
+import { OutputBuilder } from "./output_builder.ts";
+import { Segments } from "./segments.ts";
+
+const EDGES_PER_BATCH = 256;
+
+/** Follows the samples' genomes into the past, one parent at a time. */
+export class Simplifier {
+  readonly output: OutputBuilder;
+  readonly passengers: Passengers;
+  /** How many edges, in `order`, need no more work. */
+  edgesDone = 0;
+  /** How many of those were never looked at, since all had coalesced. */
+  edgesSkipped = 0;
+  readonly #ancestry: Ancestry;
+  readonly #merger: AncestorMerger;
+  readonly #earlyExit: EarlyExit;
+  readonly #batch = new Segments(EDGES_PER_BATCH);
+  readonly #batchParents = new Int32Array(EDGES_PER_BATCH);
+  /** The parent whose edges are being collected. */
+  #parent = NONE;
+  /** Holds what `#prefetch` reads, so that the compiler keeps those reads. */
+  prefetchSum = 0;
+
+  /** `order` lists the edges by parent time and parent; without one, they are so already. */
+  constructor(
+    private readonly input: Tables,
+    settings: Settings,
+    { spans, byChild }: Checked,
+    private readonly order: Int32Array | undefined,
+  ) {
+    const ancestry = this.#ancestry = new Ancestry(spans);
+    this.output = new OutputBuilder(input, settings);
+    this.passengers = new Passengers(input, ancestry, byChild, settings.keepInputRoots);
+    this.#merger = new AncestorMerger(input, settings, ancestry, this.output);
+    this.#earlyExit = new EarlyExit(input, settings, ancestry);
+    for (const sample of settings.samples) {
+      ancestry.reserve(1);
+      const { store, top } = ancestry;
+      store[top] = 0;
+      store[top + RIGHT] = input.sequenceLength;
+      store[top + LABEL] = this.output.nodeMap[sample];
+      ancestry.assign(sample, top + SEGMENT);
+      this.#finishNode(sample);
+    }
+  }
+
+  /** Goes on until about `edges` more edges are done. */
+  advance(edges: number): void {
+    const total = this.input.edges.length, stop = Math.min(total, this.edgesDone + edges);
+    while (this.edgesDone < stop) {
+      const count = Math.min(EDGES_PER_BATCH, total - this.edgesDone);
+      this.#prefetch(count);
+      if (this.#processBatch()) this.edgesDone += count;
+    }
+    if (this.edgesDone === total) this.#mergeParent();
+  }
+
+  /**
+   * Copies those of the next edges that may carry ancestry, and reads what they lead to. In these
+   * short loops the processor waits for many cache misses at once, not for each in turn.
+   */
+  #prefetch(count: number): void {
+    const { left, right, parent, child } = this.input.edges.columns, { order, edgesDone } = this;
+    const { time } = this.input.nodes.columns, { store, spans } = this.#ancestry;
+    const batch = this.#batch, { edge, node } = batch;
+    for (let i = 0; i < count; i++) {
+      node[i] = child[edge[i] = order ? order[edgesDone + i] : edgesDone + i];
+    }
+    // If the parents are of one age, none is a child here, and each child's ancestry is final.
+    const mayGain =
+      +(this.#parent === NONE || time[this.#parent] !== time[parent[edge[count - 1]]]);
+    let kept = 0, sum = 0;
+    for (let i = 0; i < count; i++) {
+      edge[kept] = edge[i];
+      node[kept] = node[i];
+      kept += mayGain | +(spans[SPAN * node[i] + END] > 0);
+    }
+    for (let i = 0; i < kept; i++) {
+      batch.left[i] = left[edge[i]];
+      batch.right[i] = right[edge[i]];
+      this.#batchParents[i] = parent[edge[i]];
+    }
+    for (let i = 0; i < kept; i++) {
+      const start = spans[SPAN * node[i]], end = spans[SPAN * node[i] + END];
+      sum += store[start] + store[end - +(end > 0)];
+    }
+    batch.length = kept;
+    this.prefetchSum = sum;
+  }
+
+  /** Returns false if the early exit ended the work. */
+  #processBatch(): boolean {
+    const batch = this.#batch, { node: child, length } = batch, parents = this.#batchParents;
+    const { spans } = this.#ancestry;
+    for (let i = 0; i < length; i++) {
+      if (parents[i] !== this.#parent) {
+        this.#mergeParent();
+        if (this.edgesDone + i >= this.#earlyExit.dueAt && this.#isFinished(parents[i], i)) {
+          return false;
+        }
+        this.#parent = parents[i];
+      }
+      if (spans[SPAN * child[i] + END] === 0) continue;
+      const parent = parents[i], isLast = i + 1 < length && parents[i + 1] !== parent;
+      if (!(isLast && this.#merger.staysUnary(parent))) this.#merger.collect(batch, i);
+      else if (this.#merger.passOn(batch, i, parent)) this.#finishNode(parent);
+      if (--spans[SPAN * child[i] + EDGES_LEFT] === 0) this.#ancestry.release(child[i]);
+    }
+    return true;
+  }
+
+  #mergeParent(): void {
+    if (this.#merger.mergeAncestors(this.#parent)) this.#finishNode(this.#parent);
+  }
+
+  /** Tries the early exit before `next`, the parent of edge `i` of the block. */
+  #isFinished(next: number, i: number): boolean {
+    const { time } = this.input.nodes.columns, done = this.edgesDone + i;
+    if (!(time[next] > time[this.#parent])) return false;
+    this.#earlyExit.check(done, time[next]);
+    if (this.#ancestry.top > 0) return false;
+    this.edgesDone = this.input.edges.length;
+    this.edgesSkipped = this.edgesDone - done;
+    return true;
+  }
+
+  #finishNode(node: number): void {
+    this.passengers.settle(node);
+    if (this.#ancestry.spans[SPAN * node + EDGES_LEFT] === 0) this.#ancestry.release(node);
+  }
+}

@@ -1,0 +1,82 @@
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { CpuScorer } from "../../../../core/parsimony/backend/cpu_scorer.ts";
+import { FitchTree } from "../../../../core/parsimony/dense/fitch_tree.ts";
+import { fromPorts, preorderPorts, toPorts } from "../../../../core/parsimony/dense/ports.ts";
+import { RowStore } from "../../../../core/parsimony/dense/row_store.ts";
+import { cutSector } from "../../../../core/parsimony/dense/sector.ts";
+import { Rearranger } from "../../../../core/parsimony/dense/spr.ts";
+import { fuseTrees } from "../../../../core/parsimony/dense/tree_fusing.ts";
+import { TreeEditor } from "../../../../core/parsimony/edit/tree_editor.ts";
+import { indexTree } from "../../../../core/parsimony/search/tree_index.ts";
+import { dataOf } from "../../../../core/parsimony/tree/tree.ts";
+import { Random } from "../../../../core/runtime/random.ts";
+import * as model from "../../../reference/parsimony.ts";
+import { check } from "../../../support/properties.ts";
+import { checkPairCosts, checkTreeLengths, denseOf } from "../../../support/scorer_contract.ts";
+import { load, problems } from "../../../support/trees.ts";
+
+const cpu = new CpuScorer(1), rows = new RowStore();
+const seeded = (limits) => fc.tuple(problems(limits), fc.nat());
+
+Deno.test("weighted columns give the model's tree lengths", () => checkTreeLengths(cpu, 60));
+Deno.test("the table of pairs has the model's least costs", () => checkPairCosts(cpu, 40));
+
+Deno.test("building, SPR, TBR, wandering and fusing keep the model's score", () =>
+  check(seeded({ maxLeaves: 16, maxSites: 20 }), 80, async ([problem, seed]) => {
+    const { columns, shape, modelOf } = await denseOf(problem), random = new Random(seed);
+    const scoreOf = (back) => model.scoreOf(modelOf(fromPorts(back, columns.taxa)));
+    const built = await cpu.solve({ columns, steps: [{ kind: "build" }], seed });
+    assert.equal(built.score, scoreOf(built.back));
+    const tree = new FitchTree(columns, rows), rearranger = new Rearranger(tree);
+    tree.adopt(toPorts(shape, columns.taxa));
+    for (let step = 0; step < 20; step++) {
+      const port = random.below(tree.back.length), before = tree.score;
+      if (step % 4 === 0) rearranger.wander(port, 5, Infinity, random);
+      else if (step % 4 === 1) rearranger.improve(port, Infinity);
+      else if (step % 4 === 2) rearranger.reconnect(port, Infinity);
+      else fuseTrees(tree, built.back, random);
+      assert.equal(tree.score, scoreOf(tree.back));
+      assert.ok(step % 4 === 0 || tree.score <= before);
+    }
+  }));
+
+Deno.test("TBR finds the best way to join the two sides of a cut", () =>
+  check(problems({ maxLeaves: 9, maxSites: 10, maxDegree: 2 }), 40, async (problem) => {
+    const { columns, shape, modelOf } = await denseOf(problem), back = toPorts(shape, columns.taxa);
+    const tree = new FitchTree(columns, rows), start = modelOf(fromPorts(back, columns.taxa));
+    const ports = preorderPorts(back, tree.next);
+    for (const [node, cut] of model.preorder(start.root).entries()) {
+      let best = model.scoreOf(start);
+      for (const below of [cut, ...model.preorder(cut).slice(1)]) {
+        const root = below === cut ? start.root : model.applyReroot(start.root, cut, below);
+        const top = below === cut ? cut : model.preorder(root)[node];
+        best = Math.min(best, model.scoreOf({ ...start, root }));
+        for (const to of node > 0 ? model.destinationsFor(root, [top]) : []) {
+          best = Math.min(
+            best,
+            model.scoreOf({ ...start, root: model.applyMove(root, [top], to) }),
+          );
+        }
+      }
+      tree.adopt(back);
+      new Rearranger(tree).reconnect(ports[node], Infinity);
+      assert.equal(tree.score, best);
+    }
+  }));
+
+Deno.test("a sector's new shape changes the whole tree's score by as much as its own", () =>
+  check(seeded({ maxLeaves: 30, maxSites: 12 }), 150, async ([problem, seed]) => {
+    const editor = new TreeEditor(dataOf(await load(problem)).states), random = new Random(seed);
+    const { tree, ids } = editor.snapshot(),
+      top = Math.max(0, tree.parent[random.below(ids.length)]);
+    const { nodes, shape, columns } = cutSector(indexTree(tree), top, () => random.next() < 0.7);
+    const { back, score } = await cpu.solve({ columns, steps: [{ kind: "build" }], seed });
+    const [old] = await cpu.treeLengths(columns, [shape]), before = editor.score;
+    const idsWhere = (isInner) =>
+      nodes.filter((_, i) => shape.taxon[i] < 0 === isInner).map((n) => ids[n]);
+    editor.reshape(idsWhere(true), idsWhere(false), fromPorts(back, columns.taxa), -Infinity);
+    assert.equal(editor.score - before, score - old);
+    const now = editor.snapshot().tree;
+    assert.deepEqual(new TreeEditor(now).snapshot().tree, now);
+  }));
