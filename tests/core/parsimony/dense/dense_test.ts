@@ -1,11 +1,13 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { CpuScorer } from "../../../../core/parsimony/backend/cpu_scorer.ts";
+import { annealMove } from "../../../../core/parsimony/dense/annealing.ts";
 import { FitchTree } from "../../../../core/parsimony/dense/fitch_tree.ts";
 import { fromPorts, preorderPorts, toPorts } from "../../../../core/parsimony/dense/ports.ts";
 import { RowStore } from "../../../../core/parsimony/dense/row_store.ts";
 import { cutSector } from "../../../../core/parsimony/dense/sector.ts";
-import { Rearranger } from "../../../../core/parsimony/dense/spr.ts";
+import { SprMoves } from "../../../../core/parsimony/dense/spr.ts";
+import { tbr } from "../../../../core/parsimony/dense/tbr.ts";
 import { fuseTrees } from "../../../../core/parsimony/dense/tree_fusing.ts";
 import { TreeEditor } from "../../../../core/parsimony/edit/tree_editor.ts";
 import { indexTree } from "../../../../core/parsimony/search/tree_index.ts";
@@ -22,19 +24,19 @@ const seeded = (limits) => fc.tuple(problems(limits), fc.nat());
 Deno.test("weighted columns give the model's tree lengths", () => checkTreeLengths(cpu, 60));
 Deno.test("the table of pairs has the model's least costs", () => checkPairCosts(cpu, 40));
 
-Deno.test("building, SPR, TBR, wandering and fusing keep the model's score", () =>
+Deno.test("building, SPR, TBR, annealing and fusing keep the model's score", () =>
   check(seeded({ maxLeaves: 16, maxSites: 20 }), 80, async ([problem, seed]) => {
     const { columns, shape, modelOf } = await denseOf(problem), random = new Random(seed);
     const scoreOf = (back) => model.scoreOf(modelOf(fromPorts(back, columns.taxa)));
     const built = await cpu.solve({ columns, steps: [{ kind: "build" }], seed });
     assert.equal(built.score, scoreOf(built.back));
-    const tree = new FitchTree(columns, rows), rearranger = new Rearranger(tree);
+    const tree = new FitchTree(columns, rows), spr = new SprMoves(tree);
     tree.adopt(toPorts(shape, columns.taxa));
     for (let step = 0; step < 20; step++) {
       const port = random.below(tree.back.length), before = tree.score;
-      if (step % 4 === 0) rearranger.wander(port, 5, Infinity, random);
-      else if (step % 4 === 1) rearranger.improve(port, Infinity);
-      else if (step % 4 === 2) rearranger.reconnect(port, Infinity);
+      if (step % 4 === 0) annealMove(spr, port, 5, Infinity, random);
+      else if (step % 4 === 1) spr.improve(port, Infinity);
+      else if (step % 4 === 2) tbr(spr, port, Infinity);
       else fuseTrees(tree, built.back, random);
       assert.equal(tree.score, scoreOf(tree.back));
       assert.ok(step % 4 === 0 || tree.score <= before);
@@ -60,7 +62,7 @@ Deno.test("TBR finds the best way to join the two sides of a cut", () =>
         }
       }
       tree.adopt(back);
-      new Rearranger(tree).reconnect(ports[node], Infinity);
+      tbr(new SprMoves(tree), ports[node], Infinity);
       assert.equal(tree.score, best);
     }
   }));

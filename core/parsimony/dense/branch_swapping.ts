@@ -1,0 +1,39 @@
+import type { DenseSearch } from "./dense_search.ts";
+import { tbr } from "./tbr.ts";
+
+/** How much worse than the present place an edge may be for an SPR walk to go on through it. */
+const SLACK = 6;
+
+/**
+ * Makes near SPR moves and TBR moves until neither gains. The `farSources` first try every edge.
+ */
+export function* climb(
+  search: DenseSearch,
+  farSources: Iterable<number>,
+  tbrRadius: number,
+): Generator<void> {
+  const { tree, spr } = search;
+  for (const source of farSources) {
+    if (search.isAborted) return;
+    spr.improve(source, Infinity);
+    yield;
+  }
+  for (let before = Infinity; tree.score < before && !search.isAborted;) {
+    yield* climbBySpr(search);
+    before = tree.score;
+    if (tbrRadius === 0) continue;
+    for (let cut = 0; cut < tree.back.length; cut++) {
+      // An inner edge has two inner ports, and is cut once, from the lower one.
+      if (tree.next[cut] >= 0 && cut < tree.back[cut]) tbr(spr, cut, tbrRadius);
+    }
+  }
+}
+
+/** Makes near SPR moves until a pass over all subtrees gains nothing. */
+export function* climbBySpr(search: DenseSearch): Generator<void> {
+  for (let before = Infinity; search.tree.score < before && !search.isAborted;) {
+    before = search.tree.score;
+    for (const source of search.sources) search.spr.improve(source, SLACK);
+    yield;
+  }
+}

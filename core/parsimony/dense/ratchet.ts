@@ -1,0 +1,31 @@
+import { climbBySpr } from "./branch_swapping.ts";
+import type { DenseSearch } from "./dense_search.ts";
+
+/** The share of the words of 32 sites whose weight an iteration raises. */
+const REWEIGHTED_SHARE = 0.25;
+const WEIGHT_FACTOR = 3;
+
+/**
+ * Nixon's parsimony ratchet. Each iteration climbs under random weights, which leads away from the
+ * local optimum, and then under the true ones. The tree ends as the best that was met.
+ */
+export function* ratchet(search: DenseSearch, iterations: number): Generator<void> {
+  const { tree, random } = search;
+  const trueWeights = tree.columns.weights;
+  let bestTree = tree.back.slice();
+  let bestScore = tree.score;
+  for (let i = 0; i < iterations && !search.isAborted; i++) {
+    const raisedWeights = trueWeights.map((weight) =>
+      random.next() < REWEIGHTED_SHARE ? weight * WEIGHT_FACTOR : weight
+    );
+    for (const weights of [raisedWeights, trueWeights]) {
+      tree.rows.setWeights(weights);
+      tree.rescore();
+      yield* climbBySpr(search);
+    }
+    if (tree.score > bestScore) continue;
+    bestTree = tree.back.slice();
+    bestScore = tree.score;
+  }
+  tree.adopt(bestTree);
+}
