@@ -7,6 +7,4 @@ export * from "./core/blocks/mod.ts";
 export * from "./core/reads/mod.ts";
 export * from "./core/superstring/mod.ts";
 export * from "./core/treeseq/mod.ts";
-export { BackendError, CoppiceError, InputError, UsageError } from "./core/runtime/errors.ts";
-export type { DataSource } from "./core/runtime/io/input.ts";
 export * from "./optimize.ts";

@@ -4,7 +4,11 @@
  *
  * @module
  */
+export type { Shard } from "./core/formats/shards/shard.ts";
+export type { Backend } from "./core/parsimony/backend/backend.ts";
 export type { BackendOptions } from "./core/parsimony/backend/lease.ts";
+export { type BatchOptions, optimizeBatch, type OptimizedBatch } from "./core/parsimony/batch.ts";
+export { findNodes } from "./core/parsimony/find_nodes.ts";
 export {
   type ReadOptions,
   readTree,
@@ -12,7 +16,12 @@ export {
   type ReadWarning,
   type TreeSources,
 } from "./core/parsimony/io/read_tree.ts";
-export { type TreeFormat, type WriteOptions, writeTree } from "./core/parsimony/io/write_tree.ts";
+export {
+  type TreeFormat,
+  type WriteOptions,
+  writeTree,
+  writeTrees,
+} from "./core/parsimony/io/write_tree.ts";
 export {
   type Move,
   type MoveOptions,
@@ -28,7 +37,6 @@ export type {
   OptimizeOptions,
   OptimizeProgress,
 } from "./core/parsimony/optimize_options.ts";
-export { type BatchOptions, optimizeBatch, type OptimizedBatch } from "./core/parsimony/batch.ts";
 export {
   type Score,
   score,
@@ -36,6 +44,24 @@ export {
   scoreTrees,
   type ScoreTreesOptions,
 } from "./core/parsimony/score.ts";
-export type { Backend } from "./core/parsimony/backend/backend.ts";
+export {
+  optimizeInRounds,
+  type RoundOptions,
+  type RoundOutcome,
+  searchRound,
+  type ShardOptions,
+} from "./core/parsimony/shards/rounds.ts";
+export {
+  bootstrapShard,
+  type BootstrapShardOptions,
+  joinSupport,
+} from "./core/parsimony/shards/support.ts";
 export type { Tree } from "./core/parsimony/tree/tree.ts";
+export * from "./core/runtime/public.ts";
+export {
+  checkDevice,
+  type CheckDeviceOptions,
+  type DeviceReport,
+  type KernelCheck,
+} from "./gpu/check_device.ts";
 export { type BackendChoice, openBackend, type OpenBackendOptions } from "./gpu/open_backend.ts";

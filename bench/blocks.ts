@@ -1,7 +1,8 @@
 import { TrailingStart } from "../core/blocks/fuse/trailing_start.ts";
-import { BgzfCodec } from "../core/runtime/io/bgzf.ts";
+import { BgzfCodec } from "../core/runtime/io/bgzf_codec.ts";
+import { encodeText } from "../core/runtime/io/chunks.ts";
 import { readAll, withInput } from "../core/runtime/io/input.ts";
-import { encodeText, writeOutputs } from "../core/runtime/io/output.ts";
+import { writeOutputs } from "../core/runtime/io/output.ts";
 import { Random } from "../core/runtime/random.ts";
 import { generateGvcf, randomBases } from "./generate_gvcf.ts";
 import {
@@ -39,9 +40,9 @@ export async function blocksSpeed(folder: string): Promise<void> {
   }
   using codec = new BgzfCodec(THREADS);
   await writeOutputs([
-    { path: plain, chunks: encodeText(text()) },
+    { destination: plain, chunks: encodeText(text()) },
     {
-      path: `${plain}.gz`,
+      destination: `${plain}.gz`,
       chunks: codec.deflate(encodeText(text()), undefined, 6),
       isEncoded: true,
     },

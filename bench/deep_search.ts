@@ -2,8 +2,9 @@ import { SET_LETTERS } from "../core/formats/bases.ts";
 import { genotypesFromMaple } from "../core/parsimony/io/from_sequences.ts";
 import type { Genotypes } from "../core/parsimony/io/genotypes.ts";
 import { ownSet, siteOf } from "../core/parsimony/tree/changes.ts";
+import { encodeText } from "../core/runtime/io/chunks.ts";
 import { withInput } from "../core/runtime/io/input.ts";
-import { encodeText, writeOutputs } from "../core/runtime/io/output.ts";
+import { writeOutputs } from "../core/runtime/io/output.ts";
 import {
   coppice,
   coppiceCommand,
@@ -149,7 +150,7 @@ export async function building(folder: string, hasPeer: boolean): Promise<void> 
   const [vcf, pair, placed] = ["all.vcf", "pair.nwk", "placed.pb"].map((name) =>
     `${folder}/${name}`
   );
-  await writeOutputs([{ path: vcf, chunks: encodeText(vcfLines(genotypes)) }]);
+  await writeOutputs([{ destination: vcf, chunks: encodeText(vcfLines(genotypes)) }]);
   await Deno.writeTextFile(pair, `(${genotypes.samples.slice(0, 2)});\n`);
   const usher = await measure([
     "usher",

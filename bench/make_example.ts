@@ -5,7 +5,7 @@ import { ownSet, siteOf } from "../core/parsimony/tree/changes.ts";
 import { simulateOutbreak } from "../core/parsimony/tree/simulate_outbreak.ts";
 import { dataOf } from "../core/parsimony/tree/tree.ts";
 import { Random } from "../core/runtime/random.ts";
-import { writeTables } from "../core/treeseq/read_tables.ts";
+import { writeTables } from "../core/treeseq/write_tables.ts";
 import { examplePopulation } from "./example_population.ts";
 import { generateGvcf, randomBases } from "./generate_gvcf.ts";
 

@@ -1,4 +1,5 @@
-import { encodeText, writeOutputs } from "../core/runtime/io/output.ts";
+import { encodeText } from "../core/runtime/io/chunks.ts";
+import { writeOutputs } from "../core/runtime/io/output.ts";
 import { Random } from "../core/runtime/random.ts";
 import { randomBases } from "./generate_gvcf.ts";
 import {
@@ -33,8 +34,11 @@ export async function writeSample(folder: string): Promise<void> {
     );
   }
   await writeOutputs([
-    { path: `${folder}/ref.fa`, chunks: encodeText([">chr1\n", bases.replace(/.{60}/g, "$&\n")]) },
-    { path: `${folder}/calls.vcf`, chunks: encodeText(rows) },
+    {
+      destination: `${folder}/ref.fa`,
+      chunks: encodeText([">chr1\n", bases.replace(/.{60}/g, "$&\n")]),
+    },
+    { destination: `${folder}/calls.vcf`, chunks: encodeText(rows) },
   ]);
 }
 
@@ -170,14 +174,14 @@ export async function readsTarget(folder: string): Promise<void> {
   const names = Array.from({ length: 12 }, (_, i) => `chr${i + 10}`), size = 7 + 250 * block.length;
   await writeOutputs([
     {
-      path: fasta,
+      destination: fasta,
       chunks: names.flatMap((name) => [...encodeText([`>${name}\n`]), ...Array(250).fill(block)]),
     },
     {
-      path: `${fasta}.fai`,
+      destination: `${fasta}.fai`,
       chunks: encodeText(names.map((name, i) => `${name}\t250000000\t${i * size + 7}\t100\t101\n`)),
     },
-    { path: `${folder}/target.bed`, chunks: encodeText(["chr21\t200000000\t200010000\n"]) },
+    { destination: `${folder}/target.bed`, chunks: encodeText(["chr21\t200000000\t200010000\n"]) },
   ]);
   const outputs = [
     "-1",

@@ -1,6 +1,7 @@
 import { writeTree } from "../core/parsimony/io/write_tree.ts";
 import { simulateOutbreak } from "../core/parsimony/tree/simulate_outbreak.ts";
-import { encodeText, writeOutputs } from "../core/runtime/io/output.ts";
+import { encodeText } from "../core/runtime/io/chunks.ts";
+import { writeOutputs } from "../core/runtime/io/output.ts";
 import { generateGvcf, randomBases } from "./generate_gvcf.ts";
 import { coppiceCommand, measure, type Measured, seconds, table } from "./measure.ts";
 import { DEEP_TREE, hasPublicData } from "./public_trees.ts";
@@ -73,7 +74,7 @@ async function divideBlocks(folder: string): Promise<Divided> {
   const gvcfs = Array.from({ length: 400 }, (_, i) => `${folder}/s${i}.vcf`);
   for (const [i, path] of gvcfs.entries()) {
     const text = generateGvcf(`s${i}`, genome, i).join("\n");
-    await writeOutputs([{ path, chunks: encodeText([text, "\n"]) }]);
+    await writeOutputs([{ destination: path, chunks: encodeText([text, "\n"]) }]);
   }
   const fuse = ["blocks", "fuse", "-b", "20,30,40"], output = ["-o", `${folder}/all.vcf.gz`];
   const groups = partPaths(folder, "group.vcf.gz"), parts = partPaths(folder, "vcf.gz");

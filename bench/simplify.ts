@@ -3,7 +3,7 @@ import { arraysOfTables } from "../core/formats/tables/arrays.ts";
 import { writeTreesFile } from "../core/formats/tables/kastore.ts";
 import type { Tables } from "../core/formats/tables/tables.ts";
 import { writeOutputs } from "../core/runtime/io/output.ts";
-import { writeTables } from "../core/treeseq/read_tables.ts";
+import { writeTables } from "../core/treeseq/write_tables.ts";
 import {
   coppiceCommand,
   measureAfresh,
@@ -35,7 +35,7 @@ export async function simplifySpeed(folder: string): Promise<void> {
   );
   for (const [size, generations] of SHAPES) {
     const tables = wrightFisher(size, generations);
-    await writeOutputs([{ path: sorted, chunks: writeTables(tables) }]);
+    await writeOutputs([{ destination: sorted, chunks: writeTables(tables) }]);
     await writeUnsorted(unsorted, tables);
     const both = (input: string, ...flags: string[]): (() => Promise<Measured>)[] => [
       () => measureAfresh(coppiceCommand("simplify", input, "-o", output), output),
@@ -90,5 +90,5 @@ export async function writeUnsorted(path: string, tables: Tables): Promise<void>
     removal: new Int32Array(0),
   });
   for (const key of arrays.keys()) if (key.startsWith("indexes/")) arrays.delete(key);
-  await writeOutputs([{ path, chunks: writeTreesFile(arrays) }]);
+  await writeOutputs([{ destination: path, chunks: writeTreesFile(arrays) }]);
 }

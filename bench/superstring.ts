@@ -1,6 +1,7 @@
+import { encodeText } from "../core/runtime/io/chunks.ts";
 import { readAll, withInput } from "../core/runtime/io/input.ts";
-import { encodeText, writeOutputs } from "../core/runtime/io/output.ts";
-import { fileSize } from "../core/runtime/io/seekable.ts";
+import { writeOutputs } from "../core/runtime/io/output.ts";
+import { fileSize } from "../core/runtime/io/source.ts";
 import { Random } from "../core/runtime/random.ts";
 import { computeSuperstring } from "../core/superstring/compute.ts";
 import { kmerSet, optimum } from "../tests/reference/superstring.ts";
@@ -45,7 +46,7 @@ async function unpack(name: string, folder: string): Promise<string | undefined>
     return void console.log(`| ${name} is absent: ${sources[0]} |`);
   }
   await writeOutputs([{
-    path,
+    destination: path,
     chunks: await Promise.all(sources.map((source) => withInput(source, "", readAll))),
   }]);
   return path;
@@ -187,7 +188,7 @@ export async function superstringLarge(folder: string): Promise<void> {
       }\n`;
     }
   }
-  await writeOutputs([{ path: `${folder}/input.fa`, chunks: encodeText(genomes()) }]);
+  await writeOutputs([{ destination: `${folder}/input.fa`, chunks: encodeText(genomes()) }]);
   const run = await compute(`${folder}/input.fa`, 31, folder),
     { kmers, length, runs } = JSON.parse(run.stdout);
   table("superstring, a large set", "k-mers", "Length", "Runs", "Time", "Peak MiB")(

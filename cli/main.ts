@@ -1,34 +1,47 @@
 import { Command, CommanderError } from "commander";
 import { causeOf, CoppiceError, UsageError } from "../core/runtime/errors.ts";
-import { isClosedPipe } from "../core/runtime/io/output.ts";
+import { isClosedPipe } from "../core/runtime/io/destination.ts";
 import manifest from "../deno.json" with { type: "json" };
 import { printError } from "./shared/reporter.ts";
 
 const SUCCESS = 0, FAILURE = 1, BAD_USAGE = 2;
 
-interface CommandModule {
-  define(command: Command): void;
+interface CommandEntry {
+  readonly summary: string;
+  /** A command's code is loaded only when it is named, which keeps the start quick. */
+  load(): Promise<{ define(command: Command): void }>;
 }
 
-/** Each command's summary, and its code, which is loaded only when it is named. */
-const COMMANDS: Record<string, [string, () => Promise<CommandModule>]> = {
-  optimize: ["lower a tree's parsimony score by SPR moves", () => import("./optimize/command.ts")],
-  score: ["report a tree's parsimony score", () => import("./score/command.ts")],
-  devices: ["check and time the GPU against the CPU", () => import("./devices/command.ts")],
-  simplify: [
-    "reduce a tree sequence to some samples' history",
-    () => import("./simplify/command.ts"),
-  ],
-  blocks: ["fuse, index and query gVCF reference blocks", () => import("./blocks/command.ts")],
-  superstring: ["masked superstrings of k-mer sets", () => import("./superstring/command.ts")],
-  reads: [
-    "simulate reads with their true alignments, and score aligners",
-    () => import("./reads/command.ts"),
-  ],
-  shards: [
-    "divide a job among processes, and join the results",
-    () => import("./shards/command.ts"),
-  ],
+const COMMANDS: Record<string, CommandEntry> = {
+  optimize: {
+    summary: "lower a tree's parsimony score by SPR moves",
+    load: () => import("./optimize/command.ts"),
+  },
+  score: { summary: "report a tree's parsimony score", load: () => import("./score/command.ts") },
+  devices: {
+    summary: "check and time the GPU against the CPU",
+    load: () => import("./devices/command.ts"),
+  },
+  simplify: {
+    summary: "reduce a tree sequence to some samples' history",
+    load: () => import("./simplify/command.ts"),
+  },
+  blocks: {
+    summary: "fuse, index and query gVCF reference blocks",
+    load: () => import("./blocks/command.ts"),
+  },
+  superstring: {
+    summary: "masked superstrings of k-mer sets",
+    load: () => import("./superstring/command.ts"),
+  },
+  reads: {
+    summary: "simulate reads with their true alignments, and score aligners",
+    load: () => import("./reads/command.ts"),
+  },
+  shards: {
+    summary: "divide a job among processes, and join the results",
+    load: () => import("./shards/command.ts"),
+  },
 };
 
 /** Runs a command line, and returns its exit code. */
@@ -39,7 +52,7 @@ export async function main(args: string[]): Promise<number> {
       .version(manifest.version, "--version", "print the version")
       .exitOverride();
     const named = args[0] === "help" ? args[1] : args[0];
-    for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
+    for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
       const command = program.command(name).summary(summary);
       if (name === named) (await load()).define(command);
     }

@@ -50,11 +50,9 @@ export class AutoScorer implements Scorer {
 
   async minCosts(table: PairTable): Promise<Int32Array> {
     const nodes = table.sources * table.edges * table.stripes / STRIPES_PER_NODE;
+    this.#pendingNodes += nodes;
     try {
-      return await this.#onEither(
-        this.#pendingNodes += nodes,
-        (scorer) => scorer.minCosts(table),
-      );
+      return await this.#onEither(this.#pendingNodes, (scorer) => scorer.minCosts(table));
     } finally {
       this.#pendingNodes -= nodes;
     }
@@ -90,13 +88,24 @@ export class AutoScorer implements Scorer {
     this.cpu.close();
   }
 
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
   async #deviceFor(nodes: number): Promise<Scorer | undefined> {
     if (!this.#probe && nodes < this.worthyNodes) return undefined;
-    await (this.#probe ??= this.openGpu().then((gpu) => {
-      this.#gpu = gpu;
-      this.reason = gpu.reason;
-    }, (error) => this.#fallBack(error)));
+    this.#probe ??= this.#tryDevice();
+    await this.#probe;
     return this.#gpu;
+  }
+
+  async #tryDevice(): Promise<void> {
+    try {
+      this.#gpu = await this.openGpu();
+      this.reason = this.#gpu.reason;
+    } catch (error) {
+      this.#fallBack(error);
+    }
   }
 
   async #onEither<T>(nodes: number, work: (scorer: Scorer) => Promise<T>): Promise<T> {

@@ -53,7 +53,9 @@ export class Gpu {
   #lost: string | undefined;
 
   private constructor(readonly device: GPUDevice, readonly limits: GpuLimits) {
-    device.lost.then(({ message }) => this.#lost = message || "no reason given");
+    device.lost.then(({ message }) => {
+      this.#lost = message || "no reason given";
+    });
   }
 
   /** `ceiling` lowers the limits below the adapter's. */

@@ -53,4 +53,8 @@ export class GpuScorer implements Scorer {
     this.planner.close();
     this.gpu.close();
   }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
 }

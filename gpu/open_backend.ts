@@ -1,6 +1,7 @@
 import type { Backend, Scorer } from "../core/parsimony/backend/backend.ts";
 import { CpuScorer } from "../core/parsimony/backend/cpu_scorer.ts";
-import { BackendError, UsageError } from "../core/runtime/errors.ts";
+import { BackendError } from "../core/runtime/errors.ts";
+import { checkOption, oneOf } from "../core/runtime/options.ts";
 import { AutoScorer } from "./auto_scorer.ts";
 
 /**
@@ -23,10 +24,8 @@ export interface OpenBackendOptions {
  * import { openBackend, readTree, score } from "@coppice/coppice";
  *
  * const tree = await readTree({ newick: "examples/outbreak.nwk", vcf: "examples/outbreak.vcf" });
- * const backend = await openBackend("auto");
- * try {
- *   console.log((await score(tree, { backend })).score, backend.name, backend.reason);
- * } finally {
+ * using backend = await openBackend("auto");
+ * console.log((await score(tree, { backend })).score, backend.name, backend.reason); finally {
  *   backend.close();
  * }
  * ```
@@ -35,12 +34,10 @@ export async function openBackend(
   choice: BackendChoice = "auto",
   { threads }: OpenBackendOptions = {},
 ): Promise<Backend> {
+  checkOption("backend", choice, oneOf(["auto", "cpu", "gpu"]));
   if (choice === "cpu") return new CpuScorer(threads);
   if (choice === "gpu") return await openGpu(threads, true);
-  if (choice === "auto") {
-    return new AutoScorer(new CpuScorer(threads), () => openGpu(threads, false));
-  }
-  throw new UsageError(`the backend is ${JSON.stringify(choice)}; give "auto", "cpu" or "gpu"`);
+  return new AutoScorer(new CpuScorer(threads), () => openGpu(threads, false));
 }
 
 async function openGpu(threads: number | undefined, demanded: boolean): Promise<Scorer> {

@@ -75,15 +75,23 @@ export class Workspace implements Disposable {
   }
 
   #commands(): GPUCommandEncoder {
-    return this.#encoder ??= this.#gpu.device.createCommandEncoder();
+    this.#encoder ??= this.#gpu.device.createCommandEncoder();
+    return this.#encoder;
   }
 }
 
 /** Divides items, in order, into groups whose shares add up to 1 at most, or that are one item. */
 export function* fittingGroups<T>(items: readonly T[], share: (item: T) => number): Generator<T[]> {
-  for (let from = 0, to = 0; from < items.length; from = to) {
-    let sum = share(items[to++]);
-    while (to < items.length && (sum += share(items[to])) <= 1) to++;
-    yield items.slice(from, to);
+  let group: T[] = [];
+  let total = 0;
+  for (const item of items) {
+    if (group.length > 0 && total + share(item) > 1) {
+      yield group;
+      group = [];
+      total = 0;
+    }
+    group.push(item);
+    total += share(item);
   }
+  if (group.length > 0) yield group;
 }

@@ -14,8 +14,13 @@ const ALLOWED = {
   "core/formats": ["core/runtime"],
   ...Object.fromEntries(TOOLS.map((tool) => [tool, ["core/formats", "core/runtime"]])),
   "gpu": ["core/parsimony", "core/formats", "core/runtime"],
-  "cli": ["gpu", ...TOOLS, "core/formats", "core/runtime"],
+  "cli": ["core/formats", "core/runtime"],
 };
+/** Besides those, the commands may import each tool's public entry and its one private entry. */
+const ENTRIES = [
+  "optimize.ts",
+  ...TOOLS.flatMap((tool) => [`${tool}/mod.ts`, `${tool}/internal.ts`]),
+];
 const partOf = (path) => Object.keys(ALLOWED).find((part) => path.startsWith(`${part}/`));
 const SOURCES = new Map(
   globSync("{cli,core,gpu}/**/*.ts", { cwd: ROOT }).map((
@@ -29,14 +34,46 @@ const importsOf = (path, text) =>
     ([, target]) => posix.join(posix.dirname(path), target),
   );
 
-Deno.test("imports run one way, and no tool imports another", () => {
+Deno.test("imports run one way, no tool imports another, and commands use a tool's entries", () => {
   assert.ok(SOURCES.size > 100);
   for (const [path, text] of SOURCES) {
     for (const target of importsOf(path, text)) {
+      if (partOf(path) === "cli" && ENTRIES.includes(target)) continue;
       assert.ok(
         [partOf(path), ...ALLOWED[partOf(path)]].includes(partOf(target)),
         `${path} imports ${target}`,
       );
+    }
+  }
+});
+
+Deno.test("no module needs itself to load, by way of others", () => {
+  // Types are gone at run time, and a worker or a dynamic import is loaded later.
+  const needs = (path) =>
+    Array.from(
+      code(SOURCES.get(path) ?? "").matchAll(
+        /^(?:import|export) (?!type )[^;(=]*?from "(\.[^"]+)"/gm,
+      ),
+      ([, target]) => posix.join(posix.dirname(path), target),
+    );
+  const checked = new Set();
+  const visit = (path, trail) => {
+    assert.ok(!trail.includes(path), [...trail, path].join(" → "));
+    if (checked.has(path)) return;
+    for (const target of needs(path)) visit(target, [...trail, path]);
+    checked.add(path);
+  };
+  for (const path of SOURCES.keys()) visit(path, []);
+  assert.ok(needs("core/blocks/write_blocks.ts").length > 5);
+});
+
+Deno.test("every file that the docs name is there", () => {
+  const files = globSync("{bench,cli,core,examples,gpu,tests}/**/*.ts", { cwd: ROOT }).concat(
+    globSync("*.ts", { cwd: ROOT }),
+  );
+  for (const page of globSync(["*.md", "docs/*.md"], { cwd: ROOT })) {
+    for (const [, name] of Deno.readTextFileSync(ROOT + page).matchAll(/`([a-z_/]+\.ts)`/g)) {
+      assert.ok(files.some((path) => `/${path}`.endsWith(`/${name}`)), `${page} names ${name}`);
     }
   }
 });

@@ -1,101 +1,68 @@
-import { Cohort } from "../../core/blocks/input/cohort.ts";
-import type { FuseToVcfOptions } from "../../core/blocks/mod.ts";
-import { chooseForm, RowSink, writeVcf } from "../../core/blocks/output/vcf_text.ts";
-import { cuttingRuleOf } from "../../core/blocks/read_blocks.ts";
-import { BinningIndex, CLASSIC_LIMIT } from "../../core/formats/index/binning_index.ts";
-import { jobDigest, withWholeGroups, writeLabel } from "../../core/formats/shards/label.ts";
-import { type Shard, shardRange } from "../../core/formats/shards/shard.ts";
-import { formatBytes, UsageError } from "../../core/runtime/errors.ts";
-import { type BgzfCodec, BlockStarts } from "../../core/runtime/io/bgzf.ts";
-import { isGzipPath, lazily, writeOutputs } from "../../core/runtime/io/output.ts";
+import { type Command, Option } from "commander";
+import { derivedBlockOutputs, VCF_FORMS } from "../../core/blocks/internal.ts";
+import { writeBlocks, type WriteBlocksOptions } from "../../core/blocks/mod.ts";
+import { formatBytes, formatCount } from "../../core/runtime/errors.ts";
+import type { CommonFlags, SubcommandDefinition } from "../shared/command.ts";
 import { readPathList } from "../shared/input_lists.ts";
-import type { CommonFlags } from "../shared/options.ts";
-import { checkOutputs } from "../shared/output_paths.ts";
-import { elapsedSeconds, formatCount, formatSeconds, Reporter } from "../shared/reporter.ts";
+import { once, shard } from "../shared/options.ts";
+import { checkCommandOutputs } from "../shared/output_paths.ts";
+import { elapsedSeconds, formatSeconds, Reporter } from "../shared/reporter.ts";
+import { addFuseOptions } from "./flags.ts";
 
-interface Flags extends CommonFlags, Omit<FuseToVcfOptions, "reference"> {
+interface Flags extends CommonFlags, WriteBlocksOptions {
   output: string;
   list?: string;
-  group?: Shard;
-  reference?: string;
 }
 
-export async function fuse(paths: string[], flags: Flags): Promise<void> {
-  const { output } = flags, reporter = new Reporter(flags), rule = cuttingRuleOf(flags);
-  const { group } = flags, part = group ?? flags.shard;
-  const all = await withWholeGroups([...paths, ...await readPathList(flags.list)]);
-  const inputs = group ? all.slice(...shardRange(group, all.length)) : all;
-  if (group && group.count > all.length) {
-    throw new UsageError(`${all.length} files cannot make ${group.count} groups`);
-  }
-  const job = part ? jobDigest([rule, flags.form, flags.region], [...all, flags.reference]) : "";
-  await checkOutputs([output], {
-    json: flags.json,
-    inputs: [...all, flags.list, flags.reference],
-    mayReplace: { inputs, outputs: part ? [] : [output] },
-  });
-  using cohort = await Cohort.open(inputs, {
+export const FUSE: SubcommandDefinition = {
+  name: "fuse",
+  summary: "fuse adjacent blocks, into a gVCF or a sparse cohort VCF",
+  examples: [
+    "examples/sample1.g.vcf --bands 20,30,40 -o small.g.vcf.gz",
+    "examples/*.g.vcf --bands 20 --max-memory 512M -o cohort.vcf.gz",
+  ],
+  options: addOptions,
+  run: fuse,
+};
+
+function addOptions(command: Command): void {
+  const genomePart = new Option("--shard <i/n>", "only part i of n of the genome")
+    .argParser(shard)
+    .conflicts(["region", "group"]);
+  const form = new Option("--form <form>", "default: gvcf for one sample, vcf4.5 for several")
+    .choices(VCF_FORMS);
+
+  addFuseOptions(command);
+  command
+    .option("--floor", "give each block its band's lower bound as its quality")
+    .option("-r, --reference <fasta>", "for the first base of a block that is cut", once);
+  command.optionsGroup("On a cluster:")
+    .addOption(genomePart)
+    .option("--group <i/n>", "only part i of n of the files", shard);
+  command.optionsGroup("Output:")
+    .requiredOption("-o, --output <file>", "the VCF; .gz is BGZF, with a tabix index", once)
+    .addOption(form);
+}
+
+async function fuse(paths: string[], flags: Flags): Promise<void> {
+  const { output, list } = flags;
+  const reporter = new Reporter(flags);
+  // The library checks the outputs against the gVCFs, but does not know of the list.
+  await checkCommandOutputs(flags, [output, ...await derivedBlockOutputs(output, flags)], [list]);
+  const inputs = [...paths, ...await readPathList(list)];
+  const written = await writeBlocks(inputs, output, {
     ...flags,
-    onProgress: reporter.readingProgress("fusing", inputs),
+    ...reporter.whileReading("fusing"),
   });
-  const samples = cohort.header.samples.length, form = chooseForm(samples, flags.form);
-  const { codec, contigs } = cohort, longestContig = cohort.header.longestContig();
-  const sink = await writeRows(
-    output,
-    { codec, contigs, longestContig },
-    (sink) => writeVcf(cohort, rule, form, sink),
-  );
-  if (part) await writeLabel(output, group ? "group" : "region", job, part);
 
-  const { counts: { blocks, calls }, spilled } = cohort, seconds = elapsedSeconds();
-  const temporaryBytes = cohort.workspace.scratch.size;
-  if (blocks === 0 && !part) {
-    reporter.warn(`there is no reference block in the ${cohort.region ? "region" : "input"}`);
-  }
-  await reporter.summary(
-    {
-      samples,
-      form,
-      blocks: { before: blocks, after: sink.blocks },
-      calls,
-      rows: sink.rows,
-      spilled,
-      temporaryBytes,
-      seconds,
-    },
-    [
-      ["samples", `${formatCount(samples)}, as ${form}`],
-      ["blocks", `${formatCount(blocks)} → ${formatCount(sink.blocks)}`],
-      ["calls", formatCount(calls)],
-      ["rows", formatCount(sink.rows)],
-      ...temporaryBytes > 0
-        ? [["on disk", `${formatBytes(temporaryBytes)}, now removed`] as const]
-        : [],
-      ["time", formatSeconds(seconds)],
-    ],
-  );
-}
-
-/** Writes a VCF; for `.gz`, as BGZF with an index. `contigs` must be complete when the text is. */
-export async function writeRows(
-  path: string,
-  { codec, contigs, longestContig }: {
-    codec: BgzfCodec;
-    contigs: readonly string[];
-    longestContig: number;
-  },
-  text: (sink: RowSink) => AsyncIterable<Uint8Array>,
-): Promise<RowSink> {
-  const index = isGzipPath(path) ? new BinningIndex(longestContig > CLASSIC_LIMIT) : undefined;
-  const sink = new RowSink(index), starts = new BlockStarts();
-  await writeOutputs(
-    !index ? [{ path, chunks: text(sink) }] : [
-      { path, chunks: codec.deflate(text(sink), starts), isEncoded: true },
-      {
-        path: `${path}.${index.isCsi ? "csi" : "tbi"}`,
-        chunks: lazily(() => index.forVcf(contigs, starts)),
-      },
-    ],
-  );
-  return sink;
+  const { samples, form, blocks, calls, rows, temporaryBytes } = written;
+  const seconds = elapsedSeconds();
+  await reporter.summary({ ...written, seconds }, [
+    ["samples", `${formatCount(samples)}, as ${form}`],
+    ["blocks", `${formatCount(blocks.before)} → ${formatCount(blocks.after)}`],
+    ["calls", formatCount(calls)],
+    ["rows", formatCount(rows)],
+    temporaryBytes > 0 && ["on disk", `${formatBytes(temporaryBytes)}, now removed`],
+    ["time", formatSeconds(seconds)],
+  ]);
 }

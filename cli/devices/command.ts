@@ -1,78 +1,65 @@
 import type { Command } from "commander";
-import { CpuScorer } from "../../core/parsimony/backend/cpu_scorer.ts";
-import { BackendError } from "../../core/runtime/errors.ts";
-import { encodeText, writeOutputs } from "../../core/runtime/io/output.ts";
-import { describeAdapter, findAdapter, Gpu } from "../../gpu/device.ts";
-import { GpuScorer } from "../../gpu/gpu_scorer.ts";
-import { checkKernels, type KernelCheck } from "../../gpu/self_check.ts";
-import { addCommonOptions, type CommonFlags, wholeNumber } from "../shared/options.ts";
-import { formatCount, Reporter } from "../shared/reporter.ts";
-
-const LIMITS = [
-  "maxBufferSize",
-  "maxStorageBufferBindingSize",
-  "maxStorageBuffersPerShaderStage",
-  "maxComputeWorkgroupsPerDimension",
-  "maxComputeInvocationsPerWorkgroup",
-] as const;
+import { BackendError, formatCount } from "../../core/runtime/errors.ts";
+import { writeText } from "../../core/runtime/io/output.ts";
+import { checkDevice, type DeviceReport } from "../../optimize.ts";
+import { type CommonFlags, defineCommand } from "../shared/command.ts";
+import { integer } from "../shared/options.ts";
+import { Reporter } from "../shared/reporter.ts";
 
 export function define(command: Command): void {
-  command
-    .description("List the WebGPU adapter, check its kernels against the CPU, and time both.")
-    .option("--size <n>", "multiplies the work (default: 20 on hardware, else 1)", wholeNumber(1));
-  addCommonOptions(command);
-  command.addHelpText("after", "\nExample:\n  coppice devices").action(run);
+  command.description("List the WebGPU adapter, check its kernels against the CPU, and time both.");
+  defineCommand(command, { examples: [""], options: addOptions, run });
+}
+
+function addOptions(command: Command): void {
+  command.option("--size <n>", "multiplies the work (default: 20 on hardware, else 1)", integer(1));
 }
 
 async function run(flags: CommonFlags & { size?: number }): Promise<void> {
-  const reporter = new Reporter(flags), adapter = await findAdapter();
-  const cpu = new CpuScorer(flags.threads),
-    threads = flags.threads ?? navigator.hardwareConcurrency;
-  const limits = adapter && Object.fromEntries(LIMITS.map((name) => [name, adapter.limits[name]!]));
-  const about = adapter &&
-    { description: describeAdapter(adapter), software: adapter.info.isFallbackAdapter, limits };
-  const gpu = adapter && new GpuScorer(await Gpu.open(adapter), cpu, "as asked");
-  const size = flags.size ?? (about?.software === false ? 20 : 1);
-  const checks: KernelCheck[] = [];
-  try {
-    for await (const check of checkKernels(cpu, gpu, size, flags.seed)) {
-      reporter.progress(`checked: ${check.kernel}`, undefined, checks.push(check));
-    }
-  } finally {
-    (gpu ?? cpu).close();
-  }
-  const lines = [
-    `CPU  ${threads} thread(s)`,
-    `GPU  ${about?.description ?? "no WebGPU adapter"}`,
-    ...Object.entries(limits ?? {}).map(([name, value]) =>
-      `     ${name.padEnd(34)} ${formatCount(value)}`
-    ),
-    "",
-    row("kernel", "work", "CPU", "GPU", "results"),
-    ...checks.map(({ kernel, work, cpuSeconds, gpuSeconds, agrees }) =>
-      row(
-        kernel,
-        work,
-        milliseconds(cpuSeconds),
-        milliseconds(gpuSeconds),
-        gpu ? agrees ? "equal" : "DIFFER" : "",
-      )
-    ),
-    ...about?.software
-      ? ["", "A software adapter runs on the CPU. Its times say nothing about a GPU."]
-      : [],
-  ];
-  if (flags.json) await reporter.summary({ threads, adapter: about ?? null, checks }, []);
-  else {
+  const reporter = new Reporter(flags);
+  const report = await checkDevice({
+    ...flags,
+    onProgress: ({ stage, done }) => reporter.progress(stage, done, done),
+  });
+  if (flags.json) {
+    await reporter.summary(report, []);
+  } else {
     reporter.note("");
-    await writeOutputs([{ path: "-", chunks: encodeText([lines.join("\n"), "\n"]) }]);
+    await writeText("-", describe(report).map((line) => `${line}\n`));
   }
-  if (checks.some(({ agrees }) => agrees === false)) {
+  if (report.checks.some(({ agrees }) => agrees === false)) {
     throw new BackendError("this adapter gives wrong results. Use --backend cpu.");
   }
 }
 
-function row(kernel: string, work: string, cpu: string, gpu: string, results: string): string {
+function describe({ threads, adapter, checks }: DeviceReport): string[] {
+  const lines = [
+    `CPU  ${threads} thread(s)`,
+    `GPU  ${adapter?.description ?? "no WebGPU adapter"}`,
+  ];
+  for (const [name, value] of Object.entries(adapter?.limits ?? {})) {
+    lines.push(`     ${name.padEnd(34)} ${formatCount(value)}`);
+  }
+  lines.push("", tableRow("kernel", "work", "CPU", "GPU", "results"));
+  for (const { kernel, work, cpuSeconds, gpuSeconds, agrees } of checks) {
+    const verdict = agrees ? "equal" : "DIFFER";
+    lines.push(
+      tableRow(
+        kernel,
+        work,
+        milliseconds(cpuSeconds),
+        milliseconds(gpuSeconds),
+        adapter ? verdict : "",
+      ),
+    );
+  }
+  if (adapter?.software) {
+    lines.push("", "A software adapter runs on the CPU. Its times say nothing about a GPU.");
+  }
+  return lines;
+}
+
+function tableRow(kernel: string, work: string, cpu: string, gpu: string, results: string): string {
   return `${kernel.padEnd(13)}${work.padEnd(28)}${cpu.padStart(10)}${gpu.padStart(11)}  ${results}`
     .trimEnd();
 }

@@ -1,19 +1,49 @@
-import { InputError } from "../../core/runtime/errors.ts";
-import { sameFile } from "../../core/runtime/io/output.ts";
+import { CoppiceError, InputError } from "../../core/runtime/errors.ts";
+import { checkOutputs } from "../../core/runtime/io/check_outputs.ts";
+import { fileIdentity } from "../../core/runtime/io/destination.ts";
+import { isFileName } from "../../core/runtime/io/source.ts";
 import { type Tree, writeTree } from "../../optimize.ts";
 import type { Reporter } from "../shared/reporter.ts";
+
+/** The files of a search that its checkpoint must not harm. */
+export interface CheckpointNeighbours {
+  readonly treeOutputs: readonly string[];
+  /** The input MAT. It may be the checkpoint of an earlier search, and is then kept. */
+  readonly mat: string | undefined;
+  /** All other inputs and outputs. */
+  readonly others: readonly (string | undefined)[];
+}
 
 /** The file that holds the best tree so far while `optimize` runs. It is an ordinary MAT. */
 export class Checkpoint {
   #written = false;
 
-  private constructor(private readonly path: string, private readonly reporter: Reporter) {}
+  private constructor(
+    private readonly path: string,
+    private readonly isUsersFile: boolean,
+    private readonly reporter: Reporter,
+  ) {}
 
-  /** For `out.nwk`, `out.checkpoint.pb.gz`. There is none if all outputs are streams. */
-  static beside(outputs: readonly string[], reporter: Reporter): Checkpoint | undefined {
-    const file = outputs.find((path) => path !== "-" && !/^\/dev\/(?!shm\/)/.test(path));
-    const stem = file?.replace(/\.[^./\\]+(?:\.gz)?$/i, "");
-    return stem === undefined ? undefined : new Checkpoint(`${stem}.checkpoint.pb.gz`, reporter);
+  /**
+   * For `out.nwk`, `out.checkpoint.pb.gz`. There is none if all outputs are streams, and none, with
+   * a warning, if that file cannot be written or is needed for something else.
+   */
+  static async plan(
+    { treeOutputs, mat, others }: CheckpointNeighbours,
+    reporter: Reporter,
+  ): Promise<Checkpoint | undefined> {
+    const file = treeOutputs.find((path) => path !== "-" && !/^\/dev\/(?!shm\/)/.test(path));
+    if (file === undefined) return undefined;
+    const path = `${file.replace(/\.[^./\\]+(?:\.gz)?$/i, "")}.checkpoint.pb.gz`;
+    try {
+      await checkOutputs([{ destination: path, format: "MAT" }], others.filter(isFileName));
+    } catch (error) {
+      if (!(error instanceof CoppiceError)) throw error;
+      reporter.warn(`no checkpoints: ${error.message}`);
+      return undefined;
+    }
+    const usersFiles = await Promise.all([...treeOutputs, mat ?? "-"].map(fileIdentity));
+    return new Checkpoint(path, usersFiles.includes(await fileIdentity(path)), reporter);
   }
 
   /** A checkpoint that cannot be written does not end the search. */
@@ -28,10 +58,8 @@ export class Checkpoint {
     }
   }
 
-  /** Removes the file if this run wrote it, unless the user named it as one of `keep`. */
-  async remove(keep: readonly string[]): Promise<void> {
-    if (!this.#written) return;
-    for (const path of keep) if (await sameFile(path, this.path)) return;
-    await Deno.remove(this.path).catch(() => {});
+  /** Removes the file if this search wrote it, unless the user has named it too. */
+  async remove(): Promise<void> {
+    if (this.#written && !this.isUsersFile) await Deno.remove(this.path).catch(() => {});
   }
 }

@@ -1,16 +1,27 @@
 import type { Command } from "commander";
-import { InputError, UsageError } from "../../core/runtime/errors.ts";
+import { formatCount, InputError, UsageError } from "../../core/runtime/errors.ts";
 import {
   type BatchOptions,
   optimizeBatch,
   type Optimized,
   type OptimizedBatch,
+  optimizeInRounds,
+  type OptimizeOptions,
+  type Tree,
   writeTree,
 } from "../../optimize.ts";
-import { elapsedSeconds, formatCount, Reporter } from "../shared/reporter.ts";
+import { defineCommand } from "../shared/command.ts";
+import { elapsedSeconds, Reporter, type SummaryRow } from "../shared/reporter.ts";
 import { handleSignals } from "../shared/signals.ts";
-import { openTreeJob, type TreeJob } from "../shared/tree_inputs.ts";
+import {
+  openTreeJob,
+  TREE_FLAG_NAMES,
+  type TreeJob,
+  type TreeJobFiles,
+  treeSourcesOf,
+} from "../shared/tree_inputs.ts";
 import { Checkpoint } from "./checkpoint.ts";
+import { driftPath } from "./drift_files.ts";
 import { addOptimizeFlags, type OptimizeFlags } from "./flags.ts";
 import { readFrozenNodes, splitNames } from "./node_names.ts";
 import { OptimizeOutputs } from "./outputs.ts";
@@ -25,67 +36,113 @@ const STOPPED: Record<Optimized["stopped"], string> = {
 
 export function define(command: Command): void {
   command.description("Lower a tree's parsimony score by subtree pruning and regrafting.");
-  addOptimizeFlags(command);
-  command.action(run);
+  defineCommand(command, {
+    notes:
+      "Ctrl-C, SIGTERM or a time limit writes the best tree so far. Without -i or -t, a tree is built.",
+    examples: [
+      "-t examples/outbreak.nwk -v examples/outbreak.vcf -o out.nwk",
+      "-v examples/outbreak.vcf --bootstrap 100 -o out.nwk --report out.html",
+      "-i tree.pb.gz --effort deep --time 90s -o out.pb.gz",
+    ],
+    options: addOptimizeFlags,
+    flagNames: TREE_FLAG_NAMES,
+    run,
+  });
 }
 
 async function run(flags: OptimizeFlags): Promise<void> {
-  const outputs = new OptimizeOutputs(flags), reporter = new Reporter(flags);
-  const stop = new AbortController();
-  using job = await openInputs(flags, outputs, reporter);
-  const options = await searchOptions(flags, job);
-  // A step of a divided search that is stopped must fail, or its tree would pass for the last.
-  const inRounds = Boolean(flags.nextRound ?? flags.moves);
-  using _signals = handleSignals(
-    inRounds ? undefined : () => {
-      reporter.note("stopping; the best tree so far will be written");
-      stop.abort();
-    },
-  );
-  const checkpoint = flags.doNotWriteIntermediateFiles
-    ? undefined
-    : Checkpoint.beside(outputs.treePaths, reporter);
-  const isBatch = job.trees.length * flags.starts > 1;
+  const reporter = new Reporter(flags);
+  const outputs = new OptimizeOutputs(flags);
+  const files = await outputs.files();
+  using job = await openInputs(flags, files, reporter);
+  const options = {
+    ...await searchOptions(flags, job),
+    ...listeners(flags, job, outputs, reporter),
+  };
 
-  const batchOptions: BatchOptions = {
-    ...options,
-    signal: stop.signal,
-    onCheckpoint: checkpoint && ((best) => checkpoint.save(best)),
+  const inRounds = Boolean(flags.nextRound ?? flags.moves);
+  const stop = new AbortController();
+  const finishEarly = (): void => {
+    reporter.note("stopping; the best tree so far will be written");
+    stop.abort();
+  };
+  // A step of a divided search that is stopped must fail, or its tree would pass for the last.
+  using _signals = handleSignals(inRounds ? undefined : finishEarly);
+  const hasCheckpoints = !inRounds && !flags.doNotWriteIntermediateFiles;
+  const checkpoint = hasCheckpoints ? await planCheckpoint(flags, files, reporter) : undefined;
+  const onCheckpoint = checkpoint && ((best: Tree) => checkpoint.save(best));
+
+  const batch = inRounds
+    ? await runRounds(job, flags, options)
+    : await optimizeBatch(job.trees, { ...options, signal: stop.signal, onCheckpoint });
+  if (!batch) return;
+  await outputs.write(batch, job.backend);
+  await checkpoint?.remove();
+  await summarize(job, flags, batch, outputs.paths);
+}
+
+function listeners(
+  flags: OptimizeFlags,
+  job: TreeJob,
+  outputs: OptimizeOutputs,
+  reporter: Reporter,
+): BatchOptions {
+  const isBatch = job.trees.length * flags.starts > 1;
+  return {
+    onWarn: reporter.onWarn,
     onMove: outputs.onMove,
-    onProgress({ round, iteration, done, score, moves }): void {
-      if (round > 0) outputs.noteScore(score);
+    onProgress({ stage, round, iteration, done, score, moves }): void {
+      if (stage !== "placing") outputs.noteScore(score);
       if (isBatch) return;
-      const stage = iteration ? `iteration ${iteration}` : round ? `round ${round}` : "placing";
-      const text = `${stage}, score ${formatCount(score)}, ${formatCount(moves)} moves`;
-      reporter.progress(text, done, iteration ? `deep ${score}` : round);
+      const step = {
+        "placing": stage,
+        "climbing": `round ${round}`,
+        "deep search": `iteration ${iteration}`,
+      }[stage];
+      const text = `${step}, score ${formatCount(score)}, ${formatCount(moves)} moves`;
+      // A log gets a line for each round, but in a deep search only for each new score.
+      reporter.progress(text, done, stage === "deep search" ? `deep ${score}` : round);
     },
     onSearch({ finished, total }): void {
       if (total > 1) reporter.progress(`${finished} of ${total} searches`, finished / total);
     },
   };
-  const batch = inRounds
-    ? await (await import("./rounds.ts")).replayRounds(job, flags, batchOptions)
-    : await optimizeBatch(job.trees, batchOptions);
-  if (!batch) return;
+}
 
-  if (batch.best.outgroupIsClade === false) {
-    reporter.warn("the outgroup is not a clade; the root is on the edge that fits it best");
+function planCheckpoint(
+  flags: OptimizeFlags,
+  files: TreeJobFiles,
+  reporter: Reporter,
+): Promise<Checkpoint | undefined> {
+  const { mat, ...otherSources } = treeSourcesOf(flags);
+  const others = [...Object.values(otherSources), ...files.inputs ?? [], ...files.others];
+  return Checkpoint.plan({ treeOutputs: files.trees ?? [], mat, others }, reporter);
+}
+
+/** Applies the rounds whose moves are given. Undefined if another round was written instead. */
+async function runRounds(
+  job: TreeJob,
+  flags: OptimizeFlags,
+  options: OptimizeOptions,
+): Promise<OptimizedBatch | undefined> {
+  const { nextRound, moves } = flags;
+  if (!nextRound) {
+    throw new UsageError("--moves needs --next-round, in case another round is needed");
   }
-  const { placed, rounds, stopped } = batch.best;
-  if (placed > 0 && rounds === 0 && (stopped === "signal" || stopped === "maxSeconds")) {
-    reporter.warn("stopped before the first round; samples not yet placed hang from the root");
+  if (job.trees.length * flags.starts > 1 || flags.bootstrap > 0) {
+    throw new UsageError("--next-round takes one default search, without a bootstrap");
   }
-  if (batch.replicates < flags.bootstrap) {
-    reporter.warn(`only ${batch.replicates} of ${flags.bootstrap} bootstrap replicates finished`);
-  }
-  await outputs.write(batch, job.backend);
-  await checkpoint?.remove([...outputs.paths, flags.loadMutationAnnotatedTree ?? "-"]);
-  await summarize(job, flags, batch, outputs.paths);
+  const { result, rounds } = await optimizeInRounds(job.trees[0], { ...options, nextRound, moves });
+  if (result) return { results: [result], best: result, scores: [result.score], replicates: 0 };
+  await job.summarize({ nextRound, rounds }, [[
+    "next",
+    `round ${rounds + 1} is to be searched: ${nextRound}`,
+  ]]);
 }
 
 async function openInputs(
   flags: OptimizeFlags,
-  { files }: OptimizeOutputs,
+  files: TreeJobFiles,
   reporter: Reporter,
 ): Promise<TreeJob> {
   if (flags.transposedVcfPath) {
@@ -123,7 +180,7 @@ async function searchOptions(flags: OptimizeFlags, job: TreeJob): Promise<BatchO
     ...effort === "deep" ? { iterations: maxIterations } : { maxRounds: maxIterations },
     radius: flags.epps_on_branch_len ? 0 : flags.radius,
     driftRounds: flags.drift_iteration,
-    onDrift: stem ? (tree, round) => writeTree(tree, `${stem}${round}.nwk`) : undefined,
+    onDrift: stem ? (tree, round) => writeTree(tree, driftPath(stem, round)) : undefined,
     sourceShare: flags.node_proportion,
     sourceSeed: flags.node_sel,
     outgroup: flags.outgroup?.flatMap((text) => splitNames(text, job.trees[0])),
@@ -144,7 +201,7 @@ function summarize(
     (iterations > 0 ? ` and ${formatCount(iterations)} deep iteration(s)` : "");
   const idle = flags.radius === 0 || flags.epps_on_branch_len;
   const hits = scores.filter((other) => other === score).length;
-  const rows: ([string, string] | false)[] = [
+  const rows: SummaryRow[] = [
     placed > 0 && ["placed", `${formatCount(placed)} samples`],
     ["score", `${formatCount(startScore)} → ${formatCount(score)}`],
     ["search", idle ? "none; states were reassigned" : `${work}; stopped by: ${STOPPED[stopped]}`],
@@ -155,6 +212,6 @@ function summarize(
   const search = { startScore, score, rounds, iterations, moves, placed, stopped };
   return job.summarize(
     { ...search, outgroupIsClade, scores, replicates, outputs },
-    rows.filter((row) => row !== false),
+    rows,
   );
 }

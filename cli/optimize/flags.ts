@@ -1,14 +1,7 @@
 import { type Command, Option } from "commander";
-import { DEFAULT_ITERATIONS } from "../../core/parsimony/optimize_options.ts";
+import { DEFAULT_ITERATIONS } from "../../core/parsimony/internal.ts";
 import type { TreeFormat } from "../../optimize.ts";
-import {
-  addCommonOptions,
-  collect,
-  duration,
-  nonNegative,
-  once,
-  wholeNumber,
-} from "../shared/options.ts";
+import { collect, duration, integer, nonNegative, once } from "../shared/options.ts";
 import { addTreeInputs, backendOption, type TreeFlags } from "../shared/tree_inputs.ts";
 
 /** The flags of `optimize`, under the names that commander gives them. Many are matOptimize's. */
@@ -42,20 +35,19 @@ export interface OptimizeFlags extends TreeFlags {
   moves?: string[];
 }
 
-const EXAMPLES = `
-Ctrl-C, SIGTERM or a time limit writes the best tree so far. Without -i or -t, a tree is built.
-
-Examples:
-  coppice optimize -t examples/outbreak.nwk -v examples/outbreak.vcf -o out.nwk
-  coppice optimize -v examples/outbreak.vcf --bootstrap 100 -o out.nwk --report out.html
-  coppice optimize -i tree.pb.gz --effort deep --time 90s -o out.pb.gz`;
-
 export function addOptimizeFlags(command: Command): void {
   addTreeInputs(command);
   command
     .option("--place", "add the samples that the tree lacks")
     .option("-a, --ambi-protobuf <file>", "a checkpoint to resume from; the same as -i", once)
     .addOption(new Option("-V, --transposed-vcf-path <file>").hideHelp());
+  addOutputFlags(command);
+  addSearchFlags(command);
+  addLimitFlags(command);
+  addClusterFlags(command);
+}
+
+function addOutputFlags(command: Command): void {
   command.optionsGroup("Output:")
     .option(
       "-o, --save-mutation-annotated-tree <file>",
@@ -73,41 +65,50 @@ export function addOptimizeFlags(command: Command): void {
     .option("-E, --epps_on_branch_len <file>", "no search; Newick of equally good placements", once)
     .option("-b, --drift_nwk_file <stem>", "write the tree after each round of -d", once)
     .option("-c, --no_reduce_back_mutations", "do not choose the states with the fewest reversions")
-    .option("-s, --minutes-between-save <x>", "least time between checkpoints", nonNegative, 10)
+    .option("-s, --minutes-between-save <x>", "minimum time between checkpoints", nonNegative, 10)
     .option("-n, --do-not-write-intermediate-files", "write no checkpoints");
+}
+
+function addSearchFlags(command: Command): void {
   command.optionsGroup("Search:")
     .addOption(
       new Option("--effort <level>", "deep goes on past a local optimum")
         .choices(["default", "deep"]).default("default"),
     )
-    .option("--starts <n>", "independent searches from each tree", wholeNumber(1), 1)
-    .option("--bootstrap <n>", "replicates for support values", wholeNumber(0), 0)
+    .option("--starts <n>", "independent searches from each tree", integer(1), 1)
+    .option("--bootstrap <n>", "replicates for support values", integer(0), 0)
     .option(
       "-r, --radius <n>",
       "farthest move, in edges; negative: start there and double; 0: only reassign states " +
         "(default: unlimited)",
-      wholeNumber(),
+      integer(),
     )
     .option(
       "-d, --drift_iteration <n>",
       "further rounds with moves of equal score",
-      wholeNumber(0),
+      integer(0),
       0,
     )
     .option("-z, --node_proportion <x>", "the random share of the nodes to move", nonNegative, 1)
-    .option("-y, --node_sel <n>", "the seed of that share (default: --seed)", wholeNumber(0))
+    .option("-y, --node_sel <n>", "the seed of that share (default: --seed)", integer(0))
     .option("--black_list_node_file <file>", "names of nodes never to move, one per line", once)
     .addOption(backendOption());
+}
+
+function addLimitFlags(command: Command): void {
   command.optionsGroup("Limits:")
     .option("-m, --min-improvement <x>", "stop when a round gains under this share", nonNegative, 0)
     .option(
       "-N, --max-iterations <n>",
       "rounds (default: 1000), or deep iterations " +
         `(default: ${DEFAULT_ITERATIONS}, or no limit with a time limit)`,
-      wholeNumber(0),
+      integer(0),
     )
     .option("-M, --max-hours <x>", "stop after this many hours (default: 0, no limit)", nonNegative)
     .option("--time <duration>", "stop after a time such as 90s, 10m or 1h30m", duration);
+}
+
+function addClusterFlags(command: Command): void {
   command.optionsGroup('On a cluster, with "shards search":')
     .option(
       "--next-round <file>",
@@ -115,6 +116,4 @@ export function addOptimizeFlags(command: Command): void {
       once,
     )
     .option("--moves <files...>", "the move files of all rounds so far");
-  addCommonOptions(command);
-  command.addHelpText("after", EXAMPLES);
 }

@@ -1,9 +1,8 @@
 import { resolve } from "node:path";
-import { encodeNewick, encodeTree, formatOfPath } from "../../core/parsimony/io/write_tree.ts";
-import { searchIndexOf } from "../../core/parsimony/moves.ts";
-import { countPlacements } from "../../core/parsimony/search/placement_counts.ts";
+import { encodeTrees, formatOfPath } from "../../core/parsimony/internal.ts";
 import { UsageError } from "../../core/runtime/errors.ts";
-import { encodeText, type Output, writeOutputs } from "../../core/runtime/io/output.ts";
+import { encodeText } from "../../core/runtime/io/chunks.ts";
+import { type Output, writeOutputs } from "../../core/runtime/io/output.ts";
 import {
   type AppliedMove,
   type Backend,
@@ -13,6 +12,7 @@ import {
 } from "../../optimize.ts";
 import { elapsedSeconds } from "../shared/reporter.ts";
 import type { TreeJobFiles } from "../shared/tree_inputs.ts";
+import { driftPathsToCheck } from "./drift_files.ts";
 import type { OptimizeFlags } from "./flags.ts";
 
 /** The files that `optimize` was asked for, and what it must record on the way to write them. */
@@ -20,7 +20,7 @@ export class OptimizeOutputs {
   readonly treePaths: readonly string[];
   /** Those and the other files. */
   readonly paths: readonly string[];
-  readonly files: TreeJobFiles;
+
   readonly onMove: ((move: AppliedMove) => void) | undefined;
   readonly #formats: TreeFormat[];
   readonly #moves: AppliedMove[] = [];
@@ -40,12 +40,23 @@ export class OptimizeOutputs {
     }
     const others = [report, profitableSrcLog, placements].filter((path) => path !== undefined);
     this.paths = [...this.treePaths, ...others];
-    this.files = {
-      trees: this.treePaths,
-      others: [...others, flags.nextRound],
-      inputs: [flags.black_list_node_file, ...flags.moves ?? []],
-    };
-    if (report || profitableSrcLog) this.onMove = (move): void => void this.#moves.push(move);
+    const logsMoves = Boolean(report || profitableSrcLog);
+    this.onMove = logsMoves ? (move) => this.#moves.push(move) : undefined;
+  }
+
+  /** Every file to check before the work, apart from the inputs that `openTreeJob` knows. */
+  async files(): Promise<TreeJobFiles> {
+    const {
+      nextRound,
+      drift_nwk_file: stem,
+      drift_iteration: rounds,
+      black_list_node_file,
+      moves = [],
+    } = this.flags;
+    const others = this.paths.slice(this.treePaths.length);
+    if (nextRound) others.push(nextRound);
+    if (stem) others.push(...await driftPathsToCheck(stem, rounds, [...this.treePaths, ...others]));
+    return { trees: this.treePaths, others, inputs: [black_list_node_file, ...moves] };
   }
 
   noteScore(score: number): void {
@@ -57,46 +68,53 @@ export class OptimizeOutputs {
   /** Newick files get the result of each start tree, in order. Other files get the best one. */
   async write(batch: OptimizedBatch, backend: Backend): Promise<void> {
     const { report, profitableSrcLog, epps_on_branch_len: placements } = this.flags;
-    const { best, results } = batch, formats = this.#formats;
-    function* encode(format: TreeFormat): Generator<Uint8Array> {
-      for (const { tree } of format === "mat" ? [best] : results) yield* encodeTree(tree, format);
+    const best = [batch.best.tree];
+    const all = batch.results.map(({ tree }) => tree);
+    const outputs = this.treePaths.map((destination, i): Output => {
+      const format = this.#formats[i];
+      return {
+        destination,
+        chunks: encodeTrees(format === "mat" ? best : all, format),
+        format: "MAT",
+      };
+    });
+    if (profitableSrcLog) {
+      outputs.push({ destination: profitableSrcLog, chunks: encodeText(moveLog(this.#moves)) });
     }
-    const outputs: Output[] = this.treePaths.map((path, i) => ({
-      path,
-      chunks: encode(formats[i]),
-    }));
-    if (profitableSrcLog) outputs.push({ path: profitableSrcLog, chunks: encodeText(this.#log()) });
     if (placements) {
-      const counts = countPlacements(searchIndexOf(best.tree));
-      outputs.push({
-        path: placements,
-        chunks: encodeNewick(best.tree, (node) => counts[node], 1),
-      });
+      outputs.push({ destination: placements, chunks: encodeTrees(best, "newick", "placements") });
     }
     if (report) {
-      this.noteScore(best.score);
-      const { renderReport } = await import("./report/page.ts");
-      const { perSite } = await score(best.tree, { backend }), seconds = elapsedSeconds();
-      const page = renderReport({
-        batch,
-        perSite,
-        seconds,
-        history: this.#history,
-        moves: this.#moves,
+      outputs.push({
+        destination: report,
+        chunks: encodeText([await this.#report(batch, backend)]),
       });
-      outputs.push({ path: report, chunks: encodeText([page]) });
     }
     await writeOutputs(outputs);
   }
 
-  *#log(): Generator<string> {
-    const cell = (name: string): string =>
-      /[\t\r\n"]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name;
-    yield "source\tdestination\titeration\tscore_change\tdistance\tsubtree_size\n";
-    for (const { source, destination, round, scoreChange, distance, leaves } of this.#moves) {
-      yield `${
-        [cell(source), cell(destination), round, scoreChange, distance, leaves].join("\t")
-      }\n`;
-    }
+  async #report(batch: OptimizedBatch, backend: Backend): Promise<string> {
+    this.noteScore(batch.best.score);
+    const { renderReport } = await import("./report/page.ts");
+    const { perSite } = await score(batch.best.tree, { backend });
+    return renderReport({
+      batch,
+      perSite,
+      seconds: elapsedSeconds(),
+      history: this.#history,
+      moves: this.#moves,
+    });
   }
+}
+
+function* moveLog(moves: readonly AppliedMove[]): Generator<string> {
+  yield "source\tdestination\titeration\tscore_change\tdistance\tsubtree_size\n";
+  for (const { source, destination, round, scoreChange, distance, leaves } of moves) {
+    const cells = [quoteCell(source), quoteCell(destination), round, scoreChange, distance, leaves];
+    yield `${cells.join("\t")}\n`;
+  }
+}
+
+function quoteCell(name: string): string {
+  return /[\t\r\n"]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name;
 }

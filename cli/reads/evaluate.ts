@@ -1,107 +1,88 @@
-import {
-  evaluateAlignments,
-  type Evaluation,
-  type Histogram,
-  learnReadModel,
-  type Outcomes,
-} from "../../core/reads/mod.ts";
-import { nameOf } from "../../core/runtime/io/input.ts";
-import { encodeText, type Output, writeOutputs } from "../../core/runtime/io/output.ts";
-import type { CommonFlags } from "../shared/options.ts";
-import { checkOutputs, tablePath } from "../shared/output_paths.ts";
-import { alignColumns, formatCount, Reporter } from "../shared/reporter.ts";
+import type { Command } from "commander";
+import { evaluateAlignments, type Evaluation, type Outcomes } from "../../core/reads/mod.ts";
+import { formatCount } from "../../core/runtime/errors.ts";
+import { encodeText } from "../../core/runtime/io/chunks.ts";
+import { type Output, writeOutputs } from "../../core/runtime/io/output.ts";
+import { nameOf } from "../../core/runtime/io/source.ts";
+import type { CommonFlags, SubcommandDefinition } from "../shared/command.ts";
+import { integer, once } from "../shared/options.ts";
+import { checkCommandOutputs, tablePath } from "../shared/output_paths.ts";
+import { alignColumns, Reporter, type SummaryRow } from "../shared/reporter.ts";
 import { mapqBands, percentCorrect, renderEvaluation } from "./report.ts";
 
 interface Flags extends CommonFlags {
   output?: string;
+  tolerance: number;
+  longNames?: string;
+  report?: string;
 }
 
-const SKIPPED_AS = {
+const SKIPPED_AS: Record<keyof Evaluation["skipped"], string> = {
   secondary: "secondary or supplementary",
   inInsertion: "within insertions",
   nameCut: "with cut names (give --long-names)",
   noTruth: "without a truth in their name",
 };
 
-export async function model(inputs: string[], flags: Flags): Promise<void> {
-  const reporter = new Reporter(flags), path = flags.output ?? "-";
-  await checkOutputs([path], { json: flags.json, inputs });
-  const learned = await learnReadModel(inputs, {
-    onProgress: reporter.readingProgress("learning", inputs),
-  });
-  await writeOutputs([{ path, chunks: encodeText([JSON.stringify(learned), "\n"]) }]);
-  const weight = (histogram: Histogram): number =>
-    histogram.reduce((sum, [, count]) => sum + count, 0);
-  const mean = (histogram: Histogram): number =>
-    histogram.reduce((sum, [value, count]) => sum + value * count, 0) / weight(histogram);
-  const { qualities, fragments } = learned,
-    reads = weight(qualities.flatMap(([first]) => first.flat()));
-  const meanQuality = mean(qualities.flat(3)),
-    meanFragment = fragments.length > 0 ? mean(fragments) : undefined;
-  await reporter.summary({
-    reads,
-    mates: qualities.length,
-    readLength: qualities[0].length,
-    meanQuality,
-    meanFragment,
-  }, [
-    ["reads", `${formatCount(reads)} of up to ${qualities[0].length} bases`],
-    ["mean quality", meanQuality.toFixed(1)],
-    ["mean fragment", meanFragment?.toFixed(0) ?? "not known; aligned pairs would show it"],
-  ]);
+export const EVALUATE: SubcommandDefinition = {
+  name: "evaluate",
+  summary: "score an aligner against the truth in the reads' names",
+  examples: ["truth.bam --report report.html"],
+  options: addOptions,
+  run: evaluate,
+};
+
+function addOptions(command: Command): void {
+  command.argument("<alignments>", "a BAM or SAM file");
+  command.optionsGroup("Scoring:")
+    .option("--tolerance <bases>", "how far off a correct read may be", integer(0), 0)
+    .option("--long-names <file>", "the names that the simulation cut", once);
+  command.optionsGroup("Output:")
+    .option("-o, --output <file>", "the tables (default: standard output)", once)
+    .option("--report <html>", "a page with plots", once);
 }
 
-export async function evaluate(
-  input: string,
-  flags: Flags & { tolerance: number; longNames?: string; report?: string },
-): Promise<void> {
-  const reporter = new Reporter(flags),
-    path = tablePath(flags),
-    outputs: Output[] = [];
-  await checkOutputs([path, flags.report], { json: flags.json, inputs: [input, flags.longNames] });
-  const result = await evaluateAlignments(input, {
-    ...flags,
-    onProgress: reporter.readingProgress("scoring", [input]),
-  });
-  if (path) outputs.push({ path, chunks: encodeText(tables(result)) });
+async function evaluate(input: string, flags: Flags): Promise<void> {
+  const reporter = new Reporter(flags);
+  const path = tablePath(flags);
+  await checkCommandOutputs(flags, [path, flags.report], [input, flags.longNames]);
+  const result = await evaluateAlignments(input, { ...flags, ...reporter.whileReading("scoring") });
+
+  const outputs: Output[] = [];
+  if (path) outputs.push({ destination: path, chunks: encodeText(tables(result)) });
   if (flags.report) {
-    outputs.push({
-      path: flags.report,
-      chunks: encodeText([renderEvaluation(result, nameOf(input, ""), flags.tolerance)]),
-    });
+    const page = renderEvaluation(result, nameOf(input, ""), flags.tolerance);
+    outputs.push({ destination: flags.report, chunks: encodeText([page]) });
   }
   await writeOutputs(outputs);
-  const skipped = Object.entries(result.skipped).filter(([, count]) => count > 0)
-    .map(([reason, count]) =>
-      [
-        "not scored",
-        `${formatCount(count)} ${SKIPPED_AS[reason as keyof typeof SKIPPED_AS]}`,
-      ] as const
-    );
-  await reporter.summary(result, [[
+
+  const rows: SummaryRow[] = [[
     "correct",
     `${percentCorrect(result)} of ${formatCount(result.reads)} reads`,
-  ], ...skipped]);
+  ]];
+  for (const [reason, text] of Object.entries(SKIPPED_AS)) {
+    const count = result.skipped[reason as keyof typeof SKIPPED_AS];
+    if (count > 0) rows.push(["not scored", `${formatCount(count)} ${text}`]);
+  }
+  await reporter.summary(result, rows);
 }
 
 function tables(result: Evaluation): string[] {
-  const row = (label: string, outcomes: Outcomes): string[] => {
-    const { reads, correct, unmapped } = outcomes;
-    return [
-      label,
-      ...[reads, reads - correct - unmapped, unmapped].map(formatCount),
-      percentCorrect(outcomes),
-    ];
-  };
-  const heading = (label: string): string[] => [label, "reads", "wrong", "unmapped", "correct"],
-    gap = ["", "", "", "", ""];
+  const heading = (label: string): string[] => [label, "reads", "wrong", "unmapped", "correct"];
+  const gap = ["", "", "", "", ""];
   return alignColumns([
-    ...[heading("MAPQ"), ...mapqBands(result).map((band) => row(band.label, band)), gap],
-    ...[
-      heading("largest variant"),
-      ...result.byVariant.map((group) => row(group.variant, group)),
-      gap,
-    ],
-    row("all", result),
+    heading("MAPQ"),
+    ...mapqBands(result).map((band) => tableRow(band.label, band)),
+    gap,
+    heading("largest variant"),
+    ...result.byVariant.map((group) => tableRow(group.variant, group)),
+    gap,
+    tableRow("all", result),
   ]);
+}
+
+function tableRow(label: string, outcomes: Outcomes): string[] {
+  const { reads, correct, unmapped } = outcomes;
+  const counts = [reads, reads - correct - unmapped, unmapped];
+  return [label, ...counts.map(formatCount), percentCorrect(outcomes)];
 }

@@ -1,15 +1,17 @@
 import type { Command } from "commander";
-import { UsageError } from "../../core/runtime/errors.ts";
-import { encodeText, writeOutputs } from "../../core/runtime/io/output.ts";
+import { formatCount, UsageError } from "../../core/runtime/errors.ts";
+import { writeText } from "../../core/runtime/io/output.ts";
 import { score, scoreTrees } from "../../optimize.ts";
-import { addCommonOptions, once } from "../shared/options.ts";
+import { defineCommand } from "../shared/command.ts";
+import { once } from "../shared/options.ts";
 import { tablePath } from "../shared/output_paths.ts";
-import { formatCount, Reporter } from "../shared/reporter.ts";
+import { Reporter } from "../shared/reporter.ts";
 import { handleSignals } from "../shared/signals.ts";
 import {
   addTreeInputs,
   backendOption,
   openTreeJob,
+  TREE_FLAG_NAMES,
   type TreeFlags,
   type TreeJob,
 } from "../shared/tree_inputs.ts";
@@ -19,22 +21,27 @@ interface Flags extends TreeFlags {
   perSite?: boolean;
 }
 
-const EXAMPLES = `
-Examples:
-  coppice score -t examples/outbreak.nwk -v examples/outbreak.vcf
-  coppice score -i tree.pb.gz --per-site -o sites.tsv`;
-
 export function define(command: Command): void {
   command.description(
     "Report a tree's parsimony score, in total or per site; or those of many trees.",
   );
+  defineCommand(command, {
+    examples: [
+      "-t examples/outbreak.nwk -v examples/outbreak.vcf",
+      "-i tree.pb.gz --per-site -o sites.tsv",
+    ],
+    options: addOptions,
+    flagNames: TREE_FLAG_NAMES,
+    run,
+  });
+}
+
+function addOptions(command: Command): void {
   addTreeInputs(command);
   command.optionsGroup("Output:")
     .option("-o, --output <file>", "where the score goes (default: standard output)", once)
     .option("--per-site", "give a table of position and score in place of the total")
     .addOption(backendOption().helpGroup("General:"));
-  addCommonOptions(command);
-  command.addHelpText("after", EXAMPLES).action(run);
 }
 
 async function run(flags: Flags): Promise<void> {
@@ -43,14 +50,12 @@ async function run(flags: Flags): Promise<void> {
     throw new UsageError("give a tree to score: a MAT (-i) or Newick (-t)");
   }
   using job = await openTreeJob(flags, { others: [path] }, reporter);
-  const { lines, fields, row } = await (job.trees.length > 1 ? scoreMany : scoreOne)(
-    job,
-    flags,
-    reporter,
-  );
+  const { lines, fields, row } = job.trees.length > 1
+    ? await scoreMany(job, flags, reporter)
+    : await scoreOne(job, flags);
   if (path) {
     using _signals = handleSignals();
-    await writeOutputs([{ path, chunks: encodeText(lines) }]);
+    await writeText(path, lines);
   }
   await job.summarize(fields, [["score", row]]);
 }
@@ -84,10 +89,10 @@ async function scoreMany(
     backend,
     onProgress: ({ done }) => reporter.progress("scoring", done),
   });
-  const least = scores.reduce((a, b) => Math.min(a, b));
+  const lowest = scores.reduce((a, b) => Math.min(a, b));
   return {
     lines: scores.map((total) => `${total}\n`),
-    fields: { score: least, scores },
-    row: `${formatCount(least)}, the lowest of ${formatCount(trees.length)} trees`,
+    fields: { score: lowest, scores },
+    row: `${formatCount(lowest)}, the lowest of ${formatCount(trees.length)} trees`,
   };
 }

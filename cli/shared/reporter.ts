@@ -1,12 +1,13 @@
-import { formatBytes } from "../../core/runtime/errors.ts";
-import { encodeText, writeOutputs } from "../../core/runtime/io/output.ts";
-import { fileSize } from "../../core/runtime/io/seekable.ts";
-import type { CommonFlags } from "./options.ts";
+import { formatBytes, formatCount } from "../../core/runtime/errors.ts";
+import { writeText } from "../../core/runtime/io/output.ts";
+import type { Progress, ReadingProgress, TaskOptions, Warning } from "../../core/runtime/task.ts";
+import type { CommonFlags } from "./command.ts";
 
-export { formatBytes };
+/** A label and a value, or `false` for a row that does not apply. */
+export type SummaryRow = readonly [label: string, value: string] | false;
 
 const BAR_WIDTH = 20;
-/** The least time between two redraws on a terminal, and between two plain lines elsewhere. */
+/** The minimum time between two redraws on a terminal, and between two plain lines elsewhere. */
 const REDRAW_MS = 100, LINE_MS = 5000;
 const ERASE_LINE = "\r\x1b[K";
 const RED = 31, YELLOW = 33;
@@ -32,21 +33,26 @@ export class Reporter {
     this.#stage = stage;
     const percent = done === undefined ? "" : `${Math.floor(done * 100)}%`;
     if (!isTerminal) return print(`${text}${percent && `, ${percent} done`}`);
+
     const filled = Math.round((done ?? 0) * BAR_WIDTH);
     const bar = percent && `  ${"█".repeat(filled)}${"░".repeat(BAR_WIDTH - filled)} ${percent}`;
     write(ERASE_LINE + `${text}${bar}`.slice(0, terminalWidth() - 1));
     barIsShown = true;
   }
 
-  /** A listener for the bytes read of `paths`. It shows a bar if their sizes are known. */
-  readingProgress(text: string, paths: readonly string[]): (progress: { bytes: number }) => void {
-    const total = paths.reduce((sum, path) => sum + (fileSize(path) ?? NaN), 0);
-    return ({ bytes }) =>
-      this.progress(
-        `${text}, ${formatBytes(bytes)}`,
-        total > 0 ? Math.min(1, bytes / total) : undefined,
-      );
+  /**
+   * Listeners for a library function whose work is to read its inputs. `text` says what it does.
+   */
+  whileReading(text: string): TaskOptions<ReadingProgress> {
+    return {
+      onProgress: ({ bytes, done }) => this.progress(`${text}, ${formatBytes(bytes)}`, done),
+      onWarn: this.onWarn,
+    };
   }
+
+  readonly onProgress = ({ stage, done }: Progress): void => this.progress(stage, done);
+
+  readonly onWarn = ({ message }: Warning): void => this.warn(message);
 
   note(text: string): void {
     if (!this.flags.quiet) print(text);
@@ -57,14 +63,12 @@ export class Reporter {
   }
 
   /** Prints `fields` under `--json`, and `rows` of a label and a value otherwise. */
-  async summary(fields: object, rows: readonly (readonly [string, string])[]): Promise<void> {
+  async summary(fields: object, rows: readonly SummaryRow[]): Promise<void> {
     eraseBar();
-    if (this.flags.json) {
-      await writeOutputs([{ path: "-", chunks: encodeText([JSON.stringify(fields), "\n"]) }]);
-      return;
-    }
-    const width = Math.max(...rows.map(([label]) => label.length));
-    for (const [label, value] of rows) this.note(`${label.padEnd(width)}  ${value}`);
+    if (this.flags.json) return await writeText("-", [JSON.stringify(fields), "\n"]);
+    const shown = rows.filter((row) => row !== false);
+    const width = Math.max(...shown.map(([label]) => label.length));
+    for (const [label, value] of shown) this.note(`${label.padEnd(width)}  ${value}`);
   }
 }
 
@@ -72,26 +76,23 @@ export function printError(message: string): void {
   print(`${paint("error:", RED)} ${message}`);
 }
 
-/** A whole number with its thousands set off. `Intl` would add to the start-up time. */
-export function formatCount(count: number): string {
-  return String(count).replace(/(?<!\..*)\B(?=(\d{3})+(?!\d))/g, ",");
-}
-
 export function formatSeconds(seconds: number): string {
   return `${seconds.toFixed(2)} s`;
+}
+
+/** A row for each of some counts, under its key. */
+export function countRows(counts: Record<string, number>): [string, string][] {
+  return Object.entries(counts).map(([label, count]) => [label, formatCount(count)]);
 }
 
 /** The lines of a table: the first column to the left, and the others to the right. */
 export function alignColumns(rows: readonly (readonly string[])[]): string[] {
   const widths = rows[0].map((_, i) =>
-    rows.reduce((most, row) => Math.max(most, row[i].length), 0)
+    rows.reduce((widest, row) => Math.max(widest, row[i].length), 0)
   );
-  return rows.map((row) =>
-    `${
-      row.map((cell, i) => i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i])).join("  ")
-        .trimEnd()
-    }\n`
-  );
+  const pad = (cell: string, i: number): string =>
+    i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]);
+  return rows.map((row) => `${row.map(pad).join("  ").trimEnd()}\n`);
 }
 
 /** The seconds since the process began, to the millisecond. */

@@ -13,11 +13,11 @@ export function handleSignals(finishEarly?: () => void): Disposable {
   let firstAt: number | undefined;
   const listeners = signals.map((signal) => {
     const listener = (): void => {
-      if (!finishEarly || performance.now() - (firstAt ?? Infinity) > ECHO_MS) {
-        Deno.exit(EXIT_CODES[signal]);
-      }
-      if (firstAt === undefined) finishEarly();
-      firstAt ??= performance.now();
+      const isSecond = firstAt !== undefined && performance.now() - firstAt > ECHO_MS;
+      if (!finishEarly || isSecond) Deno.exit(EXIT_CODES[signal]);
+      if (firstAt !== undefined) return;
+      firstAt = performance.now();
+      finishEarly();
     };
     Deno.addSignalListener(signal, listener);
     return [signal, listener] as const;

@@ -1,4 +1,6 @@
 import { type Command, Option } from "commander";
+import { formatCount } from "../../core/runtime/errors.ts";
+import type { PlannedOutput } from "../../core/runtime/io/check_outputs.ts";
 import {
   type Backend,
   type BackendChoice,
@@ -6,10 +8,12 @@ import {
   readTrees,
   type ReadWarning,
   type Tree,
+  type TreeSources,
 } from "../../optimize.ts";
-import { type CommonFlags, once } from "./options.ts";
-import { checkOutputs } from "./output_paths.ts";
-import { elapsedSeconds, formatCount, formatSeconds, type Reporter } from "./reporter.ts";
+import type { CommonFlags } from "./command.ts";
+import { once } from "./options.ts";
+import { checkCommandOutputs } from "./output_paths.ts";
+import { elapsedSeconds, formatSeconds, type Reporter, type SummaryRow } from "./reporter.ts";
 
 /** The flags that `optimize` and `score` share, under the names that commander gives them. */
 export interface TreeFlags extends CommonFlags {
@@ -29,7 +33,7 @@ export interface TreeJob extends Disposable {
   readonly trees: readonly Tree[];
   readonly backend: Backend;
   /** Prints the summary: the command's own fields and rows, among those that both commands give. */
-  summarize(fields: object, rows: [string, string][]): Promise<void>;
+  summarize(fields: object, rows: SummaryRow[]): Promise<void>;
 }
 
 /** The files of a job that its `TreeFlags` do not name. */
@@ -38,6 +42,22 @@ export interface TreeJobFiles {
   readonly trees?: readonly string[];
   readonly others: readonly (string | undefined)[];
   readonly inputs?: readonly (string | undefined)[];
+}
+
+/** The flags for the library's `TreeSources`. */
+export const TREE_FLAG_NAMES = { mat: "-i", newick: "-t", vcf: "-v", maple: "-D", reference: "-R" };
+
+/** The files that the flags name as inputs. */
+export function treeSourcesOf(flags: TreeFlags): Record<keyof TreeSources, string | undefined> {
+  const {
+    loadMutationAnnotatedTree: mat,
+    tree: newick,
+    diff_file_path: maple,
+    vcf,
+    alignment,
+    reference,
+  } = flags;
+  return { mat, newick, vcf, maple, alignment, reference };
 }
 
 export function addTreeInputs(command: Command): void {
@@ -62,24 +82,28 @@ export async function openTreeJob(
   { trees = [], others, inputs = [] }: TreeJobFiles,
   reporter: Reporter,
 ): Promise<TreeJob> {
-  const { loadMutationAnnotatedTree: mat, tree: newick, diff_file_path: maple } = flags;
-  const { vcf, alignment, reference, allowMissingLeaves } = flags;
-  await checkOutputs([...trees, ...others], {
-    json: flags.json,
-    inputs: [mat, newick, vcf, maple, alignment, reference, ...inputs],
-    mayReplace: { inputs: [mat, newick], outputs: trees },
-  });
+  const sources = treeSourcesOf(flags);
+  const mayReplace = [sources.mat, sources.newick];
+  const treeOutputs = trees.map((destination): PlannedOutput => ({
+    destination,
+    format: "MAT",
+    mayReplace,
+  }));
+  await checkCommandOutputs(flags, [...treeOutputs, ...others], [
+    ...Object.values(sources),
+    ...inputs,
+  ]);
+
   const backend = await openBackend(flags.backend, { threads: flags.threads });
   const warnings: ReadWarning[] = [];
   try {
-    const read = await readTrees({ mat, newick, vcf, maple, alignment, reference }, {
-      allowMissingLeaves,
+    const read = await readTrees(sources, {
+      allowMissingLeaves: flags.allowMissingLeaves,
       place: flags.place,
-      onProgress: ({ bytes }) =>
-        reporter.progress(`reading, ${formatCount(Math.floor(bytes / 2 ** 20))} MiB`),
-      onWarning(warning: ReadWarning): void {
+      onProgress: reporter.whileReading("reading").onProgress,
+      onWarn(warning: ReadWarning): void {
         warnings.push(warning);
-        reporter.warn(warning.message);
+        reporter.onWarn(warning);
       },
     });
     return {
@@ -107,7 +131,7 @@ function summarize(
   backend: Backend,
   warnings: readonly ReadWarning[],
   fields: object,
-  rows: [string, string][],
+  rows: SummaryRow[],
 ): Promise<void> {
   const samples = tree.sampleCount, sites = tree.positions.length, seconds = elapsedSeconds();
   const skipped = warnings.map(({ kind, count }) => `${SKIPPED[kind]}: ${formatCount(count)}`);
@@ -123,7 +147,7 @@ function summarize(
     },
     [
       ["tree", `${formatCount(samples)} samples, ${formatCount(sites)} sites`],
-      ...skipped.length > 0 ? [["skipped", skipped.join("; ")] as const] : [],
+      skipped.length > 0 && ["skipped", skipped.join("; ")],
       ...rows,
       ["backend", `${backend.name} (${backend.reason})`],
       ["time", formatSeconds(seconds)],

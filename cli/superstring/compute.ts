@@ -1,64 +1,70 @@
-import { brotliCompressSync, constants, gzipSync } from "node:zlib";
-import { InputError } from "../../core/runtime/errors.ts";
-import { encodeText, writeOutputs } from "../../core/runtime/io/output.ts";
-import { computeEach } from "../../core/superstring/compute.ts";
-import { separate } from "../../core/superstring/files/masked_fasta.ts";
+import { type Command, Option } from "commander";
+import { formatCount } from "../../core/runtime/errors.ts";
+import { writeText } from "../../core/runtime/io/output.ts";
 import {
-  type ComputedSuperstring,
   computeSuperstring,
-  type Difference,
-  readSuperstring,
-  superstringLowerBound,
-  type SuperstringOptions,
-  verifySuperstring,
+  sweepRunPenalty,
   writeSuperstring,
 } from "../../core/superstring/mod.ts";
-import { penaltiesOf, penaltyOf } from "../../core/superstring/options.ts";
-import type { CommonFlags } from "../shared/options.ts";
-import { checkOutputs, tablePath } from "../shared/output_paths.ts";
+import type { SubcommandDefinition } from "../shared/command.ts";
+import { integerList, nonNegative } from "../shared/options.ts";
+import { checkCommandOutputs, tablePath } from "../shared/output_paths.ts";
+import { alignColumns, elapsedSeconds, formatSeconds, Reporter } from "../shared/reporter.ts";
 import {
-  alignColumns,
-  elapsedSeconds,
-  formatCount,
-  formatSeconds,
-  Reporter,
-} from "../shared/reporter.ts";
+  addMask,
+  addMaxMemory,
+  addMinCount,
+  addOutput,
+  addPenalties,
+  addShape,
+  countingOptionsOf,
+  SEQUENCES,
+  type SuperstringFlags,
+} from "./flags.ts";
 
-export interface Flags extends CommonFlags, SuperstringOptions {
-  unidirectional?: boolean;
-  output?: string;
-  sweep?: number[];
+export const COMPUTE: SubcommandDefinition = {
+  name: "compute",
+  summary: "make a superstring with few letters and few runs",
+  examples: [
+    "examples/reference.fa -k 9 -o reference.msfa",
+    "examples/reference.fa -k 9 --sweep 0,16,256",
+  ],
+  options: addOptions,
+  run: (inputs: string[], flags: SuperstringFlags & { sweep?: number[] }) =>
+    flags.sweep ? sweep(inputs, flags.sweep, flags) : compute(inputs, flags),
+};
+
+function addOptions(command: Command): void {
+  const sweep = new Option("--sweep [penalties]", "tabulate several run penalties instead")
+    .argParser((text) => integerList(text, "run penalties such as 0,16,256"))
+    .preset("0,4,16,64,256,1024")
+    .conflicts("runPenalty");
+
+  command.argument("<sequences...>", SEQUENCES);
+  addShape(command, "required");
+  addMinCount(command);
+  addMaxMemory(command);
+  addPenalties(command);
+  command.option(
+    "--precision <p>",
+    "stop once under 1 k-mer in 2^p ends a chain (default: never)",
+    nonNegative,
+  );
+  addMask(command, "min-runs");
+  command.addOption(sweep);
+  addOutput(command, "the superstring, or the sweep's table");
 }
 
-/** The flags as options of the library. Strands are left open unless `-u` is given. */
-export function optionsOf(
-  flags: Flags,
-  reporter?: Reporter,
-  inputs: readonly string[] = [],
-): SuperstringOptions {
-  const reading = reporter?.readingProgress("counting", inputs);
-  return {
-    ...flags,
-    bothStrands: flags.unidirectional ? false : undefined,
-    onProgress: ({ stage, bytes }) =>
-      stage === "counting" ? reading?.({ bytes }) : reporter?.progress(stage),
-  };
-}
+async function compute(inputs: string[], flags: SuperstringFlags): Promise<void> {
+  const reporter = new Reporter(flags);
+  const path = flags.output ?? "-";
+  await checkCommandOutputs(flags, [path], inputs);
+  const result = await computeSuperstring(inputs, countingOptionsOf(flags, reporter));
+  await writeSuperstring(result, path, { dataset: inputs.join(), mask: flags.mask });
 
-export async function compute(inputs: string[], flags: Flags): Promise<void> {
-  if (flags.sweep) return await sweep(inputs, flags.sweep, flags);
-  const reporter = new Reporter(flags), path = flags.output ?? "-";
-  await checkOutputs([path], { json: flags.json, inputs });
-  const result = await computeSuperstring(inputs, optionsOf(flags, reporter, inputs));
-  await writeOutputs([{
-    path,
-    chunks: writeSuperstring(result, { dataset: inputs.join(), mask: flags.mask }),
-  }]);
-  const { letters: { length }, kmers, runs, penalty, runPenalty, lowerBound, otherLetters } =
-      result,
-    seconds = elapsedSeconds();
-  const against = (value: number, bound: number): string =>
-    `${formatCount(value)}, ${(100 * (value / bound - 1)).toFixed(2)}% above the lower bound`;
+  const { kmers, runs, penalty, runPenalty, lowerBound, otherLetters } = result;
+  const { length } = result.letters;
+  const seconds = elapsedSeconds();
   await reporter.summary({
     kmers,
     length,
@@ -70,93 +76,40 @@ export async function compute(inputs: string[], flags: Flags): Promise<void> {
     seconds,
   }, [
     ["k-mers", formatCount(kmers)],
-    ["length", against(length, lowerBound.length)],
+    ["length", againstBound(length, lowerBound.length)],
     ["runs", `${formatCount(runs)}, at a penalty of ${runPenalty} each`],
-    ["penalty", against(penalty, lowerBound.penalty)],
-    ...otherLetters > 0
-      ? [["skipped", `${formatCount(otherLetters)} letters that are not A, C, G or T`] as const]
-      : [],
+    ["penalty", againstBound(penalty, lowerBound.penalty)],
+    otherLetters > 0 &&
+    ["skipped", `${formatCount(otherLetters)} letters that are not A, C, G or T`],
     ["time", formatSeconds(seconds)],
   ]);
 }
 
-async function sweep(inputs: string[], penalties: number[], flags: Flags): Promise<void> {
-  const reporter = new Reporter(flags),
-    path = tablePath(flags),
-    rows: Record<string, number>[] = [];
-  await checkOutputs([path], { json: flags.json, inputs });
-  let kmers = 0;
-  for await (const result of computeEach(inputs, optionsOf(flags, reporter, inputs), penalties)) {
-    reporter.progress("sweeping", rows.length / penalties.length);
-    rows.push({
-      runPenalty: result.runPenalty,
-      length: result.letters.length,
-      runs: result.runs,
-      ...compressedSizes(result),
-    });
-    kmers = result.kmers;
-  }
+function againstBound(value: number, bound: number): string {
+  return `${formatCount(value)}, ${(100 * (value / bound - 1)).toFixed(2)}% above the lower bound`;
+}
+
+async function sweep(
+  inputs: string[],
+  penalties: number[],
+  flags: SuperstringFlags,
+): Promise<void> {
+  const reporter = new Reporter(flags);
+  const path = tablePath(flags);
+  await checkCommandOutputs(flags, [path], inputs);
+  const { kmers, rows } = await sweepRunPenalty(
+    inputs,
+    penalties,
+    countingOptionsOf(flags, reporter),
+  );
+
   const table = [
     ["run penalty", "length", "runs", "gzip bytes", "Brotli bytes"],
     ...rows.map((row) => Object.values(row).map(formatCount)),
   ];
-  if (path) await writeOutputs([{ path, chunks: encodeText(alignColumns(table)) }]);
+  if (path) await writeText(path, alignColumns(table));
   await reporter.summary({ kmers, sweep: rows, seconds: elapsedSeconds() }, [[
     "k-mers",
     formatCount(kmers),
   ]]);
-}
-
-/**
- * gzip of the file as it is; and the mask and the string apart, with a window that sees far
- * repeats.
- */
-function compressedSizes(
-  superstring: ComputedSuperstring,
-): { gzipBytes: number; brotliBytes: number } {
-  const params = { [constants.BROTLI_PARAM_QUALITY]: 5, [constants.BROTLI_PARAM_LGWIN]: 24 },
-    { mask, string } = separate(superstring);
-  return {
-    gzipBytes: gzipSync(superstring.letters, { level: 4 }).length,
-    brotliBytes: brotliCompressSync(mask[0], { params }).length +
-      brotliCompressSync(string[0], { params }).length,
-  };
-}
-
-export async function verify(path: string, inputs: string[], flags: Flags): Promise<void> {
-  const reporter = new Reporter(flags), options = optionsOf(flags, reporter, inputs);
-  await checkOutputs([], { inputs: [path, ...inputs] });
-  const result = await verifySuperstring(await readSuperstring(path, options), inputs, options),
-    { kmers, missing, extra } = result;
-  const isExact = missing.count + extra.count === 0;
-  await reporter.summary(
-    { isExact, ...result },
-    isExact ? [["k-mers", `${formatCount(kmers)}, all held, and no others`]] : [],
-  );
-  const describe = ({ count, examples }: Difference): string =>
-    formatCount(count) + (count > 0 ? ` (such as ${examples[0]})` : "");
-  if (!isExact) {
-    throw new InputError(
-      `of ${formatCount(kmers)} k-mers, ${path} lacks ${describe(missing)}, and it has ${
-        describe(extra)
-      } others.`,
-    );
-  }
-}
-
-export async function lowerbound(inputs: string[], flags: Flags): Promise<void> {
-  const reporter = new Reporter(flags), path = tablePath(flags);
-  await checkOutputs([path], { json: flags.json, inputs });
-  const { kmers, length, runs } = await superstringLowerBound(
-    inputs,
-    optionsOf(flags, reporter, inputs),
-  );
-  const penalties = penaltiesOf(flags, kmers), penalty = penaltyOf({ length, runs }, penalties);
-  if (path) await writeOutputs([{ path, chunks: encodeText([`${length}\n`]) }]);
-  await reporter.summary({ kmers, length, runs, runPenalty: penalties.run, penalty }, [
-    ["k-mers", formatCount(kmers)],
-    ...Object.entries({ length, runs, penalty }).map(([label, value]) =>
-      [label, `at least ${formatCount(value)}`] as const
-    ),
-  ]);
 }

@@ -1,124 +1,135 @@
-import { encodeText, type Output, writeOutputs } from "../../core/runtime/io/output.ts";
+/** The subcommands that give a superstring another mask or format. Their names are KmerCamel's. */
+import type { Command } from "commander";
+import { measureMask } from "../../core/superstring/internal.ts";
 import {
-  formatSequences,
   joinSequences,
-  readSeparate,
-  separate,
-} from "../../core/superstring/files/masked_fasta.ts";
-import {
   type MaskedSuperstring,
   optimizeMask,
+  readMaskAndString,
   readSuperstring,
+  writeMaskAndString,
   writeSuperstring,
 } from "../../core/superstring/mod.ts";
-import { penaltiesOf, penaltyOf } from "../../core/superstring/options.ts";
-import { measure } from "../../core/superstring/superstring.ts";
-import { kmersOf } from "../../core/superstring/verify.ts";
-import { checkOutputs, tablePath } from "../shared/output_paths.ts";
-import { alignColumns, formatCount, Reporter } from "../shared/reporter.ts";
-import { type Flags, optionsOf } from "./compute.ts";
+import type { CommonFlags, SubcommandDefinition } from "../shared/command.ts";
+import { once } from "../shared/options.ts";
+import { checkCommandOutputs } from "../shared/output_paths.ts";
+import { countRows, Reporter } from "../shared/reporter.ts";
+import {
+  addMask,
+  addMaxMemory,
+  addOutput,
+  addShape,
+  optionsOf,
+  SEQUENCES,
+  SUPERSTRING,
+  type SuperstringFlags,
+} from "./flags.ts";
 
-interface SeparateFlags extends Flags {
+interface SeparateFlags extends SuperstringFlags {
   maskFile: string;
   stringFile: string;
 }
 
-export async function maskopt(input: string, flags: Flags): Promise<void> {
-  const path = flags.output ?? "-", options = optionsOf(flags);
-  await checkOutputs([path], {
-    json: flags.json,
-    inputs: [input],
-    mayReplace: { inputs: [input], outputs: [path] },
-  });
-  const result = await optimizeMask(await readSuperstring(input, options), flags.mask!, options);
-  await finish(result, [{
-    path,
-    chunks: writeSuperstring(result, { dataset: input, mask: flags.mask }),
-  }], flags);
+export const MASKOPT: SubcommandDefinition = {
+  name: "maskopt",
+  summary: "give a superstring another mask",
+  examples: ["reference.msfa --mask max-ones -o fmsi.msfa"],
+  options(command): void {
+    command.argument("<superstring>", SUPERSTRING);
+    addShape(command, "optional");
+    addMaxMemory(command);
+    addMask(command, "max-ones");
+    addOutput(command, "the superstring");
+  },
+  async run(input: string, flags: SuperstringFlags): Promise<void> {
+    const { output: destination = "-", mask } = flags;
+    await checkCommandOutputs(flags, [{ destination, mayReplace: [input] }], [input]);
+    const options = optionsOf(flags);
+    const superstring = await optimizeMask(await readSuperstring(input, options), mask!, options);
+    await writeSuperstring(superstring, destination, { dataset: input, mask });
+    await summarize(superstring, flags);
+  },
+};
+
+export const MS2MSSEP: SubcommandDefinition = {
+  name: "ms2mssep",
+  summary: "write the mask and the string apart",
+  examples: ["reference.msfa -m mask.txt -s string.txt"],
+  options(command): void {
+    command.argument("<superstring>", SUPERSTRING);
+    addShape(command, "optional");
+    addSeparateFiles(command.optionsGroup("Output:"));
+  },
+  async run(input: string, flags: SeparateFlags): Promise<void> {
+    const { maskFile: mask, stringFile: string } = flags;
+    await checkCommandOutputs(flags, [mask, string], [input]);
+    const superstring = await readSuperstring(input, optionsOf(flags));
+    await writeMaskAndString(superstring, { mask, string });
+    await summarize(superstring, flags);
+  },
+};
+
+export const MSSEP2MS: SubcommandDefinition = {
+  name: "mssep2ms",
+  summary: "join a mask and a string",
+  examples: ["-m mask.txt -s string.txt -o joined.msfa"],
+  options(command): void {
+    addSeparateFiles(command.optionsGroup("Input:"));
+    addShape(command, "optional");
+    addOutput(command, "the superstring");
+  },
+  async run(flags: SeparateFlags): Promise<void> {
+    const { maskFile: mask, stringFile: string, output = "-" } = flags;
+    await checkCommandOutputs(flags, [output], [mask, string]);
+    const superstring = await readMaskAndString({ mask, string }, optionsOf(flags));
+    await writeSuperstring(superstring, output, { dataset: string });
+    await summarize(superstring, flags);
+  },
+};
+
+export const MS2SPSS: SubcommandDefinition = {
+  name: "ms2spss",
+  summary: "write a plain sequence for each run",
+  examples: ["reference.msfa -o runs.fa"],
+  options(command): void {
+    command.argument("<superstring>", SUPERSTRING);
+    addShape(command, "optional");
+    addOutput(command, "the FASTA file");
+  },
+  async run(input: string, flags: SuperstringFlags): Promise<void> {
+    const { output = "-" } = flags;
+    await checkCommandOutputs(flags, [output], [input]);
+    const superstring = await readSuperstring(input, optionsOf(flags));
+    await writeSuperstring(superstring, output, { format: "sequences" });
+    await summarize(superstring, flags);
+  },
+};
+
+export const SPSS2MS: SubcommandDefinition = {
+  name: "spss2ms",
+  summary: "join plain sequences end to end",
+  examples: ["runs.fa -k 9 -o joined.msfa"],
+  options(command): void {
+    command.argument("<sequences...>", SEQUENCES);
+    addShape(command, "required");
+    addOutput(command, "the superstring");
+  },
+  async run(inputs: string[], flags: SuperstringFlags): Promise<void> {
+    const { output = "-" } = flags;
+    await checkCommandOutputs(flags, [output], inputs);
+    const superstring = await joinSequences(inputs, optionsOf(flags));
+    await writeSuperstring(superstring, output, { dataset: inputs.join() });
+    await summarize(superstring, flags);
+  },
+};
+
+function addSeparateFiles(command: Command): void {
+  command
+    .requiredOption("-m, --mask-file <file>", "a line of 0 and 1", once)
+    .requiredOption("-s, --string-file <file>", "a line of bases", once);
 }
 
-export async function stats(input: string, flags: Flags): Promise<void> {
-  const path = tablePath(flags), options = optionsOf(flags);
-  await checkOutputs([path], { json: flags.json, inputs: [input] });
-  const superstring = await readSuperstring(input, options), { k, bothStrands } = superstring;
-  const kmers = (await kmersOf(superstring, options)).count,
-    { length, ones, runs } = measure(superstring.letters);
-  const penalties = penaltiesOf(flags, kmers), runPenalty = penalties.run;
-  const penalty = penaltyOf({ length, runs }, penalties);
-  const rows = Object.entries({
-    k,
-    strands: bothStrands ? 2 : 1,
-    "k-mers": kmers,
-    length,
-    ones,
-    runs,
-    "run penalty": runPenalty,
-    penalty,
-  });
-  if (path) {
-    await writeOutputs([{
-      path,
-      chunks: encodeText(alignColumns(rows.map(([label, value]) => [label, formatCount(value)]))),
-    }]);
-  }
-  await new Reporter(flags).summary({
-    k,
-    bothStrands,
-    kmers,
-    length,
-    ones,
-    runs,
-    runPenalty,
-    penalty,
-  }, []);
-}
-
-export async function ms2mssep(input: string, flags: SeparateFlags): Promise<void> {
-  await checkOutputs([flags.maskFile, flags.stringFile], { json: flags.json, inputs: [input] });
-  const superstring = await readSuperstring(input, optionsOf(flags)),
-    { mask, string } = separate(superstring);
-  await finish(superstring, [{ path: flags.maskFile, chunks: mask }, {
-    path: flags.stringFile,
-    chunks: string,
-  }], flags);
-}
-
-export async function mssep2ms(flags: SeparateFlags): Promise<void> {
-  const { maskFile, stringFile, output: path = "-" } = flags;
-  await checkOutputs([path], { json: flags.json, inputs: [maskFile, stringFile] });
-  const superstring = await readSeparate(maskFile, stringFile, optionsOf(flags));
-  await finish(superstring, [{
-    path,
-    chunks: writeSuperstring(superstring, { dataset: stringFile }),
-  }], flags);
-}
-
-export async function ms2spss(input: string, flags: Flags): Promise<void> {
-  const path = flags.output ?? "-";
-  await checkOutputs([path], { json: flags.json, inputs: [input] });
-  const superstring = await readSuperstring(input, optionsOf(flags));
-  await finish(superstring, [{ path, chunks: formatSequences(superstring) }], flags);
-}
-
-export async function spss2ms(inputs: string[], flags: Flags): Promise<void> {
-  const path = flags.output ?? "-";
-  await checkOutputs([path], { json: flags.json, inputs });
-  const superstring = await joinSequences(inputs, flags.k, !flags.unidirectional);
-  await finish(superstring, [{
-    path,
-    chunks: writeSuperstring(superstring, { dataset: inputs.join() }),
-  }], flags);
-}
-
-async function finish(
-  { letters, k }: MaskedSuperstring,
-  outputs: Output[],
-  flags: Flags,
-): Promise<void> {
-  await writeOutputs(outputs);
-  const fields = { k, ...measure(letters) };
-  await new Reporter(flags).summary(
-    fields,
-    Object.entries(fields).map(([label, value]) => [label, formatCount(value)]),
-  );
+function summarize({ letters, k }: MaskedSuperstring, flags: CommonFlags): Promise<void> {
+  const figures = { k, ...measureMask(letters) };
+  return new Reporter(flags).summary(figures, countRows(figures));
 }

@@ -1,5 +1,5 @@
 import { Heap } from "../runtime/collections/heap.ts";
-import type { DataSource } from "../runtime/io/input.ts";
+import type { DataSource } from "../runtime/io/source.ts";
 import { LookBack } from "./index/look_back.ts";
 import { Cohort } from "./input/cohort.ts";
 import { type FuseOptions, resolveFuseRule } from "./options.ts";
@@ -9,11 +9,11 @@ import { CONTIG, END, IS_BLOCK, nextEntry, START } from "./order/entries.ts";
 export interface Spread {
   /** Their mean. */
   readonly mean: number;
-  /** The least value that half of them do not exceed. */
+  /** The smallest value that half of them do not exceed. */
   readonly median: number;
-  /** The least value that 99% of them do not exceed. */
+  /** The smallest value that 99% of them do not exceed. */
   readonly p99: number;
-  /** The greatest. */
+  /** The maximum. */
   readonly max: number;
 }
 
@@ -64,7 +64,8 @@ export async function blockStats(
       if (!batch[at + IS_BLOCK]) continue;
       if (batch[at + CONTIG] !== contig) {
         sweep.moveTo(Infinity);
-        [contig, sweep] = [batch[at + CONTIG], new SkipSweep(skipped)];
+        contig = batch[at + CONTIG];
+        sweep = new SkipSweep(skipped);
       }
       lengths.add(batch[at + END] - batch[at + START] + 1, 1);
       sweep.add(batch[at + START], batch[at + END]);
@@ -97,9 +98,11 @@ class Histogram {
     const values = Float64Array.from(this.#weights.keys()).sort();
     const percentile = (percent: number): number => {
       let below = 0;
-      return values.find((value) =>
-        100 * (below += this.#weights.get(value)!) >= percent * this.weight
-      ) ?? 0;
+      for (const value of values) {
+        below += this.#weights.get(value)!;
+        if (100 * below >= percent * this.weight) return value;
+      }
+      return 0;
     };
     return {
       mean: this.sum / (this.weight || 1),
@@ -137,7 +140,9 @@ class SkipSweep {
 
   /** Counts the positions before `target`. */
   moveTo(target: number): void {
-    for (const ends = this.#ends; ends.size > 0 && this.#position < target;) {
+    const ends = this.#ends;
+    while (ends.size > 0 && this.#position < target) {
+      // The count is the same at every position until the next block ends.
       const next = Math.min(target, ends.top + 1);
       this.skipped.add(
         this.#started - this.#lookBack.at(this.#position)! - ends.size,

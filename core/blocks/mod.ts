@@ -3,9 +3,23 @@
  *
  * @module
  */
-export { indexBlocks, type IndexBlocksOptions } from "./index_blocks.ts";
-export { fuseBlocks, fuseToVcf, type FuseToVcfOptions, readBlocks } from "./read_blocks.ts";
-export type { BlockInputOptions, FuseOptions } from "./options.ts";
-export { queryBlocks, type QueryBlocksOptions } from "./query_blocks.ts";
-export type { GvcfRecord } from "./records.ts";
+export { joinShards, type JoinShardsOptions } from "../formats/shards/join_shards.ts";
+export type { Shard } from "../formats/shards/shard.ts";
+export * from "../runtime/public.ts";
 export { type BlockStats, blockStats, type BlockStatsOptions, type Spread } from "./block_stats.ts";
+export {
+  indexBlocks,
+  type IndexBlocksOptions,
+  type IndexWritten,
+  writeBlockIndex,
+} from "./index_blocks.ts";
+export type { BlockInputOptions, FuseOptions, FuseToVcfOptions } from "./options.ts";
+export { queryBlocks, type QueryBlocksOptions } from "./query_blocks.ts";
+export { fuseBlocks, readBlocks } from "./read_blocks.ts";
+export type { GvcfRecord } from "./records.ts";
+export {
+  type BlocksWritten,
+  fuseToVcf,
+  writeBlocks,
+  type WriteBlocksOptions,
+} from "./write_blocks.ts";

@@ -1,26 +1,31 @@
-import { MAX_POSITION } from "../formats/vcf/reader.ts";
-import { quote, UsageError } from "../runtime/errors.ts";
-import type { DataSource } from "../runtime/io/input.ts";
+import { SHARD, type Shard } from "../formats/shards/shard.ts";
+import { MAX_POSITION } from "../formats/vcf/record.ts";
+import type { DataSource } from "../runtime/io/source.ts";
+import {
+  anyNumber,
+  arrayOf,
+  checkOptions,
+  oneOf,
+  optionError,
+  wholeNumber,
+} from "../runtime/options.ts";
+import type { ReadingProgress, TaskOptions } from "../runtime/task.ts";
 import type { BandKey } from "./fuse/fields.ts";
 
 /** Options of every function that reads gVCFs. */
-export interface BlockInputOptions {
+export interface BlockInputOptions extends TaskOptions<ReadingProgress> {
   /** Only the records that overlap this, such as `chr22:10,600,000-10,700,000`. */
   region?: string;
   /**
    * The bytes that queues and buffers may take. The result does not depend on it. Default: 512 MiB.
    */
   maxMemory?: number;
-  /** The most inputs to have open at once. Default: 100. */
+  /** The maximum number of inputs to have open at once. Default: 100. */
   maxOpenFiles?: number;
   /** Where the temporary file goes. Default: the system's folder. */
   tempFolder?: string;
   /** Threads for BGZF. Default: all cores. */
   threads?: number;
-  /** Stops the work, with the signal's reason. */
-  signal?: AbortSignal;
-  /** Told how many bytes of the inputs have been read. */
-  onProgress?: (progress: { bytes: number }) => void;
 }
 
 /** Options of {@linkcode fuseBlocks}. */
@@ -38,9 +43,19 @@ export interface FuseOptions extends BlockInputOptions {
   /**
    * Give only the records that start in part `index`, from 1, of `count` equal parts of the genome.
    */
-  shard?: { index: number; count: number };
+  shard?: Shard;
 }
 
+/** Options of {@linkcode fuseToVcf}. */
+export interface FuseToVcfOptions extends FuseOptions {
+  /** Default: `gvcf` for one sample, and `vcf4.5` for several. `hail` is Hail's sparse VCF. */
+  form?: "gvcf" | "vcf4.5" | "hail";
+}
+
+/** A single sample's gVCF, or a sparse VCF: as version 4.5 has it, or as Hail does. */
+export type VcfForm = NonNullable<FuseToVcfOptions["form"]>;
+
+/** Which blocks are fused, and how. The order of its fields is part of a shard's job digest. */
 export interface FuseRule {
   readonly bands: readonly number[];
   readonly bandBy: BandKey | undefined;
@@ -48,22 +63,41 @@ export interface FuseRule {
   readonly maxLength: number;
 }
 
-export const BAND_KEYS: readonly string[] = ["GQ", "GQX", "SQ", "DP"];
+export const BAND_KEYS: readonly BandKey[] = ["GQ", "GQX", "SQ", "DP"];
+export const VCF_FORMS: readonly VcfForm[] = ["gvcf", "vcf4.5", "hail"];
 export const DEFAULT_MAX_MEMORY = 512 * 2 ** 20, DEFAULT_MAX_OPEN_FILES = 100;
 
-export function resolveFuseRule(
-  { bands = [], bandBy, floor = false, maxLength = Infinity }: FuseOptions,
-): FuseRule {
-  if (!bands.every((band) => Number.isInteger(band) && band >= 0 && band < MAX_POSITION)) {
-    throw new UsageError("bands start at whole numbers from 0 up");
+export function checkInputOptions(options: FuseOptions): void {
+  checkOptions(options, {
+    maxMemory: anyNumber({ above: 0, orInfinity: true }),
+    maxOpenFiles: anyNumber({ min: 2, orInfinity: true }),
+    shard: SHARD,
+  });
+  if (options.shard && options.region !== undefined) {
+    throw optionError((name) => `give ${name("shard")} or ${name("region")}, but not both.`);
   }
-  if (bandBy !== undefined && !BAND_KEYS.includes(bandBy)) {
-    throw new UsageError(`bands go by ${BAND_KEYS.join(", ")}, not by ${quote(bandBy)}`);
+}
+
+export function resolveFuseRule(options: FuseOptions): FuseRule {
+  checkOptions(options, {
+    bands: arrayOf(wholeNumber({ min: 0, max: MAX_POSITION - 1 })),
+    bandBy: oneOf(BAND_KEYS),
+    maxLength: wholeNumber({ min: 1, orInfinity: true }),
+  });
+  const { bandBy, floor = false, maxLength = Infinity } = options;
+  const bands = [...new Set(options.bands)].filter((band) => band > 0).sort((a, b) => a - b);
+  if (floor && bands.length === 0) {
+    throw optionError((name) => `${name("floor")} needs ${name("bands")}.`);
   }
-  if (!(maxLength >= 1) || Math.floor(maxLength) !== maxLength) {
-    throw new UsageError("the greatest length is a whole number from 1 up");
-  }
-  const bounds = [...new Set(bands)].filter((band) => band > 0).sort((a, b) => a - b);
-  if (floor && bounds.length === 0) throw new UsageError("flooring needs bands");
-  return { bands: bounds, bandBy, floor, maxLength };
+  return { bands, bandBy, floor, maxLength };
+}
+
+/** The rule for blocks that will be handed out, and whose first bases must therefore be true. */
+export function resolveOutputRule(options: FuseToVcfOptions): FuseRule {
+  checkOptions(options, { form: oneOf(VCF_FORMS) });
+  const rule = resolveFuseRule(options);
+  if (rule.maxLength === Infinity || options.reference) return rule;
+  throw optionError((name) =>
+    `${name("maxLength")} needs ${name("reference")}, for the first base of each piece.`
+  );
 }

@@ -1,21 +1,20 @@
-import { noSuchContig, parseRegion } from "../formats/region.ts";
+import { noSuchContig, parseRegion, type Region } from "../formats/region.ts";
+import { isReferenceBlock } from "../formats/vcf/extent.ts";
 import { definitions } from "../formats/vcf/header.ts";
-import { CHROM, VcfReader } from "../formats/vcf/reader.ts";
+import { VcfReader } from "../formats/vcf/reader.ts";
+import { CHROM } from "../formats/vcf/record.ts";
 import { SortedVcfReader } from "../formats/vcf/sorted_records.ts";
 import { InputError } from "../runtime/errors.ts";
-import type { DataSource } from "../runtime/io/input.ts";
-import { fileSize } from "../runtime/io/seekable.ts";
-import { isBlock } from "./extent.ts";
-import { INDEX_EXTENSION, openForSeeking, readIndex } from "./index_blocks.ts";
+import { type DataSource, fileSize, withExtension } from "../runtime/io/source.ts";
+import { type ResultStream, resultStream, type TaskOptions } from "../runtime/task.ts";
+import { INDEX_EXTENSION, openForSeeking, readIndex } from "./index/index_file.ts";
 import { type GvcfRecord, recordOf } from "./records.ts";
-import { RowSplitter } from "./sparse_vcf/split_rows.ts";
+import { type EntryVisitor, RowSplitter } from "./sparse_vcf/split_rows.ts";
 
 /** Options of {@linkcode queryBlocks}. */
-export interface QueryBlocksOptions {
+export interface QueryBlocksOptions extends TaskOptions {
   /** What {@linkcode indexBlocks} made. Default: the file's path plus `.cbi`. */
   index?: DataSource;
-  /** Stops the work, with the signal's reason. */
-  signal?: AbortSignal;
 }
 
 /** What a query learns besides its records. */
@@ -25,7 +24,8 @@ export interface QueryTrace {
 }
 
 /**
- * Each sample's blocks and calls that overlap a locus or region, in the file's order.
+ * Each sample's blocks and calls that overlap a locus or region, in the file's order. Several
+ * regions are answered one after another.
  *
  * @example
  * ```ts
@@ -39,68 +39,68 @@ export interface QueryTrace {
  */
 export function queryBlocks(
   path: string | URL,
-  region: string,
+  region: string | readonly string[],
   options: QueryBlocksOptions = {},
-): ReadableStream<GvcfRecord> {
-  return ReadableStream.from(query(path, [region], options, { samples: [], rowsRead: 0 }));
+): ResultStream<GvcfRecord> {
+  return resultStream(queryRegions(path, [region].flat(), options, { samples: [], rowsRead: 0 }));
 }
 
-export async function* query(
+export async function* queryRegions(
   path: string | URL,
   regions: readonly string[],
-  { index, signal }: QueryBlocksOptions,
+  { index, signal, onProgress }: QueryBlocksOptions,
   trace: QueryTrace,
 ): AsyncGenerator<GvcfRecord> {
   using text = openForSeeking(path);
-  const beside = path instanceof URL
-    ? new URL(path.href + INDEX_EXTENSION)
-    : path + INDEX_EXTENSION;
-  if (!index && fileSize(beside) === undefined) {
+  const indexBeside = withExtension(path, INDEX_EXTENSION);
+  if (!index && fileSize(indexBeside) === undefined) {
     throw new InputError(`${path} has no index. Run "coppice blocks index" on it first.`);
   }
-  const { contigs } = await readIndex(index ?? beside, path, text.file);
-  const reader = await VcfReader.open(text.inputFrom(text.start)),
-    splitter = new RowSplitter(reader);
-  const names = [
-    ...new Set([
-      ...contigs.map(({ name }) => name),
-      ...definitions(reader.meta, "contig").map(({ id }) => id),
-    ]),
-  ];
+  const { contigs } = await readIndex(index ?? indexBeside, path, text.file);
+  const reader = await VcfReader.open(text.inputFrom(text.start));
+  const splitter = new RowSplitter(reader);
   trace.samples = reader.samples;
-  for (
-    const { contig, start, end } of regions.map((region) =>
-      parseRegion(region, (name) => names.includes(name))
-    )
-  ) {
-    if (!names.includes(contig)) {
-      throw new InputError(noSuchContig(path, contig, names));
-    }
-    const entries = contigs.find(({ name }) => name === contig)?.entries ?? [];
-    const entry = entries.findLast(([locus]) => locus <= start) ?? entries[0];
-    if (!entry) continue;
-    const [, , block, within, line] = entry;
-    reader.resume(text.inputFrom([block, within]), line - 1);
-    const records = new SortedVcfReader(reader), { record } = reader;
-    for (let isPast = false; !isPast && await reader.fill();) {
-      const found: GvcfRecord[] = [];
-      while (records.next() && !(isPast = records.contig !== contig || record.position > end)) {
-        trace.rowsRead++;
-        splitter.forEachEntry(record, (sample, own, last) => {
-          if (last >= start) {
-            found.push(
-              recordOf(
-                reader.samples[sample],
-                isBlock(own),
-                last,
-                own.slice(own.starts[CHROM], own.end),
-              ),
-            );
-          }
-        });
+
+  // A contig that the header declares is known, even if it has no record.
+  const declared = definitions(reader.meta, "contig").map(({ id }) => id);
+  const known = new Set([...contigs.map(({ name }) => name), ...declared]);
+  const parsed = regions.map((region) => parseRegion(region, (name) => known.has(name)));
+  for (const [i, region] of parsed.entries()) {
+    if (!known.has(region.contig)) throw new InputError(noSuchContig(path, region.contig, known));
+    const entries = contigs.find(({ name }) => name === region.contig)?.entries ?? [];
+    const entry = entries.findLast(([locus]) => locus <= region.start) ?? entries[0];
+    if (entry) {
+      const [, , block, within, line] = entry;
+      reader.resume(text.inputFrom([block, within]), line - 1);
+      for await (const found of readRegion(reader, splitter, region, trace)) {
+        signal?.throwIfAborted();
+        yield* found;
       }
-      signal?.throwIfAborted();
-      yield* found;
     }
+    onProgress?.({ stage: "querying", done: (i + 1) / parsed.length });
+  }
+}
+
+/** Reads on to the region's end, and yields each chunk's records that overlap it. */
+async function* readRegion(
+  reader: VcfReader,
+  splitter: RowSplitter,
+  region: Region,
+  trace: QueryTrace,
+): AsyncGenerator<GvcfRecord[]> {
+  const rows = new SortedVcfReader(reader);
+  const found: GvcfRecord[] = [];
+  const collect: EntryVisitor = (sample, record, end) => {
+    if (end < region.start) return;
+    const line = record.slice(record.starts[CHROM], record.end);
+    found.push(recordOf(reader.samples[sample], isReferenceBlock(record), end, line));
+  };
+  while (await reader.fill()) {
+    while (rows.next()) {
+      if (rows.contig !== region.contig || rows.record.position > region.end) return yield found;
+      trace.rowsRead++;
+      splitter.forEachEntry(rows.record, collect);
+    }
+    yield found.splice(0);
   }
 }

@@ -10,7 +10,8 @@ export const SET_OF_BYTE: Uint8Array = tabulateLetters();
 function tabulateLetters(): Uint8Array {
   const table = new Uint8Array(256);
   const define = (letter: string, set: number): void => {
-    table[letter.charCodeAt(0)] = table[letter.toLowerCase().charCodeAt(0)] = set;
+    table[letter.charCodeAt(0)] = set;
+    table[letter.toLowerCase().charCodeAt(0)] = set;
   };
   for (let set = 1; set <= ANY_BASE; set++) define(SET_LETTERS[set], set);
   define("U", 8);
@@ -37,8 +38,8 @@ export function baseIndex(set: number): number {
 export const NOT_A_BASE = 4;
 
 /**
- * The code of each byte, in either case: A = 0, C = 1, G = 2, T = 3. So 3 less it is the
- * complement.
+ * The code of each byte, in either case: A = 0, C = 1, G = 2, T = 3. The complement of code `c` is
+ * `3 - c`.
  */
 export const CODE_OF_BYTE: Uint8Array = Uint8Array.from({ length: 256 }, (_, byte) => {
   const code = "ACGTacgt".indexOf(String.fromCharCode(byte));
@@ -47,3 +48,6 @@ export const CODE_OF_BYTE: Uint8Array = Uint8Array.from({ length: 256 }, (_, byt
 
 /** The capital letter of each code. */
 export const BYTE_OF_CODE: Uint8Array = new TextEncoder().encode("ACGTN");
+
+/** Per byte: its capital if it is a base or an ambiguity code, N for a gap, and otherwise 0. */
+export const BASE_OF_BYTE = SET_OF_BYTE.map((set) => set && SET_LETTERS.charCodeAt(set));

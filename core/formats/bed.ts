@@ -1,6 +1,6 @@
 import { lineError, quote } from "../runtime/errors.ts";
 import type { Input } from "../runtime/io/input.ts";
-import { decodeText, forEachLine } from "../runtime/io/lines.ts";
+import { forEachTextLine } from "../runtime/io/lines.ts";
 import { expectFormat } from "./detect.ts";
 
 /** A line of a BED file: `[start, end)`, counted from 0. */
@@ -18,8 +18,7 @@ export async function readBed(input: Input): Promise<BedLine[]> {
   // A contig that is a number makes the first line look like PHYLIP's.
   expectFormat(input, "a BED file", "phylip");
   const lines: BedLine[] = [];
-  await forEachLine(input, (bytes, from, to, line) => {
-    const text = decodeText(bytes.subarray(from, to), `${input.name} line ${line}`).trim();
+  await forEachTextLine(input, (text, line) => {
     if (/^(?:#|(?:track|browser)(?:\s+\D|$))/i.test(text)) return;
     const tabbed = text.split("\t"),
       columns = (tabbed.length >= 3 ? tabbed : text.split(/\s+/))

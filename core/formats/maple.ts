@@ -4,13 +4,17 @@ import type { Input } from "../runtime/io/input.ts";
 import { excerpt, parseCount, skipBlanks, wordEnd } from "../runtime/io/lines.ts";
 import { SET_OF_BYTE } from "./bases.ts";
 import { expectFormat } from "./detect.ts";
-import { forEachRecord } from "./fasta/parser.ts";
+import { type FastaHeader, parseFasta } from "./fasta/parser.ts";
 import { type Sequence, SequenceBuilder } from "./fasta/sequence.ts";
+import { MAX_POSITION } from "./vcf/record.ts";
 
-/** A sample's differences from the reference. */
+/** A sample's differences from the reference. The file has FASTA's records, one per sample. */
 export interface MapleSample {
   readonly name: string;
-  /** Fours: a set of bases, its first position from 1, its length, its line. Valid for one call. */
+  /**
+   * Four integers per difference: its set of bases, its first position from 1, its length and its
+   * line. They are valid only during the visit.
+   */
   readonly differences: Int32Array;
 }
 
@@ -20,21 +24,26 @@ export interface MapleVisitor {
   sample(sample: MapleSample): void;
 }
 
-const MAX_POSITION = 2 ** 31 - 1;
-
 export async function readMaple(input: Input, visitor: MapleVisitor): Promise<void> {
   expectFormat(input, "a MAPLE file", "maple", "fasta");
-  const reference = new SequenceBuilder(), differences = new IntList();
-  let records = 0;
-  await forEachRecord(input, (bytes, from, to, line) => {
-    const letterEnd = wordEnd(bytes, from, to), start = skipBlanks(bytes, letterEnd, to);
-    const startEnd = wordEnd(bytes, start, to), position = parseCount(bytes, start, startEnd);
-    if (records === 0 && differences.length === 0 && (position < 0 || reference.length > 0)) {
+  const reference = new SequenceBuilder();
+  const differences = new IntList();
+  let isFirstRecord = true;
+
+  function readLine(bytes: Uint8Array, from: number, to: number, line: number): void {
+    const letterEnd = wordEnd(bytes, from, to);
+    const positionStart = skipBlanks(bytes, letterEnd, to);
+    const positionEnd = wordEnd(bytes, positionStart, to);
+    const position = parseCount(bytes, positionStart, positionEnd);
+
+    // The first record is the reference if its first line has bases in place of a difference.
+    if (isFirstRecord && differences.length === 0 && (position < 0 || reference.length > 0)) {
       const problem = reference.add(bytes, from, to);
       if (problem) throw lineError(input.name, line, problem);
       return;
     }
-    const length = startEnd < to ? parseCount(bytes, skipBlanks(bytes, startEnd, to), to) : 1;
+
+    const length = positionEnd < to ? parseCount(bytes, skipBlanks(bytes, positionEnd, to), to) : 1;
     const set = letterEnd === from + 1 ? SET_OF_BYTE[bytes[from]] : 0;
     if (set === 0 || position < 1 || length < 1 || position + length > MAX_POSITION) {
       const found = quote(excerpt(bytes, from, to));
@@ -42,10 +51,16 @@ export async function readMaple(input: Input, visitor: MapleVisitor): Promise<vo
       throw lineError(input.name, line, `${problem} Is this a MAPLE file?`);
     }
     for (const value of [set, position, length, line]) differences.push(value);
-  }, (name, line) => {
-    if (reference.length > 0) visitor.reference({ name, sets: reference.take(), line });
-    else visitor.sample({ name, differences: differences.view() });
+  }
+
+  function endRecord(header: FastaHeader): void {
+    const name = header.name();
+    if (reference.length > 0) {
+      visitor.reference({ name, sets: reference.take(), line: header.line });
+    } else visitor.sample({ name, differences: differences.view() });
     differences.length = 0;
-    records++;
-  });
+    isFirstRecord = false;
+  }
+
+  await parseFasta(input, { letters: readLine, endRecord }, { wholeLines: true });
 }

@@ -56,6 +56,7 @@ function parse(
 ): Sequence[] | Misfit {
   const rows: { name: string; line: number; builder: SequenceBuilder }[] = [];
   for (const [i, { bytes, number }] of lines.entries()) {
+    // In a sequential file, the next name comes once the sequence before it is complete.
     const starts = rows.length < count &&
       (interleaved || i === 0 || rows[rows.length - 1].builder.length >= width);
     let from = 0;

@@ -1,5 +1,5 @@
 import { quote, quoteSome, UsageError } from "../runtime/errors.ts";
-import { MAX_POSITION } from "./vcf/reader.ts";
+import { MAX_POSITION } from "./vcf/record.ts";
 
 /** Part of a contig, from 1, with both ends included. */
 export interface Region {
@@ -16,7 +16,9 @@ export function parseRegion(text: string, isContig: (name: string) => boolean): 
   if (!parts) return { contig: text.trim(), start: 0, end: MAX_POSITION };
   const [, contig, first, dash, last] = parts,
     number = (digits: string): number => +digits.replaceAll(",", "");
-  const start = number(first), end = !dash ? start : last ? number(last) : MAX_POSITION;
+  const start = number(first);
+  let end = start;
+  if (dash) end = last ? number(last) : MAX_POSITION;
   if (start > end) throw new UsageError(`the region ${quote(text)} ends before it starts`);
   return { contig, start, end };
 }

@@ -1,9 +1,10 @@
 import { UsageError } from "../runtime/errors.ts";
-import { Random } from "../runtime/random.ts";
-import type { Backend } from "./backend/backend.ts";
+import { checkOptions, wholeNumber } from "../runtime/options.ts";
+import { warn } from "../runtime/task.ts";
+import { concurrencyFor, runConcurrently } from "./backend/concurrency.ts";
 import { leaseScorer } from "./backend/lease.ts";
-import { resample, SupportCounter } from "./bootstrap/resample.ts";
-import { optimize } from "./optimize.ts";
+import { type ReplicateOptions, runReplicates } from "./bootstrap/replicates.ts";
+import { optimize, warnAboutResult } from "./optimize.ts";
 import { type Optimized, type OptimizeOptions, resolveOptions } from "./optimize_options.ts";
 import { dataOf, makeTree, type Tree } from "./tree/tree.ts";
 
@@ -33,9 +34,6 @@ export interface OptimizedBatch {
   readonly support?: Float32Array;
 }
 
-/** The searches under way at once, which share batches on the backend; and their nodes at most. */
-const MAX_CONCURRENT_SEARCHES = 32, MAX_CONCURRENT_NODES = 200_000;
-
 /**
  * Optimises many trees, or one from many starts, over one backend.
  *
@@ -51,120 +49,124 @@ export async function optimizeBatch(
   trees: readonly Tree[],
   options: BatchOptions = {},
 ): Promise<OptimizedBatch> {
-  const { starts = 1, bootstrap = 0, signal, onCheckpoint, onProgress } = options;
+  checkOptions(options, { starts: wholeNumber({ min: 1 }), bootstrap: wholeNumber({ min: 0 }) });
+  const { starts = 1, bootstrap = 0, signal } = options;
   const { seed, maxSeconds } = resolveOptions(options);
   if (trees.length === 0) throw new UsageError("there is no tree to optimise");
-  if (!Number.isInteger(starts) || starts < 1 || !Number.isInteger(bootstrap) || bootstrap < 0) {
-    throw new UsageError("starts is a whole number from 1 up, and bootstrap one from 0 up");
-  }
   using lease = leaseScorer(options);
-  const backend = lease.scorer, searches = trees.length * starts, total = searches + bootstrap;
-  const concurrency = concurrencyFor(trees[0]);
+
   const deadline = performance.now() + maxSeconds * 1000;
-  const secondsLeft = (): number => Math.max(0, deadline - performance.now()) / 1000;
-  const isOver = (): boolean => Boolean(signal?.aborted) || secondsLeft() === 0;
-  let finished = 0, bestScore = Infinity, savedScore = Infinity;
-
-  const results: (Optimized & { start: number })[] = [], scores: number[] = [];
-  await runConcurrently(searches, concurrency, async (i) => {
-    const tree = Math.floor(i / starts), start = i % starts;
-    if (start > 0 && isOver()) return;
-    // A deep search takes all the time that it gets, so it gets only its share.
-    const waves = Math.ceil((searches - i) / concurrency) + Math.ceil(bootstrap / concurrency);
-    let score = Infinity;
-    const result = await optimize(trees[tree], {
-      ...options,
-      backend,
-      seed: seed + start,
-      maxSeconds: secondsLeft() / (options.effort === "deep" ? waves : 1),
-      onProgress(progress): void {
-        score = progress.score;
-        if (progress.round > 0) bestScore = Math.min(bestScore, score);
-        onProgress?.({ ...progress, score: Math.min(bestScore, score) });
-      },
-      onCheckpoint: onCheckpoint &&
-        ((now) => score < savedScore ? (savedScore = score, onCheckpoint(now)) : undefined),
-    });
-    const previous = results[tree];
-    if (!previous || (result.score - previous.score || start - previous.start) < 0) {
-      results[tree] = { ...result, start };
-    }
-    scores[i] = result.score;
-    options.onSearch?.({ finished: ++finished, total });
-  });
-  const bests = results.map(({ start: _, ...result }) => result);
-  const best = bests.reduce((a, b) => b.score < a.score ? b : a);
-  const outcome = { results: bests, best, scores: scores.filter(() => true), replicates: 0 };
-  if (bootstrap === 0) return outcome;
-
-  const onReplicate = (): void => options.onSearch?.({ finished: ++finished, total });
-  const counter = await runReplicates(best.tree, 0, bootstrap, {
-    backend,
+  const total = trees.length * starts + bootstrap;
+  let finished = 0;
+  const batch: SharedByBatch = {
+    backend: lease.scorer,
     seed,
     signal,
-    secondsLeft,
-    onReplicate,
-  });
-  if (counter.replicates === 0) return outcome;
+    secondsLeft: () => Math.max(0, deadline - performance.now()) / 1000,
+    onFinished(): void {
+      finished++;
+      options.onSearch?.({ finished, total });
+    },
+  };
+
+  const { results, scores } = await runSearches(trees, batch, options);
+  const best = results.reduce((a, b) => b.score < a.score ? b : a);
+  warnAboutResult(best, options);
+  if (bootstrap === 0) return { results, best, scores, replicates: 0 };
+
+  const counter = await runReplicates(best.tree, 0, bootstrap, batch);
+  const { replicates } = counter;
+  if (replicates < bootstrap) {
+    warn(
+      options,
+      "bootstrapStopped",
+      `only ${replicates} of ${bootstrap} bootstrap replicates finished`,
+    );
+  }
+  if (replicates === 0) return { results, best, scores, replicates };
+
   const support = counter.percentages();
   const labelled = { ...best, tree: makeTree({ ...dataOf(best.tree), support }) };
-  const all = bests.map((result) => result === best ? labelled : result);
-  return { ...outcome, results: all, best: labelled, replicates: counter.replicates, support };
+  return {
+    results: results.with(results.indexOf(best), labelled),
+    best: labelled,
+    scores,
+    replicates,
+    support,
+  };
 }
 
-export interface ReplicateOptions {
-  readonly backend: Backend;
-  readonly seed: number;
-  readonly signal?: AbortSignal;
-  readonly secondsLeft?: () => number;
-  readonly onReplicate?: () => void;
+type SharedByBatch =
+  & ReplicateOptions
+  & Required<Pick<ReplicateOptions, "secondsLeft" | "onFinished">>;
+
+/** Returns each tree's best result, and every search's score. */
+async function runSearches(
+  trees: readonly Tree[],
+  { backend, seed, signal, secondsLeft, onFinished }: SharedByBatch,
+  options: BatchOptions,
+): Promise<{ results: Optimized[]; scores: number[] }> {
+  const { starts = 1, bootstrap = 0 } = options;
+  const searches = trees.length * starts;
+  const concurrency = concurrencyFor(trees[0]);
+  const listenersOfSearch = shareListeners(options);
+  const bests: { result: Optimized; start: number }[] = [];
+  const scores: (number | undefined)[] = [];
+
+  await runConcurrently(searches, concurrency, async (i) => {
+    const tree = Math.floor(i / starts);
+    const start = i % starts;
+    // Every tree's first search runs, however late, so that each tree has a result.
+    if (start > 0 && (signal?.aborted || secondsLeft() === 0)) return;
+    // A deep search takes all the time that it gets, so it gets only its share.
+    const waves = Math.ceil((searches - i) / concurrency) + Math.ceil(bootstrap / concurrency);
+    const maxSeconds = secondsLeft() / (options.effort === "deep" ? waves : 1);
+    const result = await optimize(trees[tree], {
+      ...options,
+      ...listenersOfSearch(),
+      backend,
+      seed: seed + start,
+      maxSeconds,
+    });
+
+    // A tie goes to the earlier start, so that the order in which searches end does not matter.
+    const previous = bests[tree];
+    if (!previous || (result.score - previous.result.score || start - previous.start) < 0) {
+      bests[tree] = { result, start };
+    }
+    scores[i] = result.score;
+    onFinished();
+  });
+  return {
+    results: bests.map(({ result }) => result),
+    scores: scores.filter((score) => score !== undefined),
+  };
 }
 
 /**
- * Runs the bootstrap replicates `[from, to)` of a tree. Each has its own seed, whichever are run.
+ * Returns a function that makes one search's listeners. The caller is told the best score of all
+ * searches, and gets a checkpoint only if it beats the last one.
  */
-export async function runReplicates(
-  tree: Tree,
-  from: number,
-  to: number,
-  { backend, seed, signal, secondsLeft = () => Infinity, onReplicate }: ReplicateOptions,
-): Promise<SupportCounter> {
-  const counter = new SupportCounter(tree), random = new Random(seed);
-  const seeds = Array.from({ length: to }, () => random.seed()).slice(from);
-  await runConcurrently(seeds.length, concurrencyFor(tree), async (i) => {
-    if (signal?.aborted || secondsLeft() === 0) return;
-    const limits = { backend, signal, maxSeconds: secondsLeft() };
-    const replicate = await optimize(resample(tree, new Random(seeds[i])), {
-      ...limits,
-      seed: seeds[i] + 1,
-    });
-    if (replicate.stopped === "converged") counter.add(replicate.tree);
-    onReplicate?.();
-  });
-  return counter;
-}
-
-function concurrencyFor({ parent }: Tree): number {
-  return Math.min(MAX_CONCURRENT_SEARCHES, Math.ceil(MAX_CONCURRENT_NODES / parent.length));
-}
-
-/** Runs `task` for each number below `count`, `concurrency` at a time. A failure starts no more. */
-async function runConcurrently(
-  count: number,
-  concurrency: number,
-  task: (i: number) => Promise<void>,
-): Promise<void> {
-  let next = 0;
-  const runUntilDone = async (): Promise<void> => {
-    try {
-      while (next < count) await task(next++);
-    } finally {
-      next = count;
-    }
+function shareListeners({ onProgress, onCheckpoint }: BatchOptions): () => OptimizeOptions {
+  let bestScore = Infinity;
+  let savedScore = Infinity;
+  return () => {
+    let score = Infinity;
+    const saveIfBest = async (tree: Tree): Promise<void> => {
+      if (score >= savedScore) return;
+      savedScore = score;
+      await onCheckpoint!(tree);
+    };
+    return {
+      onProgress(progress): void {
+        score = progress.score;
+        // While samples are placed, the score is that of a part of the tree.
+        if (progress.round > 0) bestScore = Math.min(bestScore, score);
+        onProgress?.({ ...progress, score: Math.min(bestScore, score) });
+      },
+      onCheckpoint: onCheckpoint && saveIfBest,
+      // Only the best result's warnings matter, and the batch gives those.
+      onWarn: undefined,
+    };
   };
-  for (
-    const outcome of await Promise.allSettled(Array.from({ length: concurrency }, runUntilDone))
-  ) {
-    if (outcome.status === "rejected") throw outcome.reason;
-  }
 }

@@ -1,4 +1,6 @@
 import { UsageError } from "../runtime/errors.ts";
+import { anyNumber, checkOption } from "../runtime/options.ts";
+import type { Progress, TaskOptions } from "../runtime/task.ts";
 import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
 import { withMajorSets } from "./edit/tree_editor.ts";
 import { UNLIMITED } from "./search/jobs.ts";
@@ -27,16 +29,15 @@ export interface ProfitableMove extends Move {
 }
 
 /** Options of `scoreMoves`. */
-export interface MoveOptions extends BackendOptions {
-  /** Aborts the work, which then throws the signal's reason. */
-  signal?: AbortSignal;
-  /** Told the share of the work that is done, from 0 to 1. */
-  onProgress?: (progress: { done: number }) => void;
-}
+export interface MoveOptions
+  extends BackendOptions, TaskOptions<Progress & { readonly done: number }> {}
 
 /** Options of `profitableMoves`. */
 export interface SearchOptions extends MoveOptions {
-  /** The most edges from a source's parent to its destination. By default there is no limit. */
+  /**
+   * The maximum number of edges from a source's parent to its destination. By default there is no
+   * limit.
+   */
   radius?: number;
   /** Whether to try some of a polytomy's children together as well. By default, no. */
   groups?: boolean;
@@ -71,7 +72,7 @@ export async function scoreMoves(
     const found of lease.scorer.search(searchIndexOf(tree), { moves: packed }, options.signal)
   ) {
     for (const { gain } of found.proposals) changes[count++] = -gain;
-    options.onProgress?.({ done: found.done });
+    options.onProgress?.({ stage: "scoring", done: found.done });
   }
   options.signal?.throwIfAborted();
   return changes;
@@ -95,14 +96,14 @@ export async function* profitableMoves(
   options: SearchOptions = {},
 ): AsyncGenerator<ProfitableMove> {
   const { radius = Infinity, groups = false, signal } = options;
-  if (!(radius >= 1)) throw new UsageError(`radius is ${radius}; give a number from 1 up`);
+  checkOption("radius", radius, anyNumber({ min: 1, orInfinity: true }));
   const query = { radius: Math.min(Math.floor(radius), UNLIMITED), groups, reroots: false };
   using lease = leaseScorer(options);
   for await (const { proposals, done } of lease.scorer.search(searchIndexOf(tree), query, signal)) {
     for (const { sources: [source, ...companions], destination, gain } of proposals) {
       yield { source, companions, destination, scoreChange: -gain };
     }
-    options.onProgress?.({ done });
+    options.onProgress?.({ stage: "searching", done });
   }
   signal?.throwIfAborted();
 }

@@ -1,4 +1,5 @@
 import { BackendError } from "../runtime/errors.ts";
+import { warn } from "../runtime/task.ts";
 import { leaseScorer } from "./backend/lease.ts";
 import { descend, driftAndDescend } from "./climb/descent.ts";
 import { findOutgroup, rootOn } from "./climb/outgroup.ts";
@@ -10,8 +11,8 @@ import { score } from "./score.ts";
 import { dataOf, makeTree, type Tree } from "./tree/tree.ts";
 
 /**
- * Lowers a tree's parsimony score by subtree moves, until no move helps. Parked samples are placed
- * first. The start tree is left as it is.
+ * Lowers a tree's parsimony score by subtree moves, until no move helps. Unplaced samples are
+ * placed first. The start tree is left as it is.
  *
  * ```ts
  * import { optimize, readTree } from "@coppice/coppice";
@@ -40,6 +41,7 @@ export async function optimize(start: Tree, options: OptimizeOptions = {}): Prom
   }
   const outgroupIsClade = outgroup && rootOn(climb, outgroup);
 
+  // The backend scores the result from its leaves, as a check on the score that was tracked.
   const tree = makeTree(climb.current());
   const rescored = context.signal.aborted
     ? climb.score
@@ -52,5 +54,32 @@ export async function optimize(start: Tree, options: OptimizeOptions = {}): Prom
   }
   const { rounds, iterations } = context, seconds = (performance.now() - began) / 1000;
   const work = { rounds, iterations, moves: climb.moves, placed, seconds, stopped };
-  return { tree, startScore, score: rescored, ...work, outgroupIsClade, backend: scorer.name };
+  const result = {
+    tree,
+    startScore,
+    score: rescored,
+    ...work,
+    outgroupIsClade,
+    backend: scorer.name,
+  };
+  warnAboutResult(result, options);
+  return result;
+}
+
+export function warnAboutResult(result: Optimized, options: Pick<OptimizeOptions, "onWarn">): void {
+  const { outgroupIsClade, placed, rounds, stopped } = result;
+  if (outgroupIsClade === false) {
+    warn(
+      options,
+      "outgroupNotClade",
+      "the outgroup is not a clade; the root is on the edge that fits it best",
+    );
+  }
+  if (placed > 0 && rounds === 0 && (stopped === "signal" || stopped === "maxSeconds")) {
+    warn(
+      options,
+      "placementStopped",
+      "stopped before the first round; samples not yet placed hang from the root",
+    );
+  }
 }

@@ -1,10 +1,11 @@
-import { UsageError } from "../runtime/errors.ts";
+import { anyNumber, checkOptions, oneOf, wholeNumber } from "../runtime/options.ts";
 import { DEFAULT_SEED } from "../runtime/random.ts";
+import type { Progress, TaskOptions } from "../runtime/task.ts";
 import type { BackendOptions } from "./backend/lease.ts";
 import type { Tree } from "./tree/tree.ts";
 
 /** Options of `optimize`. */
-export interface OptimizeOptions extends BackendOptions {
+export interface OptimizeOptions extends BackendOptions, TaskOptions<OptimizeProgress> {
   /** `"deep"` goes on past the first tree that no move improves. By default `"default"`. */
   effort?: "default" | "deep";
   /** The deep search's iterations. By default no limit with `maxSeconds`, and 20 without. */
@@ -24,8 +25,8 @@ export interface OptimizeOptions extends BackendOptions {
   /** Told of each SPR or TBR move of the hill climb and of drift, but not of annealing. */
   onMove?: (move: AppliedMove) => void;
   /**
-   * The most edges from a source's parent to its destination. A negative radius starts at its
-   * size and doubles each round, and 0 only reassigns states. By default there is no limit.
+   * The maximum number of edges from a source's parent to its destination. A negative radius starts
+   * at its size and doubles each round, and 0 only reassigns states. By default there is no limit.
    */
   radius?: number;
   /** Stop after a round that gains less than this share of the score. By default 0. */
@@ -44,12 +45,14 @@ export interface OptimizeOptions extends BackendOptions {
   onProgress?: (progress: OptimizeProgress) => void;
   /** Given the best tree so far, when it has improved and `checkpointSeconds` have passed. */
   onCheckpoint?: (tree: Tree) => void | Promise<void>;
-  /** The least time between checkpoints. By default 600. */
+  /** The minimum time between checkpoints. By default 600. */
   checkpointSeconds?: number;
 }
 
 /** How far `optimize` has come. */
-export interface OptimizeProgress {
+export interface OptimizeProgress extends Progress {
+  /** What is being done. */
+  readonly stage: "placing" | "climbing" | "deep search";
   /** From 1; 0 while samples are placed. */
   readonly round: number;
   /** The deep search's iteration, from 1; 0 before it. */
@@ -110,44 +113,45 @@ export interface Optimized {
 /** The deep iterations of a search that has no time limit. */
 export const DEFAULT_ITERATIONS = 20;
 
-type Numbers =
-  | "radius"
-  | "minImprovement"
-  | "maxRounds"
-  | "maxSeconds"
-  | "seed"
-  | "iterations"
-  | "driftRounds"
-  | "sourceShare"
-  | "sourceSeed"
-  | "checkpointSeconds";
-export type Settings =
-  & OptimizeOptions
-  & Required<Pick<OptimizeOptions, Numbers | "fewestReversions">>;
+const DEFAULTS = {
+  driftRounds: 0,
+  sourceShare: 1,
+  radius: Infinity,
+  minImprovement: 0,
+  maxRounds: 1000,
+  maxSeconds: Infinity,
+  seed: DEFAULT_SEED,
+  checkpointSeconds: 600,
+  fewestReversions: true,
+};
+
+/** The options, with a value for each one that has a default. */
+export type Settings = OptimizeOptions & typeof DEFAULTS & {
+  iterations: number;
+  sourceSeed: number;
+};
 
 export function resolveOptions(options: OptimizeOptions): Settings {
-  const number = (name: Numbers, fallback: number, whole: boolean): number => {
-    const value = options[name] ?? fallback, least = name === "radius" ? -Infinity : 0;
-    if (value >= least && (!whole || Math.floor(value) === value)) return value;
-    const needed = `${whole ? "a whole" : "a"} number${least === 0 ? " from 0 up" : ""}`;
-    throw new UsageError(`${name} is ${value}; give ${needed}`);
-  };
-  if (![undefined, "default", "deep"].includes(options.effort)) {
-    throw new UsageError(`effort is ${JSON.stringify(options.effort)}; give "default" or "deep"`);
-  }
-  const isTimed = (options.maxSeconds ?? Infinity) < Infinity;
-  return {
-    ...options,
-    iterations: number("iterations", isTimed ? Infinity : DEFAULT_ITERATIONS, true),
-    driftRounds: number("driftRounds", 0, true),
-    sourceShare: number("sourceShare", 1, false),
-    sourceSeed: number("sourceSeed", options.seed ?? DEFAULT_SEED, true),
-    radius: number("radius", Infinity, true),
-    minImprovement: number("minImprovement", 0, false),
-    maxRounds: number("maxRounds", 1000, true),
-    maxSeconds: number("maxSeconds", Infinity, false),
-    seed: number("seed", DEFAULT_SEED, true),
-    checkpointSeconds: number("checkpointSeconds", 600, false),
-    fewestReversions: options.fewestReversions ?? true,
-  };
+  const given: OptimizeOptions = Object.fromEntries(
+    Object.entries(options).filter(([, value]) => value !== undefined && value !== null),
+  );
+  const count = wholeNumber({ min: 0, orInfinity: true });
+  const amount = anyNumber({ min: 0, orInfinity: true });
+  checkOptions(given, {
+    effort: oneOf(["default", "deep"]),
+    iterations: count,
+    driftRounds: count,
+    sourceShare: amount,
+    sourceSeed: count,
+    radius: wholeNumber({ orInfinity: true }),
+    minImprovement: amount,
+    maxRounds: count,
+    maxSeconds: amount,
+    seed: count,
+    checkpointSeconds: amount,
+  });
+
+  const settings = { ...DEFAULTS, ...given };
+  const iterations = settings.maxSeconds < Infinity ? Infinity : DEFAULT_ITERATIONS;
+  return { iterations, sourceSeed: settings.seed, ...settings };
 }

@@ -1,3 +1,4 @@
+import type { Progress, TaskOptions } from "../runtime/task.ts";
 import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
 import type { Columns } from "./dense/columns.ts";
 import type { TaxonTree } from "./dense/ports.ts";
@@ -45,10 +46,8 @@ export async function score(tree: Tree, options: ScoreOptions = {}): Promise<Sco
 }
 
 /** Options of `scoreTrees`. */
-export interface ScoreTreesOptions extends ScoreOptions {
-  /** Told the share of the trees that is scored, from 0 to 1. */
-  onProgress?: (progress: { done: number }) => void;
-}
+export interface ScoreTreesOptions
+  extends ScoreOptions, TaskOptions<Progress & { readonly done: number }> {}
 
 /** The nodes in one batch of trees, which bounds the memory: over shared columns, and otherwise. */
 const DENSE_BATCH = 4_000_000, SPARSE_BATCH = 100_000;
@@ -78,11 +77,12 @@ export async function scoreTrees(
       ? await scorer.treeLengths(shared.columns, batch.map(shared.taxonTree))
       : (await scorer.siteScores(batch.map((tree) => dataOf(tree).states))).map(sum);
     for (const total of totals) scores.push(total);
-    options.onProgress?.({ done: scores.length / trees.length });
+    options.onProgress?.({ stage: "scoring", done: scores.length / trees.length });
   }
   return scores;
 }
 
+/** One copy of the genotypes for all the trees, if they have the same ones and those fit. */
 function shareColumns(
   trees: readonly Tree[],
 ): { columns: Columns; taxonTree: (tree: Tree) => TaxonTree } | undefined {

@@ -2,7 +2,7 @@ import { CIGAR_LETTERS, DELETED, formatCigar } from "../formats/alignments/recor
 import { openReference } from "../formats/fasta/reference.ts";
 import { noSuchContig, parseRegion } from "../formats/region.ts";
 import { InputError, quote, UsageError } from "../runtime/errors.ts";
-import type { DataSource } from "../runtime/io/input.ts";
+import type { DataSource } from "../runtime/io/source.ts";
 import {
   nodeAt,
   type Nodes,
@@ -113,10 +113,8 @@ function haplotypeOf(nodes: Nodes, from: number, sequence: string): Haplotype {
     sequence,
     nodes: list,
     readAt(start, length): TrueRead {
-      if (
-        !(Number.isInteger(start + length) && Number.isInteger(start) && start >= 1 &&
-          length >= 1 && start + length - 1 <= sequence.length)
-      ) {
+      const areWhole = Number.isInteger(start) && Number.isInteger(length);
+      if (!areWhole || start < 1 || length < 1 || start + length - 1 > sequence.length) {
         throw new UsageError(
           `${length} bases from ${start} do not lie within the haplotype's ${sequence.length}`,
         );

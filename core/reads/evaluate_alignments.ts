@@ -7,21 +7,20 @@ import {
   SUPPLEMENTARY,
   UNMAPPED,
 } from "../formats/alignments/record.ts";
-import { InputError, quote, UsageError } from "../runtime/errors.ts";
-import { type DataSource, sumBytes, withInput } from "../runtime/io/input.ts";
-import { decodeText, forEachLine } from "../runtime/io/lines.ts";
+import { InputError, quote } from "../runtime/errors.ts";
+import { openInput, withInput } from "../runtime/io/input.ts";
+import { forEachTextLine } from "../runtime/io/lines.ts";
+import { type DataSource, nameOf, trackReading } from "../runtime/io/source.ts";
+import { anyNumber, checkOptions } from "../runtime/options.ts";
+import type { ReadingProgress, TaskOptions } from "../runtime/task.ts";
 import { MAX_NAME, type NamedTruth, parseName } from "./truth/read_names.ts";
 
 /** Options of {@linkcode evaluateAlignments}. */
-export interface EvaluateOptions {
+export interface EvaluateOptions extends TaskOptions<ReadingProgress> {
   /** How many bases a read may be off. Default: 0. */
   tolerance?: number;
   /** The file of names that were too long for SAM. */
   longNames?: DataSource;
-  /** Stops the work, with the signal's reason. */
-  signal?: AbortSignal;
-  /** Told how many bytes of the input have been read. */
-  onProgress?: (progress: { bytes: number }) => void;
 }
 
 /** How some reads were placed. Those that are neither correct nor unmapped are wrong. */
@@ -70,46 +69,40 @@ export async function evaluateAlignments(
   source: DataSource,
   options: EvaluateOptions = {},
 ): Promise<Evaluation> {
+  checkOptions(options, { tolerance: anyNumber({ min: 0, orInfinity: true }) });
   const { tolerance = 0, longNames, signal, onProgress } = options;
-  if (!(tolerance >= 0)) throw new UsageError("the tolerance must be at least 0");
-  const whole = longNames ? await readLongNames(longNames) : new Map<string, string>();
-  const none = (): Outcomes => ({ reads: 0, correct: 0, unmapped: 0 }), total = none();
-  const byMapq = Array.from({ length: 256 }, (_, mapq) => ({ mapq, ...none() })),
-    byVariant = VARIANTS.map((variant) => ({ variant, ...none() }));
+  const wholeNames = longNames ? await readLongNames(longNames) : new Map<string, string>();
+  const total = noOutcomes();
+  const byMapq = Array.from({ length: 256 }, (_, mapq) => ({ mapq, ...noOutcomes() }));
+  const byVariant = VARIANTS.map((variant) => ({ variant, ...noOutcomes() }));
   const skipped = { secondary: 0, inInsertion: 0, nameCut: 0, noTruth: 0 };
-  let example: string | undefined;
-  const score = (alignment: Alignment): void => {
-    const { name, flags, mapq } = alignment,
-      mates = parseName(whole.get(name) ?? name),
-      truth = mates?.[flags & SECOND ? 1 : 0];
-    example ??= name;
+  let firstName: string | undefined;
+
+  function score(alignment: Alignment): void {
+    const { name, flags, mapq } = alignment;
+    const truth = parseName(wholeNames.get(name) ?? name)?.[flags & SECOND ? 1 : 0];
+    firstName ??= name;
     if (flags & (SECONDARY | SUPPLEMENTARY)) skipped.secondary++;
     else if (!truth) skipped[name.length === MAX_NAME ? "nameCut" : "noTruth"]++;
     else if (!truth.cigar.some(consumesReference)) skipped.inInsertion++;
     else {
-      const isMapped = (flags & UNMAPPED) === 0,
-        isCorrect = isMapped && agrees(alignment, truth, tolerance);
-      for (
-        const outcomes of [
-          total,
-          byVariant[variantClass(truth.sizes)],
-          ...isMapped ? [byMapq[mapq]] : [],
-        ]
-      ) {
-        outcomes.reads++;
-        outcomes.correct += +isCorrect;
-        outcomes.unmapped += +!isMapped;
-      }
+      const isMapped = (flags & UNMAPPED) === 0;
+      const isCorrect = isMapped && agrees(alignment, truth, tolerance);
+      addOutcome(total, isMapped, isCorrect);
+      addOutcome(byVariant[variantClass(truth.sizes)], isMapped, isCorrect);
+      if (isMapped) addOutcome(byMapq[mapq], isMapped, isCorrect);
     }
-  };
-  await withInput(source, "the alignments", async (input) => {
-    await readAlignments(input, score);
-    if (total.reads + skipped.inInsertion + skipped.nameCut > 0) return;
-    const problem = example === undefined
+  }
+  const inputOptions = { signal, onBytes: trackReading("reading", [source], onProgress) };
+  await withInput(source, "the alignments", (input) => readAlignments(input, score), inputOptions);
+
+  if (total.reads + skipped.inInsertion + skipped.nameCut === 0) {
+    const problem = firstName === undefined
       ? "there is no read"
-      : `no read's name holds its truth; the first is ${quote(example)}`;
-    throw new InputError(`${input.name}: ${problem}. Align the reads of "coppice reads simulate".`);
-  }, { signal, onBytes: sumBytes(onProgress) });
+      : `no read's name holds its truth; the first is ${quote(firstName)}`;
+    const name = nameOf(source, "the alignments");
+    throw new InputError(`${name}: ${problem}. Align the reads of "coppice reads simulate".`);
+  }
   const isUsed = ({ reads }: Outcomes): boolean => reads > 0;
   return {
     ...total,
@@ -117,6 +110,16 @@ export async function evaluateAlignments(
     byVariant: byVariant.filter(isUsed),
     skipped,
   };
+}
+
+function noOutcomes(): Outcomes {
+  return { reads: 0, correct: 0, unmapped: 0 };
+}
+
+function addOutcome(outcomes: Outcomes, isMapped: boolean, isCorrect: boolean): void {
+  outcomes.reads++;
+  if (isCorrect) outcomes.correct++;
+  if (!isMapped) outcomes.unmapped++;
 }
 
 function agrees(alignment: Alignment, truth: NamedTruth, tolerance: number): boolean {
@@ -140,21 +143,20 @@ function unclippedEnds(
   ];
 }
 
+/** The index in `VARIANTS` of a read's largest variant. */
 function variantClass(sizes: readonly number[]): number {
   const none = SIZE_CLASSES.length;
   if (sizes.length === 0) return none;
   const size = sizes.reduce((a, b) => Math.abs(b) > Math.abs(a) ? b : a),
-    step = SIZE_CLASSES.findIndex((most) => Math.abs(size) <= most);
-  return size === 0 ? none + 1 : size < 0 ? none - 1 - step : none + 2 + step;
+    step = SIZE_CLASSES.findIndex((longest) => Math.abs(size) <= longest);
+  if (size === 0) return none + 1;
+  return size < 0 ? none - 1 - step : none + 2 + step;
 }
 
 /** Each whole name, under its cut one. */
 async function readLongNames(source: DataSource): Promise<Map<string, string>> {
   const whole = new Map<string, string>();
-  await withInput(source, "the long names", (input) =>
-    forEachLine(input, (bytes, from, to) => {
-      const name = decodeText(bytes.subarray(from, to), input.name).trim();
-      whole.set(name.slice(0, MAX_NAME), name);
-    }));
+  using input = await openInput(source, "the long names");
+  await forEachTextLine(input, (name) => whole.set(name.slice(0, MAX_NAME), name));
   return whole;
 }

@@ -10,14 +10,11 @@ import {
 import { detectFormat, expectFormat } from "../formats/detect.ts";
 import { FastqReader } from "../formats/fastq.ts";
 import { InputError, UsageError } from "../runtime/errors.ts";
-import {
-  type DataSource,
-  type Input,
-  listOf,
-  nameOf,
-  sumBytes,
-  withInput,
-} from "../runtime/io/input.ts";
+import type { Destination } from "../runtime/io/destination.ts";
+import { type Input, withInput } from "../runtime/io/input.ts";
+import { writeText } from "../runtime/io/output.ts";
+import { type DataSource, listOf, nameOf, trackReading } from "../runtime/io/source.ts";
+import type { ReadingProgress, TaskOptions } from "../runtime/task.ts";
 import {
   CLASS_OF_QUALITY,
   CLASSES,
@@ -30,12 +27,7 @@ import {
 } from "./sequencer/model.ts";
 
 /** Options of {@linkcode learnReadModel}. */
-export interface LearnOptions {
-  /** Stops the work, with the signal's reason. */
-  signal?: AbortSignal;
-  /** Told how many bytes of the inputs have been read. */
-  onProgress?: (progress: { bytes: number }) => void;
-}
+export interface LearnOptions extends TaskOptions<ReadingProgress> {}
 
 const VALUES = MAX_QUALITY + 1;
 
@@ -58,11 +50,12 @@ export async function learnReadModel(
   if (list.length < 1 || list.length > 2) {
     throw new UsageError("give one file, or the two FASTQ files of a pair");
   }
-  const onBytes = sumBytes(onProgress);
+  const onBytes = trackReading("reading", list, onProgress);
   for (const [mate, source] of list.entries()) {
     await withInput(source, "the reads", (input) => {
       expectFormat(input, "FASTQ, BAM or SAM", "fastq", "bam", "sam");
-      return /^[bs]am$/.test(detectFormat(input) ?? "")
+      const format = detectFormat(input);
+      return format === "bam" || format === "sam"
         ? learner.readAligned(input)
         : learner.readFastq(input, mate);
     }, { signal, onBytes });
@@ -70,6 +63,27 @@ export async function learnReadModel(
   const model = learner.model();
   if (model.qualities.length > 0) return model;
   throw new InputError(`${nameOf(list[0], "the reads")}: there is no read with qualities.`);
+}
+
+/**
+ * Writes a model as JSON, which the option `model` of {@linkcode simulateReads} takes.
+ *
+ * @example
+ * ```ts
+ * import { learnReadModel, writeReadModel } from "@coppice/coppice/reads";
+ *
+ * const model = await learnReadModel(new TextEncoder().encode("@read\nACGT\n+\nII5#\n"));
+ * const path = await Deno.makeTempFile({ suffix: ".json" });
+ * await writeReadModel(model, path);
+ * await Deno.remove(path);
+ * ```
+ */
+export function writeReadModel(
+  model: ReadModel,
+  destination: Destination,
+  { signal }: Pick<TaskOptions, "signal"> = {},
+): Promise<void> {
+  return writeText(destination, [JSON.stringify(model), "\n"], signal);
 }
 
 class Learner {
@@ -90,14 +104,18 @@ class Learner {
 
   readAligned(input: Input): Promise<void> {
     return readAlignments(input, ({ name, flags, cigar, qualities, templateLength: length }) => {
+      // These lack some of their bases, so their qualities cannot be matched to cycles.
       if (flags & (SECONDARY | SUPPLEMENTARY) || cigar.some((op) => (op & 15) === HARD_CLIP)) {
         return;
       }
       if (!this.#add(flags & SECOND ? 1 : 0, qualities, 0, (flags & REVERSE) !== 0)) {
         throw new InputError(
-          `${input.name}: read ${name} has a quality above ${MAX_QUALITY}, or more than ${MAX_READ_LENGTH} bases.`,
+          `${input.name}: read ${name} has a quality above ${MAX_QUALITY}, ` +
+            `or more than ${MAX_READ_LENGTH} bases.`,
         );
       }
+
+      // Only the left mate has a positive length, so each pair counts once.
       if (flags & PROPER && length > 0 && length <= MAX_FRAGMENT) {
         this.#fragments.set(length, (this.#fragments.get(length) ?? 0) + 1);
       }

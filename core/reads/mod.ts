@@ -3,21 +3,30 @@
  *
  * @module
  */
-export type { CallOptions } from "./genome/calls.ts";
-export {
-  evaluateAlignments,
-  type EvaluateOptions,
-  type Evaluation,
-  type Outcomes,
-} from "./evaluate_alignments.ts";
+export { joinShards, type JoinShardsOptions } from "../formats/shards/join_shards.ts";
+export type { Shard } from "../formats/shards/shard.ts";
+export * from "../runtime/public.ts";
 export {
   buildHaplotypes,
   type Haplotype,
   type HaplotypeNode,
   type TrueRead,
 } from "./build_haplotypes.ts";
-export { type LearnOptions, learnReadModel } from "./learn_model.ts";
-export type { Histogram, ReadModel } from "./sequencer/model.ts";
-export type { SimulateOptions } from "./options.ts";
+export {
+  evaluateAlignments,
+  type EvaluateOptions,
+  type Evaluation,
+  type Outcomes,
+} from "./evaluate_alignments.ts";
+export type { CallOptions } from "./genome/calls.ts";
 export type { SampleOptions } from "./genome/sample_genome.ts";
+export { type LearnOptions, learnReadModel, writeReadModel } from "./learn_model.ts";
+export type { SimulateOptions, SimulateProgress } from "./options.ts";
+export type { Histogram, ReadModel } from "./sequencer/model.ts";
 export { type SimulatedRead, simulateReads } from "./simulate_reads.ts";
+export {
+  type ReadDestinations,
+  type ReadsWritten,
+  writeReads,
+  type WriteReadsOptions,
+} from "./write_reads.ts";

@@ -1,9 +1,10 @@
-import { isShard } from "../formats/shards/shard.ts";
-import { UsageError } from "../runtime/errors.ts";
-import type { DataSource } from "../runtime/io/input.ts";
+import { SHARD, type Shard } from "../formats/shards/shard.ts";
+import type { DataSource } from "../runtime/io/source.ts";
+import { anyNumber, badValue, checkOptions, optionError, wholeNumber } from "../runtime/options.ts";
+import type { Progress } from "../runtime/task.ts";
 import type { SampleOptions } from "./genome/sample_genome.ts";
 import { fragmentQuantiles, normalHistogram } from "./sampling/fragments.ts";
-import { MAX_READ_LENGTH, type ReadModel } from "./sequencer/model.ts";
+import { MAX_FRAGMENT, MAX_READ_LENGTH, type ReadModel } from "./sequencer/model.ts";
 
 /** Options of {@linkcode simulateReads}. */
 export interface SimulateOptions extends SampleOptions {
@@ -28,45 +29,42 @@ export interface SimulateOptions extends SampleOptions {
   /** Draw qualities, but no sequencing errors. */
   errorFree?: boolean;
   /** Make only part `index`, from 1, of `count`. The parts in order are the whole. */
-  shard?: { index: number; count: number };
+  shard?: Shard;
   /** Default: all cores. The reads do not depend on it. */
   threads?: number;
-  /** Told the share that is done, from 0 to 1, and the pairs or single reads so far. */
-  onProgress?: (progress: { done: number; fragments: number }) => void;
+  /** Told the share that is done, and the pairs or single reads so far. */
+  onProgress?: (progress: SimulateProgress) => void;
+}
+
+/** How far a simulation has come. */
+export interface SimulateProgress extends Progress {
+  /** From 0 to 1. */
+  readonly done: number;
+  /** The pairs, or single reads, so far. */
+  readonly fragments: number;
 }
 
 export const DEFAULT_COVERAGE = 30;
 
-export function checkOptions(
-  { coverage, count, depthColumn, bed, readLength = 1, shard = { index: 1, count: 1 } }:
-    SimulateOptions,
-): void {
-  const isWhole = (value: number, least: number, most: number = Infinity): boolean =>
-    Number.isSafeInteger(value) && value >= least && value <= most;
-  const problems: [boolean, string][] = [
-    [
-      coverage !== undefined && (count ?? depthColumn) !== undefined,
-      "give a coverage, or else a count or a depth column",
-    ],
-    [
-      coverage !== undefined && !(coverage > 0 && coverage <= 1e9),
-      "the coverage must be above 0, and at most a billion",
-    ],
-    [count !== undefined && !isWhole(count, 1), "the count must be a whole number from 1 up"],
-    [
-      depthColumn !== undefined && !(bed && isWhole(depthColumn, 4)),
-      "a depth column is one from 4 up of a BED file",
-    ],
-    [
-      !isWhole(readLength, 1, MAX_READ_LENGTH),
-      `the read length must be from 1 to ${MAX_READ_LENGTH}`,
-    ],
-    [
-      !isShard(shard),
-      "a shard's index must be from 1 to their count",
-    ],
-  ];
-  for (const [isWrong, problem] of problems) if (isWrong) throw new UsageError(problem);
+export function checkSimulateOptions(options: SimulateOptions): void {
+  checkOptions(options, {
+    coverage: anyNumber({ above: 0, max: 1e9 }),
+    count: wholeNumber({ min: 1 }),
+    depthColumn: wholeNumber({ min: 4 }),
+    readLength: wholeNumber({ min: 1, max: MAX_READ_LENGTH }),
+    fragmentMean: anyNumber({ min: 1, max: MAX_FRAGMENT }),
+    fragmentSd: anyNumber({ min: 0 }),
+    shard: SHARD,
+  });
+  const { coverage, count, depthColumn, bed } = options;
+  if (coverage !== undefined && (count ?? depthColumn) !== undefined) {
+    throw optionError((name) =>
+      `give ${name("coverage")}, or else ${name("count")} or ${name("depthColumn")}.`
+    );
+  }
+  if (depthColumn !== undefined && !bed) {
+    throw optionError((name) => `${name("depthColumn")} needs ${name("bed")}.`);
+  }
 }
 
 export function chooseFragments(
@@ -75,10 +73,8 @@ export function chooseFragments(
   readLength: number,
 ): Int32Array {
   if (!paired) return fragmentQuantiles([[readLength, 1]], readLength);
-  if (fragmentMean! < readLength) {
-    throw new UsageError(
-      `fragments of ${fragmentMean} bases are shorter than a read of ${readLength}`,
-    );
+  if (fragmentMean !== undefined && fragmentMean < readLength) {
+    throw badValue("fragmentMean", String(fragmentMean), `at least the read length, ${readLength}`);
   }
   const mean = fragmentMean ?? 2 * readLength + 100,
     isLearned = (fragmentMean ?? fragmentSd) === undefined && model.fragments.length > 0;

@@ -1,7 +1,8 @@
 import { formatCigar } from "../formats/alignments/record.ts";
-import type { DataSource } from "../runtime/io/input.ts";
+import type { DataSource } from "../runtime/io/source.ts";
+import { type ResultStream, resultStream } from "../runtime/task.ts";
 import type { SimulateOptions } from "./options.ts";
-import { ReadPipeline } from "./sampling/pipeline.ts";
+import { type ReadBatch, ReadPipeline } from "./sampling/pipeline.ts";
 import { parseName } from "./truth/read_names.ts";
 
 /** One read as it was sequenced, and its true alignment. */
@@ -44,30 +45,34 @@ export interface SimulatedRead {
 export function simulateReads(
   reference: DataSource,
   options: SimulateOptions = {},
-): ReadableStream<SimulatedRead> {
-  return ReadableStream.from((async function* (): AsyncGenerator<SimulatedRead> {
-    using simulation = await ReadPipeline.open(reference, options);
-    const decoder = new TextDecoder(), mates = simulation.recipe.pieces.length;
-    for await (
-      const { fastq, longNames } of simulation.batches({ fastq: [false], truth: undefined })
-    ) {
-      const lines = decoder.decode(fastq[0]).split("\n"),
-        whole = decoder.decode(longNames).split("\n").reverse();
-      for (let at = 0; at + 4 < lines.length; at += 4 * mates) {
-        const name = lines[at].endsWith("*") ? lines[at].slice(1) : whole.pop()!;
-        for (const [i, { cigar, sizes, ...place }] of parseName(name)!.entries()) {
-          const [, sequence, , qualities] = lines.slice(at + 4 * i, at + 4 * i + 4);
-          yield {
-            name,
-            mate: i + 1,
-            sequence,
-            qualities,
-            ...place,
-            cigar: formatCigar(cigar),
-            variantSizes: sizes,
-          };
-        }
-      }
+): ResultStream<SimulatedRead> {
+  async function* reads(): AsyncGenerator<SimulatedRead> {
+    using pipeline = await ReadPipeline.open(reference, options);
+    for await (const batch of pipeline.batches({ fastq: [false], truth: undefined })) {
+      yield* parseBatch(batch, pipeline.settings.pieces.length);
     }
-  })());
+  }
+  return resultStream(reads());
+}
+
+/** Reads a batch's FASTQ back, so that these reads cannot differ from those in the files. */
+function* parseBatch({ fastq, longNames }: ReadBatch, mates: number): Generator<SimulatedRead> {
+  const decoder = new TextDecoder();
+  const lines = decoder.decode(fastq[0]).split("\n");
+  const wholeNames = decoder.decode(longNames).split("\n").values();
+  for (let at = 0; at + 4 < lines.length; at += 4 * mates) {
+    const name = lines[at].endsWith("*") ? lines[at].slice(1) : wholeNames.next().value!;
+    for (const [i, { cigar, sizes, ...place }] of parseName(name)!.entries()) {
+      const [, sequence, , qualities] = lines.slice(at + 4 * i, at + 4 * i + 4);
+      yield {
+        name,
+        mate: i + 1,
+        sequence,
+        qualities,
+        ...place,
+        cigar: formatCigar(cigar),
+        variantSizes: sizes,
+      };
+    }
+  }
 }

@@ -29,7 +29,12 @@ export function causeOf(error: unknown): string {
 
 /** A user's text as it appears in a message: quoted, on one line, and short. */
 export function quote(text: string): string {
-  return JSON.stringify(text.length > 100 ? `${text.slice(0, 100)}…` : text);
+  return JSON.stringify(shorten(text));
+}
+
+/** The start of a text that may be too long for a message. */
+export function shorten(text: string): string {
+  return text.length > 100 ? `${text.slice(0, 100)}…` : text;
 }
 
 /** The first few of `names`, and how many follow. */
@@ -40,9 +45,13 @@ export function quoteSome(names: readonly string[], shown: number = 5): string {
 
 /** A size as it appears in a message. */
 export function formatBytes(bytes: number): string {
-  const power = Math.min(4, Math.floor(Math.log2(Math.max(bytes, 1)) / 10)),
-    size = bytes / 1024 ** power;
-  return power === 0
-    ? `${bytes} bytes`
-    : `${size.toFixed(size < 10 ? 1 : 0)} ${"KMGT"[power - 1]}iB`;
+  const power = Math.min(4, Math.floor(Math.log2(Math.max(bytes, 1)) / 10));
+  if (power === 0) return `${bytes} bytes`;
+  const size = bytes / 1024 ** power;
+  return `${size.toFixed(size < 10 ? 1 : 0)} ${"KMGT"[power - 1]}iB`;
+}
+
+/** A number with its thousands set off. `Intl` would add to the start-up time. */
+export function formatCount(count: number): string {
+  return String(count).replace(/(?<!\..*)\B(?=(\d{3})+(?!\d))/g, ",");
 }

@@ -1,18 +1,19 @@
-import type { DataSource } from "../runtime/io/input.ts";
-import { runPaced } from "../runtime/threads/worker_pool.ts";
+import type { DataSource } from "../runtime/io/source.ts";
+import { runPaced } from "../runtime/threads/pacer.ts";
 import { KmerSet } from "./count/kmer_set.ts";
-import { remask } from "./optimize_mask.ts";
+import { remask } from "./mask/remask.ts";
 import {
   type KmerOptions,
   penaltiesOf,
   penaltyOf,
+  type PenaltyOptions,
   resolveOptions,
   type SuperstringOptions,
 } from "./options.ts";
 import { greedySearch } from "./search/greedy_search.ts";
 import { type LowerBound, lowerBound } from "./search/lower_bound.ts";
 import { spellSuperstring } from "./search/spell_superstring.ts";
-import { type MaskedSuperstring, measure } from "./superstring.ts";
+import { type MaskedSuperstring, measureMask } from "./superstring.ts";
 
 /** What {@linkcode computeSuperstring} returns. */
 export interface ComputedSuperstring extends MaskedSuperstring {
@@ -60,20 +61,23 @@ export async function* computeEach(
     { precision = Infinity, mask = "min-runs" } = options;
   using set = new KmerSet(settings);
   await set.read(sources);
-  const graph = await set.link(), { kmers } = graph, treeBytes = set.budget.spareBytes(kmers) / 4;
+  const graph = await set.link(), { kmers } = graph, treeBytes = set.treeBytes(kmers);
+
   const bound = lowerBound(graph, treeBytes), enoughOpen = Math.max(2, 2 * kmers / 2 ** precision);
+
   for (const runPenalty of runPenalties) {
     const penalties = penaltiesOf({ ...options, runPenalty }, kmers);
-    let letters = spellSuperstring(
-      await runPaced(greedySearch(graph, { penalties, enoughOpen, treeBytes }), signal),
+    const pairing = await runPaced(
+      greedySearch(graph, { penalties, enoughOpen, treeBytes }),
+      signal,
     );
+    let letters = spellSuperstring(pairing);
+    // The search already marks k-mers so as to give few runs.
     if (mask !== "min-runs") {
-      letters = await runPaced(
-        remask({ letters, k, bothStrands }, mask, set.treeOf(graph.leaves, kmers)),
-        signal,
-      );
+      const tree = set.treeOf(graph.leaves, kmers);
+      letters = await runPaced(remask({ letters, k, bothStrands }, mask, tree), signal);
     }
-    const { length, runs } = measure(letters);
+    const { length, runs } = measureMask(letters);
     yield {
       letters,
       k,
@@ -88,6 +92,16 @@ export async function* computeEach(
   }
 }
 
+/** What {@linkcode superstringLowerBound} returns. */
+export interface SetLowerBound extends LowerBound {
+  /** The number of distinct k-mers. */
+  readonly kmers: number;
+  /** The penalty of each run. */
+  readonly runPenalty: number;
+  /** The penalty of that length and those runs. */
+  readonly penalty: number;
+}
+
 /**
  * The length and the runs that no masked superstring of the inputs' k-mers can go below.
  *
@@ -100,9 +114,11 @@ export async function* computeEach(
  */
 export async function superstringLowerBound(
   sources: DataSource | readonly DataSource[],
-  options: KmerOptions,
-): Promise<LowerBound & { readonly kmers: number }> {
+  options: KmerOptions & PenaltyOptions,
+): Promise<SetLowerBound> {
   using set = new KmerSet(resolveOptions(options));
-  const { count } = await set.read(sources);
-  return { kmers: count, ...lowerBound(await set.link(), set.budget.spareBytes(count) / 4) };
+  const { count: kmers } = await set.read(sources);
+  const bound = lowerBound(await set.link(), set.treeBytes(kmers));
+  const penalties = penaltiesOf(options, kmers);
+  return { kmers, ...bound, runPenalty: penalties.run, penalty: penaltyOf(bound, penalties) };
 }

@@ -1,5 +1,3 @@
-import { UNMARKED } from "./search/spell_superstring.ts";
-
 /** A string, and a mask that says which of its k-mers are in a set. */
 export interface MaskedSuperstring {
   /** In ASCII. A capital means that the k-mer that starts there is in the set. */
@@ -8,6 +6,13 @@ export interface MaskedSuperstring {
   readonly k: number;
   /** Whether a k-mer stands for its reverse complement too. */
   readonly bothStrands: boolean;
+}
+
+/** The bit that makes a letter lower case, and so its mask 0. */
+export const UNMARKED = 32;
+
+export function capitals(letters: Uint8Array): Uint8Array {
+  return letters.map((letter) => letter & ~UNMARKED);
 }
 
 /** Each run of ones, as the positions `[from, to)`. */
@@ -26,7 +31,7 @@ export function sequencesOf({ letters, k }: MaskedSuperstring): IteratorObject<U
   return runsOf(letters).map(([from, to]) => letters.subarray(from, to + k - 1));
 }
 
-export function measure(letters: Uint8Array): { length: number; ones: number; runs: number } {
+export function measureMask(letters: Uint8Array): { length: number; ones: number; runs: number } {
   let ones = 0, runs = 0;
   for (const [from, to] of runsOf(letters)) {
     ones += to - from;

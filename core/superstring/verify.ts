@@ -1,8 +1,8 @@
-import type { DataSource } from "../runtime/io/input.ts";
-import { KmerSet } from "./count/kmer_set.ts";
+import type { DataSource } from "../runtime/io/source.ts";
+import { KmerSet, kmersOf } from "./count/kmer_set.ts";
 import { comparePrefixes, type Kmers, spell } from "./count/kmers.ts";
 import { type KmerOptions, resolveOptions } from "./options.ts";
-import { type MaskedSuperstring, sequencesOf } from "./superstring.ts";
+import type { MaskedSuperstring } from "./superstring.ts";
 
 const EXAMPLES = 3;
 
@@ -51,30 +51,20 @@ export async function verifySuperstring(
   };
 }
 
-export async function kmersOf(
-  superstring: MaskedSuperstring,
-  options: Omit<KmerOptions, "k">,
-): Promise<Kmers> {
-  using set = new KmerSet(
-    resolveOptions({
-      ...options,
-      k: superstring.k,
-      bothStrands: superstring.bothStrands,
-      minCount: 1,
-    }),
-  );
-  return await set.take(sequencesOf(superstring));
-}
-
+/** The k-mers of `a` that `b` lacks. Both are sorted, so one pass finds them. */
 function difference(a: Kmers, b: Kmers): Difference {
-  const { k, width } = a, examples: string[] = [];
+  const { k, width } = a;
+  const examples: string[] = [];
   let count = 0;
   for (let i = 0, j = 0; i < a.count; i++) {
     let order = 1;
-    while (
-      j < b.count && (order = comparePrefixes(b.words, j * width, a.words, i * width, k)) < 0
-    ) j++;
-    if (order !== 0 && count++ < EXAMPLES) examples.push(spell(a, i));
+    for (; j < b.count; j++) {
+      order = comparePrefixes(b.words, j * width, a.words, i * width, k);
+      if (order >= 0) break;
+    }
+    if (order === 0) continue;
+    if (count < EXAMPLES) examples.push(spell(a, i));
+    count++;
   }
   return { count, examples };
 }

@@ -16,11 +16,15 @@ export {
   type SiteColumns,
   Tables,
 } from "../formats/tables/tables.ts";
-export {
-  readTables,
-  type ReadTablesOptions,
-  writeTables,
-  type WriteTablesOptions,
-} from "./read_tables.ts";
-export type { SimplifyOptions } from "./options.ts";
+export * from "../runtime/public.ts";
+export type { SimplifyOptions, SimplifyProgress } from "./options.ts";
+export { readTables, type ReadTablesOptions } from "./read_tables.ts";
+export { nodesOfIndividuals, samplesOfPopulations } from "./samples.ts";
 export { type Simplified, simplify } from "./simplify.ts";
+export {
+  type ExportOptions,
+  type GenotypeOptions,
+  writeGenotypes,
+  writeLocalTree,
+} from "./write_exports.ts";
+export { writeTables, type WriteTablesOptions } from "./write_tables.ts";

@@ -1,8 +1,10 @@
-import { IS_SAMPLE, type Tables } from "../formats/tables/tables.ts";
-import { InputError, UsageError } from "../runtime/errors.ts";
+import type { Tables } from "../formats/tables/tables.ts";
+import { optionError } from "../runtime/options.ts";
+import type { Progress, TaskOptions } from "../runtime/task.ts";
+import { resolveSamples, type SampleSet } from "./samples.ts";
 
 /** Options of {@linkcode simplify}. Those that tskit has too have its meaning and its default. */
-export interface SimplifyOptions {
+export interface SimplifyOptions extends TaskOptions<SimplifyProgress> {
   /**
    * The nodes whose history to keep. They become nodes 0, 1, …. Default: those flagged as samples.
    */
@@ -31,10 +33,12 @@ export interface SimplifyOptions {
   reduceToSiteTopology?: boolean;
   /** Make a mutation that every sample inherits the site's ancestral state. */
   foldRootMutations?: boolean;
-  /** Stops the work, with the signal's reason. */
-  signal?: AbortSignal;
-  /** Told the share of the edges that is done, from 0 to 1. */
-  onProgress?: (progress: { done: number }) => void;
+}
+
+/** How far {@linkcode simplify} has come. */
+export interface SimplifyProgress extends Progress {
+  /** The share of the edges that is done, from 0 to 1. */
+  readonly done: number;
 }
 
 const DEFAULTS = {
@@ -53,11 +57,7 @@ const DEFAULTS = {
 
 export type Switches = typeof DEFAULTS;
 
-export interface Settings extends Readonly<Switches> {
-  readonly samples: Int32Array;
-  /** Per input node, 1 if it is one of `samples`. */
-  readonly isSample: Uint8Array;
-}
+export interface Settings extends Readonly<Switches>, SampleSet {}
 
 export function switchesOf(options: SimplifyOptions): Switches {
   const switches = { ...DEFAULTS };
@@ -65,28 +65,13 @@ export function switchesOf(options: SimplifyOptions): Switches {
     switches[name] = Boolean(options[name] ?? DEFAULTS[name]);
   }
   if (switches.keepUnary && switches.keepUnaryInIndividuals) {
-    throw new UsageError("keep unary nodes everywhere or in individuals, but not both");
+    throw optionError((name) =>
+      `give ${name("keepUnary")} or ${name("keepUnaryInIndividuals")}, but not both.`
+    );
   }
   return switches;
 }
 
 export function resolveOptions(tables: Tables, options: SimplifyOptions): Settings {
-  const samples = options.samples ?? flaggedSamples(tables), count = tables.nodes.length;
-  const isSample = new Uint8Array(count);
-  for (let row = 0; row < samples.length; row++) {
-    const node = samples[row];
-    if (Number.isInteger(node) && isSample[node] === 0) {
-      isSample[node] = 1;
-      continue;
-    }
-    const problem = isSample[node] ? "is given twice" : `is not one of the ${count} nodes`;
-    throw new InputError(`samples row ${row}: node ${node} ${problem}.`);
-  }
-  return { ...switchesOf(options), samples: new Int32Array(samples), isSample };
-}
-
-export function flaggedSamples({ nodes }: Pick<Tables, "nodes">): number[] {
-  const { flags } = nodes.columns, samples: number[] = [];
-  for (let node = 0; node < flags.length; node++) if (flags[node] & IS_SAMPLE) samples.push(node);
-  return samples;
+  return { ...resolveSamples(tables, options.samples), ...switchesOf(options) };
 }

@@ -1,24 +1,46 @@
 import { rowOf } from "../formats/tables/table.ts";
-import type { Tables } from "../formats/tables/tables.ts";
+import { IS_SAMPLE, type Tables } from "../formats/tables/tables.ts";
 import { InputError, quote, quoteSome } from "../runtime/errors.ts";
-import { flaggedSamples } from "./options.ts";
 
-/** The IDs in a list such as `4,8,15-20`, each below `count`. `place` starts an error's message. */
-export function parseIds(text: string, count: number, kind: string, place: string): number[] {
-  return text.split(/[\s,;]+/).filter(Boolean).flatMap((word) => {
-    const [, first, last = first] = /^(\d+)(?:-(\d+))?$/.exec(word.replace(/^"(.*)"$/, "$1")) ?? [];
-    if (!(+first <= +last)) {
-      throw new InputError(`${place}: ${quote(word)} is not an ID or a range such as 0-9.`);
-    }
-    if (+last >= count) {
-      throw new InputError(`${place}: ${last} is not one of the ${count} ${kind}.`);
-    }
-    return Array.from({ length: +last - +first + 1 }, (_, i) => +first + i);
-  });
+/** The nodes whose history is wanted. */
+export interface SampleSet {
+  readonly samples: Int32Array;
+  /** Per node, 1 if it is one of `samples`. */
+  readonly isSample: Uint8Array;
 }
 
-/** The flagged samples of populations, given by ID or by the `name` in their JSON metadata. */
-export function samplesOfPopulations(tables: Tables, wanted: readonly string[]): number[] {
+export function resolveSamples(
+  tables: Tables,
+  samples: ArrayLike<number> = flaggedSamples(tables),
+): SampleSet {
+  const count = tables.nodes.length;
+  const isSample = new Uint8Array(count);
+  for (let row = 0; row < samples.length; row++) {
+    const node = samples[row];
+    if (!Number.isInteger(node) || isSample[node] !== 0) {
+      const problem = isSample[node] ? "is given twice" : `is not one of the ${count} nodes`;
+      throw new InputError(`samples row ${row}: node ${node} ${problem}.`);
+    }
+    isSample[node] = 1;
+  }
+  return { samples: new Int32Array(samples), isSample };
+}
+
+/**
+ * The flagged samples of populations, given by ID or by the `name` in their JSON metadata.
+ *
+ * @example
+ * ```ts
+ * import { readTables, samplesOfPopulations } from "@coppice/coppice/simplify";
+ *
+ * const tables = await readTables("examples/population.trees");
+ * console.log(samplesOfPopulations(tables, [0]));
+ * ```
+ */
+export function samplesOfPopulations(
+  tables: Tables,
+  wanted: readonly (string | number)[],
+): number[] {
   const { metadata, metadataOffset } = tables.populations.columns,
     { population } = tables.nodes.columns;
   const names = Array.from({ length: tables.populations.length }, (_, id) => {
@@ -31,7 +53,7 @@ export function samplesOfPopulations(tables: Tables, wanted: readonly string[]):
     }
   });
   const samplesOf = Map.groupBy(flaggedSamples(tables), (node) => population[node]);
-  return wanted.flatMap((word) => {
+  return wanted.map(String).flatMap((word) => {
     const id = /^\d+$/.test(word) && +word < names.length ? +word : names.indexOf(word);
     if (id < 0) {
       throw new InputError(
@@ -43,7 +65,17 @@ export function samplesOfPopulations(tables: Tables, wanted: readonly string[]):
   });
 }
 
-/** All nodes of individuals, in the individuals' order. */
+/**
+ * All nodes of individuals, in the individuals' order.
+ *
+ * @example
+ * ```ts
+ * import { nodesOfIndividuals, readTables } from "@coppice/coppice/simplify";
+ *
+ * const tables = await readTables("examples/population.trees");
+ * console.log(nodesOfIndividuals(tables, [0, 1]));
+ * ```
+ */
 export function nodesOfIndividuals(tables: Tables, ids: readonly number[]): number[] {
   const nodesOf = new Map(ids.map((id) => [id, [] as number[]]));
   tables.nodes.columns.individual.forEach((id, node) => nodesOf.get(id)?.push(node));
@@ -51,4 +83,10 @@ export function nodesOfIndividuals(tables: Tables, ids: readonly number[]): numb
     if (nodesOf.get(id)!.length === 0) throw new InputError(`individual ${id} has no nodes.`);
     return nodesOf.get(id)!;
   });
+}
+
+export function flaggedSamples({ nodes }: Pick<Tables, "nodes">): number[] {
+  const { flags } = nodes.columns, samples: number[] = [];
+  for (let node = 0; node < flags.length; node++) if (flags[node] & IS_SAMPLE) samples.push(node);
+  return samples;
 }

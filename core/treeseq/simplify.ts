@@ -1,10 +1,11 @@
-import { storedName, type Tables, withParts } from "../formats/tables/tables.ts";
+import { storedName, type Tables } from "../formats/tables/tables.ts";
 import { rowNumbers } from "../runtime/collections/sort.ts";
-import { Pacer } from "../runtime/threads/worker_pool.ts";
+import { formatCount } from "../runtime/errors.ts";
+import { warn } from "../runtime/task.ts";
+import { Pacer } from "../runtime/threads/pacer.ts";
 import { resolveOptions, type SimplifyOptions, switchesOf } from "./options.ts";
 import { filterReferenced } from "./simplify/filter.ts";
-import { carryMigrations } from "./simplify/migrations.ts";
-import { carryMutations, foldRootMutations } from "./simplify/mutation_parents.ts";
+import { foldRootMutations } from "./simplify/fold_root_mutations.ts";
 import { provenanceRecord } from "./simplify/provenance.ts";
 import { Simplifier } from "./simplify/simplifier.ts";
 import { orderByParent } from "./sort/edge_order.ts";
@@ -40,38 +41,46 @@ export interface Simplified {
  * ```
  */
 export async function simplify(tables: Tables, options: SimplifyOptions = {}): Promise<Simplified> {
-  options.signal?.throwIfAborted();
-  const settings = resolveOptions(tables, options),
-    checked = validate(tables),
-    wasSorted = checked.isSorted;
+  const { signal, onProgress } = options;
+  signal?.throwIfAborted();
+  const settings = resolveOptions(tables, options);
+  const checked = validate(tables);
+  const wasSorted = checked.isSorted;
+
+  // The edges stay where they are, since the algorithm only needs to meet them in order.
   const input = wasSorted ? tables : sortAllButEdges(tables);
   const order = wasSorted
     ? undefined
     : orderByParent(input.edges.columns.parent, input.nodes.columns.time);
-
-  const simplifier = new Simplifier(input, settings, checked, order),
-    { output: genealogy, passengers } = simplifier;
-  for (const pacer = new Pacer(); simplifier.edgesDone < input.edges.length;) {
-    simplifier.advance(EDGES_PER_STEP);
-    options.onProgress?.({ done: simplifier.edgesDone / input.edges.length });
-    if (pacer.isDue()) await pacer.yieldToEventLoop();
-    options.signal?.throwIfAborted();
+  const mergedSites = tables.sites.length - input.sites.length;
+  if (mergedSites > 0) {
+    const count = formatCount(mergedSites);
+    warn(
+      options,
+      "sitesMerged",
+      `${count} sites share a position with another, and were merged into it`,
+    );
   }
-  const youngestRoot = passengers.addRoots(genealogy), { nodeMap } = genealogy;
 
-  const output = withParts(input, { ...genealogy.finish(youngestRoot), source: undefined });
-  carryMutations(input, output, passengers.mutationNode);
+  const simplifier = new Simplifier(input, settings, checked, order);
+  const pacer = new Pacer();
+  while (simplifier.edgesDone < input.edges.length) {
+    simplifier.advance(EDGES_PER_STEP);
+    onProgress?.({ stage: "simplifying", done: simplifier.edgesDone / input.edges.length });
+    if (pacer.isDue()) await pacer.yieldToEventLoop();
+    signal?.throwIfAborted();
+  }
+
+  const { tables: output, nodeMap } = simplifier.finish();
   if (settings.foldRootMutations) {
     foldRootMutations(
       output,
       settings.samples.map((id) => nodeMap[id]),
     );
   }
-  output.migrations = carryMigrations(input, output, passengers.migrations, genealogy);
   filterReferenced(output, settings);
   output.provenances = input.provenances.take(rowNumbers(input.provenances.length));
   if (options.recordProvenance ?? true) addProvenance(output, options, settings.samples.length);
-  const mergedSites = tables.sites.length - input.sites.length;
   return { tables: output, nodeMap, wasSorted, mergedSites, skippedEdges: simplifier.edgesSkipped };
 }
 

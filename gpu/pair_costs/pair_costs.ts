@@ -29,7 +29,10 @@ export class GpuPairCosts {
       directory = new IntList(),
       vectors = new IntList(),
       scopes = new IntList();
-    const kernels = await (this.#kernels ??= gpu.compile(PAIR_COSTS, ["tile"], 3, 1));
+    this.#kernels ??= gpu.compile(PAIR_COSTS, ["tile"], 3, 1);
+    const kernels = await this.#kernels;
+
+    // Each table gets a row of the directory, in the layout of the shader's `Table`.
     let tiles = 0;
     for (const table of tables) {
       const rows = vectors.length / 4, weights = rows + table.rows.length / 4;
@@ -56,7 +59,11 @@ export class GpuPairCosts {
     });
     const costs = Int32Array.from(await gpu.read(least, sources), (word) => word ? ~word : NO_COST);
     let at = 0;
-    return tables.map((table) => costs.slice(at, at += table.sources));
+    return tables.map(({ sources }) => {
+      const own = costs.slice(at, at + sources);
+      at += sources;
+      return own;
+    });
   }
 }
 

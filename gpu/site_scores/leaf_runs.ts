@@ -59,7 +59,9 @@ export class LeafRuns {
   #put(site: number, set: number): void {
     const word = site >> 5, bit = 1 << (site % WORD_SITES), masks = this.#masks;
     for (let base = 0, at = word * 4; base < 4; base++, at++) {
-      this.#leafMasks[at] = masks[at] = (set >> base) & 1 ? masks[at] & ~bit : masks[at] | bit;
+      // A bit is set where the base is lacking.
+      masks[at] = (set >> base) & 1 ? masks[at] & ~bit : masks[at] | bit;
+      this.#leafMasks[at] = masks[at];
     }
     this.#dirty.add(word);
   }

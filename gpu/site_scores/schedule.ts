@@ -3,7 +3,7 @@ import { IntList } from "../../core/runtime/collections/int_list.ts";
 import { LOOP_BUDGET } from "../device.ts";
 import { PARTIAL, STEP_HEADER, WEIGHT_BITS, WORD_SITES } from "./shader.ts";
 
-/** The most inputs of one step. A wider node first sums them in parts. */
+/** The maximum number of inputs of one step. A wider node first sums them in parts. */
 const FAN_IN = 1023;
 const FAN_IN_PLANES = 10;
 const WEIGHT_MASK = 2 ** WEIGHT_BITS - 1;

@@ -59,7 +59,8 @@ export class GpuSiteScores {
   ): Promise<Uint32Array> {
     if (sites === 0) return new Uint32Array(0);
     const { gpu } = this;
-    const kernels = await (this.#kernels ??= gpu.compile(SITE_SCORES, ENTRY_POINTS, 3, 2));
+    this.#kernels ??= gpu.compile(SITE_SCORES, ENTRY_POINTS, 3, 2);
+    const kernels = await this.#kernels;
     const { slots, words } = leaves, { steps, strandStart, waveStart } = scheduleTrees(trees);
     const fitting = Math.floor(gpu.limits.bytes / ((slots + 1) * SLOT_BYTES));
     const tileWords = Math.max(1, Math.min(words, fitting));

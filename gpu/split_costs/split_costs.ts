@@ -77,7 +77,8 @@ export class GpuSplitCosts {
 
   async #score(batch: Batch, resident: Resident, radius: number): Promise<Uint32Array> {
     const { gpu } = this, { stretches, tasksAt, stretchesAt } = batch;
-    const kernels = await (this.#kernels ??= gpu.compile(SPLIT_COSTS, ENTRY_POINTS, 5, 3));
+    this.#kernels ??= gpu.compile(SPLIT_COSTS, ENTRY_POINTS, 5, 3);
+    const kernels = await this.#kernels;
     const slabs = await resident.slabs, resultCount = 1 + batch.pieces.length * 2;
     using workspace = new Workspace(gpu);
     const own = await gpu.guard(() => [
@@ -97,6 +98,7 @@ export class GpuSplitCosts {
       let burst = FIRST_BURST;
       do {
         await gpu.guard(() => {
+          // Only the last dispatch of a burst may say that some walker is unfinished.
           run("walk", slab, burst - 1);
           workspace.clearFlag(results);
           run("walk", slab);

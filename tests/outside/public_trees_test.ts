@@ -86,8 +86,10 @@ dataTest("nearly all samples keep their clades", async () => {
 });
 
 dataTest(
-  "alignments have their published lengths, and a MAPLE file scores as its VCF",
+  "UShER's greedy trees get UShER's own scores from the alignments, and a MAPLE file scores as its VCF",
   async () => {
+    // These are the scores that UShER 0.6.6 gave its own trees, not the best known lengths. Its
+    // zilla tree is of 759 of the columns, and the others add 313 to any tree.
     const score = async (...args) => (await summary("score", ...args)).score;
     for (
       const [tree, alignment, length] of [

@@ -5,10 +5,18 @@ export const bytes = (text) => new TextEncoder().encode(text);
 export const text = (data) => new TextDecoder().decode(data);
 export const drain = (stream) => new Response(ReadableStream.from(stream)).bytes();
 
-/** Runs a seeded property. COPPICE_TEST_RUNS multiplies the number of cases. */
+const DEFAULT_SEED = 20261218;
+
+/**
+ * Runs a seeded property. COPPICE_TEST_RUNS multiplies the number of cases, COPPICE_TEST_SEED gives
+ * other cases, and COPPICE_TEST_PATH reruns just the one that a failure names.
+ */
 export function check(arbitrary, runs, property) {
   const numRuns = runs * Number(Deno.env.get("COPPICE_TEST_RUNS") ?? 1);
-  return fc.assert(fc.asyncProperty(arbitrary, property), { seed: 20261218, numRuns });
+  const seed = Number(Deno.env.get("COPPICE_TEST_SEED") ?? DEFAULT_SEED);
+  const path = Deno.env.get("COPPICE_TEST_PATH");
+  const cases = path === undefined ? { numRuns } : { path, numRuns: 1, endOnFailure: true };
+  return fc.assert(fc.asyncProperty(arbitrary, property), { seed, ...cases });
 }
 
 /** A property of whatever a seeded generator makes. */
@@ -25,4 +33,11 @@ export function shuffled(random, values) {
   const copy = [...values];
   random.shuffle(copy);
   return copy;
+}
+
+/** The text that `write` sends to the stream that it is given. */
+export async function written(write) {
+  const chunks = [];
+  await write(new WritableStream({ write: (chunk) => void chunks.push(chunk) }));
+  return text(await drain(chunks));
 }

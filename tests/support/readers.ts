@@ -1,10 +1,8 @@
 // A small valid file for each reader, and a function from such a file to what it means.
-import { gzipSync } from "node:zlib";
+import { gunzipSync, gzipSync } from "node:zlib";
 import { readColumnFile, writeColumnFile } from "../../core/formats/shards/column_file.ts";
 import { allTables } from "../../core/formats/tables/tables.ts";
-import { ReadPipeline } from "../../core/reads/sampling/pipeline.ts";
-import { truthFile } from "../../core/reads/truth/truth_file.ts";
-import { concatenate } from "../../core/runtime/io/input.ts";
+import { concatenate } from "../../core/runtime/io/chunks.ts";
 import * as coppice from "../../mod.ts";
 import { rowsOf } from "../reference/treeseq.ts";
 import { ROOT } from "./environment.ts";
@@ -104,14 +102,14 @@ export const TEXT_READERS = [
 ];
 
 async function bam() {
-  using simulation = await ReadPipeline.open(bytes(GENOME), {
-    ...one,
-    readLength: 5,
-    count: 3,
-    fragmentMean: 12,
-  });
-  const chunks = truthFile(simulation, simulation.batches({ fastq: [], truth: "M" }), "bam");
-  return concatenate(await Array.fromAsync(chunks, (chunk) => chunk.slice()));
+  const { readable, writable } = new TransformStream();
+  const options = { ...one, readLength: 5, count: 3, fragmentMean: 12 };
+  const [stored] = await Promise.all([
+    drain(readable),
+    coppice.writeReads(bytes(GENOME), { bam: writable }, options),
+  ]);
+  // The fuzzer should reach the records, and not stop at a checksum of the compression.
+  return new Uint8Array(gunzipSync(stored));
 }
 
 const population =

@@ -1,12 +1,9 @@
 // deno-fmt-ignore-file
-import { countBits } from "../../../core/parsimony/dense/columns.ts";
-import { ownSet, parentSet, siteOf } from "../../../core/parsimony/tree/changes.ts";
-import type { StateTree } from "../../../core/parsimony/tree/state_tree.ts";
-import { dataOf } from "../../../core/parsimony/tree/tree.ts";
+import { newBasesPerSite } from "../../../core/parsimony/internal.ts";
+import { formatCount } from "../../../core/runtime/errors.ts";
 import type { AppliedMove, OptimizedBatch } from "../../../optimize.ts";
 import { figure, page } from "../../shared/report/frame.ts";
 import { html } from "../../shared/report/markup.ts";
-import { formatCount } from "../../shared/reporter.ts";
 import { moveTable, scoreChart, siteTable } from "./charts.ts";
 import { treeDrawing } from "./tree_drawing.ts";
 
@@ -20,7 +17,7 @@ export interface ReportData {
 }
 
 export function renderReport({ batch, perSite, seconds, history, moves }: ReportData): string {
-  const { best: { tree, startScore, score }, scores, replicates } = batch, assignment = dataOf(tree).assignment!;
+  const { best: { tree, startScore, score }, scores, replicates } = batch;
   return page("optimize", `score ${formatCount(score)}`, html`<dl>
 ${figure("Parsimony score", `${formatCount(startScore)} → ${formatCount(score)}`)}
 ${figure("Samples", formatCount(tree.sampleCount))}
@@ -35,15 +32,10 @@ ${figure("Time", `${seconds.toFixed(1)} s`)}
 </div>
 <h2>Most homoplasic sites</h2>
 <p>Repeats are the mutations beyond one for each new base. Many of them suggest selection or a sequencing artefact.</p>
-${siteTable(tree.positions, perSite, newBases(assignment))}
+${siteTable(tree.positions, perSite, newBasesPerSite(tree))}
 <h2>Tree</h2>
 <p>A wedge is a folded clade, and reaches as far as its farthest sample.${replicates > 0 && " Numbers on edges are bootstrap percentages."}</p>
-<div class="scroll">${treeDrawing(tree, assignment)}</div>`);
+<div class="scroll">${treeDrawing(tree)}</div>`);
 }
 
-/** Per site, the bases that occur in the tree, less one. */
-function newBases({ reference, changes }: StateTree): Uint8Array {
-  const seen = reference.slice();
-  for (const change of changes) seen[siteOf(change)] |= ownSet(change) | parentSet(change);
-  return seen.map((bases) => countBits(bases) - 1);
-}
+

@@ -1,7 +1,7 @@
-import { CHROM, MAX_POSITION, type VcfRecord } from "../../formats/vcf/reader.ts";
+import { isReferenceBlock } from "../../formats/vcf/extent.ts";
+import { CHROM, MAX_POSITION, type VcfRecord } from "../../formats/vcf/record.ts";
 import { quote } from "../../runtime/errors.ts";
 import type { LineCursor } from "../../runtime/io/lines.ts";
-import { isBlock } from "../extent.ts";
 import type { FuseRule } from "../options.ts";
 import { EntryBuilder } from "../order/entries.ts";
 import type { ReorderBuffer } from "../order/reorder.ts";
@@ -12,8 +12,11 @@ import { NO_BLOCK, TrailingStart } from "./trailing_start.ts";
 
 /** What was read. */
 export interface RecordCounts {
+  /** The blocks and the calls that were read. */
   blocks: number;
   calls: number;
+  /** The blocks that are left after fusing. */
+  blocksWritten: number;
 }
 
 export interface FuserSetup {
@@ -74,18 +77,17 @@ export class BlockFuser {
     const { starts } = this.#trailing, locus = this.#locus;
     let first = this.#trailing.first();
     // A block that ends just before the locus can still grow.
-    for (
-      ;
-      starts[first] !== NO_BLOCK && this.#open[first].end + 1 < locus;
-      first = this.#trailing.first()
-    ) this.#close(first);
+    while (starts[first] !== NO_BLOCK && this.#open[first].end + 1 < locus) {
+      this.#close(first);
+      first = this.#trailing.first();
+    }
     return Math.min(locus, starts[first]);
   }
 
   /** Takes a sample's record at the current locus, in the form of a single-sample gVCF. */
   add(sample: number, record: VcfRecord, end: number): void {
     const { rule, counts } = this.setup;
-    this.#wasBlock = isBlock(record);
+    this.#wasBlock = isReferenceBlock(record);
     if (!this.#wasBlock) {
       counts.calls++;
       return this.#passThrough(sample, record, end, false);
@@ -96,6 +98,8 @@ export class BlockFuser {
     this.#coveredBy[sample] = record.line;
     if (!rule) return this.#passThrough(sample, record, end, true);
     const layout = this.#layouts.of(record);
+
+    // The record is one piece, unless `maxLength` cuts it into several.
     for (let start = record.position; start <= end;) {
       const block = this.#spare, open = this.#open[sample];
       block.read(record, layout, end, this.#rank);
@@ -108,6 +112,7 @@ export class BlockFuser {
       if (continues) open.absorb(block);
       else {
         this.#close(sample);
+        // The two objects trade places, so that no block allocates.
         this.#open[sample] = block;
         this.#spare = open;
         this.#trailing.set(sample, start);
@@ -172,12 +177,11 @@ export class BlockFuser {
   }
 
   #overlapError(sample: number, record: VcfRecord): Error {
-    const line = this.#coveredBy[sample],
-      earlier = line > 0 ? `the one in line ${line}` : "the one before";
+    const name = quote(this.setup.samples[sample]);
+    const line = this.#coveredBy[sample];
+    const earlier = line > 0 ? `the one in line ${line}` : "the one before";
     return record.error(
-      `a block of ${
-        quote(this.setup.samples[sample])
-      } starts at ${record.position}, but ${earlier} ` +
+      `a block of ${name} starts at ${record.position}, but ${earlier} ` +
         `runs to ${this.#covered[sample]}. A sample's blocks must not overlap.`,
     );
   }

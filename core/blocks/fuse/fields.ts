@@ -1,4 +1,5 @@
-import { FORMAT, SAMPLES, type VcfRecord } from "../../formats/vcf/reader.ts";
+import { isGenotypeKey } from "../../formats/vcf/genotype.ts";
+import { FORMAT, SAMPLES, type VcfRecord } from "../../formats/vcf/record.ts";
 import { quote } from "../../runtime/errors.ts";
 import { excerpt, sameBytes, TAB } from "../../runtime/io/lines.ts";
 
@@ -21,30 +22,29 @@ const RULES: Record<string, number> = {
 };
 export const QUALITY_KEYS = ["GQ", "GQX", "SQ"];
 const COLON = 58, COMMA = 44, ZERO = 48;
+/** A real file has a handful. This bounds the memory if every line has another. */
+const MAX_CACHED_LAYOUTS = 1000;
 
 /** What one FORMAT column means for fusing. Fields are numbered in its order, and -1 is none. */
 export class Layout {
   readonly keys: string[];
   readonly rules: Uint8Array;
   readonly genotype: number;
-  /** The least depth: MIN_DP, or DP where that stands alone. */
+  /** The minimum depth: MIN_DP, or DP where that stands alone. */
   readonly depth: number;
   /** The field that bands apply to. */
   readonly banded: number;
 
   constructor(readonly format: Uint8Array, bandBy: BandKey | undefined) {
-    const keys = this.keys = new TextDecoder().decode(format).split(":");
+    const keys = new TextDecoder().decode(format).split(":");
+    this.keys = keys;
+    // Beside MIN_DP, DP is a mean. Alone, it is all that says how low the depth falls.
     const depthRule = keys.includes("MIN_DP") ? MEAN : MINIMUM;
-    this.rules = Uint8Array.from(
-      keys,
-      (key) =>
-        key === "DP" || key === "AD"
-          ? depthRule
-          : Object.hasOwn(RULES, key)
-          ? RULES[key]
-          : MUST_AGREE,
-    );
-    this.genotype = keys.indexOf("GT");
+    this.rules = Uint8Array.from(keys, (key) => {
+      if (key === "DP" || key === "AD") return depthRule;
+      return Object.hasOwn(RULES, key) ? RULES[key] : MUST_AGREE;
+    });
+    this.genotype = keys.findIndex(isGenotypeKey);
     this.depth = keys.indexOf(depthRule === MEAN ? "MIN_DP" : "DP");
     const quality = bandBy ?? QUALITY_KEYS.find((key) => keys.includes(key));
     this.banded = bandBy === "DP" ? this.depth : keys.indexOf(quality ?? "");
@@ -65,11 +65,12 @@ export class Layouts {
       last = this.#last;
     if (last && sameBytes(bytes, from, to, last.format, 0, last.format.length)) return last;
     const text = record.text(FORMAT);
-    if (this.#known.size > 1000) this.#known.clear();
+    if (this.#known.size > MAX_CACHED_LAYOUTS) this.#known.clear();
     if (!this.#known.has(text)) {
       this.#known.set(text, new Layout(bytes.slice(from, to), this.bandBy));
     }
-    return this.#last = this.#known.get(text)!;
+    this.#last = this.#known.get(text)!;
+    return this.#last;
   }
 }
 
@@ -93,8 +94,10 @@ export class Fields {
     for (let field = 0; field < rules.length; field++) {
       first[field] = count;
       starts[field] = i;
-      if (i > end) i++;
-      else if (rules[field] === MUST_AGREE) {
+      if (i > end) {
+        // VCF lets a sample leave out its last fields.
+        i++;
+      } else if (rules[field] === MUST_AGREE) {
         while (i < end && bytes[i] !== COLON && bytes[i] !== TAB) i++;
         if (i < end && bytes[i] === TAB) throw extraColumns(record);
         i++;
@@ -102,11 +105,14 @@ export class Fields {
         for (let byte = COMMA; byte === COMMA; i++) {
           const from = i;
           let value = 0;
-          for (; (byte = i < end ? bytes[i] : COLON) >= ZERO && byte < COLON; i++) {
-            value = 10 * value + byte - ZERO;
+          for (; i < end && bytes[i] >= ZERO && bytes[i] < COLON; i++) {
+            value = 10 * value + bytes[i] - ZERO;
           }
+          byte = i < end ? bytes[i] : COLON;
           if (i === from || (byte !== COLON && byte !== COMMA)) {
-            while ((byte = i < end ? bytes[i] : COLON) !== COLON && byte !== COMMA) i++;
+            // Anything but plain digits is rare, and takes the slow path.
+            while (i < end && bytes[i] !== COLON && bytes[i] !== COMMA) i++;
+            byte = i < end ? bytes[i] : COLON;
             value = parseOther(record, from, i);
           }
           numbers[count++] = value;

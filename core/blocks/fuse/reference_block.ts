@@ -11,7 +11,7 @@ import {
   REF,
   SAMPLES,
   type VcfRecord,
-} from "../../formats/vcf/reader.ts";
+} from "../../formats/vcf/record.ts";
 import type { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { excerpt, parseCount, sameBytes, TAB } from "../../runtime/io/lines.ts";
 import type { FuseRule } from "../options.ts";
@@ -65,6 +65,8 @@ export class ReferenceBlock {
     this.#qual = bytes[starts[QUAL]] === DOT
       ? NaN
       : parseQual(bytes, starts[QUAL], starts[QUAL + 1] - 1);
+
+    // Some callers give the minimum depth in INFO, in place of FORMAT.
     const depth = layout.keys[layout.depth] === "MIN_DP" ? -1 : record.infoCount(MIN_DP_KEY);
     this.#infoDepth = depth < 0 ? NaN : depth;
     if (bands.length === 0) return;
@@ -76,6 +78,7 @@ export class ReferenceBlock {
 
   /** Keeps only `[start, end]`. `refBase` is the reference's at `start`. */
   cut(start: number, end: number, refBase: number): void {
+    // A piece that starts within a record comes before any record that starts there.
     if (start !== this.start) this.rank = -1;
     this.start = start;
     this.end = end;
@@ -90,6 +93,8 @@ export class ReferenceBlock {
     if (ours !== theirs) {
       const isByQuality = this.rule.bands.length > 0 && this.rule.bandBy !== "DP" &&
         this.#band !== NO_QUALITY;
+
+      // Bands of GQ and bands of GQX do not measure the same thing.
       if (isByQuality && ours.keys[ours.banded] !== theirs.keys[theirs.banded]) return false;
       if (ours.genotype < 0 !== theirs.genotype < 0) return false;
     }
@@ -125,8 +130,8 @@ export class ReferenceBlock {
   }
 
   /**
-   * Fuses the lines from `at` on that look like its first one, up to `limit`. Returns where they
-   * end.
+   * Fuses the lines from `at` on that have its first line's layout and end by `limit`. Returns
+   * where those lines end.
    */
   absorbSameLayoutLines(
     scanner: SameLayoutScanner,
@@ -193,6 +198,7 @@ export class ReferenceBlock {
     }
   }
 
+  /** The field of another layout that means the same as `field` of this one, or -1. */
   #counterpart(field: number, theirs: Layout): number {
     return field === this.layout.depth
       ? theirs.depth
@@ -227,7 +233,9 @@ export class ReferenceBlock {
     }
   }
 
-  /** The band's lower bound stands for the quality. With GQ, PL goes, and DP is the least depth. */
+  /**
+   * The band's lower bound stands for the quality. With GQ, PL goes, and DP is the minimum depth.
+   */
   #writeFloored(out: ByteWriter): void {
     const { keys, banded, depth } = this.layout, isBrief = keys[banded] === "GQ";
     const isDropped = (key: string): boolean =>
@@ -246,7 +254,8 @@ export class ReferenceBlock {
 
 /** A missing value, being NaN, makes the result missing. */
 function merge(rule: number, a: number, b: number): number {
-  return rule === MINIMUM ? Math.min(a, b) : rule === MAXIMUM ? Math.max(a, b) : a + b;
+  if (rule === MINIMUM) return Math.min(a, b);
+  return rule === MAXIMUM ? Math.max(a, b) : a + b;
 }
 
 function parseQual(bytes: Uint8Array, from: number, to: number): number {

@@ -1,8 +1,8 @@
-import { ALT, CHROM, END_KEY, INFO, POS, SAMPLES } from "../../formats/vcf/reader.ts";
-import { TAB } from "../../runtime/io/lines.ts";
-import { type Fields, type Layout, MAXIMUM, MEAN, MINIMUM, MUST_AGREE } from "./fields.ts";
+import { ALT, CHROM, END_KEY, INFO, POS, SAMPLES } from "../../formats/vcf/record.ts";
+import { LF, TAB } from "../../runtime/io/lines.ts";
+import { type Fields, type Layout, MEAN, MINIMUM, MUST_AGREE } from "./fields.ts";
 
-const COLON = 58, COMMA = 44, DOT = 46, ZERO = 48, LF = 10;
+const COLON = 58, COMMA = 44, DOT = 46, ZERO = 48;
 const MAX_NUMBERS = 64, MAX_DIGITS = 9;
 
 /** The open block, as far as the scan reads it. */
@@ -25,15 +25,18 @@ export class SameLayoutScanner {
   lines = 0;
   lastStart = 0;
   lastEnd = 0;
-  /** The numbers of the lines taken: each one's least, greatest, or sum over the bases. */
+  /** The numbers of the lines taken: each one's minimum, maximum, or sum over the bases. */
   readonly merged = new Float64Array(MAX_NUMBERS);
   readonly #rules = new Uint8Array(MAX_NUMBERS);
   readonly #separators = new Uint8Array(MAX_NUMBERS);
   readonly #values = new Int32Array(MAX_NUMBERS);
   #count = 0;
-  /**
-   * The parts of the first line that must recur: up to POS, ALT to `END=`, and on to the numbers.
-   */
+  // Where the parts of the first line that must repeat start, and their sizes:
+  //
+  //     chr1  1000  .  A  <NON_REF>  .  .  END=1042  GT:DP:GQ  0/0:31:45
+  //     ^head^          ^-------middle--------^    ^-----tail-----^
+  //
+  // A line without END has no tail, and its middle runs on to the numbers.
   #head = 0;
   #middle = 0;
   #middleSize = 0;
@@ -57,7 +60,8 @@ export class SameLayoutScanner {
     this.lines = 0;
     if (block.bytes !== bytes || !this.#prepare(block)) return at;
     if (bytes !== this.#bytes) {
-      this.#view = new DataView((this.#bytes = bytes).buffer, bytes.byteOffset, bytes.length);
+      this.#bytes = bytes;
+      this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     }
     const view = this.#view,
       values = this.#values,
@@ -76,33 +80,39 @@ export class SameLayoutScanner {
     const last = bytes.length - (headSize + middleSize + tailSize + (count + 3) * (MAX_DIGITS + 2));
     let end = block.end;
     lines: while (at < last && bytesRepeat(view, at, head, headSize)) {
-      let i = at + headSize, start = 0, digit: number;
-      for (const stop = i + MAX_DIGITS; i < stop && (digit = bytes[i] - ZERO) >>> 0 < 10; i++) {
-        start = 10 * start + digit;
+      // POS must follow the block's end, ID must be ".", and REF must be one letter.
+      let i = at + headSize;
+      let start = 0;
+      for (const stop = i + MAX_DIGITS; i < stop && isDigit(bytes[i]); i++) {
+        start = 10 * start + bytes[i] - ZERO;
       }
       if (start !== end + 1 || bytes[i] !== TAB || bytes[i + 1] !== DOT || bytes[i + 2] !== TAB) {
         break;
       }
       if (bytes[i + 3] <= COLON || !bytesRepeat(view, i + 4, middle, middleSize)) break;
       i += 4 + middleSize;
+
       let reach = start;
       if (tailSize > 0) {
         reach = 0;
-        for (const stop = i + MAX_DIGITS; i < stop && (digit = bytes[i] - ZERO) >>> 0 < 10; i++) {
-          reach = 10 * reach + digit;
+        for (const stop = i + MAX_DIGITS; i < stop && isDigit(bytes[i]); i++) {
+          reach = 10 * reach + bytes[i] - ZERO;
         }
         if (!bytesRepeat(view, i, tail, tailSize)) break;
         i += tailSize;
       }
       if (reach < start || reach > limit) break;
+
+      // The numbers are kept aside until the whole line is known to match.
       for (let n = 0; n < count; n++) {
+        if (!isDigit(bytes[i])) break lines;
         let value = bytes[i++] - ZERO;
-        if (value >>> 0 >= 10) break lines;
-        for (; (digit = bytes[i] - ZERO) >>> 0 < 10 && value < 1e8; i++) value = 10 * value + digit;
+        for (; isDigit(bytes[i]) && value < 1e8; i++) value = 10 * value + bytes[i] - ZERO;
         if (bytes[i++] !== separators[n]) break lines;
         values[n] = value;
       }
       if (banded >= 0 && !(values[banded] >= low && values[banded] < high)) break;
+
       for (let n = 0; n < count; n++) {
         const rule = rules[n], value = values[n];
         if (rule === MEAN) merged[n] += value * (reach - end);
@@ -119,7 +129,8 @@ export class SameLayoutScanner {
 
   /** Returns false if the block's first line has more than whole numbers after its genotype. */
   #prepare({ bytes, starts, layout: { rules, genotype }, fields }: OpenBlock): boolean {
-    const count = this.#count = fields.first[rules.length];
+    const count = fields.first[rules.length];
+    this.#count = count;
     if (count === 0 || count > MAX_NUMBERS) return false;
     for (let field = genotype === 0 ? 1 : 0; field < rules.length; field++) {
       const rule = rules[field], to = fields.first[field + 1];
@@ -127,10 +138,13 @@ export class SameLayoutScanner {
       for (let n = fields.first[field]; n < to; n++) {
         this.#rules[n] = rule;
         this.#separators[n] = n + 1 < to ? COMMA : COLON;
-        this.merged[n] = rule === MEAN ? 0 : rule === MAXIMUM ? -1 : Infinity;
+        // The numbers are never negative, so 0 starts a maximum as well as a sum.
+        this.merged[n] = rule === MINIMUM ? Infinity : 0;
       }
     }
     this.#separators[count - 1] = LF;
+
+    // INFO must start with END, or be ".".
     const numbers = genotype === 0 ? fields.starts[1] : starts[SAMPLES];
     let info = starts[INFO];
     while (info - starts[INFO] < END_KEY.length && bytes[info] === END_KEY[info - starts[INFO]]) {
@@ -141,11 +155,16 @@ export class SameLayoutScanner {
     this.#head = starts[CHROM];
     this.#middle = starts[ALT] - 1;
     this.#middleSize = (hasEnd ? info : numbers) - this.#middle;
-    while (hasEnd && (bytes[info] - ZERO) >>> 0 < 10) info++;
+    while (hasEnd && isDigit(bytes[info])) info++;
     this.#tail = info;
     this.#tailSize = hasEnd ? numbers - info : 0;
     return !hasEnd || bytes[info] !== DOT;
   }
+}
+
+/** One unsigned comparison tests both ends of the range. */
+function isDigit(byte: number): boolean {
+  return (byte - ZERO) >>> 0 < 10;
 }
 
 /** Whether the `size` bytes at `a` are those at `b`. */
@@ -153,6 +172,8 @@ function bytesRepeat(view: DataView, a: number, b: number, size: number): boolea
   if (size < 4) {
     return view.getInt32(a, true) << (32 - 8 * size) === view.getInt32(b, true) << (32 - 8 * size);
   }
+
+  // The last word overlaps the one before it, so no odd bytes are left.
   let differs = view.getInt32(a + size - 4, true) ^ view.getInt32(b + size - 4, true);
   for (let i = 0; i < size - 4; i += 4) {
     differs |= view.getInt32(a + i, true) ^ view.getInt32(b + i, true);

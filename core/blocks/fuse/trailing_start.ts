@@ -1,13 +1,13 @@
 /** The start of a sample that has no open block. */
 export const NO_BLOCK = Infinity;
 
-/** The method is chosen again after this many questions. */
+/** The method is chosen again after this many queries. */
 const QUERIES_PER_CHOICE = 64;
 /** A step of the tournament costs about as much as this many of the scan; see the benchmarks. */
 const STEP_COST = 4;
 
 /**
- * Finds the sample whose open block starts first. Where many blocks change between two questions,
+ * Finds the sample whose open block starts first. Where many blocks change between two queries,
  * it scans them all; where few do, it keeps a tournament tree.
  */
 export class TrailingStart {
@@ -36,12 +36,16 @@ export class TrailingStart {
   }
 
   first(): number {
-    if (++this.#queries === QUERIES_PER_CHOICE && !this.method) this.#choose();
+    this.#queries++;
+    if (this.#queries === QUERIES_PER_CHOICE && !this.method) this.#choose();
     if (this.#usesTree) return this.#winners[1];
     const { starts } = this;
-    let first = 0, least = starts[0];
+    let first = 0;
+    let minStart = starts[0];
     for (let sample = 1; sample < starts.length; sample++) {
-      if (starts[sample] < least) least = starts[first = sample];
+      if (starts[sample] >= minStart) continue;
+      first = sample;
+      minStart = starts[sample];
     }
     return first;
   }

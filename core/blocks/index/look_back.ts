@@ -7,14 +7,15 @@ export class LookBack<Mark> {
   #first = 0;
 
   add(end: number, mark: Mark): void {
-    if (!(end <= (this.#kept.at(-1)?.end ?? NaN))) this.#kept.push({ end, mark });
+    if (end > (this.#kept.at(-1)?.end ?? -Infinity)) this.#kept.push({ end, mark });
   }
 
   /** Positions must not go back. */
   at(position: number): Mark | undefined {
     while (this.#kept[this.#first]?.end < position) this.#first++;
     if (2 * this.#first > this.#kept.length) {
-      [this.#kept, this.#first] = [this.#kept.slice(this.#first), 0];
+      this.#kept = this.#kept.slice(this.#first);
+      this.#first = 0;
     }
     return this.#kept[this.#first]?.mark;
   }

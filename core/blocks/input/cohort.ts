@@ -1,22 +1,22 @@
 import { openReference, type Reference } from "../../formats/fasta/reference.ts";
 import { noSuchContig, parseRegion, type Region } from "../../formats/region.ts";
-import { isShard } from "../../formats/shards/shard.ts";
-import { CHROM, REF, type VcfRecord } from "../../formats/vcf/reader.ts";
+import { CHROM, REF, type VcfRecord } from "../../formats/vcf/record.ts";
 import { SortedVcfReader } from "../../formats/vcf/sorted_records.ts";
 import { InputError, quote, UsageError } from "../../runtime/errors.ts";
-import { BgzfCodec } from "../../runtime/io/bgzf.ts";
+import { BgzfCodec } from "../../runtime/io/bgzf_codec.ts";
+import type { InputOptions } from "../../runtime/io/input.ts";
+import { ScratchFile } from "../../runtime/io/scratch.ts";
 import {
+  canReadTwice,
   type DataSource,
-  type InputOptions,
   listOf,
   nameOf,
-  sumBytes,
-} from "../../runtime/io/input.ts";
-import { ScratchFile } from "../../runtime/io/scratch.ts";
-import { canReadTwice } from "../../runtime/io/seekable.ts";
+  trackReading,
+} from "../../runtime/io/source.ts";
 import { threadCount } from "../../runtime/threads/worker_pool.ts";
 import type { RecordCounts } from "../fuse/block_fuser.ts";
 import {
+  checkInputOptions,
   DEFAULT_MAX_MEMORY,
   DEFAULT_MAX_OPEN_FILES,
   type FuseOptions,
@@ -45,7 +45,7 @@ export class Cohort implements Disposable {
   /** The contigs in output order. With a single input, they are added as it reaches them. */
   contigs: string[] = [];
   region: Region | undefined;
-  readonly counts: RecordCounts = { blocks: 0, calls: 0 };
+  readonly counts: RecordCounts = { blocks: 0, calls: 0, blocksWritten: 0 };
   readonly spilled = { ordered: 0, unordered: 0 };
   readonly codec: BgzfCodec;
   readonly workspace: Workspace;
@@ -85,9 +85,9 @@ export class Cohort implements Disposable {
       onProgress,
     } = options;
     if (sources.length === 0) throw new UsageError("give at least one gVCF");
-    if (!(maxMemory > 0 && maxOpenFiles >= 2)) {
-      throw new UsageError("some memory and two open files are needed");
-    }
+    checkInputOptions(options);
+
+    // Open files get half of the memory. More inputs than that allows are merged in several passes.
     const fanIn = Math.max(2, Math.floor(Math.min(maxOpenFiles, maxMemory / 2 / MEMORY_PER_FILE)));
     const scratch = this.#resources.use(new ScratchFile(options.tempFolder));
     this.codec = this.#resources.use(new BgzfCodec(threadCount(options.threads)));
@@ -95,7 +95,7 @@ export class Cohort implements Disposable {
     this.#queueBudget = QUEUE_SHARE * maxMemory / Math.min(fanIn, sources.length);
     this.#inputOptions = {
       signal,
-      onBytes: sumBytes(onProgress),
+      onBytes: trackReading("reading", sources, onProgress),
       ...sources.length > 1 ? { chunkSize: SMALL_CHUNK } : { codec: this.codec },
     };
   }
@@ -110,48 +110,51 @@ export class Cohort implements Disposable {
   }
 
   async #readHeaders(): Promise<void> {
-    const { sources, header, options } = this;
-    for (const [i, source] of sources.entries()) {
-      const staysOpen = sources.length === 1 || !canReadTwice(source);
-      const file = await openGvcf(source, role(i), {
-        ...this.#inputOptions,
-        ...!staysOpen && { onBytes: undefined },
-      });
-      using _closed = staysOpen ? undefined : file;
-      if (staysOpen) this.#open[i] = this.#resources.use(file);
-      this.#firstSamples.push(header.samples.length);
-      if (header.add(file.reader) || sources.length === 1) continue;
-      if (staysOpen) {
-        throw new InputError(
-          `${nameOf(source, role(i))}: to be merged from a pipe, a gVCF needs "##contig" lines.`,
-        );
-      }
-      header.addContigs(file.reader.record.file, await scanContigs(file));
-    }
+    const { sources, header, options: { shard, region, reference } } = this;
+    for (let i = 0; i < sources.length; i++) await this.#readHeader(i);
+
     const order = header.contigOrder();
-    if (options.shard && (options.region !== undefined || !isShard(options.shard))) {
-      throw new UsageError("a shard is from 1 to their count, and takes no region");
-    }
-    if (options.shard) {
+    if (shard) {
       this.#range = new ShardRange(
-        options.shard,
+        shard,
         order,
         order.map((contig) => header.lengthOf(contig)),
       );
     }
-    if (sources.length > 1 || options.shard) this.contigs = order;
+    if (sources.length > 1 || shard) this.contigs = order;
     this.#ranks = new Map(this.contigs.map((contig, rank) => [contig, rank]));
-    if (options.region !== undefined) {
-      const { contig } = this.region = parseRegion(options.region, (name) => order.includes(name));
-      if (order.length > 0 && !order.includes(contig)) {
-        throw new InputError(
-          noSuchContig(nameOf(sources[0], role(0)), contig, order),
-        );
+
+    if (region !== undefined) {
+      this.region = parseRegion(region, (name) => order.includes(name));
+      if (order.length > 0 && !order.includes(this.region.contig)) {
+        throw new InputError(noSuchContig(nameOf(sources[0], role(0)), this.region.contig, order));
       }
     }
-    if (options.reference) {
-      this.#reference = this.#resources.use(await openReference(options.reference, options));
+    if (reference) {
+      this.#reference = this.#resources.use(await openReference(reference, this.options));
     }
+  }
+
+  /** A file among several is closed again, so that thousands of them need few descriptors. */
+  async #readHeader(i: number): Promise<void> {
+    const { sources, header } = this;
+    const staysOpen = sources.length === 1 || !canReadTwice(sources[i]);
+    // Bytes that will be read a second time do not count as progress.
+    const onBytes = staysOpen ? this.#inputOptions.onBytes : undefined;
+    const file = await openGvcf(sources[i], role(i), { ...this.#inputOptions, onBytes });
+    using _closed = staysOpen ? undefined : file;
+    if (staysOpen) this.#open[i] = this.#resources.use(file);
+
+    this.#firstSamples.push(header.samples.length);
+    const listsContigs = header.add(file.reader);
+    if (listsContigs || sources.length === 1) return;
+    // Merging needs the order of the contigs in advance, which only the records can now tell.
+    if (staysOpen) {
+      throw new InputError(
+        `${nameOf(sources[i], role(i))}: to be merged from a pipe, a gVCF needs "##contig" lines.`,
+      );
+    }
+    header.addContigs(file.reader.record.file, await scanContigs(file));
   }
 
   async *#entriesOf(i: number, rule: FuseRule | undefined): AsyncGenerator<EntryBatch> {
@@ -180,19 +183,19 @@ export class Cohort implements Disposable {
       );
     }
     if (rank > previous) return rank;
+    const before = quote(this.contigs[previous]);
     throw record.error(
-      `${quote(contig)} comes after ${
-        quote(this.contigs[previous])
-      } here, but before it in the headers. All files need one order of contigs.`,
+      `${quote(contig)} comes after ${before} here, but before it in the headers. ` +
+        "All files need one order of contigs.",
     );
   }
 
   /** Without a reference, only lengths are wanted, and any base will do. */
   #baseAt(record: VcfRecord, position: number): number {
-    const reference = this.#reference,
-      contig = record.text(CHROM),
-      length = reference?.lengths.get(contig);
+    const reference = this.#reference;
     if (!reference) return N;
+    const contig = record.text(CHROM);
+    const length = reference.lengths.get(contig);
     if (length === undefined) {
       throw record.error(
         noSuchContig(reference.name, contig, reference.lengths.keys()),
@@ -201,11 +204,8 @@ export class Cohort implements Disposable {
     const wrong = (problem: string): InputError =>
       record.error(`${problem} Is this the right assembly?`);
     if (position > length) {
-      throw wrong(
-        `the block reaches ${position}, but ${
-          quote(contig)
-        } has ${length} bases in ${reference.name}.`,
-      );
+      const size = `${quote(contig)} has ${length} bases in ${reference.name}`;
+      throw wrong(`the block reaches ${position}, but ${size}.`);
     }
     if (position === 0) return N;
     const [base] = reference.fetch(contig, position - 1, position),

@@ -1,5 +1,11 @@
-import { attribute, contigLength, definitionLine, definitions } from "../../formats/vcf/header.ts";
-import type { HeaderLine, VcfReader } from "../../formats/vcf/reader.ts";
+import {
+  attribute,
+  contigLength,
+  definitionLine,
+  definitions,
+  type HeaderLine,
+} from "../../formats/vcf/header.ts";
+import type { VcfReader } from "../../formats/vcf/reader.ts";
 import { lineError, quote } from "../../runtime/errors.ts";
 import { localFields, PER_ALLELE } from "../sparse_vcf/sparse_fields.ts";
 import { type ContigLine, type ContigList, mergeContigOrders } from "./contig_order.ts";
@@ -49,6 +55,8 @@ export class CohortHeader {
       this.#fileOfSample.set(sample, file);
       this.samples.push(sample);
     }
+
+    // Thousands of files usually share one list of thousands of contigs, which is parsed once.
     const contigLines = meta.filter(({ text }) => text.startsWith("##contig=<"));
     const key = contigLines.map(({ text }) => text).join();
     for (const [kind, known] of Object.entries(this.defined)) {
@@ -83,7 +91,7 @@ export class CohortHeader {
 
   longestContig(): number {
     return this.defined.contig.values().reduce(
-      (most, text) => Math.max(most, contigLength(text) ?? 0),
+      (longest, text) => Math.max(longest, contigLength(text) ?? 0),
       0,
     );
   }
@@ -107,18 +115,22 @@ export class CohortHeader {
         [id, PER_ALLELE.get(id) ?? attribute(text, "Number") ?? "."];
       const type = attribute(text, "Type") ?? "String", known = this.fields.get(key);
       const description = (attribute(text, "Description") ?? "").replace(/^Local \(.\): /, "");
-      if (!known) this.fields.set(key, { number, type, description });
-      else {
-        // Callers differ: Strelka's GQ is a float, and GATK's an integer.
-        if (known.number !== number) {
-          known.number = [known.number, number].find((n) => /^[ARG]$/.test(n)) ?? ".";
-        }
-        if (known.type !== type) {
-          known.type = [known.type, type].every((t) => /^(Integer|Float)$/.test(t))
-            ? "Float"
-            : "String";
-        }
-      }
+      if (known) widenField(known, number, type);
+      else this.fields.set(key, { number, type, description });
     }
+  }
+}
+
+/**
+ * Makes a field fit one more definition. Callers differ: Strelka's GQ is a float, GATK's an
+ * integer.
+ */
+function widenField(field: Field, number: string, type: string): void {
+  if (field.number !== number) {
+    field.number = [field.number, number].find((each) => /^[ARG]$/.test(each)) ?? ".";
+  }
+  if (field.type !== type) {
+    const areNumbers = [field.type, type].every((each) => each === "Integer" || each === "Float");
+    field.type = areNumbers ? "Float" : "String";
   }
 }

@@ -20,6 +20,8 @@ export function mergeContigOrders(lists: readonly ContigList[]): string[] {
   checkLengths(lists);
   const order = sortTopologically(lists);
   if (order) return order;
+
+  // For the message, find the first list that contradicts those before it, and where it does.
   const count = lists.findIndex((_, i) => !sortTopologically(lists.slice(0, i + 1)));
   const earlier = new Map(
     sortTopologically(lists.slice(0, count))!.map((id, place) => [id, place]),
@@ -28,11 +30,9 @@ export function mergeContigOrders(lists: readonly ContigList[]): string[] {
   const at = known.findIndex(({ id }, i) =>
     i > 0 && earlier.get(id)! < earlier.get(known[i - 1].id)!
   );
-  const problem =
-    `${quote(known[at].id)} comes after ${quote(known[at - 1].id)} here, but before it in ` +
-    `${lists[0].file}${
-      count > 1 ? " or another earlier file" : ""
-    }. All files need one order of contigs.`;
+  const earlierFiles = count > 1 ? `${lists[0].file} or another earlier file` : lists[0].file;
+  const problem = `${quote(known[at].id)} comes after ${quote(known[at - 1].id)} here, ` +
+    `but before it in ${earlierFiles}. All files need one order of contigs.`;
   throw lineError(file, known[at].line, problem);
 }
 
@@ -44,18 +44,13 @@ function checkLengths(lists: readonly ContigList[]): void {
       const [known, where] = first.get(id) ?? [length, file];
       first.set(id, [known, where]);
       if (known === length) continue;
-      throw lineError(
-        file,
-        line,
-        `${
-          quote(id)
-        } has ${length} bases here, but ${known} in ${where}. Is this the same assembly?`,
-      );
+      const problem = `${quote(id)} has ${length} bases here, but ${known} in ${where}.`;
+      throw lineError(file, line, `${problem} Is this the same assembly?`);
     }
   }
 }
 
-/** Undefined if the lists contradict one another. */
+/** Kahn's algorithm. Undefined if the lists contradict one another. */
 function sortTopologically(lists: readonly ContigList[]): string[] | undefined {
   const names = [...new Set(lists.flatMap(({ contigs }) => contigs.map(({ id }) => id)))];
   const numbers = new Map(names.map((id, i) => [id, i]));
@@ -68,7 +63,7 @@ function sortTopologically(lists: readonly ContigList[]): string[] | undefined {
     }
   }
   const free = new Heap((a, b) => a < b), order: string[] = [];
-  waiting.forEach((count, id) => count === 0 && free.push(id));
+  for (let id = 0; id < names.length; id++) if (waiting[id] === 0) free.push(id);
   while (free.size > 0) {
     const id = free.pop();
     order.push(names[id]);

@@ -1,11 +1,14 @@
 import { Tabix } from "../../formats/index/tabix.ts";
 import type { Region } from "../../formats/region.ts";
 import { definitions } from "../../formats/vcf/header.ts";
-import { MAX_POSITION, VcfReader } from "../../formats/vcf/reader.ts";
+import { VcfReader } from "../../formats/vcf/reader.ts";
+import { MAX_POSITION } from "../../formats/vcf/record.ts";
 import { SortedVcfReader } from "../../formats/vcf/sorted_records.ts";
 import { InputError } from "../../runtime/errors.ts";
-import { type DataSource, type InputOptions, openInput } from "../../runtime/io/input.ts";
+import { type InputOptions, openInput } from "../../runtime/io/input.ts";
 import { SeekableText, type VirtualOffset } from "../../runtime/io/seekable_text.ts";
+import type { DataSource } from "../../runtime/io/source.ts";
+import { optionError } from "../../runtime/options.ts";
 import { BlockFuser, type FuserSetup } from "../fuse/block_fuser.ts";
 import { QUALITY_KEYS } from "../fuse/fields.ts";
 import type { FuseRule } from "../options.ts";
@@ -59,6 +62,8 @@ export async function* streamEntries(
     { record } = reader;
   const fuser = new BlockFuser({ ...setup, samples: reader.samples }, reorder);
   if (setup.rule) checkBandField(reader, setup.rule);
+
+  // The header is not needed again, and a hundred open files would each keep one.
   reader.meta = [];
   const add: EntryVisitor = (sample, own, end) => {
     if (!region || end >= region.start) fuser.add(sample, own, end);
@@ -75,6 +80,8 @@ export async function* streamEntries(
       if (!isWanted || (range && contig < range.firstContig)) continue;
       if (region && record.position > region.end) return false;
       fuser.moveTo(contig, record.position);
+
+      // A shard is done once no block that started in it is still open.
       if (
         range && locusKey(contig, record.position) >= range.to &&
         locusKey(contig, fuser.trailingStart()) >= range.to
@@ -99,8 +106,9 @@ export async function* streamEntries(
 }
 
 /**
- * The block before a shard says whether its first is new. Under a greatest length, all before it
- * do.
+ * Where a shard starts to read. It must see the block just before its first position, to know
+ * whether its own first block continues that one. With `maxLength`, each cut depends on all earlier
+ * blocks, so it reads from the start of the contig.
  */
 function firstOffsetOf(
   { contigs, firstContig, firstPosition }: ShardRange,
@@ -114,16 +122,18 @@ function firstOffsetOf(
   }
 }
 
-/** Without it, every block would be in the band of those whose quality is missing. */
+/** Refuses a file that lacks the field to band by. All its blocks would fall into one band. */
 function checkBandField({ meta, record }: VcfReader, { bands, bandBy }: FuseRule): void {
   const declared = definitions(meta, "FORMAT").map(({ id }) => id);
   const wanted = bandBy === "DP" ? ["MIN_DP", "DP"] : bandBy ? [bandBy] : QUALITY_KEYS;
   if (bands.length === 0 || declared.length === 0 || wanted.some((key) => declared.includes(key))) {
     return;
   }
-  throw new InputError(
-    `${record.file} has no ${wanted.join(" or ")} to band by; it has ${
-      declared.join(", ")
-    }. Band by another field, such as DP.`,
+  const problem = `${record.file} has no ${wanted.join(" or ")} to band by; it has ${
+    declared.join(", ")
+  }.`;
+  throw optionError(
+    (name) => `${problem} Choose another field, such as DP, with ${name("bandBy")}.`,
+    InputError,
   );
 }

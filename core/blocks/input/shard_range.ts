@@ -23,10 +23,9 @@ export class ShardRange {
   ) {
     const unknown = lengths.findIndex((length) => !(length! >= 0));
     if (contigs.length === 0 || unknown >= 0) {
+      const example = unknown >= 0 ? `, and none does for ${quote(contigs[unknown])}` : "";
       throw new InputError(
-        `to divide the genome, the headers must give each contig's length${
-          unknown >= 0 ? `, and none does for ${quote(contigs[unknown])}` : ""
-        }.`,
+        `to divide the genome, the headers must give each contig's length${example}.`,
       );
     }
     const keyOf = (offset: number): number => {
@@ -34,7 +33,8 @@ export class ShardRange {
       for (; contig < lengths.length - 1 && offset >= lengths[contig]!; contig++) {
         offset -= lengths[contig]!;
       }
-      return locusKey(contig, offset && offset + 1);
+      // Positions count from 1, but a contig's first shard also has the records at position 0.
+      return locusKey(contig, offset === 0 ? 0 : offset + 1);
     };
     const [from, to] = shardRange(shard, (lengths as number[]).reduce((a, b) => a + b));
     this.from = keyOf(from);
@@ -49,6 +49,7 @@ export class ShardRange {
     return this.from % 2 ** 32;
   }
 
+  /** The entries of a batch that start in this shard. */
   own(batch: EntryBatch): EntryBatch {
     const kept = new IntList(batch.length);
     for (let at = 0; at < batch.length; at = nextEntry(batch, at)) {

@@ -53,7 +53,9 @@ export class EntryBuilder {
     isBlock: boolean,
   ): Int32Array {
     if (this.#bytes !== this.line.bytes) {
-      this.#words = new Int32Array((this.#bytes = this.line.bytes).buffer);
+      // The line has outgrown its buffer, and the words must view the new one.
+      this.#bytes = this.line.bytes;
+      this.#words = new Int32Array(this.#bytes.buffer);
     }
     const words = this.#words;
     words[CONTIG] = contig;

@@ -33,7 +33,8 @@ export class SpillFile implements Iterable<EntryBatch> {
   }
 
   add(words: Int32Array, at: number): void {
-    const buffer = this.#buffer ??= new IntList();
+    this.#buffer ??= new IntList();
+    const buffer = this.#buffer;
     appendEntry(buffer, words, at);
     if (4 * buffer.length >= this.workspace.batchSize) this.#write(takeBatch(buffer));
   }
@@ -65,12 +66,8 @@ export async function* mergeEntries(
   while (streams.length > workspace.fanIn) {
     const spills: SpillFile[] = [];
     for (let first = 0; first < streams.length; first += workspace.fanIn) {
-      spills.push(
-        await SpillFile.of(
-          mergeAtOnce(streams.slice(first, first + workspace.fanIn), workspace),
-          workspace,
-        ),
-      );
+      const group = streams.slice(first, first + workspace.fanIn);
+      spills.push(await SpillFile.of(mergeAtOnce(group, workspace), workspace));
     }
     streams = spills;
   }

@@ -2,6 +2,7 @@ import { Heap } from "../../runtime/collections/heap.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { appendEntry, nextEntry, precedes, START } from "./entries.ts";
 
+/** Below this many wasted bytes, compacting is not worth its sort. */
 const SLACK = 1 << 12;
 
 /** Entries that wait for their turn, with the first in sort order on top. */

@@ -17,7 +17,7 @@ const LEVELS = 3;
 class Level {
   readonly queue = new PendingQueue();
   spill: SpillFile | undefined;
-  /** The key of the run's last entry. */
+  /** The key of the last entry in `spill`. */
   readonly #last = new Int32Array(KEY_WORDS);
 
   constructor(readonly budget: number, private readonly workspace: Workspace) {}
@@ -28,11 +28,12 @@ class Level {
 
   spillOne(): void {
     const at = this.queue.pop(), { words } = this.queue;
-    (this.spill ??= new SpillFile(this.workspace)).add(words, at);
+    this.spill ??= new SpillFile(this.workspace);
+    this.spill.add(words, at);
     for (let i = 0; i < KEY_WORDS; i++) this.#last[i] = words[at + i];
   }
 
-  /** Spills the rest, and gives up the run. */
+  /** Spills the rest, and hands over the file. */
   takeSpill(): SpillFile[] {
     while (this.queue.size > 0) this.spillOne();
     const spills = this.spill ? [this.spill.close()] : [];
@@ -71,10 +72,11 @@ export class ReorderBuffer {
       const level = this.#levels[i];
       if (!level.accepts(words)) continue;
       level.queue.push(words, 0);
-      for (; level.queue.size > level.budget; this.spilled.ordered++) level.spillOne();
+      while (level.queue.size > level.budget) this.#spillFrom(level);
       return;
     }
-    (this.#unordered ??= new SpillFile(this.workspace)).add(words, 0);
+    this.#unordered ??= new SpillFile(this.workspace);
+    this.#unordered.add(words, 0);
     this.spilled.unordered++;
   }
 
@@ -86,9 +88,8 @@ export class ReorderBuffer {
   /** Lets go of the entries before `start`. None such may be added afterwards. */
   release(start: number): void {
     const first = this.#levels[0], { queue } = first;
-    if (first.spill) {
-      for (; queue.firstStart < start; this.spilled.ordered++) first.spillOne();
-    }
+    // Once some entries are on disk, none may overtake them.
+    while (first.spill && queue.firstStart < start) this.#spillFrom(first);
     while (queue.firstStart < start) {
       appendEntry(this.#out, queue.words, queue.pop());
       if (4 * this.#out.length >= this.workspace.batchSize) this.flush();
@@ -109,6 +110,11 @@ export class ReorderBuffer {
   /** Moves what has been released into `ready`. */
   flush(): void {
     if (this.#out.length > 0) this.ready.push([takeBatch(this.#out)]);
+  }
+
+  #spillFrom(level: Level): void {
+    level.spillOne();
+    this.spilled.ordered++;
   }
 
   /** Sorts the unordered file in parts that fit the budget. */

@@ -1,13 +1,10 @@
 import { columnLine, definitionLine } from "../../formats/vcf/header.ts";
-import { MAX_POSITION } from "../../formats/vcf/reader.ts";
+import { MAX_POSITION } from "../../formats/vcf/record.ts";
 import { InputError } from "../../runtime/errors.ts";
 import type { Cohort } from "../input/cohort.ts";
 import type { CohortHeader } from "../input/cohort_header.ts";
-import type { FuseRule } from "../options.ts";
+import type { FuseRule, VcfForm } from "../options.ts";
 import { localMark, PER_ALLELE, SPARSE_FIELDS } from "../sparse_vcf/sparse_fields.ts";
-
-/** A single sample's gVCF, or a sparse VCF: as version 4.5 has it, or as Hail does. */
-export type VcfForm = "gvcf" | "vcf4.5" | "hail";
 
 /** Lines that describe the input's blocks. */
 const STALE = /^##(?:GVCFBlock|ref_block_max_length=|coppice_blocks=|SVCR=)/;
@@ -27,9 +24,7 @@ export function outputHeader({ header, contigs }: Cohort, rule: FuseRule, form: 
 
 /** The fields that a sparse VCF stores under a local name. */
 export function perAlleleFields({ fields }: CohortHeader): Set<string> {
-  const declared = [...fields].filter(([, { number }]) => /^[ARG]$/.test(number)).map(([key]) =>
-    key
-  );
+  const declared = [...fields.keys()].filter((key) => /^[ARG]$/.test(fields.get(key)!.number));
   const clash = declared.find((key) =>
     fields.has(`L${key}`) || Object.hasOwn(SPARSE_FIELDS, `L${key}`)
   );
@@ -47,6 +42,8 @@ function gvcfLines(header: CohortHeader): string[] {
   const lines = header.first.map(({ text }) => text).filter(isKept);
   if (!lines[0]?.startsWith("##fileformat=")) lines.unshift("##fileformat=VCFv4.2");
   if (!header.hasSparseInput) return lines;
+
+  // The input's FORMAT lines describe local fields, so they are replaced with the plain ones.
   const isOwn = (line: string): boolean =>
     Object.keys(SPARSE_FIELDS).some((key) => key !== "FT" && line.includes(`<ID=${key},`));
   return [...lines, ...header.plainFieldLines().filter((line) => !isOwn(line))];
@@ -84,6 +81,7 @@ function sparseLines(header: CohortHeader, contigs: readonly string[], form: Vcf
   ];
 }
 
+/** The lines that describe the output's blocks: GATK's for the bands, and Hail's for the length. */
 function blockLines(
   { fields }: CohortHeader,
   { bands, bandBy, floor, maxLength }: FuseRule,
@@ -98,11 +96,10 @@ function blockLines(
     ...maxLength < Infinity ? [`--max-length ${maxLength}`] : [],
   ];
   return [
-    ...bounds.slice(1).map((high, i) =>
-      `##GVCFBlock${bounds[i]}-${high}=min${key}=${
-        bounds[i]
-      }(inclusive),max${key}=${high}(exclusive)`
-    ),
+    ...bounds.slice(1).map((high, i) => {
+      const low = bounds[i];
+      return `##GVCFBlock${low}-${high}=min${key}=${low}(inclusive),max${key}=${high}(exclusive)`;
+    }),
     ...maxLength < Infinity ? [`##ref_block_max_length=${maxLength}`] : [],
     `##coppice_blocks=fuse ${settings.join(" ")}`,
   ];

@@ -1,19 +1,12 @@
+import { isSpelledAllele, isUnspecifiedAllele } from "../../formats/vcf/alleles.ts";
+import { isGenotypeKey, renumberAlleles } from "../../formats/vcf/genotype.ts";
+import { ALT, CHROM, REF } from "../../formats/vcf/record.ts";
+import type { RowSink } from "../../formats/vcf/write.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
 import type { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { decodeText } from "../../runtime/io/lines.ts";
-import {
-  CONTIG,
-  END,
-  type EntryBatch,
-  IS_BLOCK,
-  lineOf,
-  nextEntry,
-  SAMPLE,
-  START,
-} from "../order/entries.ts";
-import type { RowSink } from "../output/vcf_text.ts";
-import { escapeField, isBases, OTHER_ALLELES } from "./sparse_fields.ts";
-import { withoutEnd } from "./split_rows.ts";
+import { CONTIG, END, type EntryBatch, IS_BLOCK, lineOf, SAMPLE, START } from "../order/entries.ts";
+import { escapeField, withoutEnd } from "./sparse_fields.ts";
 
 /** A sample's record at the current locus. */
 interface Cell {
@@ -46,11 +39,12 @@ export class RowJoiner {
     this.#empty = new TextEncoder().encode("\t.".repeat(setup.samples.length));
   }
 
-  /** Takes the entry at `at`, and returns where the next one is. */
-  add(batch: EntryBatch, at: number): number {
+  /** Takes the entry at `at`. */
+  add(batch: EntryBatch, at: number): void {
     if (batch[at + START] !== this.#locus || batch[at + CONTIG] !== this.#contig) {
       this.flush();
-      [this.#contig, this.#locus] = [batch[at + CONTIG], batch[at + START]];
+      this.#contig = batch[at + CONTIG];
+      this.#locus = batch[at + START];
     }
     const sample = batch[at + SAMPLE],
       place = `sample ${this.setup.samples[sample]} at ${this.#locus}`;
@@ -64,7 +58,6 @@ export class RowJoiner {
       : this.#calls.find((cells) => cells.at(-1)!.sample !== sample);
     if (row) row.push(cell);
     else this.#calls.push([cell]);
-    return nextEntry(batch, at);
   }
 
   flush(): void {
@@ -77,21 +70,13 @@ export class RowJoiner {
   #writeRow(cells: Cell[], areBlocks: boolean): void {
     const { out } = this.sink, from = out.length, { otherAllele } = this.setup;
     const ref = this.#sharedRef(cells, areBlocks);
-    const own = cells.map(({ columns: [, , , ownRef, alt] }) =>
-      alt === "."
-        ? []
-        : alt.split(",").map((allele) =>
-          OTHER_ALLELES.includes(allele)
-            ? otherAllele
-            : isBases(allele)
-            ? allele + ref.slice(ownRef.length)
-            : allele
-        )
-    );
+    const own = cells.map((cell) => this.#allelesInRow(cell, ref));
+    // The unspecified allele goes last, where GATK and bcftools expect it.
     const alleles = [...new Set(own.flat())].sort((a, b) =>
       +(a === otherAllele) - +(b === otherAllele)
     );
     if (areBlocks && alleles.length === 0) alleles.push(otherAllele);
+
     const keys = new Map([["GT", 0], ["LAA", 1]]);
     const columns = cells.map((cell, i) =>
       this.#column(cell, areBlocks, ref, own[i].map((allele) => alleles.indexOf(allele) + 1), keys)
@@ -99,22 +84,23 @@ export class RowJoiner {
     const end = areBlocks
       ? cells.reduce((last, cell) => Math.max(last, cell.end), 0)
       : this.#locus + ref.length - 1;
-    const [chrom] = cells[0].columns, info = areBlocks ? `END=${end}` : ".";
-    out.text(
-      [
-        chrom,
-        this.#locus,
-        ".",
-        ref,
-        alleles.join(",") || ".",
-        ".",
-        ".",
-        info,
-        [...keys.keys()].join(":"),
-      ].join("\t"),
-    );
+    const chrom = cells[0].columns[CHROM];
+    const alt = alleles.join(",") || ".";
+    const info = areBlocks ? `END=${end}` : ".";
+    const format = [...keys.keys()].join(":");
+    out.text([chrom, this.#locus, ".", ref, alt, ".", ".", info, format].join("\t"));
     this.#writeColumns(out, cells, columns);
     this.sink.endRow(this.#contig, this.#locus, end, from);
+  }
+
+  /** A sample's ALT alleles as the row spells them: extended by the bases that its REF adds. */
+  #allelesInRow({ columns }: Cell, ref: string): string[] {
+    if (columns[ALT] === ".") return [];
+    const padding = ref.slice(columns[REF].length);
+    return columns[ALT].split(",").map((allele) => {
+      if (isUnspecifiedAllele(allele)) return this.setup.otherAllele;
+      return isSpelledAllele(allele) ? allele + padding : allele;
+    });
   }
 
   #writeColumns(out: ByteWriter, cells: Cell[], columns: string[]): void {
@@ -130,21 +116,20 @@ export class RowJoiner {
   /** The longest REF, with which the others must agree. A block's is one base, and may be N. */
   #sharedRef(cells: Cell[], areBlocks: boolean): string {
     const refOf = ({ columns }: Cell): string =>
-      (areBlocks ? columns[3][0] : columns[3]).toUpperCase();
+      (areBlocks ? columns[REF][0] : columns[REF]).toUpperCase();
     const worth = (cell: Cell): number => refOf(cell).length + +(refOf(cell) !== "N");
     const best = cells.reduce((a, b) => worth(b) > worth(a) ? b : a), ref = refOf(best);
     const other = cells.find((cell) =>
       !ref.startsWith(refOf(cell)) && !(areBlocks && !/[ACGT]/.test(refOf(cell)))
     );
     if (!other || (areBlocks && !/[ACGT]/.test(ref))) return ref;
-    const { samples } = this.setup;
+    const inSample = (cell: Cell): string =>
+      `${quote(refOf(cell))} in ${quote(this.setup.samples[cell.sample])}`;
     throw new InputError(
-      `at ${best.columns[0]}:${this.#locus}, REF is ${quote(ref)} in ${
-        quote(samples[best.sample])
-      } but ` +
-        `${quote(refOf(other))} in ${
-          quote(samples[other.sample])
-        }. Were they called against one reference?`,
+      `at ${best.columns[CHROM]}:${this.#locus}, REF is ${inSample(best)} but ${
+        inSample(other)
+      }. ` +
+        "Were they called against one reference?",
     );
   }
 
@@ -169,18 +154,16 @@ export class RowJoiner {
     if (values[1] === "") values[1] = ".";
     if (isBlock) put("LEN", String(end - this.#locus + 1));
     ownKeys.forEach((key, i) => {
-      if (key !== "GT") return put(this.setup.perAllele.has(key) ? `L${key}` : key, ownValues[i]);
-      put(
-        key,
-        ownValues[i]?.replace(/[1-9]\d*/g, (allele) => {
-          if (indexes[+allele - 1]) return String(indexes[+allele - 1]);
-          const sample = `${columns[0]}:${this.#locus}`;
-          throw new InputError(
-            `at ${sample}, a GT is ${quote(ownValues[i])}, but ALT is ${quote(columns[4])}.`,
-          );
-        }),
-      );
+      const value = ownValues[i];
+      if (isGenotypeKey(key)) {
+        put(
+          "GT",
+          value && renumberAlleles(value, (allele) => indexes[allele - 1]),
+        );
+      } else put(this.setup.perAllele.has(key) ? `L${key}` : key, value);
     });
+
+    // The row's fixed columns are shared, so the sample's own go into fields.
     if ((ownValues[ownKeys.indexOf("FT")] ?? ".") !== ".") put("SFILTER", escapeField(filter));
     else put("FT", filter);
     put("SID", optional(id));

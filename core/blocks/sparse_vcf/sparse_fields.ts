@@ -1,9 +1,5 @@
 /** What writing and reading a sparse multi-sample VCF must agree on. */
-import { attribute, definitions } from "../../formats/vcf/header.ts";
-import type { HeaderLine } from "../../formats/vcf/reader.ts";
-
-/** The stand-in for all other alleles, under its names. */
-export const OTHER_ALLELES: readonly string[] = ["<*>", "<NON_REF>", "<X>"];
+import { attribute, definitions, type HeaderLine } from "../../formats/vcf/header.ts";
 
 /** Fields with a value per allele or genotype, whatever the header says of their number. */
 export const PER_ALLELE: ReadonlyMap<string, string> = new Map(
@@ -43,17 +39,16 @@ export function localFields(
   return local;
 }
 
-/** An allele that is spelled in bases, and so grows when REF does. */
-export function isBases(allele: string): boolean {
-  return /^[A-Za-z]+$/.test(allele);
-}
-
+/** Percent-encodes what would end a FORMAT field, or make it look missing. */
 export function escapeField(text: string): string {
-  return text === "."
-    ? "%2E"
-    : text.replace(/[%:,]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
+  if (text === ".") return "%2E";
+  return text.replace(/[%:,]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
 }
 
 export function unescapeField(text: string): string {
   return text.replace(/%(25|3A|2C|2E)/g, (_, code) => String.fromCharCode(parseInt(code, 16)));
+}
+
+export function withoutEnd(info: string): string {
+  return info.split(";").filter((item) => !item.startsWith("END=")).join(";") || ".";
 }

@@ -1,18 +1,14 @@
+import { isSpelledAllele } from "../../formats/vcf/alleles.ts";
+import { recordEnd } from "../../formats/vcf/extent.ts";
+import { isGenotypeKey, renumberAlleles } from "../../formats/vcf/genotype.ts";
 import { definitions } from "../../formats/vcf/header.ts";
-import {
-  ALT,
-  FORMAT,
-  MAX_POSITION,
-  SAMPLES,
-  type VcfReader,
-  VcfRecord,
-} from "../../formats/vcf/reader.ts";
+import type { VcfReader } from "../../formats/vcf/reader.ts";
+import { ALT, FORMAT, MAX_POSITION, SAMPLES, VcfRecord } from "../../formats/vcf/record.ts";
 import { quote } from "../../runtime/errors.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { TAB } from "../../runtime/io/lines.ts";
-import { endOf } from "../extent.ts";
 import { extraColumns, extraFields } from "../fuse/fields.ts";
-import { isBases, localFields, SPARSE_FIELDS, unescapeField } from "./sparse_fields.ts";
+import { localFields, SPARSE_FIELDS, unescapeField, withoutEnd } from "./sparse_fields.ts";
 
 export type EntryVisitor = (sample: number, record: VcfRecord, end: number) => void;
 
@@ -38,13 +34,15 @@ export class RowSplitter {
   }
 
   forEachEntry(row: VcfRecord, visit: EntryVisitor): void {
-    if (!this.isSparse) return visit(0, row, endOf(row));
+    if (!this.isSparse) return visit(0, row, recordEnd(row));
     const { bytes, end } = row,
       fixed = row.slice(row.starts[0], row.starts[FORMAT] - 1).split("\t");
     const keys = row.text(FORMAT).split(":"), own = this.#own;
     let sample = 0;
-    for (let from = row.starts[SAMPLES], to = from; from <= end; from = ++to, sample++) {
+    for (let from = row.starts[SAMPLES], to = from; from <= end; from = to + 1, sample++) {
       if (sample === this.#samples) throw extraColumns(row);
+      // Most columns are empty, and are passed over without being decoded.
+      to = from;
       while (to < end && IS_EMPTY[bytes[to]] === 1) to++;
       if (to === end || bytes[to] === TAB) continue;
       while (to < end && bytes[to] !== TAB) to++;
@@ -52,7 +50,7 @@ export class RowSplitter {
       const line = this.#line.take();
       own.line = row.line;
       own.split(line, 0, line.length);
-      visit(sample, own, endOf(own));
+      visit(sample, own, recordEnd(own));
     }
     if (sample < this.#samples) {
       throw row.error(
@@ -63,14 +61,17 @@ export class RowSplitter {
 
   /** The last position that any sample's entry in a row covers. */
   rowEnd(row: VcfRecord): number {
-    let last = endOf(row);
+    let last = recordEnd(row);
     // A row without an END may have longer blocks, and one of calls may hide an END in SINFO.
     if (this.isSparse && /LEN|SINFO/.test(row.text(FORMAT))) {
-      this.forEachEntry(row, (_, __, end) => last = Math.max(last, end));
+      this.forEachEntry(row, (_sample, _record, end) => {
+        last = Math.max(last, end);
+      });
     }
     return last;
   }
 
+  /** One sample's column of a sparse row, as the line that its own gVCF had. */
   #ownLine(row: VcfRecord, fixed: string[], keys: string[], values: string[]): string {
     let [chrom, pos, id, ref, alt, qual, filter, info] = fixed;
     const get = (key: string): string | undefined => {
@@ -93,7 +94,8 @@ export class RowSplitter {
       if (!/^\d+$/.test(length) || end < row.position || end > MAX_POSITION) {
         throw row.error(`LEN is ${quote(length)}, which is not a block's length.`);
       }
-      if (indexes ? /^[^<.]|,/.test(alt) : /^[^<.]|,/.test(fixed[ALT])) alt = "<*>";
+      // A block that shares its row with calls does not have their alleles.
+      if (/^[^<.]|,/.test(alt)) alt = "<*>";
       ref = ref[0];
       info = info === "." ? `END=${end}` : `END=${end};${info}`;
     }
@@ -106,7 +108,7 @@ export class RowSplitter {
     keys.forEach((key, i) => {
       let value = values[i] ?? ".";
       if (Object.hasOwn(SPARSE_FIELDS, key) && !(key === "FT" && keepsFt)) return;
-      if (key === "GT" && indexes) value = localGenotype(row, value, indexes);
+      if (isGenotypeKey(key) && indexes) value = localGenotype(row, value, indexes);
       ownKeys.push(key === "LGT" && !keys.includes("GT") ? "GT" : this.#local.get(key)?.[0] ?? key);
       ownValues.push(value);
     });
@@ -133,26 +135,22 @@ function ownAlleles(
   let padding = ref.length - refLength;
   if (!(padding >= 0 && padding < ref.length)) {
     // The file does not say, so all that the alleles share at their end goes.
-    const spelled = [ref, ...alleles.filter(isBases)];
-    for (
-      padding = 0;
-      spelled.every((allele) =>
-        allele.length > padding + 1 && allele.at(-1 - padding) === ref.at(-1 - padding)
-      );
-    ) padding++;
+    const spelled = [ref, ...alleles.filter(isSpelledAllele)];
+    const hasSpareBase = (allele: string): boolean =>
+      allele.length > padding + 1 && allele.at(-1 - padding) === ref.at(-1 - padding);
+    padding = 0;
+    while (spelled.every(hasSpareBase)) padding++;
   }
   const trim = (allele: string): string =>
-    isBases(allele) ? allele.slice(0, allele.length - padding) : allele;
+    isSpelledAllele(allele) ? allele.slice(0, allele.length - padding) : allele;
   return [trim(ref), alleles.map(trim).join(",") || "."];
 }
 
+/** A genotype that counts the row's alleles, as one that counts the sample's own. */
 function localGenotype(row: VcfRecord, genotype: string, indexes: string[]): string {
-  return genotype.replace(/[1-9]\d*/g, (allele) => {
-    if (indexes.includes(allele)) return String(indexes.indexOf(allele) + 1);
+  return renumberAlleles(genotype, (allele) => {
+    const local = indexes.indexOf(String(allele));
+    if (local >= 0) return local + 1;
     throw row.error(`a sample's GT is ${quote(genotype)}, but its LAA lacks allele ${allele}.`);
   });
-}
-
-export function withoutEnd(info: string): string {
-  return info.split(";").filter((item) => !item.startsWith("END=")).join(";") || ".";
 }

@@ -1,5 +1,6 @@
 import { InputError, lineError } from "../../runtime/errors.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
+import { utf8 } from "../../runtime/io/chunks.ts";
 import type { Input } from "../../runtime/io/input.ts";
 import { forEachLine } from "../../runtime/io/lines.ts";
 import { detectFormat, expectFormat } from "../detect.ts";
@@ -31,52 +32,60 @@ export async function readAlignments(
   if (detectFormat(input) === "bam") return await readBam(input, visit);
   await forEachLine(input, (bytes, from, to, line) => {
     if (bytes[from] === AT) return;
-    const [name, flags, contig, position, mapq, cigarText, , , length, bases, scores] = decoder
-      .decode(bytes.subarray(from, to)).split(/\s+/);
-    const cigar = parseCigar(cigarText ?? ""),
-      isWhole = scores === "*" || (scores && scores.length === bases.length);
-    if (
-      !cigar || !isWhole || ![flags, position, mapq, length].every((text) =>
-        /^-?\d+$/.test(text)
-      ) || +mapq >>> 8 !== 0
-    ) {
+    const alignment = parseSamLine(decoder.decode(bytes.subarray(from, to)));
+    if (!alignment) {
       throw lineError(input.name, line, "this is not a whole SAM record. Is the file truncated?");
     }
-    const qualities = scores === "*"
-      ? new Uint8Array(0)
-      : new TextEncoder().encode(scores).map((byte) => byte - 33);
-    visit({
-      name,
-      flags: +flags,
-      contig,
-      position: +position,
-      mapq: +mapq,
-      cigar,
-      templateLength: +length,
-      qualities,
-    });
+    visit(alignment);
   });
+}
+
+function parseSamLine(text: string): Alignment | undefined {
+  const [name, flags, contig, position, mapq, cigarText, , , length, bases, scores] = text.split(
+    /\s+/,
+  );
+  const cigar = parseCigar(cigarText ?? "");
+  const hasAllScores = scores === "*" || (scores && scores.length === bases.length);
+  const hasNumbers = [flags, position, mapq, length].every((field) => /^-?\d+$/.test(field));
+  if (!cigar || !hasAllScores || !hasNumbers || +mapq < 0 || +mapq > 255) return undefined;
+  return {
+    name,
+    flags: +flags,
+    contig,
+    position: +position,
+    mapq: +mapq,
+    cigar,
+    templateLength: +length,
+    qualities: scores === "*" ? new Uint8Array(0) : utf8(scores).map((byte) => byte - 33),
+  };
 }
 
 async function readBam(input: Input, visit: (alignment: Alignment) => void): Promise<void> {
   const held = new ByteWriter(), contigs: string[] = [];
-  /** How many contigs the header has still to list; undefined before its text has been passed. */
-  let contigsLeft: number | undefined, records = 0;
+  let records = 0;
+  // How many contigs the header has still to list; undefined before its text has been passed.
+  let contigsLeft: number | undefined;
   const damaged = (): InputError =>
     new InputError(`${input.name} record ${records + 1}: the BAM data is truncated or damaged.`);
   for await (const chunk of input.chunks) {
     held.copy(chunk);
     const { bytes } = held, view = new DataView(bytes.buffer);
     let at = 0;
-    // Each item has its size in front: the magic and the text, a contig's name, or a record.
-    for (let first; (first = contigsLeft === undefined ? at + 4 : at) + 4 <= held.length;) {
-      const size = view.getUint32(first, true),
-        end = first + 4 + size + (contigsLeft === 0 ? 0 : 4);
+    for (;;) {
+      // Each item has its size in front: the header's text, which follows four magic bytes; a
+      // contig's name; or a record. The first two have one more integer after them.
+      const sizeAt = contigsLeft === undefined ? at + 4 : at;
+      if (sizeAt + 4 > held.length) break;
+      const size = view.getUint32(sizeAt, true);
       if (size > MAX_RECORD) throw damaged();
+      const end = sizeAt + 4 + size + (contigsLeft === 0 ? 0 : 4);
       if (end > held.length) break;
-      if (contigsLeft === undefined) contigsLeft = view.getUint32(end - 4, true);
-      else if (contigsLeft > 0) {
-        contigsLeft--, contigs.push(decoder.decode(bytes.subarray(at + 4, end - 5)));
+
+      if (contigsLeft === undefined) {
+        contigsLeft = view.getUint32(end - 4, true);
+      } else if (contigsLeft > 0) {
+        contigs.push(decoder.decode(bytes.subarray(at + 4, end - 5)));
+        contigsLeft--;
       } else {
         const alignment = decodeRecord(bytes, view, at, end, contigs);
         if (!alignment) throw damaged();
@@ -85,8 +94,7 @@ async function readBam(input: Input, visit: (alignment: Alignment) => void): Pro
       }
       at = end;
     }
-    bytes.copyWithin(0, at, held.length);
-    held.length -= at;
+    held.dropFirst(at);
   }
   if (held.length > 0 || contigsLeft !== 0) throw damaged();
 }

@@ -1,12 +1,16 @@
 /** What SAM and BAM share, and the layout of a BAM record. */
 
+// The bits of FLAG.
 export const PAIRED = 1,
   PROPER = 2,
   UNMAPPED = 4,
   MATE_UNMAPPED = 8,
   REVERSE = 16,
-  MATE_REVERSE = 32;
-export const FIRST = 64, SECOND = 128, SECONDARY = 256, SUPPLEMENTARY = 2048;
+  MATE_REVERSE = 32,
+  FIRST = 64,
+  SECOND = 128,
+  SECONDARY = 256,
+  SUPPLEMENTARY = 2048;
 
 /** A CIGAR operation is its length times 16, plus its place in this text. */
 export const CIGAR_LETTERS = "MIDNSHP=X";

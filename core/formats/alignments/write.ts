@@ -1,9 +1,10 @@
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
-import { TAB } from "../../runtime/io/lines.ts";
+import { LF, TAB } from "../../runtime/io/lines.ts";
 import { SET_LETTERS } from "../bases.ts";
 import { BAM, CIGAR_LETTERS } from "./record.ts";
 
-const LF = 10, TEXT_TAG = 90;
+/** The type of a tag whose value is text: "Z". */
+const TEXT_TAG = 90;
 const LETTER_OF_SET = new TextEncoder().encode(SET_LETTERS);
 
 /** The start of a BAM file's content. */
@@ -34,49 +35,78 @@ export function appendSamLine(
   at: number,
   contig: string,
 ): void {
-  const column = (value: number | string): void => {
-    out.byte(TAB);
-    if (typeof value === "string") out.text(value);
-    else out.number(value);
-  };
   const int = (field: number): number => view.getInt32(at + field, true);
-  const ops = view.getUint16(at + BAM.cigarSize, true),
-    length = int(BAM.length),
-    end = at + 4 + int(BAM.size);
-  let i = at + BAM.name + bytes[at + BAM.nameSize];
-  out.copy(bytes, at + BAM.name, i - 1);
-  for (
-    const value of [
-      view.getUint16(at + BAM.flags, true),
-      contig,
-      int(BAM.position) + 1,
-      bytes[at + BAM.mapq],
-      ops > 0 ? "" : "*",
-    ]
-  ) column(value);
-  for (let op = 0; op < ops; op++, i += 4) {
+  const operations = view.getUint16(at + BAM.cigarSize, true);
+  const length = int(BAM.length);
+  const cigarAt = at + BAM.name + bytes[at + BAM.nameSize];
+  const basesAt = cigarAt + 4 * operations;
+  const tagsAt = basesAt + ((length + 1) >> 1) + length;
+
+  out.copy(bytes, at + BAM.name, cigarAt - 1);
+  appendColumn(out, view.getUint16(at + BAM.flags, true));
+  appendColumn(out, contig);
+  appendColumn(out, int(BAM.position) + 1);
+  appendColumn(out, bytes[at + BAM.mapq]);
+  appendColumn(out, operations > 0 ? "" : "*");
+  for (let i = cigarAt; i < basesAt; i += 4) {
     out.number(view.getUint32(i, true) >>> 4);
     out.text(CIGAR_LETTERS[bytes[i] & 15]);
   }
-  for (
-    const value of [
-      int(BAM.mateContig) < 0 ? "*" : "=",
-      int(BAM.matePosition) + 1,
-      int(BAM.templateLength),
-      "",
-    ]
-  ) column(value);
-  const text = out.reserve(2 * length + 1), first = out.length, qualities = i + ((length + 1) >> 1);
+  appendColumn(out, int(BAM.mateContig) < 0 ? "*" : "=");
+  appendColumn(out, int(BAM.matePosition) + 1);
+  appendColumn(out, int(BAM.templateLength));
+  out.byte(TAB);
+  appendBasesAndQualities(out, bytes, basesAt, length);
+  appendTags(out, view, bytes, tagsAt, at + 4 + int(BAM.size));
+  out.byte(LF);
+}
+
+function appendColumn(out: ByteWriter, value: number | string): void {
+  out.byte(TAB);
+  if (typeof value === "string") out.text(value);
+  else out.number(value);
+}
+
+/** BAM packs two bases into a byte, the first in the upper half. The qualities follow them. */
+function appendBasesAndQualities(
+  out: ByteWriter,
+  bytes: Uint8Array,
+  basesAt: number,
+  length: number,
+): void {
+  const text = out.reserve(2 * length + 1);
+  const first = out.length;
+  const qualitiesAt = basesAt + ((length + 1) >> 1);
   for (let base = 0; base < length; base++) {
-    text[first + base] = LETTER_OF_SET[(bytes[i + (base >> 1)] >> (base & 1 ? 0 : 4)) & 15];
-    text[first + length + 1 + base] = bytes[qualities + base] + 33;
+    text[first + base] = LETTER_OF_SET[(bytes[basesAt + (base >> 1)] >> (base & 1 ? 0 : 4)) & 15];
+    text[first + length + 1 + base] = bytes[qualitiesAt + base] + 33;
   }
   text[first + length] = TAB;
   out.length += 2 * length + 1;
-  for (i = qualities + length; i < end;) {
-    column(`${String.fromCharCode(bytes[i], bytes[i + 1])}:${String.fromCharCode(bytes[i + 2])}:`);
-    if (bytes[i + 2] !== TEXT_TAG) out.number(view.getInt32((i += 7) - 4, true));
-    else out.copy(bytes, i + 3, (i = bytes.indexOf(0, i + 3) + 1) - 1);
+}
+
+/** A tag is two letters, a type, and its value: text that ends in a zero, or four bytes. */
+function appendTags(
+  out: ByteWriter,
+  view: DataView,
+  bytes: Uint8Array,
+  from: number,
+  to: number,
+): void {
+  for (let at = from; at < to;) {
+    const type = bytes[at + 2];
+    appendColumn(
+      out,
+      `${String.fromCharCode(bytes[at], bytes[at + 1])}:${String.fromCharCode(type)}:`,
+    );
+    const valueAt = at + 3;
+    if (type === TEXT_TAG) {
+      const end = bytes.indexOf(0, valueAt);
+      out.copy(bytes, valueAt, end);
+      at = end + 1;
+    } else {
+      out.number(view.getInt32(valueAt, true));
+      at = valueAt + 4;
+    }
   }
-  out.byte(LF);
 }

@@ -1,6 +1,8 @@
-import { quote } from "../../runtime/errors.ts";
+import { lineError, quote } from "../../runtime/errors.ts";
+import type { Input } from "../../runtime/io/input.ts";
 import { excerpt, isBlank } from "../../runtime/io/lines.ts";
 import { SET_OF_BYTE } from "../bases.ts";
+import { parseFasta } from "./parser.ts";
 
 /** A named sequence, as one set of bases per position. */
 export interface Sequence {
@@ -8,6 +10,20 @@ export interface Sequence {
   readonly sets: Uint8Array;
   /** The line on which it starts. */
   readonly line: number;
+}
+
+const DOT = 46;
+
+/** Reads a FASTA file of DNA. A sequence's name is its whole header line. */
+export function readFasta(input: Input, visit: (sequence: Sequence) => void): Promise<void> {
+  const builder = new SequenceBuilder();
+  return parseFasta(input, {
+    letters(bytes, from, to, line): void {
+      const problem = builder.add(bytes, from, to);
+      if (problem) throw lineError(input.name, line, problem);
+    },
+    endRecord: (header) => visit({ name: header.name(), sets: builder.take(), line: header.line }),
+  });
 }
 
 /** Gathers a sequence from lines of letters. */
@@ -30,8 +46,9 @@ export class SequenceBuilder {
     for (let i = from; i < to; i++) {
       const set = SET_OF_BYTE[bytes[i]];
       if (set !== 0) sets[length++] = set;
-      else if (bytes[i] === 46 && ditto && length < ditto.length) {
-        sets[length] = ditto.#sets[length++];
+      else if (bytes[i] === DOT && ditto && length < ditto.length) {
+        sets[length] = ditto.#sets[length];
+        length++;
       } else if (!isBlank(bytes[i])) {
         const letter = quote([...excerpt(bytes, i, to)][0]);
         return `${letter} is not a base, an IUPAC code or a gap. Is this DNA?`;

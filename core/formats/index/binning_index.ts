@@ -2,9 +2,12 @@
 import { InputError } from "../../runtime/errors.ts";
 import { BGZF_EOF_HEX, type BlockStarts, deflateBlocks } from "../../runtime/io/bgzf.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
-import { concatenate } from "../../runtime/io/input.ts";
+import { concatenate } from "../../runtime/io/chunks.ts";
 
-export const WINDOW_BITS = 14, CLASSIC_DEPTH = 5;
+/** The smallest bins, and the windows of the linear index, span 2^14 positions. */
+export const WINDOW_BITS = 14;
+/** The levels below the top bin in `.tbi` and `.bai`. Each has eight times as many bins. */
+export const CLASSIC_DEPTH = 5;
 /** `.tbi` and `.bai` end here; `.csi` has one more level. */
 export const CLASSIC_LIMIT = 2 ** 29;
 /** Chunks of one bin that lie closer than this are stored as one. */
@@ -16,7 +19,7 @@ const JOIN_DISTANCE = 1 << 15;
 const VCF_SETTINGS = [2, 1, 2, 0, 35, 0];
 
 interface ContigIndex {
-  /** Per bin, the starts and ends of its runs of records. */
+  /** Per bin, the starts and ends of its chunks, which are stretches of records. */
   readonly bins: Map<number, number[]>;
   /** Per window, the first record that overlaps it. */
   readonly windows: number[];
@@ -31,7 +34,7 @@ export function firstBin(level: number): number {
   return (8 ** level - 1) / 7;
 }
 
-/** The smallest bin that holds `[start, end)`, counted from 0. */
+/** The smallest bin that holds `[start, end)`, counted from 0: the specification's `reg2bin`. */
 export function binOf(start: number, end: number, depth: number = CLASSIC_DEPTH): number {
   for (let level = depth, shift = WINDOW_BITS; level > 0; level--, shift += 3) {
     if (start >> shift === (end - 1) >> shift) return ((1 << 3 * level) - 1) / 7 + (start >> shift);
@@ -64,7 +67,7 @@ export class BinningIndex {
         `position ${end} is too high for a tabix index. Give the contigs' lengths in the header.`,
       );
     }
-    const index: ContigIndex = this.#contigs[contig] ??= {
+    this.#contigs[contig] ??= {
       bins: new Map(),
       windows: [],
       first: from,
@@ -72,6 +75,7 @@ export class BinningIndex {
       mapped: 0,
       unmapped: 0,
     };
+    const index = this.#contigs[contig];
     const bin = binOf(start, end, this.#depth), chunks = index.bins.get(bin), { windows } = index;
     if (!chunks) index.bins.set(bin, [from, to]);
     else if (from - chunks[chunks.length - 1] < JOIN_DISTANCE) chunks[chunks.length - 1] = to;
@@ -111,9 +115,8 @@ export class BinningIndex {
     };
     const offset = (place: number): void => int64(starts.virtualOffset(place));
     out.text(this.isCsi ? "CSI\x01" : magic);
-    for (const value of this.isCsi ? [WINDOW_BITS, depth, settings.length] : [contigs.length]) {
-      out.int32(value);
-    }
+    const header = this.isCsi ? [WINDOW_BITS, depth, settings.length] : [contigs.length];
+    for (const value of header) out.int32(value);
     out.copy(settings);
     if (this.isCsi) out.int32(contigs.length);
     for (const index of contigs.map((contig) => this.#contigs[contig])) {
@@ -136,6 +139,8 @@ export class BinningIndex {
       out.int32(index?.windows.length ?? 0);
       index?.windows.forEach(offset);
     }
+
+    // The last field counts the records that have no position.
     int64(0n);
     return out.take();
   }

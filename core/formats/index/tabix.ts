@@ -1,7 +1,8 @@
 import { InputError } from "../../runtime/errors.ts";
-import { type DataSource, readAll, withInput } from "../../runtime/io/input.ts";
+import { readAll, withInput } from "../../runtime/io/input.ts";
 import { freshIndexPath } from "../../runtime/io/seekable.ts";
 import type { VirtualOffset } from "../../runtime/io/seekable_text.ts";
+import type { DataSource } from "../../runtime/io/source.ts";
 import type { Region } from "../region.ts";
 import { CLASSIC_DEPTH, firstBin, WINDOW_BITS } from "./binning_index.ts";
 
@@ -33,16 +34,21 @@ export class Tabix {
   }
 
   private constructor(bytes: Uint8Array) {
-    const view = this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
-      decoder = new TextDecoder();
-    const magic = decoder.decode(bytes.subarray(0, 4)), isCsi = this.#isCsi = magic === "CSI\x01";
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const decoder = new TextDecoder();
+    const magic = decoder.decode(bytes.subarray(0, 4));
+    const isCsi = magic === "CSI\x01";
+    this.#view = view;
+    this.#isCsi = isCsi;
     this.#windowBits = isCsi ? view.getUint32(4, true) : WINDOW_BITS;
     this.#depth = isCsi ? view.getUint32(8, true) : CLASSIC_DEPTH;
     if ((!isCsi && magic !== "TBI\x01") || this.#depth > 10) throw new Error("not an index");
-    let at = (isCsi ? 16 : 8) + SETTINGS_SIZE + 4;
-    const names = decoder.decode(bytes.subarray(at, at += view.getUint32(at - 4, true))).split("\0")
-      .slice(0, -1);
-    if (isCsi) at += 4;
+
+    // The contigs' names follow their total size, and each ends in a zero.
+    const namesAt = (isCsi ? 16 : 8) + SETTINGS_SIZE + 4;
+    const namesEnd = namesAt + view.getUint32(namesAt - 4, true);
+    const names = decoder.decode(bytes.subarray(namesAt, namesEnd)).split("\0").slice(0, -1);
+    let at = isCsi ? namesEnd + 4 : namesEnd;
     for (const name of names) {
       this.contigs.set(name, at);
       at = this.#forEachBin(at, () => {});
@@ -51,7 +57,7 @@ export class Tabix {
     if (at > bytes.length) throw new Error("it ends early");
   }
 
-  /** A place at or before the first record that overlaps the region; undefined if none does. */
+  /** An offset at or before the first record that overlaps the region; undefined if none does. */
   firstOffset({ contig, start, end }: Region): VirtualOffset | undefined {
     const view = this.#view, from = this.contigs.get(contig), overlapping: [number, number][] = [];
     if (from === undefined) return undefined;
@@ -64,9 +70,12 @@ export class Tabix {
         overlapping.push([chunksAt, count]);
       }
     });
+
+    // The linear index, which only `.tbi` has, rules out the chunks that end before the region.
     const windows = this.#isCsi ? 0 : view.getUint32(windowsAt, true);
     const window = Math.min(Math.max(start - 1, 0) >> WINDOW_BITS, windows - 1);
     const minOffset = window < 0 ? 0n : view.getBigUint64(windowsAt + 4 + 8 * window, true);
+
     let first: bigint | undefined;
     for (const [chunksAt, count] of overlapping) {
       for (let at = chunksAt; at < chunksAt + 16 * count; at += 16) {

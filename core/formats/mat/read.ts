@@ -7,6 +7,7 @@ import { expectFormat } from "../detect.ts";
 import { parseNewick, type Topology } from "../newick/read.ts";
 import { CONDENSED, FILE, isCondensedName, ITEMS, type Mat, MUTATION } from "./mat.ts";
 
+/** Protobuf's wire types. */
 const VARINT = 0, SIZED = 2;
 
 export async function readMat(input: Input): Promise<Mat> {
@@ -33,6 +34,8 @@ class Decoder {
   readonly #labels = new Map<number, string[]>();
   #labelColumns = 0;
   #metadataCount = 0;
+  /** The number of the field that is being read. */
+  #field = 0;
 
   constructor(bytes: Uint8Array, name: string) {
     this.#pbf = new PbfReader(bytes);
@@ -40,16 +43,14 @@ class Decoder {
   }
 
   decode(): Mat {
-    const pbf = this.#pbf, size = pbf.length;
+    const size = this.#pbf.length;
     let topology: Topology | undefined;
     this.#mutationStart.push(0);
-    for (let field; (field = this.#next(size));) {
-      if (field === FILE.newick) {
-        const place = `${this.#name}, Newick text`;
-        topology = parseNewick(decodeText(this.#bytes(size), place), place, true);
-      } else if (field === FILE.mutationLists) this.#mutationList(this.#end(size));
-      else if (field === FILE.condensed) this.#condensedNode(this.#end(size));
-      else if (field === FILE.metadata) this.#metadata(this.#end(size));
+    while (this.#nextField(size)) {
+      if (this.#field === FILE.newick) topology = this.#newick(size);
+      else if (this.#field === FILE.mutationLists) this.#mutationList(this.#end(size));
+      else if (this.#field === FILE.condensed) this.#condensedNode(this.#end(size));
+      else if (this.#field === FILE.metadata) this.#metadata(this.#end(size));
     }
     if (!topology) throw this.damaged("it holds no tree");
     this.#checkWhole(topology);
@@ -86,19 +87,28 @@ class Decoder {
     if (lost) throw this.damaged(`the samples of ${quote(lost)} are missing`);
   }
 
+  #newick(limit: number): Topology {
+    const place = `${this.#name}, Newick text`;
+    return parseNewick(decodeText(this.#bytes(limit), place), place, true);
+  }
+
   #mutationList(end: number): void {
-    for (let field; (field = this.#next(end));) if (field === ITEMS) this.#mutation(this.#end(end));
+    while (this.#nextField(end)) {
+      if (this.#field === ITEMS) this.#mutation(this.#end(end));
+    }
     this.#mutationStart.push(this.#positions.length);
   }
 
   #mutation(end: number): void {
     const pbf = this.#pbf, start = pbf.pos, node = this.#mutationStart.length - 1;
     let position = 0, reference = 0, parent = 0, set = 0, nameFrom = 0, nameTo = 0;
-    for (let field; (field = this.#next(end));) {
+    while (this.#nextField(end)) {
+      const field = this.#field;
       if (field === MUTATION.position) position = this.#integer();
       else if (field === MUTATION.reference) reference = this.#integer();
       else if (field === MUTATION.parent) parent = this.#integer();
       else if (field === MUTATION.bases) {
+        // Protobuf lets a repeated number come singly, or packed into one field.
         const stop = pbf.type === VARINT ? pbf.pos + 1 : this.#end(end);
         while (pbf.pos < stop) set |= baseSet(pbf.readVarint(true));
       } else if (field === MUTATION.chromosome) {
@@ -125,7 +135,8 @@ class Decoder {
   #condensedNode(end: number): void {
     const samples: string[] = [];
     let name = "";
-    for (let field; (field = this.#next(end));) {
+    while (this.#nextField(end)) {
+      const field = this.#field;
       if (field === CONDENSED.name) name = this.#text(end);
       else if (field === CONDENSED.samples) samples.push(this.#text(end));
     }
@@ -137,18 +148,24 @@ class Decoder {
 
   #metadata(end: number): void {
     const labels: string[] = [], node = this.#metadataCount++;
-    for (let field; (field = this.#next(end));) if (field === ITEMS) labels.push(this.#text(end));
+    while (this.#nextField(end)) {
+      if (this.#field === ITEMS) labels.push(this.#text(end));
+    }
     this.#labelColumns = Math.max(this.#labelColumns, labels.length);
     if (labels.some((label) => label !== "")) this.#labels.set(node, labels);
   }
 
-  /** The number of the next field before `end`, or 0. A field that was not read is skipped. */
-  #next(end: number): number {
-    const pbf = this.#pbf, field = pbf.nextField(end);
-    if (field === 0 ? pbf.pos !== end : pbf.pos >= end) throw this.#cut();
-    return field;
+  /**
+   * Moves to the next field before `end`, if there is one. A field that was not read is skipped.
+   */
+  #nextField(end: number): boolean {
+    const pbf = this.#pbf;
+    this.#field = pbf.nextField(end);
+    if (this.#field === 0 ? pbf.pos !== end : pbf.pos >= end) throw this.#cut();
+    return this.#field !== 0;
   }
 
+  /** Reads the size of a field that has one, and returns where that field ends. */
   #end(limit: number): number {
     const pbf = this.#pbf;
     if (pbf.type !== SIZED) throw this.damaged(`a field at byte ${pbf.pos} has the wrong type`);
@@ -169,7 +186,9 @@ class Decoder {
 
   #bytes(limit: number): Uint8Array {
     const pbf = this.#pbf, end = this.#end(limit);
-    return pbf.buf.subarray(pbf.pos, pbf.pos = end);
+    const bytes = pbf.buf.subarray(pbf.pos, end);
+    pbf.pos = end;
+    return bytes;
   }
 
   #text(limit: number): string {

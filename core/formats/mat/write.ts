@@ -1,5 +1,5 @@
 import { PbfWriter } from "pbf";
-import { encodeText } from "../../runtime/io/output.ts";
+import { encodeText } from "../../runtime/io/chunks.ts";
 import { baseIndex } from "../bases.ts";
 import { formatNewick } from "../newick/write.ts";
 import { CONDENSED, FILE, ITEMS, type Mat, MUTATION } from "./mat.ts";
@@ -11,6 +11,8 @@ const SIZED = 2;
 export function* encodeMat(mat: Mat): Generator<Uint8Array> {
   const { mutationStart, names } = mat;
   const length = (node: number): number => mutationStart[node + 1] - mutationStart[node];
+
+  // Protobuf needs the text's size before the text, so all of it is made first.
   const newick = [...encodeText(formatNewick(mat.parent, (v) => `${names[v]}:${length(v)}`))];
   const pbf = new PbfWriter(new Uint8Array(CHUNK_SIZE * 2));
   const flush = (): Uint8Array => {
@@ -59,6 +61,8 @@ function encodeMutation(mat: Mat, mutation: number, pbf: PbfWriter): void {
   const reference = baseIndex(bases >> 8), parent = baseIndex(bases & 15);
   const chromosome = mat.chromosomes.get(position);
   pbf.writeVarintField(MUTATION.position, position);
+
+  // Protobuf leaves out a field that is zero, as base A is.
   if (reference !== 0) pbf.writeVarintField(MUTATION.reference, reference);
   if (parent !== 0) pbf.writeVarintField(MUTATION.parent, parent);
   pbf.writeTag(MUTATION.bases, SIZED);

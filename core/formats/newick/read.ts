@@ -57,9 +57,12 @@ class Parser {
     let open = -1, depth = 0;
     if (this.#at > 0 && this.#peek() !== OPEN) this.#fail('what follows the ";" is not a tree.');
     do {
-      for (; this.#peek() === OPEN; this.#at++, depth++) {
+      // Each turn reads the inner nodes that open, one leaf, and the inner nodes that then close.
+      while (this.#take(OPEN)) {
         parent.push(open);
-        open = names.push("") - 1;
+        open = names.length;
+        names.push("");
+        depth++;
       }
       const name = this.#label();
       if (name === "") {
@@ -67,11 +70,14 @@ class Parser {
       }
       parent.push(open);
       names.push(name);
-      for (this.#skipLength(); this.#peek() === CLOSE; this.#skipLength(), depth--) {
+      this.#skipLength();
+      while (this.#peek() === CLOSE) {
         if (open < 0) this.#fail('unbalanced parentheses: this ")" closes nothing.');
         open = parent.data[open];
+        depth--;
         this.#at++;
         this.#label();
+        this.#skipLength();
       }
     } while (open >= 0 && this.#take(COMMA));
     this.#expectEnd(depth);
@@ -121,6 +127,8 @@ class Parser {
     if (this.literal || (first !== QUOTE && first !== DOUBLE_QUOTE)) return this.#word();
     const mark = this.text[this.#at], start = this.#at + 1;
     let end = this.text.indexOf(mark, start);
+
+    // A doubled quotation mark stands for one within the name.
     while (end >= 0 && this.text[end + 1] === mark) end = this.text.indexOf(mark, end + 2);
     if (end < 0) this.#fail(`a name has no closing ${mark}.`);
     this.#at = end + 1;

@@ -3,7 +3,9 @@
  * has `format`, `version`, each column's length, their `digest`, and the format's own fields.
  */
 import { InputError } from "../../runtime/errors.ts";
-import { type DataSource, parseJson, readAll, withInput } from "../../runtime/io/input.ts";
+import { parseJson, readAll, withInput } from "../../runtime/io/input.ts";
+import { LF } from "../../runtime/io/lines.ts";
+import type { DataSource } from "../../runtime/io/source.ts";
 import { checkFormat, digestOf } from "./shard.ts";
 
 export interface ColumnFile<Fields> {
@@ -12,7 +14,7 @@ export interface ColumnFile<Fields> {
   readonly columns: Int32Array[];
 }
 
-const LF = 10, MAX_SIZE = 2 ** 34;
+const MAX_SIZE = 2 ** 34;
 
 export function* writeColumnFile(
   format: string,
@@ -41,7 +43,9 @@ export function readColumnFile<Fields>(
     const { fields, lengths, digest } = header!, columns: Int32Array[] = [];
     for (const length of Array.isArray(lengths) ? lengths : []) {
       if (!(Number.isInteger(length) && length >= 0 && at + 4 * length <= bytes.length)) break;
-      columns.push(new Int32Array(bytes.slice(at, at += 4 * length).buffer));
+      const end = at + 4 * length;
+      columns.push(new Int32Array(bytes.slice(at, end).buffer));
+      at = end;
     }
     if (at === bytes.length && digest === digestOf(JSON.stringify(fields ?? null), ...columns)) {
       return { name, fields: fields as Fields, columns };

@@ -1,9 +1,11 @@
 /** A shard's FASTQ or VCF has no room for a label, so that is a small file beside it. */
 import manifest from "../../../deno.json" with { type: "json" };
 import { InputError } from "../../runtime/errors.ts";
+import { type Destination, isRegularFile, pathOf } from "../../runtime/io/destination.ts";
 import { parseJson, readAll, withInput } from "../../runtime/io/input.ts";
-import { encodeText, writeOutputs } from "../../runtime/io/output.ts";
-import { checksum, fileSize, modifiedAt, openSeekable } from "../../runtime/io/seekable.ts";
+import { writeText } from "../../runtime/io/output.ts";
+import { checksum, openSeekable } from "../../runtime/io/seekable.ts";
+import { type DataSource, fileSize, isFileName, modifiedAt } from "../../runtime/io/source.ts";
 import {
   checkFormat,
   completeShardSet,
@@ -13,64 +15,78 @@ import {
   type ShardLabel,
 } from "./shard.ts";
 
-const FORMAT = "coppice-shard", EXTENSION = ".shard";
+const FORMAT_NAME = "coppice-shard";
+const EXTENSION = ".shard";
+const MAX_LABEL_SIZE = 1 << 16;
 
+/** A part of the reads, a part of a cohort's genome, or a part of its samples. */
 export type ShardKind = "reads" | "region" | "group";
 
-export interface Labelled extends ShardLabel {
+export interface StoredLabel extends ShardLabel {
   readonly kind: ShardKind;
+  /** Of the shard's file, when it was made. */
+  readonly size: number;
+  readonly crc32: number;
 }
 
-/** Names a job by its settings, and by the size and time of each input. */
-export function jobDigest(settings: unknown[], inputs: readonly (string | undefined)[]): string {
-  return digestOf(
-    JSON.stringify([
-      manifest.version,
-      settings,
-      inputs.map((path) => path && [fileSize(path), modifiedAt(path)]),
-    ]),
-  );
+/**
+ * Names a job by its settings and its inputs: a file by its size and time, and bytes by content.
+ */
+export function jobDigest(
+  settings: unknown[],
+  inputs: readonly (DataSource | undefined)[],
+): string {
+  const describe = (source: DataSource | undefined): unknown => {
+    if (source instanceof Uint8Array) return digestOf(source);
+    const path = pathOf(source);
+    return path && [fileSize(path), modifiedAt(path)];
+  };
+  return digestOf(JSON.stringify([manifest.version, settings, inputs.map(describe)]));
 }
 
+/** Where the label of a shard's output goes. A pipe or a stream gets none. */
+export async function labelPath(output: Destination): Promise<string | undefined> {
+  return await isRegularFile(output) ? pathOf(output) + EXTENSION : undefined;
+}
+
+/** Labels an output that has been written. */
 export async function writeLabel(
-  path: string,
+  output: Destination,
   kind: ShardKind,
   job: string,
   { index, count }: Shard,
 ): Promise<void> {
-  using file = openSeekable(path);
-  if (!file) return;
+  const path = await labelPath(output);
+  if (path === undefined) return;
+  using file = openSeekable(pathOf(output)!)!;
+  const { size } = file;
   const label = {
-    format: FORMAT,
+    format: FORMAT_NAME,
     version: 1,
     kind,
     job,
     index,
     count,
-    size: file.size,
+    size,
     crc32: checksum(file),
   };
-  await writeOutputs([{
-    path: path + EXTENSION,
-    chunks: encodeText([JSON.stringify(label), "\n"]),
-  }]);
+  await writeText(path, [JSON.stringify(label), "\n"]);
 }
 
-/** The files in their shards' order, once it is sure that they are one whole job's. */
-export async function wholeJob(paths: readonly string[]): Promise<Labelled[]> {
-  const labels: Labelled[] = [];
-  for (const name of paths) {
-    using file = openSeekable(name);
-    const label = file && await readLabel(name);
+/** The files' labels in their shards' order, once it is sure that they are one whole job's. */
+export async function readJobLabels(paths: readonly string[]): Promise<StoredLabel[]> {
+  const labels: StoredLabel[] = [];
+  for (const path of paths) {
+    using file = openSeekable(path);
+    const label = file && await readLabel(path);
     if (!label) {
       throw new InputError(
-        `${name} is missing, or is no shard: ${name}${EXTENSION} must lie beside it.`,
+        `${path} is missing, or is no shard: ${path}${EXTENSION} must lie beside it.`,
       );
     }
     if (label.size !== file.size || label.crc32 !== checksum(file)) {
-      throw new InputError(
-        `${name} (shard ${label.index}/${label.count}) has changed since it was made. Make it again.`,
-      );
+      const shard = `shard ${label.index}/${label.count}`;
+      throw new InputError(`${path} (${shard}) has changed since it was made. Make it again.`);
     }
     labels.push(label);
   }
@@ -78,29 +94,27 @@ export async function wholeJob(paths: readonly string[]): Promise<Labelled[]> {
 }
 
 /**
- * If some inputs are groups of one cohort's samples, those must be all its groups. They are put in
- * order.
+ * If some inputs are groups of one cohort's samples, checks that all are there, and orders them.
  */
-export async function withWholeGroups(paths: readonly string[]): Promise<string[]> {
-  const groups: Labelled[] = [];
-  for (const path of paths) {
-    const label = await readLabel(path);
-    if (label?.kind === "group" && label.size === fileSize(path)) groups.push(label);
+export async function orderGroups(sources: readonly DataSource[]): Promise<DataSource[]> {
+  const labels: StoredLabel[] = [];
+  for (const source of sources.filter(isFileName)) {
+    const label = await readLabel(pathOf(source)!);
+    if (label?.kind === "group" && label.size === fileSize(source)) labels.push(label);
   }
-  if (groups.length === 0) return [...paths];
-  const ordered = completeShardSet(groups).map(({ name }) => name), isGroup = new Set(ordered);
-  return paths.map((path) => isGroup.has(path) ? ordered.shift()! : path);
+  if (labels.length === 0) return [...sources];
+
+  const ordered = completeShardSet(labels).map(({ name }) => name);
+  const groups = new Set<string | undefined>(ordered);
+  return sources.map((source) => groups.has(pathOf(source)) ? ordered.shift()! : source);
 }
 
-async function readLabel(
-  name: string,
-): Promise<Labelled & { size: number; crc32: number } | undefined> {
-  if (fileSize(name + EXTENSION) === undefined) return undefined;
-  const label = parseJson(
-    await withInput(name + EXTENSION, "", (input) => readAll(input, 1 << 16)),
-  );
-  checkFormat(label, FORMAT, name + EXTENSION);
-  const labelled = { ...label, name } as Labelled & { size: number; crc32: number };
-  if (isShard(labelled)) return labelled;
-  throw new InputError(`${name}${EXTENSION}: the file is damaged. Make the shard again.`);
+async function readLabel(output: string): Promise<StoredLabel | undefined> {
+  const path = output + EXTENSION;
+  if (fileSize(path) === undefined) return undefined;
+  const fields = parseJson(await withInput(path, path, (input) => readAll(input, MAX_LABEL_SIZE)));
+  checkFormat(fields, FORMAT_NAME, path);
+  const label = { ...fields, name: output } as StoredLabel;
+  if (isShard(label)) return label;
+  throw new InputError(`${path}: the file is damaged. Make the shard again.`);
 }

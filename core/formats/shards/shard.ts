@@ -3,12 +3,20 @@
  */
 import { createHash } from "node:crypto";
 import { InputError, quote } from "../../runtime/errors.ts";
+import type { Rule } from "../../runtime/options.ts";
 
-/** Part `index`, from 1, of `count`. */
+/** One of the equal parts into which a job is divided. */
 export interface Shard {
+  /** Which part, from 1. */
   readonly index: number;
+  /** How many parts there are. */
   readonly count: number;
 }
+
+export const SHARD: Rule = {
+  requirement: "an index from 1 to a count",
+  accepts: (value) => typeof value === "object" && value !== null && isShard(value as Shard),
+};
 
 /** A shard's result, and the digest of the job that it is a part of. */
 export interface ShardLabel extends Shard {
@@ -37,31 +45,33 @@ export function isShard({ index, count }: Shard): boolean {
   return Number.isSafeInteger(index) && Number.isSafeInteger(count) && index >= 1 && index <= count;
 }
 
-/** The shards of one job in order. Without a `job`, it is the one that most of them belong to. */
+/**
+ * The shards of one job in order. It is an error if one is missing, repeated or of another job.
+ * Without a `job`, it is the one that most of them belong to.
+ */
 export function completeShardSet<Label extends ShardLabel>(
   labels: readonly Label[],
   job?: string,
 ): Label[] {
-  const sets = [
-    ...Map.groupBy(
-      labels.filter((label) => label.job === (job ?? label.job)),
-      ({ job, count }) => `${job} ${count}`,
-    ).values(),
-  ];
-  const set = sets.reduce((a, b) => b.length > a.length ? b : a, []),
-    stale = labels.find((label) => !set.includes(label));
+  const candidates = labels.filter((label) => job === undefined || label.job === job);
+  let shards: Label[] = [];
+  for (const set of Map.groupBy(candidates, (label) => `${label.job} ${label.count}`).values()) {
+    if (set.length > shards.length) shards = set;
+  }
+  const stale = labels.find((label) => !shards.includes(label));
   if (stale) throw staleError(stale);
-  set.sort((a, b) => a.index - b.index);
-  const { count, name } = set[0];
-  for (let i = 0; i < count || i < set.length; i++) {
-    if (set[i]?.index === i + 1) continue;
+
+  shards.sort((a, b) => a.index - b.index);
+  const { count, name } = shards[0];
+  for (let i = 0; i < count || i < shards.length; i++) {
+    if (shards[i]?.index === i + 1) continue;
     throw new InputError(
-      set[i]?.index === i
-        ? `shard ${i}/${count} is given twice, as ${set[i - 1].name} and ${set[i].name}.`
+      shards[i]?.index === i
+        ? `shard ${i}/${count} is given twice, as ${shards[i - 1].name} and ${shards[i].name}.`
         : `shard ${i + 1}/${count} is missing, of the set that has ${name}.`,
     );
   }
-  return set;
+  return shards;
 }
 
 export function staleError({ name, index, count }: ShardLabel): InputError {

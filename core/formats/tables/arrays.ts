@@ -111,7 +111,8 @@ function fillTable(
     if (!data && !offsets && OPTIONAL.has(key)) continue;
     if (!data || (ragged && !offsets?.length)) throw damaged(source, `${key} is missing`);
     const count = offsets ? offsets.length - 1 : data.length;
-    if (count !== (rows ??= count)) {
+    rows ??= count;
+    if (count !== rows) {
       const problem = `${storedName(name)} has ${count} rows, and the columns before it ${rows}.`;
       throw rowError({ source }, table.name, Math.min(count, rows), problem);
     }

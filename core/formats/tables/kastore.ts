@@ -3,7 +3,7 @@
  */
 import { crc32 } from "node:zlib";
 import { InputError, quote } from "../../runtime/errors.ts";
-import { startsWith } from "../../runtime/io/compression.ts";
+import { startsWith } from "../../runtime/io/chunks.ts";
 import { readSome, type Seekable } from "../../runtime/io/seekable.ts";
 import { type Arrays, bytesOf, damaged, type StoredArray } from "./arrays.ts";
 
@@ -42,6 +42,8 @@ export function readTreesFile(file: Seekable): Arrays {
   for (let item = 0; item < count; item++) {
     const at = HEADER_SIZE + item * DESCRIPTOR_SIZE;
     const descriptor = new DataView(readSome(file, at, DESCRIPTOR_SIZE).buffer);
+
+    // After its type, a descriptor has these four 64-bit fields.
     const [keyStart, keySize, start, length] = [8, 16, 24, 32]
       .map((field) => Number(descriptor.getBigUint64(field, true)));
     const type = TYPES[descriptor.getUint8(0)];
@@ -114,7 +116,9 @@ function checkFormat(name: string, arrays: Arrays): void {
   throw new InputError(`${name}: the format is ${major}.${minor}; only 12.x is read.${remedy}`);
 }
 
-/** Reads an array, but for its leading zeros: memory that is never written to costs nothing. */
+/**
+ * Reads an array, and skips its leading zeros, since memory that is never written to costs nothing.
+ */
 function fill(array: StoredArray, file: Seekable, start: number): StoredArray {
   const bytes = bytesOf(array), probe = new Int32Array(PROBE_SIZE / 4);
   let at = 0;

@@ -60,7 +60,8 @@ export class Table<Columns> {
       if (ragged) views[offsetName] = store[offsetName].subarray(0, length + 1);
       views[name] = store[name].subarray(0, ragged ? store[offsetName][length] : length);
     }
-    return this.#views = views as Columns;
+    this.#views = views as Columns;
+    return this.#views;
   }
 
   /** Appends a row, and returns its ID. Text is stored as UTF-8. */
@@ -116,12 +117,9 @@ export class Table<Columns> {
       if (taken[name]) continue;
       if (!ragged) taken[name] = gather(store[name], rows, new array(rows.length));
       else if (store[offsetName][this.#length] > 0) {
-        [taken[name], taken[offsetName]] = gatherRagged(
-          store[name],
-          store[offsetName],
-          rows,
-          array,
-        );
+        const [items, starts] = gatherRagged(store[name], store[offsetName], rows, array);
+        taken[name] = items;
+        taken[offsetName] = starts;
       }
     }
     const table = new Table<Columns>(this.name, this.types);
@@ -135,7 +133,8 @@ export class Table<Columns> {
     const array = column.constructor as ColumnType["array"];
     const grown = new array(Math.max(size, 2 * column.length, 16));
     grown.set(column);
-    return this.#store[name] = grown;
+    this.#store[name] = grown;
+    return grown;
   }
 }
 
@@ -166,7 +165,8 @@ function gatherRagged(
   const starts = new Uint32Array(rows.length + 1);
   let size = 0;
   for (let i = 0; i < rows.length; i++) {
-    starts[i + 1] = size += offset[rows[i] + 1] - offset[rows[i]];
+    size += offset[rows[i] + 1] - offset[rows[i]];
+    starts[i + 1] = size;
   }
   if (size >= 2 ** 32) throw new RangeError("a ragged column's length would pass 4 GiB");
   const items = new array(size);

@@ -2,7 +2,7 @@
 import { InputError, lineError, quote } from "../../runtime/errors.ts";
 import type { Input } from "../../runtime/io/input.ts";
 import { decodeText, forEachLine } from "../../runtime/io/lines.ts";
-import { type Column, rowOf } from "./table.ts";
+import { type Column, type ColumnType, rowOf } from "./table.ts";
 import {
   type AnyTable,
   IS_SAMPLE,
@@ -51,17 +51,17 @@ export function* formatTextTable(table: AnyTable): Generator<string> {
   yield `${["id", ...isNodes ? ["is_sample"] : [], ...names.map(storedName)].join("\t")}\n`;
   for (let row = 0; row < table.length; row++) {
     let line = isNodes ? `${row}\t${columns.flags[row] & IS_SAMPLE}` : `${row}`;
-    for (const name of names) {
-      const value = columns[name][row], offset = columns[`${name}Offset`] as Uint32Array;
-      line += "\t" +
-        (offset
-          ? formatRagged(table, row, name, rowOf(columns[name], offset, row))
-          : Number.isNaN(value)
-          ? "unknown"
-          : value);
-    }
+    for (const name of names) line += `\t${formatCell(table, row, name)}`;
     yield `${line}\n`;
   }
+}
+
+function formatCell(table: AnyTable, row: number, name: string): string {
+  const { columns } = table;
+  const offset = columns[`${name}Offset`] as Uint32Array | undefined;
+  if (offset) return formatRagged(table, row, name, rowOf(columns[name], offset, row));
+  const value = columns[name][row];
+  return Number.isNaN(value) ? "unknown" : String(value);
 }
 
 function formatRagged(table: AnyTable, row: number, name: string, items: Column): string {
@@ -90,7 +90,8 @@ class RowReader {
   constructor(text: string, tables: Tables, fail: Fail) {
     this.#isTabbed = text.includes("\t");
     this.#isQuoted = text.trimStart().startsWith('"');
-    const header = this.#header = this.#split(text.toLowerCase());
+    const header = this.#split(text.toLowerCase());
+    this.#header = header;
     const name = SIGNATURES.find(([, needed]) => needed.every((c) => header.includes(c)))?.[0] ??
       (header.every((c) => c === "id" || c === "metadata") ? "populations" : undefined);
     if (!name) {
@@ -106,43 +107,35 @@ class RowReader {
   }
 
   read(text: string, fail: Fail): void {
-    const table = this.#table, header = this.#header, row: Record<string, Value> = {};
+    const table = this.#table;
+    const header = this.#header;
     const fields = this.#split(text);
     if (fields.length > header.length) {
       throw fail(`there are ${fields.length} columns, and the header has ${header.length}.`);
     }
-    let children: number[] | undefined, isSample: number | undefined;
+
+    const row: Record<string, Value> = {};
+    let children: number[] | undefined;
+    let isSample: boolean | undefined;
     header.forEach((stored, i) => {
-      const field = fields[i] ?? "", name = this.#columns[i];
-      const number = (text: string, array: new (length: number) => Column): number => {
-        const value = NUMBER.test(text) ? Number(text) : NaN;
-        if (array === Float64Array ? !Number.isNaN(value) : fits(value, array)) return value;
-        if (text === "") throw fail(`${stored} is missing. Is the file truncated?`);
-        const needed = array === Float64Array ? "a number" : "a whole number in range";
-        throw fail(`${stored} is ${quote(text)}, which is not ${needed}.`);
-      };
-      const list = (array: new (length: number) => Column): number[] =>
-        field.split(",").map((item) => number(item.trim(), array));
-      if (stored === "children" && !header.includes("child")) children = list(Int32Array);
-      else if (stored === "child") children = list(Int32Array);
-      else if (stored === "is_sample") {
-        isSample = /^(true|false)$/i.test(field) ? +/^t/i.test(field) : number(field, Int32Array);
+      const cell = { text: fields[i] ?? "", column: stored, fail };
+      const name = this.#columns[i];
+      if (stored === "child" || (stored === "children" && !header.includes("child"))) {
+        children = parseList(cell, Int32Array);
+      } else if (stored === "is_sample") {
+        isSample = parseBoolean(cell);
       } else if (stored === "id" && this.name !== "edges") {
-        if (number(field, Int32Array) !== table.length) {
-          throw fail(`id is ${field} in row ${table.length}. IDs must count up from 0.`);
-        }
+        if (parseNumber(cell, Int32Array) === table.length) return;
+        throw fail(`id is ${cell.text} in row ${table.length}. IDs must count up from 0.`);
       } else if (name) {
-        const { array, ragged, fallback } = table.types[name];
-        if (name === "metadata") {
-          row[name] = BASE64.test(field) ? Uint8Array.fromBase64(field) : field;
-        } else if (ragged) row[name] = array === Uint8Array ? field : field ? list(array) : [];
-        else if (Number.isNaN(fallback) && /^(unknown|nan)$/i.test(field)) row[name] = NaN;
-        else row[name] = number(field, array);
+        row[name] = name === "metadata" ? parseMetadata(cell) : parseValue(cell, table.types[name]);
       }
     });
+
     if (isSample !== undefined) {
-      row.flags = (Number(row.flags ?? 0) & ~IS_SAMPLE) | +(isSample !== 0);
+      row.flags = (Number(row.flags ?? 0) & ~IS_SAMPLE) | (isSample ? IS_SAMPLE : 0);
     }
+    // A row of the older edgeset format has several children, and becomes an edge for each.
     if (!children) table.add(row as never);
     for (const child of children ?? []) table.add({ ...row, child } as never);
   }
@@ -159,6 +152,42 @@ class RowReader {
   }
 }
 
-function fits(value: number, array: new (length: number) => Column): boolean {
+/** One field of a row, with what an error about it needs. */
+interface Cell {
+  readonly text: string;
+  readonly column: string;
+  readonly fail: Fail;
+}
+
+function parseValue(cell: Cell, { array, ragged, fallback }: ColumnType): Value {
+  if (ragged && array === Uint8Array) return cell.text;
+  if (ragged) return cell.text === "" ? [] : parseList(cell, array);
+  if (Number.isNaN(fallback) && /^(unknown|nan)$/i.test(cell.text)) return NaN;
+  return parseNumber(cell, array);
+}
+
+function parseMetadata({ text }: Cell): Value {
+  return BASE64.test(text) ? Uint8Array.fromBase64(text) : text;
+}
+
+function parseBoolean(cell: Cell): boolean {
+  if (/^(true|false)$/i.test(cell.text)) return cell.text.toLowerCase() === "true";
+  return parseNumber(cell, Int32Array) !== 0;
+}
+
+function parseList(cell: Cell, array: ColumnType["array"]): number[] {
+  return cell.text.split(",").map((item) => parseNumber({ ...cell, text: item.trim() }, array));
+}
+
+function parseNumber({ text, column, fail }: Cell, array: ColumnType["array"]): number {
+  const value = NUMBER.test(text) ? Number(text) : NaN;
+  if (fits(value, array)) return value;
+  if (text === "") throw fail(`${column} is missing. Is the file truncated?`);
+  const needed = array === Float64Array ? "a number" : "a whole number in range";
+  throw fail(`${column} is ${quote(text)}, which is not ${needed}.`);
+}
+
+function fits(value: number, array: ColumnType["array"]): boolean {
+  if (array === Float64Array) return !Number.isNaN(value);
   return value === (array === Uint32Array ? value >>> 0 : value | 0);
 }

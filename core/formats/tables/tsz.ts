@@ -94,7 +94,8 @@ function unzip(source: string, zip: Uint8Array): Files {
     files = unzipSync(zip, {
       filter({ size, originalSize }): boolean {
         room -= Math.max(size, originalSize);
-        if (room < 0 || ++entries > zip.length / 32) throw new Error("it expands beyond reason");
+        entries++;
+        if (room < 0 || entries > zip.length / 32) throw new Error("it expands beyond reason");
         return true;
       },
     });
@@ -111,7 +112,12 @@ function unzip(source: string, zip: Uint8Array): Files {
 /** The CRC-32 of every directory entry. fflate checks none, and Blosc has none of its own. */
 function checksums(zip: Uint8Array): Set<number> {
   const view = new DataView(zip.buffer, zip.byteOffset, zip.length), sums = new Set<number>();
-  for (let at = 0; (at = zip.indexOf(0x50, at)) >= 0 && at + 20 <= zip.length; at++) {
+  const firstByte = DIRECTORY_ENTRY & 0xff;
+  for (
+    let at = zip.indexOf(firstByte);
+    at >= 0 && at + 20 <= zip.length;
+    at = zip.indexOf(firstByte, at + 1)
+  ) {
     if (view.getUint32(at, true) === DIRECTORY_ENTRY) sums.add(view.getUint32(at + 16, true));
   }
   return sums;
@@ -137,8 +143,13 @@ function restoreCoordinates(source: string, arrays: Arrays): void {
 function indexCoordinates(arrays: Map<string, Column>, length: number): void {
   const columns = COORDINATE_KEYS.map((key) => arrays.get(key)!);
   const all = new Float64Array(columns.reduce((size, column) => size + column.length, 2));
-  all[1] = length;
-  columns.reduce((at, column) => (all.set(column, at), at + column.length), 2);
+  // The list always has the two ends of the sequence.
+  all.set([0, length]);
+  let at = 2;
+  for (const column of columns) {
+    all.set(column, at);
+    at += column.length;
+  }
   const coordinates = all.sort().filter((value, i) => i === 0 || value !== all[i - 1]);
   arrays.set("coordinates", coordinates);
   COORDINATE_KEYS.forEach((key, i) => {

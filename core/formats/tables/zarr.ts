@@ -53,10 +53,10 @@ export function describeArray(source: string, files: Files, key: string): ZarrAr
   const length = sole(meta.shape), chunkLength = Math.max(1, sole(meta.chunks));
   const filters = JSON.stringify(meta.filters ?? []), type = meta.dtype as TypeName;
   const isDelta = /^\[\{[^{]*"id":"delta"[^{]*\}\]$/.test(filters);
+  const hasKnownEncoding = Object.hasOwn(TYPES, type) && (isDelta || filters === "[]") &&
+    (meta.compressor as { id?: string } | null)?.id === "blosc";
   if (
-    length < 0 || !Object.hasOwn(TYPES, type) || (!isDelta && filters !== "[]") ||
-    (meta.compressor as { id?: string } | null)?.id !== "blosc" ||
-    chunkLength * TYPES[type].BYTES_PER_ELEMENT > MAX_CHUNK_BYTES
+    length < 0 || !hasKnownEncoding || chunkLength * TYPES[type].BYTES_PER_ELEMENT > MAX_CHUNK_BYTES
   ) throw damaged(source, `${key} is not stored as tszip stores a column`);
   let stored = 0;
   for (const path in files) {
@@ -139,8 +139,13 @@ async function decodeChunk(chunk: Uint8Array, size: number): Promise<Uint8Array>
 function narrowestType(values: ArrayLike<number>): TypeName {
   if (values instanceof Float64Array) return "<f8";
   if (values instanceof Uint8Array) return "|u1";
-  let most = 0;
-  for (let i = 0; i < values.length; i++) most = Math.max(most, values[i], -1 - values[i]);
-  if (values instanceof Int32Array) return most < 2 ** 7 ? "|i1" : most < 2 ** 15 ? "<i2" : "<i4";
-  return most < 2 ** 8 ? "|u1" : most < 2 ** 16 ? "<u2" : "<u4";
+  // A signed type holds one more negative value than positive ones.
+  let max = 0;
+  for (let i = 0; i < values.length; i++) max = Math.max(max, values[i], -1 - values[i]);
+  if (values instanceof Int32Array) {
+    if (max < 2 ** 7) return "|i1";
+    return max < 2 ** 15 ? "<i2" : "<i4";
+  }
+  if (max < 2 ** 8) return "|u1";
+  return max < 2 ** 16 ? "<u2" : "<u4";
 }

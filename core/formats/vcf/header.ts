@@ -1,5 +1,3 @@
-import type { HeaderLine } from "./reader.ts";
-
 /** A header line such as `##FORMAT=<ID=GT,…>`. */
 export interface Definition extends HeaderLine {
   readonly id: string;
@@ -16,9 +14,8 @@ export function definitions(meta: readonly HeaderLine[], kind: string): Definiti
 
 /** The value of an attribute in a definition, without its quotes. */
 export function attribute(text: string, name: string): string | undefined {
-  for (
-    const [, key, quoted, bare] of text.matchAll(/[<,] *(\w+)=(?:"((?:[^"\\]|\\.)*)"|([^,>]*))/g)
-  ) {
+  const pairs = text.matchAll(/[<,] *(\w+)=(?:"((?:[^"\\]|\\.)*)"|([^,>]*))/g);
+  for (const [, key, quoted, bare] of pairs) {
     if (key === name) return quoted ?? bare;
   }
 }
@@ -43,4 +40,10 @@ export function definitionLine(
 export function columnLine(samples: readonly string[]): string {
   const fixed = "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO";
   return samples.length > 0 ? `${fixed}\tFORMAT\t${samples.join("\t")}` : fixed;
+}
+
+/** A header line, and its number. */
+export interface HeaderLine {
+  readonly text: string;
+  readonly line: number;
 }

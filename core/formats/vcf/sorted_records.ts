@@ -1,6 +1,9 @@
 import { quote } from "../../runtime/errors.ts";
 import { sameBytes } from "../../runtime/io/lines.ts";
-import { ALT, CHROM, FORMAT, SAMPLES, type VcfReader, type VcfRecord } from "./reader.ts";
+import { altCount } from "./alleles.ts";
+import { Genotype, genotypeField, NO_GENOTYPE } from "./genotype.ts";
+import type { VcfReader } from "./reader.ts";
+import { CHROM, FORMAT, SAMPLES, type VcfRecord } from "./record.ts";
 
 const SORT_IT = 'Sort the file, as "bcftools sort" does.';
 
@@ -18,12 +21,12 @@ export class SortedVcfReader {
     this.record = reader.record;
   }
 
-  /** Notes that records up to this position were read behind its back. */
+  /** Notes that the caller has read the records up to this position from the bytes, by itself. */
   passTo(position: number): void {
     if (position > this.#position) this.#position = position;
   }
 
-  /** As the reader's own. */
+  /** Moves to the next record, as `VcfReader.next` does. */
   next(): boolean {
     if (!this.reader.next()) return false;
     const { record } = this, { bytes, starts, position } = record, known = this.#contigBytes;
@@ -47,15 +50,25 @@ export class SortedVcfReader {
 
 /** A last line without a line end may be whole. It is not if it lacks fields or likelihoods. */
 function checkWhole(record: VcfRecord): void {
-  const keys = record.text(FORMAT).split(":"),
-    column = record.text(SAMPLES),
-    values = column.split(":");
+  const column = record.text(SAMPLES);
   if (column.includes("\t")) return;
-  const ploidy = keys[0] === "GT" ? values[0].split(/[/|]/).length : 0, last = values.at(-1)!;
-  const lacksLikelihoods = keys.at(-1) === "PL" && last !== "." &&
-    !record.text(ALT).startsWith(".") &&
-    last.split(",").length <= ploidy;
-  if (values.length < keys.length || /(^|,)$/.test(last) || lacksLikelihoods) {
+  const keys = record.text(FORMAT).split(":");
+  const values = column.split(":");
+  const last = values.at(-1)!;
+  if (
+    values.length < keys.length || /(^|,)$/.test(last) ||
+    (keys.at(-1) === "PL" && lacksLikelihoods(record, last))
+  ) {
     throw record.error("the file ends in the middle of a record. Is it truncated?");
   }
+}
+
+/** With any allele in ALT, there are more possible genotypes than the ploidy. */
+function lacksLikelihoods(record: VcfRecord, likelihoods: string): boolean {
+  const field = genotypeField(record);
+  const alts = altCount(record);
+  if (likelihoods === "." || alts === 0 || field === NO_GENOTYPE) return false;
+  const genotype = new Genotype();
+  genotype.read(record, record.starts[SAMPLES], field, alts);
+  return likelihoods.split(",").length <= genotype.alleles.length;
 }

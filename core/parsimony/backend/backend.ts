@@ -7,8 +7,11 @@ import type { Proposal } from "../search/proposals.ts";
 import type { SearchIndex } from "../search/range_index.ts";
 import type { StateTree } from "../tree/state_tree.ts";
 
-/** Where scoring runs. Get one from `openBackend`, share it between calls, and close it. */
-export interface Backend {
+/**
+ * Where scoring runs. Get one from `openBackend`, share it between calls, and close it or dispose
+ * of it.
+ */
+export interface Backend extends Disposable {
   /** What does the scoring now. It turns to `"cpu"` when `"auto"` loses its device. */
   readonly name: "cpu" | "gpu";
   /** Why that one, in words for a user. */
@@ -40,7 +43,7 @@ export interface Scorer extends Backend {
   ): AsyncIterable<Found>;
   /** The scores of many trees over the same columns. */
   treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array>;
-  /** Per source of a table, its least cost. Calls that overlap in time are done as one batch. */
+  /** Per source of a table, its minimum cost. Calls that overlap in time are done as one batch. */
   minCosts(table: PairTable): Promise<Int32Array>;
   /** Each move in such a job depends on the last, so every backend does it on a CPU thread. */
   solve(job: SolveJob): Promise<Solved>;

@@ -1,4 +1,3 @@
-import { UsageError } from "../../runtime/errors.ts";
 import { coalesce } from "../../runtime/threads/coalesce.ts";
 import { threadCount, WorkerPool } from "../../runtime/threads/worker_pool.ts";
 import type { Columns } from "../dense/columns.ts";
@@ -26,13 +25,10 @@ export class CpuScorer implements Scorer {
   /** Jobs of different callers go to the pool together, or each would stay on this thread. */
   readonly #dense = coalesce((jobs: DenseJob[]) => Array.fromAsync(this.#pool.map(jobs)));
 
-  constructor(threads: number = threadCount(), reason: string = "as asked") {
-    if (!Number.isInteger(threads) || threads < 1) {
-      throw new UsageError(`threads is ${threads}; give a whole number from 1 up`);
-    }
+  constructor(threads?: number, reason: string = "as asked") {
     this.reason = reason;
     this.#pool = new WorkerPool(
-      threads,
+      threadCount(threads),
       () => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
       parsimonyWorker(),
     );
@@ -74,11 +70,18 @@ export class CpuScorer implements Scorer {
   /** Each job's result, and the share of the jobs that is done with it. */
   async *#run(jobs: SearchJob[], signal?: AbortSignal): AsyncIterable<[Result, number]> {
     let done = 0;
-    for await (const result of this.#pool.map(jobs, signal)) yield [result, ++done / jobs.length];
+    for await (const result of this.#pool.map(jobs, signal)) {
+      done++;
+      yield [result, done / jobs.length];
+    }
   }
 
   close(): void {
     this.#pool.close();
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
   }
 }
 

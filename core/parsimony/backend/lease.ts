@@ -1,4 +1,5 @@
-import { UsageError } from "../../runtime/errors.ts";
+import { quote } from "../../runtime/errors.ts";
+import { badValue } from "../../runtime/options.ts";
 import type { Backend, Scorer } from "./backend.ts";
 import { CpuScorer } from "./cpu_scorer.ts";
 
@@ -17,7 +18,11 @@ export function leaseScorer({ backend, threads }: BackendOptions): { scorer: Sco
     return { scorer, [Symbol.dispose]: (): void => scorer.close() };
   }
   if (typeof (backend as Partial<Scorer>).search !== "function") {
-    throw new UsageError("backend must be an object from openBackend");
+    throw badValue(
+      "backend",
+      typeof backend === "string" ? quote(backend) : "another object",
+      "one from openBackend",
+    );
   }
   return { scorer: backend as Scorer, [Symbol.dispose]: (): void => {} };
 }

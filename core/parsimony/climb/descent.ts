@@ -6,7 +6,7 @@ import { findIdenticalLeaves } from "../tree/identical_leaves.ts";
 import { makeTree } from "../tree/tree.ts";
 import type { SearchContext } from "./search_context.ts";
 
-/** The height, the children and the sites at which `prepare` takes its extra steps. */
+/** The limits at which `prepare` takes its extra steps. */
 const DEEP_TREE_HEIGHT = 5000, HUGE_POLYTOMY_DEGREE = 5000, FEW_SITES = 256;
 /** With fewer mutations per site, the range index prunes so well that columns gain nothing. */
 const DENSE_MUTATIONS_PER_SITE = 4;
@@ -23,6 +23,8 @@ export async function descend(context: SearchContext): Promise<Optimized["stoppe
     if (signal.aborted) break;
     if (!changed && !widens) return "converged";
     if (before - climb.score < settings.minImprovement * before) return "minImprovement";
+
+    // As in matOptimize, a negative radius doubles with each round.
     if (settings.radius < 0) context.radius = Math.min(context.radius * 2, UNLIMITED);
   }
   return context.abortReason;
@@ -74,9 +76,10 @@ async function prepare(context: SearchContext): Promise<void> {
     climb.contractRedundant();
   }
   if (climb.height > DEEP_TREE_HEIGHT) climb.contractEmptyEdges();
-  for (let wide; (wide = hugePolytomies(context));) {
+  for (let wide = hugePolytomies(context); wide; wide = hugePolytomies(context)) {
     if (!await climb.applyMoves(await climb.findMoves(wide, context.radius, () => {}))) break;
   }
+
   const isHomoplasic = climb.score >= sites * DENSE_MUTATIONS_PER_SITE;
   if (isHomoplasic && context.isUnrestricted && context.isDense && context.fitsColumns) {
     const region = new DenseRegion(context);
@@ -89,7 +92,8 @@ function hugePolytomies({ climb }: SearchContext): Uint8Array | undefined {
   const { parent } = climb.snapshot().tree, degree = new Int32Array(parent.length);
   const chosen = climb.emptyChoice();
   for (let node = 1; node < parent.length; node++) {
-    if (++degree[parent[node]] > HUGE_POLYTOMY_DEGREE) chosen[parent[node]] = 1;
+    degree[parent[node]]++;
+    if (degree[parent[node]] > HUGE_POLYTOMY_DEGREE) chosen[parent[node]] = 1;
   }
   return chosen.includes(1) ? chosen : undefined;
 }

@@ -1,6 +1,6 @@
 import type { Random } from "../../runtime/random.ts";
+import { Pacer } from "../../runtime/threads/pacer.ts";
 import { SharedArena } from "../../runtime/threads/shared_arena.ts";
-import { Pacer } from "../../runtime/threads/worker_pool.ts";
 import type { Scorer } from "../backend/backend.ts";
 import type { Snapshot } from "../edit/linked_tree.ts";
 import { TreeEditor } from "../edit/tree_editor.ts";
@@ -52,12 +52,12 @@ export class HillClimb {
     return this.#editor.score;
   }
 
-  /** The most edges between the root and a leaf. */
+  /** The maximum number of edges between the root and a leaf. */
   get height(): number {
     return this.snapshot().index.depth.reduce((a, b) => Math.max(a, b));
   }
 
-  /** The tree now. Its index is overwritten by the first look after an edit. */
+  /** The tree now. Its index is overwritten by the first snapshot after an edit. */
   snapshot(): IndexedSnapshot {
     if (!this.#snapshot) {
       const snapshot = this.#editor.snapshot();
@@ -112,6 +112,8 @@ export class HillClimb {
     const { random, signal, onMove } = this.settings, view = this.snapshot(), before = this.moves;
     const { ids, tree: { end } } = view, editor = this.#editor, pacer = new Pacer();
     const leaves = onMove && leavesBefore(end);
+
+    // The sort is stable, so the shuffle decides among equal gains.
     random.shuffle(proposals);
     proposals.sort((a, b) => b.gain - a.gain);
     let deadline = Infinity;
@@ -125,6 +127,7 @@ export class HillClimb {
         this.moves++;
         onMove?.(describeMove(view, leaves!, this.#start.names, proposal, editor.score - score));
       }
+
       if (!pacer.isDue()) continue;
       await pacer.yieldToEventLoop();
       if (signal.aborted) deadline = Math.min(deadline, performance.now() + ABORT_GRACE_MS);
@@ -187,6 +190,7 @@ export class HillClimb {
 
   #assignment(): StateTree {
     const view = this.snapshot();
-    return view.assignment ??= assignStates(view.index, this.settings.fewestReversions);
+    view.assignment ??= assignStates(view.index, this.settings.fewestReversions);
+    return view.assignment;
   }
 }

@@ -1,20 +1,8 @@
-import { InputError, quoteSome } from "../../runtime/errors.ts";
+import { InputError } from "../../runtime/errors.ts";
+import { findLeaves } from "../find_nodes.ts";
 import { childrenOf, leavesBefore } from "../tree/state_tree.ts";
 import type { Tree } from "../tree/tree.ts";
 import type { HillClimb } from "./hill_climb.ts";
-
-/** The leaves of some names; a condensed sample's is the one that stands for it. */
-export function findLeaves(tree: Tree, names: readonly string[], role: string): number[] {
-  const leafOf = new Map(names.map((name) => [name, -1]));
-  tree.names.forEach((leaf, node) => {
-    for (const name of [leaf, ...tree.condensed.get(leaf) ?? []]) {
-      if (name !== "" && leafOf.has(name)) leafOf.set(name, node);
-    }
-  });
-  const unknown = names.filter((name) => leafOf.get(name)! < 0);
-  if (unknown.length === 0) return [...leafOf.values()];
-  throw new InputError(`${role} names ${quoteSome(unknown)}, which the tree does not have.`);
-}
 
 export function findOutgroup(tree: Tree, names: readonly string[]): Set<number> {
   const leaves = new Set(findLeaves(tree, names, "the outgroup"));
@@ -30,8 +18,13 @@ export function rootOn(climb: HillClimb, outgroup: ReadonlySet<number>): boolean
   climb.contractRedundant();
   const { ids, tree: { parent, end } } = climb.snapshot(), leaves = leavesBefore(end);
   // Per node, its leaves in the outgroup less its other leaves.
-  const excess = ids.map((id, node) => end[node] > node + 1 ? 0 : outgroup.has(id) ? 1 : -1);
+  const excess = ids.map((id, node) => {
+    if (end[node] > node + 1) return 0;
+    return outgroup.has(id) ? 1 : -1;
+  });
   for (let node = ids.length - 1; node > 0; node--) excess[parent[node]] += excess[node];
+
+  // The best side is some children of one node: those that lean to the outgroup, or to the rest.
   let best = { misplaced: Infinity, node: 0, members: [0] };
   for (let node = 0; node < ids.length; node++) {
     const children = childrenOf(end, node);
@@ -43,9 +36,11 @@ export function rootOn(climb: HillClimb, outgroup: ReadonlySet<number>): boolean
       }
     }
   }
+
   const members = best.members.map((node) => ids[node]);
   let side = members[0];
   if (members.length > 1) {
+    // Several children first get a node of their own, so that the root can go on its edge.
     climb.edit((editor) => editor.move(members, ids[best.node], -Infinity));
     const now = climb.snapshot();
     side = now.ids[now.tree.parent[now.ids.indexOf(side)]];

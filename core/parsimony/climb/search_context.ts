@@ -1,8 +1,8 @@
-import { UsageError } from "../../runtime/errors.ts";
+import { arrayOf, checkOption, wholeNumber } from "../../runtime/options.ts";
 import { Random } from "../../runtime/random.ts";
 import type { Scorer } from "../backend/backend.ts";
 import { fitsColumns } from "../dense/sector.ts";
-import type { Settings } from "../optimize_options.ts";
+import type { OptimizeProgress, Settings } from "../optimize_options.ts";
 import { UNLIMITED } from "../search/jobs.ts";
 import { makeTree, type TreeData } from "../tree/tree.ts";
 import { HillClimb } from "./hill_climb.ts";
@@ -27,15 +27,14 @@ export class SearchContext implements Disposable {
 
   constructor(readonly start: TreeData, readonly settings: Settings, readonly scorer: Scorer) {
     const { onMove, frozen = [] } = settings, limit = new AbortController();
-    if (!frozen.every((node) => Number.isInteger(node) && start.names[node] !== undefined)) {
-      throw new UsageError(`frozen nodes are numbered from 0 to ${start.names.length - 1}`);
-    }
+    checkOption("frozen", frozen, arrayOf(wholeNumber({ min: 0, max: start.names.length - 1 })));
     const ms = settings.maxSeconds * 1000;
     if (ms === 0) limit.abort();
     else if (ms <= MAX_TIMER_MS) this.#timer = setTimeout(() => limit.abort(), ms);
     this.signal = AbortSignal.any([limit.signal, ...settings.signal ? [settings.signal] : []]);
     this.abortFlag[0] = +this.signal.aborted;
     this.signal.addEventListener("abort", () => Atomics.store(this.abortFlag, 0, 1));
+
     this.random = new Random(settings.seed);
     this.radius = Math.min(Math.abs(settings.radius), UNLIMITED);
     this.climb = new HillClimb(start, {
@@ -77,9 +76,22 @@ export class SearchContext implements Disposable {
     return this.start.names.reduce((count, name) => name ? count + 1 : count, 0);
   }
 
+  get #stage(): OptimizeProgress["stage"] {
+    if (this.iterations > 0) return "deep search";
+    return this.rounds > 0 ? "climbing" : "placing";
+  }
+
+  /** Tells the caller the share of the current round, iteration or placement that is done. */
   readonly report = (done: number): void => {
     const { score, moves } = this.climb, { iterations: iteration } = this;
-    this.settings.onProgress?.({ round: this.rounds, iteration, done, score, moves });
+    this.settings.onProgress?.({
+      stage: this.#stage,
+      round: this.rounds,
+      iteration,
+      done,
+      score,
+      moves,
+    });
   };
 
   /** Hands the tree to the caller, if it has improved and that is due. */

@@ -5,7 +5,7 @@ import type { SearchContext } from "./search_context.ts";
 const BATCH_SHARE = 0.05;
 
 /**
- * Stepwise addition: puts each parked sample, in a random order, on the edge where it costs
+ * Stepwise addition: puts each unplaced sample, in a random order, on the edge where it costs
  * least. Returns how many there were. After an abort the rest go above the root, so none is lost.
  */
 export async function placeSamples(context: SearchContext): Promise<number> {
@@ -17,6 +17,7 @@ export async function placeSamples(context: SearchContext): Promise<number> {
     region.adopt((await region.solve(undefined, [{ kind: "build" }])).back, -Infinity);
     return unplaced.length;
   }
+
   const leaves = [...unplaced];
   context.random.shuffle(leaves);
   const samples = climb.edit((editor) => editor.detach(leaves));
@@ -26,11 +27,12 @@ export async function placeSamples(context: SearchContext): Promise<number> {
     const size = context.signal.aborted ? Infinity : Math.ceil(ids.length * BATCH_SHARE);
     const batch = samples.slice(done, done + size);
     const places = await climb.query({ samples: batch }, () => {});
-    climb.edit((editor) =>
+    climb.edit((editor) => {
       batch.forEach((sample, i) =>
-        editor.insert(leaves[done++], sample, ids[places[i]?.destination])
-      )
-    );
+        editor.insert(leaves[done + i], sample, ids[places[i]?.destination])
+      );
+    });
+    done += batch.length;
     context.report(done / leaves.length);
   }
   climb.contractRedundant();

@@ -15,8 +15,14 @@ export async function searchDeeply(context: SearchContext): Promise<void> {
     context.report(1);
     await context.checkpoint();
   }
+
   climb.contractRedundant();
-  while (!signal.aborted && await runRound(context) && settings.sourceShare >= 1);
+  // The tree that is written must be a local optimum. A random share of sources can never show
+  // that.
+  while (!signal.aborted) {
+    const changed = await runRound(context);
+    if (!changed || settings.sourceShare < 1) break;
+  }
   if (signal.aborted) climb.contractEmptyEdges();
 }
 

@@ -12,11 +12,16 @@ export class Drift {
 
   constructor(private readonly context: SearchContext) {}
 
-  /** One search: from every source, or from the mobile ones and those near the last edits. */
-  async step(sources: "all" | "mobile", onProgress: (done: number) => void): Promise<void> {
+  /**
+   * One search: from every source, or from those that have moved before and those near the last
+   * edits.
+   */
+  async step(sources: "all" | "recent", onProgress: (done: number) => void): Promise<void> {
     const { climb, random, radius } = this.context, { ids, tree: { parent } } = climb.snapshot();
     const chosen = sources === "all" ? undefined : climb.nearEdits();
-    chosen?.forEach((_, node) => chosen[node] |= +this.#recentSources.has(ids[node]));
+    chosen?.forEach((_, node) => {
+      if (this.#recentSources.has(ids[node])) chosen[node] = 1;
+    });
     const proposals = await climb.findMoves(chosen, radius, onProgress, random.seed());
     for (const { sources: [node, companion] } of proposals) {
       this.#recentSources.add(ids[companion === undefined ? node : parent[node]]);
@@ -31,7 +36,7 @@ export function driftSearch(context: SearchContext): () => Promise<void> {
   return async () => {
     for (let i = 0; i < SEARCHES_PER_ITERATION && !context.signal.aborted; i++) {
       await drift.step(
-        i === 0 ? "all" : "mobile",
+        i === 0 ? "all" : "recent",
         (done) => context.report((i + done) / SEARCHES_PER_ITERATION),
       );
     }

@@ -2,10 +2,10 @@ import type { SearchContext } from "../climb/search_context.ts";
 import { DenseRegion } from "../dense/region.ts";
 import type { Step } from "../dense/solver.ts";
 
-/** The subtrees that hang from a sector: at least, and at most. */
 const MIN_SUBTREES_PER_SECTOR = 20, MAX_SUBTREES_PER_SECTOR = 150;
-/** The most in one iteration. */
+
 const MAX_SECTORS_PER_ITERATION = 32;
+const TRIES_PER_SECTOR = 8;
 const STEPS: Step[] = [{ kind: "anneal", startTemperature: 1, sweeps: 30 }, { kind: "climb" }];
 
 /** Solves some sectors afresh, side by side, keeps each shape that is no worse, and counts them. */
@@ -16,13 +16,17 @@ export async function solveSectors(context: SearchContext): Promise<number> {
   const regions: DenseRegion[] = [];
   for (
     let tries = 0;
-    tries < MAX_SECTORS_PER_ITERATION * 8 && regions.length < MAX_SECTORS_PER_ITERATION;
+    tries < MAX_SECTORS_PER_ITERATION * TRIES_PER_SECTOR &&
+    regions.length < MAX_SECTORS_PER_ITERATION;
     tries++
   ) {
+    // A random node's grandparent is more often high in the tree, where a sector can grow.
     const top = Math.max(0, parent[Math.max(0, parent[random.below(ids.length)])]);
     if (taken[top] || degree[top] > MAX_SUBTREES_PER_SECTOR) continue;
     const inner = new Set([top]);
     let size = degree[top];
+
+    // The set grows while it is walked, so the sector spreads breadth first.
     for (const node of inner) {
       for (let child = node + 1; child < end[node]; child = end[child]) {
         if (degree[child] === 0 || taken[child] || climb.isPinned(ids[child])) continue;

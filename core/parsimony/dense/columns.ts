@@ -37,6 +37,7 @@ export function packColumns(sets: Uint8Array, taxa: number): Columns {
     if (patterns.has(key)) patterns.get(key)!.count++;
     else patterns.set(key, { sets: site, count: 1 });
   }
+
   const words = fillWords([...patterns.values()]);
   const stripes = Math.max(1, Math.ceil(words.length / STRIPE_WORDS)),
     stride = stripes * STRIPE_INTS;
@@ -64,6 +65,7 @@ function fixedCost(site: Uint8Array): number {
   for (let taxon = 0; taxon < site.length; taxon++) holders[site[taxon]]++;
   let star = site.length, least = 3;
   for (let bases = 1; bases < ANY_BASE; bases++) {
+    // The taxa that have none of these bases.
     let lacking = 0;
     for (let set = 1; set < ANY_BASE; set++) if (!(set & bases)) lacking += holders[set];
     const size = countBits(bases);
@@ -92,6 +94,7 @@ function fillWords(
   return words;
 }
 
+/** The number of bits that are set, by sums over ever wider fields. */
 export function countBits(bits: number): number {
   bits -= (bits >>> 1) & 0x55555555;
   bits = (bits & 0x33333333) + ((bits >>> 2) & 0x33333333);

@@ -18,7 +18,9 @@ export class FitchTree {
   #tail = 0;
 
   constructor(readonly columns: Columns, readonly rows: RowStore) {
-    const ports = this.scratch = portCount(this.taxa = columns.taxa);
+    const ports = portCount(columns.taxa);
+    this.taxa = columns.taxa;
+    this.scratch = ports;
     this.back = new Int32Array(ports).fill(-1);
     this.next = nextPorts(columns.taxa);
     this.#stale = new Int32Array(ports + 1);
@@ -30,6 +32,9 @@ export class FitchTree {
   adopt(back: Int32Array): void {
     const { next } = this, order = preorderPorts(back, next).filter((port) => next[port] >= 0);
     this.back.set(back);
+
+    // First the sets that point towards the root, from the leaves up; then the others, from the
+    // root down.
     for (const port of order.toReversed()) this.#update(port);
     for (const port of order) {
       this.#update(next[port]);
@@ -74,7 +79,8 @@ export class FitchTree {
     const stale = this.#stale;
     while (this.#head !== this.#tail) {
       const port = stale[this.#head];
-      if (++this.#head === stale.length) this.#head = 0;
+      this.#head++;
+      if (this.#head === stale.length) this.#head = 0;
       this.#isStale[port] = 0;
       if (this.#update(port)) this.#markBeyond(this.back[port]);
     }
@@ -93,7 +99,8 @@ export class FitchTree {
       if (this.#isStale[other]) continue;
       this.#isStale[other] = 1;
       this.#stale[this.#tail] = other;
-      if (++this.#tail === this.#stale.length) this.#tail = 0;
+      this.#tail++;
+      if (this.#tail === this.#stale.length) this.#tail = 0;
     }
   }
 }

@@ -39,6 +39,8 @@ export function tabulatePairs(tree: FitchTree): PairTable {
     scopes.set([edgeOf[port], end[port], 0], port * SCOPE);
     scopes.set([edgeOf[port] + 1, end[port], 1], back[port] * SCOPE);
   }
+
+  // The edges near the cut are left out: the sets there are far off, and the climb covers them.
   const beyond = (port: number): number[] =>
     next[port] < 0 ? [] : [back[next[port]], back[next[next[port]]]];
   back.forEach((joint, source) => {
@@ -56,7 +58,7 @@ export function tabulatePairs(tree: FitchTree): PairTable {
   };
 }
 
-/** Per source, the least cost in its scope, or `NO_COST`. */
+/** Per source, the minimum cost in its scope, or `NO_COST`. */
 export function* minCosts(table: PairTable, rows: RowStore): Generator<void, Int32Array> {
   const { sources, edges, scopes } = table, least = new Int32Array(sources).fill(NO_COST);
   rows.load(table, table.rows.length / (table.stripes * STRIPE_INTS));

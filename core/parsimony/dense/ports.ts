@@ -10,10 +10,10 @@ export function portCount(taxa: number): number {
 
 /** Per inner port, the next one of its node. */
 export function nextPorts(taxa: number): Int32Array {
-  return Int32Array.from(
-    { length: portCount(taxa) },
-    (_, port) => port < taxa ? -1 : (port - taxa) % 3 === 2 ? port - 2 : port + 1,
-  );
+  return Int32Array.from({ length: portCount(taxa) }, (_, port) => {
+    if (port < taxa) return -1;
+    return (port - taxa) % 3 === 2 ? port - 2 : port + 1;
+  });
 }
 
 /** For each edge of the subtree `top`, its lower port, in preorder. By default, all the edges. */
@@ -36,7 +36,11 @@ export interface TaxonTree {
 /** Resolves each polytomy as a ladder. */
 export function toPorts({ parent, taxon }: TaxonTree, taxa: number): Int32Array {
   const back = new Int32Array(portCount(taxa)), top = taxon.slice();
-  const link = (a: number, b: number): void => void (back[back[a] = b] = a);
+  const link = (a: number, b: number): void => {
+    back[a] = b;
+    back[b] = a;
+  };
+  // `top` has, per node, the port of the part of its subtree that is joined so far.
   for (let node = parent.length - 1, free = taxa; node > 0; node--) {
     const above = parent[node];
     if (top[above] < 0) {

@@ -1,10 +1,11 @@
+import { rowNumbers } from "../../runtime/collections/sort.ts";
 import type { SearchContext } from "../climb/search_context.ts";
 import type { Columns } from "./columns.ts";
 import { fromPorts, toPorts } from "./ports.ts";
 import { cutSector } from "./sector.ts";
 import { LOGGED_MOVE, type Solved, type Step } from "./solver.ts";
 
-/** A sector of a run's tree, or all of it, to be solved as columns and put back. */
+/** A sector of a search's tree, or all of it, to be solved as columns and put back. */
 export class DenseRegion {
   readonly columns: Columns;
   /** The shape that it has now, with polytomies resolved. */
@@ -30,19 +31,19 @@ export class DenseRegion {
   }
 
   solve(back: Int32Array | undefined, steps: readonly Step[]): Promise<Solved> {
-    const { scorer, random, abortFlag: hurry } = this.#context;
+    const { scorer, random, abortFlag } = this.#context;
     return scorer.solve({
       columns: this.columns,
       back,
       steps,
       seed: random.seed(),
-      abortFlag: hurry,
+      abortFlag,
     });
   }
 
   /** Climbs by near moves, and by the far ones that the backend's table of all pairs suggests. */
   async climb(back: Int32Array): Promise<Solved> {
-    const { scorer, random, abortFlag: hurry, signal } = this.#context, { columns } = this;
+    const { scorer, random, abortFlag, signal } = this.#context, { columns } = this;
     let far: Int32Array = new Int32Array(0);
     for (let score = Infinity;;) {
       const steps = [{ kind: "climb", far }] as const, seed = random.seed();
@@ -51,20 +52,21 @@ export class DenseRegion {
         back,
         steps,
         seed,
-        abortFlag: hurry,
+        abortFlag,
         tabulate: true,
         log: true,
       });
       this.#log(solved.moves);
       if (solved.score === score || signal.aborted) return solved;
-      ({ back, score } = solved);
-      const { present } = solved.table!, least = await scorer.minCosts(solved.table!);
-      far = least.map((_, port) => port).filter((port) => least[port] < present[port]);
+      back = solved.back;
+      score = solved.score;
+      const { present } = solved.table!, minCosts = await scorer.minCosts(solved.table!);
+      far = rowNumbers(minCosts.length).filter((port) => minCosts[port] < present[port]);
       if (far.length === 0) return solved;
     }
   }
 
-  /** Gives the run's tree this shape, if that lowers its score by `minGain` or more. */
+  /** Gives the search's tree this shape, if that lowers its score by `minGain` or more. */
   adopt(back: Int32Array, minGain: number): void {
     const shape = fromPorts(back, this.columns.taxa);
     this.#context.climb.edit((editor) => {

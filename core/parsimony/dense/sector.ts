@@ -31,17 +31,16 @@ export function cutSector(
   const firstTaxon = [1];
   for (let node = top; node < end[top];) {
     const isInner = end[node] > node + 1 && (node === top || expands(node));
-    rank.set(node, nodes.push(node) - 1);
+    rank.set(node, nodes.length);
+    nodes.push(node);
     taxon.push(isInner ? -1 : firstTaxon.at(-1)!);
     firstTaxon.push(firstTaxon.at(-1)! + (isInner ? 0 : 1));
     node = isInner ? node + 1 : end[node];
   }
   const parent = Int32Array.from(nodes, (node) => rank.get(index.parent[node]) ?? -1);
   const taxa = firstTaxon.at(-1)!;
-  const spans = nodes.map((
-    node,
-    i,
-  ) => [firstTaxon[i], firstTaxon[rank.get(end[node]) ?? nodes.length]]);
+  const firstTaxonAfter = (node: number): number => firstTaxon[rank.get(end[node]) ?? nodes.length];
+  const spans = nodes.map((node, i) => [firstTaxon[i], firstTaxonAfter(node)]);
   const columns = packColumns(gatherSets(index, nodes, taxon, spans, taxa), taxa);
   return { nodes, shape: { parent, taxon: Int32Array.from(taxon) }, columns };
 }
@@ -60,6 +59,8 @@ function gatherSets(
   }
   const sites = Int32Array.from(seen).sort(), sets = new Uint8Array(sites.length * taxa);
   const rankOf = (site: number): number => lowerBound(sites, 0, sites.length, site);
+
+  // In preorder, each entry overwrites the sets of all the taxa below its node.
   nodes.forEach((node, k) => {
     for (let i = entryFrom[node]; i < entryTo[node]; i++) {
       const at = rankOf(siteOf(entries[i])) * taxa;

@@ -45,6 +45,8 @@ export function fuseTrees(tree: FitchTree, donor: Int32Array, random: Random): v
     const terminal = (port: number): number => own.portOf.get(other.key[port])!;
     const rowOf = (port: number): number =>
       rank.has(port) ? tree.scratch + rank.get(port)! : terminal(port);
+
+    // The donor's shape is scored in scratch rows, so the tree changes only if it is taken.
     let change = -rows.mismatches(top, tree.back[top]);
     theirs.forEach(([port, left, right], i) => {
       rows.update(rowOf(port), rowOf(left), rowOf(right));
@@ -53,6 +55,8 @@ export function fuseTrees(tree: FitchTree, donor: Int32Array, random: Random): v
     });
     change += rows.mismatches(rowOf(donorTop), tree.back[top]);
     if (change > 0) continue;
+
+    // The donor's inner nodes take over the ports of this tree's, in order.
     const placeOf = (port: number): number =>
       rank.has(port) ? mine[rank.get(port)!][0] : terminal(port);
     for (const [port, left, right] of theirs) {

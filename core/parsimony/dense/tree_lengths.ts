@@ -49,6 +49,8 @@ function joinMany(columns: Columns, rows: Int32Array, children: number[], out: n
         }
       }
     }
+
+    // From the highest bit of the counts down, the bases with a 0 there beat those with a 1.
     best.fill(-1);
     for (let plane = planes - 1; plane >= 0; plane--) {
       let none = -1;

@@ -91,7 +91,9 @@ export class LinkedTree {
       return;
     }
     const first = this.get(parent, FIRST_CHILD);
-    const follower = before >= 0 ? before : first >= 0 ? first : node;
+    // The links to previous siblings form a ring, so the first child comes after the last.
+    const head = first >= 0 ? first : node;
+    const follower = before >= 0 ? before : head;
     const previous = first >= 0 ? this.get(follower, PREVIOUS) : node;
     this.set(node, PREVIOUS, previous);
     this.set(follower, PREVIOUS, node);
@@ -132,7 +134,8 @@ export class LinkedTree {
   transaction(edit: () => boolean): boolean {
     const { root, score } = this;
     const rows = this.#rows.length, changes = this.changes.length, missing = this.missing.length;
-    const journal = this.#journal = this.#journalStore;
+    const journal = this.#journalStore;
+    this.#journal = journal;
     journal.length = 0;
     const kept = edit();
     this.#journal = null;
@@ -160,6 +163,8 @@ export class LinkedTree {
         node = this.get(node, FIRST_CHILD);
         continue;
       }
+
+      // After a leaf, climb to the nearest node that has a next sibling.
       for (; above >= 0 && this.get(node, NEXT) < 0; above = parents.data[above]) {
         node = order.data[above];
       }
@@ -179,7 +184,8 @@ export class LinkedTree {
     for (let i = 0; i < ids.length; i++) {
       packed.append(pool.data, this.get(ids[i], from), this.get(ids[i], to));
       this.set(ids[i], from, start[i]);
-      this.set(ids[i], to, start[i + 1] = packed.length);
+      start[i + 1] = packed.length;
+      this.set(ids[i], to, packed.length);
     }
     pool.data.set(packed.view());
     pool.length = packed.length;

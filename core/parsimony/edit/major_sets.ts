@@ -116,13 +116,18 @@ export class MajorSetUpdater {
     return false;
   }
 
+  /** A node is missing where all its children are. Says whether that changed. */
   #updateMissing(node: number, none: boolean): boolean {
     const tree = this.#tree, common = this.#common, pool = tree.missing;
     common.length = 0;
     if (!none) {
       let child = tree.get(node, FIRST_CHILD);
       common.append(pool.data, tree.get(child, MISSING_FROM), tree.get(child, MISSING_TO));
-      while (common.length > 0 && (child = tree.get(child, NEXT)) >= 0) {
+      for (
+        child = tree.get(child, NEXT);
+        child >= 0 && common.length > 0;
+        child = tree.get(child, NEXT)
+      ) {
         const from = tree.get(child, MISSING_FROM), to = tree.get(child, MISSING_TO);
         intersectRanges(common, pool.data, from, to);
       }
@@ -145,6 +150,8 @@ export class MajorSetUpdater {
     const to = tree.get(node, CHANGES_TO), start = pool.length;
     let i = tree.get(node, CHANGES_FROM), j = 0, out = start;
     const changes = pool.reserve(to - i + shiftCount);
+
+    // Both lists are sorted by site, and are merged at the end of the pool.
     while (i < to || j < shiftCount) {
       let change: number;
       if (j === shiftCount || (i < to && siteOf(changes[i]) < siteOf(shifts[j]))) {

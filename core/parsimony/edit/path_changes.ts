@@ -30,7 +30,8 @@ export class PathChanges {
 
   /** The lowest node above or at both. The two climb in turn, so a short path is quick. */
   commonAncestor(a: number, b: number): number {
-    const visited = this.#visited, visit = ++this.#visits;
+    this.#visits++;
+    const visited = this.#visited, visit = this.#visits;
     while (visited.length < this.#tree.size) visited.push(0);
     for (;;) {
       if (a >= 0) {

@@ -34,7 +34,9 @@ export class TreeEditor {
   readonly #paths: PathChanges;
   /** For a node that a move left with one child, and so dissolved: that child. */
   readonly #replacements = new Map<number, number>();
-  readonly #touch = (node: number): void => void this.touched.add(node);
+  readonly #touch = (node: number): void => {
+    this.touched.add(node);
+  };
 
   /** Nodes are numbered as in `start`; new ones get higher numbers. */
   constructor(start: StateTree) {
@@ -226,10 +228,12 @@ export class TreeEditor {
   /** Puts `bottom` in the place of its ancestor `top`, and turns round the edges between them. */
   #invertPath(top: number, bottom: number): void {
     const tree = this.#tree, above = tree.get(top, PARENT), path = [bottom];
-    for (let node = bottom; node !== top;) path.push(node = tree.get(node, PARENT));
+    while (path.at(-1) !== top) path.push(tree.get(path.at(-1)!, PARENT));
     for (const node of path) {
       tree.setMissing(node, tree.get(top, MISSING_FROM), tree.get(top, MISSING_TO));
     }
+
+    // All the new changes are worked out first, while the old links still give the paths.
     const starts = path.map((node, i) =>
       i === 0 ? this.#paths.append(node, above, above) : this.#paths.append(node, path[i - 1], node)
     );
@@ -244,6 +248,7 @@ export class TreeEditor {
       tree.setChanges(node, starts[i], starts[i + 1]);
       this.#touch(node);
     });
+
     for (const node of path.reverse()) this.#majorSets.resolve(node);
     this.#majorSets.repair(above, this.#touch, bottom);
   }

@@ -20,7 +20,7 @@ export interface Attached {
 
 /**
  * A function that puts samples' genotypes on the leaves of the same names. With `place`, the other
- * samples are parked under a new root. Without a shape, all are.
+ * samples hang from a new root, unplaced. Without a shape, all do.
  */
 export function genotypeAttacher(
   genotypes: Genotypes,
@@ -98,7 +98,8 @@ function expandCondensed(
   shape.names.forEach((name, old) => {
     const samples = sampleOf.has(name) ? undefined : condensed.get(name);
     const annotation = shape.annotations.get(old);
-    moved[old] = names.push(samples ? "" : name) - 1;
+    moved[old] = names.length;
+    names.push(samples ? "" : name);
     parent.push(old === 0 ? -1 : moved[shape.parent[old]]);
     if (annotation) annotations.set(moved[old], annotation);
     if (!samples) return;

@@ -52,7 +52,9 @@ export function knownFromMat({ positions, states }: TreeData, file: string): Kno
 function referenceOf(mat: Mat, sites: Int32Array, positions: Int32Array, file: string): Uint8Array {
   const reference = new Uint8Array(positions.length);
   for (let i = 0; i < sites.length; i++) {
-    const base = mat.bases[i] >> 8, earlier = reference[sites[i]] ||= base;
+    const base = mat.bases[i] >> 8;
+    reference[sites[i]] ||= base;
+    const earlier = reference[sites[i]];
     if (base === earlier) continue;
     throw new InputError(
       `${file}: mutations at position ${mat.positions[i]} give both "${SET_LETTERS[earlier]}" ` +
@@ -67,7 +69,8 @@ function replayMutations(mat: Mat, sites: Int32Array, reference: Uint8Array): St
   const { parent, mutationStart } = mat, state = reference.slice();
   const changeStart = new Int32Array(parent.length + 1), changes = new IntList(sites.length);
   walkTree(parent, (node) => {
-    // Backwards, so that the last of a node's mutations at one site counts. It leaves a mark.
+    // Backwards, so that the last of a node's mutations at one site counts. A state of 0 marks the
+    // sites that are done.
     for (let i = mutationStart[node + 1] - 1; i >= mutationStart[node]; i--) {
       const site = sites[i], above = state[site];
       if (above === 0) continue;
@@ -75,13 +78,16 @@ function replayMutations(mat: Mat, sites: Int32Array, reference: Uint8Array): St
       state[site] = 0;
     }
     changes.sort(changeStart[node]);
+
+    // A mutation to the base that is already there is dropped.
     let out = changeStart[node];
     for (let i = out; i < changes.length; i++) {
       const change = changes.data[i];
       state[siteOf(change)] = ownSet(change);
       if (ownSet(change) !== parentSet(change)) changes.data[out++] = change;
     }
-    changeStart[node + 1] = changes.length = out;
+    changes.length = out;
+    changeStart[node + 1] = out;
   }, (node) => {
     for (let i = changeStart[node]; i < changeStart[node + 1]; i++) {
       state[siteOf(changes.data[i])] = parentSet(changes.data[i]);

@@ -1,11 +1,11 @@
 import { ANY_BASE } from "../../formats/bases.ts";
 import { detectFormat, expectFormat } from "../../formats/detect.ts";
-import { readFasta } from "../../formats/fasta/parser.ts";
-import type { Sequence } from "../../formats/fasta/sequence.ts";
+import { readFasta, type Sequence } from "../../formats/fasta/sequence.ts";
 import { type MapleSample, readMaple } from "../../formats/maple.ts";
 import { readPhylip } from "../../formats/phylip.ts";
 import { InputError, lineError, quote } from "../../runtime/errors.ts";
 import type { Input } from "../../runtime/io/input.ts";
+import { optionError } from "../../runtime/options.ts";
 import { type Genotypes, GenotypesBuilder } from "./genotypes.ts";
 import { contradiction, type KnownBases, makeReference, type Reference } from "./reference.ts";
 
@@ -27,7 +27,8 @@ export async function genotypesFromAlignment(
           `${baseline.length}. Align the sequences first.`;
       throw lineError(input.name, line, problem);
     }
-    addSequence(builder, samples.push(name) - 1, sets, baseline);
+    addSequence(builder, samples.length, sets, baseline);
+    samples.push(name);
   };
   if (detectFormat(input) === "phylip") (await readPhylip(input)).forEach(add);
   else await readFasta(input, add);
@@ -71,11 +72,12 @@ export async function genotypesFromMaple(
     },
     sample({ name, differences }: MapleSample): void {
       if (!reference) {
-        throw new InputError(
-          `${input.name}: the file does not start with its reference. Give one (-R).`,
-        );
+        const problem = `${input.name}: the file does not start with its reference.`;
+        throw optionError((option) => `${problem} Give one (${option("reference")}).`, InputError);
       }
-      const sample = samples.push(name) - 1, size = reference.sets.length;
+      const sample = samples.length;
+      const size = reference.sets.length;
+      samples.push(name);
       for (let i = 0; i < differences.length; i += 4) {
         const column = differences[i + 1] - 1, length = differences[i + 2];
         if (column + length > size) {

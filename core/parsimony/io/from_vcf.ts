@@ -1,21 +1,23 @@
 import { ANY_BASE, SET_OF_BYTE } from "../../formats/bases.ts";
+import { isSymbolicAllele } from "../../formats/vcf/alleles.ts";
 import {
-  ALT,
-  CHROM,
-  FORMAT,
-  readVcf,
-  REF,
-  SAMPLES,
-  type VcfRecord,
-} from "../../formats/vcf/reader.ts";
+  Genotype,
+  genotypeField,
+  MISSING_ALLELE,
+  NO_GENOTYPE,
+} from "../../formats/vcf/genotype.ts";
+import { readVcf } from "../../formats/vcf/reader.ts";
+import { ALT, CHROM, FORMAT, REF, SAMPLES, type VcfRecord } from "../../formats/vcf/record.ts";
 import { IntList, lowerBound } from "../../runtime/collections/int_list.ts";
 import { lineError, quote } from "../../runtime/errors.ts";
 import type { Input } from "../../runtime/io/input.ts";
-import { excerpt, TAB } from "../../runtime/io/lines.ts";
+import { TAB } from "../../runtime/io/lines.ts";
 import { type Genotypes, GenotypesBuilder } from "./genotypes.ts";
 import { contradiction, type KnownBases } from "./reference.ts";
 
-const ZERO = 48, NINE = 57, DOT = 46, COLON = 58, SLASH = 47, BAR = 124;
+const ZERO = 48;
+
+const genotype = new Genotype();
 
 /**
  * Reads a VCF's substitutions. A sample's set is the union of its alleles' bases, and an allele
@@ -38,7 +40,8 @@ export async function genotypesFromVcf(
       samples = names;
     },
     record(record: VcfRecord): void {
-      checkRecord(record, chromosome ??= record.text(CHROM));
+      chromosome ??= record.text(CHROM);
+      checkRecord(record, chromosome);
       const columns = substitutions(record);
       if (columns.length === 0) skippedRecords++;
       for (const { position, alleles } of columns) {
@@ -50,6 +53,8 @@ export async function genotypesFromVcf(
       }
     },
   });
+
+  // Records may come in any order, and several may share a position.
   const sites = Int32Array.from(references.keys()).sort();
   const reference = Uint8Array.from(sites, (position) => references.get(position)!);
   const first = positions.view().map((position) => lowerBound(sites, 0, sites.length, position));
@@ -71,8 +76,8 @@ function checkRecord(record: VcfRecord, chromosome: string): void {
     );
   }
   if (record.position === 0) throw record.error("POS is 0, but positions start at 1.");
-  if (!/^GT(?::|$)/i.test(record.text(FORMAT))) {
-    throw record.error(`FORMAT is ${quote(record.text(FORMAT))}, which does not start with GT.`);
+  if (genotypeField(record) === NO_GENOTYPE) {
+    throw record.error(`FORMAT is ${quote(record.text(FORMAT))}, which has no GT.`);
   }
 }
 
@@ -81,7 +86,7 @@ function substitutions(record: VcfRecord): { position: number; alleles: Uint8Arr
   const ref = record.text(REF), alt = record.text(ALT);
   const texts = alt === "." ? [ref] : [ref, ...alt.split(",")];
   const alleles = texts.map((text, i) => {
-    if (i > 0 && /^\*$|[<[\].]/.test(text)) return undefined;
+    if (i > 0 && isSymbolicAllele(text)) return undefined;
     const sets = Array.from(text, (letter) => SET_OF_BYTE[letter.charCodeAt(0)] ?? 0);
     if (sets.length === 0 || sets.includes(0)) {
       throw record.error(`${i === 0 ? "REF" : "ALT"} ${quote(text)} is not a sequence of bases.`);
@@ -89,14 +94,12 @@ function substitutions(record: VcfRecord): { position: number; alleles: Uint8Arr
     return sets.length === ref.length ? sets : undefined;
   });
   const isSubstitution = ref.length === 1 && texts.every((text) => text.length === 1);
-  return alleles[0]!.flatMap((base, offset) =>
-    isSubstitution || alleles.some((sets) => sets && sets[offset] !== base)
-      ? [{
-        position: record.position + offset,
-        alleles: Uint8Array.from(alleles, (sets) => sets?.[offset] ?? ANY_BASE),
-      }]
-      : []
-  );
+  return alleles[0]!.flatMap((base, offset) => {
+    // Of a longer REF, only the positions where some allele differs are sites.
+    if (!isSubstitution && !alleles.some((sets) => sets && sets[offset] !== base)) return [];
+    const sets = Uint8Array.from(alleles, (sets) => sets?.[offset] ?? ANY_BASE);
+    return [{ position: record.position + offset, alleles: sets }];
+  });
 }
 
 function readCalls(
@@ -107,36 +110,27 @@ function readCalls(
   column: number,
 ): void {
   const { bytes, end } = record, count = samples.length;
-  let at = record.starts[SAMPLES], sample = 0;
+  const field = genotypeField(record);
+  let at = record.starts[SAMPLES];
+  let sample = 0;
   for (; at < end && sample < count; sample++, at++) {
-    if (bytes[at] === ZERO && bytes[at + 1] === TAB) {
+    // In UShER's files nearly every column is a lone 0.
+    if (bytes[at] === ZERO && bytes[at + 1] === TAB && field === 0) {
       at++;
       continue;
     }
-    const start = at;
+    at = genotype.read(record, at, field, alleles.length - 1, samples[sample]);
+    while (at < end && bytes[at] !== TAB) at++;
+
     let set = 0;
-    do {
-      let allele = -1;
-      for (; at < end && bytes[at] >= ZERO && bytes[at] <= NINE; at++) {
-        allele = Math.max(allele, 0) * 10 + bytes[at] - ZERO;
-      }
-      if (allele >= 0 && allele < alleles.length) set |= alleles[allele];
-      else if (allele < 0 && at < end && bytes[at++] === DOT) set = ANY_BASE;
-      else throw badCall(record, start, samples[sample]);
-    } while (at < end && (bytes[at] === SLASH || bytes[at] === BAR) && ++at);
-    if (bytes[at] === COLON) { while (at < end && bytes[at] !== TAB) at++; }
-    if (at < end && bytes[at] !== TAB) throw badCall(record, start, samples[sample]);
+    for (let i = 0; i < genotype.alleles.length; i++) {
+      const allele = genotype.alleles.data[i];
+      set |= allele === MISSING_ALLELE ? ANY_BASE : alleles[allele];
+    }
     if (set !== alleles[0]) builder.add(sample, column, set);
   }
   if (sample < count) {
     throw record.error(`${sample} genotypes for ${count} samples. Is the file truncated?`);
   }
   if (at < end) throw record.error(`more genotypes than the ${count} samples in the header.`);
-}
-
-function badCall(record: VcfRecord, start: number, sample: string): Error {
-  const call = excerpt(record.bytes, start, record.end).split("\t")[0];
-  return record.error(
-    `the genotype ${quote(call)} of ${quote(sample)} is not "." or the number of an allele.`,
-  );
 }

@@ -92,6 +92,7 @@ export class GenotypesBuilder {
       }
       mergeCalls(changes, changeStart[sample]);
       changeStart[sample + 1] = changes.length;
+
       starts.length = ends.length = 0;
       for (const at of gapsOf(sample)) mapGap(map, gaps[at + 1], gaps[at + 2], starts, ends);
       mergeGaps(starts, ends, changes.data.subarray(changeStart[sample], changes.length), missing);
@@ -119,7 +120,7 @@ function pushTriple(list: IntList, a: number, b: number, c: number): void {
   list.push(c);
 }
 
-/** A function from a sample to the offsets of its triples. */
+/** A function from a sample to the offsets of its triples, which a counting sort has grouped. */
 function groupBySample(triples: IntList, count: number): (sample: number) => Int32Array {
   const start = new Int32Array(count + 2), order = new Int32Array(triples.length / 3);
   for (let at = 0; at < triples.length; at += 3) start[triples.data[at] + 2]++;
@@ -128,6 +129,7 @@ function groupBySample(triples: IntList, count: number): (sample: number) => Int
   return (sample) => order.subarray(start[sample], start[sample + 1]);
 }
 
+/** Sorts one sample's changes, and unites the sets of those at one site. */
 function mergeCalls(changes: IntList, from: number): void {
   changes.sort(from);
   const { data, length } = changes;
@@ -139,6 +141,7 @@ function mergeCalls(changes: IntList, from: number): void {
   changes.length = out;
 }
 
+/** Turns a range of columns into ranges of sites: one, if the columns are in the sites' order. */
 function mapGap(map: ColumnMap, from: number, to: number, starts: IntList, ends: IntList): void {
   const step = map.ascending ? to - from : 1;
   for (let column = from; column < to; column += step) {

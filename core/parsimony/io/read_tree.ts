@@ -1,7 +1,10 @@
 import { readMat } from "../../formats/mat/read.ts";
 import { readNewick } from "../../formats/newick/read.ts";
 import { InputError, quote, quoteSome, UsageError } from "../../runtime/errors.ts";
-import { type DataSource, type Input, sumBytes, withInput } from "../../runtime/io/input.ts";
+import { type Input, withInput } from "../../runtime/io/input.ts";
+import { type DataSource, trackReading } from "../../runtime/io/source.ts";
+import { inWords, optionError } from "../../runtime/options.ts";
+import type { ReadingProgress, TaskOptions, Warning } from "../../runtime/task.ts";
 import { makeTree, type Tree, type TreeData } from "../tree/tree.ts";
 import { type Attached, bareShape, genotypeAttacher, type Shape } from "./attach.ts";
 import { knownFromMat, treeFromMat } from "./from_mat.ts";
@@ -30,7 +33,7 @@ export interface TreeSources {
 }
 
 /** Something that `readTree` left out or filled in. */
-export interface ReadWarning {
+export interface ReadWarning extends Warning {
   /** Which of them. Later versions may add kinds. */
   readonly kind: "leavesWithoutData" | "samplesNotInTree" | "recordsSkipped" | "matSitesDropped";
   /** How many leaves, samples, records or sites. */
@@ -42,17 +45,13 @@ export interface ReadWarning {
 }
 
 /** Options of `readTree`. */
-export interface ReadOptions {
+export interface ReadOptions extends TaskOptions<ReadingProgress, ReadWarning> {
   /** Treat a leaf that has no genotypes as N throughout. By default it is an error. */
   allowMissingLeaves?: boolean;
-  /** Park the samples that the tree lacks under a new root, for `optimize` to place. */
+  /** Hang the samples that the tree lacks from a new root, for `optimize` to place. */
   place?: boolean;
-  /** Told what was left out or filled in. */
+  /** The same as `onWarn`, which is the name that all tools share. */
   onWarning?: (warning: ReadWarning) => void;
-  /** Told the number of bytes read so far. */
-  onProgress?: (progress: { bytes: number }) => void;
-  /** Aborts the reading, which then throws the signal's reason. */
-  signal?: AbortSignal;
 }
 
 type Open = <T>(source: DataSource, role: string, read: (input: Input) => Promise<T>) => Promise<T>;
@@ -87,9 +86,10 @@ export function readTrees(sources: TreeSources, options: ReadOptions = {}): Prom
 
 async function read(sources: TreeSources, options: ReadOptions, many: boolean): Promise<Tree[]> {
   checkSources(sources);
-  const onBytes = sumBytes((progress) => options.onProgress?.(progress));
+  const onBytes = trackReading("reading", listSources(sources), options.onProgress);
   const open: Open = (source, role, read) =>
     withInput(source, role, read, { signal: options.signal, onBytes });
+
   const reference = sources.reference === undefined
     ? undefined
     : await open(sources.reference, "the reference", readReference);
@@ -99,11 +99,12 @@ async function read(sources: TreeSources, options: ReadOptions, many: boolean): 
     throw new InputError(`${file}: there are ${shapes.length} trees. Give one tree per file.`);
   }
   const placeOf = (i: number): string => shapes.length > 1 ? `${file}, tree ${i + 1}` : file;
-  shapes.forEach((shape, i) => shape && checkNames(shape, placeOf(i)));
+  for (const [i, shape] of shapes.entries()) if (shape) checkNames(shape, placeOf(i));
   if (mat) {
     checkSites(file, { positions: mat.positions, reference: mat.states.reference }, known);
     known.push(knownFromMat(mat, file));
   }
+
   const genotypes = await readGenotypes(sources, reference, known, open, options);
   if (!genotypes) return [makeTree(mat!)];
   if (mat) warnOfDroppedSites(mat, genotypes, options);
@@ -111,28 +112,46 @@ async function read(sources: TreeSources, options: ReadOptions, many: boolean): 
   return shapes.map((shape, i) => {
     const attached = attach(shape);
     for (const warning of checkMatch(attached, placeOf(i), genotypes, options)) {
+      // Trees with the same leaves would each give the same warning.
       const key = JSON.stringify([warning.kind, warning.names]);
-      if (warned.size < warned.add(key).size) options.onWarning?.(warning);
+      if (warned.has(key)) continue;
+      warned.add(key);
+      report(options, warning);
     }
     return makeTree(attached.data, attached.parent);
   });
 }
 
-function checkSources({ mat, newick, vcf, maple, alignment, reference }: TreeSources): void {
-  const given = (...sources: unknown[]): number => sources.filter((s) => s !== undefined).length;
-  if (given(mat, newick) > 1) throw new UsageError("give one tree: a MAT (-i) or Newick (-t)");
-  if (given(mat, newick, vcf, maple, alignment) === 0) {
-    throw new UsageError("give a tree (-i or -t), genotypes (-v, -D or --alignment), or both");
-  }
-  const genotypes = given(vcf, maple, alignment);
-  if (genotypes > 1 || (genotypes === 0 && mat === undefined)) {
-    throw new UsageError(
-      "give one source of genotypes: a VCF (-v), a MAPLE file (-D) or an alignment (--alignment)",
+function listSources({ mat, newick, vcf, maple, alignment, reference }: TreeSources): DataSource[] {
+  return [mat, newick, vcf, maple, alignment, reference].filter((source) => source !== undefined);
+}
+
+function checkSources(sources: TreeSources): void {
+  const { mat, newick, vcf, maple, alignment } = sources;
+  const trees = listSources({ mat, newick }).length;
+  const genotypes = listSources({ vcf, maple, alignment }).length;
+  const treeNames = (name: (option: string) => string): string =>
+    inWords(["mat", "newick"].map(name), "or");
+  const genotypeNames = (name: (option: string) => string): string =>
+    inWords(["vcf", "maple", "alignment"].map(name), "or");
+
+  if (trees > 1) throw optionError((name) => `give one tree: ${treeNames(name)}`);
+  if (trees + genotypes === 0) {
+    throw optionError((name) =>
+      `give a tree (${treeNames(name)}), genotypes (${genotypeNames(name)}), or both`
     );
   }
-  if ([mat, newick, vcf, maple, alignment, reference].filter((s) => s === "-").length > 1) {
+  if (genotypes > 1 || (genotypes === 0 && mat === undefined)) {
+    throw optionError((name) => `give one source of genotypes: ${genotypeNames(name)}`);
+  }
+  if (listSources(sources).filter((source) => source === "-").length > 1) {
     throw new UsageError('only one input can be standard input ("-")');
   }
+}
+
+function report(options: ReadOptions, warning: ReadWarning): void {
+  options.onWarn?.(warning);
+  options.onWarning?.(warning);
 }
 
 async function readShapes(
@@ -171,17 +190,19 @@ async function readGenotypes(
   const result = await open(vcf, "the VCF", (input) => genotypesFromVcf(input, known));
   const { genotypes, skippedRecords: count } = result;
   const message = `${genotypes.file}: skipped ${count} record(s) that substitute no base`;
-  if (count > 0) options.onWarning?.({ kind: "recordsSkipped", count, names: [], message });
+  if (count > 0) report(options, { kind: "recordsSkipped", count, names: [], message });
   return genotypes;
 }
 
 function checkNames({ names, condensed }: Shape, file: string): void {
   const seen = new Set<string>();
   const see = (name: string): void => {
-    if (name === "" || seen.size < seen.add(name).size) return;
-    throw new InputError(
-      `${file}: the leaf name ${quote(name)} is repeated. Give each leaf a name of its own.`,
-    );
+    if (seen.has(name)) {
+      throw new InputError(
+        `${file}: the leaf name ${quote(name)} is repeated. Give each leaf a name of its own.`,
+      );
+    }
+    if (name !== "") seen.add(name);
   };
   names.forEach(see);
   for (const [leaf, samples] of condensed) for (const name of samples) if (name !== leaf) see(name);
@@ -203,7 +224,7 @@ function warnOfDroppedSites(mat: TreeData, genotypes: Genotypes, options: ReadOp
   const count = mat.positions.filter((position) => !kept.has(position)).length;
   const message = `dropped the MAT's mutations at ${count} position(s) that ${genotypes.file} ` +
     "does not cover or shows as constant";
-  if (count > 0) options.onWarning?.({ kind: "matSitesDropped", count, names: [], message });
+  if (count > 0) report(options, { kind: "matSitesDropped", count, names: [], message });
 }
 
 function checkMatch(
@@ -217,9 +238,13 @@ function checkMatch(
   const unplaced = `${extra.length} sample(s) of ${genotypes.file} are not in the tree: ` +
     quoteSome(extra);
   if (bare.length > 0 && !options.allowMissingLeaves) {
-    throw new InputError(
-      `${lacking}${extra.length > 0 ? `; and ${unplaced}` : ""}. Make the names match, or treat ` +
-        "those leaves as all N (--allow-missing-leaves).",
+    const problem = extra.length > 0 ? `${lacking}; and ${unplaced}` : lacking;
+    throw optionError(
+      (name) =>
+        `${problem}. Make the names match, or treat those leaves as all N (${
+          name("allowMissingLeaves")
+        }).`,
+      InputError,
     );
   }
   const warnings = [

@@ -1,7 +1,6 @@
 import { ANY_BASE, SET_LETTERS } from "../../formats/bases.ts";
 import { expectFormat } from "../../formats/detect.ts";
-import { readFasta } from "../../formats/fasta/parser.ts";
-import type { Sequence } from "../../formats/fasta/sequence.ts";
+import { readFasta, type Sequence } from "../../formats/fasta/sequence.ts";
 import { lineError } from "../../runtime/errors.ts";
 import type { Input } from "../../runtime/io/input.ts";
 

@@ -19,7 +19,10 @@ export function treeToMat(data: TreeData, assignment: StateTree): Mat {
     for (const annotation of data.annotations.get(node) ?? UNANNOTATED) {
       parent.push(above);
       mutationStart.push(start);
-      above = placed[node] = names.push("") - 1;
+      above = names.length;
+      placed[node] = above;
+      names.push("");
+      // Of a chain of annotated nodes, only the first has the mutations.
       start = changeStart[node + 1];
       if (annotation?.labels.length) labels.set(above, [...annotation.labels]);
       if (annotation?.masked.length) masked.set(above, [...annotation.masked]);
@@ -93,7 +96,10 @@ class LeafNamer {
     let name = this.#groupOf.get(samples[0]);
     if (name === undefined || expanded.get(name)!.length !== samples.length) {
       this.#taken ??= new Set([...names, ...expanded.keys()]);
-      do name = condensedName(++this.#serial, samples.length); while (this.#taken.has(name));
+      do {
+        this.#serial++;
+        name = condensedName(this.#serial, samples.length);
+      } while (this.#taken.has(name));
     }
     this.condensed.set(name, samples);
     return name;

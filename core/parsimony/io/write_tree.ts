@@ -1,10 +1,17 @@
 import { encodeMat } from "../../formats/mat/write.ts";
 import { formatNewick, quoteName } from "../../formats/newick/write.ts";
 import { UsageError } from "../../runtime/errors.ts";
-import { encodeText, writeOutputs } from "../../runtime/io/output.ts";
+import { checkOutputName } from "../../runtime/io/check_outputs.ts";
+import { encodeText } from "../../runtime/io/chunks.ts";
+import { type Destination, pathOf } from "../../runtime/io/destination.ts";
+import { writeOutputs } from "../../runtime/io/output.ts";
+import { checkOptions, oneOf, optionError } from "../../runtime/options.ts";
 import { withMajorSets } from "../edit/tree_editor.ts";
+import { searchIndexOf } from "../moves.ts";
+import { countPlacements } from "../search/placement_counts.ts";
 import { indexTree } from "../search/tree_index.ts";
 import { assignStates } from "../tree/assign_states.ts";
+import type { StateTree } from "../tree/state_tree.ts";
 import { dataOf, type Tree } from "../tree/tree.ts";
 import { treeToMat } from "./to_mat.ts";
 
@@ -15,6 +22,11 @@ export type TreeFormat = "mat" | "newick";
 export interface WriteOptions {
   /** By default a path's extension decides, and a stream or standard output gets Newick. */
   format?: TreeFormat;
+  /**
+   * What Newick's branch lengths count: `"mutations"`, which is the default, or the places where
+   * each subtree would cost no more than it does now.
+   */
+  branchLengths?: "mutations" | "placements";
   /** Aborts the writing, which then throws. A file that was at the path stays as it was. */
   signal?: AbortSignal;
 }
@@ -32,29 +44,41 @@ export interface WriteOptions {
  * await Deno.remove(path);
  * ```
  */
-export async function writeTree(
+export function writeTree(
   tree: Tree,
-  destination: string | WritableStream<Uint8Array>,
-  { format, signal }: WriteOptions = {},
+  destination: Destination,
+  options: WriteOptions = {},
 ): Promise<void> {
-  const path = typeof destination === "string" ? destination : "-";
-  function* chunks(): Generator<Uint8Array> {
-    for (const chunk of encodeTree(tree, chosen)) {
-      signal?.throwIfAborted();
-      yield chunk;
-    }
+  return writeTrees([tree], destination, options);
+}
+
+/**
+ * Like `writeTree`, for several trees in one Newick file.
+ *
+ * ```ts
+ * import { readTrees, writeTrees } from "@coppice/coppice";
+ *
+ * const trees = await readTrees({ newick: "examples/outbreak.nwk", vcf: "examples/outbreak.vcf" });
+ * await writeTrees(trees, "-");
+ * ```
+ */
+export async function writeTrees(
+  trees: readonly Tree[],
+  destination: Destination,
+  options: WriteOptions = {},
+): Promise<void> {
+  const { signal, branchLengths } = options;
+  const format = options.format ?? formatOfPath(pathOf(destination) ?? "-");
+  checkOptions({ format, branchLengths }, {
+    format: oneOf(["mat", "newick"]),
+    branchLengths: oneOf(["mutations", "placements"]),
+  });
+  if (format === "mat" && trees.length !== 1) {
+    throw new UsageError(`a MAT holds one tree, and there are ${trees.length}. Write Newick.`);
   }
-  const chosen = format ?? formatOfPath(path);
-  if (chosen !== "mat" && chosen !== "newick") {
-    throw new UsageError(`format is ${JSON.stringify(chosen)}; give "mat" or "newick"`);
-  }
-  try {
-    if (typeof destination === "string") await writeOutputs([{ path, chunks: chunks() }]);
-    else await ReadableStream.from(chunks()).pipeTo(destination);
-  } catch (error) {
-    signal?.throwIfAborted();
-    throw error;
-  }
+  // A format that the caller has named wins over the extension, so `.pb` is allowed for both.
+  const chunks = encodeTrees(trees, format, branchLengths);
+  await writeOutputs([{ destination, chunks, format: "MAT" }], signal);
 }
 
 /** The format that a path's extension asks for, or else `fallback`. */
@@ -62,35 +86,49 @@ export function formatOfPath(path: string, fallback?: TreeFormat): TreeFormat {
   if (/\.(?:pb|protobuf|mat)(?:\.gz)?$/i.test(path)) return "mat";
   if (/\.(?:nwk|newick|nh|tre|tree|treefile)(?:\.gz)?$/i.test(path)) return "newick";
   if (fallback || path === "-" || path.startsWith("/dev/")) return fallback ?? "newick";
-  throw new UsageError(
-    `cannot tell which format ${path} should have. End it in .pb or .pb.gz for a MAT, or in .nwk ` +
-      "or .nwk.gz for Newick, or name the format (--format).",
+  checkOutputName(path);
+  throw optionError((name) =>
+    `cannot tell which format ${path} should have. End it in .pb or .pb.gz for a MAT, ` +
+    `or in .nwk or .nwk.gz for Newick, or give ${name("format")}.`
   );
 }
 
-export function* encodeTree(tree: Tree, format: TreeFormat): Generator<Uint8Array> {
-  const data = dataOf(tree);
-  const assignment = data.assignment ??
-    assignStates(indexTree(withMajorSets(data.states)), true);
-  if (format === "mat") yield* encodeMat(treeToMat(data, assignment));
-  else {
-    const { changeStart } = assignment;
-    yield* encodeNewick(tree, (node) => changeStart[node + 1] - changeStart[node]);
+export function* encodeTrees(
+  trees: readonly Tree[],
+  format: TreeFormat,
+  branchLengths: WriteOptions["branchLengths"] = "mutations",
+): Generator<Uint8Array> {
+  for (const tree of trees) {
+    if (format === "mat") {
+      yield* encodeMat(treeToMat(dataOf(tree), assignmentOf(tree)));
+    } else if (branchLengths === "placements") {
+      const counts = countPlacements(searchIndexOf(tree));
+      yield* encodeNewick(tree, (node) => counts[node], 1);
+    } else {
+      const { changeStart } = assignmentOf(tree);
+      yield* encodeNewick(tree, (node) => changeStart[node + 1] - changeStart[node], 0);
+    }
   }
 }
 
-/** Newick with all samples. Those of a condensed leaf have the length `zero`. */
-export function encodeNewick(
+/** A tree that has only been read has no mutations yet, unless it came from a MAT. */
+function assignmentOf(tree: Tree): StateTree {
+  const data = dataOf(tree);
+  return data.assignment ?? assignStates(indexTree(withMajorSets(data.states)), true);
+}
+
+/** Newick with all samples. Those of a condensed leaf have the length `condensedLength`. */
+function encodeNewick(
   tree: Tree,
   lengthOf: (node: number) => number,
-  zero: number = 0,
+  condensedLength: number,
 ): Generator<Uint8Array> {
   const { support } = dataOf(tree);
   function label(node: number): string {
     const length = lengthOf(node), name = tree.names[node], samples = tree.condensed.get(name);
     if (support && support[node] >= 0) return `${Math.round(support[node])}:${length}`;
     if (!samples || samples.length === 1) return `${quoteName(samples?.[0] ?? name)}:${length}`;
-    const leaves = samples.map((sample) => `${quoteName(sample)}:${zero}`).join(",");
+    const leaves = samples.map((sample) => `${quoteName(sample)}:${condensedLength}`).join(",");
     return length === 0 && node > 0 ? leaves : `(${leaves}):${length}`;
   }
   function* text(): Generator<string> {

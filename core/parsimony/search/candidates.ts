@@ -15,8 +15,10 @@ const SPARE_SITES = 3;
 const STEPS_PER_SITE = 8;
 /** With this few edges left, scoring them is quicker than ruling them out. */
 const FEW_EDGES = 2;
-/** Keeps the weighted bounds of `findEqualScore` small; and the work that it always allows. */
-const MAX_EQUAL_SCORE_SITES = 1000, FREE_WORK = 10_000;
+/** Keeps the weighted bounds of `findEqualScore` small. */
+const MAX_EQUAL_SCORE_SITES = 1000;
+/** The work that `findEqualScore` allows however small the tree is. */
+const FREE_WORK = 10_000;
 
 /**
  * Lists the edges where a source could cost less than a limit. Each site that the source does
@@ -95,6 +97,7 @@ export class CandidateFinder {
         intervals.data[kept++] = intervals.data[i + field];
       }
     }
+
     const skipped = kept === 0 ? 0 : (pick >>> 0) % (kept / INTERVAL) * INTERVAL;
     if (skipped > 0) intervals.data.copyWithin(0, skipped, kept);
     intervals.length = kept - skipped;
@@ -136,7 +139,8 @@ export class CandidateFinder {
     near.length = 0;
     for (let i = 0, fork = top; i < remaining.length; i += INTERVAL) {
       for (let node = remaining.data[i]; node < remaining.data[i + 1];) {
-        if (--budget < 0) return false;
+        budget--;
+        if (budget < 0) return false;
         if (isAbove(node)) fork = node;
         else if (isAbove(parent[node])) fork = parent[node];
         const isNear = depth[anchor] + depth[node] - 2 * depth[fork] <= radius;
@@ -156,7 +160,8 @@ export class CandidateFinder {
     for (let i = 0; i < savingSites.length; i++) this.#choose(savingSites.data[i]);
     const enough = sites.length + limit + SPARE_SITES;
     let steps = isAbove ? 0 : enough * STEPS_PER_SITE;
-    for (let node = anchor; node > 0 && sites.length < enough && steps-- > 0; node = parent[node]) {
+    for (let node = anchor; node > 0 && sites.length < enough && steps > 0; node = parent[node]) {
+      steps--;
       for (let i = entryFrom[node]; i < entryTo[node] && sites.length < enough; i++) {
         const site = siteOf(entries[i]);
         if ((this.#wanted[site] & parentSet(entries[i])) === 0) this.#choose(site);
@@ -249,6 +254,8 @@ export class CandidateFinder {
   /** The bounds hold for the unpruned tree, so each corrected edge gets an interval of its own. */
   #addCorrections({ corrections }: Source, alwaysListed: number): void {
     const remaining = this.#remaining.data, intervals = this.intervals;
+
+    // Two corrections that cancel give this edge an interval of its own, at its true cost.
     if (alwaysListed >= 0) {
       corrections.push(alwaysListed * 2);
       corrections.push(alwaysListed * 2 + 1);

@@ -132,9 +132,12 @@ export class GroupFinder {
   pruneGroup(members: readonly number[]): boolean {
     if (members.length < 2 || members.length === this.#children.length) return false;
     const { missing, missingStart } = this.#index;
+
     const source = this.#source, all = this.#all, group = this.#group;
     source.reset(this.#node, false);
     group.clear();
+
+    // A group cannot turn a vote whose margin is above its size.
     for (const listed of this.#byMargin) {
       if (all.margin(siteOf(listed)) > members.length) break;
       group.list(siteOf(listed), parentSet(listed));
@@ -151,6 +154,7 @@ export class GroupFinder {
       source.savingSites.push(site);
     }
     if (source.saving === 0) return false;
+
     source.missing.append(missing, missingStart[members[0]], missingStart[members[0] + 1]);
     for (const member of members) {
       source.members.push(member);

@@ -12,7 +12,7 @@ const MOVES_PER_JOB = 4096, SAMPLES_PER_JOB = 32;
 
 /** Asks for the best move of each source that has one that gains. */
 export interface BestMoves {
-  /** The greatest distance of a destination. */
+  /** The maximum distance of a destination. */
   readonly radius: number;
   /** Whether groups of a polytomy's children are sources too. */
   readonly groups: boolean;

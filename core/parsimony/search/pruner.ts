@@ -80,7 +80,7 @@ export class Pruner {
     source.saving = source.anchorCost + 1;
   }
 
-  /** Adds the corrections for the node last taken. Only a close vote can turn. */
+  /** Adds the corrections for the source that was pruned last. Only a close vote can turn. */
   addCorrections(): void {
     const { close, closeStart } = this.#index, { anchor, changes, missing } = this.#source;
     for (let i = closeStart[anchor], j = 0; i < closeStart[anchor + 1]; i++) {
@@ -112,6 +112,7 @@ export class Pruner {
     }
   }
 
+  /** Passes a change of a node's optimal set, from `old` to `now`, on to one of its children. */
   #stepDown(child: number, site: number, old: number, now: number): void {
     const { end, entries, entrySets, entryFrom, entryTo } = this.#index;
     const entry = findSite(entries, entryFrom[child], entryTo[child], site);
@@ -134,6 +135,7 @@ export class Pruner {
     if (after !== before) this.#queue(child, this.#index.parent[child], before, after);
   }
 
+  /** The same, on to the node's parent. */
   #stepUp(node: number, site: number, old: number, now: number): void {
     const { parent, entries, entrySets, entryFrom, entryTo } = this.#index;
     const entry = findSite(entries, entryFrom[node], entryTo[node], site);

@@ -86,7 +86,8 @@ class Searcher {
   }
 
   #stepIsOver(): boolean {
-    return ++this.#sources % SOURCES_PER_STEP === 0;
+    this.#sources++;
+    return this.#sources % SOURCES_PER_STEP === 0;
   }
 
   #searchIfItSaves(): void {
@@ -112,7 +113,8 @@ class Searcher {
   *#place(samples: readonly Sample[]): Generator<void> {
     for (const sample of samples) {
       this.#pruner.loadNewSample(sample);
-      yield this.#search();
+      this.#search();
+      yield;
     }
   }
 

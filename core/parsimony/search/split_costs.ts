@@ -81,6 +81,9 @@ export class SplitCosts {
           limit = cost;
           best = node;
         }
+
+        // A subtree is skipped if even its longest chain of changes cannot bring the cost under the
+        // limit.
         if (atNode - reach[node] + correction >= limit) {
           node = end[node];
         } else {
@@ -100,6 +103,7 @@ export class SplitCosts {
     this.#stamp++;
   }
 
+  /** Climbs from `node` to one whose cost is known, and carries that cost back down. */
   #costAt(node: number): number {
     const { parent, end, depth } = this.#index;
     const anchor = this.#anchor, path = this.#path, pending = this.#pending;
@@ -121,7 +125,8 @@ export class SplitCosts {
     while (pending.length > 0) {
       node = pending.pop();
       cost += this.#stepDown(node);
-      this.#remember(depth[node], node, cost, ++distance);
+      distance++;
+      this.#remember(depth[node], node, cost, distance);
     }
     this.#distance = distance;
     return cost;

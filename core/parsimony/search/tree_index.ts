@@ -33,7 +33,10 @@ export interface TreeIndex {
   /** Per node, the sites where neighbours disagree and no base has a clear lead, with margins. */
   readonly closeStart: Int32Array;
   readonly close: Int32Array;
-  /** Per node, the most sites that gain an optimal base along any one path down from it. */
+  /**
+   * Per node, the maximum number of sites that gain an optimal base along any one path down from
+   * it.
+   */
   readonly reach: Int32Array;
 }
 
@@ -115,7 +118,7 @@ class Indexer {
     return top;
   }
 
-  /** Settles an inner node's optimal sets, and makes its children's entries. */
+  /** Works out an inner node's optimal sets, and makes its children's entries. */
   #visit(node: number): void {
     const tally = this.#tally, { end } = this.#tree;
     this.#countNeighbours(node);
@@ -148,6 +151,7 @@ class Indexer {
     tally.finish(voters);
   }
 
+  /** Makes a child's entries: its own changes, merged with the sites of `#forAll`. */
   #enter(child: number): void {
     const tally = this.#tally, { changes, changeStart, missing, missingStart } = this.#tree;
     const forAll = this.#forAll.data, forAllCount = this.#forAll.length;

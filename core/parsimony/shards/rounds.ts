@@ -1,166 +1,132 @@
 /** A round's search from all sources, divided among processes through files. */
-import { readColumnFile, writeColumnFile } from "../../formats/shards/column_file.ts";
-import {
-  completeShardSet,
-  digestOf,
-  type Shard,
-  type ShardLabel,
-  shardRange,
-  staleError,
-} from "../../formats/shards/shard.ts";
+import { SHARD, type Shard, shardRange } from "../../formats/shards/shard.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
-import type { DataSource } from "../../runtime/io/input.ts";
+import { checkOutputs } from "../../runtime/io/check_outputs.ts";
+import type { Destination } from "../../runtime/io/destination.ts";
+import { writeOutputs } from "../../runtime/io/output.ts";
+import type { DataSource } from "../../runtime/io/source.ts";
+import { checkOption, optionError } from "../../runtime/options.ts";
+import type { TaskOptions } from "../../runtime/task.ts";
 import { SharedArena } from "../../runtime/threads/shared_arena.ts";
-import type { Found, Scorer } from "../backend/backend.ts";
-import type { Query } from "../search/jobs.ts";
-import { packProposal, unpackProposals } from "../search/proposals.ts";
-import { indexForSearch, type SearchIndex } from "../search/range_index.ts";
-import { type StateTree, subtreeEnds } from "../tree/state_tree.ts";
+import { type BackendOptions, leaseScorer } from "../backend/lease.ts";
+import { optimize } from "../optimize.ts";
+import { type Optimized, type OptimizeOptions, resolveOptions } from "../optimize_options.ts";
+import { packProposal } from "../search/proposals.ts";
+import { indexForSearch } from "../search/range_index.ts";
+import type { Tree } from "../tree/tree.ts";
+import { ReplayScorer, RoundNeeded } from "./replay_scorer.ts";
+import { encodeMoves, readMoves, readRound } from "./round_files.ts";
 
-const ROUND = "coppice-round", MOVES = "coppice-moves";
-
-/** A tree as a round finds it, which is all that its search needs. */
-export interface Round {
-  readonly tree: StateTree;
-  readonly radius: number;
-  /** Names the tree and the radius. */
-  readonly digest: string;
+/** Options of {@linkcode optimizeInRounds}. It takes no deep effort and no time limit. */
+export interface RoundOptions extends OptimizeOptions {
+  /** The files that {@linkcode searchRound} wrote for all the rounds so far. */
+  moves?: readonly DataSource[];
+  /** Where the next round goes, if another is needed. */
+  nextRound: Destination;
 }
 
-/** The moves that one shard of a round's sources has. */
-export interface MoveFile extends ShardLabel {
-  readonly packed: Int32Array;
+/** What {@linkcode optimizeInRounds} returns. */
+export interface RoundOutcome {
+  /** The result of the whole search. Undefined if the next round was written instead. */
+  readonly result: Optimized | undefined;
+  /** The rounds that have been applied. */
+  readonly rounds: number;
 }
 
-/** Ends a run at the first round whose moves were not given. */
-export class RoundNeeded extends Error {
-  constructor(readonly file: Uint8Array[], readonly roundsDone: number) {
-    super("a round has no moves yet");
+/** Options of the functions that do one part of a divided job. */
+export interface ShardOptions extends BackendOptions, TaskOptions {
+  /** Which part. */
+  shard: Shard;
+}
+
+/**
+ * Like `optimize`, with each round's moves taken from files. It applies the rounds whose moves are
+ * given. If it needs another, it writes that round for {@linkcode searchRound}, and stops.
+ *
+ * @example
+ * ```ts
+ * import { optimizeInRounds, readTree, searchRound } from "@coppice/coppice";
+ *
+ * const tree = await readTree({ newick: "examples/outbreak.nwk", vcf: "examples/outbreak.vcf" });
+ * const folder = await Deno.makeTempDir();
+ * const job = { moves: [] as string[], nextRound: `${folder}/round` };
+ * while (!(await optimizeInRounds(tree, job)).result) {
+ *   job.moves.push(`${folder}/${job.moves.length}.moves`);
+ *   await searchRound(job.nextRound, job.moves.at(-1)!, { shard: { index: 1, count: 1 } });
+ * }
+ * await Deno.remove(folder, { recursive: true });
+ * ```
+ */
+export async function optimizeInRounds(start: Tree, options: RoundOptions): Promise<RoundOutcome> {
+  const { moves = [], nextRound, signal } = options;
+  const { effort, maxSeconds } = resolveOptions(options);
+  // Each call must meet the same trees as the one before, which rules out any use of the clock.
+  if (effort === "deep" || maxSeconds < Infinity) {
+    throw optionError((name) =>
+      `${name("nextRound")} takes one default search, without a time limit`
+    );
+  }
+  await checkOutputs([nextRound], moves);
+
+  using lease = leaseScorer(options);
+  const backend = new ReplayScorer(
+    lease.scorer,
+    await Array.fromAsync(moves, (source) => readMoves(source)),
+  );
+  try {
+    const result = await optimize(start, { ...options, backend, onCheckpoint: undefined });
+    // A search that was stopped must not pass for one that has ended.
+    signal?.throwIfAborted();
+    backend.checkAllUsed();
+    return { result, rounds: result.rounds };
+  } catch (error) {
+    if (!(error instanceof RoundNeeded)) throw error;
+    await writeOutputs([{ destination: nextRound, chunks: error.file }], signal);
+    return { result: undefined, rounds: error.roundsDone };
   }
 }
 
-export async function readRound(source: DataSource): Promise<Round> {
-  const { fields: { radius }, columns } = await readColumnFile<{ radius: number }>(source, ROUND);
-  const [parent, reference, changeStart, changes, missingStart, missing] = columns;
-  const tree = {
-    parent,
-    end: subtreeEnds(parent),
-    reference: Uint8Array.from(reference),
-    changeStart,
-    changes,
-    missingStart,
-    missing,
-  };
-  return { tree, radius, digest: digestOf(`${radius}`, ...columns) };
-}
+/**
+ * Searches from one shard of the sources of a round that {@linkcode optimizeInRounds} wrote. It
+ * writes their best moves, and returns how many there are.
+ *
+ * @example
+ * ```ts
+ * import { optimizeInRounds, readTree, searchRound } from "@coppice/coppice";
+ *
+ * const tree = await readTree({ newick: "examples/outbreak.nwk", vcf: "examples/outbreak.vcf" });
+ * const folder = await Deno.makeTempDir();
+ * await optimizeInRounds(tree, { nextRound: `${folder}/round` });
+ * const shard = { index: 1, count: 2 };
+ * console.log(await searchRound(`${folder}/round`, `${folder}/1.moves`, { shard }));
+ * await Deno.remove(folder, { recursive: true });
+ * ```
+ */
+export async function searchRound(
+  source: DataSource,
+  destination: Destination,
+  options: ShardOptions,
+): Promise<{ moves: number }> {
+  const { shard, signal, onProgress } = options;
+  checkOption("shard", shard, SHARD);
+  await checkOutputs([destination], [source]);
+  const round = await readRound(source);
+  using lease = leaseScorer(options);
 
-/** Searches from a shard of the sources. Returns the move file, and the number of its moves. */
-export async function searchShard(
-  { tree, radius, digest }: Round,
-  shard: Shard,
-  scorer: Scorer,
-  onProgress: (done: number) => void,
-): Promise<{ file: Iterable<Uint8Array>; moves: number }> {
-  const arena = new SharedArena(), nodes = tree.parent.length, packed = new IntList();
+  const arena = new SharedArena();
+  const nodes = round.tree.parent.length;
   const chosen = arena.bytes("chosen", nodes).fill(1, ...shardRange(shard, nodes));
+  const index = indexForSearch(round.tree, arena);
+  const query = { radius: round.radius, groups: true, reroots: true, chosen };
+  const packed = new IntList();
   let moves = 0;
-  for await (
-    const { proposals, done } of scorer.search(indexForSearch(tree, arena), {
-      radius,
-      groups: true,
-      reroots: true,
-      chosen,
-    })
-  ) {
+  for await (const { proposals, done } of lease.scorer.search(index, query, signal)) {
     for (const { gain, destination, sources } of proposals) {
       packProposal(packed, gain, destination, Int32Array.from(sources));
     }
     moves += proposals.length;
-    onProgress(done);
+    onProgress?.({ stage: "searching", done });
   }
-  return {
-    file: writeColumnFile(MOVES, { job: digest, index: shard.index, count: shard.count }, [
-      packed.view(),
-    ]),
-    moves,
-  };
-}
-
-export async function readMoves(source: DataSource): Promise<MoveFile> {
-  const { name, fields, columns: [packed] } = await readColumnFile<Omit<ShardLabel, "name">>(
-    source,
-    MOVES,
-  );
-  return { ...fields, name, packed };
-}
-
-/**
- * Answers each round's search from move files, and leaves all else to another scorer. The search is
- * deterministic, so a run that starts again from the same input meets the same trees in turn.
- */
-export class ReplayScorer implements Scorer {
-  readonly #unused: Map<string, MoveFile[]>;
-  readonly #used = new Map<string, MoveFile[]>();
-
-  constructor(private readonly inner: Scorer, files: readonly MoveFile[]) {
-    this.#unused = Map.groupBy(files, ({ job }) => job);
-  }
-
-  get name(): Scorer["name"] {
-    return this.inner.name;
-  }
-
-  get reason(): string {
-    return this.inner.reason;
-  }
-
-  close(): void {}
-  siteScores: Scorer["siteScores"] = (trees) => this.inner.siteScores(trees);
-  treeLengths: Scorer["treeLengths"] = (columns, trees) => this.inner.treeLengths(columns, trees);
-  minCosts: Scorer["minCosts"] = (table) => this.inner.minCosts(table);
-  solve: Scorer["solve"] = (job) => this.inner.solve(job);
-
-  async *search(
-    index: SearchIndex,
-    query: Query,
-    signal?: AbortSignal,
-    tree?: StateTree,
-  ): AsyncGenerator<Found> {
-    if (
-      !tree || !("radius" in query) || query.chosen || query.drift !== undefined || !query.groups ||
-      !query.reroots
-    ) return yield* this.inner.search(index, query, signal);
-    const { parent, reference, changeStart, changes, missingStart, missing } = tree,
-      { radius } = query;
-    const columns = [
-      parent,
-      Int32Array.from(reference),
-      changeStart,
-      changes,
-      missingStart,
-      missing,
-    ];
-    const digest = digestOf(`${radius}`, ...columns),
-      files = this.#unused.get(digest) ?? this.#used.get(digest);
-    if (!files) {
-      this.checkAllUsed();
-      throw new RoundNeeded(
-        Array.from(writeColumnFile(ROUND, { radius }, columns), (chunk) => chunk.slice()),
-        this.#used.size,
-      );
-    }
-    this.#unused.delete(digest);
-    this.#used.set(digest, files);
-    yield {
-      proposals: completeShardSet(files).flatMap(({ packed }) => unpackProposals(packed)),
-      done: 1,
-    };
-  }
-
-  /**
-   * A file that no round has asked for belongs to another tree, or follows a round that is missing.
-   */
-  checkAllUsed(): void {
-    for (const [file] of this.#unused.values()) throw staleError(file);
-  }
+  await writeOutputs([{ destination, chunks: encodeMoves(round, shard, packed.view()) }], signal);
+  return { moves };
 }

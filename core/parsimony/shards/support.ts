@@ -3,57 +3,121 @@ import { readColumnFile, writeColumnFile } from "../../formats/shards/column_fil
 import {
   completeShardSet,
   digestOf,
-  type Shard,
+  SHARD,
   type ShardLabel,
   shardRange,
 } from "../../formats/shards/shard.ts";
-import type { DataSource } from "../../runtime/io/input.ts";
-import { type ReplicateOptions, runReplicates } from "../batch.ts";
-import { SupportCounter } from "../bootstrap/resample.ts";
+import { UsageError } from "../../runtime/errors.ts";
+import { checkOutputs } from "../../runtime/io/check_outputs.ts";
+import type { Destination } from "../../runtime/io/destination.ts";
+import { writeOutputs } from "../../runtime/io/output.ts";
+import type { DataSource } from "../../runtime/io/source.ts";
+import { checkOption, wholeNumber } from "../../runtime/options.ts";
+import { DEFAULT_SEED } from "../../runtime/random.ts";
+import { leaseScorer } from "../backend/lease.ts";
+import { runReplicates } from "../bootstrap/replicates.ts";
+import { SupportCounter } from "../bootstrap/support_counter.ts";
 import { dataOf, makeTree, type Tree } from "../tree/tree.ts";
+import type { ShardOptions } from "./rounds.ts";
 
-const SUPPORT = "coppice-support";
+const SUPPORT_FORMAT = "coppice-support";
 
 interface Fields extends Omit<ShardLabel, "name"> {
   readonly tree: string;
   readonly replicates: number;
 }
 
+/** Options of {@linkcode bootstrapShard}. */
+export interface BootstrapShardOptions extends ShardOptions {
+  /** The replicates of all shards together. */
+  replicates: number;
+  /** The same for all shards. By default 1. */
+  seed?: number;
+}
+
 /**
- * Runs a shard of `total` replicates, and returns a file of how many have each of the tree's edges.
+ * Runs one shard of a tree's bootstrap replicates, and writes how many have each of its splits.
+ * Returns how many it ran.
+ *
+ * @example
+ * ```ts
+ * import { bootstrapShard, readTree } from "@coppice/coppice";
+ *
+ * const tree = await readTree({ newick: "examples/outbreak.nwk", vcf: "examples/outbreak.vcf" });
+ * const path = await Deno.makeTempFile();
+ * console.log(await bootstrapShard(tree, path, { replicates: 4, shard: { index: 1, count: 2 } }));
+ * await Deno.remove(path);
+ * ```
  */
 export async function bootstrapShard(
   tree: Tree,
-  total: number,
-  shard: Shard,
-  options: ReplicateOptions,
-): Promise<{ file: Iterable<Uint8Array>; replicates: number }> {
-  const counter = await runReplicates(tree, ...shardRange(shard, total), options),
-    { replicates } = counter,
-    name = treeDigest(tree);
-  const fields: Fields = {
-    job: digestOf(name, `${total} ${options.seed}`),
-    index: shard.index,
-    count: shard.count,
-    tree: name,
-    replicates,
+  destination: Destination,
+  options: BootstrapShardOptions,
+): Promise<{ replicates: number }> {
+  const { replicates: total, shard, seed = DEFAULT_SEED, signal, onProgress } = options;
+  checkOption("replicates", total, wholeNumber({ min: 1 }));
+  checkOption("shard", shard, SHARD);
+  checkOption("seed", seed, wholeNumber({ min: 0 }));
+  await checkOutputs([destination], []);
+  using lease = leaseScorer(options);
+
+  const [from, to] = shardRange(shard, total);
+  let finished = 0;
+  const onFinished = (): void => {
+    finished++;
+    onProgress?.({ stage: "bootstrapping", done: finished / (to - from) });
   };
-  return { file: writeColumnFile(SUPPORT, fields, [counter.counts()]), replicates };
+  const counter = await runReplicates(tree, from, to, {
+    backend: lease.scorer,
+    seed,
+    signal,
+    onFinished,
+  });
+
+  const { replicates } = counter;
+  const digest = treeDigest(tree);
+  const job = digestOf(digest, `${total} ${seed}`);
+  const fields: Fields = { job, index: shard.index, count: shard.count, tree: digest, replicates };
+  await writeOutputs([{
+    destination,
+    chunks: writeColumnFile(SUPPORT_FORMAT, fields, [counter.counts()]),
+  }], signal);
+  return { replicates };
 }
 
-/** The tree with the support values of a whole set of such files. */
+/**
+ * The tree with the support values of all the files that {@linkcode bootstrapShard} wrote for it.
+ * Its Newick has them as labels.
+ *
+ * @example
+ * ```ts
+ * import { bootstrapShard, joinSupport, readTree, writeTree } from "@coppice/coppice";
+ *
+ * const tree = await readTree({ newick: "examples/outbreak.nwk", vcf: "examples/outbreak.vcf" });
+ * const path = await Deno.makeTempFile();
+ * await bootstrapShard(tree, path, { replicates: 2, shard: { index: 1, count: 1 } });
+ * await writeTree((await joinSupport(tree, [path])).tree, "-");
+ * await Deno.remove(path);
+ * ```
+ */
 export async function joinSupport(
   tree: Tree,
   sources: readonly DataSource[],
 ): Promise<{ tree: Tree; replicates: number }> {
-  const files = [], counter = new SupportCounter(tree), name = treeDigest(tree);
+  if (sources.length === 0) throw new UsageError("give at least one file of support counts");
+  const files = [];
+  const counter = new SupportCounter(tree);
+  const digest = treeDigest(tree);
   for (const source of sources) {
-    const { fields, columns: [counts], name } = await readColumnFile<Fields>(source, SUPPORT);
+    const { fields, columns: [counts], name } = await readColumnFile<Fields>(
+      source,
+      SUPPORT_FORMAT,
+    );
     files.push({ ...fields, name, counts });
   }
-  const job = files.every((file) => file.tree === name)
-    ? undefined
-    : files.find((file) => file.tree === name)?.job ?? "";
+  // If some files are of another tree, those are the stale ones, however many they are.
+  const own = files.filter((file) => file.tree === digest);
+  const job = own.length === files.length ? undefined : own[0]?.job ?? "";
   for (const { counts, replicates } of completeShardSet(files, job)) {
     counter.addCounts(counts, replicates);
   }

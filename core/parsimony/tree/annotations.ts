@@ -13,13 +13,13 @@ export function carryAnnotations(start: TreeData, now: Snapshot): Map<number, An
   if (start.annotations.size === 0) return carried;
   const matcher = new CladeMatcher(start.states.end, now);
   for (const node of [...start.annotations.keys()].sort((a, b) => a - b)) {
-    const heir = matcher.bestMatch(node), chain = carried.get(heir) ?? [];
+    const target = matcher.bestMatch(node), chain = carried.get(target) ?? [];
     for (const annotation of start.annotations.get(node)!) {
       const merged = chain.length > 0 && merge(chain[chain.length - 1], annotation);
       if (merged) chain[chain.length - 1] = merged;
       else chain.push(annotation);
     }
-    carried.set(heir, chain);
+    carried.set(target, chain);
   }
   return carried;
 }
@@ -47,15 +47,22 @@ class CladeMatcher {
     const { parent, end } = now.tree;
     this.#oldEnd = oldEnd;
     this.#now = now;
-    const oldLeaves = this.#oldLeaves = leavesBefore(oldEnd);
-    const newLeaves = this.#newLeaves = leavesBefore(end);
+    const oldLeaves = leavesBefore(oldEnd);
+    const newLeaves = leavesBefore(end);
+    this.#oldLeaves = oldLeaves;
+    this.#newLeaves = newLeaves;
     this.#places = new Int32Array(oldLeaves[oldEnd.length]);
     this.#intact = new Int32Array(oldEnd.length).fill(-1);
     // Per new node, the first and last of its leaves in the old order.
     const first = new Int32Array(end.length).fill(oldEnd.length), last = new Int32Array(end.length);
     for (let node = end.length - 1; node >= 0; node--) {
       const old = now.ids[node], above = parent[node];
-      if (end[node] === node + 1) this.#places[first[node] = last[node] = oldLeaves[old]] = node;
+      if (end[node] === node + 1) {
+        first[node] = oldLeaves[old];
+        last[node] = oldLeaves[old];
+        this.#places[oldLeaves[old]] = node;
+      }
+      // A clade is intact if its leaves span just the old range, and are as many.
       if (
         old < oldEnd.length && first[node] === oldLeaves[old] &&
         last[node] + 1 === oldLeaves[oldEnd[old]] &&
@@ -78,7 +85,9 @@ class CladeMatcher {
       shared = lowerBound(places, 0, count, end[node]) - lowerBound(places, 0, count, node);
       const size = this.#newLeaves[end[node]] - this.#newLeaves[node];
       const likeness = shared / (size + count - shared);
-      if (likeness > bestLikeness) [best, bestLikeness] = [node, likeness];
+      if (likeness <= bestLikeness) continue;
+      best = node;
+      bestLikeness = likeness;
     }
     return best;
   }

@@ -21,7 +21,9 @@ export function assignStates(index: TreeIndex, fewestReversions: boolean): State
     for (let i = entryFrom[node]; i < entryTo[node]; i++) {
       const site = siteOf(entries[i]), above = state[site], down = ownSet(entries[i]);
       const base = costs ? costs.bestBase(i, above) : (above & down) || firstBase(down);
-      if (base !== above) changes.push(makeChange(site, state[site] = base, above));
+      if (base === above) continue;
+      state[site] = base;
+      changes.push(makeChange(site, base, above));
     }
     changeStart[node + 1] = changes.length;
   }, (node) => {

@@ -2,15 +2,21 @@ import { firstBase } from "../../formats/bases.ts";
 import { type IntList, lowerBound } from "../../runtime/collections/int_list.ts";
 
 /**
- * A *change* is one integer: a site in bits 8 and up, a node's set in bits 4 to 7, and its
- * parent's set in bits 0 to 3. Lists of changes are sorted, and name a site at most once.
+ * A *change* is one integer. Lists of changes are sorted, and name a site at most once.
+ *
+ * ```text
+ *  30                     8 7        4 3          0
+ * +------------------------+----------+------------+
+ * |          site          | own set  | parent set |
+ * +------------------------+----------+------------+
+ * ```
  */
 export function makeChange(site: number, own: number, parent: number): number {
   return (site << 8) | (own << 4) | parent;
 }
 
 export const SITE_BITS = 23;
-/** The most sites that a change can number, and a mask for a site's bits. */
+/** The maximum number of sites that a change can number, and a mask for a site's bits. */
 export const MAX_SITES = 2 ** SITE_BITS - 1;
 
 export function siteOf(change: number): number {
@@ -53,6 +59,7 @@ export function intersectRanges(
   from: number,
   to: number,
 ): void {
+  // The result is appended to the list, and then moved to its start.
   const count = kept.length;
   for (let i = 0, j = from; i < count && j < to;) {
     const start = Math.max(kept.data[i], ranges[j]);

@@ -1,7 +1,7 @@
 import { ownSet, parentSet, siteOf } from "./changes.ts";
 import { type StateTree, walkTree } from "./state_tree.ts";
 
-/** Twins must have the same ranges, so a site in one differs from any set. */
+/** Identical leaves must have the same ranges of N, so a site in one differs from any set. */
 const MISSING = 0;
 
 /** The groups of two or more leaves with the same sets. It takes time in leaves times sites. */

@@ -33,6 +33,7 @@ export function simulateOutbreak(options: OutbreakOptions): Tree {
   for (let node = 0; node < parent.length; node++) {
     const above = parent[node];
     if (above > 0 && hasChild[above] && random.next() < misplaced) {
+      // The node moves up past its parent, and so must repeat that one's mutations.
       parent[node] = parent[above];
       mutations.append(mutations.data.slice(start[above], start[above + 1]));
     }

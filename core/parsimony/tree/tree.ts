@@ -40,7 +40,7 @@ export interface TreeData {
   readonly labelColumns: number;
   /** By node, outermost first. More than one are written as a chain of nodes. */
   readonly annotations: Map<number, Annotation[]>;
-  /** The leaves that are only parked where they are, for `optimize` to place. */
+  /** The leaves that only hang from the root for now, for `optimize` to place. */
   readonly unplaced?: readonly number[];
   /** The same object in trees whose leaves of one name have the same genotype. */
   readonly origin?: object;

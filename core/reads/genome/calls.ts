@@ -1,15 +1,13 @@
 import type { Reference } from "../../formats/fasta/reference.ts";
+import { altCount } from "../../formats/vcf/alleles.ts";
+import { isReferenceBlockFor } from "../../formats/vcf/extent.ts";
 import {
-  ALT,
-  END_KEY,
-  FILTER,
-  FORMAT,
-  ID,
-  INFO,
-  REF,
-  SAMPLES,
-  type VcfRecord,
-} from "../../formats/vcf/reader.ts";
+  Genotype,
+  genotypeField,
+  MISSING_ALLELE,
+  NO_GENOTYPE,
+} from "../../formats/vcf/genotype.ts";
+import { ALT, FILTER, FORMAT, ID, REF, SAMPLES, type VcfRecord } from "../../formats/vcf/record.ts";
 import { quote } from "../../runtime/errors.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { TAB } from "../../runtime/io/lines.ts";
@@ -36,7 +34,17 @@ export interface CallCounts {
   readonly skipped: Record<string, number>;
 }
 
-const WINDOW = 1 << 16, MAX_PLOIDY = 256, OPEN_BRACKET = 60;
+/** REF is checked against the reference, which is fetched this many bases at a time. */
+const WINDOW = 1 << 16;
+const MAX_PLOIDY = 256;
+
+/** One sample's call, as far as phasing needs it. */
+interface Call {
+  /** As in `Genotype`. Phasing puts them in the order of the copies. */
+  readonly alleles: number[];
+  readonly isPhased: boolean;
+  readonly phaseSet: string | undefined;
+}
 
 /** Applies one sample's calls on one contig to its chromosome copies. */
 export class ContigCalls {
@@ -44,6 +52,7 @@ export class ContigCalls {
   readonly copies = [new Edits()];
   /** The applied calls, as lines of a VCF, if they are wanted. */
   readonly truth: ByteWriter | undefined;
+  readonly #genotype = new Genotype();
   readonly #length: number;
   readonly #seed: number;
   #window = "";
@@ -62,48 +71,64 @@ export class ContigCalls {
 
   /** Takes a record that reaches to `end`, and the number of the sample's column. */
   add(record: VcfRecord, sample: number, end: number): void {
-    const values = sampleColumn(record, sample).split(":"), keys = record.text(FORMAT).split(":");
-    const genotype = (values[keys.indexOf("GT")] ?? ".").replace(/^[/|]/, ""),
-      alts = record.text(ALT).toUpperCase().split(",");
-    if (!/^(?:\d+|\.)(?:[/|](?:\d+|\.))*$/.test(genotype)) {
-      throw record.error(`${quote(genotype)} is not a genotype.`);
-    }
-    const alleles = genotype.split(/[/|]/).map(Number),
-      isBlock = alts.length === 1 && /^(?:\.|<\*>|<NON_REF>)$/.test(alts[0]);
-    if (alleles.length > MAX_PLOIDY) {
-      throw record.error(`the ploidy is ${alleles.length}, and at most ${MAX_PLOIDY} is taken.`);
-    }
-    if (alleles.some((allele) => allele > alts.length)) {
-      throw record.error(`GT is ${genotype}, but ALT has ${alts.length} alleles.`);
-    }
-    if (genotype !== ".") {
-      for (let copy = this.copies.length, known = copy; copy < alleles.length; copy++) {
-        this.copies.push(this.copies[copy % known].copy());
-      }
-    }
-    if (
-      alleles.some(Number.isNaN) && !isBlock && keys.includes("GT") &&
-      (genotype !== "." || !keys.includes("LAA"))
-    ) this.#skip("missing");
-    if (!alleles.some((allele) => allele > 0)) return;
+    const call = this.#readCall(record, sample);
+    if (!call) return;
     if (this.options.passOnly && !/^(?:PASS|\.)$/.test(record.text(FILTER))) {
       return this.#skip("filtered");
     }
     const ref = record.text(REF).toUpperCase();
     if (!this.#refAgrees(record, ref)) return this.#skip("REF differs");
 
+    const { alleles } = call;
+    const alts = record.text(ALT).toUpperCase().split(",");
     const edits = alts.map((alt, i) =>
       alleles.includes(i + 1) ? this.#editOf(record, ref, alt, end) : undefined
     );
-    this.#phase(alleles, genotype, values[keys.indexOf("PS")], record.position, edits);
+    this.#phase(call, record.position, edits);
+
+    // Per copy, the allele that it now has.
     const applied = this.copies.map((copy, i) => {
-      const allele = alleles[i % alleles.length], edit = edits[allele - 1];
+      const allele = alleles[i % alleles.length];
+      const edit = edits[allele - 1];
       if (!edit) return 0;
-      return copy.add(edit) ? allele : (this.#skip("overlapping"), 0);
+      if (copy.add(edit)) return allele;
+      this.#skip("overlapping");
+      return 0;
     });
     if (!applied.some((allele) => allele > 0)) return;
     this.counts.applied++;
     if (this.truth) this.#writeTruth(this.truth, record, ref, alts, applied, edits);
+  }
+
+  /** Notes the sample's ploidy and any missing allele. Undefined if it has no allele of ALT. */
+  #readCall(record: VcfRecord, sample: number): Call | undefined {
+    const genotype = this.#genotype;
+    const [from, to] = sampleColumn(record, sample);
+    const field = genotypeField(record);
+    genotype.read(record, from, field, altCount(record));
+    const alleles = Array.from(genotype.alleles.view());
+    if (alleles.length > MAX_PLOIDY) {
+      throw record.error(`the ploidy is ${alleles.length}, and at most ${MAX_PLOIDY} is taken.`);
+    }
+    const knownCopies = this.copies.length;
+    for (let copy = knownCopies; copy < alleles.length; copy++) {
+      this.copies.push(this.copies[copy % knownCopies].copy());
+    }
+
+    const keys = record.text(FORMAT).split(":");
+    // In a sparse VCF, "." says that the row is other samples', not that a call has failed.
+    const isAbsent = field === NO_GENOTYPE || (alleles.length === 1 && keys.includes("LAA"));
+    if (alleles.includes(MISSING_ALLELE) && !isAbsent && !isReferenceBlockFor(record, genotype)) {
+      this.#skip("missing");
+    }
+    if (!genotype.hasAlt) return undefined;
+
+    const phaseSet = record.slice(from, to).trim().split(":")[keys.indexOf("PS")];
+    return {
+      alleles,
+      isPhased: genotype.isPhased,
+      phaseSet: phaseSet === "." ? undefined : phaseSet,
+    };
   }
 
   /** Undefined for an allele that changes nothing by itself, or that cannot be spelled. */
@@ -111,28 +136,27 @@ export class ContigCalls {
     if (/^[ACGTN]+$/.test(alt)) return editOf(record.position - 1, ref, alt);
     // The deletion that `*` stands for has a record of its own.
     if (alt === "*") return undefined;
-    if (!/^<(?:DEL(?::.*)?|CN0)>$/.test(alt)) return void this.#skip("symbolic");
-    if (end <= record.position || end > this.#length) {
-      return void this.#skip("deletion without a valid END");
+    const isDeletion = /^<(?:DEL(?::.*)?|CN0)>$/.test(alt);
+    if (isDeletion && end > record.position && end <= this.#length) {
+      return { start: record.position, end, bases: "" };
     }
-    return { start: record.position, end, bases: "" };
+    this.#skip(isDeletion ? "deletion without a valid END" : "symbolic");
+    return undefined;
   }
 
   /**
-   * Shuffles an unphased call's alleles, or those of a whole phase set alike. Of the turns of an
-   * unphased call, one in which nothing overlaps is preferred: `*` then lies on the deletion.
+   * Shuffles an unphased call's alleles, or those of a whole phase set alike. Of the rotations of
+   * an unphased call, one in which nothing overlaps is preferred: `*` then lies on the deletion.
    */
   #phase(
-    alleles: number[],
-    genotype: string,
-    phaseSet: string | undefined,
+    { alleles, isPhased, phaseSet }: Call,
     position: number,
     edits: (Edit | undefined)[],
   ): void {
-    const isPhased = !genotype.includes("/"),
-      hasSet = isPhased && phaseSet !== undefined && phaseSet !== ".";
+    const hasSet = isPhased && phaseSet !== undefined;
     if (this.options.unphased === "as-written" || (isPhased && !hasSet)) return;
     new Random(this.#seed ^ scramble(hasSet ? hashText(phaseSet) : position)).shuffle(alleles);
+
     const fits = (): boolean =>
       this.copies.every((copy, i) => copy.accepts(edits[alleles[i % alleles.length] - 1]));
     for (let turn = 0; !isPhased && turn < alleles.length && !fits(); turn++) {
@@ -141,27 +165,36 @@ export class ContigCalls {
   }
 
   #refAgrees(record: VcfRecord, ref: string): boolean {
-    const start = record.position - 1, end = start + ref.length, { contig, reference } = this;
-    let problem = `the record ends at ${end}, but ${
-      quote(contig)
-    } has ${this.#length} bases in ${reference.name}.`;
-    if (start >= 0 && end <= this.#length) {
-      if (start < this.#windowStart || end > this.#windowStart + this.#window.length) {
-        this.#windowStart = start;
-        this.#window = new TextDecoder().decode(
-          reference.fetch(contig, start, Math.min(this.#length, end + WINDOW)),
-        );
-      }
-      const actual = this.#window.slice(start - this.#windowStart, end - this.#windowStart);
-      const agrees = (base: string, i: number): boolean =>
-        base === actual[i] || base === "N" || !"ACGT".includes(actual[i]);
-      if (actual === ref || (/^[A-Z]+$/.test(ref) && [...ref].every(agrees))) return true;
-      problem = `REF is ${quote(ref)} but ${reference.name} has ${
-        quote(actual)
-      } at ${contig}:${record.position}.`;
-    }
+    const problem = this.#refProblem(record.position, ref);
+    if (problem === undefined) return true;
     if (this.options.skipRefMismatches) return false;
     throw record.error(`${problem} Is this the right assembly?`);
+  }
+
+  /** An N in REF, or an ambiguity code in the reference, agrees with any base. */
+  #refProblem(position: number, ref: string): string | undefined {
+    const { contig, reference: { name } } = this;
+    const start = position - 1;
+    const end = start + ref.length;
+    if (start < 0 || end > this.#length) {
+      return `the record ends at ${end}, but ${
+        quote(contig)
+      } has ${this.#length} bases in ${name}.`;
+    }
+    const actual = this.#referenceBases(start, end);
+    const agrees = (base: string, i: number): boolean =>
+      base === actual[i] || base === "N" || !"ACGT".includes(actual[i]);
+    if (actual === ref || (/^[A-Z]+$/.test(ref) && [...ref].every(agrees))) return undefined;
+    return `REF is ${quote(ref)} but ${name} has ${quote(actual)} at ${contig}:${position}.`;
+  }
+
+  #referenceBases(start: number, end: number): string {
+    if (start < this.#windowStart || end > this.#windowStart + this.#window.length) {
+      const bases = this.reference.fetch(this.contig, start, Math.min(this.#length, end + WINDOW));
+      this.#window = new TextDecoder().decode(bases);
+      this.#windowStart = start;
+    }
+    return this.#window.slice(start - this.#windowStart, end - this.#windowStart);
   }
 
   #writeTruth(
@@ -174,23 +207,11 @@ export class ContigCalls {
   ): void {
     const used = [...new Set(applied)].filter(Boolean).sort((a, b) => a - b),
       symbolic = used.find((allele) => alts[allele - 1][0] === "<");
-    const columns = [
-      ...[
-        this.contig,
-        record.position,
-        record.text(ID),
-        ref,
-        used.map((allele) => alts[allele - 1].replace(/<.*/, "<DEL>")).join(),
-        ".",
-        "PASS",
-      ],
-      ...[
-        symbolic ? `END=${edits[symbolic - 1]!.end}` : ".",
-        "GT",
-        applied.map((allele) => used.indexOf(allele) + 1).join("|"),
-      ],
-    ];
-    out.text(`${columns.join("\t")}\n`);
+    const alt = used.map((allele) => alts[allele - 1].replace(/<.*/, "<DEL>")).join();
+    const info = symbolic ? `END=${edits[symbolic - 1]!.end}` : ".";
+    const genotype = applied.map((allele) => used.indexOf(allele) + 1).join("|");
+    const site = [this.contig, record.position, record.text(ID), ref, alt];
+    out.text(`${[...site, ".", "PASS", info, "GT", genotype].join("\t")}\n`);
   }
 
   #skip(reason: string): void {
@@ -198,25 +219,16 @@ export class ContigCalls {
   }
 }
 
-/** The last base that a record covers: by END, by a deletion's SVLEN, or by REF. */
-export function reachOf(record: VcfRecord): number {
-  const { bytes, starts, position } = record, last = position + starts[REF + 1] - starts[REF] - 2;
-  if (!bytes.subarray(starts[ALT], starts[ALT + 1]).includes(OPEN_BRACKET)) return last;
-  const end = record.infoCount(END_KEY);
-  return Math.max(
-    last,
-    end >= 0 ? end : position + Number(/(?:^|;)SVLEN=-?(\d+)/.exec(record.text(INFO))?.[1] ?? 0),
-  );
-}
-
-function sampleColumn(record: VcfRecord, sample: number): string {
+/** Where a sample's column starts and ends in the record's bytes. */
+function sampleColumn(record: VcfRecord, sample: number): [from: number, to: number] {
   const { bytes, end } = record;
-  let from = record.starts[SAMPLES], to = from;
-  for (let column = 0; column <= sample; column++, to++) {
-    if (to > end) {
+  for (let column = 0, from = record.starts[SAMPLES];; column++) {
+    if (from > end) {
       throw record.error(`the record has only ${column} samples. Is the file truncated?`);
     }
-    for (from = to; to < end && bytes[to] !== TAB;) to++;
+    let to = from;
+    while (to < end && bytes[to] !== TAB) to++;
+    if (column === sample) return [from, to];
+    from = to + 1;
   }
-  return record.slice(from, to - 1).trim();
 }

@@ -21,8 +21,9 @@ export interface Edit {
 export function editOf(start: number, ref: string, alt: string): Edit | undefined {
   if (ref === alt) return undefined;
   let refEnd = ref.length, altEnd = alt.length, shared = 0;
-  const trimEnd = (least: number): void => {
-    for (; refEnd > least && altEnd > least && ref[refEnd - 1] === alt[altEnd - 1]; refEnd--) {
+  const trimEnd = (minLength: number): void => {
+    while (Math.min(refEnd, altEnd) > minLength && ref[refEnd - 1] === alt[altEnd - 1]) {
+      refEnd--;
       altEnd--;
     }
   };
@@ -30,13 +31,12 @@ export function editOf(start: number, ref: string, alt: string): Edit | undefine
   while (shared < Math.min(refEnd, altEnd) && ref[shared] === alt[shared]) shared++;
   trimEnd(shared);
   const bases = alt.slice(shared, altEnd), isPlain = refEnd - shared < 2 || bases.length < 2;
+  const markUnchanged = (base: string, i: number): string =>
+    shared + i < refEnd && base === ref[shared + i] ? base.toLowerCase() : base;
   return {
     start: start + shared,
     end: start + refEnd,
-    bases: isPlain
-      ? bases
-      : bases.replace(/./g, (base, i) =>
-        shared + i < refEnd && base === ref[shared + i] ? base.toLowerCase() : base),
+    bases: isPlain ? bases : bases.replace(/./g, markUnchanged),
   };
 }
 
@@ -71,6 +71,7 @@ export class Edits {
     return true;
   }
 
+  /** Where an edit goes in the sorted list, sought from the end; -1 if it overlaps a neighbour. */
   #placeOf({ start, end }: Edit): number {
     const { data, length } = this.#edits;
     let at = length;
@@ -84,7 +85,10 @@ export class Edits {
 
   /** The nodes of a contig of `length` bases. Of an edit, the bases that both have come first. */
   toNodes(length: number): Nodes {
-    const [kind, sample, reference, own] = [0, 0, 0, 0].map(() => new IntList(2)),
+    const kind = new IntList(2),
+      sample = new IntList(2),
+      reference = new IntList(2),
+      own = new IntList(2),
       bases = new ByteWriter(16);
     const { data } = this.#edits, pool = this.#pool.bytes;
     let sampleAt = 0, referenceAt = 0;
@@ -112,6 +116,8 @@ export class Edits {
       add(DELETED, end - referenceAt);
     }
     add(SAME, length - referenceAt);
+
+    // The columns have one more entry than there are nodes.
     push(SAME);
     return {
       kind: kind.view(),

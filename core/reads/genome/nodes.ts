@@ -49,11 +49,9 @@ export function toSample(
     last = nodeOf(end - 1),
     next = nodeOf(end),
     length = sample[sample.length - 1];
-  const from = start === 0
-    ? 0
-    : kind[first] === DELETED
-    ? sample[first] - 1
-    : sample[first] + start - reference[first];
+  let from = kind[first] === DELETED ? sample[first] - 1 : sample[first] + start - reference[first];
+  // An insertion before the first base has no base to go with.
+  if (start === 0) from = 0;
   const to = kind[last] === DELETED ? sample[last] + 1 : sample[next] + end - reference[next];
   return [Math.max(0, from), Math.min(length, to)];
 }
@@ -118,6 +116,8 @@ export class ReadAlignment {
       const own = Math.min(stop, sample[node + 1]) - Math.max(start, sample[node]),
         skipped = reference[node + 1] - reference[node];
       const size = kind[node] === DELETED ? skipped : own, last = cigar.length - 1;
+
+      // Neighbouring nodes of one kind are one operation of the CIGAR.
       if (last >= 0 && (cigar.data[last] & 15) === kind[node]) cigar.data[last] += size << 4;
       else cigar.push((size << 4) | kind[node]);
       if (kind[node] !== INSERTED) end += size;

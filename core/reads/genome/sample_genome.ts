@@ -1,16 +1,20 @@
 import type { Reference } from "../../formats/fasta/reference.ts";
 import { Tabix } from "../../formats/index/tabix.ts";
 import { contigHint, findAlias } from "../../formats/region.ts";
+import { recordEnd } from "../../formats/vcf/extent.ts";
 import { columnLine, contigLength, definitionLine, definitions } from "../../formats/vcf/header.ts";
 import { VcfReader } from "../../formats/vcf/reader.ts";
 import { SortedVcfReader } from "../../formats/vcf/sorted_records.ts";
-import { InputError, lineError, quote, quoteSome, UsageError } from "../../runtime/errors.ts";
-import { type DataSource, openInput } from "../../runtime/io/input.ts";
+import { InputError, lineError, quote, quoteSome } from "../../runtime/errors.ts";
+import { openInput } from "../../runtime/io/input.ts";
 import { SeekableText } from "../../runtime/io/seekable_text.ts";
+import type { DataSource } from "../../runtime/io/source.ts";
+import { checkOptions, oneOf } from "../../runtime/options.ts";
 import { DEFAULT_SEED } from "../../runtime/random.ts";
-import { Pacer } from "../../runtime/threads/worker_pool.ts";
+import { warn, type Warning } from "../../runtime/task.ts";
+import { Pacer } from "../../runtime/threads/pacer.ts";
 import { type Target, type Targets, widen } from "../sampling/targets.ts";
-import { type CallCounts, type CallOptions, ContigCalls, reachOf } from "./calls.ts";
+import { type CallCounts, type CallOptions, ContigCalls } from "./calls.ts";
 import { Edits } from "./edits.ts";
 import type { Nodes } from "./nodes.ts";
 
@@ -20,9 +24,11 @@ export interface SampleOptions extends CallOptions {
   vcf?: DataSource;
   /** Needed if the VCF has several. */
   sample?: string;
-  /** Stops the work, with the signal's reason. */
+  /** Stops the work, which then throws the signal's reason. */
   signal?: AbortSignal;
-  /** Told of what is odd, but no error. */
+  /** Told of each warning. */
+  onWarn?: (warning: Warning) => void;
+  /** Told of each warning's message. `onWarn` is the form that all tools share. */
   onWarning?: (message: string) => void;
 }
 
@@ -44,10 +50,8 @@ export class SampleGenome {
     options: SampleOptions,
     keepsTruth: boolean = false,
   ): Promise<SampleGenome> {
-    const { vcf, unphased = "random", sample } = options;
-    if (unphased !== "random" && unphased !== "as-written") {
-      throw new UsageError('unphased calls are "random" or "as-written"');
-    }
+    checkOptions(options, { unphased: oneOf(["random", "as-written"]) });
+    const { vcf, sample } = options;
     const regions = new Map(Array.from(targets, ([contig, list]) => [contig, widen(list, margin)]));
     const genome = new SampleGenome(reference, regions, {
       ...options,
@@ -102,9 +106,12 @@ export class SampleGenome {
     for (const [contig, regions] of this.regions) {
       let readTo = 0;
       for (const { start, end } of widen(regions, 0, SEEK_DISTANCE)) {
-        const place = tabix.firstOffset({ contig, start: start + 1, end });
-        if (place) reader.resume(text.inputFrom(place));
-        if (place) await this.#readRecords(reader, column, { contig, after: readTo, upTo: end });
+        const offset = tabix.firstOffset({ contig, start: start + 1, end });
+        if (offset) {
+          // A long record can overlap two regions, so those up to `readTo` are not taken again.
+          reader.resume(text.inputFrom(offset));
+          await this.#readRecords(reader, column, { contig, after: readTo, upTo: end });
+        }
         readTo = end;
       }
     }
@@ -126,11 +133,13 @@ export class SampleGenome {
         const { contig } = records;
         if (only && (contig !== only.contig || record.position > only.upTo)) return met;
         if (records.isNewContig) {
-          [regions, next] = [this.regions.get(met[met.push(contig) - 1]) ?? [], 0];
+          met.push(contig);
+          regions = this.regions.get(contig) ?? [];
+          next = 0;
         }
         while (regions[next]?.end < record.position) next++;
         if (next === regions.length || (only && record.position <= only.after)) continue;
-        const end = reachOf(record);
+        const end = recordEnd(record);
         if (end > regions[next].start) this.#callsOf(contig).add(record, column, end);
       }
       if (this.#pacer.isDue()) await this.#pacer.yieldToEventLoop();
@@ -147,16 +156,19 @@ export class SampleGenome {
   }
 
   #chooseSample({ samples, headerLine, record: { file } }: VcfReader): number {
-    const { sample = samples.length === 1 ? samples[0] : undefined } = this.options;
-    if (sample !== undefined && samples.includes(sample)) {
-      return samples.indexOf(this.name = sample);
+    if (samples.length === 0) {
+      const problem = "there is no sample, and so no genotype to apply.";
+      throw lineError(file, headerLine, `${problem} A VCF with genotypes is needed.`);
     }
-    const problem = samples.length === 0
-      ? "there is no sample, and so no genotype to apply. A VCF with genotypes is needed."
-      : `${
-        sample === undefined ? "choose a sample" : `there is no sample ${quote(sample)}`
-      }; there are ${quoteSome(samples, 20)}.`;
-    throw lineError(file, headerLine, problem);
+    const { sample = samples.length === 1 ? samples[0] : undefined } = this.options;
+    if (sample === undefined || !samples.includes(sample)) {
+      const problem = sample === undefined
+        ? "choose a sample"
+        : `there is no sample ${quote(sample)}`;
+      throw lineError(file, headerLine, `${problem}; there are ${quoteSome(samples, 20)}.`);
+    }
+    this.name = sample;
+    return samples.indexOf(sample);
   }
 
   #compareLengths({ meta, record: { file } }: VcfReader): void {
@@ -166,10 +178,11 @@ export class SampleGenome {
       (contigLength(text) ?? lengths.get(id)) !== lengths.get(id)
     );
     if (!other) return;
-    this.options.onWarning?.(
-      `${file} line ${other.line}: ${quote(other.id)} has ${
-        lengths.get(other.id)
-      } bases in ${name}. Is this the right assembly?`,
+    const problem = `${quote(other.id)} has ${lengths.get(other.id)} bases in ${name}.`;
+    warn(
+      this.options,
+      "contigLengthDiffers",
+      `${file} line ${other.line}: ${problem} Is this the right assembly?`,
     );
   }
 
@@ -185,16 +198,10 @@ export class SampleGenome {
     const misnamed = unknown.find((contig) => findAlias(contig, wanted)) ??
       (unknown.length === contigs.length ? unknown[0] : undefined);
     if (misnamed) {
-      throw new InputError(
-        `${file} has records on ${quote(misnamed)}, but ${name} has no such contig. ${
-          contigHint(misnamed, [...lengths.keys()])
-        }`,
-      );
+      const problem = `${file} has records on ${quote(misnamed)}, but ${name} has no such contig.`;
+      throw new InputError(`${problem} ${contigHint(misnamed, [...lengths.keys()])}`);
     }
-    this.options.onWarning?.(
-      `${file}: the records on ${
-        quoteSome(unknown)
-      } are left out, since ${name} has no such contig`,
-    );
+    const leftOut = `${file}: the records on ${quoteSome(unknown)} are left out`;
+    warn(this.options, "contigsSkipped", `${leftOut}, since ${name} has no such contig`);
   }
 }

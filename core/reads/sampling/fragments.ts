@@ -1,4 +1,5 @@
 import { UsageError } from "../../runtime/errors.ts";
+import { optionError } from "../../runtime/options.ts";
 import { type Histogram, MAX_FRAGMENT } from "../sequencer/model.ts";
 
 export const QUANTILES = 1 << 10;
@@ -7,25 +8,29 @@ const PROBES = 32;
 
 /** Equally likely fragment lengths, in ascending order. None is shorter than a read. */
 export function fragmentQuantiles(histogram: Histogram, readLength: number): Int32Array {
-  const kept = histogram.filter(([length, count]) => length >= readLength && count > 0).sort((
-    a,
-    b,
-  ) => a[0] - b[0]);
+  const kept = histogram.filter(([length, count]) => length >= readLength && count > 0);
+  kept.sort((a, b) => a[0] - b[0]);
   if (kept.length === 0) {
     throw new UsageError(`the fragments are all shorter than a read of ${readLength} bases`);
   }
   const total = kept.reduce((sum, [, count]) => sum + count, 0);
   let at = 0, below = kept[0][1];
   return new Int32Array(QUANTILES).map((_, i) => {
-    while (below < total * (i + 0.5) / QUANTILES) below += kept[++at][1];
+    while (below < total * (i + 0.5) / QUANTILES) {
+      at++;
+      below += kept[at][1];
+    }
     return kept[at][0];
   });
 }
 
 export function normalHistogram(mean: number, deviation: number): Histogram {
   const reach = Math.ceil(4 * deviation), centre = Math.round(mean);
-  if (!(mean >= 1 && deviation >= 0 && centre + reach <= MAX_FRAGMENT)) {
-    throw new UsageError(`fragments are from 1 to ${MAX_FRAGMENT} bases long`);
+  if (centre + reach > MAX_FRAGMENT) {
+    throw optionError((name) =>
+      `${name("fragmentMean")} plus four times ${name("fragmentSd")} is ${centre + reach}, ` +
+      `and must be at most ${MAX_FRAGMENT}.`
+    );
   }
   return Array.from(
     { length: 2 * reach + 1 },
@@ -73,6 +78,9 @@ export function fragmentsPerDepth(
     const rising = Math.max(0, Math.min(position, readLength));
     return rising * (rising + 1) / 2 + Math.max(0, position - readLength) * readLength;
   };
+
+  // Averaged over fragment lengths: the span's own starts, and the bases that the reads of all
+  // possible starts put into the span.
   let starts = 0, covered = 0;
   for (let probe = 0; probe < PROBES; probe++) {
     const fragment = Math.min(length, quantiles[(probe + 0.5) * QUANTILES / PROBES]),

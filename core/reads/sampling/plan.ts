@@ -1,8 +1,8 @@
-import type { Reference } from "../../formats/fasta/reference.ts";
 import { type Nodes, sliceNodes, toReference, toSample } from "../genome/nodes.ts";
 import type { SampleGenome } from "../genome/sample_genome.ts";
-import { firstStart, fragmentsPerDepth, QUANTILES, type Span, startsEnd } from "./fragments.ts";
-import type { Target, Targets } from "./targets.ts";
+import { FragmentAllocator, type Library } from "./allocate.ts";
+import { firstStart, QUANTILES, type Span, startsEnd } from "./fragments.ts";
+import type { Target } from "./targets.ts";
 
 /** A job has about this many bases of reads, from at most this many of the reference. */
 const JOB_BASES = 1 << 20, JOB_SPAN = 1 << 20;
@@ -40,100 +40,77 @@ export interface FragmentBatch {
   load(): LoadedSlice[];
 }
 
-export interface PlanSetup {
-  readonly reference: Reference;
+export interface PlanSetup extends Library {
   readonly genome: SampleGenome;
-  readonly targets: Targets;
-  readonly quantiles: Int32Array;
-  readonly readLength: number;
-  readonly mates: number;
-  /** If given, there are just so many fragments, and the targets' depths are only their weights. */
-  readonly count: number | undefined;
 }
 
 function fragmentsPerJob(readLength: number, mates: number): number {
   return Math.ceil(JOB_BASES / (mates * (readLength + BASES_PER_NAME)));
 }
 
-/** About the most fragments that a batch has. */
+/** An upper estimate of the fragments in one batch. */
 export function maxFragmentsPerBatch(readLength: number, mates: number): number {
   return 2 * fragmentsPerJob(readLength, mates);
 }
 
 /** Divides the work into batches, from left to right. They depend on nothing but the setup. */
 export function* planBatches(setup: PlanSetup): Generator<FragmentBatch> {
-  const { reference, genome, targets, quantiles, readLength, mates, count } = setup;
-  const perJob = fragmentsPerJob(readLength, mates), longest = quantiles[QUANTILES - 1];
-  const expected = (span: Span): number => fragmentsPerDepth(span, quantiles, readLength, mates);
-  // Weights are taken on the reference, so that their sum is known before any copy is built.
-  const weights = new Map(Array.from(targets, ([contig, list]) => {
-    const length = reference.lengths.get(contig)!;
-    return [
-      contig,
-      list.map(({ start, end, depth }, i) =>
-        depth * expected({ from: start, to: end, earliest: list[i - 1]?.end ?? 0, length })
-      ),
-    ];
-  }));
-  const totalWeight = weights.values().flatMap((list) => list).reduce((a, b) => a + b, 0);
-  let weightBefore = 0, wanted = 0, planned = 0, firstIndex = 0;
+  const { genome, targets, quantiles, readLength, mates } = setup;
+  const perJob = fragmentsPerJob(readLength, mates);
+  const longest = quantiles[QUANTILES - 1];
+  const allocator = new FragmentAllocator(setup);
+  let firstIndex = 0;
 
   for (const [contig, list] of targets) {
-    const copies = genome.copiesOf(contig), ends = copies.map(() => 0);
-    let slices: Slice[] = [], size = 0, reach = 0, done = 0;
+    const copies = genome.copiesOf(contig);
+    const ends = copies.map(() => 0);
+    let batch = emptyBatch();
     const endBatch = (completeBefore: number): FragmentBatch => {
-      const own = slices,
-        load = (): LoadedSlice[] =>
-          own.map((slice) => loadSlice(slice, copies[slice.copy], contig, setup));
-      const batch = { contig, firstIndex, count: size, done, completeBefore: completeBefore, load };
-      [slices, firstIndex, size, reach] = [[], firstIndex + size, 0, 0];
-      return batch;
+      const { slices, count, done } = batch;
+      const load = (): LoadedSlice[] =>
+        slices.map((slice) => loadSlice(slice, copies[slice.copy], contig, setup));
+      const finished = { contig, firstIndex, count, done, completeBefore, load };
+      firstIndex += count;
+      batch = emptyBatch();
+      return finished;
     };
+
     for (const [i, target] of list.entries()) {
-      const weight = weights.get(contig)![i], spans = spansOf(target, copies, ends);
-      const usable = spans.filter((span) => span.length >= readLength);
-      const totals = spans.map((span) => {
-        if (!usable.includes(span)) return 0;
-        const share = (usable.indexOf(span) + 1) / usable.length;
-        // Rounding the running sum loses no fragment.
-        wanted = count === undefined
-          ? wanted + target.depth * expected(span) / usable.length
-          : count * (weightBefore + weight * share) / totalWeight;
-        return -planned + (planned = Math.round(wanted));
-      });
+      const spans = spansOf(target, copies, ends);
+      const { totals, shareBefore } = allocator.allocate(contig, i, spans);
+      // A large target is divided into parts, and small ones are gathered into one batch.
+      const length = target.end - target.start;
       const parts = Math.max(
         Math.ceil(totals.reduce((a, b) => a + b) / perJob),
-        Math.ceil((target.end - target.start) / JOB_SPAN),
+        Math.ceil(length / JOB_SPAN),
       );
       for (let part = 0; part < parts; part++) {
-        const next = spans.map((span, copy): Slice => {
-          const total = totals[copy];
-          return {
-            copy,
-            span,
-            total,
-            first: Math.floor(total * part / parts),
-            last: Math.floor(total * (part + 1) / parts),
-          };
-        });
-        if (size >= perJob / 2 || (size > 0 && reach >= JOB_SPAN)) {
-          yield endBatch(
-            Math.min(
-              ...next.map((slice) =>
-                toReference(copies[slice.copy], earliestStart(slice, longest))
-              ),
-            ),
+        const slices = spans.map((span, copy) => sliceOf(span, copy, totals[copy], part, parts));
+        if (batch.count >= perJob / 2 || (batch.count > 0 && batch.bases >= JOB_SPAN)) {
+          const starts = slices.map((slice) =>
+            toReference(copies[slice.copy], earliestStart(slice, longest))
           );
+          yield endBatch(Math.min(...starts));
         }
-        if (size === 0) done = (weightBefore + weight * part / parts) / totalWeight;
-        slices.push(...next.filter(({ first, last }) => first < last));
-        size += next.reduce((sum, { first, last }) => sum + last - first, 0);
-        reach += (target.end - target.start) / parts + longest;
+        if (batch.count === 0) batch.done = shareBefore(part, parts);
+        batch.slices.push(...slices.filter(({ first, last }) => first < last));
+        batch.count += slices.reduce((sum, { first, last }) => sum + last - first, 0);
+        batch.bases += length / parts + longest;
       }
-      weightBefore += weight;
     }
-    if (size > 0) yield endBatch(Infinity);
+    if (batch.count > 0) yield endBatch(Infinity);
   }
+}
+
+/** A batch while it is filled. `bases` is about how much of the reference it will load. */
+function emptyBatch(): { slices: Slice[]; count: number; bases: number; done: number } {
+  return { slices: [], count: 0, bases: 0, done: 0 };
+}
+
+function sliceOf(span: Span, copy: number, total: number, part: number, parts: number): Slice {
+  const first = Math.floor(total * part / parts);
+  const last = Math.floor(total * (part + 1) / parts);
+  return { copy, span, total, first, last };
 }
 
 /** Where on `[0, 1)` of a span's starts a fragment lies decides its start. */

@@ -3,8 +3,9 @@ import type { Reference } from "../../formats/fasta/reference.ts";
 import { noSuchContig } from "../../formats/region.ts";
 import { Heap } from "../../runtime/collections/heap.ts";
 import { InputError, lineError, quote } from "../../runtime/errors.ts";
-import { type DataSource, nameOf, withInput } from "../../runtime/io/input.ts";
-import { Pacer } from "../../runtime/threads/worker_pool.ts";
+import { withInput } from "../../runtime/io/input.ts";
+import { type DataSource, nameOf } from "../../runtime/io/source.ts";
+import { Pacer } from "../../runtime/threads/pacer.ts";
 
 /** A stretch `[start, end)` of a contig, from 0, and the depth that is wanted there. */
 export interface Target {
@@ -44,13 +45,10 @@ export async function readTargets(
       throw lineError(file, line, noSuchContig(reference.name, contig, lengths.keys()));
     }
     if (end > length) {
-      throw lineError(
-        file,
-        line,
-        `the region ends at ${end}, past the end of ${
-          quote(contig)
-        }, which has ${length} bases. Is this the right assembly?`,
-      );
+      const problem = `the region ends at ${end}, past the end of ${
+        quote(contig)
+      }, which has ${length} bases.`;
+      throw lineError(file, line, `${problem} Is this the right assembly?`);
     }
     if (text === "" || !(+text >= 0 && +text < Infinity)) {
       throw lineError(file, line, `column ${depthColumn} is ${quote(text)}, which is not a depth.`);
@@ -61,13 +59,13 @@ export async function readTargets(
   if (!all.some(({ start, end, depth }) => start < end && depth > 0)) {
     throw new InputError(`${file}: there is no region to cover.`);
   }
-  return new Map(
-    [...lengths.keys()].filter((contig) => byContig.has(contig)).map((
-      contig,
-    ) => [contig, flatten(byContig.get(contig)!)]),
-  );
+  const contigs = [...lengths.keys()].filter((contig) => byContig.has(contig));
+  return new Map(contigs.map((contig) => [contig, flatten(byContig.get(contig)!)]));
 }
 
+/**
+ * Makes targets disjoint, by a sweep over their ends. Where several overlap, the deepest counts.
+ */
 function flatten(targets: Target[]): Target[] {
   targets.sort((a, b) => a.start - b.start);
   const bounds = Float64Array.from(targets.flatMap(({ start, end }) => [start, end])).sort();
@@ -84,41 +82,69 @@ function flatten(targets: Target[]): Target[] {
   return flat;
 }
 
-/**
- * The targets without runs of N that are `least` long or longer, and without contigs shorter than
- * that.
- */
+/** The targets without runs of N as long as a read, and without contigs shorter than a read. */
 export async function withoutGaps(
   targets: Targets,
   reference: Reference,
-  least: number,
+  readLength: number,
   signal?: AbortSignal,
 ): Promise<Targets> {
-  const kept: Targets = new Map(), pacer = new Pacer();
+  const kept: Targets = new Map();
+  const pacer = new Pacer();
   for (const [contig, list] of targets) {
+    if (reference.lengths.get(contig)! < readLength) continue;
     const parts: Target[] = [];
-    for (const { start, end, depth } of reference.lengths.get(contig)! < least ? [] : list) {
-      let from = start, gapStart = start, gapEnd = start;
-      const endGap = (): void => {
-        if (gapEnd - gapStart < least) return;
-        if (gapStart > from) parts.push({ start: from, end: gapStart, depth });
-        from = gapEnd;
-      };
+    for (const { start, end, depth } of list) {
+      const gaps = new GapFinder(readLength);
       for (let first = start; first < end; first += SCAN_SIZE) {
-        const bases = reference.fetch(contig, first, Math.min(end, first + SCAN_SIZE));
-        for (let at = 0; (at = bases.indexOf(N, at)) >= 0; gapEnd = first + at) {
-          if (first + at > gapEnd) endGap(), gapStart = first + at;
-          while (at < bases.length && bases[at] === N) at++;
-        }
+        gaps.scan(reference.fetch(contig, first, Math.min(end, first + SCAN_SIZE)), first);
         if (pacer.isDue()) await pacer.yieldToEventLoop();
         signal?.throwIfAborted();
       }
-      endGap();
+
+      let from = start;
+      for (const gap of gaps.finish()) {
+        if (gap.start > from) parts.push({ start: from, end: gap.start, depth });
+        from = gap.end;
+      }
       if (from < end) parts.push({ start: from, end, depth });
     }
     if (parts.length > 0) kept.set(contig, parts);
   }
   return kept;
+}
+
+/** Finds the long runs of N in bases that come in consecutive parts. */
+class GapFinder {
+  readonly #gaps: { start: number; end: number }[] = [];
+  /** The latest run, which the next part may continue. */
+  #start = -1;
+  #end = -1;
+
+  constructor(private readonly minLength: number) {}
+
+  /** `offset` is the position of the first of `bases`. */
+  scan(bases: Uint8Array, offset: number): void {
+    for (let at = bases.indexOf(N); at >= 0; at = bases.indexOf(N, at)) {
+      if (offset + at > this.#end) {
+        this.#endRun();
+        this.#start = offset + at;
+      }
+      while (at < bases.length && bases[at] === N) at++;
+      this.#end = offset + at;
+    }
+  }
+
+  finish(): { start: number; end: number }[] {
+    this.#endRun();
+    return this.#gaps;
+  }
+
+  #endRun(): void {
+    if (this.#end - this.#start >= this.minLength) {
+      this.#gaps.push({ start: this.#start, end: this.#end });
+    }
+  }
 }
 
 export function totalLength(targets: Targets): number {

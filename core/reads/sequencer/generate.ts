@@ -1,6 +1,7 @@
 /** Turns a batch of fragments into FASTQ text and BAM records, on any thread. */
 import { gzipSync } from "node:zlib";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
+import { LF } from "../../runtime/io/lines.ts";
 import { Random, scramble } from "../../runtime/random.ts";
 import { firstStart, QUANTILES, startsEnd } from "../sampling/fragments.ts";
 import { type LoadedSlice, startAt } from "../sampling/plan.ts";
@@ -9,11 +10,11 @@ import { type SortedBamRecords, TruthRecords } from "../truth/truth_records.ts";
 import { Mate, Template } from "./mate.ts";
 import { type QualityPieces, QualitySampler } from "./qualities.ts";
 
-const AT = 64, PLUS = 43, LF = 10, GZIP_LEVEL = 2;
+const AT = 64, PLUS = 43, GZIP_LEVEL = 2;
 /** The bytes that a name is expected to take. */
 const EXPECTED_NAME_SIZE = 160;
 
-/** What all jobs of a run share. */
+/** What all jobs of a simulation share. */
 export interface ReadSettings {
   readonly seed: number;
   readonly sample: string;
@@ -52,7 +53,10 @@ export interface Generated {
 
 export function* generate(job: GenerateJob): Generator<void, Generated> {
   const generator = new ReadGenerator(job);
-  for (const slice of job.slices) yield generator.addSlice(slice);
+  for (const slice of job.slices) {
+    generator.addSlice(slice);
+    yield;
+  }
   return generator.finish();
 }
 
@@ -84,9 +88,9 @@ class ReadGenerator {
       firstIndex,
       count,
     } = job;
-    const random = this.#random = new Random(
-      new Random(seed).seed() ^ scramble(new Random(firstIndex).seed()),
-    );
+    // The seed depends on the batch alone, so it does not matter which thread or shard makes it.
+    const random = new Random(new Random(seed).seed() ^ scramble(new Random(firstIndex).seed()));
+    this.#random = random;
     const size = count * pieces.length * bytesPerRead(readLength);
     this.#mates = pieces.map((own) =>
       new Mate(readLength, new QualitySampler(own, readLength, hasErrors, random))
@@ -111,15 +115,17 @@ class ReadGenerator {
     const template = new Template(slice),
       stem = nameStem(sample, contig.name, slice.copy),
       mates = this.#mates;
-    const mostStarts = startsEnd(span, quantiles[0]) - firstStart(span, quantiles[QUANTILES - 1]);
+    const maxStarts = startsEnd(span, quantiles[0]) - firstStart(span, quantiles[QUANTILES - 1]);
     for (let i = slice.first; i < slice.last; i++) {
-      // A length is as likely as it has places to start.
-      let fragment: number, bits: number;
-      do fragment = Math.min(
-        span.length,
-        quantiles[(bits = random.bits()) & (QUANTILES - 1)],
-      ); while (
-        ((bits >>> 11) / 2 ** 21) * mostStarts >=
+      // A length is as likely as it has places to start, which rejection sampling brings about. One
+      // draw gives the length (10 bits), the strand (1 bit) and the test (21 bits).
+      let fragment: number;
+      let bits: number;
+      do {
+        bits = random.bits();
+        fragment = Math.min(span.length, quantiles[bits & (QUANTILES - 1)]);
+      } while (
+        ((bits >>> 11) / 2 ** 21) * maxStarts >=
           startsEnd(span, fragment) - firstStart(span, fragment)
       );
       const start = startAt(span, fragment, (i + random.next()) / total),
@@ -189,7 +195,9 @@ class FastqText {
     let at = out.length;
     bytes[at++] = AT;
     for (let i = 0; i < nameSize; i += 8) view.setFloat64(at + i, name.getFloat64(i, true), true);
-    bytes[(at += nameSize + 1) - 1] = LF;
+    at += nameSize;
+    bytes[at++] = LF;
+
     for (let i = 0; i < length; i += 8) {
       view.setFloat64(at + i, template.getFloat64(sequencedAt + i, true), true);
     }
@@ -198,6 +206,7 @@ class FastqText {
     bytes[at++] = LF;
     bytes[at++] = PLUS;
     bytes[at++] = LF;
+
     for (let i = 0; i < words.length; i++) view.setFloat64(at + 8 * i, words[i], true);
     bytes[at + length] = LF;
     out.length = at + length + 1;

@@ -1,6 +1,7 @@
 import { InputError } from "../../runtime/errors.ts";
-import { type DataSource, parseJson, readAll, withInput } from "../../runtime/io/input.ts";
+import { parseJson, readAll, withInput } from "../../runtime/io/input.ts";
 import { LIMITS } from "../../runtime/io/limits.ts";
+import type { DataSource } from "../../runtime/io/source.ts";
 
 /** Pairs of a value and how often it was seen. */
 export type Histogram = [value: number, count: number][];
@@ -29,18 +30,22 @@ export const CLASS_OF_QUALITY: Uint8Array = Uint8Array.from(
   (_, quality) => CLASS_STARTS.filter((start) => quality >= start).length,
 );
 
+// The built-in model: weights of qualities, and how much likelier poor ones are after each class.
+const POOR_QUALITIES: Histogram = [[8, 12], [12, 30], [17, 30], [22, 50], [27, 100], [32, 250]];
+const GOOD_QUALITIES: Histogram = [[37, 4500], [40, 5000]];
+const POOR_FACTOR_BY_CLASS = [12, 8, 4, 1.5, 1];
+
 /**
  * Short reads whose quality falls towards the end, sooner in the second mate, and dips in streaks.
  */
 export function defaultModel(): ReadModel {
   const histogram = (mate: number, cycle: number, before: number): Histogram => {
-    const wear = (0.5 + 2.5 * (cycle / DEFAULT_LENGTH) ** 2) * (1 + 0.5 * mate) *
-      [12, 8, 4, 1.5, 1][before];
-    const poor: Histogram = [[8, 12], [12, 30], [17, 30], [22, 50], [27, 100], [32, 250]];
-    return [...poor.map(([quality, weight]): [number, number] => [quality, weight * wear]), [
-      37,
-      4500,
-    ], [40, 5000]];
+    const byCycle = 0.5 + 2.5 * (cycle / DEFAULT_LENGTH) ** 2;
+    const poorFactor = byCycle * (1 + 0.5 * mate) * POOR_FACTOR_BY_CLASS[before];
+    const poor: Histogram = POOR_QUALITIES.map((
+      [quality, weight],
+    ) => [quality, weight * poorFactor]);
+    return [...poor, ...GOOD_QUALITIES];
   };
   const cycles = (mate: number): Histogram[][] =>
     Array.from(
@@ -52,13 +57,17 @@ export function defaultModel(): ReadModel {
 
 /** A model as it is, or from its file. */
 export async function readModel(source: ReadModel | DataSource): Promise<ReadModel> {
-  if (typeof source === "object" && "format" in source) return checkModel(source, "the model");
+  if (isModelObject(source)) return checkModel(source, "the model");
   return await withInput(source, "the model", async (input) => {
     return checkModel(
       parseJson(await readAll(input, LIMITS.json)) as unknown as ReadModel,
       input.name,
     );
   });
+}
+
+export function isModelObject(source: ReadModel | DataSource | undefined): source is ReadModel {
+  return typeof source === "object" && source !== null && "format" in source;
 }
 
 function checkModel(model: ReadModel, name: string): ReadModel {
@@ -68,26 +77,41 @@ function checkModel(model: ReadModel, name: string): ReadModel {
       `${name}: the model is of version ${model.version}, and this coppice reads ${MODEL_HEADER.version}.`,
     );
   }
-  const isList = <T>(list: T[], least: number, most: number, test: (item: T) => boolean): boolean =>
-    Array.isArray(list) && list.length >= least && list.length <= most && list.every(test);
-  const isHistogram = (histogram: Histogram, most: number): boolean =>
-    isList(
-      histogram,
-      0,
-      Infinity,
-      (pair) =>
-        isList(pair, 2, 2, Number.isFinite) && pair[0] === pair[0] >>> 0 && pair[0] <= most &&
-        pair[1] > 0,
-    );
-  const isCycle = (cycle: Histogram[]): boolean =>
-    isList(cycle, CLASSES, CLASSES, (h) => isHistogram(h, MAX_QUALITY)) && cycle.flat().length > 0;
-  if (
-    isList(model.qualities, 1, 2, (mate) => isList(mate, 1, MAX_READ_LENGTH, isCycle)) &&
-    isHistogram(model.fragments, MAX_FRAGMENT)
-  ) return model;
+  const isMate = (cycles: Histogram[][]): boolean => isList(cycles, 1, MAX_READ_LENGTH, isCycle);
+  if (isList(model.qualities, 1, 2, isMate) && isHistogram(model.fragments, MAX_FRAGMENT)) {
+    return model;
+  }
   throw new InputError(
     `${name}: the model's histograms are damaged. Make it again with "coppice reads model".`,
   );
+}
+
+function isCycle(cycle: Histogram[]): boolean {
+  const hasAllClasses = isList(
+    cycle,
+    CLASSES,
+    CLASSES,
+    (histogram) => isHistogram(histogram, MAX_QUALITY),
+  );
+  return hasAllClasses && cycle.flat().length > 0;
+}
+
+function isHistogram(histogram: Histogram, maxValue: number): boolean {
+  return isList(histogram, 0, Infinity, (pair) => {
+    if (!isList(pair, 2, 2, Number.isFinite)) return false;
+    const [value, count] = pair;
+    return Number.isInteger(value) && value >= 0 && value <= maxValue && count > 0;
+  });
+}
+
+function isList<T>(
+  list: T[],
+  minLength: number,
+  maxLength: number,
+  isItem: (item: T) => boolean,
+): boolean {
+  return Array.isArray(list) && list.length >= minLength && list.length <= maxLength &&
+    list.every(isItem);
 }
 
 function notAModel(name: string): InputError {

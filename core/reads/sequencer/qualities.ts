@@ -75,7 +75,10 @@ function drawCycle(
   const points = Float64Array.from({ length: CLASSES }, () => random.next());
   for (let i = 0; i < CLASSES * choices; i++) {
     const piece = first + (i & -choices) + order[i & (choices - 1)], before = lastClass[piece];
-    const table = tables[before], point = points[before] = (points[before] + GOLDEN_RATIO) % 1;
+    const table = tables[before];
+    // Steps of the golden ratio cover [0, 1) evenly, however many are taken.
+    const point = (points[before] + GOLDEN_RATIO) % 1;
+    points[before] = point;
     let at = table.length - 2;
     while (table[at] > point) at -= 2;
     const quality = table[at + 1];
@@ -89,11 +92,13 @@ function drawCycle(
 function cumulative(histogram: Histogram): Float64Array {
   const total = histogram.reduce((sum, [, count]) => sum + count, 0);
   let below = 0;
-  return Float64Array.from(
-    histogram.flatMap((
-      [value, count],
-    ) => [(below += count) === count ? 0 : (below - count) / total, value]),
-  );
+  const pairs = new Float64Array(2 * histogram.length);
+  histogram.forEach(([value, count], i) => {
+    below += count;
+    pairs[2 * i] = i === 0 ? 0 : (below - count) / total;
+    pairs[2 * i + 1] = value;
+  });
+  return pairs;
 }
 
 /** Draws one read's qualities after another, and the cycles at which its base is wrong. */
@@ -129,26 +134,32 @@ export class QualitySampler {
     let hazardLeft = this.#hazardLeft;
     this.errors.length = 0;
     for (let word = 0, group = CLASSES - 1, first = 0, bits = 0; word < words.length; word += 2) {
+      // One draw of 32 bits chooses four pieces.
       bits = (word & 7) === 0 ? random.bits() : bits >> 8;
       const piece = group * choices + (bits & (choices - 1));
       words[word] = source[2 * piece];
       words[word + 1] = source[2 * piece + 1];
       if (hazardLeft > hazards[piece]) hazardLeft -= hazards[piece];
       else hazardLeft = this.#findErrors(word * CYCLES_PER_PIECE / 2, hazardLeft);
-      group = (first += CLASSES) + lastClass[piece];
+      first += CLASSES;
+      group = first + lastClass[piece];
     }
     this.#hazardLeft = hazardLeft;
   }
 
   #findErrors(first: number, hazardLeft: number): number {
     for (let cycle = first; cycle < Math.min(this.length, first + CYCLES_PER_PIECE); cycle++) {
-      if ((hazardLeft -= HAZARD[this.letters[cycle]]) > 0) continue;
+      hazardLeft -= HAZARD[this.letters[cycle]];
+      if (hazardLeft > 0) continue;
       this.errors.push(cycle);
       hazardLeft = this.#drawHazard();
     }
     return hazardLeft;
   }
 
+  /**
+   * The hazard between two errors is exponential. So one draw serves all the bases between them.
+   */
   #drawHazard(): number {
     return -Math.log(1 - this.random.next());
   }

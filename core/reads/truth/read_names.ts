@@ -4,14 +4,16 @@
  */
 import { CIGAR_LETTERS, parseCigar } from "../../formats/alignments/record.ts";
 import { type ByteWriter, putCount } from "../../runtime/io/byte_writer.ts";
+import { utf8 } from "../../runtime/io/chunks.ts";
 import type { Mate } from "../sequencer/mate.ts";
 
 /** A longer name is cut, which the missing `*` shows. */
 export const MAX_NAME = 240;
 
-const ascii = (text: string): Uint8Array => new TextEncoder().encode(text);
+/** Strand, position, an optional offset into an insertion, CIGAR and sizes. */
+const MATE_PART = /^([01]):(\d+):(?:>\d+\+)?([^:]+):([-\d,]*)(?::|$)/;
 const BAR = 124, COLON = 58, COMMA = 44, STAR = 42, PLUS = 43, MINUS = 45, INSIDE = 62, ZERO = 48;
-const DIGITS = ascii("0123456789abcdefghijklmnopqrstuvwxyz"), OPS = ascii(CIGAR_LETTERS);
+const DIGITS = utf8("0123456789abcdefghijklmnopqrstuvwxyz"), OPS = utf8(CIGAR_LETTERS);
 
 /** What a name says of one mate. */
 export interface NamedTruth {
@@ -26,7 +28,7 @@ export interface NamedTruth {
 
 /** Percent-encodes what SAM forbids in a name, what separates its parts, and the `/` of `/1`. */
 export function escapeName(text: string): string {
-  return Array.from(ascii(text), (byte) => {
+  return Array.from(utf8(text), (byte) => {
     const letter = String.fromCharCode(byte);
     return /[^!-~]|[%|:*@/]/.test(letter)
       ? `%${byte.toString(16).padStart(2, "0").toUpperCase()}`
@@ -36,7 +38,7 @@ export function escapeName(text: string): string {
 
 /** What all names of one copy have after their index. */
 export function nameStem(sample: string, contig: string, copy: number): Uint8Array {
-  return ascii(`|${escapeName(sample)}|${escapeName(contig)}:${copy}`);
+  return utf8(`|${escapeName(sample)}|${escapeName(contig)}:${copy}`);
 }
 
 export function writeName(
@@ -46,14 +48,13 @@ export function writeName(
   mates: readonly Mate[],
   template: Uint8Array,
 ): void {
-  let most = stem.length + 16;
+  // No number with its mark takes more than 12 bytes.
+  let maxSize = stem.length + 16;
   for (let i = 0; i < mates.length; i++) {
-    most += 40 +
-      12 *
-        (mates[i].alignment.cigar.length + mates[i].alignment.sizes.length +
-          mates[i].errors.length);
+    const { alignment, errors } = mates[i];
+    maxSize += 40 + 12 * (alignment.cigar.length + alignment.sizes.length + errors.length);
   }
-  const bytes = out.reserve(most);
+  const bytes = out.reserve(maxSize);
   let at = putIndex(bytes, out.length, index);
   for (let i = 0; i < stem.length; i++) bytes[at++] = stem[i];
   for (let i = 0; i < mates.length; i++) at = putMate(bytes, at, mates[i], template);
@@ -63,28 +64,34 @@ export function writeName(
 
 /** The truth of each mate that the name has whole; undefined if it is no such name. */
 export function parseName(name: string): NamedTruth[] | undefined {
-  const [, , place, ...parts] = name.replace(/\*(?:\/[12])?$/, "|").split("|"),
-    [, escaped, copy] = /^(.+):(\d+)$/.exec(place ?? "") ?? [];
+  // A whole name ends in "*". Turning that into a "|" leaves only a cut part after the last one.
+  const [, , place, ...parts] = name.replace(/\*(?:\/[12])?$/, "|").split("|");
+  const [, escaped, copy] = /^(.+):(\d+)$/.exec(place ?? "") ?? [];
   if (!escaped) return undefined;
-  const contig = escaped.replace(
+  const contig = unescapeName(escaped);
+
+  const mates: NamedTruth[] = [];
+  for (const part of parts.slice(0, -1)) {
+    const [, strand, position, cigarText, sizes] = MATE_PART.exec(part) ?? [];
+    const cigar = parseCigar(cigarText ?? "");
+    if (!cigar) return undefined;
+    mates.push({
+      contig,
+      copy: Number(copy),
+      isReverse: strand === "1",
+      position: Number(position),
+      cigar,
+      sizes: sizes ? sizes.split(",").map(Number) : [],
+    });
+  }
+  return mates;
+}
+
+function unescapeName(text: string): string {
+  return text.replace(
     /(?:%[0-9A-F]{2})+/g,
-    (run) => new TextDecoder().decode(Uint8Array.fromHex(run.replaceAll("%", ""))),
+    (codes) => new TextDecoder().decode(Uint8Array.fromHex(codes.replaceAll("%", ""))),
   );
-  const mates = parts.slice(0, -1).map((part) => {
-    const [, strand, position, text, sizes] =
-        /^([01]):(\d+):(?:>\d+\+)?([^:]+):([-\d,]*)(?::|$)/.exec(part) ?? [],
-      cigar = parseCigar(text ?? "");
-    return cigar &&
-      {
-        contig,
-        copy: +copy,
-        isReverse: strand === "1",
-        position: +position,
-        cigar,
-        sizes: sizes ? sizes.split(",").map(Number) : [],
-      };
-  });
-  return mates.includes(undefined) ? undefined : mates as NamedTruth[];
 }
 
 function putMate(bytes: Uint8Array, at: number, mate: Mate, template: Uint8Array): number {
@@ -92,10 +99,12 @@ function putMate(bytes: Uint8Array, at: number, mate: Mate, template: Uint8Array
   bytes[at++] = BAR;
   bytes[at++] = mate.isReverse ? ZERO + 1 : ZERO;
   bytes[at++] = COLON;
-  bytes[(at = putCount(bytes, at, position + 1) + 1) - 1] = COLON;
+  at = putCount(bytes, at, position + 1);
+  bytes[at++] = COLON;
   if (insertionOffset >= 0) {
-    bytes[at] = INSIDE;
-    bytes[(at = putCount(bytes, at + 1, insertionOffset) + 1) - 1] = PLUS;
+    bytes[at++] = INSIDE;
+    at = putCount(bytes, at, insertionOffset);
+    bytes[at++] = PLUS;
   }
   for (let i = 0; i < cigar.length; i++) {
     at = putCount(bytes, at, cigar.data[i] >>> 4);
@@ -108,6 +117,8 @@ function putMate(bytes: Uint8Array, at: number, mate: Mate, template: Uint8Array
     at = putCount(bytes, at, Math.abs(sizes.data[i]));
   }
   bytes[at++] = COLON;
+
+  // MD: the right bases before each error, and then the base that it replaced.
   if (mate.errors.length === 0) return at;
   let next = 0;
   for (let i = 0; i < mate.errors.length; i++) {

@@ -1,83 +1,82 @@
 import manifest from "../../../deno.json" with { type: "json" };
-import { BAM, UNMAPPED } from "../../formats/alignments/record.ts";
-import { appendSamLine, bamHeader } from "../../formats/alignments/write.ts";
-import type { BinningIndex } from "../../formats/index/binning_index.ts";
-import { Heap } from "../../runtime/collections/heap.ts";
+import { bamHeader } from "../../formats/alignments/write.ts";
+import { BinningIndex, CLASSIC_LIMIT } from "../../formats/index/binning_index.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
-import { ByteWriter } from "../../runtime/io/byte_writer.ts";
+import { BlockStarts } from "../../runtime/io/bgzf.ts";
+import type { BgzfCodec } from "../../runtime/io/bgzf_codec.ts";
+import { utf8 } from "../../runtime/io/chunks.ts";
+import {
+  type Destination,
+  isGzipPath,
+  isRegularFile,
+  pathOf,
+} from "../../runtime/io/destination.ts";
+import type { OutputFiles } from "../../runtime/io/output_files.ts";
 import type { ReadBatch, ReadPipeline } from "../sampling/pipeline.ts";
-import { KEY, KEY_AT, KEY_END, READ_GROUP, type SortedBamRecords } from "./truth_records.ts";
+import { TruthMerger } from "./truth_merger.ts";
+import { READ_GROUP } from "./truth_records.ts";
 
-/** A batch's records, of which those before `next` are written. */
-interface Waiting extends SortedBamRecords {
-  readonly view: DataView;
-  next: number;
+/** Deflate is a third of the work of a truth BAM, so it gets the quickest level. */
+const BAM_LEVEL = 1;
+
+interface TruthOutput {
+  readonly destination: Destination;
+  readonly format: "bam" | "sam";
+  readonly files: OutputFiles;
+  readonly codec: BgzfCodec;
 }
 
-/**
- * The content of a sorted BAM file, before compression, or a SAM file. `index` learns each record's
- * place. A chunk lasts only until the next.
- */
-export async function* truthFile(
-  { reference, genome }: ReadPipeline,
+/** The indexes of which a BAM file gets one. A pipe or a stream gets none. */
+export async function bamIndexPaths(bam: Destination): Promise<string[]> {
+  if (!await isRegularFile(bam)) return [];
+  return [".bai", ".csi"].map((extension) => pathOf(bam) + extension);
+}
+
+/** Writes the batches' true alignments, sorted by position. */
+export async function writeTruthFile(
+  pipeline: ReadPipeline,
   batches: AsyncIterable<ReadBatch>,
-  format: "bam" | "sam",
-  index?: BinningIndex,
-): AsyncGenerator<Uint8Array> {
+  { destination, format, files, codec }: TruthOutput,
+): Promise<void> {
+  const header = samHeader(pipeline);
+  if (format === "sam") {
+    const text = mergeBatches(utf8(header), batches, new TruthMerger("sam"));
+    return await files.write(destination, isGzipPath(destination) ? codec.deflate(text) : text);
+  }
+
+  const { lengths } = pipeline.reference;
+  const index = new BinningIndex(lengths.values().some((length) => length > CLASSIC_LIMIT));
+  const starts = new BlockStarts();
+  const content = mergeBatches(bamHeader(header, lengths), batches, new TruthMerger("bam", index));
+  await files.write(destination, codec.deflate(content, starts, BAM_LEVEL));
+  const [bai, csi] = await bamIndexPaths(destination);
+  if (bai) await files.write(index.isCsi ? csi : bai, [index.forBam(lengths.size, starts)]);
+}
+
+function samHeader({ reference, genome }: ReadPipeline): string {
   const illegal = reference.lengths.keys().find((name) => /^[*=]|\p{Cc}/u.test(name));
   if (illegal) {
     throw new InputError(`${reference.name}: SAM cannot have a contig named ${quote(illegal)}.`);
   }
-  const text = [
+  return [
     "@HD\tVN:1.6\tSO:coordinate",
     ...Array.from(reference.lengths, ([name, length]) => `@SQ\tSN:${name}\tLN:${length}`),
     `@RG\tID:${READ_GROUP}\tSM:${genome.name.replace(/\p{Cc}/gu, " ")}`,
     `@PG\tID:coppice\tPN:coppice\tVN:${manifest.version}\n`,
   ].join("\n");
-  const header = format === "bam"
-    ? bamHeader(text, reference.lengths)
-    : new TextEncoder().encode(text);
-  yield header;
-  const out = new ByteWriter();
-  let waiting: Waiting[] = [], written = header.length;
+}
 
-  /** Merges out the records that start before `completeBefore`. */
-  const release = ({ contig, completeBefore }: ReadBatch): void => {
-    const position = (batch: number): number => waiting[batch].keys[waiting[batch].next];
-    const heap = new Heap((a, b) => (position(a) - position(b) || a - b) < 0);
-    waiting.forEach((_, batch) => heap.push(batch));
-    // A read within an insertion at the contig's end lies one base before its place.
-    while (heap.size > 0 && position(heap.top) < completeBefore - 1) {
-      const batch = waiting[heap.top],
-        { bytes, view, keys, next } = batch,
-        at = keys[next + KEY_AT],
-        from = written + out.length;
-      if (format === "sam") appendSamLine(out, view, bytes, at, contig.name);
-      else out.copy(bytes, at, at + 4 + view.getInt32(at + BAM.size, true));
-      index?.add(
-        contig.number,
-        keys[next],
-        keys[next + KEY_END],
-        from,
-        written + out.length,
-        (bytes[at + BAM.flags] & UNMAPPED) === 0,
-      );
-      if ((batch.next += KEY) < keys.length) heap.replaceTop(heap.top);
-      else heap.pop();
-    }
-    waiting = waiting.filter(({ keys, next }) => next < keys.length);
-  };
-  let last: ReadBatch | undefined;
-  for await (const reads of batches) {
-    if (last && last.contig.number !== reads.contig.number) {
-      release({ ...last, completeBefore: Infinity });
-    }
-    waiting.push({ ...reads.truth!, view: new DataView(reads.truth!.bytes.buffer), next: 0 });
-    release(last = reads);
-    written += out.length;
-    yield out.view();
-    out.length = 0;
+/** The file's content, before compression. A chunk lasts only until the next. */
+async function* mergeBatches(
+  header: Uint8Array,
+  batches: AsyncIterable<ReadBatch>,
+  merger: TruthMerger,
+): AsyncGenerator<Uint8Array> {
+  merger.out.copy(header);
+  for await (const batch of batches) {
+    merger.add(batch);
+    yield merger.takeView();
   }
-  if (last) release({ ...last, completeBefore: Infinity });
-  yield out.take();
+  merger.release(Infinity);
+  yield merger.takeView();
 }

@@ -105,6 +105,7 @@ export class TruthRecords {
     const bytes = out.reserve(BAM.name + nameSize + 4 * ops + 2 * length + this.#md.length + 32);
     if (this.#view.buffer !== bytes.buffer) this.#view = new DataView(bytes.buffer);
     const view = this.#view;
+
     view.setInt32(start + BAM.contig, this.contig, true);
     view.setInt32(start + BAM.position, position, true);
     bytes[start + BAM.nameSize] = nameSize + 1;
@@ -116,14 +117,19 @@ export class TruthRecords {
     view.setInt32(start + BAM.mateContig, other ? this.contig : -1, true);
     view.setInt32(start + BAM.matePosition, other ? this.#positionOf(other, mate) : -1, true);
     view.setInt32(start + BAM.templateLength, other ? templateLength(mate, other) : 0, true);
+
     let at = start + BAM.name;
     // Each of these may write a few bytes too many, which the next one covers.
     for (let i = 0; i < nameSize; i += 4) view.setInt32(at + i, name.getInt32(i, true), true);
-    bytes[(at += nameSize + 1) - 1] = 0;
+    at += nameSize;
+    bytes[at++] = 0;
     for (let i = 0; i < ops; i++, at += 4) view.setInt32(at, this.#cigar.data[i], true);
     packBases(this.#readView, length, view, at);
-    copyScores(mate, view, at += (length + 1) >> 1);
+    at += (length + 1) >> 1;
+    copyScores(mate, view, at);
     at += length;
+
+    // The tags: NM, MD and the read group.
     if (isMapped) {
       const md = this.#md;
       view.setInt32(at, NM_TAG, true);
@@ -144,11 +150,10 @@ export class TruthRecords {
 
   /** An unmapped read lies where its mate does, if that is mapped. */
   #positionOf(mate: Mate, other: Mate | undefined): number {
-    const { alignment: placement } =
-      mate.alignment.insertionOffset >= 0 && other && other.alignment.insertionOffset < 0
-        ? other
-        : mate;
-    return Math.min(placement.position, this.contigLength - 1);
+    const followsMate = mate.alignment.insertionOffset >= 0 && other &&
+      other.alignment.insertionOffset < 0;
+    const { position } = followsMate ? other.alignment : mate.alignment;
+    return Math.min(position, this.contigLength - 1);
   }
 
   /** The read's bases along the reference, errors included. */
@@ -166,14 +171,14 @@ export class TruthRecords {
 
   /** Sets the CIGAR and MD, and returns NM. As in samtools, N matches nothing. */
   #compare(
-    { alignment: placement }: Mate,
+    { alignment }: Mate,
     { slice: { reference, referenceStart }, referenceView, hasN }: Template,
   ): number {
     const read = this.#read, md = this.#md, { spellsMatches } = this;
-    let at = 0, on = placement.position - referenceStart, matched = 0, differences = 0;
+    let at = 0, on = alignment.position - referenceStart, matched = 0, differences = 0;
     this.#cigar.length = md.length = 0;
-    for (let i = 0; i < placement.cigar.length; i++) {
-      const kind = placement.cigar.data[i] & 15, size = placement.cigar.data[i] >>> 4;
+    for (let i = 0; i < alignment.cigar.length; i++) {
+      const kind = alignment.cigar.data[i] & 15, size = alignment.cigar.data[i] >>> 4;
       if (kind === INSERTED || kind === DELETED) {
         this.#addOp(kind, size);
         differences += size;
@@ -181,19 +186,25 @@ export class TruthRecords {
         else {
           md.number(matched);
           md.byte(CARET);
-          md.copy(reference, on, on += size);
+          md.copy(reference, on, on + size);
+          on += size;
           matched = 0;
         }
         continue;
       }
       for (const end = at + size; at < end; at++, on++) {
         const from = at, view = this.#readView;
-        for (
-          ;
-          !hasN && at + 4 <= end && view.getInt32(at, true) === referenceView.getInt32(on, true);
-          at += 4
-        ) on += 4;
-        for (; at < end && read[at] === reference[on] && read[at] !== N; at++) on++;
+        // Most bases match, so they are compared four at a time where no N can be among them.
+        while (
+          !hasN && at + 4 <= end && view.getInt32(at, true) === referenceView.getInt32(on, true)
+        ) {
+          at += 4;
+          on += 4;
+        }
+        while (at < end && read[at] === reference[on] && read[at] !== N) {
+          at++;
+          on++;
+        }
         matched += at - from;
         this.#addOp(spellsMatches ? SAME : ALIGNED, at - from);
         if (at === end) break;

@@ -5,7 +5,8 @@ export class Buckets {
   readonly #lists: (IntList | undefined)[] = [];
 
   put(key: number, item: number): void {
-    (this.#lists[key] ??= new IntList(4)).push(item);
+    this.#lists[key] ??= new IntList(4);
+    this.#lists[key].push(item);
   }
 
   /** Removes and returns a key's items, in the order in which they were put. */

@@ -34,10 +34,11 @@ export class Heap {
   replaceTop(item: number): void {
     const { data, length } = this.items;
     let at = 0;
-    for (let child = 1; child < length; at = child, child = 2 * child + 1) {
+    for (let child = 1; child < length; child = 2 * child + 1) {
       if (child + 1 < length && this.precedes(data[child + 1], data[child])) child++;
       if (!this.precedes(data[child], item)) break;
       data[at] = data[child];
+      at = child;
     }
     data[at] = item;
   }

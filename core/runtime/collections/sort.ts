@@ -26,6 +26,8 @@ export function groupRows(values: Int32Array, bound: number): Groups {
   const start = new Int32Array(bound + 1), rows = new Int32Array(values.length);
   for (let i = 0; i < values.length; i++) start[values[i]]++;
   for (let v = 1; v <= bound; v++) start[v] += start[v - 1];
+
+  // `start` now has each group's end. Filling from the back moves it to the group's start.
   for (let i = values.length - 1; i >= 0; i--) rows[--start[values[i]]] = i;
   return { start, rows };
 }
@@ -67,6 +69,7 @@ function insertionSort(rows: Int32Array, keys: Float64Array, from: number, to: n
   }
 }
 
+/** Scratch space of `mergeSort`. */
 const lowerHalf = new Int32Array(MIN_RADIX_SORT_ROWS / 2);
 
 function mergeSort(rows: Int32Array, keys: Float64Array, from: number, to: number): void {
@@ -88,20 +91,24 @@ function radixSort(rows: Int32Array, keys: Float64Array, half: number): void {
   for (let i = 0; i < rows.length; i++) {
     // A float's bits order it, once a negative one's are inverted and the others' sign is set.
     const word = halves[2 * rows[i] + half];
-    words[i] = keys[rows[i]] < 0 ? ~word : half ? word | SIGN_BIT : word;
+    if (keys[rows[i]] < 0) words[i] = ~word;
+    else words[i] = half === 1 ? word | SIGN_BIT : word;
     differing |= words[i] ^ words[0];
   }
   let source = rows, spareWords = new Int32Array(rows.length);
   let spare: Int32Array = new Int32Array(rows.length);
   for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
+    // A digit in which all keys agree needs no pass.
     if (((differing >>> shift) & DIGIT_MASK) === 0) continue;
     distribute(source, words, shift, spare, spareWords);
-    [source, spare, words, spareWords] = [spare, source, spareWords, words];
+    [source, spare] = [spare, source];
+    [words, spareWords] = [spareWords, words];
   }
   if (source !== rows) rows.set(source);
   if (half === 1) sortTies(rows, words, keys);
 }
 
+/** One pass of the radix sort: a counting sort by the digit at `shift`. */
 function distribute(
   rows: Int32Array,
   words: Int32Array,

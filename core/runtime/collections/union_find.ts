@@ -10,7 +10,12 @@ export class UnionFind {
 
   find(item: number): number {
     const { parent } = this;
-    while (parent[item] !== item) item = parent[item] = parent[parent[item]];
+    while (parent[item] !== item) {
+      // Path halving: each item on the way is pointed at its grandparent.
+      const grandparent = parent[parent[item]];
+      parent[item] = grandparent;
+      item = grandparent;
+    }
     return item;
   }
 

@@ -1,5 +1,5 @@
 import { serve } from "../threads/worker_pool.ts";
-import { runBgzfJob } from "./bgzf.ts";
+import { runBgzfJob } from "./bgzf_codec.ts";
 
 /** A small result may lie in a buffer that Node's API shares among several. */
 const MIN_TRANSFER_SIZE = 1 << 16;

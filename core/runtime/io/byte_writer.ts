@@ -33,7 +33,10 @@ export class ByteWriter {
     const bytes = this.reserve(3 * value.length);
     let i = 0, at = this.length;
     if (value.length <= LOOP_LIMIT) {
-      for (let code; i < value.length && (code = value.charCodeAt(i)) < 128; i++) {
+      // Short ASCII text is copied by hand, and the encoder takes over at any other character.
+      for (; i < value.length; i++) {
+        const code = value.charCodeAt(i);
+        if (code >= 128) break;
         bytes[at++] = code;
       }
     }
@@ -47,7 +50,7 @@ export class ByteWriter {
     else this.length = putCount(this.reserve(10), this.length, value | 0);
   }
 
-  /** Appends an integer as four bytes, least first. */
+  /** Appends an integer as four bytes, in little-endian order. */
   int32(value: number): void {
     const bytes = this.reserve(4);
     for (let shift = 0; shift < 32; shift += 8) bytes[this.length++] = value >> shift;
@@ -65,10 +68,16 @@ export class ByteWriter {
     return taken;
   }
 
+  /** Removes the first `count` bytes, and moves the rest to the start. */
+  dropFirst(count: number): void {
+    this.bytes.copyWithin(0, count, this.length);
+    this.length -= count;
+  }
+
   #grow(extra: number): void {
-    const grown = new Uint8Array(
-      8 * Math.ceil(Math.max(this.length + extra, 2 * this.bytes.length) / 8),
-    );
+    // The capacity is a multiple of 8, so that callers can view the bytes as wider words.
+    const capacity = Math.max(this.length + extra, 2 * this.bytes.length);
+    const grown = new Uint8Array(8 * Math.ceil(capacity / 8));
     grown.set(this.view());
     this.bytes = grown;
   }

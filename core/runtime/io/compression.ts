@@ -2,9 +2,9 @@ import { once } from "node:events";
 import type { Transform } from "node:stream";
 import { createGunzip, createGzip } from "node:zlib";
 import { causeOf, CoppiceError, InputError } from "../errors.ts";
-import { BGZF_EOF_HEX, type BgzfCodec, isBgzf } from "./bgzf.ts";
-
-export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+import { BGZF_EOF_HEX, BGZF_EOF_SIZE, isBgzf } from "./bgzf.ts";
+import type { BgzfCodec } from "./bgzf_codec.ts";
+import { type Chunks, startsWith } from "./chunks.ts";
 
 const CHUNK_SIZE = 1 << 18;
 /** On trees, 5% larger than the default level and over a third quicker. */
@@ -12,13 +12,9 @@ const GZIP_LEVEL = 4;
 
 const GZIP_MAGIC = [0x1f, 0x8b], XZ_MAGIC = [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0x00];
 
-export function startsWith(bytes: Uint8Array, prefix: ArrayLike<number>): boolean {
-  for (let i = 0; i < prefix.length; i++) if (bytes[i] !== prefix[i]) return false;
-  return true;
-}
-
 export function compressionOf(head: Uint8Array): "gzip" | "xz" | undefined {
-  return startsWith(head, GZIP_MAGIC) ? "gzip" : startsWith(head, XZ_MAGIC) ? "xz" : undefined;
+  if (startsWith(head, GZIP_MAGIC)) return "gzip";
+  return startsWith(head, XZ_MAGIC) ? "xz" : undefined;
 }
 
 /** The content of `chunks`, whose first bytes are `head`; undefined if it is not compressed. */
@@ -55,7 +51,8 @@ export function gzip(chunks: Chunks): AsyncIterable<Uint8Array> {
 async function* requireBgzfEnd(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   let tail = "";
   for await (const chunk of chunks) {
-    tail = (tail + chunk.subarray(-BGZF_EOF_HEX.length / 2).toHex()).slice(-BGZF_EOF_HEX.length);
+    tail += chunk.subarray(-BGZF_EOF_SIZE).toHex();
+    tail = tail.slice(-BGZF_EOF_HEX.length);
     yield chunk;
   }
   if (tail !== BGZF_EOF_HEX) throw new Error("no BGZF end-of-file block");
@@ -66,6 +63,7 @@ async function* decodeXz(chunks: Chunks): AsyncGenerator<Uint8Array> {
   yield* new xz.XzReadableStream(ReadableStream.from(chunks));
 }
 
+/** Passes chunks through one of `node:zlib`'s streams. A failure on either side ends both. */
 async function* pipe(chunks: Chunks, transform: Transform): AsyncGenerator<Uint8Array> {
   const feed = async (): Promise<void> => {
     for await (const chunk of chunks) {

@@ -1,13 +1,9 @@
 import { causeOf, formatBytes, InputError } from "../errors.ts";
-import type { BgzfCodec } from "./bgzf.ts";
-import { decompress, startsWith } from "./compression.ts";
+import type { BgzfCodec } from "./bgzf_codec.ts";
+import { type Chunks, concatenate, startsWith } from "./chunks.ts";
+import { decompress } from "./compression.ts";
 import { guardExpansion, LIMITS } from "./limits.ts";
-
-/**
- * Bytes to read: a file's path (`"-"` is standard input) or `file:` URL, the bytes themselves, or
- * a stream. Compression and text encoding are recognised from the content.
- */
-export type DataSource = string | URL | Uint8Array | ReadableStream<Uint8Array>;
+import { type DataSource, nameOf } from "./source.ts";
 
 /** An opened source, decompressed, and in UTF-8 without a byte-order mark if it is text. */
 export interface Input {
@@ -56,14 +52,20 @@ export async function openInput(
   role: string,
   options: InputOptions = {},
 ): Promise<Input & Disposable> {
-  const name = nameOf(source, role), stored = { bytes: 0 };
-  const raw = rawChunks(source, name, {
-    ...options,
-    onBytes: (count) => (stored.bytes += count, options.onBytes?.(count)),
-  });
-  // Not awaited: a pipe with a read under way would hold up an error until its writer ends.
-  const layers = [raw],
-    close = (): void => layers.forEach((layer) => layer.return(undefined).catch(() => {}));
+  const name = nameOf(source, role);
+  const stored = { bytes: 0 };
+  const onBytes = (count: number): void => {
+    stored.bytes += count;
+    options.onBytes?.(count);
+  };
+  const raw = rawChunks(source, name, { ...options, onBytes });
+  const layers = [raw];
+  const close = (): void => {
+    // This does not wait: a pipe with a read under way would hold up an error until its writer
+    // ends.
+    for (const layer of layers) layer.return(undefined).catch(() => {});
+  };
+
   try {
     let input = await peek(name, raw);
     for (let layer = 0; layer < MAX_LAYERS; layer++) {
@@ -72,32 +74,19 @@ export async function openInput(
       layers.push(inner);
       input = await peek(name, guardExpansion(name, inner, stored));
     }
-    const utf16 = utf16Encoding(input.head);
-    if (utf16) input = await peek(name, toUtf8(input.chunks, utf16));
-    else if (startsWith(input.head, BYTE_ORDER_MARK)) input = await peek(name, input.chunks, 3);
-    return { ...input, [Symbol.dispose]: close };
+    return { ...await asPlainUtf8(input), [Symbol.dispose]: close };
   } catch (error) {
     close();
     throw error;
   }
 }
 
-export function nameOf(source: DataSource, role: string): string {
-  const isPath = typeof source === "string" || source instanceof URL;
-  return source === "-" ? "standard input" : isPath ? String(source) : role;
-}
-
-/** An `onBytes` that tells `onProgress` the sum so far. Several inputs can share it. */
-export function sumBytes(
-  onProgress?: (progress: { bytes: number }) => void,
-): (count: number) => void {
-  let bytes = 0;
-  return (count) => onProgress?.({ bytes: bytes += count });
-}
-
-/** One source or several, as a list. */
-export function listOf(sources: DataSource | readonly DataSource[]): readonly DataSource[] {
-  return Array.isArray(sources) ? sources : [sources as DataSource];
+async function asPlainUtf8(input: Input): Promise<Input> {
+  const { name, head, chunks } = input;
+  const utf16 = utf16Encoding(head);
+  if (utf16) return await peek(name, toUtf8(chunks, utf16));
+  if (startsWith(head, BYTE_ORDER_MARK)) return await peek(name, chunks, BYTE_ORDER_MARK.length);
+  return input;
 }
 
 /** All the bytes of an input, of which there may be at most `limit`. */
@@ -105,7 +94,8 @@ export async function readAll(input: Input, limit: number = LIMITS.wholeFile): P
   const parts: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of input.chunks) {
-    if ((size += chunk.length) > limit) {
+    size += chunk.length;
+    if (size > limit) {
       throw new InputError(
         `${input.name}: such a file may hold at most ${formatBytes(limit)}, and this holds more.`,
       );
@@ -125,25 +115,13 @@ export function parseJson(bytes: Uint8Array): Record<string, unknown> | undefine
   }
 }
 
-export function concatenate(parts: readonly Uint8Array[]): Uint8Array {
-  if (parts.length === 1) return parts[0];
-  const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
-  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
-  return whole;
-}
-
 async function* rawChunks(
   source: DataSource,
   name: string,
   { signal, onBytes, chunkSize = READ_SIZE }: InputOptions,
 ): AsyncGenerator<Uint8Array> {
-  const chunks = source instanceof Uint8Array
-    ? slices(source, chunkSize)
-    : source instanceof ReadableStream
-    ? source
-    : fileChunks(source, chunkSize);
   try {
-    for await (const chunk of chunks) {
+    for await (const chunk of chunksOf(source, chunkSize)) {
       signal?.throwIfAborted();
       onBytes?.(chunk.length);
       yield chunk;
@@ -154,6 +132,11 @@ async function* rawChunks(
   }
 }
 
+function chunksOf(source: DataSource, size: number): Chunks {
+  if (source instanceof Uint8Array) return slices(source, size);
+  return source instanceof ReadableStream ? source : fileChunks(source, size);
+}
+
 function* slices(bytes: Uint8Array, size: number): Generator<Uint8Array> {
   for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
 }
@@ -162,16 +145,24 @@ async function* fileChunks(path: string | URL, size: number): AsyncGenerator<Uin
   const file = path === "-" ? undefined : await Deno.open(path);
   let buffer = new Uint8Array(0), ahead: Promise<number | null> | undefined;
   const read = (): Promise<number | null> => {
+    // A pipe gives little at a time, so the unused rest of a buffer serves the next read.
     if (buffer.length < size / 4) buffer = new Uint8Array(size);
     return (file ?? Deno.stdin).read(buffer);
   };
   try {
     // A regular file's next chunk is read while this one is used. A pipe's might never come.
     const readsAhead = file && (await file.stat()).isFile;
-    for (let count; (count = await (ahead ?? read())) !== null;) {
+    for (;;) {
+      const count = await (ahead ?? read());
+      if (count === null) return;
       const chunk = buffer.subarray(0, count);
       buffer = buffer.subarray(count);
-      if (readsAhead) (ahead = read()).catch(() => {});
+      if (readsAhead) {
+        ahead = read();
+        // A failure is thrown when the chunk is awaited, and must not count as unhandled before
+        // then.
+        ahead.catch(() => {});
+      }
       yield chunk;
     }
   } finally {
@@ -180,6 +171,7 @@ async function* fileChunks(path: string | URL, size: number): AsyncGenerator<Uin
   }
 }
 
+/** Reads the head of `source`, less its first `skip` bytes, without taking it from the chunks. */
 async function peek(
   name: string,
   source: AsyncIterable<Uint8Array>,

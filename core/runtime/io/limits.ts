@@ -28,13 +28,11 @@ export async function* guardExpansion(
   for await (const chunk of chunks) {
     size += chunk.length;
     repeated = isUniform(chunk) ? repeated + chunk.length : 0;
-    if (
-      repeated > LIMITS.repeat || size > Math.max(LIMITS.repeat, LIMITS.expansion * stored.bytes)
-    ) {
+    const maxSize = Math.max(LIMITS.repeat, LIMITS.expansion * stored.bytes);
+    if (repeated > LIMITS.repeat || size > maxSize) {
       throw new InputError(
-        `${name}: ${formatBytes(stored.bytes)} of it expand to ${
-          formatBytes(size)
-        }, as no real data does. If it is real, decompress it first.`,
+        `${name}: ${formatBytes(stored.bytes)} of it expand to ${formatBytes(size)}, ` +
+          "as no real data does. If it is real, decompress it first.",
       );
     }
     yield chunk;

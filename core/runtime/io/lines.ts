@@ -1,9 +1,11 @@
 import { formatBytes, InputError, lineError } from "../errors.ts";
-import { concatenate, type Input } from "./input.ts";
+import { concatenate } from "./chunks.ts";
+import type { Input } from "./input.ts";
 import { LIMITS } from "./limits.ts";
 
 export const TAB = 9, SPACE = 32;
-const LF = 10, CR = 13;
+export const LF = 10;
+const CR = 13;
 /** DOS editors end a file with this byte. */
 const END_OF_FILE = 26;
 
@@ -56,7 +58,9 @@ export class LineCursor {
     if (this.#isOver) return false;
     const { done, value } = await this.#chunks.next();
     this.#chunkOffset += this.#chunk.length;
-    this.#isOver = this.isUnterminated = Boolean(done);
+    this.#isOver = Boolean(done);
+    this.isUnterminated = Boolean(done);
+    // A line end after the last chunk completes a last line that has none.
     this.#chunk = done ? Uint8Array.of(LF) : value;
     this.#at = 0;
     return true;
@@ -91,15 +95,12 @@ export class LineCursor {
   #carry(part: Uint8Array): void {
     this.#carried.push(part);
     this.#carriedSize += part.length;
-    if (this.#carriedSize > LIMITS.line) {
-      throw lineError(
-        this.#name,
-        this.number + 1,
-        `the line is longer than ${formatBytes(LIMITS.line)}. Is this a text file?`,
-      );
-    }
+    if (this.#carriedSize > LIMITS.line) throw lineTooLong(this.#name, this.number + 1);
   }
 
+  /**
+   * Makes `[from, to)` of the chunk, after any carried bytes, the line. Says if it is not blank.
+   */
   #take(from: number, to: number): boolean {
     let bytes = this.#chunk;
     if (!this.#isMidLine) this.number++;
@@ -107,9 +108,16 @@ export class LineCursor {
     this.offset = this.#chunkOffset + from - this.#carriedSize;
     if (this.#carriedSize > 0) {
       bytes = concatenate([...this.#carried.splice(0), bytes.subarray(from, to)]);
-      [from, to, this.#carriedSize] = [0, bytes.length, 0];
+      from = 0;
+      to = bytes.length;
+      this.#carriedSize = 0;
     }
-    while (to > from && (isBlank(bytes[to - 1]) || bytes[to - 1] === END_OF_FILE)) to--;
+
+    // Blanks at the end of a part may separate two words, so they go only at the end of a line.
+    const trimsBlanks = !this.#isMidLine;
+    while (
+      to > from && ((trimsBlanks && isBlank(bytes[to - 1])) || bytes[to - 1] === END_OF_FILE)
+    ) to--;
     this.bytes = bytes;
     this.from = from;
     this.to = to;
@@ -123,6 +131,21 @@ export async function forEachLine(input: Input, visit: LineVisitor): Promise<voi
   while (await lines.fill()) {
     while (lines.next()) visit(lines.bytes, lines.from, lines.to, lines.number);
   }
+}
+
+/** Like `forEachLine`, with each line as text without blanks at its ends. */
+export function forEachTextLine(
+  input: Input,
+  visit: (text: string, line: number) => void,
+): Promise<void> {
+  return forEachLine(input, (bytes, from, to, line) => {
+    visit(decodeText(bytes.subarray(from, to), `${input.name} line ${line}`).trim(), line);
+  });
+}
+
+export function lineTooLong(file: string, line: number): InputError {
+  const problem = `the line is longer than ${formatBytes(LIMITS.line)}. Is this a text file?`;
+  return lineError(file, line, problem);
 }
 
 function lineEnd(bytes: Uint8Array, from: number): number {

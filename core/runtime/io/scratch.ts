@@ -12,10 +12,12 @@ export class ScratchFile implements Disposable {
 
   /** Returns where the bytes start. */
   append(bytes: Uint8Array): number {
-    this.#attempt(this.size, (file) => {
+    const start = this.size;
+    this.#attempt(start, (file) => {
       for (let at = 0; at < bytes.length;) at += file.writeSync(bytes.subarray(at));
     });
-    return (this.size += bytes.length) - bytes.length;
+    this.size += bytes.length;
+    return start;
   }
 
   read(position: number, length: number): Uint8Array {

@@ -1,6 +1,6 @@
 import { crc32 } from "node:zlib";
 import { causeOf, InputError } from "../errors.ts";
-import type { DataSource } from "./input.ts";
+import { type DataSource, fileSize, isFileName, modifiedAt, withExtension } from "./source.ts";
 
 const MTIME_TOLERANCE_MS = 2000, CRC_CHUNK = 1 << 20;
 
@@ -14,7 +14,7 @@ export interface Seekable extends Disposable {
 
 /** Opens a regular file. Undefined for anything else, such as a pipe or a path that is absent. */
 export function openSeekable(source: DataSource): Seekable | undefined {
-  if (source === "-" || !(typeof source === "string" || source instanceof URL)) return undefined;
+  if (!isFileName(source)) return undefined;
   const name = String(source);
   const attempt = <T>(action: () => T): T => {
     try {
@@ -69,41 +69,17 @@ export function checksum(file: Seekable): number {
   return sum;
 }
 
-/** The size of a regular file; undefined for anything else. */
-export function fileSize(path: string | URL): number | undefined {
-  try {
-    const info = Deno.statSync(path);
-    return info.isFile ? info.size : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 function endsEarly(name: string): InputError {
   return new InputError(`${name}: the file ends early. Is it truncated?`);
 }
 
-/** When a file was last changed, in milliseconds; undefined if that is not known. */
-export function modifiedAt(path: string | URL): number | undefined {
-  try {
-    return Deno.statSync(path).mtime?.getTime();
-  } catch {
-    return undefined;
-  }
-}
-
 /** The path of an index beside `source`, if there is one that is not older than it. */
 export function freshIndexPath(source: DataSource, extension: string): string | URL | undefined {
-  if (source === "-" || !(typeof source === "string" || source instanceof URL)) return undefined;
-  const path = source instanceof URL ? new URL(source.href + extension) : source + extension;
+  if (!isFileName(source)) return undefined;
+  const path = withExtension(source, extension);
+  const indexTime = modifiedAt(path);
+  const sourceTime = modifiedAt(source);
+  if (indexTime === undefined || sourceTime === undefined) return undefined;
   // Files that are copied together differ by a moment, in either direction.
-  return (modifiedAt(path) ?? NaN) >= (modifiedAt(source) ?? NaN) - MTIME_TOLERANCE_MS
-    ? path
-    : undefined;
-}
-
-/** Whether a source can be opened a second time, as a pipe or a stream cannot. */
-export function canReadTwice(source: DataSource): boolean {
-  return source instanceof Uint8Array ||
-    (source !== "-" && !(source instanceof ReadableStream) && fileSize(source) !== undefined);
+  return indexTime >= sourceTime - MTIME_TOLERANCE_MS ? path : undefined;
 }

@@ -1,19 +1,22 @@
 import { causeOf, InputError } from "../errors.ts";
 import {
   BGZF_EOF_HEX,
+  BGZF_EOF_SIZE,
   BLOCK_HEADER_SIZE,
   blockSize,
   contentSize,
   inflateBlocks,
   isBgzf,
 } from "./bgzf.ts";
-import { compressionOf, startsWith } from "./compression.ts";
-import { BYTE_ORDER_MARK, type DataSource, type Input, utf16Encoding } from "./input.ts";
+import { startsWith } from "./chunks.ts";
+import { compressionOf } from "./compression.ts";
+import { BYTE_ORDER_MARK, type Input, utf16Encoding } from "./input.ts";
 import { openSeekable, readSome, type Seekable } from "./seekable.ts";
+import type { DataSource } from "./source.ts";
 
 const PLAIN_BLOCK_SIZE = 1 << 16;
 
-/** A byte of a file's content: where its block is stored, and its place in that block's content. */
+/** As in BGZF's indexes: where a byte's block is stored, and its offset in that block's content. */
 export type VirtualOffset = readonly [block: number, within: number];
 
 export interface TextBlock {
@@ -35,8 +38,11 @@ export class SeekableText implements Disposable {
     try {
       const stored = readSome(file, 0, BLOCK_HEADER_SIZE);
       if (compressionOf(stored) && !isBgzf(stored)) return undefined;
-      const opened = new SeekableText(file, stored), head = opened.#head();
-      return text = compressionOf(head) || utf16Encoding(head) ? undefined : opened;
+      const opened = new SeekableText(file, stored);
+      // Content that is compressed once more, or is UTF-16, can only be read from its start.
+      const head = opened.#head();
+      if (!compressionOf(head) && !utf16Encoding(head)) text = opened;
+      return text;
     } finally {
       if (!text) file[Symbol.dispose]();
     }
@@ -44,10 +50,7 @@ export class SeekableText implements Disposable {
 
   private constructor(readonly file: Seekable, stored: Uint8Array) {
     this.isBgzf = isBgzf(stored);
-    const tail = BGZF_EOF_HEX.length / 2;
-    if (
-      this.isBgzf && readSome(file, Math.max(0, file.size - tail), tail).toHex() !== BGZF_EOF_HEX
-    ) {
+    if (this.isBgzf && !hasEofBlock(file)) {
       throw this.#damaged("no BGZF end-of-file block");
     }
     this.start = [0, startsWith(this.#head(), BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0];
@@ -111,4 +114,9 @@ export class SeekableText implements Disposable {
       `${this.file.name}: the gzip data is truncated or damaged (${cause}), or its index is out of date.`,
     );
   }
+}
+
+function hasEofBlock(file: Seekable): boolean {
+  const tail = readSome(file, Math.max(0, file.size - BGZF_EOF_SIZE), BGZF_EOF_SIZE);
+  return tail.toHex() === BGZF_EOF_HEX;
 }

@@ -16,12 +16,17 @@ export function coalesce<Item, Result>(
   let isRunning = false;
   async function drain(): Promise<void> {
     isRunning = true;
-    for (await setImmediate(); waiting.length > 0; await setImmediate()) {
+    // Waiting a turn of the event loop lets the other callers of this moment join the batch.
+    await setImmediate();
+    while (waiting.length > 0) {
       const batch = waiting.splice(0);
-      await runBatch(batch.map(({ item }) => item)).then(
-        (results) => batch.forEach(({ outcome }, i) => outcome.resolve(results[i])),
-        (error) => batch.forEach(({ outcome }) => outcome.reject(error)),
-      );
+      try {
+        const results = await runBatch(batch.map(({ item }) => item));
+        batch.forEach(({ outcome }, i) => outcome.resolve(results[i]));
+      } catch (error) {
+        for (const { outcome } of batch) outcome.reject(error);
+      }
+      await setImmediate();
     }
     isRunning = false;
   }

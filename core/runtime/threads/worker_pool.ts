@@ -1,5 +1,7 @@
 import { setImmediate } from "node:timers/promises";
-import { BackendError, causeOf, UsageError } from "../errors.ts";
+import { BackendError, causeOf } from "../errors.ts";
+import { checkOption, wholeNumber } from "../options.ts";
+import { Pacer } from "./pacer.ts";
 
 /** Jobs queued on each worker, so that it stays busy while the calling thread does a job. */
 const QUEUE_DEPTH = 3;
@@ -22,40 +24,10 @@ interface WorkerSlot<Result> {
   queue: PendingJob<Result>[];
 }
 
-/** How long the calling thread works before timers, signals and messages get a turn. */
-const MAX_BUSY_MS = 30;
-
 /** The threads to use: as many as asked for, or all cores. */
 export function threadCount(threads: number = navigator.hardwareConcurrency): number {
-  if (Number.isInteger(threads) && threads >= 1) return threads;
-  throw new UsageError(`threads must be a whole number from 1 up, not ${threads}`);
-}
-
-/** Long synchronous work asks `isDue` now and then, and if so awaits `yieldToEventLoop`. */
-export class Pacer {
-  #last = performance.now();
-
-  isDue(): boolean {
-    return performance.now() - this.#last > MAX_BUSY_MS;
-  }
-
-  async yieldToEventLoop(): Promise<void> {
-    await setImmediate();
-    this.#last = performance.now();
-  }
-}
-
-/** Runs work that pauses now and then, and lets timers and signals in between. */
-export async function runPaced<Result>(
-  steps: Generator<void, Result>,
-  signal?: AbortSignal,
-): Promise<Result> {
-  for (const pacer = new Pacer();;) {
-    signal?.throwIfAborted();
-    const step = steps.next();
-    if (step.done) return step.value;
-    if (pacer.isDue()) await pacer.yieldToEventLoop();
-  }
+  checkOption("threads", threads, wholeNumber({ min: 1 }));
+  return threads;
 }
 
 /** Does a job in steps. Between two of them it can be paused, or left unfinished. */
@@ -71,7 +43,7 @@ interface Message<Job> {
  * Runs jobs on `threads` threads: the calling one, and workers that start when first needed.
  * The worker's module must call `serve` with the same function as `work`.
  */
-export class WorkerPool<Job, Result> {
+export class WorkerPool<Job, Result> implements Disposable {
   readonly #slots: WorkerSlot<Result>[] = [];
   readonly #waiting: (() => void)[] = [];
   #latestLocalJob: Promise<unknown> = Promise.resolve();
@@ -89,7 +61,9 @@ export class WorkerPool<Job, Result> {
   async *map(jobs: readonly Job[], signal?: AbortSignal): AsyncGenerator<Result> {
     const pendingJobs: PendingJob<Result>[] = [];
     const cancelled = new Int32Array(new SharedArrayBuffer(4));
-    const cancel = (): void => void Atomics.store(cancelled, 0, 1);
+    const cancel = (): void => {
+      Atomics.store(cancelled, 0, 1);
+    };
     signal?.addEventListener("abort", cancel);
     let next = 0;
     const mayStart = (): boolean =>
@@ -99,12 +73,10 @@ export class WorkerPool<Job, Result> {
       while (pendingJobs.length > 0 || mayStart()) {
         // The last job is left for this thread, so that a single job starts no worker.
         while (mayStart() && next < jobs.length - 1) {
+          // Queues get shorter towards the end, so that all threads finish at about the same time.
           const slot = this.#freeSlot(Math.min(QUEUE_DEPTH, (jobs.length - next) / this.threads));
           if (!slot) break;
-          const pending: PendingJob<Result> = {};
-          slot.worker.postMessage({ job: jobs[next++], cancelled });
-          slot.queue.push(pending);
-          pendingJobs.push(pending);
+          pendingJobs.push(send(slot, { job: jobs[next++], cancelled }));
         }
         const reply = pendingJobs[0]?.reply;
         if (reply) {
@@ -137,22 +109,19 @@ export class WorkerPool<Job, Result> {
       throw new BackendError(`a worker failed: ${(reply as { failure: string }).failure}`);
     };
     const ahead = STREAM_DEPTH * (this.threads - 1);
-    let count = 0;
+    let isFirst = true;
     for await (const job of jobs) {
       // The first job stays here, so that a small input starts no worker.
-      let slot = count++ > 0 && this.#freeSlot(STREAM_DEPTH);
-      for (let turn = 0; slot === undefined && ahead > 0 && turn < TURNS_PER_REPLY; turn++) {
+      let slot = isFirst ? undefined : this.#freeSlot(STREAM_DEPTH);
+      for (let turn = 0; !slot && !isFirst && ahead > 0 && turn < TURNS_PER_REPLY; turn++) {
         await setImmediate();
         slot = this.#freeSlot(STREAM_DEPTH);
       }
-      const pending: PendingJob<Result> = {};
-      if (slot) {
-        slot.worker.postMessage({ job, cancelled });
-        slot.queue.push(pending);
-      } else {
-        pending.reply = await this.#runLocally({ job, cancelled });
-      }
-      pendingJobs.push(pending);
+      isFirst = false;
+      const message = { job, cancelled };
+      pendingJobs.push(slot ? send(slot, message) : { reply: await this.#runLocally(message) });
+
+      // Results wait behind an earlier, slower job, and their number must stay bounded.
       while (!pendingJobs[0].reply && pendingJobs.length > 3 * STREAM_DEPTH * this.threads) {
         await this.#anyReply();
       }
@@ -169,6 +138,10 @@ export class WorkerPool<Job, Result> {
     for (const slot of [...this.#slots]) this.#retire(slot, "the pool was closed");
   }
 
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
   /** One job at a time, even for several callers, since `work` may keep state between steps. */
   #runLocally({ job, cancelled }: Message<Job>): Promise<Reply<Result>> {
     const run = async (): Promise<Reply<Result>> => {
@@ -180,9 +153,12 @@ export class WorkerPool<Job, Result> {
       }
       return { cancelled: true };
     };
-    return this.#latestLocalJob = this.#latestLocalJob.then(run, run);
+    const reply = this.#latestLocalJob.then(run, run);
+    this.#latestLocalJob = reply;
+    return reply;
   }
 
+  /** An idle worker, a new one, or the one with the shortest queue if that is under `depth`. */
   #freeSlot(depth: number): WorkerSlot<Result> | undefined {
     let best: WorkerSlot<Result> | undefined;
     for (const slot of this.#slots) if (!best || slot.queue.length < best.queue.length) best = slot;
@@ -219,6 +195,13 @@ export class WorkerPool<Job, Result> {
   #wake(): void {
     for (const resolve of this.#waiting.splice(0)) resolve();
   }
+}
+
+function send<Job, Result>(slot: WorkerSlot<Result>, message: Message<Job>): PendingJob<Result> {
+  const pending: PendingJob<Result> = {};
+  slot.worker.postMessage(message);
+  slot.queue.push(pending);
+  return pending;
 }
 
 /**

@@ -1,4 +1,5 @@
 import { CODE_OF_BYTE, NOT_A_BASE } from "../../formats/bases.ts";
+import { SPACE } from "../../runtime/io/lines.ts";
 import type { KmerSettings } from "../options.ts";
 import { BUCKETS, hashOf, type Job, type Pool, type SpreadJob } from "./jobs.ts";
 import { comparePrefixes, type Kmers, widthOf } from "./kmers.ts";
@@ -47,8 +48,9 @@ export class KmerCounter {
     private readonly budget: MemoryBudget,
     private readonly pool: Pool,
   ) {
-    const width = this.#width = widthOf(settings.k),
-      maxKmers = Math.min(budget.capacity, 2 ** 28) + 2 * MIN_BATCH_SIZE;
+    const width = widthOf(settings.k);
+    const maxKmers = Math.min(budget.capacity, 2 ** 28) + 2 * MIN_BATCH_SIZE;
+    this.#width = width;
     this.#columns = {
       codes: new SharedColumn(maxKmers),
       set: new SharedColumn(8 * width * maxKmers),
@@ -73,8 +75,10 @@ export class KmerCounter {
     const codes = this.#room(to - from);
     let at = this.#waiting;
     for (let i = from; i < to; i++) {
-      if ((codes[at++] = CODE_OF_BYTE[bytes[i]]) !== NOT_A_BASE) continue;
-      if (bytes[i] <= 32) at--;
+      const code = CODE_OF_BYTE[bytes[i]];
+      codes[at++] = code;
+      if (code !== NOT_A_BASE) continue;
+      if (bytes[i] <= SPACE) at--;
       else this.otherLetters++;
     }
     this.#waiting = at;
@@ -93,6 +97,7 @@ export class KmerCounter {
   async finish(): Promise<Kmers> {
     await this.#countWaiting();
     if (this.#skipBits !== 0) {
+      // This throws, with an estimate of the whole set from the sample.
       this.budget.spareBytes(
         Math.max(this.#count * (this.#skipBits + 1), this.budget.capacity + 1),
       );
@@ -119,9 +124,8 @@ export class KmerCounter {
 
   #room(extra: number): Uint8Array {
     if (this.#waiting + extra <= this.#codes.length) return this.#codes;
-    return this.#codes = new Uint8Array(
-      this.#columns.codes.reserve(this.#waiting + extra, this.#waiting),
-    );
+    this.#codes = new Uint8Array(this.#columns.codes.reserve(this.#waiting + extra, this.#waiting));
+    return this.#codes;
   }
 
   async #countWaiting(): Promise<void> {
@@ -130,24 +134,27 @@ export class KmerCounter {
       parts.push(this.#codes.subarray(at, Math.min(waiting, at + JOB_SIZE + k - 1)));
     }
     await this.#merge(parts, minCount > 1);
+
+    // The last k - 1 bases stay, since they begin k-mers that end in the next batch.
     this.#waiting = Math.min(waiting, k - 1);
     this.#codes.copyWithin(0, waiting - this.#waiting, waiting);
     while (this.#count > this.budget.capacity && this.#skipBits < 2 ** 30) {
-      const { words, width } = this.kmers, skipBits = this.#skipBits = 2 * this.#skipBits + 1;
+      // The set does not fit, so from now on only half as many hashes are counted.
+      const { words, width } = this.kmers;
+      const skipBits = 2 * this.#skipBits + 1;
+      this.#skipBits = skipBits;
       this.#keep((index) => (hashOf(words, index * width, width) & skipBits) === 0);
     }
   }
 
+  /** Adds the sources' k-mers to the set: a counting sort into buckets, then a sort of each. */
   async #merge(sources: SpreadJob["source"][], isCounted: boolean): Promise<void> {
     const { k, bothStrands } = this.settings, width = this.#width, columns = this.#columns;
     const spread = { kind: "spread", k, bothStrands, skipBits: this.#skipBits } as const;
     const cursors = await this.#run(
       sources.map((source) => ({ ...spread, source, cursors: new Int32Array(BUCKETS) })),
     );
-    const starts = new Int32Array(BUCKETS + 1);
-    for (let bucket = 0, at = 0; bucket < BUCKETS; starts[++bucket] = at) {
-      for (const own of cursors) at += own[bucket], own[bucket] = at - own[bucket];
-    }
+    const starts = countsToCursors(cursors);
     const size = starts[BUCKETS],
       batch = new Int32Array(columns.batch.reserve(4 * width * size, 0), 0, width * size);
     await this.#run(
@@ -211,4 +218,21 @@ export class KmerCounter {
     this.settings.signal?.throwIfAborted();
     return results;
   }
+}
+
+/**
+ * Turns each job's count per bucket into the place where it writes. Returns the buckets' starts.
+ */
+function countsToCursors(jobs: readonly Int32Array[]): Int32Array {
+  const starts = new Int32Array(BUCKETS + 1);
+  let at = 0;
+  for (let bucket = 0; bucket < BUCKETS; bucket++) {
+    for (const cursors of jobs) {
+      const count = cursors[bucket];
+      cursors[bucket] = at;
+      at += count;
+    }
+    starts[bucket + 1] = at;
+  }
+  return starts;
 }

@@ -52,7 +52,10 @@ export function openPool(threads: number): Pool {
 /** The result is a spread's cursors, or the number of k-mers left in each sorted bucket. */
 export function* runJob(job: Job): Generator<void, Int32Array> {
   if (job.kind === "spread") return spread(job);
-  if (job.kind === "link") return linkSuccessors(job), new Int32Array(0);
+  if (job.kind === "link") {
+    linkSuccessors(job);
+    return new Int32Array(0);
+  }
   const kept = new Int32Array(job.starts.length - 1);
   for (let bucket = 0; bucket < kept.length; bucket++) {
     if (job.starts[bucket] === job.starts[bucket + 1]) continue;
@@ -107,10 +110,14 @@ function sortBucket({ set, batch, counts }: SortJob, from: number, to: number): 
   let kept = from, known = lowerBoundOf(set, 0, count, batch, from * width, k);
   for (let i = from, next = from; i < to; i = next) {
     const at = i * width;
-    do next++; while (next < to && comparePrefixes(batch, at, batch, next * width, k) === 0);
+    next = i + 1;
+    while (next < to && comparePrefixes(batch, at, batch, next * width, k) === 0) next++;
+
+    // The set is sorted too, so one cursor finds whether it has this k-mer already.
     let order = 1;
-    while (known < count && (order = comparePrefixes(words, known * width, batch, at, k)) < 0) {
-      known++;
+    for (; known < count; known++) {
+      order = comparePrefixes(words, known * width, batch, at, k);
+      if (order >= 0) break;
     }
     if (order === 0) {
       if (counts) counts[0][known] = Math.min(MAX_COUNT, counts[0][known] + next - i);

@@ -1,11 +1,13 @@
-import { forEachSequencePart } from "../../formats/fasta/dna_reader.ts";
+import { type DnaVisitor, readDna } from "../../formats/fasta/dna_reader.ts";
 import { InputError, UsageError } from "../../runtime/errors.ts";
-import { type DataSource, listOf, nameOf, withInput } from "../../runtime/io/input.ts";
-import { runPaced } from "../../runtime/threads/worker_pool.ts";
+import { withInput } from "../../runtime/io/input.ts";
+import { type DataSource, listOf, nameOf, trackReading } from "../../runtime/io/source.ts";
+import { runPaced } from "../../runtime/threads/pacer.ts";
 import { AhoCorasickTree, cutDepth } from "../graph/aho_corasick.ts";
 import { INSIDE_UNITIG } from "../graph/successors.ts";
 import { UnitigBuilder, type UnitigGraph } from "../graph/unitigs.ts";
-import type { KmerSettings } from "../options.ts";
+import { type KmerOptions, type KmerSettings, resolveOptions } from "../options.ts";
+import { type MaskedSuperstring, sequencesOf } from "../superstring.ts";
 import { KmerCounter } from "./counter.ts";
 import { type Job, openPool, type Pool } from "./jobs.ts";
 import { type Kmers, widthOf } from "./kmers.ts";
@@ -31,15 +33,20 @@ export class KmerSet implements Disposable {
   async read(sources: DataSource | readonly DataSource[]): Promise<Kmers> {
     const { counter, settings: { k, minCount, signal, onProgress } } = this, list = listOf(sources);
     if (list.length === 0) throw new UsageError("give at least one FASTA or FASTQ file");
-    const onBytes = (count: number): void =>
-      onProgress?.({ stage: "counting", bytes: this.#bytes += count });
+    const onBytes = trackReading("counting", list, (progress) => {
+      this.#bytes = progress.bytes;
+      onProgress?.(progress);
+    });
+    const visitor: DnaVisitor = {
+      letters: (bytes, from, to) => counter.add(bytes, from, to),
+      endRecord: () => counter.endSequence(),
+      endChunk: () => counter.countIfDue(),
+    };
     for (const source of list) {
-      await withInput(source, "the sequences", (input) =>
-        forEachSequencePart(input, {
-          record: () => counter.endSequence(),
-          letters: (bytes, from, to) => counter.add(bytes, from, to),
-          pause: () => counter.countIfDue(),
-        }), { signal, onBytes });
+      await withInput(source, "the sequences", (input) => readDna(input, visitor), {
+        signal,
+        onBytes,
+      });
     }
     const kmers = await counter.finish();
     if (kmers.count > 0) return kmers;
@@ -58,7 +65,8 @@ export class KmerSet implements Disposable {
       for (let at = 0; at < letters.length; at += LETTERS_PER_PAUSE) {
         const end = Math.min(letters.length, at + LETTERS_PER_PAUSE);
         this.counter.add(letters, at, end);
-        if ((since += end - at) < LETTERS_PER_PAUSE) continue;
+        since += end - at;
+        if (since < LETTERS_PER_PAUSE) continue;
         since = 0;
         await this.counter.countIfDue();
       }
@@ -68,16 +76,23 @@ export class KmerSet implements Disposable {
 
   /** The tree of some k-mers, cut where the memory that is left allows. */
   treeOf(leaves: Kmers, kmers: number = leaves.count): AhoCorasickTree {
-    return new AhoCorasickTree(leaves, cutDepth(leaves, this.budget.spareBytes(kmers) / 4));
+    return new AhoCorasickTree(leaves, cutDepth(leaves, this.treeBytes(kmers)));
+  }
+
+  /** What one Aho-Corasick tree may take: a part of the spare memory, since several can coexist. */
+  treeBytes(kmers: number): number {
+    return this.budget.spareBytes(kmers) / 4;
   }
 
   /** After `read`: finds all overlaps of k - 1, and joins the k-mers that do not branch. */
   async link(): Promise<UnitigGraph> {
     const { counter, settings: { k, bothStrands, signal, onProgress } } = this,
       kmers = counter.kmers.count;
-    onProgress?.({ stage: "linking", bytes: this.#bytes });
+    onProgress?.({ stage: "linking", done: undefined, bytes: this.#bytes });
     const leaves = bothStrands ? await counter.addComplements() : counter.kmers,
       links = counter.recycle(leaves.count);
+
+    // Each job takes the (k-1)-mers with one prefix, which is just long enough to keep jobs small.
     let depth = 0;
     while (depth < k - 1 && leaves.count / 4 ** depth > LEAVES_PER_JOB) depth++;
     const jobs = Array.from({ length: 4 ** depth }, (_, i): Job => (
@@ -85,13 +100,15 @@ export class KmerSet implements Disposable {
     ));
     await Array.fromAsync(this.#pool.map(jobs, signal));
     signal?.throwIfAborted();
+
+    // The rest runs on this thread. Only now is it known whether the unitigs will fit.
     this.#pool.close();
     this.budget.spareBytes(kmers, countUnitigs(links, bothStrands));
     const graph = await runPaced(
       new UnitigBuilder(this.treeOf(leaves, kmers), links, kmers, bothStrands).build(),
       signal,
     );
-    onProgress?.({ stage: "searching", bytes: this.#bytes });
+    onProgress?.({ stage: "searching", done: undefined, bytes: this.#bytes });
     return graph;
   }
 
@@ -104,4 +121,20 @@ function countUnitigs(links: Int32Array, bothStrands: boolean): number {
   let starts = 0;
   for (let leaf = 0; leaf < links.length; leaf++) if ((links[leaf] & INSIDE_UNITIG) === 0) starts++;
   return bothStrands ? starts / 2 : starts;
+}
+
+/** The distinct k-mers that a superstring's mask marks. */
+export async function kmersOf(
+  superstring: MaskedSuperstring,
+  options: Omit<KmerOptions, "k">,
+): Promise<Kmers> {
+  using set = new KmerSet(
+    resolveOptions({
+      ...options,
+      k: superstring.k,
+      bothStrands: superstring.bothStrands,
+      minCount: 1,
+    }),
+  );
+  return await set.take(sequencesOf(superstring));
 }

@@ -35,7 +35,10 @@ export function comparePrefixes(
 ): number {
   for (let bits = 2 * length; bits > 0; bits -= 32, a++, b++) {
     const x = first[a], y = second[b];
-    if (x !== y) return Math.clz32(x ^ y) >= bits ? 0 : (x ^ SIGN) < (y ^ SIGN) ? -1 : 1;
+    if (x === y) continue;
+    if (Math.clz32(x ^ y) >= bits) return 0;
+    // Flipping the sign bits makes a signed comparison order the words as unsigned.
+    return (x ^ SIGN) < (y ^ SIGN) ? -1 : 1;
   }
   return 0;
 }
@@ -65,11 +68,14 @@ export function reverseComplement(
 ): void {
   const width = widthOf(k);
   for (let w = 0; w < width; w++) {
+    // Inverting the bits complements each base. Swapping pairs, nibbles and bytes reverses them.
     let x = ~words[at + width - 1 - w];
     x = ((x >>> 2) & 0x33333333) | ((x & 0x33333333) << 2);
     x = ((x >>> 4) & 0x0f0f0f0f) | ((x & 0x0f0f0f0f) << 4);
     target[w] = (x >>> 24) | ((x >>> 8) & 0xff00) | ((x & 0xff00) << 8) | (x << 24);
   }
+
+  // The padding is now at the front.
   dropBases(target, 0, width, 16 * width - k, target);
 }
 
@@ -101,14 +107,18 @@ export class KmerWindow {
 
   /** Takes a base's code. Returns the k-mer that ends with it, the lesser of the two strands'. */
   push(code: number): Int32Array | undefined {
-    if (code === NOT_A_BASE) return void (this.#filled = 0);
+    if (code === NOT_A_BASE) {
+      this.#filled = 0;
+      return undefined;
+    }
     const forward = this.#forward, reverse = this.#reverse, last = forward.length - 1;
     for (let w = 0; w < last; w++) forward[w] = (forward[w] << 2) | (forward[w + 1] >>> 30);
     forward[last] = (forward[last] << 2) | (code << this.#padding);
     for (let w = last; w > 0; w--) reverse[w] = (reverse[w] >>> 2) | (reverse[w - 1] << 30);
     reverse[0] = (reverse[0] >>> 2) | (~code << 30);
     reverse[last] &= -1 << this.#padding;
-    if (this.#filled < this.k && ++this.#filled < this.k) return undefined;
+    if (this.#filled < this.k) this.#filled++;
+    if (this.#filled < this.k) return undefined;
     if (!this.bothStrands) return forward;
     let w = 0;
     while (w < last && forward[w] === reverse[w]) w++;

@@ -1,6 +1,7 @@
 import { totalmem } from "node:os";
 import process from "node:process";
-import { formatBytes, InputError } from "../../runtime/errors.ts";
+import { formatBytes, formatCount, InputError } from "../../runtime/errors.ts";
+import { optionError } from "../../runtime/options.ts";
 import { NO_SUCCESSOR } from "../graph/successors.ts";
 
 /** Of the unitig graph and the search, per unitig. */
@@ -39,18 +40,19 @@ export class MemoryBudget {
   spareBytes(kmers: number, unitigs: number = 0): number {
     const needed = kmers * this.#bytesPerKmer + unitigs * BYTES_PER_UNITIG;
     if (needed <= this.bytes && kmers <= this.capacity) return this.bytes - needed;
-    const count = `${unitigs > 0 ? "" : "about "}${
-      Math.round(kmers).toLocaleString("en")
-    } distinct k-mers`;
-    throw new InputError(
-      needed <= this.bytes
-        ? `there are ${count}, and at most ${
-          this.capacity.toLocaleString("en")
-        } can be indexed at this k.`
-        : `there are ${count}, which need ${unitigs > 0 ? "" : "at least "}${
-          formatBytes(needed)
-        }, and the limit is ` +
-          `${formatBytes(this.bytes)}. Allow more memory, or give fewer sequences.`,
+    // Before the unitigs are known, the k-mers may have been estimated from a sample.
+    const isEstimate = unitigs === 0;
+    const count = `${isEstimate ? "about " : ""}${formatCount(Math.round(kmers))} distinct k-mers`;
+    if (needed <= this.bytes) {
+      const max = formatCount(this.capacity);
+      throw new InputError(`there are ${count}, and at most ${max} can be indexed at this k.`);
+    }
+    const need = `${isEstimate ? "at least " : ""}${formatBytes(needed)}`;
+    throw optionError(
+      (name) =>
+        `there are ${count}, which need ${need}, and the limit is ${formatBytes(this.bytes)}. ` +
+        `Raise ${name("maxMemory")}, or give fewer sequences.`,
+      InputError,
     );
   }
 

@@ -21,6 +21,8 @@ export class KmerSorter {
       shift = 24 - (bit & 31),
       first = from * width,
       size = (to - from) * width;
+
+    // A counting sort by this digit. Each level of the recursion has its own part of `ends`.
     ends.fill(0, base, base + DIGITS);
     for (let i = 0; i < size; i++) scratch[i] = words[first + i];
     for (let i = word; i < size; i += width) ends[base + ((scratch[i] >>> shift) & (DIGITS - 1))]++;
@@ -33,8 +35,9 @@ export class KmerSorter {
       const at = width * ends[base + ((scratch[i + word] >>> shift) & (DIGITS - 1))]++;
       for (let w = 0; w < width; w++) words[at + w] = scratch[i + w];
     }
-    for (let digit = base, start = from; digit < base + DIGITS; start = ends[digit++]) {
+    for (let digit = base, start = from; digit < base + DIGITS; digit++) {
       if (ends[digit] - start > 1) this.sort(words, width, k, start, ends[digit], bit + DIGIT_BITS);
+      start = ends[digit];
     }
   }
 

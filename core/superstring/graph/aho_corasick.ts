@@ -61,7 +61,8 @@ export class AhoCorasickTree {
     for (let leaf = 0; leaf < count; leaf++) layer[prefixOf(words[leaf * width], cut) + 1]++;
     for (let prefix = 1; prefix < layer.length; prefix++) layer[prefix] += layer[prefix - 1];
     for (let depth = cut; depth >= 0; depth--) {
-      const below = this.#firstLeaf[depth] = layer;
+      this.#firstLeaf[depth] = layer;
+      const below = layer;
       layer = new Int32Array((below.length >> 2) + 1).map((_, prefix) => below[4 * prefix]);
     }
     this.#suffix = new Int32Array(width);
@@ -90,8 +91,8 @@ export class AhoCorasickTree {
       layer = this.#firstLeaf[this.cut],
       prefix = prefixOf(query[at], this.cut);
     const leaf = lowerBoundOf(leaves, layer[prefix], layer[prefix + 1], query, at, leaves.k);
-    return leaf < leaves.count &&
-        comparePrefixes(leaves.words, leaf * leaves.width, query, at, leaves.k) === 0
+    if (leaf === leaves.count) return -1;
+    return comparePrefixes(leaves.words, leaf * leaves.width, query, at, leaves.k) === 0
       ? leaf
       : -1;
   }
@@ -102,7 +103,8 @@ export class AhoCorasickTree {
    */
   fail(query: Int32Array, at: number, length: number, depth: number): number {
     const suffix = this.#suffix;
-    for (depth--;;) {
+    depth--;
+    for (;;) {
       dropBases(query, at, suffix.length, length - depth, suffix);
       if (this.find(suffix, 0, depth) || depth === 0) return depth;
       depth = depth > this.cut
@@ -116,12 +118,11 @@ export class AhoCorasickTree {
     for (let depth = failure.length; depth <= this.cut; depth++) {
       const above = this.#firstLeaf[depth - 1], mask = 4 ** (depth - 1) - 1;
       failure[depth] = new Uint8Array(4 ** depth).map((_, prefix) => {
+        if (depth <= 1) return 0;
+        // The link leads to the prefix without its first base, or else to where that one's leads.
         const suffix = prefix & mask;
-        return depth <= 1
-          ? 0
-          : above[suffix] < above[suffix + 1]
-          ? depth - 1
-          : failure[depth - 1][suffix];
+        const isNode = above[suffix] < above[suffix + 1];
+        return isNode ? depth - 1 : failure[depth - 1][suffix];
       });
     }
     return failure;

@@ -23,7 +23,7 @@ export interface LinkJob {
 
 /**
  * The leaves that start with one base are in order of their suffixes too. So merging those four
- * runs meets each (k-1)-mer in order, as a walk along the leaves meets it as a prefix.
+ * lists meets each (k-1)-mer in order, as a walk along the leaves meets it as a prefix.
  */
 export function linkSuccessors({ leaves, bothStrands, depth, prefix, links }: LinkJob): void {
   const { k, width, words, count } = leaves,
@@ -46,6 +46,7 @@ export function linkSuccessors({ leaves, bothStrands, depth, prefix, links }: Li
   }
   query[0] = prefix;
   for (let leaf = lowerBoundOf(leaves, 0, count, query, 0, depth);;) {
+    // The next (k-1)-mer, and a bit for each base that can come before it.
     let smallest = -1, ties = 0;
     for (let base = 0; base < 4; base++) {
       if (heads[base] === ends[base]) continue;
@@ -60,9 +61,11 @@ export function linkSuccessors({ leaves, bothStrands, depth, prefix, links }: Li
     }
     if (smallest < 0) return;
     for (let w = 0; w < width; w++) node[w] = suffixes[smallest * width + w];
+    // The first leaf that starts with it, if any does.
     let order = 1;
-    while (leaf < count && (order = comparePrefixes(words, leaf * width, node, 0, k - 1)) < 0) {
-      leaf++;
+    for (; leaf < count; leaf++) {
+      order = comparePrefixes(words, leaf * width, node, 0, k - 1);
+      if (order >= 0) break;
     }
     const continuesUnitig = order === 0 && ties === 1 << smallest &&
       (leaf + 1 === count || comparePrefixes(words, (leaf + 1) * width, node, 0, k - 1) !== 0) &&

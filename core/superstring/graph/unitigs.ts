@@ -66,7 +66,7 @@ export class UnitigBuilder {
     this.#complement = new Int32Array(tree.leaves.width);
   }
 
-  /** It pauses now and then. */
+  /** Builds the graph, and pauses now and then. */
   *build(): Generator<void, UnitigGraph> {
     const { links, bothStrands, kmers } = this;
     for (let from = 0; from < links.length; from += STEP) {
@@ -111,13 +111,15 @@ export class UnitigBuilder {
   /** Marks the rest of some unitigs, a step of each in turn, so that their cache misses overlap. */
   #markFrom(leaves: Int32Array): void {
     const { links } = this;
-    for (let count = leaves.length, kept = 0; count > 0; count = kept, kept = 0) {
+    for (let count = leaves.length; count > 0;) {
+      let kept = 0;
       for (let i = 0; i < count; i++) {
         const link = leaves[i] === NONE ? WALKED : links[leaves[i]];
         if (link < 0) continue;
         links[leaves[i]] = WALKED;
         if (link & CONTINUES_UNITIG) leaves[kept++] = link >> LINK_SHIFT;
       }
+      count = kept;
     }
   }
 
@@ -129,10 +131,13 @@ export class UnitigBuilder {
     for (;;) {
       lastBases[size++] = baseAt(words, last * width, k - 1);
       if ((link & CONTINUES_UNITIG) === 0 || link >> LINK_SHIFT === first) break;
-      link = links[last = link >> LINK_SHIFT];
+      last = link >> LINK_SHIFT;
+      link = links[last];
       links[last] = WALKED;
     }
     this.#size = size;
+
+    // The same unitig on the other strand, which must not be added a second time.
     let otherFirst = NONE, otherLast = NONE, otherLink = NO_SUCCESSOR << LINK_SHIFT, second = NONE;
     if (this.bothStrands) {
       otherFirst = this.#complementOf(last);
@@ -171,11 +176,14 @@ export class UnitigBuilder {
         previous === NONE ||
         comparePrefixes(words, previous * width, words, leaf * width, k - 1) !== 0
       ) opposite.push(NONE);
-      const port = ~links[previous = leaf];
+      previous = leaf;
+      const port = ~links[leaf];
       sideOf[port] = opposite.length - 1;
       // A k-mer that is its own complement is entered alike by both ports.
       if (firstLeaf[port ^ 1] === leaf) sideOf[port ^ 1] = sideOf[port];
     }
+
+    // Each side faces that of its successors. With one strand, some sides are first met here.
     for (let port = 0; port < sideOf.length; port += this.bothStrands ? 1 : 2) {
       const successor = this.#successor.data[port],
         facing = successor === NO_SUCCESSOR ? NONE : sideOf[~links[successor]];

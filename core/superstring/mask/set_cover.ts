@@ -3,13 +3,15 @@ import { UnionFind } from "../../runtime/collections/union_find.ts";
 
 /** Groups of up to this many sets are solved by trying subsets. */
 const EXACT_LIMIT = 16;
+/** In place of the one set that has an item. */
+const SEVERAL = -2, COVERED = -3;
 
 /**
  * Per set, whether it is among few that cover all `count` items. Set `i` has the items from
  * `bounds[2i]` up to `bounds[2i + 1]`.
  */
 export function coverWithFewest(items: Int32Array, bounds: Int32Array, count: number): Uint8Array {
-  const sets = bounds.length / 2, isKept = new Uint8Array(sets), SEVERAL = -2, COVERED = -3;
+  const sets = bounds.length / 2, isKept = new Uint8Array(sets);
   const itemsOf = (set: number): Int32Array => items.subarray(bounds[2 * set], bounds[2 * set + 1]);
   // A set that alone has an item must be kept, and such sets cover nearly everything.
   const owner = new Int32Array(count).fill(-1);
@@ -25,6 +27,7 @@ export function coverWithFewest(items: Int32Array, bounds: Int32Array, count: nu
     }
   }
 
+  // The other sets fall into groups that share no item, and each group is solved by itself.
   const rest = new Map<number, number[]>(), groups = new UnionFind(sets);
   for (let set = 0; set < sets; set++) {
     const own = isKept[set]
@@ -78,7 +81,11 @@ function coverGreedily(sets: number[][]): number[] {
     if (now === gain[i]) {
       chosen.push(i);
       tally(i, 1);
-    } else if ((gain[i] = now) > 0) heap.push(i);
+    } else {
+      // Gains only fall, so a set's is brought up to date only when it reaches the top.
+      gain[i] = now;
+      if (now > 0) heap.push(i);
+    }
   }
   return chosen.reverse().filter((i) => {
     const isNeeded = sets[i].some((item) => times.get(item) === 1);

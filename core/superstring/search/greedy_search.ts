@@ -37,6 +37,7 @@ export function* greedySearch(
   };
   let overlaps: Overlaps | undefined;
 
+  // A port is not searched from before the phase in which a walk from it could first succeed.
   for (const port of openPorts(partner)) {
     if (graph.lastLeaf[port] !== NONE) due.put(walks.minLengthFrom(port), port);
   }
@@ -49,7 +50,8 @@ export function* greedySearch(
       else due.put(Math.max(walks.minLengthFrom(port), phase + 1), port);
     }
     if (depth < k - 1) {
-      (overlaps ??= new Overlaps(graph, openPorts(partner), treeBytes, joiner)).pairAt(depth);
+      overlaps ??= new Overlaps(graph, openPorts(partner), treeBytes, joiner);
+      overlaps.pairAt(depth);
     }
     if (depth < k - 1 || ports.length > 0) yield;
   }
@@ -58,15 +60,13 @@ export function* greedySearch(
   return pairing;
 }
 
+/** Pairs the ports that are still open, in any order. */
 function joinTheRest(pairing: Pairing): void {
   const { partner, graph: { firstLeaf, lastLeaf } } = pairing, open = openPorts(partner);
   const starts = Array.from(open.filter((port) => firstLeaf[port] !== NONE));
   for (const port of open) {
-    for (
-      let i = starts.length - 1;
-      i >= 0 && partner[port] === NONE && lastLeaf[port] !== NONE;
-      i--
-    ) {
+    if (lastLeaf[port] === NONE) continue;
+    for (let i = starts.length - 1; i >= 0 && partner[port] === NONE; i--) {
       if (partner[starts[i]] !== NONE || pairing.join(port, starts[i])) starts.splice(i, 1);
     }
   }

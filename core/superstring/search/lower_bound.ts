@@ -36,13 +36,14 @@ export function lowerBound(graph: UnitigGraph, treeBytes: number): LowerBound {
   // A k-mer that is its own complement has two ports, but only one end that nothing follows.
   const deadEnds = new Int32Array(sideOf.length / 2);
   for (const port of ends) {
-    const isTwin = port % 2 === 1 && sideOf[port] === sideOf[port ^ 1];
-    if (opposite[sideOf[port]] === NONE && !isTwin) deadEnds[pairing.componentOf(port)]++;
+    const isSecondPort = port % 2 === 1 && sideOf[port] === sideOf[port ^ 1];
+    if (opposite[sideOf[port]] === NONE && !isSecondPort) deadEnds[pairing.componentOf(port)]++;
   }
-  const runs = deadEnds.reduce(
-    (sum, count, unitig) =>
-      pairing.componentOf(2 * unitig) === unitig ? sum + Math.max(1, Math.ceil(count / 2)) : sum,
-    0,
-  );
+  let runs = 0;
+  deadEnds.forEach((count, unitig) => {
+    const isComponentRoot = pairing.componentOf(2 * unitig) === unitig;
+    // A run has two ends.
+    if (isComponentRoot) runs += Math.max(1, Math.ceil(count / 2));
+  });
   return { length: kmers + Math.max(k - 1, Math.ceil(added / (graph.bothStrands ? 2 : 1))), runs };
 }

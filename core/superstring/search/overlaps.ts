@@ -36,7 +36,9 @@ export class Overlaps {
     const starts = ports.filter((port) => firstLeaf[port] !== NONE),
       order = rowNumbers(starts.length);
     sortRows(order, Float64Array.from(starts, (port) => firstLeaf[port]));
-    const entered = this.#entered = order.map((i) => starts[i]), count = entered.length;
+    const entered = order.map((i) => starts[i]);
+    const count = entered.length;
+    this.#entered = entered;
     const own = new Int32Array(count * width).map((_, i) =>
       words[firstLeaf[entered[(i / width) | 0]] * width + i % width]
     );
@@ -62,6 +64,7 @@ export class Overlaps {
     }
   }
 
+  /** Follows a port's failure link from `depth`, and has it wait at the node that it reaches. */
   #fail(port: number, depth: number): void {
     const { leaves: { k, width, words }, lastLeaf } = this.graph, tree = this.#tree;
     const reached = tree.fail(words, lastLeaf[port] * width, k, depth);
@@ -77,7 +80,9 @@ export class Overlaps {
         if (this.joiner.canEnter(entered[leaf])) break;
         cursor[leaf]++;
       }
-      leaf = cursor[leaf] = cursor[cursor[leaf]];
+      // Halving the path, as in union-find, keeps later searches short.
+      cursor[leaf] = cursor[cursor[leaf]];
+      leaf = cursor[leaf];
     }
     return leaf;
   }

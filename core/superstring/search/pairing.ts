@@ -104,11 +104,8 @@ export class Pairing {
       }
       if (facing < side) continue;
       // From both ends, so that a side that faces itself is paired within.
-      for (
-        let i = start[side], j = start[facing + 1] - 1;
-        i < start[side + 1] && j >= start[facing] && i < j;
-        i++, j--
-      ) {
+      for (let i = start[side], j = start[facing + 1] - 1; i < j; i++, j--) {
+        if (i >= start[side + 1] || j < start[facing]) break;
         this.#pair(rows[i], rows[j], 0);
         components.join(rows[i] >> 1, rows[j] >> 1);
       }

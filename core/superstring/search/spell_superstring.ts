@@ -2,10 +2,8 @@ import { BYTE_OF_CODE } from "../../formats/bases.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { baseAt, comparePrefixes, dropBases } from "../count/kmers.ts";
 import { lengthOf, NONE, type UnitigGraph } from "../graph/unitigs.ts";
+import { UNMARKED } from "../superstring.ts";
 import type { Pairing } from "./pairing.ts";
-
-/** The bit that makes a letter lower case, and so its mask 0. */
-export const UNMARKED = 32;
 
 /** The mask-cased letters of the one chain of a finished pairing. */
 export function spellSuperstring({ graph, partner, walk, backtracks }: Pairing): Uint8Array {
@@ -25,13 +23,16 @@ export function spellSuperstring({ graph, partner, walk, backtracks }: Pairing):
       out.bytes[at] |= UNMARKED;
     }
   };
+
   let port = partner.findIndex((other, port) => other === NONE && firstLeaf[port] !== NONE);
   beginRun(firstLeaf[port], 0);
   for (;;) {
     const left = port ^ 1, at = Math.abs(walk[left]);
     appendUnitig(graph, left, out);
-    if ((port = partner[left]) === NONE) break;
+    port = partner[left];
+    if (port === NONE) break;
     if (at === 0) {
+      // No walk leads to the next unitig, so a new run starts, after the longest overlap.
       let overlap = k - 1;
       for (; overlap > 0; overlap--) {
         dropBases(words, lastLeaf[left] * width, width, k - overlap, suffix);
@@ -41,11 +42,11 @@ export function spellSuperstring({ graph, partner, walk, backtracks }: Pairing):
       continue;
     }
     for (let i = 0, count = backtracks.data[at + 1]; i < count; i++) {
-      appendUnitig(
-        graph,
-        walk[left] > 0 ? backtracks.data[at + 2 + i] : backtracks.data[at + 1 + count - i] ^ 1,
-        out,
-      );
+      // A walk that was found from its other end is read backwards, by the opposite ports.
+      const step = walk[left] > 0
+        ? backtracks.data[at + 2 + i]
+        : backtracks.data[at + 1 + count - i] ^ 1;
+      appendUnitig(graph, step, out);
     }
   }
   for (let at = out.length - (k - 1); at < out.length; at++) out.bytes[at] |= UNMARKED;
@@ -62,9 +63,10 @@ function appendUnitig(graph: UnitigGraph, port: number, out: ByteWriter): void {
   if ((port & 1) === 0) {
     for (let i = 0; i < length; i++) bytes[at++] = BYTE_OF_CODE[lastBases[from + i]];
   } else {
+    // The reverse strand's last bases are the complements of the forward k-mers' first bases.
     for (let i = length - 1; i >= 0; i--) {
-      bytes[at++] =
-        BYTE_OF_CODE[3 - (i < k - 1 ? baseAt(words, first, i) : lastBases[from + i - (k - 1)])];
+      const base = i < k - 1 ? baseAt(words, first, i) : lastBases[from + i - (k - 1)];
+      bytes[at++] = BYTE_OF_CODE[3 - base];
     }
   }
   out.length = at;

@@ -40,7 +40,10 @@ export class Walks {
     if (needed[sideOf[port]] > budget) return NONE;
     stack.length = 0;
     for (let found = this.#enter(sideOf[port], budget, port); stack.length > 0;) {
-      if (found !== NONE) return this.#keepWalk(budget), found;
+      if (found !== NONE) {
+        this.#keepWalk(budget);
+        return found;
+      }
       const top = stack.length - FRAME,
         side = stack.data[top],
         facing = opposite[side],
@@ -73,6 +76,7 @@ export class Walks {
     return NONE;
   }
 
+  /** After a failed search from a side, records the budget that it must take at least. */
   #raiseBound(side: number): void {
     const { graph } = this.pairing,
       { sideOf, opposite, ports: { start, rows } } = graph,

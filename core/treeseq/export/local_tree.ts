@@ -18,8 +18,10 @@ export class LocalTree {
 
   constructor(tables: Tables, samples: ArrayLike<number>) {
     const column = (): Int32Array => new Int32Array(tables.nodes.length).fill(NONE);
-    [this.parent, this.firstChild] = [column(), column()];
-    [this.nextSibling, this.#previousSibling] = [column(), column()];
+    this.parent = column();
+    this.firstChild = column();
+    this.nextSibling = column();
+    this.#previousSibling = column();
     this.#isSample = new Uint8Array(tables.nodes.length);
     for (let i = 0; i < samples.length; i++) this.#isSample[samples[i]] = 1;
     this.#roots = samples.length;
@@ -29,12 +31,20 @@ export class LocalTree {
 
   moveTo(position: number): void {
     const { left, right, parent, child } = this.#edges, { insertion, removal } = this.#index;
-    for (let row; right[row = removal[this.#removed]] <= position; this.#removed++) {
+    // An edge that lies wholly between two positions is never linked, and so is not unlinked.
+    for (; right[removal[this.#removed]] <= position; this.#removed++) {
+      const row = removal[this.#removed];
       if (this.parent[child[row]] === parent[row]) this.#unlink(parent[row], child[row]);
     }
-    for (let row; left[row = insertion[this.#inserted]] <= position; this.#inserted++) {
+    for (; left[insertion[this.#inserted]] <= position; this.#inserted++) {
+      const row = insertion[this.#inserted];
       if (right[row] > position) this.#link(parent[row], child[row]);
     }
+  }
+
+  /** Whether a node has neither parent nor child. For a sample, tskit calls that missing data. */
+  isIsolated(node: number): boolean {
+    return this.parent[node] === NONE && this.firstChild[node] === NONE;
   }
 
   /** Whether every sample is `node` or is below it. All leaves must be samples. */
@@ -67,7 +77,8 @@ export class LocalTree {
 
   #link(above: number, node: number): void {
     this.#roots -= this.#isRoot(above) + this.#isRoot(node);
-    const next = this.nextSibling[node] = this.firstChild[above];
+    const next = this.firstChild[above];
+    this.nextSibling[node] = next;
     if (next !== NONE) this.#previousSibling[next] = node;
     this.firstChild[above] = node;
     this.parent[node] = above;

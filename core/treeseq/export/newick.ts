@@ -1,22 +1,23 @@
 import { formatNewick } from "../../formats/newick/write.ts";
 import { NONE, type Tables } from "../../formats/tables/tables.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
-import { UsageError } from "../../runtime/errors.ts";
+import { type Chunks, encodeText } from "../../runtime/io/chunks.ts";
+import { badValue } from "../../runtime/options.ts";
+import { type TaskOptions, warn } from "../../runtime/task.ts";
 import { LocalTree } from "./local_tree.ts";
-
-export interface NewickExport {
-  readonly text: Iterable<string>;
-  /** If there are several, they hang from one more node, on branches without a length. */
-  readonly roots: number;
-}
 
 export function checkPosition({ sequenceLength }: Tables, position: number): void {
   if (position >= 0 && position < sequenceLength) return;
-  throw new UsageError(`there is no tree at ${position}: the sequence is [0, ${sequenceLength})`);
+  throw badValue("position", String(position), `within the sequence, [0, ${sequenceLength})`);
 }
 
 /** The tree at a position of simplified tables. Sample `i` is named `n<i>`, as in tskit. */
-export function exportNewick(tables: Tables, samples: Int32Array, position: number): NewickExport {
+export function encodeLocalTree(
+  tables: Tables,
+  samples: Int32Array,
+  position: number,
+  options: Pick<TaskOptions, "onWarn">,
+): Chunks {
   checkPosition(tables, position);
   const tree = new LocalTree(tables, samples), { time } = tables.nodes.columns;
   const isSample = new Set(samples), roots: number[] = [];
@@ -24,6 +25,15 @@ export function exportNewick(tables: Tables, samples: Int32Array, position: numb
   tree.parent.forEach((above, node) => {
     if (above === NONE && (isSample.has(node) || tree.firstChild[node] !== NONE)) roots.push(node);
   });
+  if (roots.length > 1) {
+    warn(
+      options,
+      "severalRoots",
+      `the tree at ${position} has ${roots.length} roots; one more node joins them`,
+    );
+  }
+
+  // The nodes in preorder. Several roots hang from one more node, on branches without a length.
   const nodes = new IntList(), parents = new IntList(), place = new Int32Array(time.length);
   if (roots.length !== 1) {
     nodes.push(NONE);
@@ -42,5 +52,5 @@ export function exportNewick(tables: Tables, samples: Int32Array, position: numb
     return (isSample.has(node) ? `n${node}` : "") +
       (above === NONE ? "" : `:${time[above] - time[node]}`);
   };
-  return { text: [...formatNewick(parents.view(), label), "\n"], roots: roots.length };
+  return encodeText([...formatNewick(parents.view(), label), "\n"]);
 }

@@ -1,11 +1,12 @@
 import { rowOf } from "../../formats/tables/table.ts";
 import { NONE, type Tables } from "../../formats/tables/tables.ts";
 import { columnLine } from "../../formats/vcf/header.ts";
-import { quote, UsageError } from "../../runtime/errors.ts";
+import { type Chunks, encodeText } from "../../runtime/io/chunks.ts";
+import { badValue, checkOptions, type Rule, wholeNumber } from "../../runtime/options.ts";
 import { LocalTree } from "./local_tree.ts";
 
 export interface VcfOptions {
-  readonly contig: string;
+  readonly contig?: string;
   /** Groups this many samples into each column. Without it, individuals group them. */
   readonly ploidy?: number;
 }
@@ -15,19 +16,24 @@ interface VcfColumn {
   readonly nodes: number[];
 }
 
-const CONTIG_NAME = /^[0-9A-Za-z!#$%&+./:;?@^_|~-][0-9A-Za-z!#$%&*+./:;=?@^_|~-]*$/;
+/** The specification's rule, but for a leading "#", which would make each record a comment. */
+const CONTIG_NAME: Rule = {
+  requirement: "a name that a VCF allows for a contig",
+  accepts: (name) =>
+    typeof name === "string" &&
+    /^[0-9A-Za-z!$%&+./:;?@^_|~-][0-9A-Za-z!#$%&*+./:;=?@^_|~-]*$/.test(name),
+};
 const MISSING = -1;
 
-/** The samples' phased genotypes at each site of simplified tables, as the lines of a VCF. */
-export function exportVcf(
-  tables: Tables,
-  samples: Int32Array,
-  options: VcfOptions,
-): Iterable<string> {
-  if (!CONTIG_NAME.test(options.contig) || options.contig.startsWith("#")) {
-    throw new UsageError(`${quote(options.contig)} cannot name a contig in a VCF`);
-  }
-  return lines(tables, samples, options.contig, groupSamples(tables, samples, options.ploidy));
+export function checkVcfOptions(options: VcfOptions): void {
+  checkOptions(options, { contig: CONTIG_NAME, ploidy: wholeNumber({ min: 1 }) });
+}
+
+/** The samples' phased genotypes at each site of sorted tables, as a VCF. */
+export function encodeGenotypes(tables: Tables, samples: Int32Array, options: VcfOptions): Chunks {
+  checkVcfOptions(options);
+  const { contig = "1", ploidy } = options;
+  return encodeText(lines(tables, samples, contig, groupSamples(tables, samples, ploidy)));
 }
 
 function* lines(
@@ -43,17 +49,19 @@ function* lines(
   yield* header(contig, Math.max(Math.ceil(tables.sequenceLength), pos.at(-1) ?? 0), columns);
   for (let id = 0, row = 0; id < position.length; id++) {
     tree.moveTo(position[id]);
-    for (const sample of samples) {
-      allele[sample] = tree.parent[sample] === NONE && tree.firstChild[sample] === NONE
-        ? MISSING
-        : 0;
-    }
+    for (const sample of samples) allele[sample] = tree.isIsolated(sample) ? MISSING : 0;
+
+    // Mutations come parents first, so a later one overwrites those above it.
     const states = [decoder.decode(rowOf(ancestralState, ancestralStateOffset, id))];
     for (; site[row] === id; row++) {
       const state = decoder.decode(rowOf(derivedState, derivedStateOffset, row));
-      const index = states.includes(state) ? states.indexOf(state) : states.push(state) - 1;
-      tree.forEachBelow(node[row], (below) => allele[below] = index);
+      if (!states.includes(state)) states.push(state);
+      const index = states.indexOf(state);
+      tree.forEachBelow(node[row], (below) => {
+        allele[below] = index;
+      });
     }
+
     const { alleles: [ref, ...alt], info } = asBases(
       states,
       tables.referenceSequence?.data[pos[id] - 1],
@@ -83,15 +91,12 @@ function header(contig: string, length: number, columns: VcfColumn[]): string[] 
 
 function groupSamples(tables: Tables, samples: Int32Array, ploidy?: number): VcfColumn[] {
   if (ploidy !== undefined && samples.length % ploidy !== 0) {
-    throw new UsageError(`${samples.length} samples cannot be grouped by a ploidy of ${ploidy}`);
+    throw badValue("ploidy", String(ploidy), `a divisor of the ${samples.length} samples`);
   }
   const { individual } = tables.nodes.columns;
   const groups = Map.groupBy(samples, (node, i) => {
-    const group = ploidy === undefined
-      ? individual[node]
-      : ploidy > 1
-      ? Math.floor(i / ploidy)
-      : NONE;
+    let group = individual[node];
+    if (ploidy !== undefined) group = ploidy > 1 ? Math.floor(i / ploidy) : NONE;
     return group === NONE ? `n${node}` : `tsk_${group}`;
   });
   return Array.from(groups, ([name, nodes]) => ({ name, nodes }));
@@ -100,7 +105,10 @@ function groupSamples(tables: Tables, samples: Int32Array, ploidy?: number): Vcf
 /** Position 0 is POS 1. Sites within one base take the next free ones. */
 function vcfPositions(position: Float64Array): Float64Array {
   let last = 0;
-  return position.map((x) => last = Math.max(last + 1, Math.floor(x) + 1));
+  return position.map((x) => {
+    last = Math.max(last + 1, Math.floor(x) + 1);
+    return last;
+  });
 }
 
 /** A VCF's alleles are bases, so other states get stand-ins, and are listed in INFO. */
@@ -111,8 +119,10 @@ function asBases(states: string[], referenceByte = 0): { alleles: string[]; info
   const alleles = states.map((_, i) =>
     i < 4 ? bases[i] : bases[0] + (i - 4).toString(4).replace(/./g, (digit) => bases[+digit])
   );
-  const escaped = states.map((state) =>
-    state === "" ? "." : state === "." ? "%2E" : encodeURIComponent(state)
-  );
-  return { alleles, info: `STATES=${escaped.join(",")}` };
+  return { alleles, info: `STATES=${states.map(escapeState).join(",")}` };
+}
+
+function escapeState(state: string): string {
+  if (state === "") return ".";
+  return state === "." ? "%2E" : encodeURIComponent(state);
 }

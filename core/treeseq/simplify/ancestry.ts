@@ -42,7 +42,8 @@ export class Ancestry {
   /** Gives `node` the segments from `top` to `end`. */
   assign(node: number, end: number): void {
     this.spans[SPAN * node] = this.top;
-    this.spans[SPAN * node + END] = this.top = end;
+    this.spans[SPAN * node + END] = end;
+    this.top = end;
     this.holders.push(node);
   }
 

@@ -29,7 +29,7 @@ export class EarlyExit {
     const needsAll = settings.keepUnary || settings.keepUnaryInIndividuals ||
       settings.keepUnaryIfCoalescent || settings.keepInputRoots;
     this.dueAt = needsAll ? Infinity : EDGES_PER_ITEM * samples.length;
-    this.#oldestSample = samples.reduce((most, node) => Math.max(most, time[node]), -Infinity);
+    this.#oldestSample = samples.reduce((max, node) => Math.max(max, time[node]), -Infinity);
   }
 
   /** Drops finished segments. Parents younger than `now` are done, and no others. */
@@ -47,6 +47,7 @@ export class EarlyExit {
       const sites = this.#sitesOfOlderMutations(now);
       items += sites.length;
       ancestry.compact((left, right) => {
+        // A segment is needed if it can still coalesce, or if it covers one of those sites.
         const i = upperBound(open.right, 0, open.length, left);
         if (i < open.length && open.left[i] < right) return true;
         const next = upperBound(sites, 0, sites.length, left);

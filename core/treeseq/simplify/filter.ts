@@ -10,25 +10,21 @@ import { inverse, remapIds } from "../sort/sort_tables.ts";
 export function filterReferenced(tables: Tables, switches: Switches): void {
   const { population, individual } = tables.nodes.columns,
     { source, dest } = tables.migrations.columns;
-  [tables.sites] = keep(tables.sites, switches.filterSites, tables.mutations.columns.site);
-  [tables.populations] = keep(
-    tables.populations,
-    switches.filterPopulations,
-    population,
-    source,
-    dest,
-  );
-  const [individuals, map] = keep(tables.individuals, switches.filterIndividuals, individual);
-  remapIds(individuals.columns.parents, map);
-  tables.individuals = individuals;
+  const { site } = tables.mutations.columns;
+  tables.sites = keep(tables.sites, switches.filterSites, [site]).table;
+  tables.populations =
+    keep(tables.populations, switches.filterPopulations, [population, source, dest]).table;
+  const individuals = keep(tables.individuals, switches.filterIndividuals, [individual]);
+  remapIds(individuals.table.columns.parents, individuals.newIds);
+  tables.individuals = individuals.table;
 }
 
 /** The rows that `references` name, or all; and their new IDs, which `references` get too. */
 function keep<Columns>(
   table: Table<Columns>,
   filters: boolean,
-  ...references: Int32Array[]
-): [Table<Columns>, Int32Array] {
+  references: Int32Array[],
+): { table: Table<Columns>; newIds: Int32Array } {
   const isUsed = new Uint8Array(table.length).fill(filters ? 0 : 1);
   for (const ids of references) {
     for (let i = 0; i < ids.length; i++) if (ids[i] !== NONE) isUsed[ids[i]] = 1;
@@ -36,5 +32,5 @@ function keep<Columns>(
   const rows = rowNumbers(table.length).filter((row) => isUsed[row]),
     map = inverse(rows, table.length);
   for (const ids of references) remapIds(ids, map);
-  return [table.take(rows), map];
+  return { table: table.take(rows), newIds: map };
 }

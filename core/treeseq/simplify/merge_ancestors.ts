@@ -5,7 +5,7 @@ import { type Ancestry, END, LABEL, RIGHT, SEGMENT, SPAN } from "./ancestry.ts";
 import type { OutputBuilder } from "./output_builder.ts";
 import { Segments } from "./segments.ts";
 
-/** The shortest leap over a child's segments that lie before an edge. */
+/** The first step of a galloping search over a child's segments that lie before an edge. */
 const MIN_GALLOP = 4 * SEGMENT;
 
 /**
@@ -70,6 +70,8 @@ export class AncestorMerger {
       top += SEGMENT;
     }
     if (top === start) return false;
+
+    // Only the first and the last segment can reach past the edge.
     store[start] = Math.max(from, store[start]);
     store[top - SEGMENT + RIGHT] = Math.min(to, store[top - SEGMENT + RIGHT]);
     ancestry.assign(parent, top);
@@ -93,7 +95,9 @@ export class AncestorMerger {
       if (
         settings.keepUnaryIfCoalescent && this.#overlaps && !keepsAll && this.#coalescesAtSite()
       ) {
-        end = this.#sweep(id, keepsAll = true);
+        // Only the first sweep could show that the parent coalesces, and so is kept everywhere.
+        keepsAll = true;
+        end = this.#sweep(id, keepsAll);
       }
       ancestry.assign(parent, end);
     }
@@ -134,7 +138,7 @@ export class AncestorMerger {
       for (let i = 0; i < length; i++) order[i] = i;
       return sortRows(order, left, 0, length);
     }
-    // Two runs are merged without a branch, which would be taken at random.
+    // The pieces of two edges are merged without a branch, which would be taken at random.
     let a = 0, b = second, k = 0;
     while (a < second && b < length) {
       const takesB = +(left[b] < left[a]);
@@ -169,7 +173,8 @@ export class AncestorMerger {
       if (done < shared) {
         overlaps = true;
         store[at] = done;
-        store[at + RIGHT] = done = shared;
+        store[at + RIGHT] = shared;
+        done = shared;
         store[at + LABEL] = parent;
         at += SEGMENT;
       }

@@ -75,6 +75,7 @@ export class OutputBuilder {
       order[i] = i;
     }
     sortRows(order, keys, 0, count);
+
     edges.reserve(count);
     const parents = this.#parents.reserve(count);
     let last = edges.length - 1;
@@ -83,14 +84,16 @@ export class OutputBuilder {
       const joins = k > 0 && edges.node[last] === keys[i] && edges.right[last] === left[i] &&
         (!this.#hasMetadata || this.#agree(edges.edge[last], edge[i]));
       if (!joins) {
-        parents[++last] = id;
+        last++;
+        parents[last] = id;
         edges.left[last] = left[i];
         edges.node[last] = keys[i];
         if (this.#hasMetadata) edges.edge[last] = edge[i];
       }
       edges.right[last] = right[i];
     }
-    edges.length = this.#parents.length = last + 1;
+    edges.length = last + 1;
+    this.#parents.length = last + 1;
     pending.length = 0;
   }
 

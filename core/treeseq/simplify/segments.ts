@@ -31,6 +31,9 @@ export class Segments {
     grown.right.set(this.right);
     grown.node.set(this.node);
     grown.edge.set(this.edge);
-    ({ left: this.left, right: this.right, node: this.node, edge: this.edge } = grown);
+    this.left = grown.left;
+    this.right = grown.right;
+    this.node = grown.node;
+    this.edge = grown.edge;
   }
 }

@@ -1,19 +1,27 @@
-import { NONE, type Tables } from "../../formats/tables/tables.ts";
+import { NONE, type Tables, withParts } from "../../formats/tables/tables.ts";
 import type { Settings } from "../options.ts";
 import type { Checked } from "../sort/validate.ts";
 import { Ancestry, EDGES_LEFT, END, LABEL, RIGHT, SEGMENT, SPAN } from "./ancestry.ts";
 import { EarlyExit } from "./early_exit.ts";
-import { Passengers } from "./map_mutations.ts";
+import { InputRoots } from "./input_roots.ts";
+import { MigrationMapper } from "./map_migrations.ts";
+import { carryMutations, MutationMapper } from "./map_mutations.ts";
 import { AncestorMerger } from "./merge_ancestors.ts";
 import { OutputBuilder } from "./output_builder.ts";
 import { Segments } from "./segments.ts";
 
 const EDGES_PER_BATCH = 256;
 
-/** Follows the samples' genomes into the past, one parent at a time. */
+/**
+ * Algorithm S of Kelleher et al. (2018): follows the samples' genomes into the past, a parent at a
+ * time.
+ */
 export class Simplifier {
-  readonly output: OutputBuilder;
-  readonly passengers: Passengers;
+  readonly #output: OutputBuilder;
+  // These need each node's ancestry before it is released. One with nothing to do is left out.
+  readonly #mutations: MutationMapper | undefined;
+  readonly #migrations: MigrationMapper | undefined;
+  readonly #roots: InputRoots | undefined;
   /** How many edges, in `order`, need no more work. */
   edgesDone = 0;
   /** How many of those were never looked at, since all had coalesced. */
@@ -35,17 +43,27 @@ export class Simplifier {
     { spans, byChild }: Checked,
     private readonly order: Int32Array | undefined,
   ) {
-    const ancestry = this.#ancestry = new Ancestry(spans);
-    this.output = new OutputBuilder(input, settings);
-    this.passengers = new Passengers(input, ancestry, byChild, settings.keepInputRoots);
-    this.#merger = new AncestorMerger(input, settings, ancestry, this.output);
+    const ancestry = new Ancestry(spans);
+    const { keepInputRoots } = settings;
+    this.#ancestry = ancestry;
+    this.#output = new OutputBuilder(input, settings);
+    if (input.mutations.length > 0) {
+      this.#mutations = new MutationMapper(input, ancestry, byChild, keepInputRoots);
+    }
+    if (input.migrations.length > 0) {
+      this.#migrations = new MigrationMapper(input, ancestry, byChild);
+    }
+    if (keepInputRoots) this.#roots = new InputRoots(input, ancestry, byChild);
+    this.#merger = new AncestorMerger(input, settings, ancestry, this.#output);
     this.#earlyExit = new EarlyExit(input, settings, ancestry);
+
+    // Each sample starts with its whole genome, under its own label.
     for (const sample of settings.samples) {
       ancestry.reserve(1);
       const { store, top } = ancestry;
       store[top] = 0;
       store[top + RIGHT] = input.sequenceLength;
-      store[top + LABEL] = this.output.nodeMap[sample];
+      store[top + LABEL] = this.#output.nodeMap[sample];
       ancestry.assign(sample, top + SEGMENT);
       this.#finishNode(sample);
     }
@@ -62,6 +80,20 @@ export class Simplifier {
     if (this.edgesDone === total) this.#mergeParent();
   }
 
+  /** After the last edge: the output's nodes, edges, mutations and migrations, in new tables. */
+  finish(): { tables: Tables; nodeMap: Int32Array } {
+    const { input } = this;
+    const output = this.#output;
+    const youngestRoot = this.#roots?.addTo(output) ?? Infinity;
+    const tables = withParts(input, { ...output.finish(youngestRoot), source: undefined });
+
+    this.#mutations?.mapRoots(output.nodeMap);
+    carryMutations(input, tables, this.#mutations?.outputNode ?? new Int32Array(0));
+    tables.migrations = this.#migrations?.finish(tables, output.grid) ??
+      input.migrations.take(new Int32Array(0));
+    return { tables, nodeMap: output.nodeMap };
+  }
+
   /**
    * Copies those of the next edges that may carry ancestry, and reads what they lead to. In these
    * short loops the processor waits for many cache misses at once, not for each in turn.
@@ -71,7 +103,9 @@ export class Simplifier {
     const { time } = this.input.nodes.columns, { store, spans } = this.#ancestry;
     const batch = this.#batch, { edge, node } = batch;
     for (let i = 0; i < count; i++) {
-      node[i] = child[edge[i] = order ? order[edgesDone + i] : edgesDone + i];
+      const row = order ? order[edgesDone + i] : edgesDone + i;
+      edge[i] = row;
+      node[i] = child[row];
     }
     // If the parents are of one age, none is a child here, and each child's ancestry is final.
     const mayGain =
@@ -108,10 +142,13 @@ export class Simplifier {
         this.#parent = parents[i];
       }
       if (spans[SPAN * child[i] + END] === 0) continue;
+
+      // Most parents inherit through one edge only, and need no merge.
       const parent = parents[i], isLast = i + 1 < length && parents[i + 1] !== parent;
       if (!(isLast && this.#merger.staysUnary(parent))) this.#merger.collect(batch, i);
       else if (this.#merger.passOn(batch, i, parent)) this.#finishNode(parent);
-      if (--spans[SPAN * child[i] + EDGES_LEFT] === 0) this.#ancestry.release(child[i]);
+      spans[SPAN * child[i] + EDGES_LEFT]--;
+      if (spans[SPAN * child[i] + EDGES_LEFT] === 0) this.#ancestry.release(child[i]);
     }
     return true;
   }
@@ -120,7 +157,7 @@ export class Simplifier {
     if (this.#merger.mergeAncestors(this.#parent)) this.#finishNode(this.#parent);
   }
 
-  /** Tries the early exit before `next`, the parent of edge `i` of the block. */
+  /** Tries the early exit before `next`, the parent of edge `i` of the batch. */
   #isFinished(next: number, i: number): boolean {
     const { time } = this.input.nodes.columns, done = this.edgesDone + i;
     if (!(time[next] > time[this.#parent])) return false;
@@ -131,8 +168,11 @@ export class Simplifier {
     return true;
   }
 
+  /** Call when a node's ancestry is complete. */
   #finishNode(node: number): void {
-    this.passengers.settle(node);
+    this.#mutations?.visit(node);
+    this.#migrations?.visit(node);
+    this.#roots?.visit(node);
     if (this.#ancestry.spans[SPAN * node + EDGES_LEFT] === 0) this.#ancestry.release(node);
   }
 }

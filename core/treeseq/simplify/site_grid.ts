@@ -10,7 +10,8 @@ export class SiteGrid {
     const { position } = this;
     let site = upperBound(position, 0, position.length, x);
     if (site > 0 && position[site - 1] === x) site--;
-    return site === position.length ? this.end : site === 0 ? 0 : position[site];
+    if (site === position.length) return this.end;
+    return site === 0 ? 0 : position[site];
   }
 
   /** Snaps each segment, and drops those that hold no site. */

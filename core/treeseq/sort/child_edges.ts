@@ -15,8 +15,11 @@ export class ChildEdges implements Groups {
     for (let node = 0; node < nodes.length; node++) {
       if (start[node + 1] - start[node] > 1) sortRows(rows, left, start[node], start[node + 1]);
     }
-    [this.start, this.rows] = [start, rows];
-    [this.#left, this.#right, this.#parent] = [left, right, parent];
+    this.start = start;
+    this.rows = rows;
+    this.#left = left;
+    this.#right = right;
+    this.#parent = parent;
   }
 
   /** The index in `rows` of the node's first edge that ends after `position`. */

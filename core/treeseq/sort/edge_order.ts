@@ -14,6 +14,8 @@ export function orderByParent(parent: Int32Array, time: Float64Array): Int32Arra
   const order = new Int32Array(parent.length), parents = new Int32Array(count);
   for (let node = 0, i = 0; i < count; node++) if (next[node] > 0) parents[i++] = node;
   sortRows(parents, time);
+
+  // Each parent's count of edges becomes the place of its first one.
   for (let i = 0, sum = 0; i < count; i++) {
     const size = next[parents[i]];
     next[parents[i]] = sum;

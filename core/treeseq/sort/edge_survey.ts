@@ -16,7 +16,8 @@ export class EdgeSurvey {
   isSorted = true;
   /**
    * Per node, the rows of its leftmost and its rightmost edge to a parent, and the count of those
-   * edges. `Ancestry` takes this over, which spares the memory and the cache misses of a second.
+   * edges. `Ancestry` takes this over, which spares the memory and the cache misses of a second
+   * such array.
    */
   readonly spans: Int32Array;
 
@@ -52,6 +53,7 @@ export class EdgeSurvey {
       below = node;
       age = topAge;
 
+      // Each mask is all ones if this edge lies wholly left, or right, of the child's earlier ones.
       const count = spans[SPAN * node + EDGES_LEFT]++, isFirst = (count - 1) >> 31;
       const lowest = spans[SPAN * node], highest = spans[SPAN * node + 1];
       const isLowest = isFirst | (0 - +(to <= left[lowest])),

@@ -6,13 +6,15 @@ import { groupRows, rowNumbers, sortRows } from "../../runtime/collections/sort.
 export function othersAreSorted(tables: Tables): boolean {
   const { position } = tables.sites.columns, { site, parent, time } = tables.mutations.columns;
   const moved = tables.migrations.columns.time;
-  return position.every((value, row) => row === 0 || position[row - 1] < value) &&
-    site.every((value, row) =>
-      parent[row] < row &&
-      (row === 0 || site[row - 1] < value ||
-        (site[row - 1] === value && !(time[row - 1] < time[row])))
-    ) &&
-    moved.every((value, row) => row === 0 || moved[row - 1] <= value);
+  const areSitesSorted = position.every((value, row) => row === 0 || position[row - 1] < value);
+  const areMutationsSorted = site.every((value, row) => {
+    if (parent[row] >= row) return false;
+    if (row === 0 || site[row - 1] < value) return true;
+    // An unknown time is NaN, and is in order beside any other.
+    return site[row - 1] === value && !(time[row - 1] < time[row]);
+  });
+  const areMigrationsSorted = moved.every((value, row) => row === 0 || moved[row - 1] <= value);
+  return areSitesSorted && areMutationsSorted && areMigrationsSorted;
 }
 
 /**
@@ -79,6 +81,7 @@ function orderMutations(tables: Tables, site: Int32Array, sites: number): Int32A
   return rows;
 }
 
+/** Per mutation, those below it. A row passes its count up once all its children have. */
 function countDescendants(tables: Tables): Int32Array {
   const { parent } = tables.mutations.columns;
   const descendants = new Int32Array(parent.length), waiting = new Int32Array(parent.length);

@@ -25,7 +25,12 @@ export function validate(tables: Tables): Checked {
   checkIds(tables, "nodes", "population", nodes.columns.population, NONE, populations);
   checkIds(tables, "nodes", "individual", nodes.columns.individual, NONE, individuals);
   let grouped: ChildEdges | undefined;
-  const byChild = (): ChildEdges => grouped ??= new ChildEdges(tables);
+  const byChild = (): ChildEdges => {
+    grouped ??= new ChildEdges(tables);
+    return grouped;
+  };
+
+  // The survey is quick but does not say which row is wrong. The slow checks run only to find that.
   const { rowsAreValid, isKnownDisjoint: isPlainlyDisjoint, isSorted, spans } = new EdgeSurvey(
     tables,
   );
@@ -36,6 +41,7 @@ export function validate(tables: Tables): Checked {
     checkEdgeTimes(tables);
   }
   if (!isPlainlyDisjoint) checkOverlaps(tables, byChild());
+
   checkSites(tables);
   checkMutations(tables, byChild);
   checkMutationTimes(tables);
@@ -59,11 +65,11 @@ function checkIds(
   table: string,
   column: string,
   ids: Int32Array,
-  least: number,
+  minId: number,
   { name, length }: { name: string; length: number },
 ): void {
   for (let row = 0; row < ids.length; row++) {
-    if (ids[row] >= least && ids[row] < length) continue;
+    if (ids[row] >= minId && ids[row] < length) continue;
     throw rowError(
       tables,
       table,
@@ -125,9 +131,10 @@ function checkMutations(tables: Tables, byChild: () => ChildEdges): void {
     }
     if (Number.isNaN(time[row])) return undefined;
     const above = byChild().parentAt(node[row], position[site[row]]);
-    const least = nodeTime[node[row]], bound = above === NONE ? Infinity : nodeTime[above];
-    if (time[row] >= least && time[row] < bound) return undefined;
-    return `time ${time[row]} is not within [${least}, ${bound}), the branch above its node.`;
+    const bottom = nodeTime[node[row]];
+    const top = above === NONE ? Infinity : nodeTime[above];
+    if (time[row] >= bottom && time[row] < top) return undefined;
+    return `time ${time[row]} is not within [${bottom}, ${top}), the branch above its node.`;
   };
   for (let row = 0; row < site.length; row++) {
     const problem = problemOf(row);

@@ -97,7 +97,7 @@ Deno.test("bad usage exits with 2", async () => {
       [["optimize", ...INPUT, "-o", "out.txt"], /cannot tell which format/],
       [["optimize", ...INPUT, "-o", "-", "--json"], /both need standard output/],
       [["optimize", ...INPUT, "-o", "-", "--time", "soon"], /such as 90s/],
-      [["score", ...INPUT, "-T", "0"], /from 1 up/],
+      [["score", ...INPUT, "-T", "0"], /--threads is 0, and must be a whole number of at least 1/],
       [["score", ...INPUT, "-v", vcf], /only once/],
       [["score", "-t", EXAMPLE.newick], /one source of genotypes/],
       [["score", "-v", EXAMPLE.vcf], /give a tree to score/],

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { gunzipSync } from "node:zlib";
 import { randomBases } from "../../../bench/generate_gvcf.ts";
-import { concatenate } from "../../../core/runtime/io/input.ts";
+import { concatenate } from "../../../core/runtime/io/chunks.ts";
 import { coppice, ROOT, scratch, summary } from "../../support/environment.ts";
 import { fastaOf, vcfOf } from "../../support/genomes.ts";
 import { text } from "../../support/properties.ts";

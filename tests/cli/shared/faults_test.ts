@@ -14,6 +14,15 @@ const COMMANDS = [
   [["reads", "simulate", "-r"], example("reference.fa"), "out.fq"],
 ];
 
+/**
+ * Writes the first lines of an input, and then more blank lines than a pipe can hold. That write
+ * ends only once the command is reading, so it is a sign of life on a machine of any speed.
+ */
+async function feedUntilRead(writer, input) {
+  await writer.write(input.subarray(0, input.lastIndexOf(10, 4000) + 1));
+  await writer.write(new Uint8Array(2 << 20).fill(10));
+}
+
 for (const [command, input, name] of COMMANDS) {
   Deno.test(`${command[0]}: a full disk, a kill and a closed pipe harm no earlier file`, async () => {
     using folder = scratch();
@@ -22,13 +31,12 @@ for (const [command, input, name] of COMMANDS) {
     assert.match(full.stderr, /^error: cannot write .*File too large\n$/m);
     assert.deepEqual([full.code, folder.list()], [1, [name]]);
 
-    for (const signal of ["SIGTERM", "SIGKILL"]) {
+    for (const [signal, exitCode] of [["SIGTERM", 143], ["SIGKILL", 137]]) {
       const child = start([...command, "-", "-o", out], { stdin: "piped" }),
         writer = child.stdin.getWriter();
-      await writer.write((await Deno.readFile(input)).subarray(0, 4000));
-      await delay(700);
+      await feedUntilRead(writer, await Deno.readFile(input));
       child.kill(signal);
-      assert.notEqual((await finish(child)).code, 0);
+      assert.equal((await finish(child)).code, exitCode);
       await writer.close().catch(() => {});
       assert.deepEqual(
         folder.list().filter((file) => signal === "SIGTERM" || !/^\..*\.tmp$/.test(file)),

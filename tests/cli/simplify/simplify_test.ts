@@ -88,8 +88,12 @@ Deno.test("simplify refuses bad requests and leaves no file", async () => {
       [[], 2, /give an output/],
       [[...out, "-s", "1,1"], 1, /samples row 1: node 1 is given twice/],
       [[...out, "-s", "0-99999999999"], 1, /99999999999 is not one of the \d+ nodes/],
-      [[...out, "--newick", "2000"], 2, /no tree at 2000/],
-      [[...out, "--vcf", folder.path("v"), "--ploidy", "7"], 2, /ploidy of 7/],
+      [[...out, "--newick", "2000"], 2, /--newick is 2000, and must be within the sequence/],
+      [
+        [...out, "--vcf", folder.path("v"), "--ploidy", "7"],
+        2,
+        /--ploidy is 7, and must be a divisor of the \d+ samples/,
+      ],
       [["--vcf", INPUT], 2, /would replace an input/],
       [[...out, "--keep-unary", "--keep-unary-in-individuals"], 2, /cannot be used with/],
     ]

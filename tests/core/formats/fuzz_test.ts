@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
-import { concatenate } from "../../../core/runtime/io/input.ts";
+import { concatenate } from "../../../core/runtime/io/chunks.ts";
 import { CoppiceError, readTables, readTree } from "../../../mod.ts";
 import { bytes, checkSeeds, pick, range, text } from "../../support/properties.ts";
 import { BINARY_READERS, TEXT_READERS } from "../../support/readers.ts";

@@ -204,7 +204,7 @@ Deno.test("each mismatch between the files is named", async () => {
       ],
       [{ vcf: vcfOf([], ["a", "b"]), sample: "c" }, /there is no sample "c"; there are "a", "b"/],
       [{ vcf: vcfOf([], ["a", "b"]) }, /choose a sample; there are "a", "b"/],
-      [{ vcf: vcfOf(["chr1 10 N T 0/2"]) }, /line 3: GT is 0\/2, but ALT has 1/],
+      [{ vcf: vcfOf(["chr1 10 N T 0/2"]) }, /line 3: the genotype "0\/2" .* ALT has 1/],
       [
         { vcf: vcfOf(["chr1 10 N T 0"], ["a", "b"]), sample: "b" },
         /line 3: the record has only 1 samples/,
@@ -216,7 +216,7 @@ Deno.test("each mismatch between the files is named", async () => {
       [{ bed: bytes("chr1\t9\t1\n") }, /the end, 1, is before the start/],
       [{ bed: bytes("chr1\t1\t9\tx\n"), depthColumn: 4 }, /column 4 is "x", which is not a depth/],
       [{ bed: vcfOf([]) }, /this is a VCF; a BED file is needed/],
-      [{ fragmentMean: 100 }, /shorter than a read/],
+      [{ fragmentMean: 100 }, /fragmentMean is 100, and must be at least the read length, 150/],
       [{ signal: AbortSignal.abort() }, /aborted/],
     ]
   ) await assert.rejects(simulate(FASTA, options), { message });

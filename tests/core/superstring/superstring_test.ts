@@ -251,7 +251,7 @@ Deno.test("bad input gets a clear error", async () => {
       [fasta(["MKVLAAGIVGLLLAQPSFAEETQKLEWTPEQ"]), {}, /looks like protein/],
       [bytes("@r\nACGT\n+\nII"), {}, /line 1: the file ends within this read/],
       [bytes("@HD\tVN:1.6\n@SQ\tSN:a\n"), {}, /SAM file/],
-      [genome, { k: 128 }, /k must be from 1 to 127, not 128/],
+      [genome, { k: 128 }, /k is 128, and must be a whole number from 1 to 127/],
       [
         genome,
         { maxMemory: 2 ** 20 },

@@ -3,11 +3,11 @@ import { gzipSync } from "node:zlib";
 import { unzipSync, zipSync } from "fflate";
 import { allTables } from "../../../core/formats/tables/tables.ts";
 import { formatTextTable } from "../../../core/formats/tables/text.ts";
-import { exportVcf } from "../../../core/treeseq/export/vcf.ts";
+import { writeGenotypes } from "../../../core/treeseq/write_exports.ts";
 import { readTables, simplify, Tables, writeTables } from "../../../mod.ts";
 import { genotypes, rowsOf } from "../../reference/treeseq.ts";
 import { ROOT } from "../../support/environment.ts";
-import { bytes, checkSeeds, drain, range, text } from "../../support/properties.ts";
+import { bytes, checkSeeds, drain, range, text, written } from "../../support/properties.ts";
 import { randomOptions, randomTables } from "../../support/tables.ts";
 
 const example = await Deno.readFile(`${ROOT}examples/population.trees`);
@@ -123,7 +123,7 @@ Deno.test("the VCF holds the model's genotypes", () =>
   checkSeeds(200, async (random) => {
     const input = randomTables(random), { samples } = randomOptions(random, input);
     const { tables } = await simplify(input, { samples }), ids = range(samples.length);
-    const lines = [...exportVcf(tables, Int32Array.from(ids), { contig: "1", ploidy: 1 })];
+    const lines = await vcfLines(tables, { samples: ids, ploidy: 1 });
     const records = lines.filter((line) => line[0] !== "#").map((line) => line.trim().split("\t"));
     const expected = genotypes(tables, ids), edges = rowsOf(tables.edges);
     assert.equal(records.length, expected.size);
@@ -139,17 +139,21 @@ Deno.test("the VCF holds the model's genotypes", () =>
     }
   }));
 
-Deno.test("states that are not bases stay text in the VCF", () => {
+Deno.test("states that are not bases stay text in the VCF", async () => {
   const tables = new Tables(1);
   tables.nodes.add({ time: 0 });
   for (const position of [0.1, 0.2]) tables.sites.add({ position, ancestralState: "" });
   tables.mutations.add({ site: 0, node: 0, derivedState: "7,8\t;=\n" });
-  assert.deepEqual([...exportVcf(tables, Int32Array.of(0), { contig: "c" })].slice(-2), [
+  assert.deepEqual((await vcfLines(tables, { samples: [0], contig: "c" })).slice(-2), [
     "c\t1\t0\tA\tC\t.\tPASS\tSTATES=.,7%2C8%09%3B%3D%0A\tGT\t1\n",
     "c\t2\t1\tA\t.\t.\tPASS\tSTATES=.\tGT\t.\n",
   ]);
-  assert.throws(
-    () => exportVcf(tables, Int32Array.of(0), { contig: "a\tb" }),
-    /cannot name a contig/,
+  await assert.rejects(
+    vcfLines(tables, { contig: "a\tb" }),
+    /contig is "a\\tb", and must be a name/,
   );
 });
+
+async function vcfLines(tables, options) {
+  return (await written((stream) => writeGenotypes(tables, stream, options))).split(/(?<=\n)/);
+}

@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { query } from "../../../../core/blocks/query_blocks.ts";
-import { BGZF_EOF_HEX, BgzfCodec, deflateBlocks } from "../../../../core/runtime/io/bgzf.ts";
-import { concatenate, readAll, withInput } from "../../../../core/runtime/io/input.ts";
+import { queryRegions } from "../../../../core/blocks/query_blocks.ts";
+import { BGZF_EOF_HEX, deflateBlocks } from "../../../../core/runtime/io/bgzf.ts";
+import { BgzfCodec } from "../../../../core/runtime/io/bgzf_codec.ts";
+import { concatenate } from "../../../../core/runtime/io/chunks.ts";
+import { readAll, withInput } from "../../../../core/runtime/io/input.ts";
 import { Random } from "../../../../core/runtime/random.ts";
 import { fuseToVcf, indexBlocks, queryBlocks, readBlocks } from "../../../../mod.ts";
 import { ROOT, scratch } from "../../../support/environment.ts";
@@ -36,7 +38,7 @@ Deno.test("a query equals a full scan, and reads less", async () => {
         end = start + pick(random, [0, 0, 30]),
         trace = { rowsRead: 0 };
       const found = await Array.fromAsync(
-        query(path, [`${contig}:${start}-${end}`], { index }, trace),
+        queryRegions(path, [`${contig}:${start}-${end}`], { index }, trace),
       );
       const sorted = (records) => records.map((record) => JSON.stringify(record)).sort();
       assert.deepEqual(

@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
-import { writeRows } from "../../../../cli/blocks/fuse.ts";
-import { joinParts } from "../../../../core/blocks/output/join_parts.ts";
-import { BgzfCodec } from "../../../../core/runtime/io/bgzf.ts";
+import { concatenateVcfs } from "../../../../core/formats/vcf/concatenate.ts";
+import { BgzfCodec } from "../../../../core/runtime/io/bgzf_codec.ts";
 import { fuseToVcf } from "../../../../mod.ts";
 import { scratch } from "../../../support/environment.ts";
 import { CONTIGS, randomFuseOptions, randomGvcf } from "../../../support/gvcfs.ts";
@@ -35,12 +34,8 @@ Deno.test("shards of the genome, and groups of samples, give the rows of the sin
     }
     const whole = await fused(gvcfs, options), sources = [];
     for (const [i, gvcf] of gvcfs.entries()) {
-      const contigs = [], path = folder.path(`${i}.vcf${pick(random, ["", ".gz"])}`);
-      await writeRows(
-        sources[i] = path,
-        { codec, contigs, longestContig: 0 },
-        (sink) => joinParts([gvcf], sink, contigs, {}),
-      );
+      sources.push(folder.path(`${i}.vcf${pick(random, ["", ".gz"])}`));
+      await concatenateVcfs([gvcf], sources[i], { codec });
     }
     const shards = await Array.fromAsync(
       range(count),

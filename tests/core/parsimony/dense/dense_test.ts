@@ -34,7 +34,7 @@ Deno.test("building, SPR, TBR, annealing and fusing keep the model's score", () 
     tree.adopt(toPorts(shape, columns.taxa));
     for (let step = 0; step < 20; step++) {
       const port = random.below(tree.back.length), before = tree.score;
-      if (step % 4 === 0) annealMove(spr, port, 5, Infinity, random);
+      if (step % 4 === 0) annealMove(spr, port, 5, random);
       else if (step % 4 === 1) spr.improve(port, Infinity);
       else if (step % 4 === 2) tbr(spr, port, Infinity);
       else fuseTrees(tree, built.back, random);

@@ -151,7 +151,7 @@ Deno.test("PHYLIP is read in each of its layouts", async () => {
 Deno.test("leaves without data are an error or N, and extra samples are named", async () => {
   const texts = { newick: "((a,lost),(c,d));", vcf: vcfOf(SAMPLES, "1 A C 1 1 1 1") },
     warnings = [];
-  await assert.rejects(read(texts), /1 leaf name.*"lost".*1 sample.*"b".*--allow-missing-leaves/);
+  await assert.rejects(read(texts), /1 leaf name.*"lost".*1 sample.*"b".*allowMissingLeaves/);
   const options = { allowMissingLeaves: true, onWarning: (w) => warnings.push([w.kind, w.names]) };
   assert.deepEqual(await perSite(texts, options), { 1: 1 });
   assert.deepEqual(warnings, [["leavesWithoutData", ["lost"]], ["samplesNotInTree", ["b"]]]);

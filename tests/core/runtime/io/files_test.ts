@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { crc32, deflateRawSync, gunzipSync, gzipSync } from "node:zlib";
+import { checkOutputs } from "../../../../core/runtime/io/check_outputs.ts";
 import { readAll, withInput } from "../../../../core/runtime/io/input.ts";
 import { forEachLine } from "../../../../core/runtime/io/lines.ts";
-import { checkWritable, writeOutputs } from "../../../../core/runtime/io/output.ts";
+import { writeOutputs } from "../../../../core/runtime/io/output.ts";
 import { scratch } from "../../../support/environment.ts";
 import { bytes } from "../../../support/properties.ts";
 
@@ -57,7 +58,10 @@ Deno.test("if one output fails, no file changes and nothing is left behind", asy
     throw new Error("no space");
   }
   await assert.rejects(
-    writeOutputs([{ path: first, chunks: [bytes("new")] }, { path: second, chunks: failing() }]),
+    writeOutputs([{ destination: first, chunks: [bytes("new")] }, {
+      destination: second,
+      chunks: failing(),
+    }]),
     /no space/,
   );
   assert.deepEqual(folder.list(), ["first", "second.gz"]);
@@ -69,7 +73,7 @@ Deno.test("an output follows a link, keeps its mode, and is compressed by its na
   const target = folder.write("target", "old"), link = folder.path("link.gz");
   await Deno.chmod(target, 0o600);
   await Deno.symlink(target, link);
-  await writeOutputs([{ path: link, chunks: [bytes("new")] }]);
+  await writeOutputs([{ destination: link, chunks: [bytes("new")] }]);
   assert.equal(String(gunzipSync(await Deno.readFile(target))), "new");
   assert.equal((await Deno.stat(target)).mode & 0o777, 0o600);
   assert.ok((await Deno.lstat(link)).isSymlink);
@@ -77,8 +81,8 @@ Deno.test("an output follows a link, keeps its mode, and is compressed by its na
 
 Deno.test("an unwritable output is found without writing anything", async () => {
   using folder = scratch();
-  await checkWritable(folder.path("new"));
-  await assert.rejects(checkWritable(folder.path("absent/new")), /its folder does not exist/);
-  await assert.rejects(checkWritable(folder.path("")), /it is a folder/);
+  await checkOutputs([folder.path("new")], []);
+  await assert.rejects(checkOutputs([folder.path("absent/new")], []), /its folder does not exist/);
+  await assert.rejects(checkOutputs([folder.path("")], []), /it is a folder/);
   assert.deepEqual(folder.list(), []);
 });

@@ -6,42 +6,44 @@ import { searchIndexOf } from "../core/parsimony/moves.ts";
 import { UNLIMITED } from "../core/parsimony/search/jobs.ts";
 import { simulateOutbreak } from "../core/parsimony/tree/simulate_outbreak.ts";
 import { dataOf } from "../core/parsimony/tree/tree.ts";
-
-/** One kernel's work on simulated data, timed after a first run that compiles it. */
-export interface KernelCheck {
-  readonly kernel: string;
-  readonly work: string;
-  readonly cpuSeconds: number;
-  /** Without a device, these two are absent. */
-  readonly gpuSeconds?: number;
-  readonly agrees?: boolean;
-}
+import type { TaskOptions } from "../core/runtime/task.ts";
+import type { KernelCheck } from "./check_device.ts";
 
 type Task = [kernel: string, work: string, run: (scorer: Scorer) => Promise<unknown>];
 
 /** Runs each kernel's work on both backends. `size` multiplies the work. */
-export async function* checkKernels(
+export async function checkKernels(
   cpu: Scorer,
   gpu: Scorer | undefined,
-  size: number,
-  seed: number,
-): AsyncGenerator<KernelCheck> {
-  for (const [kernel, work, run] of await makeTasks(cpu, size, seed)) {
-    const time = async (scorer: Scorer): Promise<[unknown, number]> => {
-      await run(scorer);
-      const began = performance.now();
-      return [await run(scorer), (performance.now() - began) / 1000];
-    };
-    const [expected, cpuSeconds] = await time(cpu),
-      [actual, gpuSeconds] = gpu ? await time(gpu) : [];
-    yield {
+  { size, seed, signal, onProgress }: TaskOptions & { size: number; seed: number },
+): Promise<KernelCheck[]> {
+  const tasks = await makeTasks(cpu, size, seed);
+  const checks: KernelCheck[] = [];
+  for (const [kernel, work, run] of tasks) {
+    signal?.throwIfAborted();
+    const expected = await timeSecondRun(() => run(cpu));
+    const actual = gpu && await timeSecondRun(() => run(gpu));
+    const agrees = actual && isDeepStrictEqual(actual.result, expected.result);
+    checks.push({
       kernel,
       work,
-      cpuSeconds,
-      gpuSeconds,
-      agrees: gpu && isDeepStrictEqual(actual, expected),
-    };
+      cpuSeconds: expected.seconds,
+      gpuSeconds: actual?.seconds,
+      agrees,
+    });
+    onProgress?.({ stage: "checking", done: checks.length / tasks.length });
   }
+  return checks;
+}
+
+/** The first run compiles the kernel, and warms up the threads. */
+async function timeSecondRun(
+  run: () => Promise<unknown>,
+): Promise<{ result: unknown; seconds: number }> {
+  await run();
+  const began = performance.now();
+  const result = await run();
+  return { result, seconds: (performance.now() - began) / 1000 };
 }
 
 async function makeTasks(cpu: Scorer, size: number, seed: number): Promise<Task[]> {

@@ -1,0 +1,78 @@
+/**
+ * Writes a sorted VCF. Under a name that ends in `.gz` it is BGZF, with a tabix index beside it.
+ */
+import { BlockStarts } from "../../runtime/io/bgzf.ts";
+import type { BgzfCodec } from "../../runtime/io/bgzf_codec.ts";
+import { ByteWriter } from "../../runtime/io/byte_writer.ts";
+import { type Destination, isGzipPath, pathOf } from "../../runtime/io/destination.ts";
+import { LF } from "../../runtime/io/lines.ts";
+import { writeOutputs } from "../../runtime/io/output.ts";
+import { OutputFiles } from "../../runtime/io/output_files.ts";
+import { BinningIndex, CLASSIC_LIMIT } from "../index/binning_index.ts";
+
+/** Collects the rows of a VCF, and tells the index where each is. */
+export class RowSink {
+  readonly out = new ByteWriter();
+  rows = 0;
+  /** The bytes that were taken before those in `out`. */
+  #taken = 0;
+
+  constructor(private readonly index?: BinningIndex) {}
+
+  /** Ends the row that starts at `from` in `out`, and covers `[start, end]`. */
+  endRow(contig: number, start: number, end: number, from: number): void {
+    this.out.byte(LF);
+    this.rows++;
+    this.index?.add(contig, start - 1, end, this.#taken + from, this.#taken + this.out.length);
+  }
+
+  /** Whether it holds enough to pass on. */
+  get isFull(): boolean {
+    return this.out.length >= CHUNK_SIZE;
+  }
+
+  take(): Uint8Array {
+    this.#taken += this.out.length;
+    return this.out.take();
+  }
+}
+
+const CHUNK_SIZE = 1 << 19;
+
+export interface VcfContent {
+  /** The names of the contigs that `endRow` numbers. The list may grow while the text is made. */
+  readonly contigs: readonly string[];
+  /** Decides between a `.tbi` index and a `.csi` one, which reaches further. */
+  readonly longestContig: number;
+  /** Makes the header and the rows, through `sink`. */
+  text(sink: RowSink): AsyncIterable<Uint8Array>;
+}
+
+/** The indexes of which `writeIndexedVcf` will write one. */
+export function vcfIndexPaths(destination: Destination): string[] {
+  if (!isGzipPath(destination)) return [];
+  return [".tbi", ".csi"].map((extension) => pathOf(destination) + extension);
+}
+
+/** Returns the number of rows. */
+export async function writeIndexedVcf(
+  destination: Destination,
+  { contigs, longestContig, text }: VcfContent,
+  { codec, signal }: { codec: BgzfCodec; signal?: AbortSignal },
+): Promise<number> {
+  if (!isGzipPath(destination)) {
+    const sink = new RowSink();
+    await writeOutputs([{ destination, chunks: text(sink) }], signal);
+    return sink.rows;
+  }
+
+  const index = new BinningIndex(longestContig > CLASSIC_LIMIT);
+  const sink = new RowSink(index);
+  const starts = new BlockStarts();
+  const [tbi, csi] = vcfIndexPaths(destination);
+  using files = new OutputFiles();
+  await files.write(destination, codec.deflate(text(sink), starts), signal);
+  await files.write(index.isCsi ? csi : tbi, [index.forVcf(contigs, starts)]);
+  await files.commit();
+  return sink.rows;
+}

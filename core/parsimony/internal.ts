@@ -1,0 +1,7 @@
+/**
+ * What the commands need besides `optimize.ts`. It is not published as an export, and may change.
+ */
+export { encodeTrees, formatOfPath } from "./io/write_tree.ts";
+export { DEFAULT_ITERATIONS } from "./optimize_options.ts";
+export { newBasesPerSite } from "./tree/homoplasy.ts";
+export { type Clade, outlineTree } from "./tree/outline.ts";

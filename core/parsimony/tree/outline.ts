@@ -1,0 +1,88 @@
+import { childrenOf } from "./state_tree.ts";
+import { dataOf, type Tree } from "./tree.ts";
+
+/** What stands in a drawing for one node, or for several siblings that are folded together. */
+export interface Clade {
+  readonly nodes: readonly number[];
+  readonly samples: number;
+  /** Mutations from the root's parent: to the clade's own node, and to its farthest leaf. */
+  readonly depth: number;
+  readonly farthest: number;
+  /** One of its samples, to name it by. */
+  readonly sample: string;
+  /** The clade labels that start at its first node. */
+  readonly labels: readonly string[];
+  /** The bootstrap percentage of a single node's edge, or NaN. */
+  readonly support: number;
+  /** None if it is a leaf, or is drawn as a wedge. */
+  children: Clade[];
+}
+
+/** A tree of at most this many leaves is drawn whole. A larger one gets about half as many rows. */
+const MAX_WHOLE_LEAVES = 130;
+/** A chain of nodes with one child adds no row, so the number of steps needs a limit of its own. */
+const MAX_STEPS = 4 * MAX_WHOLE_LEAVES;
+/** In a larger tree, the children that are shown of one node before the others are folded. */
+const SHOWN_CHILDREN = 4;
+
+/** Unfolds an optimised tree's largest clade again and again, for as long as a drawing has room. */
+export function outlineTree(tree: Tree): Clade {
+  const { end } = dataOf(tree).assignment!;
+  const cladeOf = cladeMaker(tree);
+  const isWhole = tree.names.filter(Boolean).length <= MAX_WHOLE_LEAVES;
+  const canUnfold = ({ nodes }: Clade): boolean =>
+    nodes.length === 1 && end[nodes[0]] > nodes[0] + 1;
+  const largestFirst = (a: Clade, b: Clade): number => b.samples - a.samples;
+
+  const root = cladeOf([0]);
+  const rows = [root];
+  for (let step = 0; (isWhole || rows.length < MAX_WHOLE_LEAVES / 2) && step < MAX_STEPS; step++) {
+    const [largest] = rows.filter(canUnfold).sort(largestFirst);
+    if (!largest) break;
+    const children = childrenOf(end, largest.nodes[0]).map((child) => cladeOf([child])).sort(
+      largestFirst,
+    );
+    if (!isWhole && children.length > SHOWN_CHILDREN + 1) {
+      const folded = children.splice(SHOWN_CHILDREN);
+      children.push(cladeOf(folded.flatMap(({ nodes }) => nodes)));
+    }
+    largest.children = children.reverse();
+    rows.splice(rows.indexOf(largest), 1, ...largest.children);
+  }
+  return root;
+}
+
+/** Measures every node, and returns a function that describes a node or some siblings. */
+function cladeMaker(tree: Tree): (nodes: number[]) => Clade {
+  const { assignment, annotations, support } = dataOf(tree);
+  const { parent, end, changeStart } = assignment!;
+  const depth = new Int32Array(parent.length);
+  parent.forEach((above, node) => {
+    depth[node] = (depth[above] ?? 0) + changeStart[node + 1] - changeStart[node];
+  });
+
+  const farthest = depth.slice();
+  const samples = Int32Array.from(
+    tree.names,
+    (name) => name ? tree.condensed.get(name)?.length ?? 1 : 0,
+  );
+  for (let node = parent.length - 1; node > 0; node--) {
+    samples[parent[node]] += samples[node];
+    farthest[parent[node]] = Math.max(farthest[parent[node]], farthest[node]);
+  }
+
+  return (nodes) => {
+    const [first] = nodes;
+    const lastLeaf = tree.names[end[first] - 1];
+    return {
+      nodes,
+      samples: nodes.reduce((sum, node) => sum + samples[node], 0),
+      depth: depth[nodes.length > 1 ? parent[first] : first],
+      farthest: nodes.reduce((max, node) => Math.max(max, farthest[node]), 0),
+      sample: tree.condensed.get(lastLeaf)?.[0] ?? lastLeaf,
+      labels: annotations.get(first)?.flatMap(({ labels }) => labels).filter(Boolean) ?? [],
+      support: support && nodes.length === 1 ? support[first] : NaN,
+      children: [],
+    };
+  };
+}

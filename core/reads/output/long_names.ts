@@ -1,0 +1,34 @@
+import { formatCount } from "../../runtime/errors.ts";
+import { type Destination, pathOf } from "../../runtime/io/destination.ts";
+import { LF } from "../../runtime/io/lines.ts";
+import type { OutputFile, OutputFiles } from "../../runtime/io/output_files.ts";
+
+/** The names that are too long for SAM, whole, one on each line. It is made when first needed. */
+export class LongNamesFile {
+  count = 0;
+  #file: OutputFile | undefined;
+
+  constructor(
+    private readonly files: OutputFiles,
+    private readonly destination: Destination | undefined,
+  ) {}
+
+  async open(): Promise<void> {
+    if (this.destination) this.#file ??= await this.files.open(this.destination);
+  }
+
+  async add(lines: Uint8Array): Promise<void> {
+    if (lines.length === 0) return;
+    this.count += lines.filter((byte) => byte === LF).length;
+    await this.open();
+    await this.#file?.write(lines);
+  }
+
+  /** The warning that names were cut. */
+  describe(): string {
+    const remedy = this.destination
+      ? `${pathOf(this.destination) ?? "the stream of long names"} has them whole`
+      : "name an output for the long names to keep them";
+    return `${formatCount(this.count)} names were cut; ${remedy}`;
+  }
+}

@@ -1,0 +1,81 @@
+import { BAM, UNMAPPED } from "../../formats/alignments/record.ts";
+import { appendSamLine } from "../../formats/alignments/write.ts";
+import type { BinningIndex } from "../../formats/index/binning_index.ts";
+import { Heap } from "../../runtime/collections/heap.ts";
+import { ByteWriter } from "../../runtime/io/byte_writer.ts";
+import type { ReadBatch } from "../sampling/pipeline.ts";
+import { KEY, KEY_AT, KEY_END, type SortedBamRecords } from "./truth_records.ts";
+
+/** A batch's records. Those before `next`, an index into `keys`, have been written. */
+interface WaitingRecords extends SortedBamRecords {
+  readonly view: DataView;
+  next: number;
+}
+
+/**
+ * Merges sorted batches of records into one order. Neighbouring batches overlap by about a
+ * fragment, so only the last few have to wait.
+ */
+export class TruthMerger {
+  readonly out = new ByteWriter();
+  #waiting: WaitingRecords[] = [];
+  #contig: ReadBatch["contig"] | undefined;
+  /** The bytes that were taken before those in `out`. */
+  #taken = 0;
+
+  /** `index` learns each record's place. */
+  constructor(private readonly format: "bam" | "sam", private readonly index?: BinningIndex) {}
+
+  add({ contig, truth, completeBefore }: ReadBatch): void {
+    if (contig.number !== this.#contig?.number) this.release(Infinity);
+    this.#contig = contig;
+    this.#waiting.push({ ...truth!, view: new DataView(truth!.bytes.buffer), next: 0 });
+    // A read within an insertion at the contig's end lies one base before its place.
+    this.release(completeBefore - 1);
+  }
+
+  /**
+   * Writes the records that start before `limit`. Of equal positions, an earlier batch's is first.
+   */
+  release(limit: number): void {
+    const waiting = this.#waiting;
+    const position = (batch: number): number => waiting[batch].keys[waiting[batch].next];
+    const heap = new Heap((a, b) => (position(a) - position(b) || a - b) < 0);
+    waiting.forEach((_, batch) => heap.push(batch));
+    while (heap.size > 0 && position(heap.top) < limit) {
+      const batch = waiting[heap.top];
+      this.#writeNext(batch);
+      batch.next += KEY;
+      if (batch.next < batch.keys.length) heap.replaceTop(heap.top);
+      else heap.pop();
+    }
+    this.#waiting = waiting.filter(({ keys, next }) => next < keys.length);
+  }
+
+  /** What has been written since the last call. It lasts only until more is. */
+  takeView(): Uint8Array {
+    const bytes = this.out.view();
+    this.#taken += bytes.length;
+    this.out.length = 0;
+    return bytes;
+  }
+
+  #writeNext({ bytes, view, keys, next }: WaitingRecords): void {
+    const { out } = this;
+    const contig = this.#contig!;
+    const at = keys[next + KEY_AT];
+    const from = this.#taken + out.length;
+    if (this.format === "sam") appendSamLine(out, view, bytes, at, contig.name);
+    else out.copy(bytes, at, at + 4 + view.getInt32(at + BAM.size, true));
+
+    const isMapped = (bytes[at + BAM.flags] & UNMAPPED) === 0;
+    this.index?.add(
+      contig.number,
+      keys[next],
+      keys[next + KEY_END],
+      from,
+      this.#taken + out.length,
+      isMapped,
+    );
+  }
+}

@@ -1,0 +1,3 @@
+/** What the commands need besides `mod.ts`. It is not published as an export, and may change. */
+export { MASKS } from "./options.ts";
+export { measureMask } from "./superstring.ts";
