@@ -5,6 +5,7 @@ import { readAll, withInput } from "../core/runtime/io/input.ts";
 import { writeOutputs } from "../core/runtime/io/output.ts";
 import { Random } from "../core/runtime/random.ts";
 import { generateGvcf, randomBases } from "./generate_gvcf.ts";
+import { checkFused, gvcfContent } from "./gvcf_content.ts";
 import {
   coppiceCommand,
   measure,
@@ -20,17 +21,18 @@ import {
 import { findPeer } from "./peers.ts";
 import { DATA } from "./public_trees.ts";
 
-const COPIES = 13, GROUPS = "PASS:GQ>=40; PASS:GQ>=30; PASS:GQ>=20; PASS:-";
+const COPIES = 13;
+const GROUPS = "PASS:GQ>=40; PASS:GQ>=30; PASS:GQ>=20; PASS:-";
 /** What the docs allow beyond `--max-memory`, in MiB. */
 const overhead = (samples: number): number => 300 + 25 * samples / 1000;
 
-/** One real gVCF, repeated under several contig names. */
-export async function blocksSpeed(folder: string): Promise<void> {
-  const hasPeer = await findPeer("bcftools"), plain = `${folder}/in.vcf`;
+/** Writes one real gVCF, repeated under several contig names, to `plain` and `plain.gz`. */
+export async function writeRepeatedGvcf(plain: string): Promise<void> {
   const lines = new TextDecoder().decode(
     await withInput(`${DATA}/gvcf/gatk/HG00268.g.vcf.gz`, "", readAll),
   ).trimEnd().split("\n");
-  const header = lines.filter((line) => line.startsWith("#")), records = lines.slice(header.length);
+  const header = lines.filter((line) => line.startsWith("#"));
+  const records = lines.slice(header.length);
   function* text(): Generator<string> {
     for (const line of header) {
       if (!line.startsWith("##contig=<ID=")) yield `${line}\n`;
@@ -47,14 +49,35 @@ export async function blocksSpeed(folder: string): Promise<void> {
       isEncoded: true,
     },
   ]);
+}
+
+export async function blocksSpeed(folder: string): Promise<void> {
+  const hasPeer = await findPeer("bcftools");
+  const plain = `${folder}/in.vcf`;
+  await writeRepeatedGvcf(plain);
+  const content = await gvcfContent(plain);
   const row = table(
-    `blocks fuse, ${(COPIES * records.length).toLocaleString("en")} records, bands 20, 30, 40`,
+    `blocks fuse, ${content.records.toLocaleString("en")} records, bands 20, 30, 40`,
     ...["Files", "coppice", "On one thread", "bcftools +gvcfz", "2×", "Peak MiB"],
+    ...["Records left", "By bcftools"],
   );
   for (const [label, extension, type] of [["text", "", "v"], ["BGZF", ".gz", "z"]]) {
-    const input = plain + extension, output = `${folder}/out.vcf${extension}`;
+    const input = plain + extension;
+    const output = `${folder}/out.vcf${extension}`;
     const command = coppiceCommand("blocks", "fuse", input, "-b", "20,30,40", "-o", output);
     const peer = ["bcftools", "+gvcfz", input, "-g", GROUPS, `-O${type}`, "-o", output];
+
+    // A ratio means something only if both programs did the job, so both outputs are read first.
+    const checkedRecords = async (program: string, line: string[]): Promise<number> => {
+      await measure(line);
+      const fused = await gvcfContent(output);
+      await Deno.remove(output);
+      checkFused(program, content, fused);
+      return fused.records;
+    };
+    const ourRecords = await checkedRecords("coppice", command);
+    const theirRecords = hasPeer ? await checkedRecords("bcftools", peer) : "";
+
     const [ours, alone, theirs] = await medians(5, [
       () => measureAfresh(command, output),
       () => measureAfresh([...command, "-T", "1"], output),
@@ -67,13 +90,17 @@ export async function blocksSpeed(folder: string): Promise<void> {
       theirs ? seconds(theirs) : "",
       theirs ? ratio(theirs, ours, 2) : "",
       ours.memory,
+      ourRecords,
+      theirRecords,
     );
   }
 }
 
 /** Generated samples, of which the first has a single block as long as the contig. */
 export async function blocksCohort(folder: string): Promise<void> {
-  const genome = randomBases(100_000, 1), list = `${folder}/list`, paths: string[] = [];
+  const genome = randomBases(100_000, 1);
+  const list = `${folder}/list`;
+  const paths: string[] = [];
   using codec = new BgzfCodec(1);
   for (let i = 0; i < 8000; i++) {
     const lines = generateGvcf(`s${i}`, genome, i, i === 0).map((line) => `${line}\n`);
@@ -100,8 +127,8 @@ export async function blocksCohort(folder: string): Promise<void> {
     ...args: string[]
   ): Promise<Measured> => {
     const run = await measure(coppiceCommand("blocks", "fuse", "--max-memory", `${cap}M`, ...args));
-    const onDisk = JSON.parse(run.stdout).temporaryBytes / 2 ** 20,
-      each = { seconds: 100 * run.seconds / samples };
+    const onDisk = JSON.parse(run.stdout).temporaryBytes / 2 ** 20;
+    const each = { seconds: 100 * run.seconds / samples };
     const allowed = Math.round(cap + overhead(samples));
     row(
       label,
@@ -148,9 +175,9 @@ export function blocksTrailing(): Promise<void> {
   );
   for (const [samples, changes] of [[50, 2], [50, 20], [2000, 2], [2000, 20], [2000, 200]]) {
     const times = (["scan", "tree", undefined] as const).map((method) => {
-      const trailing = new TrailingStart(samples, method),
-        random = new Random(1),
-        loci = 4e7 / (samples + 50 * changes);
+      const trailing = new TrailingStart(samples, method);
+      const random = new Random(1);
+      const loci = 4e7 / (samples + 50 * changes);
       const began = performance.now();
       for (let locus = 0; locus < loci; locus++) {
         for (let i = 1; i < changes; i++) trailing.set(random.below(samples), locus);

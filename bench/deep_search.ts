@@ -27,33 +27,28 @@ const ALIGNMENTS = {
   "raxml-150.phy": 8504,
 };
 const DEEP = ["--effort", "deep", "--time"];
+
 /** The time for each large tree, in order: well under what matOptimize takes. */
-const OUTBREAK_SECONDS = [30, 25, 180], GAIN_TARGET = 1.25;
+const OUTBREAK_SECONDS = [30, 25, 180];
+const GAIN_TARGET = 1.25;
 
 /** Ten searches of up to 60 s. Each is interrupted once it reports the best known length. */
 export async function zilla(folder: string): Promise<void> {
   const row = table("Zilla from the alignment alone", "Seed", "Score", "s to reach it");
-  const input = ["--alignment", `${DATA}/alignments/zilla500.phy`], out = `${folder}/t.nwk`;
+  const input = ["--alignment", `${DATA}/alignments/zilla500.phy`];
+  const out = `${folder}/t.nwk`;
   const times: number[] = [];
   for (let seed = 1; seed <= 10; seed++) {
-    const [program, ...args] = coppiceCommand(
-      "optimize",
-      ...input,
-      ...DEEP,
-      "60s",
-      "--seed",
-      `${seed}`,
-      "-o",
-      out,
-    );
+    const search = [...DEEP, "60s", "--seed", `${seed}`];
+    const [program, ...args] = coppiceCommand("optimize", ...input, ...search, "-o", out);
     const began = performance.now();
     const child = new Deno.Command(program, { args, stdout: "null", stderr: "piped" }).spawn();
-    let log = "", seconds = Infinity;
+    let log = "";
+    let seconds = Infinity;
     for await (const text of child.stderr.pipeThrough(new TextDecoderStream())) {
-      const latest = [...(log += text).matchAll(/score ([\d,]+), /g)].at(-1)?.[1].replaceAll(
-        ",",
-        "",
-      );
+      log += text;
+      const scores = [...log.matchAll(/score ([\d,]+), /g)];
+      const latest = scores.at(-1)?.[1].replaceAll(",", "");
       if (seconds < Infinity || !(Number(latest) <= ZILLA_BEST_KNOWN)) continue;
       seconds = (performance.now() - began) / 1000;
       child.kill("SIGINT");
@@ -64,7 +59,8 @@ export async function zilla(folder: string): Promise<void> {
     row(seed, score, seconds < Infinity ? seconds.toFixed(1) : "-");
   }
   times.sort((a, b) => a - b);
-  const hits = times.filter(Number.isFinite).length, median = (times[4] + times[5]) / 2;
+  const hits = times.filter(Number.isFinite).length;
+  const median = (times[4] + times[5]) / 2;
   console.log(`\n${hits} of 10 (${verdict(hits >= 9)}); median ${median.toFixed(1)} s`);
 }
 
@@ -78,7 +74,8 @@ export async function alignments(folder: string): Promise<void> {
     "At or under, in 5 s",
   );
   for (const [name, peerBest] of Object.entries(ALIGNMENTS)) {
-    const input = ["--alignment", `${DATA}/alignments/${name}`], out = `${folder}/t.nwk`;
+    const input = ["--alignment", `${DATA}/alignments/${name}`];
+    const out = `${folder}/t.nwk`;
     const { seconds } = await coppice("optimize", ...input, ...DEEP, "4s", "-o", out);
     const { score } = await coppice("score", "-t", out, ...input);
     row(name, score, seconds.toFixed(1), peerBest, verdict(score <= peerBest && seconds <= 5));
@@ -100,20 +97,15 @@ export async function outbreaks(folder: string, hasPeer: boolean): Promise<void>
   );
   for (const [i, { name, inputs, start, peerBest }] of LARGE_TREES.entries()) {
     const out = `${folder}/out.pb`;
-    const { seconds } = await coppice(
-      "optimize",
-      ...inputs,
-      ...DEEP,
-      `${OUTBREAK_SECONDS[i]}s`,
-      "-o",
-      out,
-    );
-    const { score } = await coppice("score", "-i", out),
-      ratio = (start - score) / (start - peerBest);
-    const args = [...inputs, "-o", out, "-T", `${THREADS}`],
-      signal = AbortSignal.timeout(Math.ceil(seconds * 1000));
+    const search = [...DEEP, `${OUTBREAK_SECONDS[i]}s`];
+    const { seconds } = await coppice("optimize", ...inputs, ...search, "-o", out);
+    const { score } = await coppice("score", "-i", out);
+    const ratio = (start - score) / (start - peerBest);
+    const args = [...inputs, "-o", out, "-T", `${THREADS}`];
+    const signal = AbortSignal.timeout(Math.ceil(seconds * 1000));
     if (hasPeer) await new Deno.Command("matOptimize", { args, signal }).output();
-    const peer = !hasPeer ? "not run" : signal.aborted ? "not finished by then" : "finished sooner";
+    const outcome = signal.aborted ? "not finished by then" : "finished sooner";
+    const peer = hasPeer ? outcome : "not run";
     const met = ratio >= GAIN_TARGET && (!hasPeer || signal.aborted);
     row(
       name,
@@ -131,8 +123,8 @@ export async function outbreaks(folder: string, hasPeer: boolean): Promise<void>
 /** A tree from genotypes alone. UShER gets them as a VCF, whose making is not timed. */
 export async function building(folder: string, hasPeer: boolean): Promise<void> {
   const row = table("B.1.429 from genotypes alone", "Program", "Score", "s", "Target");
-  const maple = `${DATA}/trees/B.1.429.maple.gz`,
-    ours = await coppice("optimize", "-D", maple, "-o", `${folder}/out.pb`);
+  const maple = `${DATA}/trees/B.1.429.maple.gz`;
+  const ours = await coppice("optimize", "-D", maple, "-o", `${folder}/out.pb`);
   row(
     "coppice",
     (await coppice("score", "-i", `${folder}/out.pb`, "-D", maple)).score,

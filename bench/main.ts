@@ -1,5 +1,9 @@
-/** Runs the named benchmarks, or all of them: `deno task bench [NAME...]`. */
+/**
+ * Runs the named benchmarks, or all of them: `deno task bench [--baseline] [NAME...]`. With
+ * `--baseline`, each is followed by the same benchmark of the last release.
+ */
 import { cpus, totalmem } from "node:os";
+import { runBaselineBenchmarks } from "./baseline.ts";
 import { blocksCohort, blocksSpeed, blocksTrailing } from "./blocks.ts";
 import { alignments, building, outbreaks, zilla } from "./deep_search.ts";
 import { scale, scores, speed } from "./default_search.ts";
@@ -8,6 +12,7 @@ import { methods } from "./methods.ts";
 import { findPeer } from "./peers.ts";
 import { DATA, hasPublicData } from "./public_trees.ts";
 import { readsSpeed, readsTarget } from "./reads.ts";
+import { besideRelease } from "./release.ts";
 import { shardOverhead } from "./shards.ts";
 import { simplifyGrowth, simplifySpeed } from "./simplify.ts";
 import {
@@ -43,11 +48,14 @@ const BENCHMARKS: Record<string, Benchmark> = {
   "reads-target": { run: readsTarget, needsData: false },
   shards: { run: shardOverhead, needsData: false },
   "simplify-growth": { run: simplifyGrowth, needsData: false },
+  release: { run: besideRelease, needsData: true },
 };
 
-const names = Deno.args.length > 0 ? Deno.args : Object.keys(BENCHMARKS);
+const withBaseline = Deno.args.includes("--baseline");
+const given = Deno.args.filter((arg) => arg !== "--baseline");
+const names = given.length > 0 ? given : Object.keys(BENCHMARKS);
 if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
-  console.error(`usage: deno task bench [${Object.keys(BENCHMARKS).join("] [")}]`);
+  console.error(`usage: deno task bench [--baseline] [${Object.keys(BENCHMARKS).join("] [")}]`);
   Deno.exit(2);
 }
 
@@ -61,8 +69,13 @@ const folder = await Deno.makeTempDir({ prefix: "coppice-bench-" });
 try {
   for (const name of names) {
     const { run, needsData } = BENCHMARKS[name];
-    if (hasData || !needsData) await run(folder);
-    else console.log(`\nSkipped ${name}: there is no public data in ${DATA} (COPPICE_DATA).`);
+    if (needsData && !hasData) {
+      console.log(`\nSkipped ${name}: there is no public data in ${DATA} (COPPICE_DATA).`);
+      continue;
+    }
+    await run(folder);
+    // The release benchmark has the baseline in its own table.
+    if (withBaseline && name !== "release") await runBaselineBenchmarks([name], folder);
   }
 } finally {
   await Deno.remove(folder, { recursive: true });

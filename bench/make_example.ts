@@ -10,7 +10,8 @@ import { examplePopulation } from "./example_population.ts";
 import { generateGvcf, randomBases } from "./generate_gvcf.ts";
 
 const tree = simulateOutbreak({ tips: 120, genomeLength: 1500, misplaced: 0.3 });
-const { parent, reference, changeStart, changes } = dataOf(tree).states, random = new Random(1);
+const { parent, reference, changeStart, changes } = dataOf(tree).states;
+const random = new Random(1);
 
 const genomes: Uint8Array[] = [];
 parent.forEach((above, node) => {

@@ -1,7 +1,7 @@
 import { fileURLToPath } from "node:url";
 
 export const THREADS = 2;
-const CLI = fileURLToPath(new URL("../cli.ts", import.meta.url));
+export const REPOSITORY: string = fileURLToPath(new URL("..", import.meta.url));
 const GNU_TIME = "/usr/bin/time";
 const hasGnuTime = Deno.build.os === "linux" &&
   await Deno.stat(GNU_TIME).then(() => true, () => false);
@@ -23,14 +23,26 @@ export async function measure(command: readonly string[]): Promise<Measured> {
   const [program, ...args] = hasGnuTime ? [GNU_TIME, "-f", "\npeak %M", ...command] : command;
   const began = performance.now();
   const output = await new Deno.Command(program, { args, stdin: "null" }).output();
-  const seconds = (performance.now() - began) / 1000, decoder = new TextDecoder();
-  const stdout = decoder.decode(output.stdout), stderr = decoder.decode(output.stderr);
+  const seconds = (performance.now() - began) / 1000;
+  const decoder = new TextDecoder();
+  const stdout = decoder.decode(output.stdout);
+  const stderr = decoder.decode(output.stderr);
   if (!output.success) throw new Error(`${command.join(" ")} failed:\n${stderr.slice(-2000)}`);
   return { seconds, memory: Number(/peak (\d+)\n$/.exec(stderr)?.[1]) / 1024, stdout, stderr };
 }
 
+/** Splits flags at their spaces. Paths may hold spaces, so they are passed on their own. */
+export function words(flags: string): string[] {
+  return flags.split(" ");
+}
+
+/** The command line for the copy of coppice in the folder `root`. */
+export function commandIn(root: string, args: readonly string[]): string[] {
+  return [Deno.execPath(), "run", "-A", `${root}/cli.ts`, ...args, "-T", `${THREADS}`, "--json"];
+}
+
 export function coppiceCommand(...args: string[]): string[] {
-  return [Deno.execPath(), "run", "-A", CLI, ...args, "-T", `${THREADS}`, "--json"];
+  return commandIn(REPOSITORY, args);
 }
 
 export async function coppice(...args: string[]): Promise<Scored> {
@@ -88,19 +100,17 @@ export function table(
   ...columns: string[]
 ): (...cells: (string | number)[]) => void {
   const row = (...cells: (string | number)[]): void => {
-    const texts = cells.map((cell) =>
-      typeof cell === "string"
-        ? cell
-        : Number.isNaN(cell)
-        ? "n/a"
-        : Math.round(cell).toLocaleString("en")
-    );
-    console.log(`| ${texts.join(" | ")} |`);
+    console.log(`| ${cells.map(cellText).join(" | ")} |`);
   };
   console.log(`\n## ${title}\n`);
   row(...columns);
   row(...columns.map(() => "---"));
   return row;
+}
+
+function cellText(cell: string | number): string {
+  if (typeof cell === "string") return cell;
+  return Number.isNaN(cell) ? "n/a" : Math.round(cell).toLocaleString("en");
 }
 
 /** The text of a target's cell. A miss also makes the benchmark exit with 1. */

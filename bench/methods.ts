@@ -13,7 +13,8 @@ import { table, THREADS } from "./measure.ts";
 import { DATA } from "./public_trees.ts";
 
 const ZILLA = { alignment: `${DATA}/alignments/zilla500.phy` };
-const TREES = 12, SECONDS = 8;
+const TREES = 12;
+const SECONDS = 8;
 
 /** What each method of the deep search gives on its own. */
 export async function methods(): Promise<void> {

@@ -12,23 +12,22 @@ import {
   seconds,
   table,
   verdict,
+  words,
 } from "./measure.ts";
 import { findPeer, isOnPath } from "./peers.ts";
 
-const LENGTH = 5_400_000, PAIRS = 4_000_000, FEW_PAIRS = 1_000_000;
+const LENGTH = 5_400_000;
+const PAIRS = 4_000_000;
+const FEW_PAIRS = 1_000_000;
 
 /** A genome with a SNP or an indel every 1,000 bases, which is wgsim's rate too. */
 export async function writeSample(folder: string): Promise<void> {
-  const bases = randomBases(LENGTH, 1),
-    random = new Random(2),
-    rows = ["##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ts\n"];
+  const bases = randomBases(LENGTH, 1);
+  const random = new Random(2);
+  const rows = ["##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ts\n"];
   for (let at = 500; at < LENGTH - 10; at += 10 + random.below(1980)) {
     const ref = bases.slice(at, at + (random.next() < 0.07 ? 4 : 1));
-    const alt = ref.length > 1
-      ? ref[0]
-      : random.next() < 0.08
-      ? `${ref}TA`
-      : "CGTA"["ACGT".indexOf(ref)];
+    const alt = otherAllele(ref, random);
     rows.push(
       `chr1\t${at + 1}\t.\t${ref}\t${alt}\t.\t.\t.\tGT\t${random.next() < 0.6 ? "0/1" : "1/1"}\n`,
     );
@@ -42,33 +41,28 @@ export async function writeSample(folder: string): Promise<void> {
   ]);
 }
 
+/** A deletion of a long REF. A single base gets an insertion now and then, and otherwise a SNP. */
+function otherAllele(ref: string, random: Random): string {
+  if (ref.length > 1) return ref[0];
+  return random.next() < 0.08 ? `${ref}TA` : "CGTA"["ACGT".indexOf(ref)];
+}
+
 export async function readsSpeed(folder: string): Promise<void> {
-  const hasWgsim = await findPeer("wgsim"),
-    hasArt = await findPeer("art_illumina"),
-    out = `${folder}/out`;
-  const oneCore = await isOnPath("taskset") ? ["taskset", "-c", "0"] : [],
-    [ref, r1, r2] = [`${folder}/ref.fa`, `${out}/1.fq`, `${out}/2.fq`];
+  const hasWgsim = await findPeer("wgsim");
+  const hasArt = await findPeer("art_illumina");
+  const out = `${folder}/out`;
+  const oneCore = await isOnPath("taskset") ? ["taskset", "-c", "0"] : [];
+  const ref = `${folder}/ref.fa`;
+  const read1 = `${out}/1.fq`;
+  const read2 = `${out}/2.fq`;
+  const files = ["-r", ref, "-v", `${folder}/calls.vcf`, "-1", read1, "-2", read2];
   await writeSample(folder);
   const afresh = (command: string[]) => async (): Promise<Measured> => {
     await Deno.mkdir(out);
     return await measureAfresh(command, out);
   };
   const ours = (pairs: number, ...flags: string[]): string[] =>
-    coppiceCommand(
-      "reads",
-      "simulate",
-      "-r",
-      ref,
-      "-v",
-      `${folder}/calls.vcf`,
-      "-n",
-      `${pairs}`,
-      "-1",
-      r1,
-      "-2",
-      r2,
-      ...flags,
-    );
+    coppiceCommand("reads", "simulate", ...files, "-n", `${pairs}`, ...flags);
   const row = table(
     "reads simulate, 2×150 bases to plain FASTQ",
     "Program",
@@ -89,6 +83,7 @@ export async function readsSpeed(folder: string): Promise<void> {
       ...against.length > 0 ? against : ["", ""],
     );
 
+  const wgsimFlags = words(`-N ${PAIRS} -1 150 -2 150 -d 400 -e 0.003 -S 1`);
   const [one, two, wgsim] = await medians(3, [
     afresh([...oneCore, ...ours(PAIRS), "-T", "1"]),
     afresh(ours(PAIRS)),
@@ -97,21 +92,10 @@ export async function readsSpeed(folder: string): Promise<void> {
         afresh([
           ...oneCore,
           "wgsim",
-          "-N",
-          `${PAIRS}`,
-          "-1",
-          "150",
-          "-2",
-          "150",
-          "-d",
-          "400",
-          "-e",
-          "0.003",
-          "-S",
-          "1",
+          ...wgsimFlags,
           ref,
-          r1,
-          r2,
+          read1,
+          read2,
         ]),
       ]
       : [],
@@ -120,26 +104,8 @@ export async function readsSpeed(folder: string): Promise<void> {
   show("coppice, one thread", PAIRS, one, ...wgsim ? ["2× wgsim", ratio(wgsim, one, 2)] : []);
   show("coppice, two threads", PAIRS, two, "1.7× one thread", ratio(one, two, 1.7));
 
-  const art = [
-    "art_illumina",
-    "-ss",
-    "HS25",
-    "-p",
-    "-l",
-    "150",
-    "-m",
-    "400",
-    "-s",
-    "50",
-    "-sam",
-    "-na",
-    "-c",
-    `${FEW_PAIRS}`,
-    "-i",
-    ref,
-    "-o",
-    `${out}/art`,
-  ];
+  const artFlags = words(`-ss HS25 -p -l 150 -m 400 -s 50 -sam -na -c ${FEW_PAIRS}`);
+  const art = ["art_illumina", ...artFlags, "-i", ref, "-o", `${out}/art`];
   const [bamOne, bamTwo, theirs] = await medians(3, [
     afresh([...oneCore, ...ours(FEW_PAIRS, "--bam", `${out}/t.bam`), "-T", "1"]),
     afresh(ours(FEW_PAIRS, "--bam", `${out}/t.bam`)),
@@ -169,9 +135,10 @@ export async function readsSpeed(folder: string): Promise<void> {
 
 /** Twelve contigs of 250 million bases, each one block of bases over and over. */
 export async function readsTarget(folder: string): Promise<void> {
-  const block = new TextEncoder().encode(randomBases(1e6, 1).replace(/.{100}/g, "$&\n")),
-    fasta = `${folder}/large.fa`;
-  const names = Array.from({ length: 12 }, (_, i) => `chr${i + 10}`), size = 7 + 250 * block.length;
+  const block = new TextEncoder().encode(randomBases(1e6, 1).replace(/.{100}/g, "$&\n"));
+  const fasta = `${folder}/large.fa`;
+  const names = Array.from({ length: 12 }, (_, i) => `chr${i + 10}`);
+  const size = 7 + 250 * block.length;
   await writeOutputs([
     {
       destination: fasta,
@@ -183,28 +150,11 @@ export async function readsTarget(folder: string): Promise<void> {
     },
     { destination: `${folder}/target.bed`, chunks: encodeText(["chr21\t200000000\t200010000\n"]) },
   ]);
-  const outputs = [
-    "-1",
-    `${folder}/1.fq.gz`,
-    "-2",
-    `${folder}/2.fq.gz`,
-    "--bam",
-    `${folder}/t.bam`,
-  ];
-  const [run] = await medians(3, [
-    () =>
-      measure(
-        coppiceCommand(
-          "reads",
-          "simulate",
-          "-r",
-          fasta,
-          "--bed",
-          `${folder}/target.bed`,
-          ...outputs,
-        ),
-      ),
-  ]);
+  const inputs = ["-r", fasta, "--bed", `${folder}/target.bed`];
+  const fastq = ["-1", `${folder}/1.fq.gz`, "-2", `${folder}/2.fq.gz`];
+  const bam = ["--bam", `${folder}/t.bam`];
+  const command = coppiceCommand("reads", "simulate", ...inputs, ...fastq, ...bam);
+  const [run] = await medians(3, [() => measure(command)]);
   table("reads simulate, 10 kb of 3 Gb at 30×", "Time", "2 s", "Peak MiB")(
     seconds(run),
     verdict(run.seconds < 2),

@@ -60,7 +60,8 @@ async function divideReads(folder: string): Promise<Divided> {
   await writeSample(folder);
   const sample = ["-r", `${folder}/ref.fa`, "-v", `${folder}/calls.vcf`];
   const simulate = ["reads", "simulate", ...sample, "-n", "1000000"];
-  const parts = partPaths(folder, "fq.gz"), output = ["-o", `${folder}/all.fq.gz`];
+  const parts = partPaths(folder, "fq.gz");
+  const output = ["-o", `${folder}/all.fq.gz`];
   return {
     whole: await run(...simulate, ...output),
     shards: await runParts(simulate, "--shard", parts),
@@ -76,8 +77,10 @@ async function divideBlocks(folder: string): Promise<Divided> {
     const text = generateGvcf(`s${i}`, genome, i).join("\n");
     await writeOutputs([{ destination: path, chunks: encodeText([text, "\n"]) }]);
   }
-  const fuse = ["blocks", "fuse", "-b", "20,30,40"], output = ["-o", `${folder}/all.vcf.gz`];
-  const groups = partPaths(folder, "group.vcf.gz"), parts = partPaths(folder, "vcf.gz");
+  const fuse = ["blocks", "fuse", "-b", "20,30,40"];
+  const output = ["-o", `${folder}/all.vcf.gz`];
+  const groups = partPaths(folder, "group.vcf.gz");
+  const parts = partPaths(folder, "vcf.gz");
   return {
     whole: await run(...fuse, ...gvcfs, ...output),
     shards: [
@@ -89,7 +92,9 @@ async function divideBlocks(folder: string): Promise<Divided> {
 }
 
 async function divideSearch(folder: string, tree: string): Promise<Divided> {
-  const cpu = ["--backend", "cpu"], round = `${folder}/next.round`, moves: string[] = [];
+  const cpu = ["--backend", "cpu"];
+  const round = `${folder}/next.round`;
+  const moves: string[] = [];
   const optimize = ["optimize", "-i", tree, "-o", `${folder}/out.pb`, ...cpu];
   const job: Divided = { whole: await run(...optimize), shards: [], serial: [] };
   while (true) {

@@ -47,7 +47,8 @@ export async function simplifySpeed(folder: string): Promise<void> {
     });
     const [ours, theirs] = await medians(9, both(sorted).map((run) => () => run().then(call)));
     const [whole, theirWhole] = await medians(5, both(unsorted, "--sort"));
-    const edges = JSON.parse(ours.stdout).edges.after, memory = Math.max(ours.memory, whole.memory);
+    const edges = JSON.parse(ours.stdout).edges.after;
+    const memory = Math.max(ours.memory, whole.memory);
     const shape = `${size.toLocaleString("en")} × ${generations.toLocaleString("en")}`;
     if (!theirs) {
       row(shape, edges, seconds(ours), "", seconds(whole), "", memory, "");
@@ -65,7 +66,8 @@ export async function simplifySpeed(folder: string): Promise<void> {
 }
 
 export async function simplifyGrowth(folder: string): Promise<void> {
-  const input = `${folder}/growth.trees`, output = `${folder}/out.trees`;
+  const input = `${folder}/growth.trees`;
+  const output = `${folder}/out.trees`;
   const row = table(
     "simplify, unsorted, population 10,000",
     "Edges",

@@ -15,6 +15,7 @@ import {
   seconds,
   table,
   verdict,
+  words,
 } from "./measure.ts";
 import { findPeer } from "./peers.ts";
 import { DATA } from "./public_trees.ts";
@@ -40,10 +41,11 @@ async function unpack(name: string, folder: string): Promise<string | undefined>
   const genomes = ["Klebs_HS11286", "Klebs_Kp1084", "MGH78578", "NTUH-K2044"].map((id) =>
     `${KLEBORATE}/${id}.fna.xz`
   );
-  const sources = name === "kleb4" ? genomes : [`${DATA}/kmers/${name}`],
-    path = `${folder}/input.fa`;
+  const sources = name === "kleb4" ? genomes : [`${DATA}/kmers/${name}`];
+  const path = `${folder}/input.fa`;
   if (fileSize(sources[0]) === undefined) {
-    return void console.log(`| ${name} is absent: ${sources[0]} |`);
+    console.log(`| ${name} is absent: ${sources[0]} |`);
+    return undefined;
   }
   await writeOutputs([{
     destination: path,
@@ -53,18 +55,8 @@ async function unpack(name: string, folder: string): Promise<string | undefined>
 }
 
 function compute(input: string, k: number, folder: string, ...flags: string[]): Promise<Measured> {
-  return measure(
-    coppiceCommand(
-      "superstring",
-      "compute",
-      input,
-      "-k",
-      `${k}`,
-      "-o",
-      `${folder}/ours.msfa`,
-      ...flags,
-    ),
-  );
+  const args = [input, "-k", `${k}`, "-o", `${folder}/ours.msfa`, ...flags];
+  return measure(coppiceCommand("superstring", "compute", ...args));
 }
 
 export async function superstringPenalties(folder: string): Promise<void> {
@@ -100,7 +92,8 @@ export async function superstringPenalties(folder: string): Promise<void> {
 }
 
 export async function superstringSpeed(folder: string): Promise<void> {
-  const hasGreedy = await findPeer("kmercamel"), hasPareto = await findPeer("kmercamel-pareto");
+  const hasGreedy = await findPeer("kmercamel");
+  const hasPareto = await findPeer("kmercamel-pareto");
   const startUp = (await measure(coppiceCommand("superstring", "compute", "--help"))).memory;
   const row = table(
     `superstring speed, k = 31; start-up takes ${Math.round(startUp)} MiB`,
@@ -117,51 +110,30 @@ export async function superstringSpeed(folder: string): Promise<void> {
     ],
   );
   for (const name of ["spneumoniae.fa.gz", "kleb4", PANGENOME]) {
-    const input = await unpack(name, folder), out = `${folder}/theirs.msfa`;
+    const input = await unpack(name, folder);
+    const out = `${folder}/theirs.msfa`;
     if (!input) continue;
     const greedy = async (): Promise<Measured> => {
       const first = await measure(["kmercamel", "compute", "-k", "31", "-o", out, input]);
-      const second = await measure([
-        "kmercamel",
-        "maskopt",
-        "-t",
-        "min-run",
-        "-k",
-        "31",
-        "-o",
-        `${out}.2`,
-        out,
-      ]);
+      const minRun = words("maskopt -t min-run -k 31");
+      const second = await measure(["kmercamel", ...minRun, "-o", `${out}.2`, out]);
       return { ...second, seconds: first.seconds + second.seconds };
     };
     const [ours, theirs] = await medians(3, [
       () => compute(input, 31, folder),
       ...hasGreedy ? [greedy] : [],
     ]);
-    const { kmers, runPenalty } = JSON.parse(ours.stdout),
-      bytes = (ours.memory - startUp) * 2 ** 20 / kmers;
+    const { kmers, runPenalty } = JSON.parse(ours.stdout);
+    const bytes = (ours.memory - startUp) * 2 ** 20 / kmers;
     const alone = await measure([
       ...coppiceCommand("superstring", "compute", input, "-k", "31", "-o", out),
       "-T",
       "1",
     ]);
     const costly = await compute(input, 31, folder, "--run-penalty", "256");
+    const paretoFlags = words(`compute -a pareto -O runs -p ${runPenalty} -k 31`);
     const pareto = hasPareto &&
-      await measure([
-        "kmercamel-pareto",
-        "compute",
-        "-a",
-        "pareto",
-        "-O",
-        "runs",
-        "-p",
-        `${runPenalty}`,
-        "-k",
-        "31",
-        "-o",
-        out,
-        input,
-      ]);
+      await measure(["kmercamel-pareto", ...paretoFlags, "-o", out, input]);
     row(
       ...[
         name,
@@ -183,14 +155,13 @@ export async function superstringLarge(folder: string): Promise<void> {
     const random = new Random(1);
     for (let seed = 0; seed < 90; seed++) {
       const genome = randomBases(1e6, seed);
-      yield `>${seed}\n${genome}\n>copy\n${
-        genome.replace(/.{200}/g, (part) => part.slice(1) + "ACGT"[random.below(4)])
-      }\n`;
+      const copy = genome.replace(/.{200}/g, (part) => part.slice(1) + "ACGT"[random.below(4)]);
+      yield `>${seed}\n${genome}\n>copy\n${copy}\n`;
     }
   }
   await writeOutputs([{ destination: `${folder}/input.fa`, chunks: encodeText(genomes()) }]);
-  const run = await compute(`${folder}/input.fa`, 31, folder),
-    { kmers, length, runs } = JSON.parse(run.stdout);
+  const run = await compute(`${folder}/input.fa`, 31, folder);
+  const { kmers, length, runs } = JSON.parse(run.stdout);
   table("superstring, a large set", "k-mers", "Length", "Runs", "Time", "Peak MiB")(
     kmers,
     length,
@@ -209,26 +180,25 @@ export async function superstringOptimum(): Promise<void> {
     "Worst excess",
   );
   for (const k of [3, 4, 7]) {
-    const random = new Random(k), excesses: number[] = [];
+    const random = new Random(k);
+    const excesses: number[] = [];
     while (excesses.length < 500) {
       const sequences = Array.from(
-          { length: 5 },
-          () => randomBases(k + random.below(2), random.seed()),
-        ),
-        bothStrands = random.next() < 0.5;
+        { length: 5 },
+        () => randomBases(k + random.below(2), random.seed()),
+      );
+      const bothStrands = random.next() < 0.5;
       const fasta = new TextEncoder().encode(sequences.map((bases) => `>\n${bases}\n`).join(""));
       const { penalty, runPenalty } = await computeSuperstring(fasta, {
         k,
         bothStrands,
         threads: 1,
       });
-      excesses.push(
-        100 *
-          (penalty / optimum(kmerSet(sequences, k, bothStrands), bothStrands, 1, runPenalty) - 1),
-      );
+      const best = optimum(kmerSet(sequences, k, bothStrands), bothStrands, 1, runPenalty);
+      excesses.push(100 * (penalty / best - 1));
     }
-    const percent = (value: number): string => `${value.toFixed(1)}%`,
-      mean = excesses.reduce((a, b) => a + b) / 500;
+    const percent = (value: number): string => `${value.toFixed(1)}%`;
+    const mean = excesses.reduce((a, b) => a + b) / 500;
     row(
       k,
       percent(excesses.filter((excess) => excess === 0).length / 5),

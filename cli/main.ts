@@ -4,7 +4,9 @@ import { isClosedPipe } from "../core/runtime/io/destination.ts";
 import manifest from "../deno.json" with { type: "json" };
 import { printError } from "./shared/reporter.ts";
 
-const SUCCESS = 0, FAILURE = 1, BAD_USAGE = 2;
+const SUCCESS = 0;
+const FAILURE = 1;
+const BAD_USAGE = 2;
 
 interface CommandEntry {
   readonly summary: string;

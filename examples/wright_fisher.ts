@@ -1,7 +1,9 @@
 // A forward simulation that keeps its memory small by simplifying as it goes.
 import { simplify, Tables } from "@coppice/coppice/simplify";
 
-const SIZE = 100, GENERATIONS = 1000, LENGTH = 1e6;
+const SIZE = 100;
+const GENERATIONS = 1000;
+const LENGTH = 1e6;
 const below = (bound: number): number => Math.floor(Math.random() * bound);
 
 let tables = new Tables(LENGTH);
@@ -9,7 +11,8 @@ let living = Array.from({ length: SIZE }, () => tables.nodes.add({ time: GENERAT
 for (let time = GENERATIONS - 1; time >= 0; time--) {
   const parents = living;
   living = parents.map(() => {
-    const child = tables.nodes.add({ time }), crossover = 1 + below(LENGTH - 1);
+    const child = tables.nodes.add({ time });
+    const crossover = 1 + below(LENGTH - 1);
     tables.edges.add({ left: 0, right: crossover, parent: parents[below(SIZE)], child });
     tables.edges.add({ left: crossover, right: LENGTH, parent: parents[below(SIZE)], child });
     return child;

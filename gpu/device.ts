@@ -79,7 +79,8 @@ export class Gpu {
     try {
       this.#checkAlive();
       for (const filter of filters) this.device.pushErrorScope(filter);
-      let result: T, scopes: Promise<GPUError | null>[];
+      let result: T;
+      let scopes: Promise<GPUError | null>[];
       try {
         result = calls();
       } finally {
@@ -122,10 +123,12 @@ export class Gpu {
 
   /** The first `count` integers of a buffer, once all submitted work is done. */
   async read(buffer: GPUBuffer, count: number): Promise<Uint32Array> {
-    const { device } = this, size = count * 4;
+    const { device } = this;
+    const size = count * 4;
     const staging = await this.guard(() => {
       const usage = GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST;
-      const copy = device.createBuffer({ size, usage }), encoder = device.createCommandEncoder();
+      const copy = device.createBuffer({ size, usage });
+      const encoder = device.createCommandEncoder();
       encoder.copyBufferToBuffer(buffer, 0, copy, 0, size);
       device.queue.submit([encoder.finish()]);
       return copy;

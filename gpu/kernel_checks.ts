@@ -47,8 +47,11 @@ async function timeSecondRun(
 }
 
 async function makeTasks(cpu: Scorer, size: number, seed: number): Promise<Task[]> {
-  const tips = 10_000 * size, taxa = 200, count = 2 * size;
-  const outbreak = simulateOutbreak({ tips, seed }), index = searchIndexOf(outbreak);
+  const tips = 10_000 * size;
+  const taxa = 200;
+  const count = 2 * size;
+  const outbreak = simulateOutbreak({ tips, seed });
+  const index = searchIndexOf(outbreak);
   const aligned = simulateOutbreak({ tips: taxa, genomeLength: 2000, mutations: 30, seed });
   const { columns } = cutSector(searchIndexOf(aligned), 0, () => true);
   const built = await Promise.all(

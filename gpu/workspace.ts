@@ -45,7 +45,8 @@ export class Workspace implements Disposable {
     storage: readonly GPUBuffer[],
     repeats: number = 1,
   ): void {
-    const { device, limits } = this.#gpu, pass = this.#commands().beginComputePass();
+    const { device, limits } = this.#gpu;
+    const pass = this.#commands().beginComputePass();
     pass.setPipeline(kernels.pipelines[name]);
     for (let first = 0; first < count; first += limits.invocations) {
       const end = Math.min(count, first + limits.invocations);

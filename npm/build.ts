@@ -1,7 +1,8 @@
 /** Writes `dist/`, the source as JavaScript, since Deno runs no TypeScript from `node_modules`. */
 import { stripTypeScriptTypes } from "node:module";
 
-const ROOT = new URL("../", import.meta.url), DIST = new URL("dist/", ROOT);
+const ROOT = new URL("../", import.meta.url);
+const DIST = new URL("dist/", ROOT);
 
 async function convert(path: string): Promise<void> {
   if (!path.endsWith(".ts")) {

@@ -80,8 +80,12 @@ for (const [name, write, command] of WRITERS) {
     let isClosed = false;
     await write(
       new WritableStream({
-        write: (chunk) => void chunks.push(chunk),
-        close: () => void (isClosed = true),
+        write(chunk) {
+          chunks.push(chunk);
+        },
+        close() {
+          isClosed = true;
+        },
       }),
     );
     assert.deepEqual([await drain(chunks), isClosed], [expected, true]);

@@ -113,7 +113,8 @@ Deno.test("every source file is used, and every public function has an example",
 });
 
 Deno.test("the npm package has the version and the dependencies of the Deno one", () => {
-  const { dependencies } = npm, { "fast-check": _, ...imports } = manifest.imports;
+  const { dependencies } = npm;
+  const { "fast-check": _, ...imports } = manifest.imports;
   assert.equal(npm.version, manifest.version);
   assert.deepEqual(
     Object.entries(dependencies).map(([name, range]) => `npm:${name}@${range}`).sort(),

@@ -2,7 +2,7 @@
 import type { Evaluation, Outcomes } from "../../core/reads/mod.ts";
 import { formatCount } from "../../core/runtime/errors.ts";
 import { lineChart, ticks } from "../shared/report/axes.ts";
-import { figure, page } from "../shared/report/frame.ts";
+import { barCell, figure, page, section } from "../shared/report/frame.ts";
 import { html, type Markup } from "../shared/report/markup.ts";
 
 /** The minimum MAPQ of each band. */
@@ -43,7 +43,15 @@ export function renderEvaluation(result: Evaluation, file: string, tolerance: nu
     keptShares.push([row.mapq, 100 * kept / reads]);
     wrongShares.push([row.mapq, 100 * wrong / kept]);
   }
-  return page("reads evaluate", `${percentCorrect(result)} correct`, html`<p>${file}. A read is correct if it has the true contig and strand, and an end within ${tolerance} bases of the true one.</p>
+
+  const keptChart = cutoffChart("Reads kept", keptShares);
+  const wrongChart = cutoffChart("Wrong among them", wrongShares);
+  const mapqTable = outcomeTable("MAPQ", mapqBands(result).map((band) => [band.label, band]));
+  const variantTable = outcomeTable("variant", byVariant.map((group) => [group.variant, group]));
+  const rule = "A read is correct if it has the true contig and strand, " +
+    `and an end within ${tolerance} bases of the true one.`;
+
+  return page("reads evaluate", `${percentCorrect(result)} correct`, html`<p>${file}. ${rule}</p>
 <dl>
 ${figure("Correct", percentCorrect(result))}
 ${figure("Reads", formatCount(reads))}
@@ -51,10 +59,10 @@ ${figure("Wrong", formatCount(reads - correct - unmapped))}
 ${figure("Unmapped", formatCount(unmapped))}
 </dl>
 <div class="pair">
-<section><h2>Reads kept</h2><p>The share of all reads with at least this MAPQ.</p>${cutoffChart("Reads kept", keptShares)}</section>
-<section><h2>Wrong among them</h2><p>The share of those reads that is misplaced.</p>${cutoffChart("Wrong among them", wrongShares)}</section>
-<section><h2>By MAPQ</h2><p>Of mapped reads.</p>${outcomeTable("MAPQ", mapqBands(result).map((band) => [band.label, band]))}</section>
-<section><h2>By variant size</h2><p>Each read counts under its largest variant.</p>${outcomeTable("variant", byVariant.map((group) => [group.variant, group]))}</section>
+${section("Reads kept", "The share of all reads with at least this MAPQ.", keptChart)}
+${section("Wrong among them", "The share of those reads that is misplaced.", wrongChart)}
+${section("By MAPQ", "Of mapped reads.", mapqTable)}
+${section("By variant size", "Each read counts under its largest variant.", variantTable)}
 </div>`);
 }
 
@@ -78,9 +86,13 @@ function cutoffChart(title: string, points: readonly CutoffPoint[]): Markup {
 }
 
 function outcomeTable(heading: string, rows: readonly [string, Outcomes][]): Markup {
+  const outcomeRow = ([label, outcomes]: [string, Outcomes]): Markup => {
+    const reads = formatCount(outcomes.reads);
+    return html`<tr><th>${label}</th><td>${reads}</td><td>${percentCorrect(outcomes)}</td>
+${barCell(100 * outcomes.correct / outcomes.reads)}</tr>`;
+  };
   return html`<table>
 <tr><th>${heading}</th><th>reads</th><th>correct</th><th style="width:40%"></th></tr>
-${rows.map(([label, outcomes]) => html`<tr><th>${label}</th><td>${formatCount(outcomes.reads)}</td><td>${percentCorrect(outcomes)}</td>
-<td><div class="bar" style="width:${100 * outcomes.correct / outcomes.reads}%"></div></td></tr>`)}
+${rows.map(outcomeRow)}
 </table>`;
 }

@@ -45,7 +45,8 @@ function addOptions(command: Command): void {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const path = tablePath(flags), reporter = new Reporter(flags);
+  const path = tablePath(flags);
+  const reporter = new Reporter(flags);
   if (!(flags.loadMutationAnnotatedTree ?? flags.tree)) {
     throw new UsageError("give a tree to score: a MAT (-i) or Newick (-t)");
   }

@@ -7,10 +7,14 @@ import type { CommonFlags } from "./command.ts";
 export type SummaryRow = readonly [label: string, value: string] | false;
 
 const BAR_WIDTH = 20;
-/** The minimum time between two redraws on a terminal, and between two plain lines elsewhere. */
-const REDRAW_MS = 100, LINE_MS = 5000;
+
+// The minimum time between two redraws on a terminal, and between two plain lines elsewhere.
+const REDRAW_MS = 100;
+const LINE_MS = 5000;
+
 const ERASE_LINE = "\r\x1b[K";
-const RED = 31, YELLOW = 33;
+const RED = 31;
+const YELLOW = 33;
 
 const isTerminal = Deno.stderr.isTerminal();
 let barIsShown = false;
@@ -27,7 +31,8 @@ export class Reporter {
    * then, and when `stage` changes.
    */
   progress(text: string, done?: number, stage?: unknown): void {
-    const now = performance.now(), due = now - this.#shownAt >= (isTerminal ? REDRAW_MS : LINE_MS);
+    const now = performance.now();
+    const due = now - this.#shownAt >= (isTerminal ? REDRAW_MS : LINE_MS);
     if (this.flags.quiet || (!due && stage === this.#stage)) return;
     this.#shownAt = now;
     this.#stage = stage;

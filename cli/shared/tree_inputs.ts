@@ -133,7 +133,9 @@ function summarize(
   fields: object,
   rows: SummaryRow[],
 ): Promise<void> {
-  const samples = tree.sampleCount, sites = tree.positions.length, seconds = elapsedSeconds();
+  const samples = tree.sampleCount;
+  const sites = tree.positions.length;
+  const seconds = elapsedSeconds();
   const skipped = warnings.map(({ kind, count }) => `${SKIPPED[kind]}: ${formatCount(count)}`);
   return reporter.summary(
     {

@@ -57,8 +57,10 @@ export async function blockStats(
 ): Promise<BlockStats> {
   const rule = options.fuse ? resolveFuseRule(options) : undefined;
   using cohort = await Cohort.open(sources, options);
-  const lengths = new Histogram(), skipped = new Histogram();
-  let contig = -1, sweep = new SkipSweep(skipped);
+  const lengths = new Histogram();
+  const skipped = new Histogram();
+  let contig = -1;
+  let sweep = new SkipSweep(skipped);
   for await (const batch of cohort.entries(rule)) {
     for (let at = 0; at < batch.length; at = nextEntry(batch, at)) {
       if (!batch[at + IS_BLOCK]) continue;
@@ -72,7 +74,8 @@ export async function blockStats(
     }
   }
   sweep.moveTo(Infinity);
-  const samples = cohort.header.samples.length, { calls } = cohort.counts;
+  const samples = cohort.header.samples.length;
+  const { calls } = cohort.counts;
   return {
     samples,
     blocks: lengths.weight,

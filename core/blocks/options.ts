@@ -65,7 +65,8 @@ export interface FuseRule {
 
 export const BAND_KEYS: readonly BandKey[] = ["GQ", "GQX", "SQ", "DP"];
 export const VCF_FORMS: readonly VcfForm[] = ["gvcf", "vcf4.5", "hail"];
-export const DEFAULT_MAX_MEMORY = 512 * 2 ** 20, DEFAULT_MAX_OPEN_FILES = 100;
+export const DEFAULT_MAX_MEMORY = 512 * 2 ** 20;
+export const DEFAULT_MAX_OPEN_FILES = 100;
 
 export function checkInputOptions(options: FuseOptions): void {
   checkOptions(options, {

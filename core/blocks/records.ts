@@ -23,8 +23,8 @@ export interface GvcfRecord {
 }
 
 export function recordOf(sample: string, isBlock: boolean, end: number, line: string): GvcfRecord {
-  const [contig, pos, , ref, alt, , filter, , format, column] = line.split("\t"),
-    values = column.split(":");
+  const [contig, pos, , ref, alt, , filter, , format, column] = line.split("\t");
+  const values = column.split(":");
   const fields = Object.fromEntries(format.split(":").map((key, i) => [key, values[i] ?? "."]));
   const kind = isBlock ? "block" : "call";
   return {

@@ -20,9 +20,9 @@ export async function readBed(input: Input): Promise<BedLine[]> {
   const lines: BedLine[] = [];
   await forEachTextLine(input, (text, line) => {
     if (/^(?:#|(?:track|browser)(?:\s+\D|$))/i.test(text)) return;
-    const tabbed = text.split("\t"),
-      columns = (tabbed.length >= 3 ? tabbed : text.split(/\s+/))
-        .map((column) => column.trim().replace(/^"(.*)"$/, "$1"));
+    const tabbed = text.split("\t");
+    const columns = (tabbed.length >= 3 ? tabbed : text.split(/\s+/))
+      .map((column) => column.trim().replace(/^"(.*)"$/, "$1"));
     const [contig, first = "", last = ""] = columns;
     if (lines.length === 0 && /start|begin|from/i.test(first) && /end|stop|to/i.test(last)) return;
     // R writes 100000 as 1e+05.

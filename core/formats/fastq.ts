@@ -3,8 +3,11 @@ import { ByteWriter } from "../runtime/io/byte_writer.ts";
 import type { Input } from "../runtime/io/input.ts";
 import { LineCursor, skipBlanks } from "../runtime/io/lines.ts";
 
-const AT = 64, PLUS = 43;
-const HEADER = 0, BASES = 1, QUALITIES = 2;
+const AT = 64;
+const PLUS = 43;
+const HEADER = 0;
+const BASES = 1;
+const QUALITIES = 2;
 
 /** Steps through a FASTQ file's reads, which may be wrapped. It is used as a `LineCursor` is. */
 export class FastqReader {
@@ -26,15 +29,18 @@ export class FastqReader {
   }
 
   next(): boolean {
-    const lines = this.#lines, { bases, qualities } = this;
+    const lines = this.#lines;
+    const { bases, qualities } = this;
     while (lines.next()) {
-      const { bytes, to } = lines, from = skipBlanks(bytes, lines.from, to);
+      const { bytes, to } = lines;
+      const from = skipBlanks(bytes, lines.from, to);
       if (this.#expected === HEADER) {
         this.line = lines.number;
         if (bytes[from] !== AT) {
           throw this.error('a read must start with "@". Is this a FASTQ file?');
         }
-        bases.length = qualities.length = 0;
+        bases.length = 0;
+        qualities.length = 0;
         this.#expected = BASES;
       } else if (this.#expected === BASES && bytes[from] !== PLUS) {
         if (bytes[from] === AT) {

@@ -14,8 +14,8 @@ export interface Region {
 export function parseRegion(text: string, isContig: (name: string) => boolean): Region {
   const parts = isContig(text) ? null : /^(.+):([\d,]+)(-([\d,]*))?$/.exec(text.trim());
   if (!parts) return { contig: text.trim(), start: 0, end: MAX_POSITION };
-  const [, contig, first, dash, last] = parts,
-    number = (digits: string): number => +digits.replaceAll(",", "");
+  const [, contig, first, dash, last] = parts;
+  const number = (digits: string): number => +digits.replaceAll(",", "");
   const start = number(first);
   let end = start;
   if (dash) end = last ? number(last) : MAX_POSITION;
@@ -26,8 +26,8 @@ export function parseRegion(text: string, isContig: (name: string) => boolean): 
 /** The one of `names` that is `contig` as another assembly spells it, such as `1` for `chr1`. */
 export function findAlias(contig: string, names: readonly string[]): string | undefined {
   const bare = (name: string): string =>
-      name.toLowerCase().replace(/^chr/, "").replace(/^mt$/, "m"),
-    own = bare(contig);
+    name.toLowerCase().replace(/^chr/, "").replace(/^mt$/, "m");
+  const own = bare(contig);
   return names.find((name) => bare(name) === own);
 }
 

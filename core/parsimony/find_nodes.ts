@@ -31,7 +31,8 @@ export function findNodes(
 
 /** Reading adds inner nodes for expanded groups and for unplaced samples. UShER counts neither. */
 function innerNodesAsRead(tree: Tree): number[] {
-  const { expanded, unplaced } = dataOf(tree), { names } = tree;
+  const { expanded, unplaced } = dataOf(tree);
+  const { names } = tree;
   const firstSamples = new Set(Array.from(expanded.values(), ([first]) => first));
   return [...names.keys()].filter((node) =>
     names[node] === "" && !firstSamples.has(names[node + 1]) && !(unplaced && node === 0)

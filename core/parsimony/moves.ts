@@ -59,7 +59,9 @@ export async function scoreMoves(
   moves: Iterable<Move>,
   options: MoveOptions = {},
 ): Promise<Int32Array> {
-  const list = [...moves], packed = new Int32Array(list.length * 3), { end } = dataOf(tree).states;
+  const list = [...moves];
+  const packed = new Int32Array(list.length * 3);
+  const { end } = dataOf(tree).states;
   list.forEach((move, i) => {
     const problem = problemWith(move, end);
     if (problem) throw new UsageError(`move ${i} (${JSON.stringify(move)}): ${problem}`);

@@ -23,13 +23,15 @@ import { dataOf, makeTree, type Tree } from "./tree/tree.ts";
  * ```
  */
 export async function optimize(start: Tree, options: OptimizeOptions = {}): Promise<Optimized> {
-  const began = performance.now(), settings = resolveOptions(options);
+  const began = performance.now();
+  const settings = resolveOptions(options);
   const outgroup = settings.outgroup && findOutgroup(start, settings.outgroup);
   using lease = leaseScorer(options);
   using context = new SearchContext(dataOf(start), settings, lease.scorer);
   const { climb, scorer } = context;
 
-  const placed = await placeSamples(context), startScore = climb.score;
+  const placed = await placeSamples(context);
+  const startScore = climb.score;
   let stopped = await descend(context);
   if (settings.radius !== 0 && !context.signal.aborted) {
     await driftAndDescend(context);
@@ -52,7 +54,8 @@ export async function optimize(start: Tree, options: OptimizeOptions = {}): Prom
         "This is a fault in coppice or in the device's driver.",
     );
   }
-  const { rounds, iterations } = context, seconds = (performance.now() - began) / 1000;
+  const { rounds, iterations } = context;
+  const seconds = (performance.now() - began) / 1000;
   const work = { rounds, iterations, moves: climb.moves, placed, seconds, stopped };
   const result = {
     tree,

@@ -49,8 +49,9 @@ export async function score(tree: Tree, options: ScoreOptions = {}): Promise<Sco
 export interface ScoreTreesOptions
   extends ScoreOptions, TaskOptions<Progress & { readonly done: number }> {}
 
-/** The nodes in one batch of trees, which bounds the memory: over shared columns, and otherwise. */
-const DENSE_BATCH = 4_000_000, SPARSE_BATCH = 100_000;
+// The nodes in one batch of trees, which bounds the memory: over shared columns, and otherwise.
+const DENSE_BATCH = 4_000_000;
+const SPARSE_BATCH = 100_000;
 
 /**
  * The scores of many trees. Those that `readTrees` read together, and that have the same leaves,
@@ -68,7 +69,9 @@ export async function scoreTrees(
   options: ScoreTreesOptions = {},
 ): Promise<number[]> {
   using lease = leaseScorer(options);
-  const { scorer } = lease, scores: number[] = [], shared = shareColumns(trees);
+  const { scorer } = lease;
+  const scores: number[] = [];
+  const shared = shareColumns(trees);
   const step = Math.ceil((shared ? DENSE_BATCH : SPARSE_BATCH) / (trees[0]?.parent.length ?? 1));
   for (let at = 0; at < trees.length; at += step) {
     options.signal?.throwIfAborted();
@@ -87,7 +90,8 @@ function shareColumns(
   trees: readonly Tree[],
 ): { columns: Columns; taxonTree: (tree: Tree) => TaxonTree } | undefined {
   if (trees.length < 2) return undefined;
-  const first = dataOf(trees[0]), leaves = first.names.filter(Boolean);
+  const first = dataOf(trees[0]);
+  const leaves = first.names.filter(Boolean);
   const taxonOf = new Map(leaves.map((name, i) => [name, i + 1]));
   const isAlike = (tree: Tree): boolean =>
     dataOf(tree).origin === first.origin && tree.sampleCount === trees[0].sampleCount &&

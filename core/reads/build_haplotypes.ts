@@ -71,8 +71,8 @@ export async function buildHaplotypes(
   options: SampleOptions = {},
 ): Promise<Haplotype[]> {
   using fasta = await openReference(reference, options);
-  const { contig, start, end } = parseRegion(region, (name) => fasta.lengths.has(name)),
-    length = fasta.lengths.get(contig);
+  const { contig, start, end } = parseRegion(region, (name) => fasta.lengths.has(name));
+  const length = fasta.lengths.get(contig);
   if (length === undefined) {
     throw new InputError(
       noSuchContig(fasta.name, contig, fasta.lengths.keys()),
@@ -84,22 +84,24 @@ export async function buildHaplotypes(
   }
   const genome = await SampleGenome.load(fasta, new Map([[contig, [target]]]), MARGIN, options);
   return genome.copiesOf(contig).map((nodes) => {
-    const [from, to] = toSample(nodes, target.start, target.end), bases = new Uint8Array(to - from);
-    const first = toReference(nodes, from), last = Math.min(length, toReference(nodes, to));
+    const [from, to] = toSample(nodes, target.start, target.end);
+    const bases = new Uint8Array(to - from);
+    const first = toReference(nodes, from);
+    const last = Math.min(length, toReference(nodes, to));
     spellSample(nodes, from, to, fasta.fetch(contig, first, last), first, bases);
     return haplotypeOf(nodes, from, new TextDecoder().decode(bases));
   });
 }
 
 function haplotypeOf(nodes: Nodes, from: number, sequence: string): Haplotype {
-  const { kind, sample, reference } = nodes,
-    to = from + sequence.length,
-    list: HaplotypeNode[] = [],
-    placement = new ReadAlignment();
+  const { kind, sample, reference } = nodes;
+  const to = from + sequence.length;
+  const list: HaplotypeNode[] = [];
+  const placement = new ReadAlignment();
   for (let node = nodeAt(nodes, from); sample[node] < to; node++) {
-    const op = CIGAR_LETTERS[kind[node]] as HaplotypeNode["op"],
-      first = Math.max(from, sample[node]),
-      isDeletion = kind[node] === DELETED;
+    const op = CIGAR_LETTERS[kind[node]] as HaplotypeNode["op"];
+    const first = Math.max(from, sample[node]);
+    const isDeletion = kind[node] === DELETED;
     list.push({
       op,
       length: isDeletion

@@ -126,7 +126,8 @@ function agrees(alignment: Alignment, truth: NamedTruth, tolerance: number): boo
   if (
     alignment.contig !== truth.contig || ((alignment.flags & REVERSE) !== 0) !== truth.isReverse
   ) return false;
-  const found = unclippedEnds(alignment), expected = unclippedEnds(truth);
+  const found = unclippedEnds(alignment);
+  const expected = unclippedEnds(truth);
   return found.some((end, i) => Math.abs(end - expected[i]) <= tolerance);
 }
 
@@ -134,7 +135,8 @@ function agrees(alignment: Alignment, truth: NamedTruth, tolerance: number): boo
 function unclippedEnds(
   { position, cigar }: { position: number; cigar: readonly number[] },
 ): [number, number] {
-  const first = cigar.findIndex(consumesReference), last = cigar.findLastIndex(consumesReference);
+  const first = cigar.findIndex(consumesReference);
+  const last = cigar.findLastIndex(consumesReference);
   const sum = (ops: readonly number[]): number =>
     ops.reduce((length, op) => length + (op >>> 4), 0);
   return [
@@ -147,8 +149,8 @@ function unclippedEnds(
 function variantClass(sizes: readonly number[]): number {
   const none = SIZE_CLASSES.length;
   if (sizes.length === 0) return none;
-  const size = sizes.reduce((a, b) => Math.abs(b) > Math.abs(a) ? b : a),
-    step = SIZE_CLASSES.findIndex((longest) => Math.abs(size) <= longest);
+  const size = sizes.reduce((a, b) => Math.abs(b) > Math.abs(a) ? b : a);
+  const step = SIZE_CLASSES.findIndex((longest) => Math.abs(size) <= longest);
   if (size === 0) return none + 1;
   return size < 0 ? none - 1 - step : none + 2 + step;
 }

@@ -46,7 +46,8 @@ export async function learnReadModel(
   sources: DataSource | readonly DataSource[],
   { signal, onProgress }: LearnOptions = {},
 ): Promise<ReadModel> {
-  const list = listOf(sources), learner = new Learner();
+  const list = listOf(sources);
+  const learner = new Learner();
   if (list.length < 1 || list.length > 2) {
     throw new UsageError("give one file, or the two FASTQ files of a pair");
   }
@@ -141,7 +142,8 @@ class Learner {
   }
 
   #add(mate: number, qualities: Uint8Array, offset: number, isReversed: boolean): boolean {
-    const cycles = this.#counts[mate], { length } = qualities;
+    const cycles = this.#counts[mate];
+    const { length } = qualities;
     if (length > MAX_READ_LENGTH) return false;
     while (cycles.length < length) cycles.push(new Float64Array(CLASSES * VALUES));
     for (let cycle = 0, before = CLASSES - 1; cycle < length; cycle++) {

@@ -76,8 +76,8 @@ export function chooseFragments(
   if (fragmentMean !== undefined && fragmentMean < readLength) {
     throw badValue("fragmentMean", String(fragmentMean), `at least the read length, ${readLength}`);
   }
-  const mean = fragmentMean ?? 2 * readLength + 100,
-    isLearned = (fragmentMean ?? fragmentSd) === undefined && model.fragments.length > 0;
+  const mean = fragmentMean ?? 2 * readLength + 100;
+  const isLearned = (fragmentMean ?? fragmentSd) === undefined && model.fragments.length > 0;
   return fragmentQuantiles(
     isLearned ? model.fragments : normalHistogram(mean, fragmentSd ?? mean / 8),
     readLength,

@@ -56,14 +56,17 @@ export async function* computeEach(
   options: SuperstringOptions,
   runPenalties: readonly (number | undefined)[],
 ): AsyncGenerator<ComputedSuperstring> {
-  const settings = resolveOptions(options),
-    { k, bothStrands, signal } = settings,
-    { precision = Infinity, mask = "min-runs" } = options;
+  const settings = resolveOptions(options);
+  const { k, bothStrands, signal } = settings;
+  const { precision = Infinity, mask = "min-runs" } = options;
   using set = new KmerSet(settings);
   await set.read(sources);
-  const graph = await set.link(), { kmers } = graph, treeBytes = set.treeBytes(kmers);
+  const graph = await set.link();
+  const { kmers } = graph;
+  const treeBytes = set.treeBytes(kmers);
 
-  const bound = lowerBound(graph, treeBytes), enoughOpen = Math.max(2, 2 * kmers / 2 ** precision);
+  const bound = lowerBound(graph, treeBytes);
+  const enoughOpen = Math.max(2, 2 * kmers / 2 ** precision);
 
   for (const runPenalty of runPenalties) {
     const penalties = penaltiesOf({ ...options, runPenalty }, kmers);

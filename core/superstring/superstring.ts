@@ -32,7 +32,8 @@ export function sequencesOf({ letters, k }: MaskedSuperstring): IteratorObject<U
 }
 
 export function measureMask(letters: Uint8Array): { length: number; ones: number; runs: number } {
-  let ones = 0, runs = 0;
+  let ones = 0;
+  let runs = 0;
   for (const [from, to] of runsOf(letters)) {
     ones += to - from;
     runs++;

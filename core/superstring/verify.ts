@@ -43,7 +43,8 @@ export async function verifySuperstring(
 ): Promise<Verification> {
   const { k, bothStrands } = superstring;
   using set = new KmerSet(resolveOptions({ ...options, k, bothStrands }));
-  const wanted = await set.read(sources), held = await kmersOf(superstring, options);
+  const wanted = await set.read(sources);
+  const held = await kmersOf(superstring, options);
   return {
     kmers: wanted.count,
     missing: difference(wanted, held),

@@ -39,7 +39,8 @@ export async function readTables(
     if (list.length > 1 || options.sequenceLength !== undefined) {
       throw new UsageError(`${name} is a whole tree sequence: give no other input and no length`);
     }
-    const tables = tablesFromArrays(name, arrays), unknown = [...arrays.keys()];
+    const tables = tablesFromArrays(name, arrays);
+    const unknown = [...arrays.keys()];
     if (unknown.length > 0) {
       warn(options, "partsNotKept", `${name}: ${quoteSome(unknown)} will not be kept`);
     }
@@ -47,7 +48,8 @@ export async function readTables(
   };
 
   // Text tables are gathered here, and `read` returns only a file that is a whole tree sequence.
-  const text = new Tables(0), sourceOf = new Map<TableName, string>();
+  const text = new Tables(0);
+  const sourceOf = new Map<TableName, string>();
   const read = async (input: Input): Promise<Tables | undefined> => {
     const { name } = input;
     if (isKastore(input.head)) {
@@ -58,7 +60,8 @@ export async function readTables(
       return fromArrays(name, await readTsz(name, await readAll(input)));
     }
     expectFormat(input, "a tree sequence");
-    const table = await readTextTable(input, text), earlier = sourceOf.get(table);
+    const table = await readTextTable(input, text);
+    const earlier = sourceOf.get(table);
     if (earlier) throw new InputError(`${earlier} and ${name} both hold ${table}. Give one.`);
     sourceOf.set(table, name);
   };

@@ -41,8 +41,8 @@ export function samplesOfPopulations(
   tables: Tables,
   wanted: readonly (string | number)[],
 ): number[] {
-  const { metadata, metadataOffset } = tables.populations.columns,
-    { population } = tables.nodes.columns;
+  const { metadata, metadataOffset } = tables.populations.columns;
+  const { population } = tables.nodes.columns;
   const names = Array.from({ length: tables.populations.length }, (_, id) => {
     try {
       return String(
@@ -86,7 +86,8 @@ export function nodesOfIndividuals(tables: Tables, ids: readonly number[]): numb
 }
 
 export function flaggedSamples({ nodes }: Pick<Tables, "nodes">): number[] {
-  const { flags } = nodes.columns, samples: number[] = [];
+  const { flags } = nodes.columns;
+  const samples: number[] = [];
   for (let node = 0; node < flags.length; node++) if (flags[node] & IS_SAMPLE) samples.push(node);
   return samples;
 }

@@ -25,18 +25,20 @@ export class GpuPairCosts {
   }
 
   async #together(tables: readonly PairTable[]): Promise<Int32Array[]> {
-    const { gpu } = this,
-      directory = new IntList(),
-      vectors = new IntList(),
-      scopes = new IntList();
+    const { gpu } = this;
+    const directory = new IntList();
+    const vectors = new IntList();
+    const scopes = new IntList();
     this.#kernels ??= gpu.compile(PAIR_COSTS, ["tile"], 3, 1);
     const kernels = await this.#kernels;
 
     // Each table gets a row of the directory, in the layout of the shader's `Table`.
     let tiles = 0;
     for (const table of tables) {
-      const rows = vectors.length / 4, weights = rows + table.rows.length / 4;
-      const { sources, edges, stripes } = table, firstSource = scopes.length / SCOPE;
+      const rows = vectors.length / 4;
+      const weights = rows + table.rows.length / 4;
+      const { sources, edges, stripes } = table;
+      const firstSource = scopes.length / SCOPE;
       directory.append(
         Int32Array.of(tiles, sources, edges, stripes, rows, weights, firstSource, 0),
       );

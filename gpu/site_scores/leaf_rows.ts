@@ -16,11 +16,13 @@ export class LeafRows {
       this.#taxa.append(taxon.filter((leaf) => leaf >= 0));
     }
     this.words = columns.weights.length;
-    this.slots = this.invocations = this.#taxa.length;
+    this.slots = this.#taxa.length;
+    this.invocations = this.#taxa.length;
   }
 
   tile(first: number, end: number): Int32Array {
-    const { taxa, stripes, rows } = this.columns, tile = new IntList();
+    const { taxa, stripes, rows } = this.columns;
+    const tile = new IntList();
     tile.append(this.#taxa.view());
     for (let row = 0; row < taxa * stripes * STRIPE_INTS; row += stripes * STRIPE_INTS) {
       for (let word = first; word < end; word++) {

@@ -49,7 +49,8 @@ export class LeafRuns {
 
   /** The kernel's `runs` for the words from `first` to `end`. */
   tile(first: number, end: number): Int32Array {
-    const tile = new IntList(), lists = this.#runs.slice(first, end);
+    const tile = new IntList();
+    const lists = this.#runs.slice(first, end);
     tile.push(lists.length + 1);
     for (const list of lists) tile.push(tile.data[tile.length - 1] + list.length);
     for (const list of lists) tile.append(list.data, 0, list.length);
@@ -57,7 +58,9 @@ export class LeafRuns {
   }
 
   #put(site: number, set: number): void {
-    const word = site >> 5, bit = 1 << (site % WORD_SITES), masks = this.#masks;
+    const word = site >> 5;
+    const bit = 1 << (site % WORD_SITES);
+    const masks = this.#masks;
     for (let base = 0, at = word * 4; base < 4; base++, at++) {
       // A bit is set where the base is lacking.
       masks[at] = (set >> base) & 1 ? masks[at] & ~bit : masks[at] | bit;
@@ -67,7 +70,8 @@ export class LeafRuns {
   }
 
   #fillSlot(missing: Int32Array, from: number, to: number): void {
-    const leafMasks = this.#leafMasks, masked: number[] = [];
+    const leafMasks = this.#leafMasks;
+    const masked: number[] = [];
     for (let i = from; i < to; i += 2) {
       for (let word = missing[i] >> 5; word * WORD_SITES < missing[i + 1]; word++) {
         const low = Math.max(0, missing[i] - word * WORD_SITES);

@@ -38,7 +38,8 @@ class Scheduler {
   readonly #writers = new IntList();
 
   add(parent: Int32Array, tree: number): void {
-    const finished: number[] = [this.#newSlot()], firstInput: number[] = [];
+    const finished: number[] = [this.#newSlot()];
+    const firstInput: number[] = [];
     walkTree(parent, (node) => {
       firstInput.push(finished.length);
       if (parent[node + 1] !== node) finished.push(this.#newSlot());
@@ -50,10 +51,14 @@ class Scheduler {
   }
 
   finish(): Schedule {
-    const waves = this.#waves.view(), sizes = this.#sizes.view(), made = this.#steps.view();
+    const waves = this.#waves.view();
+    const sizes = this.#sizes.view();
+    const made = this.#steps.view();
     const order = waves.map((_, strand) => strand).sort((a, b) => waves[a] - waves[b] || a - b);
-    const strandStart = new Int32Array(order.length + 1), cursor = new Int32Array(order.length);
-    const waveStart = new IntList(), steps = new Int32Array(made.length);
+    const strandStart = new Int32Array(order.length + 1);
+    const cursor = new Int32Array(order.length);
+    const waveStart = new IntList();
+    const steps = new Int32Array(made.length);
     order.forEach((strand, rank) => {
       if (waves[strand] === waveStart.length) waveStart.push(rank);
       cursor[strand] = strandStart[rank];
@@ -86,7 +91,8 @@ class Scheduler {
   }
 
   #sumInParts(inputs: number[], weight: number, planes: number): number[] {
-    const sums: number[] = [], top = Math.min(planes, weight + FAN_IN_PLANES);
+    const sums: number[] = [];
+    const top = Math.min(planes, weight + FAN_IN_PLANES);
     for (let at = 0; at < inputs.length; at += FAN_IN) {
       const part = inputs.slice(at, at + FAN_IN);
       if (part.length <= FAN_IN_PLANES) return [...sums, ...part];
@@ -111,7 +117,8 @@ class Scheduler {
 
   /** The one strand that the inputs wait for longest, if it has room; or else a new one. */
   #strandAfter(inputs: number[], loops: number): number {
-    let wave = -1, latest = -1;
+    let wave = -1;
+    let latest = -1;
     for (const input of inputs) {
       const strand = this.#writers.data[input >>> WEIGHT_BITS];
       if (strand < 0 || this.#waves.data[strand] < wave) continue;

@@ -1,7 +1,8 @@
 import { WORKGROUP_SIZE } from "../device.ts";
 
-/** A *word* is 32 sites: for each base, a bit per site that is set where the base is lacking. */
-export const WORD_SITES = 32, WORD_BYTES = 16;
+// A *word* is 32 sites: for each base, a bit per site that is set where the base is lacking.
+export const WORD_SITES = 32;
+export const WORD_BYTES = 16;
 /** A run is its first slot and one word. */
 export const RUN_ROW = 5;
 export const SLOTS_PER_INVOCATION = 64;

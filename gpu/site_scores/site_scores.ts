@@ -34,7 +34,8 @@ export class GpuSiteScores {
   }
 
   async lengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array> {
-    const { weights, offset } = columns, sites = weights.length * WORD_SITES;
+    const { weights, offset } = columns;
+    const sites = weights.length * WORD_SITES;
     const lengths = new Int32Array(trees.length).fill(offset);
     let first = 0;
     for (const group of this.#groups(trees, sites)) {
@@ -61,7 +62,8 @@ export class GpuSiteScores {
     const { gpu } = this;
     this.#kernels ??= gpu.compile(SITE_SCORES, ENTRY_POINTS, 3, 2);
     const kernels = await this.#kernels;
-    const { slots, words } = leaves, { steps, strandStart, waveStart } = scheduleTrees(trees);
+    const { slots, words } = leaves;
+    const { steps, strandStart, waveStart } = scheduleTrees(trees);
     const fitting = Math.floor(gpu.limits.bytes / ((slots + 1) * SLOT_BYTES));
     const tileWords = Math.max(1, Math.min(words, fitting));
     using resident = new Workspace(gpu);
@@ -72,7 +74,8 @@ export class GpuSiteScores {
       resident.allocate(trees.length * sites * 4),
     ]);
     for (let first = 0; first < words; first += tileWords) {
-      const width = Math.min(tileWords, words - first), tile = [width, first, sites, slots];
+      const width = Math.min(tileWords, words - first);
+      const tile = [width, first, sites, slots];
       using workspace = new Workspace(gpu);
       await gpu.guard(() => {
         const storage = [workspace.upload(leaves.tile(first, first + width)), ...shared];

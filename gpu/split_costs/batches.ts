@@ -36,7 +36,8 @@ export class BatchPacker {
     for (let at = 0; at < tasks.length; at += plan.TASK) {
       const task = tasks.subarray(at, at + plan.TASK);
       if (this.#isFull(task[plan.INTERVALS] - task[plan.CHANGES] + TASK_ROW)) yield* this.flush();
-      let piece = this.#openPiece(task, words), isEmpty = true;
+      let piece = this.#openPiece(task, words);
+      let isEmpty = true;
       for (
         let interval = task[plan.INTERVALS];
         interval < task[plan.INTERVALS_END];
@@ -62,12 +63,16 @@ export class BatchPacker {
   /** Yields what is left, if anything. */
   *flush(): Generator<Batch> {
     if (this.#pieces.length === 0) return;
-    const tasksAt = this.#lists.length, stretchesAt = tasksAt + this.#tasks.length;
-    const stretches = this.#stretches.length / STRETCH_ROW, pieces = this.#pieces;
+    const tasksAt = this.#lists.length;
+    const stretchesAt = tasksAt + this.#tasks.length;
+    const stretches = this.#stretches.length / STRETCH_ROW;
+    const pieces = this.#pieces;
     this.#lists.append(this.#tasks.view());
     this.#lists.append(this.#stretches.view());
     const words = this.#lists.toArray();
-    this.#lists.length = this.#tasks.length = this.#stretches.length = 0;
+    this.#lists.length = 0;
+    this.#tasks.length = 0;
+    this.#stretches.length = 0;
     this.#pieces = [];
     yield { words, tasksAt, stretchesAt, stretches, pieces };
   }

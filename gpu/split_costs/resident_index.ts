@@ -13,17 +13,23 @@ export interface Slab {
 
 /** Puts an index on the device, in as few slabs as fit buffers of `bytes`. */
 export function uploadIndex(index: SearchIndex, workspace: Workspace, bytes: number): Slab[] {
-  const { parent, end, rangeStart, top } = index, pairs = new Int32Array(parent.length * 2);
+  const { parent, end, rangeStart, top } = index;
+  const pairs = new Int32Array(parent.length * 2);
   for (let node = 0; node < parent.length; node++) {
     pairs[node * 2] = parent[node];
     pairs[node * 2 + 1] = end[node];
   }
-  const links = workspace.upload(pairs), slabs: Slab[] = [], sizes = slabSizes(index);
+  const links = workspace.upload(pairs);
+  const slabs: Slab[] = [];
+  const sizes = slabSizes(index);
   let from = 0;
   do {
-    let to = from, size = 1;
+    let to = from;
+    let size = 1;
     while (to < top.length && (to === from || (size + sizes[to]) * 4 <= bytes)) size += sizes[to++];
-    const lists = (to - from) * 4 + 1, first = rangeStart[from * 4], last = rangeStart[to * 4];
+    const lists = (to - from) * 4 + 1;
+    const first = rangeStart[from * 4];
+    const last = rangeStart[to * 4];
     const ranges = new Int32Array(lists + last - first);
     for (let list = 0; list < lists; list++) {
       ranges[list] = lists + rangeStart[from * 4 + list] - first;
@@ -47,12 +53,15 @@ function slabSizes({ top, rangeStart, entries }: SearchIndex): Int32Array {
 
 /** The kernel's `nodes` and `entries`: only the entries in which the optimal set changes. */
 function gatherEntries(index: SearchIndex, fromSite: number, toSite: number): Int32Array[] {
-  const { entryFrom, entryTo, reach } = index, count = reach.length;
-  const nodes = new Int32Array(count * 2 + 2), entries = new IntList();
+  const { entryFrom, entryTo, reach } = index;
+  const count = reach.length;
+  const nodes = new Int32Array(count * 2 + 2);
+  const entries = new IntList();
   for (let node = 0; node < count; node++) {
     for (let i = entryFrom[node]; i < entryTo[node]; i++) {
       const site = siteOf(index.entries[i]);
-      const own = optimalSet(index.entrySets[i]), above = parentSet(index.entries[i]);
+      const own = optimalSet(index.entrySets[i]);
+      const above = parentSet(index.entries[i]);
       if (own !== above && site >= fromSite && site < toSite) {
         entries.push(makeChange(site, own, above));
       }

@@ -5,8 +5,10 @@ const STEPS_PER_PASS = Math.floor(LOOP_BUDGET / (6 * 32));
 /** The most candidates of one walker. */
 export const STRETCH = 64;
 export const WALKER_BYTES = 48;
-/** The integers in a row of each of a batch's tables. */
-export const TASK_ROW = 8, STRETCH_ROW = 4;
+
+// The integers in a row of each of a batch's tables.
+export const TASK_ROW = 8;
+export const STRETCH_ROW = 4;
 
 /**
  * One invocation, a *walker*, scores a *stretch* of consecutive points for one source. It carries

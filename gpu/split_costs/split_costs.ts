@@ -14,8 +14,10 @@ type SplitKernels = Kernels<typeof ENTRY_POINTS[number]>;
 const BATCH_STRETCHES = 1 << 17;
 /** Batches on the device while the CPU plans the next. */
 const IN_FLIGHT = 2;
-/** Dispatches of `walk` before the first check of whether all walkers are done; and at most. */
-const FIRST_BURST = 4, LONGEST_BURST = 256;
+
+// Dispatches of `walk` before the first check of whether all walkers are done; and at most.
+const FIRST_BURST = 4;
+const LONGEST_BURST = 256;
 
 /** Scores planned candidates on the device, and reads back only each source's best. */
 export class GpuSplitCosts {
@@ -31,9 +33,11 @@ export class GpuSplitCosts {
     radius: number,
     signal?: AbortSignal,
   ): AsyncGenerator<Found> {
-    const { bytes } = this.gpu.limits, resident = this.#load(index);
+    const { bytes } = this.gpu.limits;
+    const resident = this.#load(index);
     const stretches = Math.min(BATCH_STRETCHES, Math.floor(bytes / (STRETCH * 4)));
-    const packer = new BatchPacker(stretches, bytes / 4), merger = new PieceMerger();
+    const packer = new BatchPacker(stretches, bytes / 4);
+    const merger = new PieceMerger();
     const running: { batch: Batch; done: number; results: Promise<Uint32Array> }[] = [];
     const submit = (batch: Batch, done: number): void => {
       const results = this.#score(batch, resident, radius);
@@ -66,7 +70,8 @@ export class GpuSplitCosts {
   #load(index: SearchIndex): Resident {
     if (this.#resident?.id !== index.id) {
       if (this.#resident) release(this.#resident);
-      const { gpu } = this, workspace = new Workspace(gpu);
+      const { gpu } = this;
+      const workspace = new Workspace(gpu);
       const slabs = gpu.guard(() => uploadIndex(index, workspace, gpu.limits.bytes));
       slabs.catch(() => {});
       this.#resident = { id: index.id, workspace, slabs, users: 1 };
@@ -76,10 +81,12 @@ export class GpuSplitCosts {
   }
 
   async #score(batch: Batch, resident: Resident, radius: number): Promise<Uint32Array> {
-    const { gpu } = this, { stretches, tasksAt, stretchesAt } = batch;
+    const { gpu } = this;
+    const { stretches, tasksAt, stretchesAt } = batch;
     this.#kernels ??= gpu.compile(SPLIT_COSTS, ENTRY_POINTS, 5, 3);
     const kernels = await this.#kernels;
-    const slabs = await resident.slabs, resultCount = 1 + batch.pieces.length * 2;
+    const slabs = await resident.slabs;
+    const resultCount = 1 + batch.pieces.length * 2;
     using workspace = new Workspace(gpu);
     const own = await gpu.guard(() => [
       workspace.upload(batch.words),

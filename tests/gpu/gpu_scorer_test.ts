@@ -18,18 +18,16 @@ const cpu = new CpuScorer(1);
 async function open(ceiling) {
   const adapter = await findAdapter();
   assert.ok(adapter, "there is no WebGPU adapter");
-  const gpu = await Gpu.open(adapter, ceiling),
-    scorer = new GpuScorer(gpu, new CpuScorer(2), "test");
+  const gpu = await Gpu.open(adapter, ceiling);
+  const scorer = new GpuScorer(gpu, new CpuScorer(2), "test");
   return { gpu, scorer, [Symbol.dispose]: () => scorer.close() };
 }
 
 const OUTBREAK = simulateOutbreak({ tips: 1500, genomeLength: 1000, misplaced: 0.1 });
 
 async function assertSameOptimum(tree, backend) {
-  const [ours, theirs] = [
-    await optimize(tree, { backend }),
-    await optimize(tree, { backend: cpu }),
-  ];
+  const ours = await optimize(tree, { backend });
+  const theirs = await optimize(tree, { backend: cpu });
   assert.ok(theirs.moves > 0);
   assert.deepEqual(await encode(ours.tree, "mat"), await encode(theirs.tree, "mat"));
   return ours;
@@ -100,8 +98,8 @@ test("small buffers and dispatches change nothing in the dense kernels", async (
 test("building, deep search and bootstrap give the CPU's bytes, and searches share dispatches", async () => {
   using device = await open();
   const dense = simulateOutbreak({ tips: 50, genomeLength: 100, mutations: 12, misplaced: 0.3 });
-  const sparse = await readTree({ vcf: EXAMPLE.vcf }),
-    options = { effort: "deep", iterations: 2, bootstrap: 4 };
+  const sparse = await readTree({ vcf: EXAMPLE.vcf });
+  const options = { effort: "deep", iterations: 2, bootstrap: 4 };
   for (const tree of [dense, sparse, OUTBREAK]) {
     const run = async (backend) =>
       await encode((await optimizeBatch([tree], { ...options, backend })).best.tree, "newick");
@@ -116,7 +114,10 @@ test("building, deep search and bootstrap give the CPU's bytes, and searches sha
   });
   const read = device.gpu.read.bind(device.gpu);
   let reads = 0;
-  device.gpu.read = (...args) => (reads++, read(...args));
+  device.gpu.read = (...args) => {
+    reads++;
+    return read(...args);
+  };
   await Promise.all(Array.from({ length: 20 }, () => device.scorer.minCosts(table)));
   assert.equal(reads, 1);
 });
@@ -137,7 +138,8 @@ test("trees in one batch keep their own scores", async () => {
 
 test("paths, polytomies and edges longer than a shader's loop limit are scored whole", async () => {
   using device = await open();
-  const SIZE = 70_000, backend = device.scorer;
+  const SIZE = 70_000;
+  const backend = device.scorer;
   const deep = await readTree(ladder(SIZE, 9, (i) => [`c\t${1 + (i >> 2) % 9}`]));
   const wide = await readTree(
     star(SIZE, 3, (i) => [`${"acg"[i % 3]}\t1`, ...i % 2 ? ["t\t2"] : []]),
@@ -166,7 +168,8 @@ test("a tree of more sets than the adapter's largest buffer holds is scored in t
 
 test("more items than one dispatch takes are all reached", async () => {
   using device = await open();
-  const { gpu } = device, count = gpu.limits.invocations + 1000;
+  const { gpu } = device;
+  const count = gpu.limits.invocations + 1000;
   const code = `
     @group(0) @binding(0) var<uniform> span: vec4u;
     @group(0) @binding(1) var<storage, read_write> seen: array<atomic<u32>>;
@@ -188,7 +191,9 @@ test("more items than one dispatch takes are all reached", async () => {
 test("auto goes on with the CPU when the device is lost in the middle of a search", async () => {
   using device = await open({ bytes: 1 << 16 });
   const auto = new AutoScorer(cpu, () => Promise.resolve(device.scorer), 0);
-  const index = contract.indexOf(OUTBREAK), proposals = [], backends = new Set();
+  const index = contract.indexOf(OUTBREAK);
+  const proposals = [];
+  const backends = new Set();
   for await (const found of auto.search(index, { radius: 2 ** 30, groups: true, reroots: true })) {
     proposals.push(...found.proposals);
     backends.add(auto.name);
@@ -202,7 +207,8 @@ test("auto goes on with the CPU when the device is lost in the middle of a searc
 test("auto goes on with the CPU when an allocation fails", async () => {
   using device = await open();
   // The device itself now refuses the buffers.
-  const { device: raw } = device.gpu, create = raw.createBuffer.bind(raw);
+  const { device: raw } = device.gpu;
+  const create = raw.createBuffer.bind(raw);
   raw.createBuffer = (descriptor) => create({ ...descriptor, size: 2 ** 40 });
   await assert.rejects(score(OUTBREAK, { backend: device.scorer }), BackendError);
   const auto = new AutoScorer(cpu, () => Promise.resolve(device.scorer), 0);
@@ -212,10 +218,8 @@ test("auto goes on with the CPU when an allocation fails", async () => {
 
 test("the commands run on the GPU when asked to", async () => {
   const input = ["-t", "examples/outbreak.nwk", "-v", "examples/outbreak.vcf", "--backend"];
-  const [onGpu, onCpu] = [
-    await summary("score", ...input, "gpu"),
-    await summary("score", ...input, "cpu"),
-  ];
+  const onGpu = await summary("score", ...input, "gpu");
+  const onCpu = await summary("score", ...input, "cpu");
   assert.deepEqual([onGpu.backend, onGpu.score], ["gpu", onCpu.score]);
   const optimized = await summary("optimize", ...input, "gpu", "-o", "/dev/null");
   assert.ok(optimized.backend === "gpu" && optimized.score < onCpu.score);
@@ -225,7 +229,10 @@ Deno.test("auto looks for a device only for a large tree, and says why it has no
   let asked = 0;
   const auto = new AutoScorer(
     cpu,
-    () => (asked++, Promise.reject(new BackendError("none here"))),
+    () => {
+      asked++;
+      return Promise.reject(new BackendError("none here"));
+    },
     1000,
   );
   await score(await ambiguous(1), { backend: auto });

@@ -14,8 +14,8 @@ for (const page of globSync(["README.md", "docs/*.md"], { cwd: ROOT })) {
   Deno.test(`the commands of ${page} run`, async () => {
     using folder = scratch();
     await Deno.symlink(`${ROOT}examples`, folder.path("examples"));
-    const args = ["-euc", `coppice() { "$DENO" run -A "$CLI" "$@"; }\n${script}`],
-      env = { DENO: Deno.execPath(), CLI: `${ROOT}cli.ts` };
+    const args = ["-euc", `coppice() { "$DENO" run -A "$CLI" "$@"; }\n${script}`];
+    const env = { DENO: Deno.execPath(), CLI: `${ROOT}cli.ts` };
     const { code, stderr } = await finish(
       new Deno.Command("bash", {
         args,

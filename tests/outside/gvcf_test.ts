@@ -30,9 +30,11 @@ const calls = (records) => records.filter((record) => !record.isBlock);
 
 /** Queries near some records, against the list of all of them. */
 async function checkQueries(path, all) {
-  const index = await indexBlocks(path), random = new Random(1);
+  const index = await indexBlocks(path);
+  const random = new Random(1);
   for (const _ of range(5)) {
-    const { contig, end: start } = pick(random, all), end = start + pick(random, [0, 1, 500]);
+    const { contig, end: start } = pick(random, all);
+    const end = start + pick(random, [0, 1, 500]);
     const found = await Array.fromAsync(queryBlocks(path, `${contig}:${start}-${end}`, { index }));
     assert.deepEqual(
       found.map((r) => r.line).sort(),
@@ -45,14 +47,16 @@ async function checkQueries(path, all) {
 dataTest("every single-sample gVCF fuses as the model says", async () => {
   using folder = scratch();
   for (const path of [...COHORTS, "dragen", "gatk", "reblock"].flatMap(filesIn)) {
-    const input = parseGvcf(await textOf(path)), isLarge = input.length > 100_000;
+    const input = parseGvcf(await textOf(path));
+    const isLarge = input.length > 100_000;
     for (
       const options of [{ bands: [20, 30, 40] }, { bands: [20], floor: true }, {}].slice(
         0,
         isLarge ? 1 : 3,
       )
     ) {
-      const vcf = await drain(fuseToVcf(path, options)), output = parseGvcf(text(vcf));
+      const vcf = await drain(fuseToVcf(path, options));
+      const output = parseGvcf(text(vcf));
       checkFused(input, output, options);
       assert.deepEqual(calls(output).map((r) => r.line), calls(input).map((r) => r.line));
       if (options.bands?.length !== 3) continue;
@@ -69,15 +73,16 @@ dataTest("every single-sample gVCF fuses as the model says", async () => {
 
 dataTest("cohorts keep each sample's blocks and calls, at any memory", async () => {
   using folder = scratch();
-  const options = { bands: [20, 30, 40] }, counts = [];
+  const options = { bands: [20, 30, 40] };
+  const counts = [];
   for (const paths of COHORTS.map(filesIn)) {
-    const vcf = await drain(fuseToVcf(paths, options)),
-      path = folder.write("a.vcf", vcf),
-      all = await Array.fromAsync(readBlocks(path));
+    const vcf = await drain(fuseToVcf(paths, options));
+    const path = folder.write("a.vcf", vcf);
+    const all = await Array.fromAsync(readBlocks(path));
     const bySample = Map.groupBy(all, ({ sample }) => sample);
     for (const gvcf of await Promise.all(paths.map(textOf))) {
-      const input = parseGvcf(gvcf),
-        output = bySample.get(/FORMAT\t(.*)/.exec(gvcf)[1]).map(({ line }) => parseLine(line));
+      const input = parseGvcf(gvcf);
+      const output = bySample.get(/FORMAT\t(.*)/.exec(gvcf)[1]).map(({ line }) => parseLine(line));
       checkFused(input, output, options);
       assert.deepEqual(calls(output).map(essence), calls(input).map(essence));
     }
@@ -96,7 +101,8 @@ dataTest("cohorts keep each sample's blocks and calls, at any memory", async () 
 });
 
 dataTest("bcftools' samples, which share each END, fuse one by one", async () => {
-  const [path] = filesIn("bcftools"), options = { bands: [5, 10], bandBy: "DP" };
+  const [path] = filesIn("bcftools");
+  const options = { bands: [5, 10], bandBy: "DP" };
   const rows = (await textOf(path)).split("\n").filter((line) => line && line[0] !== "#").map((
     line,
   ) => line.split("\t"));
@@ -112,9 +118,9 @@ dataTest("bcftools' samples, which share each END, fuse one by one", async () =>
 /** tabix and bcftools must give exactly the rows that overlap a region, and complain of nothing. */
 async function checkWithHtslib(vcf) {
   const rows = (await textOf(vcf)).split("\n").filter((line) => line && line[0] !== "#").map(
-      parseLine,
-    ),
-    random = new Random(2);
+    parseLine,
+  );
+  const random = new Random(2);
   const { stderr, success } = await new Deno.Command("bcftools", {
     args: ["view", "-Ou", "-o", "/dev/null", vcf],
   }).output();
@@ -128,9 +134,9 @@ async function checkWithHtslib(vcf) {
   );
   assert.equal(Number(await run("bcftools", "index", "-n", vcf)), rows.length);
   for (const _ of range(8)) {
-    const { contig, end: start } = pick(random, rows),
-      end = start + pick(random, [0, 50_000]),
-      region = `${contig}:${start}-${end}`;
+    const { contig, end: start } = pick(random, rows);
+    const end = start + pick(random, [0, 50_000]);
+    const region = `${contig}:${start}-${end}`;
     const expected = rows.filter((r) => r.contig === contig && r.start <= end && r.end >= start);
     assert.equal(await run("tabix", vcf, region), expected.map((r) => `${r.line}\n`).join(""));
     const viewed = await run("bcftools", "view", "-H", "-G", "-r", region, vcf);
@@ -164,7 +170,8 @@ testIf(
   "long contigs get a CSI index, and a region is sought through tabix's indexes too",
   async () => {
     using folder = scratch();
-    const random = new Random(3), vcf = folder.path("a.vcf.gz");
+    const random = new Random(3);
+    const vcf = folder.path("a.vcf.gz");
     for (const [length, extension] of [[5e8, "tbi"], [2e9, "csi"]]) {
       const rows = range(4000).map((i) =>
         `c\t${1 + i * length / 4000}\t.\tA\t<*>\t.\t.\tEND=${
@@ -193,21 +200,21 @@ testIf(
   "Hail imports the cohort, and fuses it to the same blocks",
   async () => {
     using folder = scratch();
-    const paths = filesIn(COHORTS[0]),
-      hail = async (bands, ...merge) => {
-        const vcf = folder.path("a.vcf.gz");
-        await summary("blocks", "fuse", ...paths, "--form", "hail", "-b", bands.join(), "-o", vcf);
-        const lines = await run(
-          PYTHON,
-          `${ROOT}tests/outside/hail_oracle.py`,
-          vcf,
-          folder.path("log"),
-          ...merge,
-        );
-        return lines.split("\n").filter((line) => /^(block|calls) /.test(line)).sort();
-      };
-    const ours = await Array.fromAsync(fuseBlocks(paths, { bands: [20, 30, 40] })),
-      blocks = ours.filter(({ kind }) => kind === "block");
+    const paths = filesIn(COHORTS[0]);
+    const hail = async (bands, ...merge) => {
+      const vcf = folder.path("a.vcf.gz");
+      await summary("blocks", "fuse", ...paths, "--form", "hail", "-b", bands.join(), "-o", vcf);
+      const lines = await run(
+        PYTHON,
+        `${ROOT}tests/outside/hail_oracle.py`,
+        vcf,
+        folder.path("log"),
+        ...merge,
+      );
+      return lines.split("\n").filter((line) => /^(block|calls) /.test(line)).sort();
+    };
+    const ours = await Array.fromAsync(fuseBlocks(paths, { bands: [20, 30, 40] }));
+    const blocks = ours.filter(({ kind }) => kind === "block");
     const expected = blocks.map(({ sample, start, end, fields }) =>
       `block ${sample} ${start} ${end - start + 1} ${fields.GQ} ${fields.MIN_DP}`
     );

@@ -119,7 +119,8 @@ for (const route of ["a tarball", "a git URL"]) {
     `npm install of ${route} gives a command to one who has only Node`,
     async () => {
       using folder = scratch();
-      const clone = await snapshot(folder), tools = folder.path("tools");
+      const clone = await snapshot(folder);
+      const tools = folder.path("tools");
       await Deno.mkdir(tools);
       for (const tool of ["npm", "git", "sh", "uname", "sed", "basename", "dirname"]) {
         await Deno.symlink(
@@ -128,9 +129,9 @@ for (const route of ["a tarball", "a git URL"]) {
         );
       }
       await Deno.symlink((await run("node", "-p", "process.execPath")).trim(), `${tools}/node`);
-      const env = { PATH: tools, DENO_DIR: folder.path("empty cache") },
-        npm = (cwd, ...args) =>
-          runIn(cwd, env, `${tools}/npm`, ...args, "--no-audit", "--no-fund", "--prefer-offline");
+      const env = { PATH: tools, DENO_DIR: folder.path("empty cache") };
+      const npm = (cwd, ...args) =>
+        runIn(cwd, env, `${tools}/npm`, ...args, "--no-audit", "--no-fund", "--prefer-offline");
       if (route === "a tarball") {
         for (const step of ["install", "pack"]) await npm(clone, step);
       }
@@ -164,8 +165,8 @@ Deno.test("the least permissions that the docs give are enough", async () => {
 
 Deno.test("workers and shaders load over HTTP, as from JSR", async () => {
   using folder = scratch();
-  const served = new Set(),
-    isPublished = (path) => manifest.publish.include.includes(path.split("/")[0]);
+  const served = new Set();
+  const isPublished = (path) => manifest.publish.include.includes(path.split("/")[0]);
   await using server = Deno.serve(
     { hostname: "127.0.0.1", port: 0, onListen() {} },
     async ({ url }) => {
@@ -185,8 +186,8 @@ Deno.test("workers and shaders load over HTTP, as from JSR", async () => {
       });
     },
   );
-  const base = `http://127.0.0.1:${server.addr.port}`,
-    deno = [Deno.execPath(), "run", "-A", "--no-config", `--reload=${base}`];
+  const base = `http://127.0.0.1:${server.addr.port}`;
+  const deno = [Deno.execPath(), "run", "-A", "--no-config", `--reload=${base}`];
   await checkTools(folder, [...deno, `${base}/cli.ts`]);
   assert.equal([...served].filter((path) => path.endsWith("worker.ts")).length, 4);
   const script = folder.write(

@@ -12,8 +12,8 @@ import { text } from "../support/properties.ts";
  * uses.
  */
 function distinct(sequences, k, isMarked = () => true) {
-  const all = new BigUint64Array(sequences.reduce((sum, bases) => sum + bases.length, 0)),
-    top = BigInt(2 * k - 2);
+  const all = new BigUint64Array(sequences.reduce((sum, bases) => sum + bases.length, 0));
+  const top = BigInt(2 * k - 2);
   let count = 0;
   for (const bases of sequences) {
     for (let i = 0, filled = 0, forward = 0n, reverse = 0n; i < bases.length; i++) {
@@ -35,13 +35,14 @@ function distinct(sequences, k, isMarked = () => true) {
 
 dataTest("public sets keep exactly their k-mers, at the best peer's penalty", async () => {
   for (const [name, k, best] of PEER_PENALTIES.filter(([name]) => name !== "kleb4")) {
-    const path = `${DATA}/kmers/${name}`, file = text(await withInput(path, "", readAll));
+    const path = `${DATA}/kmers/${name}`;
+    const file = text(await withInput(path, "", readAll));
     const sequences = file[0] === "@"
       ? file.split("\n").filter((_, i) => i % 4 === 1)
       : file.split(/^>.*$/m).map((bases) => bases.replaceAll("\n", ""));
     const { letters, penalty } = await computeSuperstring(path, { k });
-    const expected = distinct(sequences, k),
-      found = distinct([text(letters)], k, (letter) => letter < "a");
+    const expected = distinct(sequences, k);
+    const found = distinct([text(letters)], k, (letter) => letter < "a");
     assert.ok(
       found.length === expected.length && found.every((kmer, i) => kmer === expected[i]),
       `${name}, k = ${k}`,
@@ -56,10 +57,10 @@ testIf(
   "KmerCamel reads our files, and we read its",
   async () => {
     using folder = scratch();
-    const input = `${DATA}/kmers/lambda_reads.fq.gz`,
-      [ours, theirs, other, mask, string] = ["a", "b", "c", "m", "s"].map(folder.path);
-    const coppice = (...args) => summary("superstring", ...args),
-      body = async (path) => (await Deno.readTextFile(path)).replace(/.*\n/, "");
+    const input = `${DATA}/kmers/lambda_reads.fq.gz`;
+    const [ours, theirs, other, mask, string] = ["a", "b", "c", "m", "s"].map(folder.path);
+    const coppice = (...args) => summary("superstring", ...args);
+    const body = async (path) => (await Deno.readTextFile(path)).replace(/.*\n/, "");
     for (const flags of [["-k", "31"], ["-k", "12", "-u"], ["-k", "63"]]) {
       await coppice("compute", input, ...flags, "-o", ours);
       for (const kind of ["max-one", "min-one"]) {

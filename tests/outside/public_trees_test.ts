@@ -34,7 +34,8 @@ async function peerScore(path) {
 const describe = (state) => [...state].sort((a, b) => a[0] - b[0]).join();
 
 function assertNothingLost(before, after) {
-  const old = genotypesOf(before), now = genotypesOf(after);
+  const old = genotypesOf(before);
+  const now = genotypesOf(after);
   assert.equal(now.size, old.size);
   for (const [name, state] of old) assert.equal(describe(now.get(name)), describe(state), name);
   assert.deepEqual(after.condensed, before.condensed);
@@ -46,7 +47,8 @@ function assertNothingLost(before, after) {
 for (const { name, inputs, start, peerBest } of [...SMALL_TREES, ...LARGE_TREES]) {
   dataTest(`${name} reaches matOptimize's best score or a lower one`, async (t) => {
     using folder = scratch();
-    const out = folder.path("out.pb"), result = await summary("optimize", ...inputs, "-o", out);
+    const out = folder.path("out.pb");
+    const result = await summary("optimize", ...inputs, "-o", out);
     assert.equal(result.startScore, start);
     assert.ok(result.score <= peerBest, `${result.score} is over ${peerBest}`);
     assert.equal((await summary("score", "-i", out)).score, result.score);
@@ -80,7 +82,8 @@ dataTest("nearly all samples keep their clades", async () => {
     for (const node of nodes) node.clades = node.labels.map((l, i) => l || node.parent?.clades[i]);
     return new Map(nodes.filter((n) => n.name).map((n) => [n.name, String(n.clades)]));
   };
-  const before = clades(input), after = clades(folder.path("out.pb"));
+  const before = clades(input);
+  const after = clades(folder.path("out.pb"));
   const changed = [...before].filter(([name, clade]) => after.get(name) !== clade).length;
   assert.ok(changed < before.size * 0.02, `${changed} of ${before.size} leaves changed clade`);
 });
@@ -143,8 +146,8 @@ testIf(
   "matUtils reads names that Newick reserves",
   async () => {
     using folder = scratch();
-    const odd = "it's (a,b):1",
-      rename = (path, name) => Deno.readTextFileSync(path).replace(/sample_7\b/, name);
+    const odd = "it's (a,b):1";
+    const rename = (path, name) => Deno.readTextFileSync(path).replace(/sample_7\b/, name);
     await summary(
       ...["optimize", "-t", folder.write("t.nwk", rename(EXAMPLE.newick, "'it''s (a,b):1'"))],
       ...["-v", folder.write("v.vcf", rename(EXAMPLE.vcf, odd)), "-o", folder.path("out.pb.gz")],

@@ -34,8 +34,8 @@ const simulate = ({ fasta, vcf, sample, bed }, ...flags) =>
 
 /** samtools must find nothing to mend in a truth BAM, and its index must give what a scan does. */
 async function checkBam(bam, fasta) {
-  const records = rowsOf(await run("samtools", "view", bam)),
-    first11 = (rows) => rows.map((row) => row.slice(0, 11).join()).sort();
+  const records = rowsOf(await run("samtools", "view", bam));
+  const first11 = (rows) => rows.map((row) => row.slice(0, 11).join()).sort();
   await run("samtools", "quickcheck", bam);
   const calmd = await new Deno.Command("samtools", { args: ["calmd", bam, fasta] }).output();
   assert.equal(text(calmd.stderr), "");
@@ -62,9 +62,10 @@ test("real samples: haplotypes are bcftools', reads the model's, and samtools ac
   using folder = scratch();
   const [bam, truth] = ["t.bam", "t.vcf.gz"].map(folder.path);
   for (const { fasta, vcf, bed, sample } of SETS) {
-    const [[contig, start, end]] = rowsOf(await Deno.readTextFile(bed)),
-      region = `${contig}:${+start + 1}-${end}`;
-    const coverage = end - start > 5e5 ? 2 : 10, options = { vcf, sample, unphased: "as-written" };
+    const [[contig, start, end]] = rowsOf(await Deno.readTextFile(bed));
+    const region = `${contig}:${+start + 1}-${end}`;
+    const coverage = end - start > 5e5 ? 2 : 10;
+    const options = { vcf, sample, unphased: "as-written" };
     const { variants, targetBases } = await simulate(
       { fasta, vcf, sample, bed },
       ...["-c", `${coverage}`, "--unphased", "as-written", "--bam", bam, "--truth-vcf", truth],
@@ -89,7 +90,8 @@ test("real samples: haplotypes are bcftools', reads the model's, and samtools ac
         applied.length >= called.length - (variants.skipped.overlapping ?? 0),
     );
     await run("bcftools", "index", "-f", truth);
-    const reference = basesOf(await run("samtools", "faidx", fasta, region)), models = [];
+    const reference = basesOf(await run("samtools", "faidx", fasta, region));
+    const models = [];
     for (const [copy, { sequence }] of (await buildHaplotypes(fasta, region, options)).entries()) {
       for (const calls of fasta.includes("gatk") ? [truth] : [truth, vcf]) {
         const consensus = await shell(
@@ -122,10 +124,10 @@ test(
   "long insertions, ambiguity codes and several contigs give a truth that samtools accepts",
   async () => {
     using folder = scratch();
-    const random = new Random(1),
-      samples = ["b", "a:1"].map((contig) =>
-        randomSample(random, 20_000, { contig, spacing: 150, longest: 200 })
-      );
+    const random = new Random(1);
+    const samples = ["b", "a:1"].map((contig) =>
+      randomSample(random, 20_000, { contig, spacing: 150, longest: 200 })
+    );
     const fasta = folder.write(
       "r.fa",
       fastaOf({
@@ -180,10 +182,10 @@ test(
 
 test("aligned and called, the reads give back the sample's SNPs; and evaluate tells right from wrong", async () => {
   using folder = scratch();
-  const { fasta, vcf, sample } = SETS[1],
-    [r1, r2, truth, applied, aligned] = ["1.fq", "2.fq", "t.bam", "t.vcf", "a.bam"].map(
-      folder.path,
-    );
+  const { fasta, vcf, sample } = SETS[1];
+  const [r1, r2, truth, applied, aligned] = ["1.fq", "2.fq", "t.bam", "t.vcf", "a.bam"].map(
+    folder.path,
+  );
   const bed = folder.write("r.bed", "z\t200000\t400000\n");
   await simulate({ fasta, vcf, sample, bed }, ...[
     "-1",
@@ -201,15 +203,18 @@ test("aligned and called, the reads give back the sample's SNPs; and evaluate te
       pos > 2e5 && pos <= 4e5 && (ref + alt).length === 2
     )
       .map((row) => `${row[1]} ${row[4]} ${row[9].slice(0, 3).split(/[/|]/).sort()}`);
-  const expected = snps(await Deno.readTextFile(applied)),
-    found = snps(await shell('bcftools mpileup -f "$1" "$2" | bcftools call -mv', fasta, aligned));
+  const expected = snps(await Deno.readTextFile(applied));
+  const found = snps(
+    await shell('bcftools mpileup -f "$1" "$2" | bcftools call -mv', fasta, aligned),
+  );
   const shared = found.filter((snp) => expected.includes(snp)).length;
   assert.ok(
     expected.length > 100 && shared >= 0.99 * Math.max(expected.length, found.length),
     `${shared} of ${expected.length} and ${found.length}`,
   );
 
-  const perfect = await evaluateAlignments(truth), real = await evaluateAlignments(aligned);
+  const perfect = await evaluateAlignments(truth);
+  const real = await evaluateAlignments(aligned);
   assert.deepEqual([perfect.correct, real.reads], [perfect.reads, perfect.reads]);
   assert.ok(real.correct > 0.99 * real.reads);
   const shifted = rowsOf(await run("samtools", "view", truth)).map((row) =>
@@ -253,8 +258,8 @@ dataTest("a VCF without genotypes is refused, and indexes change no read", async
     buildHaplotypes(SETS[0].fasta, "z", { vcf: at("kg_chr20/sites_only.vcf.gz") }),
     /there is no sample/,
   );
-  const { fasta, vcf, sample } = SETS[0],
-    options = { sample, bed: bytes("z 900000 901000\nz 20000 30000\nz 500000 500100\n") };
+  const { fasta, vcf, sample } = SETS[0];
+  const options = { sample, bed: bytes("z 900000 901000\nz 20000 30000\nz 500000 500100\n") };
   const unindexed = simulateReads(await Deno.readFile(fasta), {
     ...options,
     vcf: await Deno.readFile(vcf),

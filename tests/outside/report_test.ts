@@ -13,8 +13,8 @@ const test = (name, fn) => testIf(hasBrowser, "chromium is not on PATH", name, f
 /** Runs in the browser, on the report's document. */
 function inspect(page) {
   const drawing = page.querySelector("#tree").getBoundingClientRect();
-  const labels = [...page.querySelectorAll("#tree .name")],
-    boxes = labels.map((l) => l.getBoundingClientRect());
+  const labels = [...page.querySelectorAll("#tree .name")];
+  const boxes = labels.map((l) => l.getBoundingClientRect());
   return {
     active: page.querySelectorAll("script, img, link, iframe").length,
     headings: Array.from(page.querySelectorAll("h2"), (heading) => heading.textContent),
@@ -85,7 +85,8 @@ test("a large tree is folded into a readable drawing that counts every sample", 
   using folder = scratch();
   const input = folder.write("in.pb", await encode(simulateOutbreak({ tips: 30_000 }), "mat"));
   await summary("optimize", "-i", input, "-o", input, "--report", folder.path("report.html"));
-  const page = await open(folder), count = (text) => Number(text?.replace(",", "") ?? 0);
+  const page = await open(folder);
+  const count = (text) => Number(text?.replace(",", "") ?? 0);
   assertReadable(page);
   const samples = page.names.map((name) =>
     count(/^([\d,]+) samples/.exec(name)?.[1]) || 1 + count(name.split(" + ")[1])

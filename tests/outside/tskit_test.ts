@@ -16,7 +16,8 @@ const oracle = (...args) => run(PYTHON, `${ROOT}tests/outside/tskit_oracle.py`, 
 
 /** Simplifies each file in many ways, and returns how many results tskit found equal to its own. */
 async function compare(folder, paths, repeats, { copies = true } = {}) {
-  const random = new Random(4), cases = [];
+  const random = new Random(4);
+  const cases = [];
   const add = async (fields, tables, format) => {
     const output = folder.path(`out${cases.length}.${format}`);
     await Deno.writeFile(output, writeTables(tables, { format }));

@@ -14,7 +14,8 @@ const sameBytes = async (a, b) =>
 
 /** Runs each job of the worked example as one process, and compares. */
 async function checkExample(folder) {
-  const at = (path) => folder.path(`results/${path}`), [a, b] = ["a", "b"].map(folder.path);
+  const at = (path) => folder.path(`results/${path}`);
+  const [a, b] = ["a", "b"].map(folder.path);
   await summary("simplify", at("population/all.trees"), "--individual", "0-9", "-o", a);
   assert.deepEqual(
     (await readTables(at("simplify/diploid.trees"))).edges.columns,
@@ -65,8 +66,8 @@ testIf(hasSnakemake, "no Snakemake", "the workflows give what single processes d
   await run(...snakemake(folder), "--cores", "4");
   await checkExample(folder);
 
-  const gpu = Boolean(Deno.env.get("COPPICE_REQUIRE_GPU")),
-    job = { tree: EXAMPLE.newick, vcf: EXAMPLE.vcf, starts: 2, gpu };
+  const gpu = Boolean(Deno.env.get("COPPICE_REQUIRE_GPU"));
+  const job = { tree: EXAMPLE.newick, vcf: EXAMPLE.vcf, starts: 2, gpu };
   await run(
     ...snakemake(folder),
     "--cores",

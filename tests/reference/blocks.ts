@@ -3,8 +3,8 @@ import assert from "node:assert/strict";
 
 export function parseLine(line) {
   const [contig, pos, id, ref, alt, qual, filter, info, format, column] = line.split("\t");
-  const values = column.split(":"),
-    fields = Object.fromEntries(format.split(":").map((key, i) => [key, values[i] ?? "."]));
+  const values = column.split(":");
+  const fields = Object.fromEntries(format.split(":").map((key, i) => [key, values[i] ?? "."]));
   const end = Number(/(?:^|;)END=(\d+)/.exec(info)?.[1] ?? +pos + ref.length - 1);
   const isBlock = ["<NON_REF>", "<*>", "."].includes(alt) && !/[1-9]/.test(fields.GT ?? "");
   return { contig, start: +pos, end, id, ref, alt, qual, filter, info, fields, isBlock, line };
@@ -32,9 +32,9 @@ function kindOf(block, { bands = [], bandBy }) {
 function forEachStretch(before, after, visit) {
   for (const contig of new Set([...before, ...after].map((block) => block.contig))) {
     const lists = [before, after].map((blocks) =>
-        blocks.filter((block) => block.contig === contig)
-      ),
-      at = [0, 0];
+      blocks.filter((block) => block.contig === contig)
+    );
+    const at = [0, 0];
     for (
       const position of [...new Set(lists.flat().flatMap(({ start, end }) => [start, end + 1]))]
         .sort((a, b) => a - b)
@@ -118,8 +118,8 @@ export function essence({ contig, start, end, id, ref, alt, qual, filter, info, 
 export function skipsPerBase(blocks) {
   return [...Map.groupBy(blocks, (block) => block.contig).values()].flatMap((all) =>
     Array.from({ length: Math.max(...all.map((block) => block.end)) + 1 }, (_, x) => {
-      const covering = all.filter(({ start, end }) => start <= x && x <= end),
-        first = Math.min(...covering.map((b) => b.start));
+      const covering = all.filter(({ start, end }) => start <= x && x <= end);
+      const first = Math.min(...covering.map((b) => b.start));
       return covering.length > 0
         ? [all.filter(({ start, end }) => start >= first && end < x).length]
         : [];

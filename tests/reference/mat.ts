@@ -51,8 +51,11 @@ function fields(bytes) {
     }
   };
   while (at < bytes.length) {
-    const tag = next(), value = next();
-    found[tag >> 3].push(tag & 7 ? bytes.subarray(at, at += value) : value);
+    const tag = next();
+    const value = next();
+    const isSized = (tag & 7) !== 0;
+    found[tag >> 3].push(isSized ? bytes.subarray(at, at + value) : value);
+    if (isSized) at += value;
   }
   return found;
 }
@@ -79,15 +82,19 @@ export function decodeMat(bytes) {
 /** A MAT's nodes in preorder, each with its parent, children, name, mutations and labels. */
 export function nodesOf({ newick, mutations, labels = [] }) {
   const nodes = [];
-  let open, previous = "(";
+  let open;
+  let previous = "(";
   for (const token of newick.match(/[(),;]|[^(),;]+/g)) {
     if (token === ")") open = open.parent;
     else if (token !== "," && "(,".includes(previous)) {
-      const i = nodes.length, node = { parent: open, mutations: mutations[i], labels: labels[i] };
+      const i = nodes.length;
+      const node = { parent: open, mutations: mutations[i], labels: labels[i] };
       nodes.push(node);
       open?.children.push(node);
-      if (token === "(") (open = node).children = [];
-      else node.name = token.split(":")[0];
+      if (token === "(") {
+        node.children = [];
+        open = node;
+      } else node.name = token.split(":")[0];
     }
     previous = token;
   }

@@ -48,7 +48,8 @@ export function applyMove(root, sources, destination, attach = "edge") {
 export function applyReroot(root, top, destination) {
   const parentOf = (node) => preorder(top).find((n) => n.children?.includes(node));
   const seenFrom = (child) => {
-    const node = parentOf(child), others = node.children.filter((c) => c !== child);
+    const node = parentOf(child);
+    const others = node.children.filter((c) => c !== child);
     return { children: node === top ? others : [...others, seenFrom(node)] };
   };
   const rebuild = (node) =>
@@ -69,7 +70,8 @@ export function destinationsFor(root, sources) {
 /** The edges from `anchor` to the far end of the edge above `destination`. */
 export function distance(root, anchor, destination) {
   const lineage = (node) => preorder(root).filter((n) => preorder(n).includes(node));
-  const a = lineage(anchor), b = lineage(destination);
+  const a = lineage(anchor);
+  const b = lineage(destination);
   const between = a.length + b.length - 2 * a.filter((node) => b.includes(node)).length;
   return a.includes(destination) ? between + 1 : between;
 }

@@ -62,7 +62,8 @@ export function corrected({ name, mate, sequence, isReverse }) {
       /(\d+)([ACGT])/g,
     )
   ) {
-    if (bases[at += +matched] === base) throw new Error(`${name} lists an error that is none`);
+    at += Number(matched);
+    if (bases[at] === base) throw new Error(`${name} lists an error that is none`);
     bases[at++] = base;
   }
   return bases.join("");
@@ -77,8 +78,8 @@ export function isModelRead(haplotype, read) {
     haplotype.bases.keys(),
     (i) => haplotype.columns[haplotype.bases[i]].position,
   );
-  const { position, cigar, variantSizes } = read,
-    found = JSON.stringify({ sequence: corrected(read), position, cigar, variantSizes });
+  const { position, cigar, variantSizes } = read;
+  const found = JSON.stringify({ sequence: corrected(read), position, cigar, variantSizes });
   return (haplotype.startsAt.get(position) ?? []).some((i) =>
     JSON.stringify(readOf(haplotype, i + 1, read.sequence.length)) === found
   );

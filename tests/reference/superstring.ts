@@ -54,7 +54,8 @@ export function optimum(
   const nodes = [...set].flatMap((kmer, i) =>
     (bothStrands ? [kmer, complement(kmer)] : [kmer]).map((text) => ({ text, bit: 1 << i }))
   );
-  const k = nodes[0].text.length, full = (1 << set.size) - 1;
+  const k = nodes[0].text.length;
+  const full = (1 << set.size) - 1;
   const step = nodes.map((a) =>
     nodes.map((b) => {
       let added = 1;

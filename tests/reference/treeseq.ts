@@ -3,7 +3,8 @@ import { range, text } from "../support/properties.ts";
 
 /** A table as plain objects, with text for its bytes. */
 export function rowsOf(table) {
-  const { columns } = table, names = Object.keys(table.types);
+  const { columns } = table;
+  const names = Object.keys(table.types);
   return range(table.length).map((row) =>
     Object.fromEntries(names.map((name) => {
       const offset = columns[`${name}Offset`];
@@ -29,12 +30,15 @@ export function lineage(tree, node) {
  * Per position, each retained child's parent and the metadata of that parent's edge, in input IDs.
  */
 export function simplifiedTrees(tables, options) {
-  const edges = rowsOf(tables.edges), nodes = rowsOf(tables.nodes), { samples } = options;
+  const edges = rowsOf(tables.edges);
+  const nodes = rowsOf(tables.nodes);
+  const { samples } = options;
   const sites = [...new Set(tables.sites.columns.position)].sort((a, b) => a - b);
   const all = range(tables.sequenceLength);
   const shown = (x) => options.reduceToSiteTopology ? sites.findLast((s) => s <= x) ?? sites[0] : x;
   const local = all.map((x) => {
-    const tree = treeAt(edges, x), alive = new Set(samples.flatMap((s) => lineage(tree, s)));
+    const tree = treeAt(edges, x);
+    const alive = new Set(samples.flatMap((s) => lineage(tree, s)));
     const degree = (u) => [...alive].filter((v) => tree.get(v)?.parent === u).length;
     return { tree, alive, degree };
   });
@@ -48,7 +52,8 @@ export function simplifiedTrees(tables, options) {
       (options.keepUnaryIfCoalescent && coalesces(u)) || (options.keepInputRoots && !tree.has(u));
     return new Map(
       [...alive].filter(isKept).flatMap((child) => {
-        const path = lineage(tree, child), top = path.findIndex((u, i) => i > 0 && isKept(u));
+        const path = lineage(tree, child);
+        const top = path.findIndex((u, i) => i > 0 && isKept(u));
         return top < 0 ? [] : [[child, [path[top], tree.get(path[top - 1]).metadata]]];
       }),
     );
@@ -58,14 +63,14 @@ export function simplifiedTrees(tables, options) {
 
 /** Per position that has a site, each sample's state. Of one node's mutations, the last counts. */
 export function genotypes(tables, samples) {
-  const edges = rowsOf(tables.edges),
-    sites = rowsOf(tables.sites),
-    mutations = rowsOf(tables.mutations);
+  const edges = rowsOf(tables.edges);
+  const sites = rowsOf(tables.sites);
+  const mutations = rowsOf(tables.mutations);
   return new Map(sites.map(({ position, ancestralState }) => {
-    const tree = treeAt(edges, position),
-      here = mutations.filter((m) => sites[m.site].position === position).sort((a, b) =>
-        a.site - b.site
-      );
+    const tree = treeAt(edges, position);
+    const here = mutations.filter((m) => sites[m.site].position === position).sort((a, b) =>
+      a.site - b.site
+    );
     const stateOf = (sample) =>
       lineage(tree, sample).map((u) => here.findLast((m) => m.node === u)).find(Boolean)
         ?.derivedState;
@@ -75,7 +80,8 @@ export function genotypes(tables, samples) {
 
 /** Per mutation, the nearest one above it at its site. */
 export function mutationParents(tables) {
-  const edges = rowsOf(tables.edges), mutations = rowsOf(tables.mutations);
+  const edges = rowsOf(tables.edges);
+  const mutations = rowsOf(tables.mutations);
   return mutations.map(({ site, node }, row) => {
     const path = lineage(treeAt(edges, tables.sites.columns.position[site]), node);
     return path

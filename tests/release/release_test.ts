@@ -11,11 +11,11 @@ const REFERENCE = `${ROOT}examples/reference.fa`;
 for (const release of RELEASES) {
   const stored = (name) => `${ROOT}tests/release/${release}/${name}`;
 
-  function assertNoneMissing(list, today) {
+  const assertNoneMissing = (list, today) => {
     const released = Deno.readTextFileSync(stored(`${list}.txt`)).trimEnd().split("\n");
     assert.ok(released.length > 100);
     assert.deepEqual(released.filter((line) => !today.includes(line)), []);
-  }
+  };
 
   Deno.test(`${release}: every export, type and member is still there`, async () => {
     assertNoneMissing("exports", await listExports(ROOT));

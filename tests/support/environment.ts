@@ -51,7 +51,8 @@ export function start(args, options = {}) {
 }
 
 export async function finish(child) {
-  const { code, stdout, stderr } = await child.output(), decoder = new TextDecoder();
+  const { code, stdout, stderr } = await child.output();
+  const decoder = new TextDecoder();
   return { code, stdout: decoder.decode(stdout), stderr: decoder.decode(stderr) };
 }
 

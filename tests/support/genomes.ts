@@ -36,9 +36,10 @@ export function vcfOf(rows, samples = ["s"]) {
  * by side.
  */
 export function randomSample(random, length, { contig = "c", spacing = 12, longest = 30 } = {}) {
-  const reference = randomBases(length, random.seed()),
-    fresh = (size) => randomBases(size, random.seed());
-  const copies = range(1 + random.below(3)).map(() => []), rows = [];
+  const reference = randomBases(length, random.seed());
+  const fresh = (size) => randomBases(size, random.seed());
+  const copies = range(1 + random.below(3)).map(() => []);
+  const rows = [];
   for (let position = 1 + random.below(spacing); position <= length;) {
     const size = Math.min(
       length - position + 1,

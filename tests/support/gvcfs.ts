@@ -37,23 +37,26 @@ export function header(sample, contigs = Object.keys(CONTIGS)) {
  * A gVCF in one caller's style, with gaps, long blocks, calls inside blocks and repeated positions.
  */
 export function randomGvcf(random, sample) {
-  const isStrelka = random.next() < 0.3,
-    other = isStrelka ? "." : pick(random, ["<NON_REF>", "<*>"]);
-  const steadiness = pick(random, [0.5, 0.9, 1]), lines = [];
+  const isStrelka = random.next() < 0.3;
+  const other = isStrelka ? "." : pick(random, ["<NON_REF>", "<*>"]);
+  const steadiness = pick(random, [0.5, 0.9, 1]);
+  const lines = [];
   const sometimes = (old, choices) =>
     old !== undefined && random.next() < steadiness ? old : pick(random, choices);
   for (const [contig, bases] of Object.entries(CONTIGS).filter(() => random.next() < 0.8)) {
     const rows = [];
-    let genotype, filter, level;
+    let genotype;
+    let filter;
+    let level;
     for (let start = 1 + random.below(3); start < bases.length - 3;) {
       const end = Math.min(bases.length, start + random.below(pick(random, [1, 4, 12, 60])));
       genotype = sometimes(genotype, ["0/0", "0/0", "0/0", "./.", "0", "0/0/0/0"]);
       filter = sometimes(filter, ["PASS", "PASS", ".", "Low;Bad"]);
       level = sometimes(level, [0, 10, 20, 30]);
       const quality = random.next() > steadiness + 0.08 && random.next() < 0.2
-          ? "."
-          : level + random.below(10),
-        depth = random.below(40);
+        ? "."
+        : level + random.below(10);
+      const depth = random.below(40);
       const fields = isStrelka
         ? ["GT:GQX:DP:MIN_DP", `${genotype}:${quality}:${depth + 3}:${depth}`]
         : random.next() < 0.1
@@ -75,8 +78,8 @@ export function randomGvcf(random, sample) {
         ...fields,
       ]);
       while (random.next() < 0.15) {
-        const at = Math.min(bases.length - 3, pick(random, [start, end, end + 1])),
-          ref = bases.slice(at - 1, at + random.below(3));
+        const at = Math.min(bases.length - 3, pick(random, [start, end, end + 1]));
+        const ref = bases.slice(at - 1, at + random.below(3));
         const alt = [
           pick(random, ["TTG", "GA" + ref.slice(1), "*"]),
           "CCCC",
@@ -107,7 +110,8 @@ export function randomGvcf(random, sample) {
 }
 
 export function randomFuseOptions(random) {
-  const bands = pick(random, [[], [20], [10, 20, 30]]), options = { bands, threads: 1 };
+  const bands = pick(random, [[], [20], [10, 20, 30]]);
+  const options = { bands, threads: 1 };
   if (bands.length > 0 && random.next() < 0.3) options.floor = true;
   if (random.next() < 0.2) options.bandBy = "DP";
   if (random.next() < 0.4) {

@@ -9,15 +9,16 @@ import { ROOT } from "./environment.ts";
 import { bytes, drain, text } from "./properties.ts";
 import { encode } from "./trees.ts";
 
-const NEWICK = "((a:1,b:2):1,\n(c,dé):3);\n", GENOME = ">1\nACGTTGCAAGGCTTAACCGG\nTTAGCATGCA\n";
+const NEWICK = "((a:1,b:2):1,\n(c,dé):3);\n";
+const GENOME = ">1\nACGTTGCAAGGCTTAACCGG\nTTAGCATGCA\n";
 const HEADER = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT";
 const VCF =
   `${HEADER}\ta\tb\tc\tdé\n1\t2\t.\tC\tT\t.\t.\t.\tGT\t0\t1\t1\t0\n1\t5\t.\tT\tA,G\t.\t.\t.\tGT\t2\t1\t.\t0\n`;
 const GVCF =
   `${HEADER}\té\n1\t1\t.\tA\t<*>\t.\t.\tEND=4\tGT:GQ:PL\t0/0:9:0,9,99\n1\t5\t.\tT\t<*>\t.\t.\tEND=6\tGT:GQ:PL\t0/0:8:0,8,80\n` +
   "1\t7\t.\tCA\tC,<*>\t5\t.\t.\tGT:GQ\t0/1:5\n";
-const NODES = "is_sample\ttime\n1\t0\n1\t0\n0\t1\n",
-  EDGES = "left\tright\tparent\tchild\n0\t9\t2\t0\n0\t9\t2\t1\n";
+const NODES = "is_sample\ttime\n1\t0\n1\t0\n0\t1\n";
+const EDGES = "left\tright\tparent\tchild\n0\t9\t2\t0\n0\t9\t2\t1\n";
 const one = { threads: 1, maxMemory: 1e8 };
 
 const tree = async (sources) => {

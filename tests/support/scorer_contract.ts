@@ -21,7 +21,8 @@ export async function proposalsOf(scorer, index, query) {
 
 export function checkSiteScores(backend, runs) {
   return check(problems({ maxLeaves: 40, maxSites: 70, maxDegree: 20 }), runs, async (problem) => {
-    const tree = await load(problem), expected = model.siteScores(problem);
+    const tree = await load(problem);
+    const expected = model.siteScores(problem);
     const result = await score(tree, { backend });
     assert.deepEqual([...result.perSite], Array.from(tree.positions, (p) => expected[p - 1]));
     assert.equal(result.score, model.scoreOf(problem));
@@ -30,8 +31,11 @@ export function checkSiteScores(backend, runs) {
 
 export function checkMoveScores(backend, runs) {
   return check(problems(), runs, async (problem) => {
-    const { root } = problem, nodes = model.preorder(root), before = model.scoreOf(problem);
-    const moves = [], expected = [];
+    const { root } = problem;
+    const nodes = model.preorder(root);
+    const before = model.scoreOf(problem);
+    const moves = [];
+    const expected = [];
     for (const source of nodes.slice(1)) {
       for (const to of model.destinationsFor(root, [source])) {
         for (const attach of to.children ? ["edge", "node"] : ["edge"]) {
@@ -49,8 +53,11 @@ export function checkMoveScores(backend, runs) {
 export function checkBestMoves(backend, runs) {
   const cases = fc.tuple(problems({ maxDegree: 5 }), fc.constantFrom(1, 2, 3, 2 ** 30, 2 ** 30));
   return check(cases, runs, async ([problem, radius]) => {
-    const { root } = problem, nodes = model.preorder(root), before = model.scoreOf(problem);
-    const expected = new Map(), gains = new Map();
+    const { root } = problem;
+    const nodes = model.preorder(root);
+    const before = model.scoreOf(problem);
+    const expected = new Map();
+    const gains = new Map();
     const consider = (anchor, sources, to, moved) => {
       if (model.distance(root, anchor, to) > radius) return;
       const ids = sources.map((node) => nodes.indexOf(node));
@@ -94,8 +101,8 @@ export async function denseOf(problem) {
 /** Problems whose sites are repeated, some often enough to get words of higher weight. */
 function repeated(limits) {
   return fc.tuple(problems(limits), fc.nat()).map(([{ root, reference }, seed]) => {
-    const random = new Random(seed),
-      times = model.leavesOf(root)[0].sets.map(() => 1 + random.below(12));
+    const random = new Random(seed);
+    const times = model.leavesOf(root)[0].sets.map(() => 1 + random.below(12));
     const spread = (sets) => sets.flatMap((set, site) => Array(times[site]).fill(set));
     const copy = (node) =>
       node.children ? { children: node.children.map(copy) } : { ...node, sets: spread(node.sets) };
@@ -106,7 +113,8 @@ function repeated(limits) {
 export async function checkTreeLengths(backend, runs) {
   let weighted = 0;
   await check(repeated({ maxLeaves: 20, maxSites: 60, maxDegree: 9 }), runs, async (problem) => {
-    const { columns, shape, modelOf } = await denseOf(problem), last = columns.taxa;
+    const { columns, shape, modelOf } = await denseOf(problem);
+    const last = columns.taxa;
     const mirrored = { ...shape, taxon: shape.taxon.map((t) => t < 0 ? t : last - t) };
     const lengths = await backend.treeLengths(columns, [shape, mirrored]);
     assert.deepEqual([...lengths], [shape, mirrored].map((tree) => model.scoreOf(modelOf(tree))));
@@ -129,7 +137,8 @@ export function checkPairCosts(backend, runs) {
 }
 
 function slowLeastCosts({ back, table: { rows, weights, stripes, sources } }) {
-  const next = nextPorts((sources + 6) / 4), order = preorderPorts(back, next);
+  const next = nextPorts((sources + 6) / 4);
+  const order = preorderPorts(back, next);
   const setAt = (row, word, bit) =>
     [0, 1, 2, 3].reduce(
       (set, b) => set | (rows[row * stripes * 16 + maskIndex(word, b)] >> bit & 1) << b,

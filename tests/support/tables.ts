@@ -6,8 +6,11 @@ export function randomTables(
   random,
   { edgeMetadata = false, migrations = false, nodes: most = 16 } = {},
 ) {
-  const length = 1 + random.below(12), count = 1 + random.below(most), tables = new Tables(length);
-  const ages = pick(random, [3, 6, most * 4]), gaps = pick(random, [0, 0, 0.2]);
+  const length = 1 + random.below(12);
+  const count = 1 + random.below(most);
+  const tables = new Tables(length);
+  const ages = pick(random, [3, 6, most * 4]);
+  const gaps = pick(random, [0, 0, 0.2]);
   for (const id of range(3)) tables.populations.add({ metadata: `{"name":"p${id}"}` });
   for (const id of range(4)) {
     tables.individuals.add({
@@ -18,7 +21,8 @@ export function randomTables(
   }
   const time = range(count).map(() => random.below(ages) - 1);
   for (const id of range(count)) {
-    const [population, individual] = [random.below(4) - 1, random.below(8) - 4];
+    const population = random.below(4) - 1;
+    const individual = random.below(8) - 4;
     const flags = random.below(4);
     tables.nodes.add({
       time: time[id],
@@ -51,7 +55,8 @@ export function randomTables(
     tables.sites.add({ position, ancestralState: "ACGT"[position % 4], metadata: `s${position}` });
   }
   for (const id of range(tables.sites.length && random.below(14))) {
-    const site = random.below(tables.sites.length), node = random.below(count);
+    const site = random.below(tables.sites.length);
+    const node = random.below(count);
     tables.mutations.add({
       site,
       node,
@@ -61,7 +66,8 @@ export function randomTables(
   }
   for (const [id, { left, right, child }] of edges.entries()) {
     if (!migrations || random.next() < 0.6) continue;
-    const [source, dest] = [random.below(3), random.below(3)];
+    const source = random.below(3);
+    const dest = random.below(3);
     tables.migrations.add({
       left,
       right,
@@ -77,7 +83,8 @@ export function randomTables(
 
 /** Any nodes as samples, or the youngest; and any of tskit's options. */
 export function randomOptions(random, tables, extra = []) {
-  const { time } = tables.nodes.columns, nodes = shuffled(random, range(time.length));
+  const { time } = tables.nodes.columns;
+  const nodes = shuffled(random, range(time.length));
   if (random.next() < 0.5) nodes.sort((a, b) => time[a] - time[b]);
   const options = { samples: nodes.slice(0, 1 + random.below(pick(random, [5, nodes.length]))) };
   const on = [

@@ -28,7 +28,8 @@ export function problems({ maxLeaves = 10, maxSites = 6, maxDegree = 6, ambiguit
 
 export function makeProblem(settings) {
   const { seed, leaves, sites, degree, rate, ambiguous, gaps, rooted, shuffled } = settings;
-  const random = new Random(seed), base = () => 1 << random.below(4);
+  const random = new Random(seed);
+  const base = () => 1 << random.below(4);
   const ancestor = Array.from({ length: sites }, base);
   let named = 0;
   const grow = (count, above) => {
@@ -41,7 +42,8 @@ export function makeProblem(settings) {
     random.shuffle(sizes);
     return { children: sizes.map((size) => grow(size, sets)) };
   };
-  const root = grow(leaves, ancestor), tips = leavesOf(root);
+  const root = grow(leaves, ancestor);
+  const tips = leavesOf(root);
   for (const leaf of tips) {
     leaf.sets = leaf.sets.map((set) => random.next() < ambiguous ? set | random.below(16) : set);
     while (random.next() < gaps * 0.7) {

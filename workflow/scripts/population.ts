@@ -2,7 +2,8 @@
 import { examplePopulation } from "../../bench/example_population.ts";
 import { writeTables } from "../../mod.ts";
 
-const [trees, fasta] = Deno.args, tables = await examplePopulation();
+const [trees, fasta] = Deno.args;
+const tables = await examplePopulation();
 await Deno.writeFile(trees, writeTables(tables));
 await Deno.writeTextFile(
   fasta,

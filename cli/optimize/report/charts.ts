@@ -2,11 +2,8 @@
 import { formatCount } from "../../../core/runtime/errors.ts";
 import type { AppliedMove } from "../../../optimize.ts";
 import { lineChart, ticks } from "../../shared/report/axes.ts";
+import { barCell } from "../../shared/report/frame.ts";
 import { html, type Markup } from "../../shared/report/markup.ts";
-
-
-
-
 
 /** The best score so far, from pairs of seconds and score. */
 export function scoreChart(history: readonly [number, number][], seconds: number): Markup {
@@ -23,8 +20,9 @@ export function scoreChart(history: readonly [number, number][], seconds: number
   });
 }
 
-/** The upper ends of the bins. The last bin has none. */
-const DISTANCES = [1, 2, 4, 8, 16, 32, Infinity], GAINS = [0, 1, 2, 4, 8, Infinity];
+// The upper ends of the bins. The last bin has none.
+const DISTANCES = [1, 2, 4, 8, 16, 32, Infinity];
+const GAINS = [0, 1, 2, 4, 8, Infinity];
 
 function binName(ends: readonly number[], bin: number): string {
   const low = bin === 0 ? ends[0] : ends[bin - 1] + 1;
@@ -44,8 +42,10 @@ export function moveTable(moves: readonly AppliedMove[]): Markup {
   }
   const maxCount = Math.max(...counts.flat());
   const shade = (count: number): number => 55 * Math.log1p(count) / Math.log1p(maxCount);
-  const cell = (count: number): Markup =>
-    html`<td style="background:rgb(47 133 90/${shade(count)}%)">${count > 0 && formatCount(count)}</td>`;
+  const cell = (count: number): Markup => {
+    const text = count > 0 && formatCount(count);
+    return html`<td style="background:rgb(47 133 90/${shade(count)}%)">${text}</td>`;
+  };
   return html`<table id="moves">
 <tr><th></th><th colspan="${DISTANCES.length}" class="span">distance in edges</th></tr>
 <tr><th>gain</th>${DISTANCES.map((_, bin) => html`<th>${binName(DISTANCES, bin)}</th>`)}</tr>
@@ -56,14 +56,23 @@ ${counts.map((row, bin) => html`<tr><th>${binName(GAINS, bin)}</th>${row.map(cel
 const SITES_SHOWN = 12;
 
 /** The sites with the most mutations beyond the one that each new base needs. */
-export function siteTable(positions: Int32Array, perSite: Uint32Array, newBases: Uint8Array): Markup {
+export function siteTable(
+  positions: Int32Array,
+  perSite: Uint32Array,
+  newBases: Uint8Array,
+): Markup {
   const extra = (site: number): number => perSite[site] - newBases[site];
   const sites = [...positions.keys()].filter((site) => extra(site) > 0)
     .sort((a, b) => extra(b) - extra(a)).slice(0, SITES_SHOWN);
   if (sites.length === 0) return html`<p>No base arose more than once at any site.</p>`;
+
+  const siteRow = (site: number): Markup => {
+    const position = formatCount(positions[site]);
+    return html`<tr><td>${position}</td><td>${perSite[site]}</td><td>${extra(site)}</td>
+${barCell(100 * extra(site) / extra(sites[0]))}</tr>`;
+  };
   return html`<table id="sites">
 <tr><th>position</th><th>mutations</th><th>repeats</th><th class="wide"></th></tr>
-${sites.map((site) => html`<tr><td>${formatCount(positions[site])}</td><td>${perSite[site]}</td><td>${extra(site)}</td>
-<td><div class="bar" style="width:${100 * extra(site) / extra(sites[0])}%"></div></td></tr>`)}
+${sites.map(siteRow)}
 </table>`;
 }

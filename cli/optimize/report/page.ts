@@ -2,7 +2,7 @@
 import { newBasesPerSite } from "../../../core/parsimony/internal.ts";
 import { formatCount } from "../../../core/runtime/errors.ts";
 import type { AppliedMove, OptimizedBatch } from "../../../optimize.ts";
-import { figure, page } from "../../shared/report/frame.ts";
+import { figure, page, section } from "../../shared/report/frame.ts";
 import { html } from "../../shared/report/markup.ts";
 import { moveTable, scoreChart, siteTable } from "./charts.ts";
 import { treeDrawing } from "./tree_drawing.ts";
@@ -18,6 +18,11 @@ export interface ReportData {
 
 export function renderReport({ batch, perSite, seconds, history, moves }: ReportData): string {
   const { best: { tree, startScore, score }, scores, replicates } = batch;
+  const movesCaption = "Of hill climbing, and of drift, which gains 0. Annealing is not counted.";
+  const sitesCaption = "Repeats are the mutations beyond one for each new base. " +
+    "Many of them suggest selection or a sequencing artefact.";
+  const supportCaption = replicates > 0 && " Numbers on edges are bootstrap percentages.";
+
   return page("optimize", `score ${formatCount(score)}`, html`<dl>
 ${figure("Parsimony score", `${formatCount(startScore)} → ${formatCount(score)}`)}
 ${figure("Samples", formatCount(tree.sampleCount))}
@@ -27,15 +32,13 @@ ${replicates > 0 && figure("Bootstrap replicates", formatCount(replicates))}
 ${figure("Time", `${seconds.toFixed(1)} s`)}
 </dl>
 <div class="pair">
-<section><h2>Score over time</h2><p>The lowest score so far.</p>${scoreChart(history, seconds)}</section>
-<section><h2>Moves</h2><p>Of hill climbing, and of drift, which gains 0. Annealing is not counted.</p>${moveTable(moves)}</section>
+${section("Score over time", "The lowest score so far.", scoreChart(history, seconds))}
+${section("Moves", movesCaption, moveTable(moves))}
 </div>
 <h2>Most homoplasic sites</h2>
-<p>Repeats are the mutations beyond one for each new base. Many of them suggest selection or a sequencing artefact.</p>
+<p>${sitesCaption}</p>
 ${siteTable(tree.positions, perSite, newBasesPerSite(tree))}
 <h2>Tree</h2>
-<p>A wedge is a folded clade, and reaches as far as its farthest sample.${replicates > 0 && " Numbers on edges are bootstrap percentages."}</p>
+<p>A wedge is a folded clade, and reaches as far as its farthest sample.${supportCaption}</p>
 <div class="scroll">${treeDrawing(tree)}</div>`);
 }
-
-

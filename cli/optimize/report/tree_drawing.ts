@@ -32,7 +32,8 @@ export function treeDrawing(tree: Tree): Markup {
     const crossbar = !isTip && html`M${x(depth)} ${childYs[0]}V${childYs.at(-1)!}`;
     marks.push(html`<path class="branch" d="M${x(parentDepth)} ${y}H${x(depth)}${crossbar}"/>`);
     if (support >= 0) {
-      marks.push(html`<text class="support" x="${x(depth) - 2}" y="${y - 2}" text-anchor="end">${Math.round(support)}</text>`);
+      const place = html`x="${x(depth) - 2}" y="${y - 2}" text-anchor="end"`;
+      marks.push(html`<text class="support" ${place}>${Math.round(support)}</text>`);
     }
     if (isTip) drawTip(clade, y);
     return y;
@@ -51,10 +52,14 @@ export function treeDrawing(tree: Tree): Markup {
 
   draw(root, root.depth);
   const height = AXIS_HEIGHT + rows * ROW_HEIGHT + 8;
+  const gridLine = (depth: number): Markup => {
+    const anchor = depth === scale[0] ? "start" : "middle";
+    return html`<path class="grid" d="M${x(depth)} ${AXIS_HEIGHT - 4}V${height}"/>
+<text x="${x(depth)}" y="${AXIS_HEIGHT - 9}" text-anchor="${anchor}">${formatCount(depth)}</text>`;
+  };
   return html`<svg id="tree" viewBox="0 0 ${WIDTH} ${height}" role="img" aria-label="The tree">
 <text x="${MARGIN - 4}" y="11">mutations</text>
-${scale.map((depth) => html`<path class="grid" d="M${x(depth)} ${AXIS_HEIGHT - 4}V${height}"/>
-<text x="${x(depth)}" y="${AXIS_HEIGHT - 9}" text-anchor="${depth === scale[0] ? "start" : "middle"}">${formatCount(depth)}</text>`)}
+${scale.map(gridLine)}
 ${marks}
 </svg>`;
 }

@@ -30,6 +30,16 @@ ${body}
 `.text;
 }
 
+/** A chart or a table, under its title and a sentence about it. */
+export function section(title: string, caption: string, content: Markup): Markup {
+  return html`<section><h2>${title}</h2><p>${caption}</p>${content}</section>`;
+}
+
+/** A table cell with a bar that fills this percentage of it. */
+export function barCell(percent: number): Markup {
+  return html`<td><div class="bar" style="width:${percent}%"></div></td>`;
+}
+
 /** An item of the list of headline figures. */
 export function figure(name: string, value: string): Markup {
   return html`<div><dt>${name}</dt><dd>${value}</dd></div>`;

@@ -74,7 +74,8 @@ export class BlockFuser {
 
   /** No entry that is still to come starts before this. */
   trailingStart(): number {
-    const { starts } = this.#trailing, locus = this.#locus;
+    const { starts } = this.#trailing;
+    const locus = this.#locus;
     let first = this.#trailing.first();
     // A block that ends just before the locus can still grow.
     while (starts[first] !== NO_BLOCK && this.#open[first].end + 1 < locus) {
@@ -101,7 +102,8 @@ export class BlockFuser {
 
     // The record is one piece, unless `maxLength` cuts it into several.
     for (let start = record.position; start <= end;) {
-      const block = this.#spare, open = this.#open[sample];
+      const block = this.#spare;
+      const open = this.#open[sample];
       block.read(record, layout, end, this.#rank);
       const continues = start === record.position && this.#trailing.starts[sample] !== NO_BLOCK &&
         start - open.start < rule.maxLength && open.isContinuedBy(block);
@@ -126,7 +128,9 @@ export class BlockFuser {
    * Returns the POS of the last of them, or 0.
    */
   addSameLayoutLines(lines: LineCursor, record: VcfRecord): number {
-    const { rule, counts } = this.setup, open = this.#open[0], scanner = this.#scanner;
+    const { rule, counts } = this.setup;
+    const open = this.#open[0];
+    const scanner = this.#scanner;
     if (!rule || !this.#wasBlock || lines.resumeAt < 0) return 0;
     const end = Math.min(MAX_POSITION, open.start + rule.maxLength - 1) | 0;
     const to = open.absorbSameLayoutLines(scanner, lines.bytes, lines.resumeAt, end);

@@ -3,8 +3,11 @@ import { FORMAT, SAMPLES, type VcfRecord } from "../../formats/vcf/record.ts";
 import { quote } from "../../runtime/errors.ts";
 import { excerpt, sameBytes, TAB } from "../../runtime/io/lines.ts";
 
-/** How a field of two blocks becomes that of the fused one. Lists merge item by item. */
-export const MUST_AGREE = 0, MINIMUM = 1, MAXIMUM = 2, MEAN = 3;
+// How a field of two blocks becomes that of the fused one. Lists merge item by item.
+export const MUST_AGREE = 0;
+export const MINIMUM = 1;
+export const MAXIMUM = 2;
+export const MEAN = 3;
 
 export type BandKey = "GQ" | "GQX" | "SQ" | "DP";
 
@@ -21,7 +24,9 @@ const RULES: Record<string, number> = {
   MED_DP: MEAN,
 };
 export const QUALITY_KEYS = ["GQ", "GQX", "SQ"];
-const COLON = 58, COMMA = 44, ZERO = 48;
+const COLON = 58;
+const COMMA = 44;
+const ZERO = 48;
 /** A real file has a handful. This bounds the memory if every line has another. */
 const MAX_CACHED_LAYOUTS = 1000;
 
@@ -59,10 +64,10 @@ export class Layouts {
   constructor(private readonly bandBy: BandKey | undefined) {}
 
   of(record: VcfRecord): Layout {
-    const { bytes, starts } = record,
-      from = starts[FORMAT],
-      to = starts[FORMAT + 1] - 1,
-      last = this.#last;
+    const { bytes, starts } = record;
+    const from = starts[FORMAT];
+    const to = starts[FORMAT + 1] - 1;
+    const last = this.#last;
     if (last && sameBytes(bytes, from, to, last.format, 0, last.format.length)) return last;
     const text = record.text(FORMAT);
     if (this.#known.size > MAX_CACHED_LAYOUTS) this.#known.clear();
@@ -88,7 +93,8 @@ export class Fields {
       this.first = new Int32Array(rules.length + 1);
       this.starts = new Int32Array(rules.length + 1);
     }
-    let i = record.starts[SAMPLES], count = 0;
+    let i = record.starts[SAMPLES];
+    let count = 0;
     if (end - i >= this.numbers.length) this.numbers = new Float64Array(end - i + 1);
     const { numbers, first, starts } = this;
     for (let field = 0; field < rules.length; field++) {

@@ -19,7 +19,9 @@ import { Fields, type Layout, MAXIMUM, MEAN, MINIMUM, MUST_AGREE } from "./field
 import type { SameLayoutScanner } from "./same_layout_scanner.ts";
 
 const MIN_DP_KEY = new TextEncoder().encode("MIN_DP=");
-const COLON = 58, COMMA = 44, DOT = 46;
+const COLON = 58;
+const COMMA = 44;
+const DOT = 46;
 /** The band of a block whose quality is missing. */
 const NO_QUALITY = -1;
 
@@ -50,7 +52,8 @@ export class ReferenceBlock {
   constructor(private readonly rule: FuseRule) {}
 
   read(record: VcfRecord, layout: Layout, end: number, rank: number): void {
-    const { bytes, starts } = record, { bands } = this.rule;
+    const { bytes, starts } = record;
+    const { bands } = this.rule;
     for (let column = 0; column <= SAMPLES; column++) this.starts[column] = starts[column];
     this.starts[SAMPLES + 1] = record.end + 1;
     this.bytes = bytes;
@@ -89,7 +92,8 @@ export class ReferenceBlock {
   /** The fuse rule: adjacent, in one band, and alike in genotype and FILTER. */
   isContinuedBy(next: ReferenceBlock): boolean {
     if (next.start !== this.end + 1 || next.#band !== this.#band) return false;
-    const ours = this.layout, theirs = next.layout;
+    const ours = this.layout;
+    const theirs = next.layout;
     if (ours !== theirs) {
       const isByQuality = this.rule.bands.length > 0 && this.rule.bandBy !== "DP" &&
         this.#band !== NO_QUALITY;
@@ -98,18 +102,24 @@ export class ReferenceBlock {
       if (isByQuality && ours.keys[ours.banded] !== theirs.keys[theirs.banded]) return false;
       if (ours.genotype < 0 !== theirs.genotype < 0) return false;
     }
-    const a = this.starts, b = next.starts;
+    const a = this.starts;
+    const b = next.starts;
     return sameBytes(this.bytes, a[FILTER], a[FILTER + 1], next.bytes, b[FILTER], b[FILTER + 1]) &&
       (ours.genotype < 0 || this.#sameText(ours.genotype, next, theirs.genotype));
   }
 
   /** Fuses the next block into this one. */
   absorb(next: ReferenceBlock): void {
-    const layout = this.layout, { rules } = layout, weight = next.end - next.start + 1;
+    const layout = this.layout;
+    const { rules } = layout;
+    const weight = next.end - next.start + 1;
     if (this.#weight === 0) this.#beginFusing();
-    const { numbers, first } = this.fields, theirs = next.fields;
+    const { numbers, first } = this.fields;
+    const theirs = next.fields;
     for (let field = 0; field < rules.length; field++) {
-      const rule = rules[field], from = first[field], count = first[field + 1] - from;
+      const rule = rules[field];
+      const from = first[field];
+      const count = first[field + 1] - from;
       const other = next.layout === layout ? field : this.#counterpart(field, next.layout);
       if (other < 0 || theirs.first[other + 1] - theirs.first[other] !== count) {
         this.#isMixed[field] = 1;
@@ -139,14 +149,17 @@ export class ReferenceBlock {
     at: number,
     limit: number,
   ): number {
-    const { bands } = this.rule, band = this.#band, { rules } = this.layout;
+    const { bands } = this.rule;
+    const band = this.#band;
+    const { rules } = this.layout;
     if (band === NO_QUALITY) return at;
-    const low = band > 0 ? bands[band - 1] : 0,
-      high = band < bands.length ? bands[band] : MAX_POSITION;
+    const low = band > 0 ? bands[band - 1] : 0;
+    const high = band < bands.length ? bands[band] : MAX_POSITION;
     const to = scanner.scan(this, bytes, at, limit, low, high);
     if (to === at) return at;
     if (this.#weight === 0) this.#beginFusing();
-    const { numbers, first } = this.fields, { merged } = scanner;
+    const { numbers, first } = this.fields;
+    const { merged } = scanner;
     for (let field = 0; field < rules.length; field++) {
       for (let i = first[field]; i < first[field + 1]; i++) {
         numbers[i] = merge(rules[field], numbers[i], merged[i]);
@@ -159,7 +172,8 @@ export class ReferenceBlock {
 
   /** Writes the block's line. */
   write(out: ByteWriter): void {
-    const bytes = this.bytes, starts = this.starts;
+    const bytes = this.bytes;
+    const starts = this.starts;
     if (this.#isUnchanged && !this.rule.floor) {
       return out.copy(bytes, starts[CHROM], starts[SAMPLES + 1] - 1);
     }
@@ -186,7 +200,8 @@ export class ReferenceBlock {
   }
 
   #beginFusing(): void {
-    const { rules } = this.layout, { numbers, first } = this.fields;
+    const { rules } = this.layout;
+    const { numbers, first } = this.fields;
     this.#isUnchanged = false;
     this.#weight = this.end - this.start + 1;
     if (rules.length > this.#isMixed.length) this.#isMixed = new Uint8Array(rules.length);
@@ -206,7 +221,8 @@ export class ReferenceBlock {
   }
 
   #sameText(field: number, next: ReferenceBlock, other: number): boolean {
-    const a = this.fields.starts, b = next.fields.starts;
+    const a = this.fields.starts;
+    const b = next.fields.starts;
     return sameBytes(
       this.bytes,
       a[field],
@@ -218,7 +234,8 @@ export class ReferenceBlock {
   }
 
   #writeField(out: ByteWriter, field: number): void {
-    const { numbers, first, starts } = this.fields, rule = this.layout.rules[field];
+    const { numbers, first, starts } = this.fields;
+    const rule = this.layout.rules[field];
     const isFused = this.#weight > 0;
     if (starts[field + 1] - starts[field] <= 1 || (isFused && this.#isMixed[field])) {
       return out.byte(DOT);
@@ -237,7 +254,8 @@ export class ReferenceBlock {
    * The band's lower bound stands for the quality. With GQ, PL goes, and DP is the minimum depth.
    */
   #writeFloored(out: ByteWriter): void {
-    const { keys, banded, depth } = this.layout, isBrief = keys[banded] === "GQ";
+    const { keys, banded, depth } = this.layout;
+    const isBrief = keys[banded] === "GQ";
     const isDropped = (key: string): boolean =>
       isBrief && (key === "PL" || (key === "MIN_DP" && keys.includes("DP")));
     out.text(`\t${keys.filter((key) => !isDropped(key)).join(":")}`);

@@ -2,8 +2,12 @@ import { ALT, CHROM, END_KEY, INFO, POS, SAMPLES } from "../../formats/vcf/recor
 import { LF, TAB } from "../../runtime/io/lines.ts";
 import { type Fields, type Layout, MEAN, MINIMUM, MUST_AGREE } from "./fields.ts";
 
-const COLON = 58, COMMA = 44, DOT = 46, ZERO = 48;
-const MAX_NUMBERS = 64, MAX_DIGITS = 9;
+const COLON = 58;
+const COMMA = 44;
+const DOT = 46;
+const ZERO = 48;
+const MAX_NUMBERS = 64;
+const MAX_DIGITS = 9;
 
 /** The open block, as far as the scan reads it. */
 export interface OpenBlock {
@@ -63,19 +67,20 @@ export class SameLayoutScanner {
       this.#bytes = bytes;
       this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     }
-    const view = this.#view,
-      values = this.#values,
-      rules = this.#rules,
-      separators = this.#separators,
-      { merged } = this;
-    const count = this.#count,
-      { starts, layout, fields } = block,
-      banded = layout.banded < 0 ? -1 : fields.first[layout.banded];
-    const head = this.#head,
-      headSize = starts[POS] - head,
-      middle = this.#middle,
-      middleSize = this.#middleSize;
-    const tail = this.#tail, tailSize = this.#tailSize;
+    const view = this.#view;
+    const values = this.#values;
+    const rules = this.#rules;
+    const separators = this.#separators;
+    const { merged } = this;
+    const count = this.#count;
+    const { starts, layout, fields } = block;
+    const banded = layout.banded < 0 ? -1 : fields.first[layout.banded];
+    const head = this.#head;
+    const headSize = starts[POS] - head;
+    const middle = this.#middle;
+    const middleSize = this.#middleSize;
+    const tail = this.#tail;
+    const tailSize = this.#tailSize;
     // No line that matches is longer than this, so nothing past the chunk is read.
     const last = bytes.length - (headSize + middleSize + tailSize + (count + 3) * (MAX_DIGITS + 2));
     let end = block.end;
@@ -114,7 +119,8 @@ export class SameLayoutScanner {
       if (banded >= 0 && !(values[banded] >= low && values[banded] < high)) break;
 
       for (let n = 0; n < count; n++) {
-        const rule = rules[n], value = values[n];
+        const rule = rules[n];
+        const value = values[n];
         if (rule === MEAN) merged[n] += value * (reach - end);
         else if (rule === MINIMUM ? value < merged[n] : value > merged[n]) merged[n] = value;
       }
@@ -133,7 +139,8 @@ export class SameLayoutScanner {
     this.#count = count;
     if (count === 0 || count > MAX_NUMBERS) return false;
     for (let field = genotype === 0 ? 1 : 0; field < rules.length; field++) {
-      const rule = rules[field], to = fields.first[field + 1];
+      const rule = rules[field];
+      const to = fields.first[field + 1];
       if (rule === MUST_AGREE || fields.first[field] === to) return false;
       for (let n = fields.first[field]; n < to; n++) {
         this.#rules[n] = rule;

@@ -55,7 +55,8 @@ export class TrailingStart {
       this.#changes * STEP_COST * Math.log2(this.samples) < QUERIES_PER_CHOICE * (this.samples - 1);
     if (isSparse && !this.#usesTree) this.#rebuildTree();
     this.#usesTree = isSparse;
-    this.#changes = this.#queries = 0;
+    this.#changes = 0;
+    this.#queries = 0;
   }
 
   #rebuildTree(): void {
@@ -63,7 +64,8 @@ export class TrailingStart {
   }
 
   #updateMatch(match: number): void {
-    const a = this.#winners[2 * match], b = this.#winners[2 * match + 1];
+    const a = this.#winners[2 * match];
+    const b = this.#winners[2 * match + 1];
     this.#winners[match] = this.starts[b] < this.starts[a] ? b : a;
   }
 }

@@ -9,7 +9,8 @@ import { type DataSource, fileSize, modifiedAt, nameOf } from "../../runtime/io/
 
 export const INDEX_EXTENSION = ".cbi";
 
-const FORMAT_NAME = "coppice-blocks-index", VERSION = 1;
+const FORMAT_NAME = "coppice-blocks-index";
+const VERSION = 1;
 
 /**
  * A query at `locus` or later reads from the record at `start`, whose virtual offset and line
@@ -40,8 +41,8 @@ export async function readIndex(
   path: string | URL,
   file: Seekable,
 ): Promise<IndexData> {
-  const bytes = await withInput(source, "the index", (input) => readAll(input, LIMITS.json)),
-    name = nameOf(source, "the index");
+  const bytes = await withInput(source, "the index", (input) => readAll(input, LIMITS.json));
+  const name = nameOf(source, "the index");
   const refuse = (problem: string): InputError =>
     new InputError(`${name}: ${problem}. Run "coppice blocks index" again.`);
   const data = parseJson(bytes) as unknown as IndexData & { format: string; version: number };

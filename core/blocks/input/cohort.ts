@@ -30,8 +30,10 @@ import type { ContigLine } from "./contig_order.ts";
 import { type GvcfFile, openGvcf, streamEntries } from "./gvcf_file.ts";
 import { ShardRange } from "./shard_range.ts";
 
-/** What an open input takes, with its buffers and its decompressor, when there are several. */
-const MEMORY_PER_FILE = 1 << 20, SMALL_CHUNK = 1 << 14;
+// What an open input takes, with its buffers and its decompressor, when there are several.
+const MEMORY_PER_FILE = 1 << 20;
+const SMALL_CHUNK = 1 << 14;
+
 const MAX_BATCH = 1 << 16;
 /**
  * The queues get this share of the memory, since their arrays are up to three times their content.
@@ -208,8 +210,8 @@ export class Cohort implements Disposable {
       throw wrong(`the block reaches ${position}, but ${size}.`);
     }
     if (position === 0) return N;
-    const [base] = reference.fetch(contig, position - 1, position),
-      letter = String.fromCharCode(base);
+    const [base] = reference.fetch(contig, position - 1, position);
+    const letter = String.fromCharCode(base);
     const stated = record.text(REF)[0].toUpperCase();
     if (position === record.position && stated !== letter && /[ACGT]{2}/.test(stated + letter)) {
       throw wrong(
@@ -225,7 +227,8 @@ function role(i: number): string {
 }
 
 async function scanContigs({ reader }: GvcfFile): Promise<ContigLine[]> {
-  const records = new SortedVcfReader(reader), contigs: ContigLine[] = [];
+  const records = new SortedVcfReader(reader);
+  const contigs: ContigLine[] = [];
   do {
     while (records.next()) {
       if (records.isNewContig) {

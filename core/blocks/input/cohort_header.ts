@@ -106,14 +106,15 @@ export class CohortHeader {
   }
 
   #addFields(meta: readonly HeaderLine[], hasSeveral: boolean): void {
-    const all = definitions(meta, "FORMAT"),
-      isSparse = hasSeveral || all.some(({ id }) => id === "LEN");
+    const all = definitions(meta, "FORMAT");
+    const isSparse = hasSeveral || all.some(({ id }) => id === "LEN");
     const local = isSparse ? localFields(meta) : undefined;
     this.hasSparseInput ||= isSparse;
     for (const { id, text } of all) {
       const [key, number] = local?.get(id) ??
         [id, PER_ALLELE.get(id) ?? attribute(text, "Number") ?? "."];
-      const type = attribute(text, "Type") ?? "String", known = this.fields.get(key);
+      const type = attribute(text, "Type") ?? "String";
+      const known = this.fields.get(key);
       const description = (attribute(text, "Description") ?? "").replace(/^Local \(.\): /, "");
       if (known) widenField(known, number, type);
       else this.fields.set(key, { number, type, description });

@@ -26,7 +26,8 @@ export function mergeContigOrders(lists: readonly ContigList[]): string[] {
   const earlier = new Map(
     sortTopologically(lists.slice(0, count))!.map((id, place) => [id, place]),
   );
-  const { file, contigs } = lists[count], known = contigs.filter(({ id }) => earlier.has(id));
+  const { file, contigs } = lists[count];
+  const known = contigs.filter(({ id }) => earlier.has(id));
   const at = known.findIndex(({ id }, i) =>
     i > 0 && earlier.get(id)! < earlier.get(known[i - 1].id)!
   );
@@ -54,7 +55,8 @@ function checkLengths(lists: readonly ContigList[]): void {
 function sortTopologically(lists: readonly ContigList[]): string[] | undefined {
   const names = [...new Set(lists.flatMap(({ contigs }) => contigs.map(({ id }) => id)))];
   const numbers = new Map(names.map((id, i) => [id, i]));
-  const after = names.map((): number[] => []), waiting = new Int32Array(names.length);
+  const after = names.map((): number[] => []);
+  const waiting = new Int32Array(names.length);
   for (const { contigs } of lists) {
     const ids = [...new Set(contigs.map(({ id }) => numbers.get(id)!))];
     for (let i = 1; i < ids.length; i++) {
@@ -62,7 +64,8 @@ function sortTopologically(lists: readonly ContigList[]): string[] | undefined {
       waiting[ids[i]]++;
     }
   }
-  const free = new Heap((a, b) => a < b), order: string[] = [];
+  const free = new Heap((a, b) => a < b);
+  const order: string[] = [];
   for (let id = 0; id < names.length; id++) if (waiting[id] === 0) free.push(id);
   while (free.size > 0) {
     const id = free.pop();

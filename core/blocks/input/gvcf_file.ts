@@ -50,16 +50,17 @@ export async function* streamEntries(
   { source, reader }: GvcfFile,
   setup: StreamSetup,
 ): AsyncGenerator<EntryBatch> {
-  const { region, range, reorder } = setup, tabix = (region ?? range) && await Tabix.beside(source);
+  const { region, range, reorder } = setup;
+  const tabix = (region ?? range) && await Tabix.beside(source);
   using text = tabix && SeekableText.open(source);
   if (tabix && text?.isBgzf) {
     const offset = region ? tabix.firstOffset(region) : firstOffsetOf(range!, tabix, setup.rule);
     if (!offset) return;
     reader.resume(text.inputFrom(offset));
   }
-  const records = new SortedVcfReader(reader),
-    splitter = new RowSplitter(reader),
-    { record } = reader;
+  const records = new SortedVcfReader(reader);
+  const splitter = new RowSplitter(reader);
+  const { record } = reader;
   const fuser = new BlockFuser({ ...setup, samples: reader.samples }, reorder);
   if (setup.rule) checkBandField(reader, setup.rule);
 
@@ -68,7 +69,8 @@ export async function* streamEntries(
   const add: EntryVisitor = (sample, own, end) => {
     if (!region || end >= region.start) fuser.add(sample, own, end);
   };
-  let contig = -1, isWanted = false;
+  let contig = -1;
+  let isWanted = false;
   /** Returns whether later records may be wanted too. */
   const readChunk = (): boolean => {
     while (records.next()) {
@@ -125,7 +127,8 @@ function firstOffsetOf(
 /** Refuses a file that lacks the field to band by. All its blocks would fall into one band. */
 function checkBandField({ meta, record }: VcfReader, { bands, bandBy }: FuseRule): void {
   const declared = definitions(meta, "FORMAT").map(({ id }) => id);
-  const wanted = bandBy === "DP" ? ["MIN_DP", "DP"] : bandBy ? [bandBy] : QUALITY_KEYS;
+  let wanted = bandBy ? [bandBy] : QUALITY_KEYS;
+  if (bandBy === "DP") wanted = ["MIN_DP", "DP"];
   if (bands.length === 0 || declared.length === 0 || wanted.some((key) => declared.includes(key))) {
     return;
   }

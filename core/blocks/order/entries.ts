@@ -5,12 +5,17 @@
 import type { IntList } from "../../runtime/collections/int_list.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 
-/**
- * The words before the line. The first four are the sort key: `RANK` orders one sample's entries at
- * one locus. Positions count from 1, and `END` is included. `SIZE` is the line's, without an LF.
- */
-export const CONTIG = 0, START = 1, SAMPLE = 2, RANK = 3, END = 4, IS_BLOCK = 5, SIZE = 6;
-export const HEADER_WORDS = 7, KEY_WORDS = 4;
+// The words before the line. The first four are the sort key: `RANK` orders one sample's entries at
+// one locus. Positions count from 1, and `END` is included. `SIZE` is the line's, without an LF.
+export const CONTIG = 0;
+export const START = 1;
+export const SAMPLE = 2;
+export const RANK = 3;
+export const END = 4;
+export const IS_BLOCK = 5;
+export const SIZE = 6;
+export const HEADER_WORDS = 7;
+export const KEY_WORDS = 4;
 
 /** Whole entries, in order. */
 export type EntryBatch = Int32Array;

@@ -81,7 +81,9 @@ async function* mergeAtOnce(
   const iterators = streams.map(async function* (stream): AsyncGenerator<EntryBatch> {
     for await (const batch of stream) if (batch.length > 0) yield batch;
   });
-  const batches: EntryBatch[] = [], places = new Int32Array(streams.length), out = new IntList();
+  const batches: EntryBatch[] = [];
+  const places = new Int32Array(streams.length);
+  const out = new IntList();
   const heap = new Heap((a, b) => precedes(batches[a], places[a], batches[b], places[b]));
   const refill = async (stream: number): Promise<void> => {
     const { done, value } = await iterators[stream].next();
@@ -92,7 +94,8 @@ async function* mergeAtOnce(
   try {
     for (let stream = 0; stream < streams.length; stream++) await refill(stream);
     while (heap.size > 0) {
-      const stream = heap.top, batch = batches[stream];
+      const stream = heap.top;
+      const batch = batches[stream];
       appendEntry(out, batch, places[stream]);
       places[stream] = nextEntry(batch, places[stream]);
       if (places[stream] < batch.length) heap.replaceTop(stream);

@@ -37,8 +37,11 @@ export class PendingQueue {
 
   /** Slides the waiting entries down over those that have left. */
   #compact(): void {
-    const store = this.#store, words = store.data, places = this.#heap.items.toArray().sort();
-    store.length = this.#heap.items.length = 0;
+    const store = this.#store;
+    const words = store.data;
+    const places = this.#heap.items.toArray().sort();
+    store.length = 0;
+    this.#heap.items.length = 0;
     for (const at of places) this.#heap.push(appendEntry(store, words, at));
   }
 }

@@ -27,7 +27,8 @@ class Level {
   }
 
   spillOne(): void {
-    const at = this.queue.pop(), { words } = this.queue;
+    const at = this.queue.pop();
+    const { words } = this.queue;
     this.spill ??= new SpillFile(this.workspace);
     this.spill.add(words, at);
     for (let i = 0; i < KEY_WORDS; i++) this.#last[i] = words[at + i];
@@ -87,7 +88,8 @@ export class ReorderBuffer {
 
   /** Lets go of the entries before `start`. None such may be added afterwards. */
   release(start: number): void {
-    const first = this.#levels[0], { queue } = first;
+    const first = this.#levels[0];
+    const { queue } = first;
     // Once some entries are on disk, none may overtake them.
     while (first.spill && queue.firstStart < start) this.#spillFrom(first);
     while (queue.firstStart < start) {
@@ -119,7 +121,8 @@ export class ReorderBuffer {
 
   /** Sorts the unordered file in parts that fit the budget. */
   #sortUnordered(): SpillFile[] {
-    const [sorter] = this.#levels, spills: SpillFile[] = [];
+    const [sorter] = this.#levels;
+    const spills: SpillFile[] = [];
     for (const batch of this.#unordered ?? []) {
       for (let at = 0; at < batch.length; at = nextEntry(batch, at)) {
         sorter.queue.push(batch, at);

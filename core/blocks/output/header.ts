@@ -50,9 +50,11 @@ function gvcfLines(header: CohortHeader): string[] {
 }
 
 function sparseLines(header: CohortHeader, contigs: readonly string[], form: VcfForm): string[] {
-  const { defined, fields } = header, isHail = form === "hail", perAllele = perAlleleFields(header);
-  const other = isHail ? "NON_REF" : "*",
-    order = contigs.length > 0 ? contigs : header.contigOrder();
+  const { defined, fields } = header;
+  const isHail = form === "hail";
+  const perAllele = perAlleleFields(header);
+  const other = isHail ? "NON_REF" : "*";
+  const order = contigs.length > 0 ? contigs : header.contigOrder();
   const formats = [...fields].filter(([key]) => key !== "GT" && !Object.hasOwn(SPARSE_FIELDS, key));
   return [
     `##fileformat=VCFv${isHail ? "4.2" : "4.5"}`,

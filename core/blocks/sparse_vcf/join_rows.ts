@@ -46,8 +46,8 @@ export class RowJoiner {
       this.#contig = batch[at + CONTIG];
       this.#locus = batch[at + START];
     }
-    const sample = batch[at + SAMPLE],
-      place = `sample ${this.setup.samples[sample]} at ${this.#locus}`;
+    const sample = batch[at + SAMPLE];
+    const place = `sample ${this.setup.samples[sample]} at ${this.#locus}`;
     const cell = {
       sample,
       end: batch[at + END],
@@ -68,7 +68,9 @@ export class RowJoiner {
   }
 
   #writeRow(cells: Cell[], areBlocks: boolean): void {
-    const { out } = this.sink, from = out.length, { otherAllele } = this.setup;
+    const { out } = this.sink;
+    const from = out.length;
+    const { otherAllele } = this.setup;
     const ref = this.#sharedRef(cells, areBlocks);
     const own = cells.map((cell) => this.#allelesInRow(cell, ref));
     // The unspecified allele goes last, where GATK and bcftools expect it.
@@ -118,7 +120,8 @@ export class RowJoiner {
     const refOf = ({ columns }: Cell): string =>
       (areBlocks ? columns[REF][0] : columns[REF]).toUpperCase();
     const worth = (cell: Cell): number => refOf(cell).length + +(refOf(cell) !== "N");
-    const best = cells.reduce((a, b) => worth(b) > worth(a) ? b : a), ref = refOf(best);
+    const best = cells.reduce((a, b) => worth(b) > worth(a) ? b : a);
+    const ref = refOf(best);
     const other = cells.find((cell) =>
       !ref.startsWith(refOf(cell)) && !(areBlocks && !/[ACGT]/.test(refOf(cell)))
     );
@@ -141,7 +144,8 @@ export class RowJoiner {
     indexes: number[],
     keys: Map<string, number>,
   ): string {
-    const [, , id, ownRef, , qual, filter, info, format, column] = columns, values = [".", "."];
+    const [, , id, ownRef, , qual, filter, info, format, column] = columns;
+    const values = [".", "."];
     const put = (key: string, value: string | undefined): void => {
       if (value === undefined || value === ".") return;
       if (!keys.has(key)) keys.set(key, keys.size);
@@ -149,7 +153,8 @@ export class RowJoiner {
       values[keys.get(key)!] = value;
     };
     const optional = (text: string): string => text === "." ? text : escapeField(text);
-    const ownKeys = format.split(":"), ownValues = column.split(":");
+    const ownKeys = format.split(":");
+    const ownValues = column.split(":");
     put("LAA", indexes.join(","));
     if (values[1] === "") values[1] = ".";
     if (isBlock) put("LEN", String(end - this.#locus + 1));

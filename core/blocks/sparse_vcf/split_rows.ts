@@ -35,9 +35,10 @@ export class RowSplitter {
 
   forEachEntry(row: VcfRecord, visit: EntryVisitor): void {
     if (!this.isSparse) return visit(0, row, recordEnd(row));
-    const { bytes, end } = row,
-      fixed = row.slice(row.starts[0], row.starts[FORMAT] - 1).split("\t");
-    const keys = row.text(FORMAT).split(":"), own = this.#own;
+    const { bytes, end } = row;
+    const fixed = row.slice(row.starts[0], row.starts[FORMAT] - 1).split("\t");
+    const keys = row.text(FORMAT).split(":");
+    const own = this.#own;
     let sample = 0;
     for (let from = row.starts[SAMPLES], to = from; from <= end; from = to + 1, sample++) {
       if (sample === this.#samples) throw extraColumns(row);
@@ -78,7 +79,8 @@ export class RowSplitter {
       const value = values[keys.indexOf(key)];
       return value === "." || value === "" ? undefined : value;
     };
-    const length = get("LEN"), hasLocal = keys.includes("LAA");
+    const length = get("LEN");
+    const hasLocal = keys.includes("LAA");
     if (values.length > keys.length) throw extraFields(row);
     if (this.#samples === 1 && !length && !hasLocal) {
       return [...fixed, keys.join(":"), values.join(":")].join("\t");
@@ -104,7 +106,8 @@ export class RowSplitter {
     const keepsFt = get("SFILTER") !== undefined;
     filter = keepsFt ? unescapeField(get("SFILTER")!) : get("FT") ?? filter;
 
-    const ownKeys: string[] = [], ownValues: string[] = [];
+    const ownKeys: string[] = [];
+    const ownValues: string[] = [];
     keys.forEach((key, i) => {
       let value = values[i] ?? ".";
       if (Object.hasOwn(SPARSE_FIELDS, key) && !(key === "FT" && keepsFt)) return;
@@ -128,7 +131,8 @@ function ownAlleles(
   indexes: string[],
   refLength: number,
 ): [string, string] {
-  const all = row.text(ALT).split(","), alleles = indexes.map((index) => all[Number(index) - 1]);
+  const all = row.text(ALT).split(",");
+  const alleles = indexes.map((index) => all[Number(index) - 1]);
   if (alleles.includes(undefined!)) {
     throw row.error(`LAA is ${indexes.join(",")}, but ALT has ${all.length} alleles.`);
   }

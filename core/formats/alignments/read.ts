@@ -21,7 +21,9 @@ export interface Alignment {
   readonly qualities: Uint8Array;
 }
 
-const MAX_RECORD = 1 << 28, NO_QUALITY = 255, AT = 64;
+const MAX_RECORD = 1 << 28;
+const NO_QUALITY = 255;
+const AT = 64;
 const decoder = new TextDecoder();
 
 export async function readAlignments(
@@ -61,7 +63,8 @@ function parseSamLine(text: string): Alignment | undefined {
 }
 
 async function readBam(input: Input, visit: (alignment: Alignment) => void): Promise<void> {
-  const held = new ByteWriter(), contigs: string[] = [];
+  const held = new ByteWriter();
+  const contigs: string[] = [];
   let records = 0;
   // How many contigs the header has still to list; undefined before its text has been passed.
   let contigsLeft: number | undefined;
@@ -69,7 +72,8 @@ async function readBam(input: Input, visit: (alignment: Alignment) => void): Pro
     new InputError(`${input.name} record ${records + 1}: the BAM data is truncated or damaged.`);
   for await (const chunk of input.chunks) {
     held.copy(chunk);
-    const { bytes } = held, view = new DataView(bytes.buffer);
+    const { bytes } = held;
+    const view = new DataView(bytes.buffer);
     let at = 0;
     for (;;) {
       // Each item has its size in front: the header's text, which follows four magic bytes; a
@@ -107,11 +111,12 @@ function decodeRecord(
   contigs: string[],
 ): Alignment | undefined {
   if (end < at + BAM.name) return undefined;
-  const cigarAt = at + BAM.name + bytes[at + BAM.nameSize],
-    ops = view.getUint16(at + BAM.cigarSize, true);
-  const length = view.getUint32(at + BAM.length, true),
-    qualitiesAt = cigarAt + 4 * ops + Math.ceil(length / 2);
-  const contig = view.getInt32(at + BAM.contig, true), cigar: number[] = [];
+  const cigarAt = at + BAM.name + bytes[at + BAM.nameSize];
+  const ops = view.getUint16(at + BAM.cigarSize, true);
+  const length = view.getUint32(at + BAM.length, true);
+  const qualitiesAt = cigarAt + 4 * ops + Math.ceil(length / 2);
+  const contig = view.getInt32(at + BAM.contig, true);
+  const cigar: number[] = [];
   if (qualitiesAt + length > end || contig >= contigs.length) return undefined;
   for (let i = 0; i < ops; i++) cigar.push(view.getUint32(cigarAt + 4 * i, true));
   return {

@@ -1,27 +1,27 @@
 /** What SAM and BAM share, and the layout of a BAM record. */
 
 // The bits of FLAG.
-export const PAIRED = 1,
-  PROPER = 2,
-  UNMAPPED = 4,
-  MATE_UNMAPPED = 8,
-  REVERSE = 16,
-  MATE_REVERSE = 32,
-  FIRST = 64,
-  SECOND = 128,
-  SECONDARY = 256,
-  SUPPLEMENTARY = 2048;
+export const PAIRED = 1;
+export const PROPER = 2;
+export const UNMAPPED = 4;
+export const MATE_UNMAPPED = 8;
+export const REVERSE = 16;
+export const MATE_REVERSE = 32;
+export const FIRST = 64;
+export const SECOND = 128;
+export const SECONDARY = 256;
+export const SUPPLEMENTARY = 2048;
 
 /** A CIGAR operation is its length times 16, plus its place in this text. */
 export const CIGAR_LETTERS = "MIDNSHP=X";
-export const ALIGNED = 0,
-  INSERTED = 1,
-  DELETED = 2,
-  SKIPPED = 3,
-  SOFT_CLIP = 4,
-  HARD_CLIP = 5,
-  SAME = 7,
-  DIFFERENT = 8;
+export const ALIGNED = 0;
+export const INSERTED = 1;
+export const DELETED = 2;
+export const SKIPPED = 3;
+export const SOFT_CLIP = 4;
+export const HARD_CLIP = 5;
+export const SAME = 7;
+export const DIFFERENT = 8;
 
 /**
  * Where a record's fields are, from its start. The name, CIGAR, bases, qualities and tags follow.

@@ -9,12 +9,12 @@ const LETTER_OF_SET = new TextEncoder().encode(SET_LETTERS);
 
 /** The start of a BAM file's content. */
 export function bamHeader(text: string, contigs: ReadonlyMap<string, number>): Uint8Array {
-  const out = new ByteWriter(),
-    sized = (part: string): void => {
-      const bytes = new TextEncoder().encode(part);
-      out.int32(bytes.length);
-      out.copy(bytes);
-    };
+  const out = new ByteWriter();
+  const sized = (part: string): void => {
+    const bytes = new TextEncoder().encode(part);
+    out.int32(bytes.length);
+    out.copy(bytes);
+  };
   out.text("BAM\x01");
   sized(text);
   out.int32(contigs.size);

@@ -47,8 +47,10 @@ async function copyReference(
   source: DataSource,
   options: InputOptions & { tempFolder?: string },
 ): Promise<Reference> {
-  const scratch = new ScratchFile(options.tempFolder), held = new ByteWriter();
-  const lengths = new Map<string, number>(), offsets = new Map<string, number>();
+  const scratch = new ScratchFile(options.tempFolder);
+  const held = new ByteWriter();
+  const lengths = new Map<string, number>();
+  const offsets = new Map<string, number>();
   const name = nameOf(source, "the reference");
   let start = 0;
   const addLine = (bytes: Uint8Array, from: number, to: number, line: number): void => {
@@ -67,7 +69,8 @@ async function copyReference(
     if (held.length >= (scratch.size > 0 ? PART_SIZE : MAX_IN_MEMORY)) scratch.append(held.take());
   };
   const endContig = (header: FastaHeader): void => {
-    const [contig] = header.name().split(/\s/), end = scratch.size + held.length;
+    const [contig] = header.name().split(/\s/);
+    const end = scratch.size + held.length;
     if (lengths.has(contig)) {
       throw lineError(name, header.line, `a second contig is named ${quote(contig)}.`);
     }

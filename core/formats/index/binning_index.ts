@@ -76,7 +76,9 @@ export class BinningIndex {
       unmapped: 0,
     };
     const index = this.#contigs[contig];
-    const bin = binOf(start, end, this.#depth), chunks = index.bins.get(bin), { windows } = index;
+    const bin = binOf(start, end, this.#depth);
+    const chunks = index.bins.get(bin);
+    const { windows } = index;
     if (!chunks) index.bins.set(bin, [from, to]);
     else if (from - chunks[chunks.length - 1] < JOIN_DISTANCE) chunks[chunks.length - 1] = to;
     else chunks.push(from, to);
@@ -89,8 +91,8 @@ export class BinningIndex {
   /** The `.tbi` or `.csi` file of a VCF. It lists only the contigs that have records. */
   forVcf(names: readonly string[], starts: BlockStarts): Uint8Array {
     const used = names.flatMap((_, contig) => this.#contigs[contig] ? [contig] : []);
-    const settings = new ByteWriter(),
-      listed = new TextEncoder().encode(used.map((i) => `${names[i]}\0`).join(""));
+    const settings = new ByteWriter();
+    const listed = new TextEncoder().encode(used.map((i) => `${names[i]}\0`).join(""));
     for (const value of [...VCF_SETTINGS, listed.length]) settings.int32(value);
     settings.copy(listed);
     return compress(this.#encode("TBI\x01", settings.view(), used, starts));
@@ -108,7 +110,8 @@ export class BinningIndex {
   }
 
   #encode(magic: string, settings: Uint8Array, contigs: number[], starts: BlockStarts): Uint8Array {
-    const out = new ByteWriter(), depth = this.#depth;
+    const out = new ByteWriter();
+    const depth = this.#depth;
     const int64 = (value: bigint): void => {
       out.int32(Number(value & 0xffffffffn));
       out.int32(Number(value >> 32n));

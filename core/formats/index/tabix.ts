@@ -59,13 +59,15 @@ export class Tabix {
 
   /** An offset at or before the first record that overlaps the region; undefined if none does. */
   firstOffset({ contig, start, end }: Region): VirtualOffset | undefined {
-    const view = this.#view, from = this.contigs.get(contig), overlapping: [number, number][] = [];
+    const view = this.#view;
+    const from = this.contigs.get(contig);
+    const overlapping: [number, number][] = [];
     if (from === undefined) return undefined;
     const windowsAt = this.#forEachBin(from, (bin, chunksAt, count) => {
       let level = 0;
       while (firstBin(level + 1) <= bin && level <= this.#depth) level++;
-      const size = 2 ** (this.#windowBits + 3 * (this.#depth - level)),
-        left = (bin - firstBin(level)) * size;
+      const size = 2 ** (this.#windowBits + 3 * (this.#depth - level));
+      const left = (bin - firstBin(level)) * size;
       if (level <= this.#depth && left < Math.max(end, 1) && left + size >= start) {
         overlapping.push([chunksAt, count]);
       }
@@ -92,7 +94,8 @@ export class Tabix {
 
   /** Returns where the contig's bins end. */
   #forEachBin(at: number, visit: (bin: number, chunksAt: number, count: number) => void): number {
-    const view = this.#view, header = this.#isCsi ? 16 : 8;
+    const view = this.#view;
+    const header = this.#isCsi ? 16 : 8;
     let bins = view.getUint32(at, true);
     for (at += 4; bins > 0; bins--) {
       const count = view.getUint32(at + header - 4, true);

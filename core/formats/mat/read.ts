@@ -7,8 +7,9 @@ import { expectFormat } from "../detect.ts";
 import { parseNewick, type Topology } from "../newick/read.ts";
 import { CONDENSED, FILE, isCondensedName, ITEMS, type Mat, MUTATION } from "./mat.ts";
 
-/** Protobuf's wire types. */
-const VARINT = 0, SIZED = 2;
+// Protobuf's wire types.
+const VARINT = 0;
+const SIZED = 2;
 
 export async function readMat(input: Input): Promise<Mat> {
   expectFormat(input, "a mutation-annotated tree (MAT)", "mat");
@@ -75,7 +76,8 @@ class Decoder {
 
   /** Protobuf has no end mark, so a cut between two fields shows only in the counts. */
   #checkWhole({ names }: Topology): void {
-    const lists = this.#mutationStart.length - 1, metadata = this.#metadataCount;
+    const lists = this.#mutationStart.length - 1;
+    const metadata = this.#metadataCount;
     if (lists !== names.length) {
       throw this.damaged(`it has ${names.length} nodes but ${lists} mutation lists`);
     }
@@ -100,8 +102,15 @@ class Decoder {
   }
 
   #mutation(end: number): void {
-    const pbf = this.#pbf, start = pbf.pos, node = this.#mutationStart.length - 1;
-    let position = 0, reference = 0, parent = 0, set = 0, nameFrom = 0, nameTo = 0;
+    const pbf = this.#pbf;
+    const start = pbf.pos;
+    const node = this.#mutationStart.length - 1;
+    let position = 0;
+    let reference = 0;
+    let parent = 0;
+    let set = 0;
+    let nameFrom = 0;
+    let nameTo = 0;
     while (this.#nextField(end)) {
       const field = this.#field;
       if (field === MUTATION.position) position = this.#integer();
@@ -147,7 +156,8 @@ class Decoder {
   }
 
   #metadata(end: number): void {
-    const labels: string[] = [], node = this.#metadataCount++;
+    const labels: string[] = [];
+    const node = this.#metadataCount++;
     while (this.#nextField(end)) {
       if (this.#field === ITEMS) labels.push(this.#text(end));
     }
@@ -185,7 +195,8 @@ class Decoder {
   }
 
   #bytes(limit: number): Uint8Array {
-    const pbf = this.#pbf, end = this.#end(limit);
+    const pbf = this.#pbf;
+    const end = this.#end(limit);
     const bytes = pbf.buf.subarray(pbf.pos, end);
     pbf.pos = end;
     return bytes;

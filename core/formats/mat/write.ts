@@ -57,8 +57,10 @@ export function* encodeMat(mat: Mat): Generator<Uint8Array> {
 }
 
 function encodeMutation(mat: Mat, mutation: number, pbf: PbfWriter): void {
-  const position = mat.positions[mutation], bases = mat.bases[mutation];
-  const reference = baseIndex(bases >> 8), parent = baseIndex(bases & 15);
+  const position = mat.positions[mutation];
+  const bases = mat.bases[mutation];
+  const reference = baseIndex(bases >> 8);
+  const parent = baseIndex(bases & 15);
   const chromosome = mat.chromosomes.get(position);
   pbf.writeVarintField(MUTATION.position, position);
 

@@ -14,8 +14,15 @@ export interface Topology {
   readonly names: string[];
 }
 
-const OPEN = 40, CLOSE = 41, COMMA = 44, COLON = 58, SEMICOLON = 59;
-const QUOTE = 39, DOUBLE_QUOTE = 34, COMMENT = 91, LAST_BLANK = 32;
+const OPEN = 40;
+const CLOSE = 41;
+const COMMA = 44;
+const COLON = 58;
+const SEMICOLON = 59;
+const QUOTE = 39;
+const DOUBLE_QUOTE = 34;
+const COMMENT = 91;
+const LAST_BLANK = 32;
 
 /** Reads one or more trees, bare or in a NEXUS file. */
 export async function readNewick(input: Input): Promise<Topology[]> {
@@ -35,7 +42,8 @@ export async function readNewick(input: Input): Promise<Topology[]> {
 
 /** Parses one tree. With `literal`, as in a MAT, quotes and brackets are parts of names. */
 export function parseNewick(text: string, place: string, literal: boolean = false): Topology {
-  const parser = new Parser(text, place, literal), tree = parser.parse();
+  const parser = new Parser(text, place, literal);
+  const tree = parser.parse();
   if (parser.isAtEnd()) return tree;
   throw new InputError(`${place}: there is more after the ";". Give one tree per file.`);
 }
@@ -53,8 +61,10 @@ class Parser {
   }
 
   parse(): Topology {
-    const parent = new IntList(), names: string[] = [];
-    let open = -1, depth = 0;
+    const parent = new IntList();
+    const names: string[] = [];
+    let open = -1;
+    let depth = 0;
     if (this.#at > 0 && this.#peek() !== OPEN) this.#fail('what follows the ";" is not a tree.');
     do {
       // Each turn reads the inner nodes that open, one leaf, and the inner nodes that then close.
@@ -125,7 +135,8 @@ class Parser {
   #label(): string {
     const first = this.#peek();
     if (this.literal || (first !== QUOTE && first !== DOUBLE_QUOTE)) return this.#word();
-    const mark = this.text[this.#at], start = this.#at + 1;
+    const mark = this.text[this.#at];
+    const start = this.#at + 1;
     let end = this.text.indexOf(mark, start);
 
     // A doubled quotation mark stands for one within the name.
@@ -137,8 +148,10 @@ class Parser {
 
   /** Unquoted text. Some programs wrap lines in the middle of it. */
   #word(): string {
-    const { text } = this, start = this.#at;
-    let at = start, blanks = false;
+    const { text } = this;
+    const start = this.#at;
+    let at = start;
+    let blanks = false;
     for (; at < text.length; at++) {
       const code = text.charCodeAt(at);
       if (code > SEMICOLON) {

@@ -21,8 +21,8 @@ export function* writeColumnFile(
   fields: object,
   columns: readonly Int32Array[],
 ): Generator<Uint8Array> {
-  const lengths = columns.map(({ length }) => length),
-    digest = digestOf(JSON.stringify(fields), ...columns);
+  const lengths = columns.map(({ length }) => length);
+  const digest = digestOf(JSON.stringify(fields), ...columns);
   yield new TextEncoder().encode(
     `${JSON.stringify({ format, version: 1, fields, lengths, digest })}\n`,
   );
@@ -36,11 +36,13 @@ export function readColumnFile<Fields>(
   format: string,
 ): Promise<ColumnFile<Fields>> {
   return withInput(source, "the file", async (input) => {
-    const bytes = await readAll(input, MAX_SIZE), { name } = input;
+    const bytes = await readAll(input, MAX_SIZE);
+    const { name } = input;
     let at = bytes.indexOf(LF) + 1;
     const header = parseJson(bytes.subarray(0, at));
     checkFormat(header, format, name);
-    const { fields, lengths, digest } = header!, columns: Int32Array[] = [];
+    const { fields, lengths, digest } = header!;
+    const columns: Int32Array[] = [];
     for (const length of Array.isArray(lengths) ? lengths : []) {
       if (!(Number.isInteger(length) && length >= 0 && at + 4 * length <= bytes.length)) break;
       const end = at + 4 * length;

@@ -71,7 +71,8 @@ export function tablesFromArrays(source: string, arrays: Arrays): Tables {
 
 /** The arrays of `tables`, without copies. */
 export function arraysOfTables(tables: Tables, index: EdgeIndex): Arrays {
-  const arrays: Arrays = new Map(), encoder = new TextEncoder();
+  const arrays: Arrays = new Map();
+  const encoder = new TextEncoder();
   const put = (key: string, value: StoredArray | string): void => {
     arrays.set(key, typeof value === "string" ? encoder.encode(value) : value);
   };
@@ -86,7 +87,8 @@ export function arraysOfTables(tables: Tables, index: EdgeIndex): Arrays {
     for (const column in columns) put(`${name}/${storedName(column)}`, columns[column]);
     if (columns.metadata) put(`${name}/metadata_schema`, metadataSchema);
   }
-  const time = tables.mutations.columns.time.slice(), bits = new BigUint64Array(time.buffer);
+  const time = tables.mutations.columns.time.slice();
+  const bits = new BigUint64Array(time.buffer);
   for (let i = 0; i < time.length; i++) if (Number.isNaN(time[i])) bits[i] = UNKNOWN_TIME;
   put("mutations/time", time);
   put("indexes/edge_insertion_order", index.insertion);
@@ -106,7 +108,8 @@ function fillTable(
   const columns: Record<string, Column> = {};
   let rows: number | undefined;
   for (const [name, { array, ragged }] of Object.entries(table.types)) {
-    const key = `${table.name}/${storedName(name)}`, data = take(key);
+    const key = `${table.name}/${storedName(name)}`;
+    const data = take(key);
     const offsets = ragged && take(`${key}_offset`);
     if (!data && !offsets && OPTIONAL.has(key)) continue;
     if (!data || (ragged && !offsets?.length)) throw damaged(source, `${key} is missing`);

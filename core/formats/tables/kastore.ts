@@ -8,8 +8,12 @@ import { readSome, type Seekable } from "../../runtime/io/seekable.ts";
 import { type Arrays, bytesOf, damaged, type StoredArray } from "./arrays.ts";
 
 const MAGIC = [0x89, 0x4b, 0x41, 0x53, 0x0d, 0x0a, 0x1a, 0x0a];
-const HEADER_SIZE = 64, DESCRIPTOR_SIZE = 64, MAX_KEY_SIZE = 1024;
-const FORMAT_NAME = "tskit.trees", MAJOR_VERSION = 12, MINOR_VERSION = 7;
+const HEADER_SIZE = 64;
+const DESCRIPTOR_SIZE = 64;
+const MAX_KEY_SIZE = 1024;
+const FORMAT_NAME = "tskit.trees";
+const MAJOR_VERSION = 12;
+const MINOR_VERSION = 7;
 /** By type code. */
 const TYPES = [
   Int8Array,
@@ -31,9 +35,11 @@ export function isKastore(head: Uint8Array): boolean {
 
 /** The arrays of a `.trees` file, without its edge index, which simplification has no use for. */
 export function readTreesFile(file: Seekable): Arrays {
-  const { name } = file, header = new DataView(readSome(file, 0, HEADER_SIZE).buffer);
+  const { name } = file;
+  const header = new DataView(readSome(file, 0, HEADER_SIZE).buffer);
   if (header.byteLength < HEADER_SIZE) throw damaged(name, "the header is incomplete");
-  const count = header.getUint32(12, true), size = Number(header.getBigUint64(16, true));
+  const count = header.getUint32(12, true);
+  const size = Number(header.getBigUint64(16, true));
   let free = HEADER_SIZE + count * DESCRIPTOR_SIZE;
   if (header.getUint16(8, true) !== 1 || free > Math.min(size, file.size)) {
     throw damaged(name, "the header does not fit the file");
@@ -72,7 +78,8 @@ export function readTreesFile(file: Seekable): Arrays {
 }
 
 export function* writeTreesFile(contents: Arrays): Generator<Uint8Array> {
-  const encoder = new TextEncoder(), arrays = new Map(contents);
+  const encoder = new TextEncoder();
+  const arrays = new Map(contents);
   const signed = (bytes: Uint8Array): Int8Array =>
     new Int8Array(bytes.buffer, bytes.byteOffset, bytes.length);
   // tskit insists on signed bytes for these.
@@ -85,11 +92,13 @@ export function* writeTreesFile(contents: Arrays): Generator<Uint8Array> {
 
   const keys = [...arrays.keys()].sort();
   let keyStart = HEADER_SIZE + keys.length * DESCRIPTOR_SIZE;
-  const head = new Uint8Array(keyStart + keys.join("").length), view = new DataView(head.buffer);
+  const head = new Uint8Array(keyStart + keys.join("").length);
+  const view = new DataView(head.buffer);
   const parts: Uint8Array[] = [head];
   let size = head.length;
   keys.forEach((key, item) => {
-    const array = arrays.get(key)!, at = HEADER_SIZE + item * DESCRIPTOR_SIZE;
+    const array = arrays.get(key)!;
+    const at = HEADER_SIZE + item * DESCRIPTOR_SIZE;
     const padding = (8 - size % 8) % 8;
     view.setUint8(at, TYPES.findIndex((type) => array instanceof type));
     [keyStart, key.length, size + padding, array.length]
@@ -107,7 +116,8 @@ export function* writeTreesFile(contents: Arrays): Generator<Uint8Array> {
 }
 
 function checkFormat(name: string, arrays: Arrays): void {
-  const format = arrays.get("format/name"), [major, minor] = arrays.get("format/version") ?? [];
+  const format = arrays.get("format/name");
+  const [major, minor] = arrays.get("format/version") ?? [];
   if (!format || new TextDecoder().decode(format) !== FORMAT_NAME) {
     throw new InputError(`${name}: this is a kastore file, but not a tree sequence.`);
   }
@@ -120,7 +130,8 @@ function checkFormat(name: string, arrays: Arrays): void {
  * Reads an array, and skips its leading zeros, since memory that is never written to costs nothing.
  */
 function fill(array: StoredArray, file: Seekable, start: number): StoredArray {
-  const bytes = bytesOf(array), probe = new Int32Array(PROBE_SIZE / 4);
+  const bytes = bytesOf(array);
+  const probe = new Int32Array(PROBE_SIZE / 4);
   let at = 0;
   for (; at + PROBE_SIZE <= bytes.length; at += PROBE_SIZE) {
     file.read(bytesOf(probe), start + at);

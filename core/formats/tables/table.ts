@@ -55,7 +55,9 @@ export class Table<Columns> {
    */
   get columns(): Columns {
     if (this.#views) return this.#views;
-    const views: Record<string, Column> = {}, store = this.#store, length = this.#length;
+    const views: Record<string, Column> = {};
+    const store = this.#store;
+    const length = this.#length;
     for (const [name, { ragged }, offsetName] of this.#entries) {
       if (ragged) views[offsetName] = store[offsetName].subarray(0, length + 1);
       views[name] = store[name].subarray(0, ragged ? store[offsetName][length] : length);
@@ -82,7 +84,8 @@ export class Table<Columns> {
         continue;
       }
       const items = typeof value === "string" ? encoder.encode(value) : value;
-      const offset = this.#room(offsetName, at + 2), from = offset[at];
+      const offset = this.#room(offsetName, at + 2);
+      const from = offset[at];
       if (items.length > 0) this.#room(name, from + items.length).set(items, from);
       offset[at + 1] = from + items.length;
     }
@@ -112,7 +115,8 @@ export class Table<Columns> {
    * @internal
    */
   take(rows: Int32Array, replaced: Partial<Columns> = {}): Table<Columns> {
-    const taken = { ...replaced } as Record<string, Column>, store = this.#store;
+    const taken = { ...replaced } as Record<string, Column>;
+    const store = this.#store;
     for (const [name, { array, ragged }, offsetName] of this.#entries) {
       if (taken[name]) continue;
       if (!ragged) taken[name] = gather(store[name], rows, new array(rows.length));
@@ -150,7 +154,9 @@ export function rowOf<T extends Column>(data: T, offset: Uint32Array, row: numbe
 }
 
 export function rowsAgree(data: Column, offset: Uint32Array, a: number, b: number): boolean {
-  const from = offset[a], length = offset[a + 1] - from, other = offset[b];
+  const from = offset[a];
+  const length = offset[a + 1] - from;
+  const other = offset[b];
   if (offset[b + 1] - other !== length) return false;
   for (let i = 0; i < length; i++) if (data[from + i] !== data[other + i]) return false;
   return true;

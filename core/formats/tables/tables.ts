@@ -83,7 +83,8 @@ export interface ReferenceSequence {
 
 export type AnyTable = Table<Record<string, Column>>;
 
-const REAL: ColumnType = { array: Float64Array }, ID: ColumnType = { array: Int32Array };
+const REAL: ColumnType = { array: Float64Array };
+const ID: ColumnType = { array: Int32Array };
 const OPTIONAL_ID: ColumnType = { ...ID, fallback: NONE };
 const FLAGS: ColumnType = { array: Uint32Array, fallback: 0 };
 const BYTES: ColumnType = { array: Uint8Array, ragged: true };

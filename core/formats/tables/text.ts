@@ -47,7 +47,9 @@ export async function readTextTable(input: Input, tables: Tables): Promise<Table
 
 /** A table's lines. Numbers have all their digits, and metadata is in Base64. */
 export function* formatTextTable(table: AnyTable): Generator<string> {
-  const { columns, types } = table, names = Object.keys(types), isNodes = table.name === "nodes";
+  const { columns, types } = table;
+  const names = Object.keys(types);
+  const isNodes = table.name === "nodes";
   yield `${["id", ...isNodes ? ["is_sample"] : [], ...names.map(storedName)].join("\t")}\n`;
   for (let row = 0; row < table.length; row++) {
     let line = isNodes ? `${row}\t${columns.flags[row] & IS_SAMPLE}` : `${row}`;

@@ -23,10 +23,11 @@ const COORDINATE_KEYS = [
   "sites/position",
 ];
 const DELTA_KEYS = /_offset$|^edges\/parent$|^sites\/position$/;
-/**
- * A chunk of zeros has no file. This many values may be absent, and 64 per value that is stored.
- */
-const ABSENT_VALUES = 1 << 24, ABSENT_PER_STORED = 64;
+
+// A chunk of zeros has no file. This many values may be absent, and 64 per value that is stored.
+const ABSENT_VALUES = 1 << 24;
+const ABSENT_PER_STORED = 64;
+
 /** Blosc's chunks hardly shrink again, so a ZIP that expands further than this is no `.tsz`. */
 const MAX_EXPANSION = 100;
 const DIRECTORY_ENTRY = 0x02014b50;
@@ -63,7 +64,8 @@ export async function readTsz(source: string, zip: Uint8Array): Promise<Arrays> 
 }
 
 export async function writeTsz(contents: Arrays, provenance: object): Promise<Uint8Array> {
-  const arrays = new Map(contents) as Map<string, Column>, group = jsonFile({ zarr_format: 2 });
+  const arrays = new Map(contents) as Map<string, Column>;
+  const group = jsonFile({ zarr_format: 2 });
   const [length] = arrays.get("sequence_length")!;
   arrays.delete("sequence_length");
   arrays.set("encoding_version", Int32Array.of(1, 6));
@@ -89,7 +91,9 @@ export async function writeTsz(contents: Arrays, provenance: object): Promise<Ui
 
 /** Of several entries with one name, the last counts. */
 function unzip(source: string, zip: Uint8Array): Files {
-  let files: Files, room = MAX_EXPANSION * zip.length, entries = 0;
+  let files: Files;
+  let room = MAX_EXPANSION * zip.length;
+  let entries = 0;
   try {
     files = unzipSync(zip, {
       filter({ size, originalSize }): boolean {
@@ -111,7 +115,8 @@ function unzip(source: string, zip: Uint8Array): Files {
 
 /** The CRC-32 of every directory entry. fflate checks none, and Blosc has none of its own. */
 function checksums(zip: Uint8Array): Set<number> {
-  const view = new DataView(zip.buffer, zip.byteOffset, zip.length), sums = new Set<number>();
+  const view = new DataView(zip.buffer, zip.byteOffset, zip.length);
+  const sums = new Set<number>();
   const firstByte = DIRECTORY_ENTRY & 0xff;
   for (
     let at = zip.indexOf(firstByte);
@@ -130,7 +135,8 @@ function restoreCoordinates(source: string, arrays: Arrays): void {
   for (const key of COORDINATE_KEYS) {
     const indexes = arrays.get(key);
     if (!indexes) continue;
-    const values = new Float64Array(indexes.length), [table, column] = key.split("/");
+    const values = new Float64Array(indexes.length);
+    const [table, column] = key.split("/");
     for (let row = 0; row < values.length; row++) {
       const value = coordinates[Number(indexes[row])];
       if (value === undefined) throw rowError({ source }, table, row, `${column} is out of range.`);

@@ -20,7 +20,9 @@ const TYPES = {
 };
 type TypeName = keyof typeof TYPES;
 
-const CHUNK_LENGTH = 1 << 22, MAX_CHUNK_BYTES = 1 << 30, BLOSC_HEADER_SIZE = 16;
+const CHUNK_LENGTH = 1 << 22;
+const MAX_CHUNK_BYTES = 1 << 30;
+const BLOSC_HEADER_SIZE = 16;
 const COMPRESSOR = { id: "blosc", cname: "zstd", clevel: 5, shuffle: 1, blocksize: 0 } as const;
 
 /** What a `.zarray` file says. */
@@ -50,8 +52,10 @@ export function describeArray(source: string, files: Files, key: string): ZarrAr
   const meta = parseJsonFile(source, files, `${key}/.zarray`);
   const sole = (list: unknown): number =>
     Array.isArray(list) && list.length === 1 && Number.isSafeInteger(list[0]) ? list[0] : -1;
-  const length = sole(meta.shape), chunkLength = Math.max(1, sole(meta.chunks));
-  const filters = JSON.stringify(meta.filters ?? []), type = meta.dtype as TypeName;
+  const length = sole(meta.shape);
+  const chunkLength = Math.max(1, sole(meta.chunks));
+  const filters = JSON.stringify(meta.filters ?? []);
+  const type = meta.dtype as TypeName;
   const isDelta = /^\[\{[^{]*"id":"delta"[^{]*\}\]$/.test(filters);
   const hasKnownEncoding = Object.hasOwn(TYPES, type) && (isDelta || filters === "[]") &&
     (meta.compressor as { id?: string } | null)?.id === "blosc";
@@ -71,7 +75,8 @@ export async function readArray(
   files: Files,
   { key, type, length, chunkLength, fill, isDelta }: ZarrArray,
 ): Promise<StoredArray> {
-  const width = TYPES[type].BYTES_PER_ELEMENT, parts: [first: number, bytes: Uint8Array][] = [];
+  const width = TYPES[type].BYTES_PER_ELEMENT;
+  const parts: [first: number, bytes: Uint8Array][] = [];
   for (const path in files) {
     const first = path.startsWith(`${key}/`) ? +path.slice(key.length + 1) * chunkLength : NaN;
     if (!(first >= 0 && first < length)) continue;
@@ -88,7 +93,8 @@ export async function readArray(
   for (const [first, bytes] of parts) {
     bytesOf(array).set(bytes, first * width);
     // Sums wrap around in the array's own type, and start again in each chunk.
-    const values = array as Int32Array, end = first + bytes.length / width;
+    const values = array as Int32Array;
+    const end = first + bytes.length / width;
     if (isDelta) {
       for (let i = first + 1; i < end; i++) values[i] += values[i - 1];
     }
@@ -103,7 +109,8 @@ export async function writeArray(
   values: Exclude<StoredArray, BigInt64Array | BigUint64Array>,
   isDelta: boolean,
 ): Promise<void> {
-  const type = narrowestType(values), chunkLength = Math.min(CHUNK_LENGTH, values.length || 1);
+  const type = narrowestType(values);
+  const chunkLength = Math.min(CHUNK_LENGTH, values.length || 1);
   files[`${key}/.zarray`] = jsonFile({
     zarr_format: 2,
     shape: [values.length],

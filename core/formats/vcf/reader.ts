@@ -63,7 +63,8 @@ export class VcfReader {
   next(): boolean {
     const { lines, record } = this;
     while (lines.next()) {
-      const { bytes, to } = lines, from = skipBlanks(bytes, lines.from, to);
+      const { bytes, to } = lines;
+      const from = skipBlanks(bytes, lines.from, to);
       if (bytes[from] === HASH) {
         if (!isColumnLine(bytes, from, to) || this.#repeatsHeader(bytes, from, to)) continue;
         throw lineError(record.file, lines.number, "a second header. Give one VCF per file.");
@@ -89,7 +90,8 @@ export class VcfReader {
 
   /** Returns whether the line was the header's last. */
   #readHeaderLine(): boolean {
-    const { bytes, to, number: line } = this.lines, from = skipBlanks(bytes, this.lines.from, to);
+    const { bytes, to, number: line } = this.lines;
+    const from = skipBlanks(bytes, this.lines.from, to);
     const { file } = this.record;
     if (bytes[from] !== HASH) throw lineError(file, line, 'no "#CHROM" line yet. Is this a VCF?');
     if (!isColumnLine(bytes, from, to)) {

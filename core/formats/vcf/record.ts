@@ -3,10 +3,17 @@ import { decodeText, excerpt, parseCount, TAB } from "../../runtime/io/lines.ts"
 
 const SEMICOLON = 59;
 
-/** The columns of a record. `SAMPLES` is all of those that follow FORMAT. */
-export const CHROM = 0, POS = 1, ID = 2, REF = 3, ALT = 4, QUAL = 5, FILTER = 6, INFO = 7;
-
-export const FORMAT = 8, SAMPLES = 9;
+// The columns of a record. `SAMPLES` is all of those that follow FORMAT.
+export const CHROM = 0;
+export const POS = 1;
+export const ID = 2;
+export const REF = 3;
+export const ALT = 4;
+export const QUAL = 5;
+export const FILTER = 6;
+export const INFO = 7;
+export const FORMAT = 8;
+export const SAMPLES = 9;
 
 export const MAX_POSITION = 2 ** 31 - 1;
 
@@ -62,7 +69,8 @@ export class VcfRecord {
 
   /** The count that follows `key`, such as `END=`, in INFO; -1 if the key is absent or has ".". */
   infoCount(key: Uint8Array): number {
-    const { bytes, starts } = this, end = starts[INFO + 1] - 1;
+    const { bytes, starts } = this;
+    const end = starts[INFO + 1] - 1;
     for (let from = starts[INFO], to = from; from < end; from = to + 1) {
       let matched = 0;
       while (matched < key.length && bytes[from + matched] === key[matched]) matched++;

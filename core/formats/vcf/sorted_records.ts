@@ -29,7 +29,9 @@ export class SortedVcfReader {
   /** Moves to the next record, as `VcfReader.next` does. */
   next(): boolean {
     if (!this.reader.next()) return false;
-    const { record } = this, { bytes, starts, position } = record, known = this.#contigBytes;
+    const { record } = this;
+    const { bytes, starts, position } = record;
+    const known = this.#contigBytes;
     if (this.reader.lines.isUnterminated) checkWhole(record);
     this.isNewContig = !sameBytes(bytes, starts[CHROM], starts[CHROM + 1], known, 0, known.length);
     if (this.isNewContig) {

@@ -45,7 +45,8 @@ export class CpuScorer implements Scorer {
   }
 
   async treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array> {
-    const lengths = new Int32Array(trees.length), jobs: Promise<void>[] = [];
+    const lengths = new Int32Array(trees.length);
+    const jobs: Promise<void>[] = [];
     for (let at = 0; at < trees.length; at += TREES_PER_JOB) {
       const job = this.#dense({ columns, trees: trees.slice(at, at + TREES_PER_JOB) });
       jobs.push(job.then((part) => lengths.set(part as Int32Array, at)));

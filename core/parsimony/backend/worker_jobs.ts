@@ -8,6 +8,7 @@ export type Result = SearchResult | DenseResult;
 
 /** What one thread of the CPU backend does. */
 export function parsimonyWorker(): Work<Job, Result> {
-  const search = searchWorker(), dense = denseWorker();
+  const search = searchWorker();
+  const dense = denseWorker();
   return (job) => "query" in job ? search(job) : dense(job);
 }

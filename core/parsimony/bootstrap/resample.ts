@@ -8,24 +8,29 @@ import { dataOf, makeTree, type Tree } from "../tree/tree.ts";
  * that a search owes nothing to the tree's shape.
  */
 export function resample(tree: Tree, random: Random): Tree {
-  const { states, names, positions, condensed } = dataOf(tree), sites = positions.length;
+  const { states, names, positions, condensed } = dataOf(tree);
+  const sites = positions.length;
   const drawn = Int32Array.from(positions, () => random.below(sites)).sort();
   // Per old site, and one past the last: its first copy.
   const first = new Int32Array(sites + 1);
   for (const site of drawn) first[site + 1]++;
   for (let site = 0; site < sites; site++) first[site + 1] += first[site];
 
-  const changeStart = new Int32Array(names.length + 1), changes = new IntList();
-  const missingStart = new Int32Array(names.length + 1), missing = new IntList();
+  const changeStart = new Int32Array(names.length + 1);
+  const changes = new IntList();
+  const missingStart = new Int32Array(names.length + 1);
+  const missing = new IntList();
   for (let node = 0; node < names.length; node++) {
     for (let i = states.changeStart[node]; i < states.changeStart[node + 1]; i++) {
-      const change = states.changes[i], site = siteOf(change);
+      const change = states.changes[i];
+      const site = siteOf(change);
       for (let copy = first[site]; copy < first[site + 1]; copy++) {
         changes.push((copy << 8) | (change & 0xff));
       }
     }
     for (let i = states.missingStart[node]; i < states.missingStart[node + 1]; i += 2) {
-      const start = first[states.missing[i]], end = first[states.missing[i + 1]];
+      const start = first[states.missing[i]];
+      const end = first[states.missing[i + 1]];
       if (start === end) continue;
       // Two ranges meet if none of the sites between them was drawn, and then they are joined.
       const meetsLast = missing.length > missingStart[node] &&

@@ -41,7 +41,8 @@ export class SupportCounter {
 
   /** Per node, the percentage; NaN where its edge has a single leaf, or nothing, on one side. */
   percentages(): Float32Array {
-    const { end } = dataOf(this.#tree).states, leaves = leavesBefore(end);
+    const { end } = dataOf(this.#tree).states;
+    const leaves = leavesBefore(end);
     return Float32Array.from(this.#splits(this.#tree), (split, node) => {
       const size = leaves[end[node]] - leaves[node];
       const isTrivial = size < 2 || size > leaves[end.length] - 2;

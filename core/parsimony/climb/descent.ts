@@ -6,8 +6,11 @@ import { findIdenticalLeaves } from "../tree/identical_leaves.ts";
 import { makeTree } from "../tree/tree.ts";
 import type { SearchContext } from "./search_context.ts";
 
-/** The limits at which `prepare` takes its extra steps. */
-const DEEP_TREE_HEIGHT = 5000, HUGE_POLYTOMY_DEGREE = 5000, FEW_SITES = 256;
+// The limits at which `prepare` takes its extra steps.
+const DEEP_TREE_HEIGHT = 5000;
+const HUGE_POLYTOMY_DEGREE = 5000;
+const FEW_SITES = 256;
+
 /** With fewer mutations per site, the range index prunes so well that columns gain nothing. */
 const DENSE_MUTATIONS_PER_SITE = 4;
 
@@ -18,7 +21,8 @@ export async function descend(context: SearchContext): Promise<Optimized["stoppe
   if (!signal.aborted && settings.maxRounds > 0) await prepare(context);
   while (!signal.aborted) {
     if (context.rounds >= settings.maxRounds) return "maxRounds";
-    const before = climb.score, widens = settings.radius < 0 && context.radius <= 2 * climb.height;
+    const before = climb.score;
+    const widens = settings.radius < 0 && context.radius <= 2 * climb.height;
     const changed = await runRound(context);
     if (signal.aborted) break;
     if (!changed && !widens) return "converged";
@@ -44,7 +48,8 @@ export async function driftAndDescend(context: SearchContext): Promise<void> {
 export async function runRound(context: SearchContext): Promise<boolean> {
   const { climb, signal, radius } = context;
   context.rounds++;
-  let changed = false, proposals = await climb.findMoves(undefined, radius, context.report);
+  let changed = false;
+  let proposals = await climb.findMoves(undefined, radius, context.report);
   while (await climb.applyMoves(proposals) || (!signal.aborted && climb.contractEmptyEdges())) {
     changed = true;
     context.report(1);
@@ -62,13 +67,15 @@ export async function runRound(context: SearchContext): Promise<boolean> {
  * by group moves before its children are tried one by one. Dense data is first climbed as columns.
  */
 async function prepare(context: SearchContext): Promise<void> {
-  const { climb } = context, sites = context.start.positions.length;
+  const { climb } = context;
+  const sites = context.start.positions.length;
   climb.contractRedundant();
   if (
     context.isUnrestricted && sites <= FEW_SITES &&
     (climb.height > DEEP_TREE_HEIGHT || hugePolytomies(context))
   ) {
-    const { tree, ids } = climb.snapshot(), identicalLeaves = findIdenticalLeaves(tree);
+    const { tree, ids } = climb.snapshot();
+    const identicalLeaves = findIdenticalLeaves(tree);
     climb.edit((editor) =>
       editor.groupIdenticalLeaves(identicalLeaves.map((leaves) => leaves.map((leaf) => ids[leaf])))
     );
@@ -89,7 +96,8 @@ async function prepare(context: SearchContext): Promise<void> {
 }
 
 function hugePolytomies({ climb }: SearchContext): Uint8Array | undefined {
-  const { parent } = climb.snapshot().tree, degree = new Int32Array(parent.length);
+  const { parent } = climb.snapshot().tree;
+  const degree = new Int32Array(parent.length);
   const chosen = climb.emptyChoice();
   for (let node = 1; node < parent.length; node++) {
     degree[parent[node]]++;

@@ -72,7 +72,8 @@ export class HillClimb {
   }
 
   async query(query: Query, onProgress: (done: number) => void): Promise<Proposal[]> {
-    const { scorer, signal } = this.settings, proposals: Proposal[] = [];
+    const { scorer, signal } = this.settings;
+    const proposals: Proposal[] = [];
     const { index, tree } = this.snapshot();
     for await (const found of scorer.search(index, query, signal, tree)) {
       for (const proposal of found.proposals) proposals.push(proposal);
@@ -88,7 +89,8 @@ export class HillClimb {
     onProgress: (done: number) => void,
     drift?: number,
   ): Promise<Proposal[]> {
-    const { frozen, sourceShare, sourceRandom } = this.settings, { ids } = this.snapshot();
+    const { frozen, sourceShare, sourceRandom } = this.settings;
+    const { ids } = this.snapshot();
     if (sourceShare < 1) {
       chosen ??= this.emptyChoice().fill(1);
       for (let node = 0; node < ids.length; node++) {
@@ -109,8 +111,12 @@ export class HillClimb {
    * loses. Returns whether any was applied.
    */
   async applyMoves(proposals: Proposal[]): Promise<boolean> {
-    const { random, signal, onMove } = this.settings, view = this.snapshot(), before = this.moves;
-    const { ids, tree: { end } } = view, editor = this.#editor, pacer = new Pacer();
+    const { random, signal, onMove } = this.settings;
+    const view = this.snapshot();
+    const before = this.moves;
+    const { ids, tree: { end } } = view;
+    const editor = this.#editor;
+    const pacer = new Pacer();
     const leaves = onMove && leavesBefore(end);
 
     // The sort is stable, so the shuffle decides among equal gains.
@@ -118,7 +124,8 @@ export class HillClimb {
     proposals.sort((a, b) => b.gain - a.gain);
     let deadline = Infinity;
     for (const proposal of proposals) {
-      const { sources, destination } = proposal, minGain = Math.min(1, proposal.gain);
+      const { sources, destination } = proposal;
+      const minGain = Math.min(1, proposal.gain);
       const { score } = editor;
       const applied = sources[0] < destination && destination < end[sources[0]]
         ? editor.reroot(ids[sources[0]], ids[destination], minGain)
@@ -145,7 +152,8 @@ export class HillClimb {
 
   /** Removes the inner edges on which the output would have no mutation. Says if there were any. */
   contractEmptyEdges(): boolean {
-    const { ids } = this.snapshot(), { end, changeStart } = this.#assignment();
+    const { ids } = this.snapshot();
+    const { end, changeStart } = this.#assignment();
     const empty = ids.filter((id, node) =>
       node > 0 && end[node] > node + 1 && changeStart[node] === changeStart[node + 1] &&
       !this.isPinned(id)
@@ -156,7 +164,8 @@ export class HillClimb {
 
   /** The tree as it stands, sharing nothing with later steps. */
   current(): TreeData {
-    const start = this.#start, view = this.snapshot();
+    const start = this.#start;
+    const view = this.snapshot();
     const { positions, chromosomes, condensed, expanded, labelColumns, origin } = start;
     return {
       ...{ positions, chromosomes, condensed, expanded, labelColumns, origin },
@@ -179,7 +188,8 @@ export class HillClimb {
 
   /** The nodes near the edits since the last `findMoves`. */
   nearEdits(): Uint8Array {
-    const { ids, tree: { end } } = this.snapshot(), chosen = this.emptyChoice();
+    const { ids, tree: { end } } = this.snapshot();
+    const chosen = this.emptyChoice();
     for (let node = 0; node < ids.length; node++) {
       if (!this.#editor.touched.has(ids[node])) continue;
       chosen[node] = 1;

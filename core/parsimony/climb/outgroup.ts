@@ -16,7 +16,8 @@ export function findOutgroup(tree: Tree, names: readonly string[]): Set<number> 
  */
 export function rootOn(climb: HillClimb, outgroup: ReadonlySet<number>): boolean {
   climb.contractRedundant();
-  const { ids, tree: { parent, end } } = climb.snapshot(), leaves = leavesBefore(end);
+  const { ids, tree: { parent, end } } = climb.snapshot();
+  const leaves = leavesBefore(end);
   // Per node, its leaves in the outgroup less its other leaves.
   const excess = ids.map((id, node) => {
     if (end[node] > node + 1) return 0;

@@ -26,7 +26,8 @@ export class SearchContext implements Disposable {
   #saved: { at: number; score: number };
 
   constructor(readonly start: TreeData, readonly settings: Settings, readonly scorer: Scorer) {
-    const { onMove, frozen = [] } = settings, limit = new AbortController();
+    const { onMove, frozen = [] } = settings;
+    const limit = new AbortController();
     checkOption("frozen", frozen, arrayOf(wholeNumber({ min: 0, max: start.names.length - 1 })));
     const ms = settings.maxSeconds * 1000;
     if (ms === 0) limit.abort();
@@ -83,7 +84,8 @@ export class SearchContext implements Disposable {
 
   /** Tells the caller the share of the current round, iteration or placement that is done. */
   readonly report = (done: number): void => {
-    const { score, moves } = this.climb, { iterations: iteration } = this;
+    const { score, moves } = this.climb;
+    const { iterations: iteration } = this;
     this.settings.onProgress?.({
       stage: this.#stage,
       round: this.rounds,
@@ -96,7 +98,8 @@ export class SearchContext implements Disposable {
 
   /** Hands the tree to the caller, if it has improved and that is due. */
   async checkpoint(): Promise<void> {
-    const { onCheckpoint, checkpointSeconds } = this.settings, { score } = this.climb;
+    const { onCheckpoint, checkpointSeconds } = this.settings;
+    const { score } = this.climb;
     if (!onCheckpoint || score === this.#saved.score) return;
     if (performance.now() - this.#saved.at < checkpointSeconds * 1000) return;
     await onCheckpoint(makeTree(this.climb.current()));

@@ -8,7 +8,8 @@ const SECTOR_ITERATIONS_PER_DRIFT = 50;
 
 /** Goes on past a local optimum. The tree never gets worse, so it is always the best seen. */
 export async function searchDeeply(context: SearchContext): Promise<void> {
-  const { climb, signal, settings } = context, iterate = chooseMethod(context);
+  const { climb, signal, settings } = context;
+  const iterate = chooseMethod(context);
   while (context.iterations < settings.iterations && !signal.aborted) {
     context.iterations++;
     await iterate();

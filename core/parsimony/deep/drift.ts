@@ -17,7 +17,8 @@ export class Drift {
    * edits.
    */
   async step(sources: "all" | "recent", onProgress: (done: number) => void): Promise<void> {
-    const { climb, random, radius } = this.context, { ids, tree: { parent } } = climb.snapshot();
+    const { climb, random, radius } = this.context;
+    const { ids, tree: { parent } } = climb.snapshot();
     const chosen = sources === "all" ? undefined : climb.nearEdits();
     chosen?.forEach((_, node) => {
       if (this.#recentSources.has(ids[node])) chosen[node] = 1;

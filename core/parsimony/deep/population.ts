@@ -2,7 +2,8 @@ import type { SearchContext } from "../climb/search_context.ts";
 import { DenseRegion } from "../dense/region.ts";
 import type { Step } from "../dense/solver.ts";
 
-const BUILD: Step = { kind: "build" }, CLIMB: Step = { kind: "climb" };
+const BUILD: Step = { kind: "build" };
+const CLIMB: Step = { kind: "climb" };
 
 /**
  * The searches of one iteration. New trees bring in what no small change to the best one would
@@ -20,7 +21,8 @@ const MAX_DONORS = 15;
 /** Returns one iteration of the deep search on dense data: some searches, and then tree fusing. */
 export function populationSearch(context: SearchContext): () => Promise<void> {
   const region = new DenseRegion(context);
-  let best = region.start, donors: Int32Array[] = [];
+  let best = region.start;
+  let donors: Int32Array[] = [];
   return async () => {
     const found = await Promise.all(SEARCHES.map((steps) => region.solve(best, steps)));
     const latest = [...found.map(({ back }) => back), best];

@@ -2,7 +2,8 @@ import type { SearchContext } from "../climb/search_context.ts";
 import { DenseRegion } from "../dense/region.ts";
 import type { Step } from "../dense/solver.ts";
 
-const MIN_SUBTREES_PER_SECTOR = 20, MAX_SUBTREES_PER_SECTOR = 150;
+const MIN_SUBTREES_PER_SECTOR = 20;
+const MAX_SUBTREES_PER_SECTOR = 150;
 
 const MAX_SECTORS_PER_ITERATION = 32;
 const TRIES_PER_SECTOR = 8;
@@ -10,8 +11,10 @@ const STEPS: Step[] = [{ kind: "anneal", startTemperature: 1, sweeps: 30 }, { ki
 
 /** Solves some sectors afresh, side by side, keeps each shape that is no worse, and counts them. */
 export async function solveSectors(context: SearchContext): Promise<number> {
-  const { climb, random } = context, { ids, tree: { parent, end } } = climb.snapshot();
-  const degree = new Int32Array(ids.length), taken = new Uint8Array(ids.length);
+  const { climb, random } = context;
+  const { ids, tree: { parent, end } } = climb.snapshot();
+  const degree = new Int32Array(ids.length);
+  const taken = new Uint8Array(ids.length);
   for (let node = 1; node < ids.length; node++) degree[parent[node]]++;
   const regions: DenseRegion[] = [];
   for (

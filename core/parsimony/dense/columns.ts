@@ -1,7 +1,8 @@
 import { ANY_BASE } from "../../formats/bases.ts";
 
-/** A *word* is 32 sites. A *stripe* is four words: for each base in turn, their four bit masks. */
-export const STRIPE_WORDS = 4, STRIPE_INTS = 16;
+// A *word* is 32 sites. A *stripe* is four words: for each base in turn, their four bit masks.
+export const STRIPE_WORDS = 4;
+export const STRIPE_INTS = 16;
 const WORD_SITES = 32;
 /** The kernels multiply in 16 bits, which leaves room to raise a weight a few times over. */
 const MAX_WEIGHT = 4096;
@@ -28,7 +29,8 @@ export function packColumns(sets: Uint8Array, taxa: number): Columns {
   const patterns = new Map<string, { sets: Uint8Array; count: number }>();
   let offset = 0;
   for (let at = 0; at < sets.length; at += taxa) {
-    const site = sets.subarray(at, at + taxa), fixed = fixedCost(site);
+    const site = sets.subarray(at, at + taxa);
+    const fixed = fixedCost(site);
     if (fixed >= 0) {
       offset += fixed;
       continue;
@@ -39,8 +41,8 @@ export function packColumns(sets: Uint8Array, taxa: number): Columns {
   }
 
   const words = fillWords([...patterns.values()]);
-  const stripes = Math.max(1, Math.ceil(words.length / STRIPE_WORDS)),
-    stride = stripes * STRIPE_INTS;
+  const stripes = Math.max(1, Math.ceil(words.length / STRIPE_WORDS));
+  const stride = stripes * STRIPE_INTS;
   const rows = new Int32Array(new SharedArrayBuffer(taxa * stride * 4)).fill(-1);
   const weights = new Int32Array(stripes * STRIPE_WORDS);
   words.forEach(({ weight, sites }, word) => {
@@ -63,7 +65,8 @@ export function packColumns(sets: Uint8Array, taxa: number): Columns {
 function fixedCost(site: Uint8Array): number {
   const holders = new Int32Array(ANY_BASE + 1);
   for (let taxon = 0; taxon < site.length; taxon++) holders[site[taxon]]++;
-  let star = site.length, least = 3;
+  let star = site.length;
+  let least = 3;
   for (let bases = 1; bases < ANY_BASE; bases++) {
     // The taxa that have none of these bases.
     let lacking = 0;

@@ -30,7 +30,8 @@ export class FitchTree {
 
   /** Takes on a whole tree. */
   adopt(back: Int32Array): void {
-    const { next } = this, order = preorderPorts(back, next).filter((port) => next[port] >= 0);
+    const { next } = this;
+    const order = preorderPorts(back, next).filter((port) => next[port] >= 0);
     this.back.set(back);
 
     // First the sets that point towards the root, from the leaves up; then the others, from the
@@ -62,14 +63,16 @@ export class FitchTree {
 
   /** Puts the node of port `joint` in the middle of the edge at `destination`. */
   split(destination: number, joint: number): void {
-    const { next } = this, far = this.back[destination];
+    const { next } = this;
+    const far = this.back[destination];
     this.link(next[joint], destination);
     this.link(next[next[joint]], far);
   }
 
   /** Moves the subtree `source` to the edge at `destination`. */
   regraft(source: number, destination: number): void {
-    const { back, next } = this, joint = back[source];
+    const { back, next } = this;
+    const joint = back[source];
     this.link(back[next[joint]], back[next[next[joint]]]);
     this.split(destination, joint);
   }

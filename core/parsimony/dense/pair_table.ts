@@ -5,7 +5,10 @@ import type { RowStore } from "./row_store.ts";
 
 /** A row of `PairTable.scopes`: a range of edges; 1 to keep to it, 0 to keep out; edges to skip. */
 export const SCOPE = 9;
-const FROM = 0, TO = 1, INSIDE = 2, NEAR = 3;
+const FROM = 0;
+const TO = 1;
+const INSIDE = 2;
+const NEAR = 3;
 export const NO_COST = 2 ** 31 - 1;
 
 /**
@@ -28,10 +31,13 @@ export interface PairTable {
 
 export function tabulatePairs(tree: FitchTree): PairTable {
   const { back, next, rows, scratch, columns: { stripes, weights } } = tree;
-  const order = preorderPorts(back, next), edgeOf = new Int32Array(back.length);
-  const scopes = new Int32Array(back.length * SCOPE).fill(-1), end = new Int32Array(back.length);
+  const order = preorderPorts(back, next);
+  const edgeOf = new Int32Array(back.length);
+  const scopes = new Int32Array(back.length * SCOPE).fill(-1);
+  const end = new Int32Array(back.length);
   order.forEach((port, edge) => {
-    edgeOf[port] = edgeOf[back[port]] = edge;
+    edgeOf[port] = edge;
+    edgeOf[back[port]] = edge;
     rows.update(scratch + edge, port, back[port]);
   });
   for (const port of order.toReversed()) {
@@ -60,11 +66,12 @@ export function tabulatePairs(tree: FitchTree): PairTable {
 
 /** Per source, the minimum cost in its scope, or `NO_COST`. */
 export function* minCosts(table: PairTable, rows: RowStore): Generator<void, Int32Array> {
-  const { sources, edges, scopes } = table, least = new Int32Array(sources).fill(NO_COST);
+  const { sources, edges, scopes } = table;
+  const least = new Int32Array(sources).fill(NO_COST);
   rows.load(table, table.rows.length / (table.stripes * STRIPE_INTS));
   for (let source = 0; source < sources; source++) {
-    const scope = scopes.subarray(source * SCOPE, (source + 1) * SCOPE),
-      near = scope.subarray(NEAR);
+    const scope = scopes.subarray(source * SCOPE, (source + 1) * SCOPE);
+    const near = scope.subarray(NEAR);
     const ranges = scope[INSIDE]
       ? [[scope[FROM], scope[TO]]]
       : [[0, scope[FROM]], [scope[TO], edges]];

@@ -35,7 +35,8 @@ export interface TaxonTree {
 
 /** Resolves each polytomy as a ladder. */
 export function toPorts({ parent, taxon }: TaxonTree, taxa: number): Int32Array {
-  const back = new Int32Array(portCount(taxa)), top = taxon.slice();
+  const back = new Int32Array(portCount(taxa));
+  const top = taxon.slice();
   const link = (a: number, b: number): void => {
     back[a] = b;
     back[b] = a;
@@ -57,10 +58,14 @@ export function toPorts({ parent, taxon }: TaxonTree, taxa: number): Int32Array 
 }
 
 export function fromPorts(back: Int32Array, taxa: number): TaxonTree {
-  const next = nextPorts(taxa), order = preorderPorts(back, next);
+  const next = nextPorts(taxa);
+  const order = preorderPorts(back, next);
   const above = new Int32Array(back.length).fill(-1);
   order.forEach((port, node) => {
-    if (port >= taxa) above[back[next[port]]] = above[back[next[next[port]]]] = node;
+    if (port >= taxa) {
+      above[back[next[port]]] = node;
+      above[back[next[next[port]]]] = node;
+    }
   });
   return {
     parent: Int32Array.from(order, (port) => above[port]),

@@ -21,8 +21,8 @@ export class DenseRegion {
     top: number = 0,
     expands: (node: number) => boolean = () => true,
   ) {
-    const { ids, index } = context.climb.snapshot(),
-      { nodes, shape, columns } = cutSector(index, top, expands);
+    const { ids, index } = context.climb.snapshot();
+    const { nodes, shape, columns } = cutSector(index, top, expands);
     this.#context = context;
     this.columns = columns;
     this.start = toPorts(shape, columns.taxa);
@@ -43,10 +43,12 @@ export class DenseRegion {
 
   /** Climbs by near moves, and by the far ones that the backend's table of all pairs suggests. */
   async climb(back: Int32Array): Promise<Solved> {
-    const { scorer, random, abortFlag, signal } = this.#context, { columns } = this;
+    const { scorer, random, abortFlag, signal } = this.#context;
+    const { columns } = this;
     let far: Int32Array = new Int32Array(0);
     for (let score = Infinity;;) {
-      const steps = [{ kind: "climb", far }] as const, seed = random.seed();
+      const steps = [{ kind: "climb", far }] as const;
+      const seed = random.seed();
       const solved = await scorer.solve({
         columns,
         back,
@@ -60,7 +62,8 @@ export class DenseRegion {
       if (solved.score === score || signal.aborted) return solved;
       back = solved.back;
       score = solved.score;
-      const { present } = solved.table!, minCosts = await scorer.minCosts(solved.table!);
+      const { present } = solved.table!;
+      const minCosts = await scorer.minCosts(solved.table!);
       far = rowNumbers(minCosts.length).filter((port) => minCosts[port] < present[port]);
       if (far.length === 0) return solved;
     }

@@ -23,10 +23,10 @@ export function cutSector(
   top: number,
   expands: (node: number) => boolean,
 ): Sector {
-  const { end } = index,
-    nodes: number[] = [],
-    taxon: number[] = [],
-    rank = new Map<number, number>();
+  const { end } = index;
+  const nodes: number[] = [];
+  const taxon: number[] = [];
+  const rank = new Map<number, number>();
   // Per node of the sector, and one past the last: the next taxon in preorder.
   const firstTaxon = [1];
   for (let node = top; node < end[top];) {
@@ -57,7 +57,8 @@ function gatherSets(
   for (const node of nodes) {
     for (let i = entryFrom[node]; i < entryTo[node]; i++) seen.add(siteOf(entries[i]));
   }
-  const sites = Int32Array.from(seen).sort(), sets = new Uint8Array(sites.length * taxa);
+  const sites = Int32Array.from(seen).sort();
+  const sets = new Uint8Array(sites.length * taxa);
   const rankOf = (site: number): number => lowerBound(sites, 0, sites.length, site);
 
   // In preorder, each entry overwrites the sets of all the taxa below its node.
@@ -81,8 +82,10 @@ function gatherSets(
   return sets;
 }
 
-/** Past these, a whole tree's rows and pairs take too much memory and time. */
-const MAX_TAXA = 5000, MAX_SITES = 2 ** 20, MAX_CELLS = 2 ** 25;
+// Past these, a whole tree's rows and pairs take too much memory and time.
+const MAX_TAXA = 5000;
+const MAX_SITES = 2 ** 20;
+const MAX_CELLS = 2 ** 25;
 
 export function fitsColumns(leaves: number, sites: number): boolean {
   return leaves >= 3 && leaves <= MAX_TAXA && sites <= MAX_SITES && leaves * sites <= MAX_CELLS;

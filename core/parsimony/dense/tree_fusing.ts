@@ -23,13 +23,15 @@ export function fuseTrees(tree: FitchTree, donor: Int32Array, random: Random): v
     { length: tree.taxa },
     () => 1 + random.below(KEY_RANGE / 2 ** 20) * 2 ** 20 + random.below(2 ** 20),
   );
-  const own = findClades(tree.back, next, keys), other = findClades(donor, next, keys);
+  const own = findClades(tree.back, next, keys);
+  const other = findClades(donor, next, keys);
 
   /** A region's inner ports from the bottom up, and the two subtrees that each of them joins. */
   function region({ back, key }: Clades, top: number, shared: Clades): [number, number, number][] {
     const joins: [number, number, number][] = [];
     for (const pending = [top]; pending.length > 0;) {
-      const port = pending.pop()!, children = [back[next[port]], back[next[next[port]]]];
+      const port = pending.pop()!;
+      const children = [back[next[port]], back[next[next[port]]]];
       joins.push([port, children[0], children[1]]);
       pending.push(...children.filter((child) => !shared.portOf.has(key[child])));
     }
@@ -39,7 +41,8 @@ export function fuseTrees(tree: FitchTree, donor: Int32Array, random: Random): v
   for (const top of own.order.toReversed()) {
     const donorTop = other.portOf.get(own.key[top]);
     if (donorTop === undefined || next[top] < 0) continue;
-    const mine = region(own, top, other), theirs = region(other, donorTop, own);
+    const mine = region(own, top, other);
+    const theirs = region(other, donorTop, own);
     if (mine.length < 2 || mine.length !== theirs.length) continue;
     const rank = new Map(theirs.map(([port], i) => [port, i]));
     const terminal = (port: number): number => own.portOf.get(other.key[port])!;
@@ -69,7 +72,8 @@ export function fuseTrees(tree: FitchTree, donor: Int32Array, random: Random): v
 }
 
 function findClades(back: Int32Array, next: Int32Array, keys: number[]): Clades {
-  const order = preorderPorts(back, next), key = new Float64Array(back.length);
+  const order = preorderPorts(back, next);
+  const key = new Float64Array(back.length);
   const portOf = new Map<number, number>();
   for (const port of order.toReversed()) {
     key[port] = next[port] < 0 ? keys[port] : key[back[next[port]]] + key[back[next[next[port]]]];

@@ -8,18 +8,22 @@ export function* treeLengths(
   trees: readonly TaxonTree[],
   rows: RowStore,
 ): Generator<void, Int32Array> {
-  const lengths = new Int32Array(trees.length), { taxa } = columns;
+  const lengths = new Int32Array(trees.length);
+  const { taxa } = columns;
   rows.load(columns, taxa * 2);
   for (const [i, { parent, taxon }] of trees.entries()) {
     // Backwards through preorder, a node's children are the latest entries on the stack.
-    const stack: number[] = [], degree = new Int32Array(parent.length);
-    let length = columns.offset, free = taxa;
+    const stack: number[] = [];
+    const degree = new Int32Array(parent.length);
+    let length = columns.offset;
+    let free = taxa;
     for (let node = parent.length - 1; node >= 0; node--) {
       if (node > 0) degree[parent[node]]++;
       if (degree[node] === 0) {
         stack.push(taxon[node]);
       } else if (degree[node] === 2) {
-        const a = stack.pop()!, b = stack.pop()!;
+        const a = stack.pop()!;
+        const b = stack.pop()!;
         length += rows.mismatches(a, b);
         rows.update(free, a, b);
         stack.push(free++);
@@ -36,8 +40,10 @@ export function* treeLengths(
 
 /** Hartigan's rule, with bit-sliced counts of the children that lack each base. */
 function joinMany(columns: Columns, rows: Int32Array, children: number[], out: number): number {
-  const stride = columns.stripes * STRIPE_INTS, planes = 32 - Math.clz32(children.length);
-  const counts = new Int32Array(planes * 4), best = new Int32Array(4);
+  const stride = columns.stripes * STRIPE_INTS;
+  const planes = 32 - Math.clz32(children.length);
+  const counts = new Int32Array(planes * 4);
+  const best = new Int32Array(4);
   let cost = 0;
   columns.weights.forEach((weight, word) => {
     counts.fill(0);

@@ -2,12 +2,19 @@ import { IntList } from "../../runtime/collections/int_list.ts";
 import { isCostly } from "../tree/changes.ts";
 import { type StateTree, subtreeEnds } from "../tree/state_tree.ts";
 
-/** The fields of a node's row. Links are -1 where there is no such node. */
-export const PARENT = 0, FIRST_CHILD = 1, NEXT = 2, DEGREE = 4;
+// The fields of a node's row. Links are -1 where there is no such node.
+export const PARENT = 0;
+export const FIRST_CHILD = 1;
+export const NEXT = 2;
 /** The previous sibling; for a first child, the last one. */
 const PREVIOUS = 3;
-/** The node's part of `changes` and of `missing`. */
-export const CHANGES_FROM = 5, CHANGES_TO = 6, MISSING_FROM = 7, MISSING_TO = 8;
+export const DEGREE = 4;
+
+// The node's part of `changes` and of `missing`.
+export const CHANGES_FROM = 5;
+export const CHANGES_TO = 6;
+export const MISSING_FROM = 7;
+export const MISSING_TO = 8;
 /** The node's share of the score: see `setChanges`. */
 export const COST = 9;
 /** A lower bound on the lead of the node's best base over the next, at any site. */
@@ -63,7 +70,8 @@ export class LinkedTree {
   }
 
   set(node: number, field: number, value: number): void {
-    const at = node * ROW + field, rows = this.#rows.data;
+    const at = node * ROW + field;
+    const rows = this.#rows.data;
     if (this.#journal) {
       this.#journal.push(at);
       this.#journal.push(rows[at]);
@@ -106,7 +114,8 @@ export class LinkedTree {
     const parent = this.get(node, PARENT);
     if (parent < 0) return;
     const first = this.get(parent, FIRST_CHILD);
-    const next = this.get(node, NEXT), previous = this.get(node, PREVIOUS);
+    const next = this.get(node, NEXT);
+    const previous = this.get(node, PREVIOUS);
     this.set(next >= 0 ? next : first, PREVIOUS, previous);
     if (node === first) this.set(parent, FIRST_CHILD, next);
     else this.set(previous, NEXT, next);
@@ -116,7 +125,8 @@ export class LinkedTree {
 
   /** Gives a linked node the changes in `[from, to)` of the pool, and counts the costly ones. */
   setChanges(node: number, from: number, to: number): void {
-    const changes = this.changes.data, isRoot = node === this.root;
+    const changes = this.changes.data;
+    const isRoot = node === this.root;
     let cost = 0;
     for (let i = from; i < to; i++) if (isCostly(changes[i], isRoot)) cost++;
     this.score += cost - this.get(node, COST);
@@ -133,7 +143,9 @@ export class LinkedTree {
   /** Runs `edit`, and undoes all that it did unless it returns true. */
   transaction(edit: () => boolean): boolean {
     const { root, score } = this;
-    const rows = this.#rows.length, changes = this.changes.length, missing = this.missing.length;
+    const rows = this.#rows.length;
+    const changes = this.changes.length;
+    const missing = this.missing.length;
     const journal = this.#journalStore;
     this.#journal = journal;
     journal.length = 0;
@@ -154,7 +166,8 @@ export class LinkedTree {
 
   /** Copies the tree into preorder, and frees the parts of the pools that no node uses. */
   snapshot(): Snapshot {
-    const order = new IntList(this.size), parents = new IntList(this.size);
+    const order = new IntList(this.size);
+    const parents = new IntList(this.size);
     for (let node = this.root, above = -1;;) {
       order.push(node);
       parents.push(above);
@@ -171,15 +184,18 @@ export class LinkedTree {
       if (above < 0) break;
       node = this.get(node, NEXT);
     }
-    const ids = order.view(), parent = parents.view();
+    const ids = order.view();
+    const parent = parents.view();
     const [changeStart, changes] = this.#compact(ids, this.changes, CHANGES_FROM, CHANGES_TO);
     const [missingStart, missing] = this.#compact(ids, this.missing, MISSING_FROM, MISSING_TO);
-    const { reference } = this, end = subtreeEnds(parent);
+    const { reference } = this;
+    const end = subtreeEnds(parent);
     return { ids, tree: { parent, end, reference, changeStart, changes, missingStart, missing } };
   }
 
   #compact(ids: Int32Array, pool: IntList, from: number, to: number): [Int32Array, Int32Array] {
-    const start = new Int32Array(ids.length + 1), packed = new IntList(pool.length);
+    const start = new Int32Array(ids.length + 1);
+    const packed = new IntList(pool.length);
     if (pool.length === 0) return [start, packed.view()];
     for (let i = 0; i < ids.length; i++) {
       packed.append(pool.data, this.get(ids[i], from), this.get(ids[i], to));

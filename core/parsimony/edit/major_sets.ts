@@ -65,12 +65,15 @@ export class MajorSetUpdater {
 
   /** Recounts one node's children, and says whether the node's vote at its parent changed. */
   resolve(node: number): boolean {
-    const tree = this.#tree, tally = this.#tally, shifts = this.#shifts;
+    const tree = this.#tree;
+    const tally = this.#tally;
+    const shifts = this.#shifts;
     const complete = this.#count(node);
     let lead = complete;
     shifts.length = 0;
     for (let i = 0; i < tally.sites.length; i++) {
-      const site = siteOf(tally.sites.data[i]), old = parentSet(tally.sites.data[i]);
+      const site = siteOf(tally.sites.data[i]);
+      const old = parentSet(tally.sites.data[i]);
       const major = tally.major(site);
       if (major !== old) shifts.push(makeChange(site, major, old));
       if (lead > 0) lead = Math.min(lead, tally.margin(site));
@@ -89,18 +92,22 @@ export class MajorSetUpdater {
 
   /** Tallies a node's children, and returns how many of them have no missing site. */
   #count(node: number): number {
-    const tree = this.#tree, tally = this.#tally;
-    const first = tree.get(node, FIRST_CHILD), degree = tree.get(node, DEGREE);
+    const tree = this.#tree;
+    const tally = this.#tally;
+    const first = tree.get(node, FIRST_CHILD);
+    const degree = tree.get(node, DEGREE);
     let complete = 0;
     tally.clear();
     for (let child = first; child >= 0; child = tree.get(child, NEXT)) {
-      const from = tree.get(child, CHANGES_FROM), to = tree.get(child, CHANGES_TO);
+      const from = tree.get(child, CHANGES_FROM);
+      const to = tree.get(child, CHANGES_TO);
       tally.addChanges(tree.changes.data, from, to);
       if (tree.get(child, MISSING_FROM) === tree.get(child, MISSING_TO)) complete++;
     }
     tally.sort();
     for (let child = first; child >= 0 && complete < degree; child = tree.get(child, NEXT)) {
-      const from = tree.get(child, MISSING_FROM), to = tree.get(child, MISSING_TO);
+      const from = tree.get(child, MISSING_FROM);
+      const to = tree.get(child, MISSING_TO);
       tally.addMissing(tree.missing.data, from, to);
     }
     tally.finish(degree);
@@ -109,7 +116,8 @@ export class MajorSetUpdater {
 
   /** `LEAD` does not see the sites where all children held the same ambiguous set. */
   #votesOnTie(child: number): boolean {
-    const tree = this.#tree, to = tree.get(child, CHANGES_TO);
+    const tree = this.#tree;
+    const to = tree.get(child, CHANGES_TO);
     for (let i = tree.get(child, CHANGES_FROM); i < to; i++) {
       if (isAmbiguous(parentSet(tree.changes.data[i]))) return true;
     }
@@ -118,7 +126,9 @@ export class MajorSetUpdater {
 
   /** A node is missing where all its children are. Says whether that changed. */
   #updateMissing(node: number, none: boolean): boolean {
-    const tree = this.#tree, common = this.#common, pool = tree.missing;
+    const tree = this.#tree;
+    const common = this.#common;
+    const pool = tree.missing;
     common.length = 0;
     if (!none) {
       let child = tree.get(node, FIRST_CHILD);
@@ -128,7 +138,8 @@ export class MajorSetUpdater {
         child >= 0 && common.length > 0;
         child = tree.get(child, NEXT)
       ) {
-        const from = tree.get(child, MISSING_FROM), to = tree.get(child, MISSING_TO);
+        const from = tree.get(child, MISSING_FROM);
+        const to = tree.get(child, MISSING_TO);
         intersectRanges(common, pool.data, from, to);
       }
     }
@@ -143,12 +154,18 @@ export class MajorSetUpdater {
 
   /** Rewrites a node's changes after `#shifts` happened to itself (`own`) or to its parent. */
   #applyShifts(node: number, own: boolean): void {
-    const tree = this.#tree, pool = tree.changes;
-    const shifts = this.#shifts.data, shiftCount = this.#shifts.length;
+    const tree = this.#tree;
+    const pool = tree.changes;
+    const shifts = this.#shifts.data;
+    const shiftCount = this.#shifts.length;
     const missing = tree.missing.data;
-    const missingFrom = tree.get(node, MISSING_FROM), missingTo = tree.get(node, MISSING_TO);
-    const to = tree.get(node, CHANGES_TO), start = pool.length;
-    let i = tree.get(node, CHANGES_FROM), j = 0, out = start;
+    const missingFrom = tree.get(node, MISSING_FROM);
+    const missingTo = tree.get(node, MISSING_TO);
+    const to = tree.get(node, CHANGES_TO);
+    const start = pool.length;
+    let i = tree.get(node, CHANGES_FROM);
+    let j = 0;
+    let out = start;
     const changes = pool.reserve(to - i + shiftCount);
 
     // Both lists are sorted by site, and are merged at the end of the pool.
@@ -157,7 +174,9 @@ export class MajorSetUpdater {
       if (j === shiftCount || (i < to && siteOf(changes[i]) < siteOf(shifts[j]))) {
         change = changes[i++];
       } else {
-        const shift = shifts[j++], site = siteOf(shift), old = parentSet(shift);
+        const shift = shifts[j++];
+        const site = siteOf(shift);
+        const old = parentSet(shift);
         const before = i < to && siteOf(changes[i]) === site ? changes[i++] : (old << 4) | old;
         change = own
           ? makeChange(site, ownSet(shift), parentSet(before))

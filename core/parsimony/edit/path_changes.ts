@@ -31,7 +31,8 @@ export class PathChanges {
   /** The lowest node above or at both. The two climb in turn, so a short path is quick. */
   commonAncestor(a: number, b: number): number {
     this.#visits++;
-    const visited = this.#visited, visit = this.#visits;
+    const visited = this.#visited;
+    const visit = this.#visits;
     while (visited.length < this.#tree.size) visited.push(0);
     for (;;) {
       if (a >= 0) {
@@ -50,17 +51,22 @@ export class PathChanges {
    * `top`, and returns where they start. Both `target` and `top` may be -1, the reference.
    */
   append(node: number, target: number, top: number): number {
-    const tree = this.#tree, sites = this.#sites, start = tree.changes.length;
+    const tree = this.#tree;
+    const sites = this.#sites;
+    const start = tree.changes.length;
     sites.length = 0;
     this.#climb(node, top, this.#atNode);
     this.#climb(target, top, this.#atTarget);
     sites.sort();
-    const from = tree.get(node, MISSING_FROM), to = tree.get(node, MISSING_TO);
+    const from = tree.get(node, MISSING_FROM);
+    const to = tree.get(node, MISSING_TO);
     for (let i = 0; i < sites.length; i++) {
       const site = sites.data[i];
       const own = this.#atNode[site] || this.#atTop[site];
       const above = this.#atTarget[site] || this.#atTop[site];
-      this.#atNode[site] = this.#atTarget[site] = this.#atTop[site] = 0;
+      this.#atNode[site] = 0;
+      this.#atTarget[site] = 0;
+      this.#atTop[site] = 0;
       if (own !== above && !inRanges(tree.missing.data, from, to, site)) {
         tree.changes.push(makeChange(site, own, above));
       }
@@ -69,7 +75,8 @@ export class PathChanges {
   }
 
   #climb(node: number, top: number, atEnd: Uint8Array): void {
-    const tree = this.#tree, changes = tree.changes.data;
+    const tree = this.#tree;
+    const changes = tree.changes.data;
     for (; node !== top; node = tree.get(node, PARENT)) {
       for (let i = tree.get(node, CHANGES_FROM), to = tree.get(node, CHANGES_TO); i < to; i++) {
         const site = siteOf(changes[i]);

@@ -62,9 +62,11 @@ export class TreeEditor {
    * The tree must have no node with a single child.
    */
   move(sources: readonly number[], destination: number, minGain: number = 1): boolean {
-    const tree = this.#tree, before = tree.score;
+    const tree = this.#tree;
+    const before = tree.score;
     const members = sources.map((node) => this.#survivorOf(node));
-    const target = this.#survivorOf(destination), origin = tree.get(members[0], PARENT);
+    const target = this.#survivorOf(destination);
+    const origin = tree.get(members[0], PARENT);
     for (const member of members) this.#touch(member);
     if (origin < 0 || members.length >= tree.get(origin, DEGREE)) return false;
     if (members.some((member) => tree.get(member, PARENT) !== origin)) return false;
@@ -82,8 +84,10 @@ export class TreeEditor {
    * terms as `move`. Seen without a root, that prunes and regrafts the rest of the tree.
    */
   reroot(node: number, destination: number, minGain: number = 1): boolean {
-    const tree = this.#tree, before = tree.score;
-    const top = this.#survivorOf(node), target = this.#survivorOf(destination);
+    const tree = this.#tree;
+    const before = tree.score;
+    const top = this.#survivorOf(node);
+    const target = this.#survivorOf(destination);
     this.#touch(top);
     if (top === target || this.#paths.commonAncestor(top, target) !== top) return false;
     const kept = tree.transaction(() => {
@@ -112,10 +116,11 @@ export class TreeEditor {
 
   /** Takes out some leaves, but not all, for `insert`. It leaves nodes with a single child. */
   detach(leaves: readonly number[]): Sample[] {
-    const tree = this.#tree, { changes, missing } = tree;
+    const tree = this.#tree;
+    const { changes, missing } = tree;
     const samples = leaves.map((leaf) => {
-      const start = this.#paths.append(leaf, -1, -1),
-        own = changes.data.slice(start, changes.length);
+      const start = this.#paths.append(leaf, -1, -1);
+      const own = changes.data.slice(start, changes.length);
       changes.length = start;
       const ranges = missing.data.slice(tree.get(leaf, MISSING_FROM), tree.get(leaf, MISSING_TO));
       return { changes: own, missing: ranges };
@@ -127,7 +132,8 @@ export class TreeEditor {
 
   /** Puts a detached leaf on the edge above `destination`, by default the root. */
   insert(leaf: number, sample: Sample, destination: number = this.#tree.root): void {
-    const tree = this.#tree, { changes, missing } = tree;
+    const tree = this.#tree;
+    const { changes, missing } = tree;
     changes.append(sample.changes);
     missing.append(sample.missing);
     tree.setChanges(leaf, changes.length - sample.changes.length, changes.length);
@@ -146,7 +152,10 @@ export class TreeEditor {
     { parent, taxon }: TaxonTree,
     minGain: number,
   ): number[] | undefined {
-    const tree = this.#tree, before = tree.score, [top, ...others] = inner, made: number[] = [];
+    const tree = this.#tree;
+    const before = tree.score;
+    const [top, ...others] = inner;
+    const made: number[] = [];
     const kept = tree.transaction(() => {
       for (const node of others) this.#dissolve(node);
       const children = Array.from(parent, (): number[] => []);
@@ -165,7 +174,8 @@ export class TreeEditor {
 
   /** Dissolves inner nodes into their parents. The caller knows that the score will not rise. */
   contract(nodes: Iterable<number>): void {
-    const tree = this.#tree, parents = new Set<number>();
+    const tree = this.#tree;
+    const parents = new Set<number>();
     for (const node of nodes) {
       parents.add(tree.get(node, PARENT));
       this.#dissolve(node);
@@ -194,7 +204,8 @@ export class TreeEditor {
   }
 
   #followsParent(node: number): boolean {
-    const tree = this.#tree, changes = tree.changes.data;
+    const tree = this.#tree;
+    const changes = tree.changes.data;
     for (let i = tree.get(node, CHANGES_FROM), to = tree.get(node, CHANGES_TO); i < to; i++) {
       if ((parentSet(changes[i]) & ~ownSet(changes[i])) !== 0) return false;
     }
@@ -227,7 +238,9 @@ export class TreeEditor {
 
   /** Puts `bottom` in the place of its ancestor `top`, and turns round the edges between them. */
   #invertPath(top: number, bottom: number): void {
-    const tree = this.#tree, above = tree.get(top, PARENT), path = [bottom];
+    const tree = this.#tree;
+    const above = tree.get(top, PARENT);
+    const path = [bottom];
     while (path.at(-1) !== top) path.push(tree.get(path.at(-1)!, PARENT));
     for (const node of path) {
       tree.setMissing(node, tree.get(top, MISSING_FROM), tree.get(top, MISSING_TO));
@@ -255,7 +268,8 @@ export class TreeEditor {
 
   /** Puts `members` under a new child of `parent`, which is left for the caller to repair. */
   #group(members: readonly number[], parent: number): number {
-    const tree = this.#tree, group = tree.addNode();
+    const tree = this.#tree;
+    const group = tree.addNode();
     tree.link(group, parent);
     tree.setMissing(group, tree.get(parent, MISSING_FROM), tree.get(parent, MISSING_TO));
     for (const member of members) {
@@ -268,7 +282,8 @@ export class TreeEditor {
   }
 
   #regraft(source: number, target: number): boolean {
-    const tree = this.#tree, origin = tree.get(source, PARENT);
+    const tree = this.#tree;
+    const origin = tree.get(source, PARENT);
     const top = this.#paths.commonAncestor(source, target);
     if (top === source) return false;
     const start = this.#paths.append(source, target, top);
@@ -284,7 +299,8 @@ export class TreeEditor {
    * Joins a loose node, whose new changes end the pool from `start`, to the edge above `target`.
    */
   #attachAbove(node: number, start: number, target: number): void {
-    const tree = this.#tree, joint = this.#splitEdge(target);
+    const tree = this.#tree;
+    const joint = this.#splitEdge(target);
     tree.link(node, joint);
     tree.setChanges(node, start, tree.changes.length);
     this.#majorSets.repair(joint, this.#touch);
@@ -293,7 +309,8 @@ export class TreeEditor {
 
   /** Inserts a copy of `node` on the edge above it. */
   #splitEdge(node: number): number {
-    const tree = this.#tree, joint = tree.addNode();
+    const tree = this.#tree;
+    const joint = tree.addNode();
     tree.link(joint, tree.get(node, PARENT), node);
     tree.unlink(node);
     tree.link(node, joint);
@@ -304,7 +321,8 @@ export class TreeEditor {
   }
 
   #dissolve(node: number): void {
-    const tree = this.#tree, parent = tree.get(node, PARENT);
+    const tree = this.#tree;
+    const parent = tree.get(node, PARENT);
     for (let child = tree.get(node, FIRST_CHILD), next; child >= 0; child = next) {
       next = tree.get(child, NEXT);
       const start = this.#paths.append(child, parent, parent);

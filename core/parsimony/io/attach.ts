@@ -26,7 +26,8 @@ export function genotypeAttacher(
   genotypes: Genotypes,
   place: boolean,
 ): (shape: Shape | undefined) => Attached {
-  const sampleOf = indexSamples(genotypes), { positions, chromosome } = genotypes;
+  const sampleOf = indexSamples(genotypes);
+  const { positions, chromosome } = genotypes;
   const chromosomes = new Map(Array.from(positions, (position) => [position, chromosome]));
   return (start) => {
     let shape = expandCondensed(start ?? bareShape([-1], [genotypes.samples[0]]), sampleOf);
@@ -71,7 +72,8 @@ function attachUnplaced<T extends Shape>(shape: T, samples: readonly string[]): 
 
 /** A header such as `>s1 from Oslo` also answers to `s1`, if nothing else does. */
 function indexSamples({ samples, file }: Genotypes): Map<string, number> {
-  const sampleOf = new Map<string, number>(), byFirstWord = new Map<string, number>();
+  const sampleOf = new Map<string, number>();
+  const byFirstWord = new Map<string, number>();
   samples.forEach((name, sample) => {
     if (name === "" || sampleOf.has(name)) {
       const problem = name ? `the sample name ${quote(name)} is repeated` : "a sample has no name";
@@ -92,9 +94,12 @@ function expandCondensed(
   shape: Shape,
   sampleOf: Map<string, number>,
 ): Shape & Pick<TreeData, "expanded"> {
-  const parent = new IntList(), names: string[] = [], moved = new Int32Array(shape.parent.length);
+  const parent = new IntList();
+  const names: string[] = [];
+  const moved = new Int32Array(shape.parent.length);
   const annotations = new Map<number, Annotation[]>();
-  const condensed = new Map(shape.condensed), expanded = new Map<string, string[]>();
+  const condensed = new Map(shape.condensed);
+  const expanded = new Map<string, string[]>();
   shape.names.forEach((name, old) => {
     const samples = sampleOf.has(name) ? undefined : condensed.get(name);
     const annotation = shape.annotations.get(old);
@@ -115,9 +120,13 @@ function expandCondensed(
 
 /** Every inner node holds the baseline, and so a sample's changes are its leaf's. */
 function placeSamples(parent: Int32Array, samples: Int32Array, genotypes: Genotypes): StateTree {
-  const { reference, baseline } = genotypes, count = parent.length, end = subtreeEnds(parent);
-  const changeStart = new Int32Array(count + 1), changes = new IntList(genotypes.changes.length);
-  const missingStart = new Int32Array(count + 1), missing = new IntList(genotypes.missing.length);
+  const { reference, baseline } = genotypes;
+  const count = parent.length;
+  const end = subtreeEnds(parent);
+  const changeStart = new Int32Array(count + 1);
+  const changes = new IntList(genotypes.changes.length);
+  const missingStart = new Int32Array(count + 1);
+  const missing = new IntList(genotypes.missing.length);
   // A lone leaf without a reference may hold anything, as it has nothing to differ from.
   for (let site = 0; site < reference.length && count > 1; site++) {
     if (baseline[site] === reference[site]) continue;

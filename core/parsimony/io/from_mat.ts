@@ -20,7 +20,8 @@ export function treeFromMat(mat: Mat, file: string): TreeData {
   checkCondensed(mat, file);
   const annotations = new Map<number, Annotation[]>();
   for (const node of [...mat.labels.keys(), ...mat.masked.keys()]) {
-    const labels = mat.labels.get(node) ?? [], masked = mat.masked.get(node) ?? [];
+    const labels = mat.labels.get(node) ?? [];
+    const masked = mat.masked.get(node) ?? [];
     annotations.set(node, [{ labels, masked }]);
   }
   const isAssigned = !states.changes.some((change) => isAmbiguous(ownSet(change)));
@@ -66,13 +67,16 @@ function referenceOf(mat: Mat, sites: Int32Array, positions: Int32Array, file: s
 
 /** The old base of a mutation is taken from the tree, since files do not always keep it right. */
 function replayMutations(mat: Mat, sites: Int32Array, reference: Uint8Array): StateTree {
-  const { parent, mutationStart } = mat, state = reference.slice();
-  const changeStart = new Int32Array(parent.length + 1), changes = new IntList(sites.length);
+  const { parent, mutationStart } = mat;
+  const state = reference.slice();
+  const changeStart = new Int32Array(parent.length + 1);
+  const changes = new IntList(sites.length);
   walkTree(parent, (node) => {
     // Backwards, so that the last of a node's mutations at one site counts. A state of 0 marks the
     // sites that are done.
     for (let i = mutationStart[node + 1] - 1; i >= mutationStart[node]; i--) {
-      const site = sites[i], above = state[site];
+      const site = sites[i];
+      const above = state[site];
       if (above === 0) continue;
       changes.push(makeChange(site, ownSet(mat.bases[i]), above));
       state[site] = 0;

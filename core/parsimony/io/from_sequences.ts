@@ -15,7 +15,8 @@ export async function genotypesFromAlignment(
   reference: Reference | undefined,
 ): Promise<Genotypes> {
   expectFormat(input, "a FASTA or PHYLIP alignment", "fasta", "phylip");
-  const builder = new GenotypesBuilder(), samples: string[] = [];
+  const builder = new GenotypesBuilder();
+  const samples: string[] = [];
   let baseline = reference?.sets;
   const add = ({ name, sets, line }: Sequence): void => {
     baseline ??= new Uint8Array(sets.length);
@@ -60,7 +61,8 @@ export async function genotypesFromMaple(
   given: Reference | undefined,
   known: readonly KnownBases[],
 ): Promise<Genotypes> {
-  const builder = new GenotypesBuilder(), samples: string[] = [];
+  const builder = new GenotypesBuilder();
+  const samples: string[] = [];
   let reference = given;
   await readMaple(input, {
     reference(sequence: Sequence): void {
@@ -79,7 +81,8 @@ export async function genotypesFromMaple(
       const size = reference.sets.length;
       samples.push(name);
       for (let i = 0; i < differences.length; i += 4) {
-        const column = differences[i + 1] - 1, length = differences[i + 2];
+        const column = differences[i + 1] - 1;
+        const length = differences[i + 2];
         if (column + length > size) {
           const problem = `position ${column + length} is past the reference's ${size} bases.`;
           throw lineError(input.name, differences[i + 3], `${problem} Is it the right reference?`);

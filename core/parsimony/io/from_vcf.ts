@@ -27,13 +27,16 @@ export async function genotypesFromVcf(
   input: Input,
   known: readonly KnownBases[],
 ): Promise<{ genotypes: Genotypes; skippedRecords: number }> {
-  const builder = new GenotypesBuilder(), positions = new IntList();
+  const builder = new GenotypesBuilder();
+  const positions = new IntList();
   const references = new Map<number, number>();
   const checks = [...known, {
     file: "an earlier record",
     at: (position: number): number => references.get(position) ?? ANY_BASE,
   }];
-  let samples: string[] = [], chromosome: string | undefined, skippedRecords = 0;
+  let samples: string[] = [];
+  let chromosome: string | undefined;
+  let skippedRecords = 0;
   await readVcf(input, {
     header(names: string[], line: number): void {
       if (names.length === 0) throw lineError(input.name, line, "the VCF has no sample columns.");
@@ -83,7 +86,8 @@ function checkRecord(record: VcfRecord, chromosome: string): void {
 
 /** The positions at which a record substitutes bases, each with one set per allele. */
 function substitutions(record: VcfRecord): { position: number; alleles: Uint8Array }[] {
-  const ref = record.text(REF), alt = record.text(ALT);
+  const ref = record.text(REF);
+  const alt = record.text(ALT);
   const texts = alt === "." ? [ref] : [ref, ...alt.split(",")];
   const alleles = texts.map((text, i) => {
     if (i > 0 && isSymbolicAllele(text)) return undefined;
@@ -109,7 +113,8 @@ function readCalls(
   builder: GenotypesBuilder,
   column: number,
 ): void {
-  const { bytes, end } = record, count = samples.length;
+  const { bytes, end } = record;
+  const count = samples.length;
   const field = genotypeField(record);
   let at = record.starts[SAMPLES];
   let sample = 0;

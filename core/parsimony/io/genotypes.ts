@@ -59,11 +59,14 @@ export class GenotypesBuilder {
     samples: readonly string[],
     whole: Omit<Sites, "positions">,
   ): Genotypes {
-    const width = whole.baseline.length, kept = new Uint8Array(width), calls = this.#calls;
+    const width = whole.baseline.length;
+    const kept = new Uint8Array(width);
+    const calls = this.#calls;
     for (let i = 0; i < calls.length; i += 3) {
       if (calls.data[i + 2] !== whole.baseline[calls.data[i + 1]]) kept[calls.data[i + 1]] = 1;
     }
-    const first = new Int32Array(width), positions = new IntList();
+    const first = new Int32Array(width);
+    const positions = new IntList();
     for (let column = 0; column < width; column++) {
       first[column] = positions.length;
       if (kept[column]) positions.push(column + 1);
@@ -78,14 +81,21 @@ export class GenotypesBuilder {
 
   finish(file: string, samples: readonly string[], map: ColumnMap, sites: Sites): Genotypes {
     checkSiteCount(file, sites.positions.length);
-    const calls = this.#calls.data, gaps = this.#gaps.data, count = samples.length;
-    const callsOf = groupBySample(this.#calls, count), gapsOf = groupBySample(this.#gaps, count);
-    const changeStart = new Int32Array(count + 1), changes = new IntList(this.#calls.length / 3);
-    const missingStart = new Int32Array(count + 1), missing = new IntList();
-    const starts = new IntList(), ends = new IntList();
+    const calls = this.#calls.data;
+    const gaps = this.#gaps.data;
+    const count = samples.length;
+    const callsOf = groupBySample(this.#calls, count);
+    const gapsOf = groupBySample(this.#gaps, count);
+    const changeStart = new Int32Array(count + 1);
+    const changes = new IntList(this.#calls.length / 3);
+    const missingStart = new Int32Array(count + 1);
+    const missing = new IntList();
+    const starts = new IntList();
+    const ends = new IntList();
     for (let sample = 0; sample < count; sample++) {
       for (const at of callsOf(sample)) {
-        const site = map.first[calls[at + 1]], set = calls[at + 2];
+        const site = map.first[calls[at + 1]];
+        const set = calls[at + 2];
         if (map.kept[calls[at + 1]] && set !== sites.baseline[site]) {
           changes.push(makeChange(site, set, sites.baseline[site]));
         }
@@ -93,7 +103,8 @@ export class GenotypesBuilder {
       mergeCalls(changes, changeStart[sample]);
       changeStart[sample + 1] = changes.length;
 
-      starts.length = ends.length = 0;
+      starts.length = 0;
+      ends.length = 0;
       for (const at of gapsOf(sample)) mapGap(map, gaps[at + 1], gaps[at + 2], starts, ends);
       mergeGaps(starts, ends, changes.data.subarray(changeStart[sample], changes.length), missing);
       missingStart[sample + 1] = missing.length;
@@ -122,7 +133,8 @@ function pushTriple(list: IntList, a: number, b: number, c: number): void {
 
 /** A function from a sample to the offsets of its triples, which a counting sort has grouped. */
 function groupBySample(triples: IntList, count: number): (sample: number) => Int32Array {
-  const start = new Int32Array(count + 2), order = new Int32Array(triples.length / 3);
+  const start = new Int32Array(count + 2);
+  const order = new Int32Array(triples.length / 3);
   for (let at = 0; at < triples.length; at += 3) start[triples.data[at] + 2]++;
   for (let sample = 2; sample < start.length; sample++) start[sample] += start[sample - 1];
   for (let at = 0; at < triples.length; at += 3) order[start[triples.data[at] + 1]++] = at;

@@ -108,7 +108,8 @@ async function read(sources: TreeSources, options: ReadOptions, many: boolean): 
   const genotypes = await readGenotypes(sources, reference, known, open, options);
   if (!genotypes) return [makeTree(mat!)];
   if (mat) warnOfDroppedSites(mat, genotypes, options);
-  const attach = genotypeAttacher(genotypes, options.place ?? false), warned = new Set<string>();
+  const attach = genotypeAttacher(genotypes, options.place ?? false);
+  const warned = new Set<string>();
   return shapes.map((shape, i) => {
     const attached = attach(shape);
     for (const warning of checkMatch(attached, placeOf(i), genotypes, options)) {

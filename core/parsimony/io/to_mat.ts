@@ -9,13 +9,18 @@ const UNANNOTATED: readonly (Annotation | undefined)[] = [undefined];
 /** A tree with the mutations of `assignment`, in the shape that a MAT can hold. */
 export function treeToMat(data: TreeData, assignment: StateTree): Mat {
   const { changes, changeStart, reference } = assignment;
-  const { standsFor, dropped } = regroup(data, assignment), namer = new LeafNamer(data);
-  const parent = new IntList(), names: string[] = [], mutationStart = new IntList();
-  const masked = new Map<number, Uint8Array[]>(), labels = new Map<number, string[]>();
+  const { standsFor, dropped } = regroup(data, assignment);
+  const namer = new LeafNamer(data);
+  const parent = new IntList();
+  const names: string[] = [];
+  const mutationStart = new IntList();
+  const masked = new Map<number, Uint8Array[]>();
+  const labels = new Map<number, string[]>();
   const placed = new Int32Array(assignment.parent.length);
   for (let node = 0; node < placed.length; node++) {
     if (dropped[node]) continue;
-    let above = node === 0 ? -1 : placed[assignment.parent[node]], start = changeStart[node];
+    let above = node === 0 ? -1 : placed[assignment.parent[node]];
+    let start = changeStart[node];
     for (const annotation of data.annotations.get(node) ?? UNANNOTATED) {
       parent.push(above);
       mutationStart.push(start);
@@ -51,7 +56,8 @@ function regroup(
   { names, expanded, annotations }: TreeData,
   { parent, end, changeStart }: StateTree,
 ): { standsFor: Map<number, string[]>; dropped: Uint8Array } {
-  const standsFor = new Map<number, string[]>(), dropped = new Uint8Array(names.length);
+  const standsFor = new Map<number, string[]>();
+  const dropped = new Uint8Array(names.length);
   if (expanded.size === 0) return { standsFor, dropped };
   const nodeOf = new Map(names.map((name, node) => [name, node]));
   for (const samples of expanded.values()) {

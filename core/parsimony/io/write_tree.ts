@@ -125,7 +125,9 @@ function encodeNewick(
 ): Generator<Uint8Array> {
   const { support } = dataOf(tree);
   function label(node: number): string {
-    const length = lengthOf(node), name = tree.names[node], samples = tree.condensed.get(name);
+    const length = lengthOf(node);
+    const name = tree.names[node];
+    const samples = tree.condensed.get(name);
     if (support && support[node] >= 0) return `${Math.round(support[node])}:${length}`;
     if (!samples || samples.length === 1) return `${quoteName(samples?.[0] ?? name)}:${length}`;
     const leaves = samples.map((sample) => `${quoteName(sample)}:${condensedLength}`).join(",");

@@ -55,7 +55,8 @@ export class CandidateFinder {
   find(source: Source, radius: number, ties: boolean = false): void {
     // Going back to the anchor costs this at most. For a group, that may be a gain already.
     const limit = source.savingSites.length + (ties ? 1 : 0);
-    const { entries, parent } = this.#index, top = this.#startAround(source, radius);
+    const { entries, parent } = this.#index;
+    const top = this.#startAround(source, radius);
     this.#chooseSites(source, limit);
     // On dense data the lists are many and long, and a pass over all that is in reach is less work.
     const work = this.#mergeWork(limit);
@@ -75,7 +76,9 @@ export class CandidateFinder {
    * left out.
    */
   findEqualScore(source: Source, radius: number, pick: number): void {
-    const { savingSites } = source, saving = savingSites.length, intervals = this.intervals;
+    const { savingSites } = source;
+    const saving = savingSites.length;
+    const intervals = this.intervals;
     const { entries, parent } = this.#index;
     intervals.length = 0;
     if (saving > MAX_EQUAL_SCORE_SITES) return;
@@ -115,7 +118,8 @@ export class CandidateFinder {
 
   /** Starts from a subtree that holds all within the radius, less the source. Returns its root. */
   #startAround({ anchor, members, isAbove }: Source, radius: number): number {
-    const { parent, end, depth } = this.#index, remaining = this.#remaining;
+    const { parent, end, depth } = this.#index;
+    const remaining = this.#remaining;
     remaining.length = 0;
     if (isAbove) {
       pushInterval(remaining, anchor + 1, end[anchor], 0);
@@ -134,7 +138,9 @@ export class CandidateFinder {
 
   /** Cuts the intervals down to the edges within the radius, if that takes under `budget` steps. */
   #keepWithin(anchor: number, top: number, radius: number, budget: number): boolean {
-    const { parent, end, depth } = this.#index, remaining = this.#remaining, near = this.#spare;
+    const { parent, end, depth } = this.#index;
+    const remaining = this.#remaining;
+    const near = this.#spare;
     const isAbove = (node: number): boolean => node <= anchor && anchor < end[node];
     near.length = 0;
     for (let i = 0, fork = top; i < remaining.length; i += INTERVAL) {
@@ -155,7 +161,8 @@ export class CandidateFinder {
 
   /** The upward phase: a change above the anchor counts against all the edges beyond it. */
   #chooseSites({ anchor, savingSites, isAbove }: Source, limit: number): void {
-    const { parent, entries, entryFrom, entryTo } = this.#index, sites = this.#sites;
+    const { parent, entries, entryFrom, entryTo } = this.#index;
+    const sites = this.#sites;
     sites.length = 0;
     for (let i = 0; i < savingSites.length; i++) this.#choose(savingSites.data[i]);
     const enough = sites.length + limit + SPARE_SITES;
@@ -205,8 +212,10 @@ export class CandidateFinder {
 
   /** Raises the bound of the edges that do not match at `site`, and drops those at the limit. */
   #narrow(site: number, weight: number, limit: number): void {
-    const { ranges, rangeStart } = this.#index, set = this.#wanted[site];
-    const remaining = this.#remaining, next = this.#spare;
+    const { ranges, rangeStart } = this.#index;
+    const set = this.#wanted[site];
+    const remaining = this.#remaining;
+    const next = this.#spare;
     if (isAmbiguous(set)) {
       const union = this.#unionOfRanges(site, set);
       splitIntervals(remaining, union.data, 0, union.length, weight, limit, next);
@@ -228,16 +237,19 @@ export class CandidateFinder {
 
   /** The ranges that hold any base of `set`. */
   #unionOfRanges(site: number, set: number): IntList {
-    const { ranges, rangeStart } = this.#index, union = this.#union;
+    const { ranges, rangeStart } = this.#index;
+    const union = this.#union;
     union.length = 0;
     for (; set !== 0; set &= set - 1) {
-      const list = site * 4 + baseIndex(firstBase(set)), count = union.length;
+      const list = site * 4 + baseIndex(firstBase(set));
+      const count = union.length;
       const to = rangeStart[list + 1];
       const data = union.reserve(count + to - rangeStart[list]);
       let out = count;
       for (let i = 0, j = rangeStart[list]; i < count || j < to;) {
         const mine = j === to || (i < count && data[i] <= ranges[j]);
-        const start = mine ? data[i++] : ranges[j++], end = mine ? data[i++] : ranges[j++];
+        const start = mine ? data[i++] : ranges[j++];
+        const end = mine ? data[i++] : ranges[j++];
         if (out > count && start <= data[out - 1]) {
           data[out - 1] = Math.max(data[out - 1], end);
         } else {
@@ -253,7 +265,8 @@ export class CandidateFinder {
 
   /** The bounds hold for the unpruned tree, so each corrected edge gets an interval of its own. */
   #addCorrections({ corrections }: Source, alwaysListed: number): void {
-    const remaining = this.#remaining.data, intervals = this.intervals;
+    const remaining = this.#remaining.data;
+    const intervals = this.intervals;
 
     // Two corrections that cancel give this edge an interval of its own, at its true cost.
     if (alwaysListed >= 0) {
@@ -262,7 +275,8 @@ export class CandidateFinder {
     }
     corrections.sort();
     intervals.length = 0;
-    let i = 0, done = 0;
+    let i = 0;
+    let done = 0;
     for (let j = 0; j <= corrections.length;) {
       const edge = j < corrections.length ? corrections.data[j] >> 1 : this.#index.parent.length;
       for (; i < this.#remaining.length && remaining[i] < edge; i += INTERVAL) {
@@ -309,15 +323,17 @@ function splitIntervals(
   out: IntList,
 ): void {
   out.length = 0;
-  const input = intervals.data,
-    count = intervals.length,
-    output = out.reserve(count + (to - from) * INTERVAL);
+  const input = intervals.data;
+  const count = intervals.length;
+  const output = out.reserve(count + (to - from) * INTERVAL);
   // Few intervals against a long list are looked up; otherwise the two are merged.
   const seek = count * 4 < to - from;
-  let at = 0, next = from;
+  let at = 0;
+  let next = from;
   for (let i = 0; i < count; i += INTERVAL) {
     let start = input[i];
-    const end = input[i + 1], bound = input[i + 2];
+    const end = input[i + 1];
+    const bound = input[i + 2];
     if (seek) next = lowerBound(ranges, next, to, start + 1);
     else while (next < to && ranges[next] <= start) next++;
     for (;;) {

@@ -67,7 +67,9 @@ export class GroupFinder {
   /** The sites where two or more neighbours hold something besides the node's first best base. */
   #contestedSites(): Map<number, Voter[]> {
     const { entries, entrySets, entryFrom, entryTo } = this.#index;
-    const all = this.#all, node = this.#node, voters = this.#children.length + 1;
+    const all = this.#all;
+    const node = this.#node;
+    const voters = this.#children.length + 1;
     all.clear();
     for (let i = entryFrom[node]; i < entryTo[node]; i++) {
       all.vote(siteOf(entries[i]), upSet(entrySets[i]), optimalSet(entrySets[i]));
@@ -75,7 +77,9 @@ export class GroupFinder {
     this.#count(all, this.#children, voters);
     const contested = new Map<number, Voter[]>();
     for (let i = 0; i < all.sites.length; i++) {
-      const site = siteOf(all.sites.data[i]), at = site * 4, top = all.maxVotes(site);
+      const site = siteOf(all.sites.data[i]);
+      const at = site * 4;
+      const top = all.maxVotes(site);
       const votes = all.counts[at] + all.counts[at + 1] + all.counts[at + 2] + all.counts[at + 3];
       const absent = all.absent[site];
       if (top + absent < voters && votes - top + absent >= 2) contested.set(site, []);
@@ -133,7 +137,9 @@ export class GroupFinder {
     if (members.length < 2 || members.length === this.#children.length) return false;
     const { missing, missingStart } = this.#index;
 
-    const source = this.#source, all = this.#all, group = this.#group;
+    const source = this.#source;
+    const all = this.#all;
+    const group = this.#group;
     source.reset(this.#node, false);
     group.clear();
 
@@ -144,8 +150,10 @@ export class GroupFinder {
     }
     this.#count(group, members, members.length);
     for (let i = 0; i < group.sites.length; i++) {
-      const site = siteOf(group.sites.data[i]), above = parentSet(group.sites.data[i]);
-      const major = group.major(site), rest = this.#majorOfRest(site);
+      const site = siteOf(group.sites.data[i]);
+      const above = parentSet(group.sites.data[i]);
+      const major = group.major(site);
+      const rest = this.#majorOfRest(site);
       source.changes.push(makeChange(site, major, above));
       if ((major & above) === 0) source.anchorCost++;
       if ((major & rest) !== 0) continue;
@@ -161,7 +169,8 @@ export class GroupFinder {
       intersectRanges(source.missing, missing, missingStart[member], missingStart[member + 1]);
     }
     for (const change of source.changes.view()) {
-      const site = siteOf(change), rest = this.#majorOfRest(site);
+      const site = siteOf(change);
+      const rest = this.#majorOfRest(site);
       if (rest === parentSet(change)) continue;
       this.#pruner.propagateChange(site, ownSet(change), parentSet(change), rest);
     }

@@ -8,7 +8,8 @@ export const UNLIMITED = 2 ** 30;
 const JOB_WEIGHT = 8192;
 /** Where range lists are longer than this, sources take longer and a job gets fewer. */
 const USUAL_LIST = 512;
-const MOVES_PER_JOB = 4096, SAMPLES_PER_JOB = 32;
+const MOVES_PER_JOB = 4096;
+const SAMPLES_PER_JOB = 32;
 
 /** Asks for the best move of each source that has one that gains. */
 export interface BestMoves {
@@ -65,7 +66,8 @@ export function divideQuery(index: SearchIndex, query: Query, planOnly: boolean)
     }
     return jobs;
   }
-  const { entryFrom, entryTo } = index, count = entryFrom.length;
+  const { entryFrom, entryTo } = index;
+  const count = entryFrom.length;
   const full = JOB_WEIGHT / Math.max(1, typicalListLength(index) / USUAL_LIST);
   for (let node = 0, from = 0, weight = 0; node < count; node++) {
     if (!query.chosen || query.chosen[node]) weight += 1 + entryTo[node] - entryFrom[node];

@@ -12,9 +12,11 @@ import { SplitCosts } from "./split_costs.ts";
  * test keeps the many edges round one node from counting as different places.
  */
 export function countPlacements(index: SearchIndex): Int32Array {
-  const source = new Source(), pruner = new Pruner(index, source), bases = new SourceBases(index);
-  const candidates = new CandidateFinder(index, bases.sets),
-    costs = new SplitCosts(index, bases.sets);
+  const source = new Source();
+  const pruner = new Pruner(index, source);
+  const bases = new SourceBases(index);
+  const candidates = new CandidateFinder(index, bases.sets);
+  const costs = new SplitCosts(index, bases.sets);
   const counts = new Int32Array(index.parent.length).fill(1);
   for (let node = 1; node < counts.length; node++) {
     pruner.pruneSubtree(node, true);

@@ -1,10 +1,19 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import type { Source } from "./source.ts";
 
-/** The fields of a row of `Plan.tasks`. */
-export const ANCHOR = 0, ANCHOR_COST = 1, SAVING = 2, LIMIT = 3, AT_NODES = 4;
-/** Offsets into `Plan.words`, where a task's lists follow one another. */
-export const MEMBERS = 5, CHANGES = 6, MISSING = 7, INTERVALS = 8, INTERVALS_END = 9;
+// The fields of a row of `Plan.tasks`.
+export const ANCHOR = 0;
+export const ANCHOR_COST = 1;
+export const SAVING = 2;
+export const LIMIT = 3;
+export const AT_NODES = 4;
+
+// Offsets into `Plan.words`, where a task's lists follow one another.
+export const MEMBERS = 5;
+export const CHANGES = 6;
+export const MISSING = 7;
+export const INTERVALS = 8;
+export const INTERVALS_END = 9;
 export const TASK = 10;
 
 /**
@@ -21,7 +30,8 @@ export class PlanBuilder {
   readonly #words = new IntList();
 
   add(source: Source, intervals: IntList, limit: number): void {
-    const tasks = this.#tasks, words = this.#words;
+    const tasks = this.#tasks;
+    const words = this.#words;
     for (const field of [source.anchor, source.anchorCost, source.saving, limit, +source.atNodes]) {
       tasks.push(field);
     }

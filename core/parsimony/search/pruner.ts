@@ -47,11 +47,14 @@ export class Pruner {
 
   /** Describes the rest of the tree as the source, pruned from `node`. */
   pruneRestOfTree(node: number): void {
-    const { entries, entrySets, entryFrom, entryTo } = this.#index, source = this.#source;
+    const { entries, entrySets, entryFrom, entryTo } = this.#index;
+    const source = this.#source;
     source.reset(node, false);
     source.members.push(node);
     for (let i = entryFrom[node]; i < entryTo[node]; i++) {
-      const site = siteOf(entries[i]), up = upSet(entrySets[i]), optimal = optimalSet(entrySets[i]);
+      const site = siteOf(entries[i]);
+      const up = upSet(entrySets[i]);
+      const optimal = optimalSet(entrySets[i]);
       source.changes.push(makeChange(site, up, optimal));
       if ((up & ownSet(entries[i])) === 0) source.savingSites.push(site);
       if ((up & optimal) === 0) source.anchorCost++;
@@ -72,7 +75,8 @@ export class Pruner {
       const own = i < changes.length && siteOf(changes[i]) === site ? changes[i++] : undefined;
       const root = j < atRoot.length && siteOf(atRoot[j]) === site ? atRoot[j++] : undefined;
       if (inRanges(missing, 0, missing.length, site)) continue;
-      const set = ownSet((own ?? root)!), optimal = parentSet((root ?? own)!);
+      const set = ownSet((own ?? root)!);
+      const optimal = parentSet((root ?? own)!);
       source.changes.push(makeChange(site, set, optimal));
       if ((set & optimal) === 0) source.savingSites.push(site);
     }
@@ -82,9 +86,12 @@ export class Pruner {
 
   /** Adds the corrections for the source that was pruned last. Only a close vote can turn. */
   addCorrections(): void {
-    const { close, closeStart } = this.#index, { anchor, changes, missing } = this.#source;
+    const { close, closeStart } = this.#index;
+    const { anchor, changes, missing } = this.#source;
     for (let i = closeStart[anchor], j = 0; i < closeStart[anchor + 1]; i++) {
-      const site = siteOf(close[i]), margins = close[i] & 0xff, before = majorWithout(margins, 0);
+      const site = siteOf(close[i]);
+      const margins = close[i] & 0xff;
+      const before = majorWithout(margins, 0);
       while (j < changes.length && siteOf(changes.data[j]) < site) j++;
       const differs = j < changes.length && siteOf(changes.data[j]) === site;
       const vote = differs ? ownSet(changes.data[j]) : before;
@@ -97,12 +104,17 @@ export class Pruner {
 
   /** Adds the corrections at one site, where the source holds `wanted` and the anchor changes. */
   propagateChange(site: number, wanted: number, before: number, after: number): void {
-    const { end } = this.#index, source = this.#source, pending = this.#pending;
+    const { end } = this.#index;
+    const source = this.#source;
+    const pending = this.#pending;
     this.#wanted = wanted;
     this.#queue(source.anchor, -1, before, after);
     while (pending.length > 0) {
-      const sets = pending.pop(), cause = pending.pop(), node = pending.pop();
-      const old = sets >> 4, now = sets & 15;
+      const sets = pending.pop();
+      const cause = pending.pop();
+      const node = pending.pop();
+      const old = sets >> 4;
+      const now = sets & 15;
       let member = node === source.anchor ? 0 : source.members.length;
       for (let child = node + 1; child < end[node]; child = end[child]) {
         if (member < source.members.length && child === source.members.data[member]) member++;
@@ -190,7 +202,8 @@ export class Pruner {
   }
 
   #recordCorrection(point: number, before: number, after: number): void {
-    const missed = (before & this.#wanted) === 0, misses = (after & this.#wanted) === 0;
+    const missed = (before & this.#wanted) === 0;
+    const misses = (after & this.#wanted) === 0;
     if (missed !== misses) this.#source.corrections.push(point * 2 + (misses ? 1 : 0));
   }
 }

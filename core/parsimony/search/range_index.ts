@@ -21,7 +21,8 @@ export function indexForSearch(
   tree: StateTree,
   arena: SharedArena = new SharedArena(),
 ): SearchIndex {
-  const index = indexTree(tree, arena), lists = index.top.length * 4;
+  const index = indexTree(tree, arena);
+  const lists = index.top.length * 4;
   const rangeStart = arena.ints("rangeStart", lists + 1).fill(0);
   countBounds(index, rangeStart.subarray(1));
   for (let list = 0; list < lists; list++) rangeStart[list + 1] += rangeStart[list];
@@ -32,7 +33,8 @@ export function indexForSearch(
 
 /** The bases that an entry gains, and for an inner node also those that it loses. */
 function toggled(index: TreeIndex, node: number, entry: number): number {
-  const own = optimalSet(index.entrySets[entry]), above = parentSet(index.entries[entry]);
+  const own = optimalSet(index.entrySets[entry]);
+  const above = parentSet(index.entries[entry]);
   return index.end[node] > node + 1 ? own ^ above : own & ~above;
 }
 
@@ -57,7 +59,8 @@ function writeBounds(index: TreeIndex, cursor: Int32Array, ranges: Int32Array): 
   for (let site = 0; site < top.length; site++) write(site, top[site], 0);
   walkTree(index.parent, (node) => {
     for (let i = entryFrom[node]; i < entryTo[node]; i++) {
-      const set = toggled(index, node, i), above = parentSet(entries[i]);
+      const set = toggled(index, node, i);
+      const above = parentSet(entries[i]);
       write(siteOf(entries[i]), set & ~above, node);
       // The node's own edge still takes the bases that the node loses.
       write(siteOf(entries[i]), set & above, node + 1);

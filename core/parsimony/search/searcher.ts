@@ -132,7 +132,8 @@ class Searcher {
   }
 
   #score(limit: number): void {
-    const source = this.#source, intervals = this.#candidates.intervals;
+    const source = this.#source;
+    const intervals = this.#candidates.intervals;
     if (intervals.length === 0) return;
     if (this.#plan) return this.#plan.add(source, intervals, limit);
     const best = this.#costs.cheapest(source, intervals, limit, this.#radius);

@@ -38,8 +38,12 @@ export class Source {
   reset(anchor: number, atNodes: boolean): void {
     this.anchor = anchor;
     this.atNodes = atNodes;
-    this.saving = this.anchorCost = 0;
-    this.members.length = this.changes.length = this.missing.length = 0;
-    this.savingSites.length = this.corrections.length = 0;
+    this.saving = 0;
+    this.anchorCost = 0;
+    this.members.length = 0;
+    this.changes.length = 0;
+    this.missing.length = 0;
+    this.savingSites.length = 0;
+    this.corrections.length = 0;
   }
 }

@@ -29,7 +29,8 @@ export class SourceBases {
   }
 
   unload({ changes, missing }: Source): void {
-    const sets = this.sets, atAnchor = this.#atAnchor;
+    const sets = this.sets;
+    const atAnchor = this.#atAnchor;
     for (let i = 0; i < missing.length; i += 2) {
       for (let site = missing.data[i]; site < missing.data[i + 1]; site++) {
         sets[site] = atAnchor[site];
@@ -42,18 +43,24 @@ export class SourceBases {
 
   #moveTo(anchor: number): void {
     const { parent, end, entries, entrySets, entryFrom, entryTo } = this.#index;
-    const sets = this.sets, atAnchor = this.#atAnchor, path = this.#path;
+    const sets = this.sets;
+    const atAnchor = this.#atAnchor;
+    const path = this.#path;
     let top = this.#anchor;
     for (; top >= 0 && (anchor < top || anchor >= end[top]); top = parent[top]) {
       for (let i = entryFrom[top]; i < entryTo[top]; i++) {
-        sets[siteOf(entries[i])] = atAnchor[siteOf(entries[i])] = parentSet(entries[i]);
+        const site = siteOf(entries[i]);
+        atAnchor[site] = parentSet(entries[i]);
+        sets[site] = atAnchor[site];
       }
     }
     for (let node = anchor; node !== top; node = parent[node]) path.push(node);
     while (path.length > 0) {
       const node = path.pop();
       for (let i = entryFrom[node]; i < entryTo[node]; i++) {
-        sets[siteOf(entries[i])] = atAnchor[siteOf(entries[i])] = optimalSet(entrySets[i]);
+        const site = siteOf(entries[i]);
+        atAnchor[site] = optimalSet(entrySets[i]);
+        sets[site] = atAnchor[site];
       }
     }
     this.#anchor = anchor;

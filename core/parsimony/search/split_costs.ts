@@ -4,8 +4,12 @@ import { INTERVAL } from "./candidates.ts";
 import type { Source } from "./source.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
-/** The fields of a row of `#path`. */
-const NODE = 0, COST = 1, DISTANCE = 2, STAMP = 3, ROW = 4;
+// The fields of a row of `#path`.
+const NODE = 0;
+const COST = 1;
+const DISTANCE = 2;
+const STAMP = 3;
+const ROW = 4;
 
 /**
  * Scores candidates on the CPU. A point's *split cost* is the number of sites where it can take
@@ -52,20 +56,24 @@ export class SplitCosts {
     each?: (cost: number, nearNode: number, nearCost: number) => void,
   ): number {
     const { parent, end, depth, reach, entries, entrySets, entryFrom, entryTo } = this.#index;
-    const wanted = this.#wanted, anchor = source.anchor;
+    const wanted = this.#wanted;
+    const anchor = source.anchor;
     this.#begin(source);
     let best = -1;
     for (let interval = 0; interval < intervals.length && limit > 0; interval += INTERVAL) {
-      const stop = intervals.data[interval + 1], correction = intervals.data[interval + 2];
+      const stop = intervals.data[interval + 1];
+      const correction = intervals.data[interval + 2];
       for (let node = intervals.data[interval]; node < stop && limit > 0;) {
         const above = node <= anchor && anchor < end[node];
-        const nearEnd = this.#costAt(above ? node : parent[node]), distance = this.#distance + 1;
+        const nearEnd = this.#costAt(above ? node : parent[node]);
+        const distance = this.#distance + 1;
         if (distance > radius) {
           node = above ? node + 1 : end[node];
           continue;
         }
         // Sites that match only at the edge's lower end, and only at its upper end.
-        let lower = 0, upper = 0;
+        let lower = 0;
+        let upper = 0;
         for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
           const set = wanted[siteOf(entries[i])];
           const below = (set & optimalSet(entrySets[i])) !== 0;
@@ -97,7 +105,8 @@ export class SplitCosts {
   }
 
   #begin({ anchor, anchorCost }: Source): void {
-    this.#anchor = this.#highest = anchor;
+    this.#anchor = anchor;
+    this.#highest = anchor;
     this.#upward.length = 0;
     this.#upward.push(anchorCost);
     this.#stamp++;
@@ -106,8 +115,11 @@ export class SplitCosts {
   /** Climbs from `node` to one whose cost is known, and carries that cost back down. */
   #costAt(node: number): number {
     const { parent, end, depth } = this.#index;
-    const anchor = this.#anchor, path = this.#path, pending = this.#pending;
-    let cost: number, distance: number;
+    const anchor = this.#anchor;
+    const path = this.#path;
+    const pending = this.#pending;
+    let cost: number;
+    let distance: number;
     for (;; node = parent[node]) {
       if (node <= anchor && anchor < end[node]) {
         distance = depth[anchor] - depth[node];
@@ -143,7 +155,8 @@ export class SplitCosts {
 
   /** The cost at a node less that at its parent. */
   #stepDown(node: number): number {
-    const { entries, entrySets, entryFrom, entryTo } = this.#index, wanted = this.#wanted;
+    const { entries, entrySets, entryFrom, entryTo } = this.#index;
+    const wanted = this.#wanted;
     let step = 0;
     for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
       const set = wanted[siteOf(entries[i])];
@@ -154,7 +167,8 @@ export class SplitCosts {
   }
 
   #remember(depth: number, node: number, cost: number, distance: number): void {
-    const path = this.#path, row = depth * ROW;
+    const path = this.#path;
+    const row = depth * ROW;
     path[row + NODE] = node;
     path[row + COST] = cost;
     path[row + DISTANCE] = distance;

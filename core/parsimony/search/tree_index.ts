@@ -78,8 +78,11 @@ class Indexer {
   }
 
   build(): TreeIndex {
-    const tree = this.#tree, arena = this.#arena, count = tree.parent.length;
-    const depth = arena.ints("depth", count), closeStart = arena.ints("closeStart", count + 1);
+    const tree = this.#tree;
+    const arena = this.#arena;
+    const count = tree.parent.length;
+    const depth = arena.ints("depth", count);
+    const closeStart = arena.ints("closeStart", count + 1);
     const top = this.#enterRoot();
     for (let node = 0; node < count; node++) {
       depth[node] = node === 0 ? 0 : depth[tree.parent[node]] + 1;
@@ -109,7 +112,8 @@ class Indexer {
     const top = this.#arena.bytes("top", reference.length);
     top.set(reference);
     for (let i = 0; i < changeStart[1]; i++) {
-      const site = siteOf(changes[i]), down = ownSet(changes[i]);
+      const site = siteOf(changes[i]);
+      const down = ownSet(changes[i]);
       top[site] = (reference[site] & down) || reference[site];
       this.#addEntry(site, down, reference[site], top[site]);
     }
@@ -120,14 +124,17 @@ class Indexer {
 
   /** Works out an inner node's optimal sets, and makes its children's entries. */
   #visit(node: number): void {
-    const tally = this.#tally, { end } = this.#tree;
+    const tally = this.#tally;
+    const { end } = this.#tree;
     this.#countNeighbours(node);
     for (let i = this.#entryFrom[node]; i < this.#entryTo[node]; i++) {
       this.#entrySets[i] = (this.#entrySets[i] & 0xf0) | tally.major(siteOf(this.#entries[i]));
     }
     this.#forAll.length = 0;
     for (let i = 0; i < tally.sites.length; i++) {
-      const listed = tally.sites.data[i], site = siteOf(listed), down = parentSet(listed);
+      const listed = tally.sites.data[i];
+      const site = siteOf(listed);
+      const down = parentSet(listed);
       if (tally.margin(site) < CLEAR_LEAD) this.#close.push((site << 8) | packMargins(tally, site));
       if (tally.major(site) !== down || tally.major(site, down) !== down) this.#forAll.push(listed);
     }
@@ -135,7 +142,8 @@ class Indexer {
   }
 
   #countNeighbours(node: number): void {
-    const tally = this.#tally, { end, changes, changeStart, missing, missingStart } = this.#tree;
+    const tally = this.#tally;
+    const { end, changes, changeStart, missing, missingStart } = this.#tree;
     let voters = 1;
     tally.clear();
     for (let i = this.#entryFrom[node]; i < this.#entryTo[node]; i++) {
@@ -153,12 +161,15 @@ class Indexer {
 
   /** Makes a child's entries: its own changes, merged with the sites of `#forAll`. */
   #enter(child: number): void {
-    const tally = this.#tally, { changes, changeStart, missing, missingStart } = this.#tree;
-    const forAll = this.#forAll.data, forAllCount = this.#forAll.length;
+    const tally = this.#tally;
+    const { changes, changeStart, missing, missingStart } = this.#tree;
+    const forAll = this.#forAll.data;
+    const forAllCount = this.#forAll.length;
     const to = changeStart[child + 1];
     this.#entryFrom[child] = this.#entryCount;
     for (let i = changeStart[child], j = 0; i < to || j < forAllCount;) {
-      let site: number, down: number;
+      let site: number;
+      let down: number;
       if (j === forAllCount || (i < to && siteOf(changes[i]) <= siteOf(forAll[j]))) {
         site = siteOf(changes[i]);
         down = ownSet(changes[i++]);
@@ -185,7 +196,9 @@ class Indexer {
   }
 
   #measureReach(): Int32Array {
-    const { parent } = this.#tree, entries = this.#entries, entrySets = this.#entrySets;
+    const { parent } = this.#tree;
+    const entries = this.#entries;
+    const entrySets = this.#entrySets;
     const reach = this.#arena.ints("reach", parent.length).fill(0);
     for (let node = parent.length - 1; node > 0; node--) {
       let gains = reach[node];

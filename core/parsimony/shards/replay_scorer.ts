@@ -50,8 +50,8 @@ export class ReplayScorer implements Scorer {
   ): AsyncGenerator<Found> {
     if (!tree || !isWholeRound(query)) return yield* this.inner.search(index, query, signal);
     const round = { tree, radius: query.radius };
-    const digest = roundDigest(round),
-      files = this.#unused.get(digest) ?? this.#used.get(digest);
+    const digest = roundDigest(round);
+    const files = this.#unused.get(digest) ?? this.#used.get(digest);
     if (!files) {
       this.checkAllUsed();
       // The chunks view the search's own arrays, so they are copied before it ends.

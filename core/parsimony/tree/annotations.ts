@@ -13,7 +13,8 @@ export function carryAnnotations(start: TreeData, now: Snapshot): Map<number, An
   if (start.annotations.size === 0) return carried;
   const matcher = new CladeMatcher(start.states.end, now);
   for (const node of [...start.annotations.keys()].sort((a, b) => a - b)) {
-    const target = matcher.bestMatch(node), chain = carried.get(target) ?? [];
+    const target = matcher.bestMatch(node);
+    const chain = carried.get(target) ?? [];
     for (const annotation of start.annotations.get(node)!) {
       const merged = chain.length > 0 && merge(chain[chain.length - 1], annotation);
       if (merged) chain[chain.length - 1] = merged;
@@ -54,9 +55,11 @@ class CladeMatcher {
     this.#places = new Int32Array(oldLeaves[oldEnd.length]);
     this.#intact = new Int32Array(oldEnd.length).fill(-1);
     // Per new node, the first and last of its leaves in the old order.
-    const first = new Int32Array(end.length).fill(oldEnd.length), last = new Int32Array(end.length);
+    const first = new Int32Array(end.length).fill(oldEnd.length);
+    const last = new Int32Array(end.length);
     for (let node = end.length - 1; node >= 0; node--) {
-      const old = now.ids[node], above = parent[node];
+      const old = now.ids[node];
+      const above = parent[node];
       if (end[node] === node + 1) {
         first[node] = oldLeaves[old];
         last[node] = oldLeaves[old];
@@ -80,7 +83,8 @@ class CladeMatcher {
     const { parent, end } = this.#now.tree;
     const places = this.#places.slice(this.#oldLeaves[old], this.#oldLeaves[this.#oldEnd[old]]);
     const count = places.sort().length;
-    let best = 0, bestLikeness = 0;
+    let best = 0;
+    let bestLikeness = 0;
     for (let node = places[count >> 1], shared = 0; shared < count; node = parent[node]) {
       shared = lowerBound(places, 0, count, end[node]) - lowerBound(places, 0, count, node);
       const size = this.#newLeaves[end[node]] - this.#newLeaves[node];

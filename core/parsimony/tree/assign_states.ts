@@ -13,13 +13,18 @@ import { type StateTree, walkTree } from "./state_tree.ts";
  * in the entries, not in nodes times sites.
  */
 export function assignStates(index: TreeIndex, fewestReversions: boolean): StateTree {
-  const { entries, entryFrom, entryTo } = index, count = index.parent.length;
-  const reference = index.top.map(firstBase), state = reference.slice();
+  const { entries, entryFrom, entryTo } = index;
+  const count = index.parent.length;
+  const reference = index.top.map(firstBase);
+  const state = reference.slice();
   const costs = fewestReversions ? new SubtreeCosts(index, reference) : undefined;
-  const changeStart = new Int32Array(count + 1), changes = new IntList(entries.length);
+  const changeStart = new Int32Array(count + 1);
+  const changes = new IntList(entries.length);
   walkTree(index.parent, (node) => {
     for (let i = entryFrom[node]; i < entryTo[node]; i++) {
-      const site = siteOf(entries[i]), above = state[site], down = ownSet(entries[i]);
+      const site = siteOf(entries[i]);
+      const above = state[site];
+      const down = ownSet(entries[i]);
       const base = costs ? costs.bestBase(i, above) : (above & down) || firstBase(down);
       if (base === above) continue;
       state[site] = base;
@@ -64,7 +69,8 @@ class SubtreeCosts {
     }
     this.#costs = new Float64Array(size * 4);
     // Per site, the slot of the nearest entry above; per entry, what that was before it.
-    const open = new Int32Array(reference.length).fill(-1), outer = new Int32Array(entries.length);
+    const open = new Int32Array(reference.length).fill(-1);
+    const outer = new Int32Array(entries.length);
     walkTree(index.parent, (node) => {
       for (let i = entryFrom[node]; i < entryTo[node]; i++) {
         outer[i] = open[siteOf(entries[i])];
@@ -97,7 +103,8 @@ class SubtreeCosts {
   }
 
   #cost(entry: number, above: number, base: number): number {
-    const slot = this.#slot[entry], below = slot < 0 ? 0 : this.#costs[slot + baseIndex(base)];
+    const slot = this.#slot[entry];
+    const below = slot < 0 ? 0 : this.#costs[slot + baseIndex(base)];
     if (base === above) return below;
     const reverts = base === this.#reference[siteOf(this.#index.entries[entry])];
     return below + this.#mutation + (reverts ? 1 : 0);

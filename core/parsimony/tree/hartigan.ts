@@ -36,12 +36,12 @@ export class VoteTally {
   list(site: number, baseline: number): void {
     if (this.#voted[site] !== 0) return;
     this.#voted[site] = 1;
-    const counts = this.counts, at = site * 4;
-    counts[at] =
-      counts[at + 1] =
-      counts[at + 2] =
-      counts[at + 3] =
-        0;
+    const counts = this.counts;
+    const at = site * 4;
+    counts[at] = 0;
+    counts[at + 1] = 0;
+    counts[at + 2] = 0;
+    counts[at + 3] = 0;
     this.sites.push(makeChange(site, 0, baseline));
   }
 
@@ -84,13 +84,15 @@ export class VoteTally {
 
   /** The highest count at a site. */
   maxVotes(site: number): number {
-    const counts = this.counts, at = site * 4;
+    const counts = this.counts;
+    const at = site * 4;
     return Math.max(counts[at], counts[at + 1], counts[at + 2], counts[at + 3]);
   }
 
   /** The bases with the highest count, after taking away one vote for the set `without`. */
   major(site: number, without: number = 0): number {
-    const counts = this.counts, at = site * 4;
+    const counts = this.counts;
+    const at = site * 4;
     return majorOf(
       counts[at] - (without & 1),
       counts[at + 1] - ((without >> 1) & 1),
@@ -101,14 +103,20 @@ export class VoteTally {
 
   /** The lead of the highest count over the next. */
   margin(site: number): number {
-    const counts = this.counts, at = site * 4;
-    const a = counts[at], c = counts[at + 1], g = counts[at + 2], t = counts[at + 3];
-    const left = Math.max(a, c), right = Math.max(g, t);
+    const counts = this.counts;
+    const at = site * 4;
+    const a = counts[at];
+    const c = counts[at + 1];
+    const g = counts[at + 2];
+    const t = counts[at + 3];
+    const left = Math.max(a, c);
+    const right = Math.max(g, t);
     return Math.max(left, right) - Math.max(Math.min(left, right), Math.min(a, c), Math.min(g, t));
   }
 
   #add(site: number, set: number, votes: number): void {
-    const counts = this.counts, at = site * 4;
+    const counts = this.counts;
+    const at = site * 4;
     counts[at] += votes * (set & 1);
     counts[at + 1] += votes * ((set >> 1) & 1);
     counts[at + 2] += votes * ((set >> 2) & 1);

@@ -7,7 +7,8 @@ const MISSING = 0;
 /** The groups of two or more leaves with the same sets. It takes time in leaves times sites. */
 export function findIdenticalLeaves(tree: StateTree): number[][] {
   const { parent, end, changeStart, changes, missingStart, missing } = tree;
-  const state = tree.reference.slice(), byGenotype = new Map<string, number[]>();
+  const state = tree.reference.slice();
+  const byGenotype = new Map<string, number[]>();
   const update = (node: number, set: (change: number) => number): void => {
     for (let i = changeStart[node]; i < changeStart[node + 1]; i++) {
       state[siteOf(changes[i])] = set(changes[i]);

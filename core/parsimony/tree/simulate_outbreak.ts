@@ -23,12 +23,13 @@ const NEW_CLUSTER = 0.6;
  */
 export function simulateOutbreak(options: OutbreakOptions): Tree {
   const { tips, seed = 1, genomeLength = 30_000, misplaced = 0.01 } = options;
-  const random = new Random(seed),
-    { parent, mutationCounts } = growTree(tips, options.mutations ?? 1, random);
+  const random = new Random(seed);
+  const { parent, mutationCounts } = growTree(tips, options.mutations ?? 1, random);
   const reference = Uint8Array.from({ length: genomeLength }, () => random.below(4));
   const byRate = Int32Array.from(reference, (_, column) => column);
   random.shuffle(byRate);
-  const start = new Int32Array(parent.length + 1), mutations = new IntList();
+  const start = new Int32Array(parent.length + 1);
+  const mutations = new IntList();
   const hasChild = new Uint8Array(parent.length);
   for (let node = 0; node < parent.length; node++) {
     const above = parent[node];
@@ -40,7 +41,8 @@ export function simulateOutbreak(options: OutbreakOptions): Tree {
     if (above >= 0) hasChild[above] = 1;
     for (let i = 0; i < mutationCounts[node]; i++) {
       const column = byRate[Math.floor(genomeLength * random.next() ** 2)];
-      const transition = random.next() < 0.7, shift = transition ? 2 : 1 + 2 * random.below(2);
+      const transition = random.next() < 0.7;
+      const shift = transition ? 2 : 1 + 2 * random.below(2);
       mutations.push(column * 4 + (reference[column] + shift) % 4);
     }
     start[node + 1] = mutations.length;
@@ -55,7 +57,9 @@ function growTree(
   mean: number,
   random: Random,
 ): Record<"parent" | "mutationCounts", Int32Array> {
-  const parent = new IntList(), mutationCounts = new IntList(), leaves = new IntList();
+  const parent = new IntList();
+  const mutationCounts = new IntList();
+  const leaves = new IntList();
   const add = (above: number, mutations: number): number => {
     parent.push(above);
     mutationCounts.push(mutations);
@@ -65,7 +69,8 @@ function growTree(
   while (leaves.length < tips) {
     const pick = leaves.length - 1 - random.below(Math.ceil(leaves.length * 0.8));
     const contact = leaves.data[pick];
-    let host = parent.data[contact], mutations = 0;
+    let host = parent.data[contact];
+    let mutations = 0;
     if (host < 0 || (mutationCounts.data[contact] > 0 && random.next() < NEW_CLUSTER)) {
       host = contact;
       leaves.data[pick] = add(host, 0);
@@ -82,17 +87,21 @@ function toPreorder(
   mutations: Int32Array,
   reference: Uint8Array,
 ): Mat {
-  const count = above.length, size = new Int32Array(count).fill(1);
+  const count = above.length;
+  const size = new Int32Array(count).fill(1);
   for (let node = count - 1; node > 0; node--) size[above[node]] += size[node];
-  const rank = new Int32Array(count), nextFree = new Int32Array(count).fill(1);
-  const order = new Int32Array(count), parent = new Int32Array(count).fill(-1);
+  const rank = new Int32Array(count);
+  const nextFree = new Int32Array(count).fill(1);
+  const order = new Int32Array(count);
+  const parent = new Int32Array(count).fill(-1);
   for (let node = 1; node < count; node++) {
     rank[node] = rank[above[node]] + nextFree[above[node]];
     nextFree[above[node]] += size[node];
     order[rank[node]] = node;
     parent[rank[node]] = rank[above[node]];
   }
-  const mutationStart = new Int32Array(count + 1), ordered = new IntList(mutations.length);
+  const mutationStart = new Int32Array(count + 1);
+  const ordered = new IntList(mutations.length);
   order.forEach((node, i) => {
     ordered.append(mutations, start[node], start[node + 1]);
     mutationStart[i + 1] = ordered.length;

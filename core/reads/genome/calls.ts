@@ -205,8 +205,8 @@ export class ContigCalls {
     applied: number[],
     edits: (Edit | undefined)[],
   ): void {
-    const used = [...new Set(applied)].filter(Boolean).sort((a, b) => a - b),
-      symbolic = used.find((allele) => alts[allele - 1][0] === "<");
+    const used = [...new Set(applied)].filter(Boolean).sort((a, b) => a - b);
+    const symbolic = used.find((allele) => alts[allele - 1][0] === "<");
     const alt = used.map((allele) => alts[allele - 1].replace(/<.*/, "<DEL>")).join();
     const info = symbolic ? `END=${edits[symbolic - 1]!.end}` : ".";
     const genotype = applied.map((allele) => used.indexOf(allele) + 1).join("|");

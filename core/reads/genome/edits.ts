@@ -3,8 +3,12 @@ import { IntList } from "../../runtime/collections/int_list.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import type { Nodes } from "./nodes.ts";
 
-/** An edit replaces the reference's `[start, end)` with the bases `[from, to)` of a pool. */
-const EDIT = 4, END = 1, FROM = 2, TO = 3;
+// An edit replaces the reference's `[start, end)` with the bases `[from, to)` of a pool.
+const EDIT = 4;
+const END = 1;
+const FROM = 2;
+const TO = 3;
+
 const LOWER_CASE = 32;
 
 /** What an allele changes, without the bases that it shares with REF at either end. */
@@ -20,7 +24,9 @@ export interface Edit {
  */
 export function editOf(start: number, ref: string, alt: string): Edit | undefined {
   if (ref === alt) return undefined;
-  let refEnd = ref.length, altEnd = alt.length, shared = 0;
+  let refEnd = ref.length;
+  let altEnd = alt.length;
+  let shared = 0;
   const trimEnd = (minLength: number): void => {
     while (Math.min(refEnd, altEnd) > minLength && ref[refEnd - 1] === alt[altEnd - 1]) {
       refEnd--;
@@ -30,7 +36,8 @@ export function editOf(start: number, ref: string, alt: string): Edit | undefine
   trimEnd(1);
   while (shared < Math.min(refEnd, altEnd) && ref[shared] === alt[shared]) shared++;
   trimEnd(shared);
-  const bases = alt.slice(shared, altEnd), isPlain = refEnd - shared < 2 || bases.length < 2;
+  const bases = alt.slice(shared, altEnd);
+  const isPlain = refEnd - shared < 2 || bases.length < 2;
   const markUnchanged = (base: string, i: number): string =>
     shared + i < refEnd && base === ref[shared + i] ? base.toLowerCase() : base;
   return {
@@ -59,10 +66,10 @@ export class Edits {
 
   /** Returns whether the edit was accepted. */
   add(edit: Edit): boolean {
-    const edits = this.#edits,
-      data = edits.reserve(EDIT),
-      at = this.#placeOf(edit),
-      { start, end, bases } = edit;
+    const edits = this.#edits;
+    const data = edits.reserve(EDIT);
+    const at = this.#placeOf(edit);
+    const { start, end, bases } = edit;
     if (at < 0) return false;
     data.copyWithin(at + EDIT, at, edits.length);
     data.set([start, end, this.#pool.length, this.#pool.length + bases.length], at);
@@ -85,13 +92,15 @@ export class Edits {
 
   /** The nodes of a contig of `length` bases. Of an edit, the bases that both have come first. */
   toNodes(length: number): Nodes {
-    const kind = new IntList(2),
-      sample = new IntList(2),
-      reference = new IntList(2),
-      own = new IntList(2),
-      bases = new ByteWriter(16);
-    const { data } = this.#edits, pool = this.#pool.bytes;
-    let sampleAt = 0, referenceAt = 0;
+    const kind = new IntList(2);
+    const sample = new IntList(2);
+    const reference = new IntList(2);
+    const own = new IntList(2);
+    const bases = new ByteWriter(16);
+    const { data } = this.#edits;
+    const pool = this.#pool.bytes;
+    let sampleAt = 0;
+    let referenceAt = 0;
     const push = (op: number): void => {
       kind.push(op);
       sample.push(sampleAt);
@@ -106,7 +115,8 @@ export class Edits {
       if (op !== INSERTED) referenceAt += size;
     };
     for (let at = 0; at < this.#edits.length; at += EDIT) {
-      const end = data[at + END], to = data[at + TO];
+      const end = data[at + END];
+      const to = data[at + TO];
       let from = data[at + FROM];
       add(SAME, data[at] - referenceAt);
       for (; from < to && referenceAt < end; from++) {

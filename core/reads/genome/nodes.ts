@@ -45,10 +45,10 @@ export function toSample(
 ): [from: number, to: number] {
   const nodeOf = (position: number): number =>
     lowerBound(reference, 0, reference.length, position + 1) - 1;
-  const first = nodeOf(start),
-    last = nodeOf(end - 1),
-    next = nodeOf(end),
-    length = sample[sample.length - 1];
+  const first = nodeOf(start);
+  const last = nodeOf(end - 1);
+  const next = nodeOf(end);
+  const length = sample[sample.length - 1];
   let from = kind[first] === DELETED ? sample[first] - 1 : sample[first] + start - reference[first];
   // An insertion before the first base has no base to go with.
   if (start === 0) from = 0;
@@ -58,9 +58,9 @@ export function toSample(
 
 /** The nodes that hold the sample's `[from, to)`, as a copy. They keep their positions. */
 export function sliceNodes(nodes: Nodes, from: number, to: number): Nodes {
-  const first = nodeAt(nodes, from),
-    end = nodeAt(nodes, to - 1) + 1,
-    cut = (column: Int32Array): Int32Array => column.slice(first, end + 1);
+  const first = nodeAt(nodes, from);
+  const end = nodeAt(nodes, to - 1) + 1;
+  const cut = (column: Int32Array): Int32Array => column.slice(first, end + 1);
   const own = cut(nodes.own).map((at) => at - nodes.own[first]);
   const bases = nodes.bases.slice(nodes.own[first], nodes.own[end]);
   return {
@@ -82,7 +82,8 @@ export function spellSample(
   target: Uint8Array,
 ): void {
   for (let node = nodeAt(nodes, from), at = from; at < to; node++) {
-    const isSame = nodes.kind[node] === SAME, source = isSame ? reference : nodes.bases;
+    const isSame = nodes.kind[node] === SAME;
+    const source = isSame ? reference : nodes.bases;
     const shift = (isSame ? nodes.reference[node] - referenceStart : nodes.own[node]) -
       nodes.sample[node];
     for (const end = Math.min(to, nodes.sample[node + 1]); at < end; at++) {
@@ -106,16 +107,20 @@ export class ReadAlignment {
   insertionOffset = -1;
 
   align(nodes: Nodes, start: number, length: number): void {
-    const { kind, sample, reference } = nodes, { cigar, sizes } = this, stop = start + length;
-    let node = nodeAt(nodes, start),
-      end = reference[node] + (kind[node] === INSERTED ? 0 : start - sample[node]);
+    const { kind, sample, reference } = nodes;
+    const { cigar, sizes } = this;
+    const stop = start + length;
+    let node = nodeAt(nodes, start);
+    let end = reference[node] + (kind[node] === INSERTED ? 0 : start - sample[node]);
     const offset = start - sample[node];
     this.position = end;
-    cigar.length = sizes.length = 0;
+    cigar.length = 0;
+    sizes.length = 0;
     for (; sample[node] < stop; node++) {
-      const own = Math.min(stop, sample[node + 1]) - Math.max(start, sample[node]),
-        skipped = reference[node + 1] - reference[node];
-      const size = kind[node] === DELETED ? skipped : own, last = cigar.length - 1;
+      const own = Math.min(stop, sample[node + 1]) - Math.max(start, sample[node]);
+      const skipped = reference[node + 1] - reference[node];
+      const size = kind[node] === DELETED ? skipped : own;
+      const last = cigar.length - 1;
 
       // Neighbouring nodes of one kind are one operation of the CIGAR.
       if (last >= 0 && (cigar.data[last] & 15) === kind[node]) cigar.data[last] += size << 4;

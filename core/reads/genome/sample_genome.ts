@@ -94,9 +94,9 @@ export class SampleGenome {
 
   async #read(vcf: DataSource): Promise<void> {
     using input = await openInput(vcf, "the VCF", this.options);
-    const reader = await VcfReader.open(input),
-      column = this.#chooseSample(reader),
-      tabix = await Tabix.beside(vcf);
+    const reader = await VcfReader.open(input);
+    const column = this.#chooseSample(reader);
+    const tabix = await Tabix.beside(vcf);
     this.#compareLengths(reader);
     using text = tabix && SeekableText.open(vcf);
     if (!tabix || !text?.isBgzf) {
@@ -126,8 +126,11 @@ export class SampleGenome {
     column: number,
     only?: { contig: string; after: number; upTo: number },
   ): Promise<string[]> {
-    const records = new SortedVcfReader(reader), { record } = reader, met: string[] = [];
-    let regions: readonly Target[] = [], next = 0;
+    const records = new SortedVcfReader(reader);
+    const { record } = reader;
+    const met: string[] = [];
+    let regions: readonly Target[] = [];
+    let next = 0;
     do {
       while (records.next()) {
         const { contig } = records;
@@ -191,8 +194,8 @@ export class SampleGenome {
    * none.
    */
   #checkContigs(file: string, contigs: readonly string[]): void {
-    const { lengths, name } = this.reference,
-      unknown = contigs.filter((contig) => !lengths.has(contig));
+    const { lengths, name } = this.reference;
+    const unknown = contigs.filter((contig) => !lengths.has(contig));
     if (unknown.length === 0) return;
     const wanted = [...this.regions.keys()].filter((contig) => !contigs.includes(contig));
     const misnamed = unknown.find((contig) => findAlias(contig, wanted)) ??

@@ -14,7 +14,8 @@ export function fragmentQuantiles(histogram: Histogram, readLength: number): Int
     throw new UsageError(`the fragments are all shorter than a read of ${readLength} bases`);
   }
   const total = kept.reduce((sum, [, count]) => sum + count, 0);
-  let at = 0, below = kept[0][1];
+  let at = 0;
+  let below = kept[0][1];
   return new Int32Array(QUANTILES).map((_, i) => {
     while (below < total * (i + 0.5) / QUANTILES) {
       at++;
@@ -25,7 +26,8 @@ export function fragmentQuantiles(histogram: Histogram, readLength: number): Int
 }
 
 export function normalHistogram(mean: number, deviation: number): Histogram {
-  const reach = Math.ceil(4 * deviation), centre = Math.round(mean);
+  const reach = Math.ceil(4 * deviation);
+  const centre = Math.round(mean);
   if (centre + reach > MAX_FRAGMENT) {
     throw optionError((name) =>
       `${name("fragmentMean")} plus four times ${name("fragmentSd")} is ${centre + reach}, ` +
@@ -81,10 +83,11 @@ export function fragmentsPerDepth(
 
   // Averaged over fragment lengths: the span's own starts, and the bases that the reads of all
   // possible starts put into the span.
-  let starts = 0, covered = 0;
+  let starts = 0;
+  let covered = 0;
   for (let probe = 0; probe < PROBES; probe++) {
-    const fragment = Math.min(length, quantiles[(probe + 0.5) * QUANTILES / PROBES]),
-      places = length - fragment + 1;
+    const fragment = Math.min(length, quantiles[(probe + 0.5) * QUANTILES / PROBES]);
+    const places = length - fragment + 1;
     starts += Math.max(0, startsEnd(span, fragment) - Math.max(from - fragment + 1, earliest));
     for (let mate = 0; mate < mates; mate++) {
       const offset = mate * (fragment - readLength);

@@ -53,12 +53,12 @@ export class ReadPipeline implements Disposable {
     // With a count, depths are only weights, so any will do.
     const coverage = options.coverage ?? (options.count ? 1 : DEFAULT_COVERAGE);
     const model = options.model ? await readModel(options.model) : defaultModel();
-    const { readLength = model.qualities[0].length } = options,
-      quantiles = chooseFragments(options, model, readLength);
+    const { readLength = model.qualities[0].length } = options;
+    const quantiles = chooseFragments(options, model, readLength);
     const reference = await openReference(source, { signal });
     try {
-      const asked = await readTargets(reference, bed, coverage, depthColumn),
-        targets = await withoutGaps(asked, reference, readLength, signal);
+      const asked = await readTargets(reference, bed, coverage, depthColumn);
+      const targets = await withoutGaps(asked, reference, readLength, signal);
       if (targets.size === 0) {
         throw new InputError(
           `${reference.name}: no read of ${readLength} bases fits, ` +

@@ -4,8 +4,10 @@ import { FragmentAllocator, type Library } from "./allocate.ts";
 import { firstStart, QUANTILES, type Span, startsEnd } from "./fragments.ts";
 import type { Target } from "./targets.ts";
 
-/** A job has about this many bases of reads, from at most this many of the reference. */
-const JOB_BASES = 1 << 20, JOB_SPAN = 1 << 20;
+// A job has about this many bases of reads, from at most this many of the reference.
+const JOB_BASES = 1 << 20;
+const JOB_SPAN = 1 << 20;
+
 /** A read's name is as much work as this many bases. */
 const BASES_PER_NAME = 50;
 
@@ -127,7 +129,8 @@ function earliestStart({ span, first, total }: Slice, longest: number): number {
 /** `ends` has where each copy's target before ended, and is brought up to date. */
 function spansOf({ start, end }: Target, copies: readonly Nodes[], ends: number[]): Span[] {
   return copies.map((nodes, copy) => {
-    const [from, to] = toSample(nodes, start, end), earliest = ends[copy];
+    const [from, to] = toSample(nodes, start, end);
+    const earliest = ends[copy];
     ends[copy] = Math.max(earliest, to);
     return { from, to: Math.max(to, 1), earliest, length: nodes.sample[nodes.sample.length - 1] };
   });
@@ -139,11 +142,12 @@ function loadSlice(
   contig: string,
   { reference, quantiles }: PlanSetup,
 ): LoadedSlice {
-  const { span, last, total } = slice, longest = quantiles[QUANTILES - 1];
-  const from = earliestStart(slice, longest),
-    to = Math.min(span.length, startAt(span, quantiles[0], last / total) + 1 + longest);
-  const referenceStart = toReference(nodes, from),
-    referenceEnd = Math.min(reference.lengths.get(contig)!, toReference(nodes, to - 1) + 1);
+  const { span, last, total } = slice;
+  const longest = quantiles[QUANTILES - 1];
+  const from = earliestStart(slice, longest);
+  const to = Math.min(span.length, startAt(span, quantiles[0], last / total) + 1 + longest);
+  const referenceStart = toReference(nodes, from);
+  const referenceEnd = Math.min(reference.lengths.get(contig)!, toReference(nodes, to - 1) + 1);
   return {
     ...slice,
     from,

@@ -19,7 +19,8 @@ export interface Target {
  */
 export type Targets = Map<string, Target[]>;
 
-const N = 78, SCAN_SIZE = 1 << 20;
+const N = 78;
+const SCAN_SIZE = 1 << 20;
 
 /**
  * The lines of a BED file, or without one all contigs. Where lines overlap, the greater depth
@@ -37,10 +38,11 @@ export async function readTargets(
       Array.from(lengths, ([contig, end]) => [contig, flatten([{ start: 0, end, depth }])]),
     );
   }
-  const file = nameOf(bed, "the BED file"), lines = await withInput(bed, file, readBed);
+  const file = nameOf(bed, "the BED file");
+  const lines = await withInput(bed, file, readBed);
   const targetOf = ({ contig, start, end, columns, line }: BedLine): Target => {
-    const length = lengths.get(contig),
-      text = depthColumn ? columns[depthColumn - 1] ?? "" : String(depth);
+    const length = lengths.get(contig);
+    const text = depthColumn ? columns[depthColumn - 1] ?? "" : String(depth);
     if (length === undefined) {
       throw lineError(file, line, noSuchContig(reference.name, contig, lengths.keys()));
     }
@@ -55,7 +57,8 @@ export async function readTargets(
     }
     return { start, end, depth: +text };
   };
-  const all = lines.map(targetOf), byContig = Map.groupBy(all, (_, i) => lines[i].contig);
+  const all = lines.map(targetOf);
+  const byContig = Map.groupBy(all, (_, i) => lines[i].contig);
   if (!all.some(({ start, end, depth }) => start < end && depth > 0)) {
     throw new InputError(`${file}: there is no region to cover.`);
   }
@@ -69,12 +72,15 @@ export async function readTargets(
 function flatten(targets: Target[]): Target[] {
   targets.sort((a, b) => a.start - b.start);
   const bounds = Float64Array.from(targets.flatMap(({ start, end }) => [start, end])).sort();
-  const deepest = new Heap((a, b) => targets[a].depth > targets[b].depth), flat: Target[] = [];
+  const deepest = new Heap((a, b) => targets[a].depth > targets[b].depth);
+  const flat: Target[] = [];
   for (let i = 0, next = 0; i + 1 < bounds.length; i++) {
-    const start = bounds[i], end = bounds[i + 1];
+    const start = bounds[i];
+    const end = bounds[i + 1];
     while (targets[next]?.start <= start) deepest.push(next++);
     while (deepest.size > 0 && targets[deepest.top].end <= start) deepest.pop();
-    const depth = deepest.size > 0 ? targets[deepest.top].depth : 0, last = flat.at(-1);
+    const depth = deepest.size > 0 ? targets[deepest.top].depth : 0;
+    const last = flat.at(-1);
     if (start === end || depth === 0) continue;
     if (last?.end === start && last.depth === depth) flat[flat.length - 1] = { ...last, end };
     else flat.push({ start, end, depth });
@@ -158,10 +164,10 @@ export function totalLength(targets: Targets): number {
 export function widen(targets: readonly Target[], margin: number, gap: number = 0): Target[] {
   const wide: Target[] = [];
   for (const { start, end } of targets) {
-    const last = wide.at(-1),
-      from = last && start - margin <= last.end + gap
-        ? wide.pop()!.start
-        : Math.max(0, start - margin);
+    const last = wide.at(-1);
+    const from = last && start - margin <= last.end + gap
+      ? wide.pop()!.start
+      : Math.max(0, start - margin);
     wide.push({ start: from, end: end + margin, depth: 1 });
   }
   return wide;

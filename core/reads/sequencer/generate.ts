@@ -10,7 +10,9 @@ import { type SortedBamRecords, TruthRecords } from "../truth/truth_records.ts";
 import { Mate, Template } from "./mate.ts";
 import { type QualityPieces, QualitySampler } from "./qualities.ts";
 
-const AT = 64, PLUS = 43, GZIP_LEVEL = 2;
+const AT = 64;
+const PLUS = 43;
+const GZIP_LEVEL = 2;
 /** The bytes that a name is expected to take. */
 const EXPECTED_NAME_SIZE = 160;
 
@@ -109,12 +111,12 @@ class ReadGenerator {
   }
 
   addSlice(slice: LoadedSlice): void {
-    const { settings: { sample, quantiles, readLength }, contig } = this.job,
-      { span, total } = slice,
-      random = this.#random;
-    const template = new Template(slice),
-      stem = nameStem(sample, contig.name, slice.copy),
-      mates = this.#mates;
+    const { settings: { sample, quantiles, readLength }, contig } = this.job;
+    const { span, total } = slice;
+    const random = this.#random;
+    const template = new Template(slice);
+    const stem = nameStem(sample, contig.name, slice.copy);
+    const mates = this.#mates;
     const maxStarts = startsEnd(span, quantiles[0]) - firstStart(span, quantiles[QUANTILES - 1]);
     for (let i = slice.first; i < slice.last; i++) {
       // A length is as likely as it has places to start, which rejection sampling brings about. One
@@ -128,8 +130,8 @@ class ReadGenerator {
         ((bits >>> 11) / 2 ** 21) * maxStarts >=
           startsEnd(span, fragment) - firstStart(span, fragment)
       );
-      const start = startAt(span, fragment, (i + random.next()) / total),
-        isReverse = (bits & QUANTILES) !== 0;
+      const start = startAt(span, fragment, (i + random.next()) / total);
+      const isReverse = (bits & QUANTILES) !== 0;
       const last = start + fragment - readLength;
       mates[0].draw(template, isReverse ? last : start, isReverse, random);
       if (mates.length > 1) mates[1].draw(template, isReverse ? start : last, !isReverse, random);
@@ -151,7 +153,9 @@ class ReadGenerator {
   }
 
   #write(template: Template, stem: Uint8Array): void {
-    const name = this.#name, mates = this.#mates, files = this.#files;
+    const name = this.#name;
+    const mates = this.#mates;
+    const files = this.#files;
     name.length = 0;
     writeName(name, this.#index++, stem, mates, template.bases);
     if (name.length > MAX_NAME) {
@@ -189,7 +193,9 @@ class FastqText {
     { length, sequencedAt, errors, qualities: { words } }: Mate,
     template: DataView,
   ): void {
-    const { out } = this, before = out.bytes, bytes = out.reserve(nameSize + 2 * length + 32);
+    const { out } = this;
+    const before = out.bytes;
+    const bytes = out.reserve(nameSize + 2 * length + 32);
     if (bytes !== before) this.#view = new DataView(bytes.buffer);
     const view = this.#view;
     let at = out.length;

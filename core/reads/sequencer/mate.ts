@@ -17,11 +17,13 @@ export class Template {
   readonly hasN: boolean;
 
   constructor(readonly slice: LoadedSlice) {
-    const { nodes, from, to, reference, referenceStart } = slice, length = to - from;
+    const { nodes, from, to, reference, referenceStart } = slice;
+    const length = to - from;
     // Reads are copied eight bytes at a time, so a few more are read.
-    const bases = this.bases = new Uint8Array(2 * length + 8);
+    const bases = new Uint8Array(2 * length + 8);
     spellSample(nodes, from, to, reference, referenceStart, bases);
     for (let i = 0; i < length; i++) bases[2 * length - 1 - i] = COMPLEMENT[bases[i]];
+    this.bases = bases;
     this.view = new DataView(bases.buffer);
     this.referenceView = new DataView(reference.buffer, reference.byteOffset, reference.length);
     this.hasN = bases.includes(BYTE_OF_CODE[NOT_A_BASE]);
@@ -52,7 +54,8 @@ export class Mate {
     qualities.next();
     errors.length = 0;
     for (let i = 0; i < qualities.errors.length; i++) {
-      const cycle = qualities.errors.data[i], code = CODE_OF_BYTE[bases[this.sequencedAt + cycle]];
+      const cycle = qualities.errors.data[i];
+      const code = CODE_OF_BYTE[bases[this.sequencedAt + cycle]];
       if (code !== NOT_A_BASE) {
         errors.push((cycle << 8) | BYTE_OF_CODE[(code + 1 + random.below(3)) & 3]);
       }

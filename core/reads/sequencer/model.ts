@@ -22,8 +22,12 @@ export interface ReadModel {
 }
 
 export const MODEL_HEADER = { format: "coppice-read-model", version: 1 } as const;
-export const MAX_QUALITY = 93, CLASSES = 5, MAX_READ_LENGTH = 100_000, MAX_FRAGMENT = 1_000_000;
-const CLASS_STARTS = [10, 20, 30, 36], DEFAULT_LENGTH = 150;
+export const MAX_QUALITY = 93;
+export const CLASSES = 5;
+export const MAX_READ_LENGTH = 100_000;
+export const MAX_FRAGMENT = 1_000_000;
+const CLASS_STARTS = [10, 20, 30, 36];
+const DEFAULT_LENGTH = 150;
 
 export const CLASS_OF_QUALITY: Uint8Array = Uint8Array.from(
   { length: 256 },

@@ -5,8 +5,12 @@ import { CLASS_OF_QUALITY, CLASSES, type Histogram } from "./model.ts";
 
 /** A piece is so many cycles of one read's qualities, as two 8-byte words. */
 export const CYCLES_PER_PIECE = 16;
-/** More choices than this would no longer stay in the cache. */
-const MAX_CHOICES = 1 << 8, MIN_CHOICES = 1 << 5, MAX_PIECES = 1 << 17;
+
+// More choices than this would no longer stay in the cache.
+const MAX_CHOICES = 1 << 8;
+const MIN_CHOICES = 1 << 5;
+const MAX_PIECES = 1 << 17;
+
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 /**
  * Per FASTQ letter, minus the logarithm of the chance that the base is right. At worst it is a
@@ -37,11 +41,12 @@ export function drawPieces(
   readLength: number,
   seed: number,
 ): QualityPieces {
-  const steps = Math.ceil(readLength / CYCLES_PER_PIECE), random = new Random(seed);
+  const steps = Math.ceil(readLength / CYCLES_PER_PIECE);
+  const random = new Random(seed);
   let choices = MAX_CHOICES;
   while (choices > MIN_CHOICES && steps * CLASSES * choices > MAX_PIECES) choices /= 2;
-  const count = steps * CLASSES * choices,
-    shared = (bytes: number): SharedArrayBuffer => new SharedArrayBuffer(bytes);
+  const count = steps * CLASSES * choices;
+  const shared = (bytes: number): SharedArrayBuffer => new SharedArrayBuffer(bytes);
   const pieces = {
     choices,
     letters: new Uint8Array(shared(count * CYCLES_PER_PIECE)),
@@ -74,7 +79,8 @@ function drawCycle(
   const first = Math.floor(cycle / CYCLES_PER_PIECE) * CLASSES * choices;
   const points = Float64Array.from({ length: CLASSES }, () => random.next());
   for (let i = 0; i < CLASSES * choices; i++) {
-    const piece = first + (i & -choices) + order[i & (choices - 1)], before = lastClass[piece];
+    const piece = first + (i & -choices) + order[i & (choices - 1)];
+    const before = lastClass[piece];
     const table = tables[before];
     // Steps of the golden ratio cover [0, 1) evenly, however many are taken.
     const point = (points[before] + GOLDEN_RATIO) % 1;
@@ -128,9 +134,9 @@ export class QualitySampler {
   }
 
   next(): void {
-    const { choices, hazards, lastClass } = this.pieces,
-      { words, random } = this,
-      source = this.#source;
+    const { choices, hazards, lastClass } = this.pieces;
+    const { words, random } = this;
+    const source = this.#source;
     let hazardLeft = this.#hazardLeft;
     this.errors.length = 0;
     for (let word = 0, group = CLASSES - 1, first = 0, bits = 0; word < words.length; word += 2) {

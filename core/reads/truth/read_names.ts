@@ -12,8 +12,16 @@ export const MAX_NAME = 240;
 
 /** Strand, position, an optional offset into an insertion, CIGAR and sizes. */
 const MATE_PART = /^([01]):(\d+):(?:>\d+\+)?([^:]+):([-\d,]*)(?::|$)/;
-const BAR = 124, COLON = 58, COMMA = 44, STAR = 42, PLUS = 43, MINUS = 45, INSIDE = 62, ZERO = 48;
-const DIGITS = utf8("0123456789abcdefghijklmnopqrstuvwxyz"), OPS = utf8(CIGAR_LETTERS);
+const BAR = 124;
+const COLON = 58;
+const COMMA = 44;
+const STAR = 42;
+const PLUS = 43;
+const MINUS = 45;
+const INSIDE = 62;
+const ZERO = 48;
+const DIGITS = utf8("0123456789abcdefghijklmnopqrstuvwxyz");
+const OPS = utf8(CIGAR_LETTERS);
 
 /** What a name says of one mate. */
 export interface NamedTruth {

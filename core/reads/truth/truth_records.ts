@@ -23,14 +23,22 @@ import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { COMPLEMENT, type Mate, type Template } from "../sequencer/mate.ts";
 
 export const READ_GROUP = "1";
-/** Per record of a batch: its position from 0, its end, and where its bytes start. */
-export const KEY = 3, KEY_END = 1, KEY_AT = 2;
 
-const MAPQ = 60, N = 78, CARET = 94, MAX_OPS = 0xffff;
+// Per record of a batch: its position from 0, its end, and where its bytes start.
+export const KEY = 3;
+export const KEY_END = 1;
+export const KEY_AT = 2;
+
+const MAPQ = 60;
+const N = 78;
+const CARET = 94;
+const MAX_OPS = 0xffff;
 /** Up to four letters, as the integer that has their bytes. */
 const packed = (text: string): number =>
   new TextEncoder().encode(text).reduceRight((rest, byte) => (rest << 8) | byte, 0);
-const NM_TAG = packed("NMi"), MD_TAG = packed("MDZ"), GROUP_TAG = packed(`RGZ${READ_GROUP}`);
+const NM_TAG = packed("NMi");
+const MD_TAG = packed("MDZ");
+const GROUP_TAG = packed(`RGZ${READ_GROUP}`);
 
 /** BAM records, and their keys in order of position. */
 export interface SortedBamRecords {
@@ -70,9 +78,9 @@ export class TruthRecords {
   }
 
   sorted(): SortedBamRecords {
-    const { data, length } = this.#keys,
-      order = rowNumbers(length / KEY),
-      keys = new Int32Array(length);
+    const { data, length } = this.#keys;
+    const order = rowNumbers(length / KEY);
+    const keys = new Int32Array(length);
     const positions = new Float64Array(order.length);
     for (let record = 0; record < order.length; record++) positions[record] = data[KEY * record];
     sortRows(order, positions);
@@ -88,15 +96,15 @@ export class TruthRecords {
     which: number,
     template: Template,
   ): void {
-    const out = this.#out,
-      start = out.length,
-      { length } = mate,
-      isMapped = mate.alignment.insertionOffset < 0;
-    const position = this.#positionOf(mate, other),
-      end = isMapped ? mate.alignment.end : position + 1;
+    const out = this.#out;
+    const start = out.length;
+    const { length } = mate;
+    const isMapped = mate.alignment.insertionOffset < 0;
+    const position = this.#positionOf(mate, other);
+    const end = isMapped ? mate.alignment.end : position + 1;
     this.#spell(mate, template);
-    const differences = isMapped ? this.#compare(mate, template) : 0,
-      ops = isMapped ? this.#cigar.length : 0;
+    const differences = isMapped ? this.#compare(mate, template) : 0;
+    const ops = isMapped ? this.#cigar.length : 0;
     if (ops > MAX_OPS) {
       throw new UsageError(
         `a read has more than ${MAX_OPS} CIGAR operations, which BAM cannot hold`,
@@ -158,13 +166,15 @@ export class TruthRecords {
 
   /** The read's bases along the reference, errors included. */
   #spell(mate: Mate, { view }: Template): void {
-    const read = this.#read, { length, forwardAt, errors, isReverse } = mate;
+    const read = this.#read;
+    const { length, forwardAt, errors, isReverse } = mate;
     for (let i = 0; i < length; i += 4) {
       this.#readView.setInt32(i, view.getInt32(forwardAt + i, true), true);
     }
     read[length] = 0;
     for (let i = 0; i < errors.length; i++) {
-      const cycle = errors.data[i] >> 8, base = errors.data[i] & 255;
+      const cycle = errors.data[i] >> 8;
+      const base = errors.data[i] & 255;
       read[isReverse ? length - 1 - cycle : cycle] = isReverse ? COMPLEMENT[base] : base;
     }
   }
@@ -174,11 +184,18 @@ export class TruthRecords {
     { alignment }: Mate,
     { slice: { reference, referenceStart }, referenceView, hasN }: Template,
   ): number {
-    const read = this.#read, md = this.#md, { spellsMatches } = this;
-    let at = 0, on = alignment.position - referenceStart, matched = 0, differences = 0;
-    this.#cigar.length = md.length = 0;
+    const read = this.#read;
+    const md = this.#md;
+    const { spellsMatches } = this;
+    let at = 0;
+    let on = alignment.position - referenceStart;
+    let matched = 0;
+    let differences = 0;
+    this.#cigar.length = 0;
+    md.length = 0;
     for (let i = 0; i < alignment.cigar.length; i++) {
-      const kind = alignment.cigar.data[i] & 15, size = alignment.cigar.data[i] >>> 4;
+      const kind = alignment.cigar.data[i] & 15;
+      const size = alignment.cigar.data[i] >>> 4;
       if (kind === INSERTED || kind === DELETED) {
         this.#addOp(kind, size);
         differences += size;
@@ -193,7 +210,8 @@ export class TruthRecords {
         continue;
       }
       for (const end = at + size; at < end; at++, on++) {
-        const from = at, view = this.#readView;
+        const from = at;
+        const view = this.#readView;
         // Most bases match, so they are compared four at a time where no N can be among them.
         while (
           !hasN && at + 4 <= end && view.getInt32(at, true) === referenceView.getInt32(on, true)

@@ -25,7 +25,8 @@ export class Heap {
   }
 
   pop(): number {
-    const { top } = this, last = this.items.pop();
+    const { top } = this;
+    const last = this.items.pop();
     if (this.size > 0) this.replaceTop(last);
     return top;
   }

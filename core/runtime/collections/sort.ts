@@ -3,7 +3,8 @@
 const MAX_INSERTION_SORT_ROWS = 16;
 /** Below this, clearing a radix sort's counts costs more than merging. */
 const MIN_RADIX_SORT_ROWS = 1 << 11;
-const DIGIT_BITS = 11, DIGIT_MASK = (1 << DIGIT_BITS) - 1;
+const DIGIT_BITS = 11;
+const DIGIT_MASK = (1 << DIGIT_BITS) - 1;
 const SIGN_BIT = 1 << 31;
 
 /**
@@ -23,7 +24,8 @@ export function rowNumbers(count: number): Int32Array {
 
 /** Groups all rows by `values`, which are below `bound`. Each group keeps the rows' order. */
 export function groupRows(values: Int32Array, bound: number): Groups {
-  const start = new Int32Array(bound + 1), rows = new Int32Array(values.length);
+  const start = new Int32Array(bound + 1);
+  const rows = new Int32Array(values.length);
   for (let i = 0; i < values.length; i++) start[values[i]]++;
   for (let v = 1; v <= bound; v++) start[v] += start[v - 1];
 
@@ -62,7 +64,8 @@ function isAscending(rows: Int32Array, keys: Float64Array, from: number, to: num
 
 function insertionSort(rows: Int32Array, keys: Float64Array, from: number, to: number): void {
   for (let i = from + 1; i < to; i++) {
-    const row = rows[i], key = keys[row];
+    const row = rows[i];
+    const key = keys[row];
     let j = i;
     for (; j > from && keys[rows[j - 1]] > key; j--) rows[j] = rows[j - 1];
     rows[j] = row;
@@ -74,7 +77,8 @@ const lowerHalf = new Int32Array(MIN_RADIX_SORT_ROWS / 2);
 
 function mergeSort(rows: Int32Array, keys: Float64Array, from: number, to: number): void {
   if (to - from <= MAX_INSERTION_SORT_ROWS) return insertionSort(rows, keys, from, to);
-  const middle = (from + to) >>> 1, size = middle - from;
+  const middle = (from + to) >>> 1;
+  const size = middle - from;
   mergeSort(rows, keys, from, middle);
   mergeSort(rows, keys, middle, to);
   if (keys[rows[middle - 1]] <= keys[rows[middle]]) return;
@@ -87,7 +91,8 @@ function mergeSort(rows: Int32Array, keys: Float64Array, from: number, to: numbe
 /** Sorts by one 32-bit half of each key: the upper (1), and then among its ties the lower (0). */
 function radixSort(rows: Int32Array, keys: Float64Array, half: number): void {
   const halves = new Int32Array(keys.buffer, keys.byteOffset, keys.length * 2);
-  let words = new Int32Array(rows.length), differing = 0;
+  let words = new Int32Array(rows.length);
+  let differing = 0;
   for (let i = 0; i < rows.length; i++) {
     // A float's bits order it, once a negative one's are inverted and the others' sign is set.
     const word = halves[2 * rows[i] + half];
@@ -95,7 +100,8 @@ function radixSort(rows: Int32Array, keys: Float64Array, half: number): void {
     else words[i] = half === 1 ? word | SIGN_BIT : word;
     differing |= words[i] ^ words[0];
   }
-  let source = rows, spareWords = new Int32Array(rows.length);
+  let source = rows;
+  let spareWords = new Int32Array(rows.length);
   let spare: Int32Array = new Int32Array(rows.length);
   for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
     // A digit in which all keys agree needs no pass.

@@ -21,7 +21,8 @@ export class UnionFind {
 
   /** Returns whether the two were in different sets. The lower root stays one. */
   join(a: number, b: number): boolean {
-    const x = this.find(a), y = this.find(b);
+    const x = this.find(a);
+    const y = this.find(b);
     this.parent[Math.max(x, y)] = Math.min(x, y);
     return x !== y;
   }

@@ -25,6 +25,7 @@ export interface BgzfJob {
 }
 
 /** Returns the bytes, or why they are damaged. That is the input's fault, not the worker's. */
+// deno-lint-ignore require-yield
 export function* runBgzfJob({ bytes, level, size }: BgzfJob): Generator<void, Uint8Array | string> {
   if (level !== undefined) return deflateBlocks(bytes, level);
   try {

@@ -31,7 +31,8 @@ export class ByteWriter {
 
   text(value: string): void {
     const bytes = this.reserve(3 * value.length);
-    let i = 0, at = this.length;
+    let i = 0;
+    let at = this.length;
     if (value.length <= LOOP_LIMIT) {
       // Short ASCII text is copied by hand, and the encoder takes over at any other character.
       for (; i < value.length; i++) {

@@ -10,7 +10,8 @@ const CHUNK_SIZE = 1 << 18;
 /** On trees, 5% larger than the default level and over a third quicker. */
 const GZIP_LEVEL = 4;
 
-const GZIP_MAGIC = [0x1f, 0x8b], XZ_MAGIC = [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0x00];
+const GZIP_MAGIC = [0x1f, 0x8b];
+const XZ_MAGIC = [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0x00];
 
 export function compressionOf(head: Uint8Array): "gzip" | "xz" | undefined {
   if (startsWith(head, GZIP_MAGIC)) return "gzip";

@@ -143,7 +143,8 @@ function* slices(bytes: Uint8Array, size: number): Generator<Uint8Array> {
 
 async function* fileChunks(path: string | URL, size: number): AsyncGenerator<Uint8Array> {
   const file = path === "-" ? undefined : await Deno.open(path);
-  let buffer = new Uint8Array(0), ahead: Promise<number | null> | undefined;
+  let buffer = new Uint8Array(0);
+  let ahead: Promise<number | null> | undefined;
   const read = (): Promise<number | null> => {
     // A pipe gives little at a time, so the unused rest of a buffer serves the next read.
     if (buffer.length < size / 4) buffer = new Uint8Array(size);
@@ -177,7 +178,8 @@ async function peek(
   source: AsyncIterable<Uint8Array>,
   skip: number = 0,
 ): Promise<Input> {
-  const iterator = source[Symbol.asyncIterator](), first: Uint8Array[] = [];
+  const iterator = source[Symbol.asyncIterator]();
+  const first: Uint8Array[] = [];
   for (let size = 0; size < HEAD_SIZE;) {
     const { done, value } = await iterator.next();
     if (done) break;
@@ -203,7 +205,8 @@ async function* toUtf8(
   chunks: AsyncIterable<Uint8Array>,
   encoding: string,
 ): AsyncGenerator<Uint8Array> {
-  const decoder = new TextDecoder(encoding), encoder = new TextEncoder();
+  const decoder = new TextDecoder(encoding);
+  const encoder = new TextEncoder();
   for await (const chunk of chunks) yield encoder.encode(decoder.decode(chunk, { stream: true }));
   yield encoder.encode(decoder.decode());
 }

@@ -24,7 +24,8 @@ export async function* guardExpansion(
   chunks: AsyncIterable<Uint8Array>,
   stored: { readonly bytes: number },
 ): AsyncGenerator<Uint8Array> {
-  let size = 0, repeated = 0;
+  let size = 0;
+  let repeated = 0;
   for await (const chunk of chunks) {
     size += chunk.length;
     repeated = isUniform(chunk) ? repeated + chunk.length : 0;

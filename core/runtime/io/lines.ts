@@ -3,7 +3,8 @@ import { concatenate } from "./chunks.ts";
 import type { Input } from "./input.ts";
 import { LIMITS } from "./limits.ts";
 
-export const TAB = 9, SPACE = 32;
+export const TAB = 9;
+export const SPACE = 32;
 export const LF = 10;
 const CR = 13;
 /** DOS editors end a file with this byte. */
@@ -71,7 +72,8 @@ export class LineCursor {
     const chunk = this.#chunk;
     while (this.#at < chunk.length) {
       const start = this.#at;
-      const end = lineEnd(chunk, start), endsCrLf = this.#afterCr && chunk[start] === LF;
+      const end = lineEnd(chunk, start);
+      const endsCrLf = this.#afterCr && chunk[start] === LF;
       this.#afterCr = end < chunk.length && chunk[end] === CR;
       this.#at = end + 1;
       if (endsCrLf) continue;

@@ -2,7 +2,8 @@ import { crc32 } from "node:zlib";
 import { causeOf, InputError } from "../errors.ts";
 import { type DataSource, fileSize, isFileName, modifiedAt, withExtension } from "./source.ts";
 
-const MTIME_TOLERANCE_MS = 2000, CRC_CHUNK = 1 << 20;
+const MTIME_TOLERANCE_MS = 2000;
+const CRC_CHUNK = 1 << 20;
 
 /** Bytes that can be read in any order, as they are stored. */
 export interface Seekable extends Disposable {

@@ -102,8 +102,8 @@ export class WorkerPool<Job, Result> implements Disposable {
    * otherwise wait. A job's state must not be shared, since the results may be left unread.
    */
   async *stream(jobs: AsyncIterable<Job> | Iterable<Job>): AsyncGenerator<Result> {
-    const pendingJobs: PendingJob<Result>[] = [],
-      cancelled = new Int32Array(new SharedArrayBuffer(4));
+    const pendingJobs: PendingJob<Result>[] = [];
+    const cancelled = new Int32Array(new SharedArrayBuffer(4));
     const take = ({ reply }: PendingJob<Result>): Result => {
       if (reply && "result" in reply) return reply.result;
       throw new BackendError(`a worker failed: ${(reply as { failure: string }).failure}`);

@@ -5,7 +5,8 @@ import { BUCKETS, hashOf, type Job, type Pool, type SpreadJob } from "./jobs.ts"
 import { comparePrefixes, type Kmers, widthOf } from "./kmers.ts";
 import type { MemoryBudget } from "./memory.ts";
 
-const MIN_BATCH_SIZE = 1 << 20, JOB_SIZE = 1 << 18;
+const MIN_BATCH_SIZE = 1 << 20;
+const JOB_SIZE = 1 << 18;
 /** A column up to this size is allocated as it grows. */
 const SMALL_COLUMN = 1 << 22;
 
@@ -61,7 +62,8 @@ export class KmerCounter {
   }
 
   get kmers(): Kmers {
-    const width = this.#width, count = this.#count;
+    const width = this.#width;
+    const count = this.#count;
     return {
       k: this.settings.k,
       width,
@@ -102,14 +104,16 @@ export class KmerCounter {
         Math.max(this.#count * (this.#skipBits + 1), this.budget.capacity + 1),
       );
     }
-    const { minCount } = this.settings, counts = new Uint16Array(this.#columns.setCounts.buffer);
+    const { minCount } = this.settings;
+    const counts = new Uint16Array(this.#columns.setCounts.buffer);
     if (minCount > 1) this.#keep((index) => counts[index] >= minCount);
     return this.kmers;
   }
 
   /** After `finish`: adds each k-mer's reverse complement. */
   async addComplements(): Promise<Kmers> {
-    const { words, width } = this.kmers, parts: Int32Array[] = [];
+    const { words, width } = this.kmers;
+    const parts: Int32Array[] = [];
     for (let at = 0; at < words.length; at += JOB_SIZE * width) {
       parts.push(words.subarray(at, at + JOB_SIZE * width));
     }
@@ -129,7 +133,9 @@ export class KmerCounter {
   }
 
   async #countWaiting(): Promise<void> {
-    const { k, minCount } = this.settings, waiting = this.#waiting, parts: Uint8Array[] = [];
+    const { k, minCount } = this.settings;
+    const waiting = this.#waiting;
+    const parts: Uint8Array[] = [];
     for (let at = 0; at + k <= waiting; at += JOB_SIZE) {
       parts.push(this.#codes.subarray(at, Math.min(waiting, at + JOB_SIZE + k - 1)));
     }
@@ -149,14 +155,16 @@ export class KmerCounter {
 
   /** Adds the sources' k-mers to the set: a counting sort into buckets, then a sort of each. */
   async #merge(sources: SpreadJob["source"][], isCounted: boolean): Promise<void> {
-    const { k, bothStrands } = this.settings, width = this.#width, columns = this.#columns;
+    const { k, bothStrands } = this.settings;
+    const width = this.#width;
+    const columns = this.#columns;
     const spread = { kind: "spread", k, bothStrands, skipBits: this.#skipBits } as const;
     const cursors = await this.#run(
       sources.map((source) => ({ ...spread, source, cursors: new Int32Array(BUCKETS) })),
     );
     const starts = countsToCursors(cursors);
-    const size = starts[BUCKETS],
-      batch = new Int32Array(columns.batch.reserve(4 * width * size, 0), 0, width * size);
+    const size = starts[BUCKETS];
+    const batch = new Int32Array(columns.batch.reserve(4 * width * size, 0), 0, width * size);
     await this.#run(
       sources.map((source, i) => ({ ...spread, source, cursors: cursors[i], batch })),
     );
@@ -167,7 +175,8 @@ export class KmerCounter {
         new Uint16Array(columns.batchCounts.reserve(2 * size, 0)),
       ] as const
       : undefined;
-    const sorts: Job[] = [], set = this.kmers;
+    const sorts: Job[] = [];
+    const set = this.kmers;
     for (let first = 0, last = 1; last <= BUCKETS; last++) {
       if (last < BUCKETS && starts[last] - starts[first] < JOB_SIZE) continue;
       sorts.push({ kind: "sort", set, batch, counts, starts: starts.slice(first, last + 1) });
@@ -183,19 +192,21 @@ export class KmerCounter {
     kept: number[],
     counts?: readonly [Uint16Array, Uint16Array],
   ): void {
-    const { k } = this.settings,
-      width = this.#width,
-      total = kept.reduce((a, b) => a + b, this.#count);
+    const { k } = this.settings;
+    const width = this.#width;
+    const total = kept.reduce((a, b) => a + b, this.#count);
     const words = new Int32Array(
       this.#columns.set.reserve(4 * width * total, 4 * width * this.#count),
       0,
       width * total,
     );
-    let old = this.#count - 1, to = total - 1;
+    let old = this.#count - 1;
+    let to = total - 1;
     for (let bucket = BUCKETS - 1; bucket >= 0; bucket--) {
       for (let fresh = starts[bucket] + kept[bucket] - 1; fresh >= starts[bucket]; to--) {
         const isOld = old >= 0 && comparePrefixes(words, old * width, batch, fresh * width, k) > 0;
-        const source = isOld ? words : batch, from = isOld ? old-- : fresh--;
+        const source = isOld ? words : batch;
+        const from = isOld ? old-- : fresh--;
         for (let w = 0; w < width; w++) words[to * width + w] = source[from * width + w];
         if (counts) counts[0][to] = counts[isOld ? 0 : 1][from];
       }

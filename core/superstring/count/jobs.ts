@@ -7,7 +7,8 @@ import { comparePrefixes, type Kmers, KmerWindow, reverseComplement, widthOf } f
 import { KmerSorter } from "./sort_kmers.ts";
 
 /** A batch is spread over buckets by the first four bases. */
-export const BUCKET_BITS = 8, BUCKETS = 1 << BUCKET_BITS;
+export const BUCKET_BITS = 8;
+export const BUCKETS = 1 << BUCKET_BITS;
 export const MAX_COUNT = 0xffff;
 
 /**
@@ -107,7 +108,8 @@ function forEachComplement(words: Int32Array, k: number, visit: (kmer: Int32Arra
 function sortBucket({ set, batch, counts }: SortJob, from: number, to: number): number {
   const { k, width, words, count } = set;
   sorter.sort(batch, width, k, from, to, BUCKET_BITS);
-  let kept = from, known = lowerBoundOf(set, 0, count, batch, from * width, k);
+  let kept = from;
+  let known = lowerBoundOf(set, 0, count, batch, from * width, k);
   for (let i = from, next = from; i < to; i = next) {
     const at = i * width;
     next = i + 1;

@@ -13,7 +13,8 @@ import { type Job, openPool, type Pool } from "./jobs.ts";
 import { type Kmers, widthOf } from "./kmers.ts";
 import { MemoryBudget } from "./memory.ts";
 
-const LEAVES_PER_JOB = 1 << 18, LETTERS_PER_PAUSE = 1 << 18;
+const LEAVES_PER_JOB = 1 << 18;
+const LETTERS_PER_PAUSE = 1 << 18;
 
 /** A set of k-mers while it is collected, with the threads and the memory that it may use. */
 export class KmerSet implements Disposable {
@@ -31,7 +32,8 @@ export class KmerSet implements Disposable {
 
   /** The k-mers of FASTA or FASTQ files. It is an error if there are none. */
   async read(sources: DataSource | readonly DataSource[]): Promise<Kmers> {
-    const { counter, settings: { k, minCount, signal, onProgress } } = this, list = listOf(sources);
+    const { counter, settings: { k, minCount, signal, onProgress } } = this;
+    const list = listOf(sources);
     if (list.length === 0) throw new UsageError("give at least one FASTA or FASTQ file");
     const onBytes = trackReading("counting", list, (progress) => {
       this.#bytes = progress.bytes;
@@ -86,11 +88,11 @@ export class KmerSet implements Disposable {
 
   /** After `read`: finds all overlaps of k - 1, and joins the k-mers that do not branch. */
   async link(): Promise<UnitigGraph> {
-    const { counter, settings: { k, bothStrands, signal, onProgress } } = this,
-      kmers = counter.kmers.count;
+    const { counter, settings: { k, bothStrands, signal, onProgress } } = this;
+    const kmers = counter.kmers.count;
     onProgress?.({ stage: "linking", done: undefined, bytes: this.#bytes });
-    const leaves = bothStrands ? await counter.addComplements() : counter.kmers,
-      links = counter.recycle(leaves.count);
+    const leaves = bothStrands ? await counter.addComplements() : counter.kmers;
+    const links = counter.recycle(leaves.count);
 
     // Each job takes the (k-1)-mers with one prefix, which is just long enough to keep jobs small.
     let depth = 0;

@@ -34,7 +34,8 @@ export function comparePrefixes(
   length: number,
 ): number {
   for (let bits = 2 * length; bits > 0; bits -= 32, a++, b++) {
-    const x = first[a], y = second[b];
+    const x = first[a];
+    const y = second[b];
     if (x === y) continue;
     if (Math.clz32(x ^ y) >= bits) return 0;
     // Flipping the sign bits makes a signed comparison order the words as unsigned.
@@ -111,7 +112,9 @@ export class KmerWindow {
       this.#filled = 0;
       return undefined;
     }
-    const forward = this.#forward, reverse = this.#reverse, last = forward.length - 1;
+    const forward = this.#forward;
+    const reverse = this.#reverse;
+    const last = forward.length - 1;
     for (let w = 0; w < last; w++) forward[w] = (forward[w] << 2) | (forward[w + 1] >>> 30);
     forward[last] = (forward[last] << 2) | (code << this.#padding);
     for (let w = last; w > 0; w--) reverse[w] = (reverse[w] >>> 2) | (reverse[w - 1] << 30);

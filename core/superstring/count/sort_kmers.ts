@@ -1,6 +1,8 @@
 import { comparePrefixes } from "./kmers.ts";
 
-const INSERTION_LIMIT = 20, DIGIT_BITS = 8, DIGITS = 1 << DIGIT_BITS;
+const INSERTION_LIMIT = 20;
+const DIGIT_BITS = 8;
+const DIGITS = 1 << DIGIT_BITS;
 
 /** Sorts k-mers in place, by radix from the first bases on. It keeps its scratch space. */
 export class KmerSorter {
@@ -16,11 +18,13 @@ export class KmerSorter {
     if ((to - from) * width > this.#scratch.length) {
       this.#scratch = new Int32Array((to - from) * width * 1.25);
     }
-    const scratch = this.#scratch, ends = this.#ends, base = bit / DIGIT_BITS * DIGITS;
-    const word = bit >> 5,
-      shift = 24 - (bit & 31),
-      first = from * width,
-      size = (to - from) * width;
+    const scratch = this.#scratch;
+    const ends = this.#ends;
+    const base = bit / DIGIT_BITS * DIGITS;
+    const word = bit >> 5;
+    const shift = 24 - (bit & 31);
+    const first = from * width;
+    const size = (to - from) * width;
 
     // A counting sort by this digit. Each level of the recursion has its own part of `ends`.
     ends.fill(0, base, base + DIGITS);

@@ -1,7 +1,8 @@
 import { comparePrefixes, dropBases, type Kmers } from "../count/kmers.ts";
 
-/** Layer `d` has `4^d` places of five bytes, and the layers above it a third as many again. */
-const BYTES_PER_PLACE = 5 * 4 / 3, MAX_CUT = 14;
+// Layer `d` has `4^d` places of five bytes, and the layers above it a third as many again.
+const BYTES_PER_PLACE = 5 * 4 / 3;
+const MAX_CUT = 14;
 
 /**
  * The first of the k-mers `[from, to)` whose first `length` bases are not below the query's, or
@@ -72,10 +73,11 @@ export class AhoCorasickTree {
    * Whether the first `depth` bases at `at` are a node. If so, `from` and `to` are its interval.
    */
   find(query: Int32Array, at: number, depth: number): boolean {
-    const stored = Math.min(depth, this.cut),
-      layer = this.#firstLeaf[stored],
-      prefix = prefixOf(query[at], stored);
-    let from = layer[prefix], to = layer[prefix + 1];
+    const stored = Math.min(depth, this.cut);
+    const layer = this.#firstLeaf[stored];
+    const prefix = prefixOf(query[at], stored);
+    let from = layer[prefix];
+    let to = layer[prefix + 1];
     if (depth > stored) {
       from = lowerBoundOf(this.leaves, from, to, query, at, depth);
       to = lowerBoundOf(this.leaves, from, to, query, at, depth, true);
@@ -87,9 +89,9 @@ export class AhoCorasickTree {
 
   /** The leaf that is the k-mer at `at`, or -1. */
   leafOf(query: Int32Array, at: number): number {
-    const { leaves } = this,
-      layer = this.#firstLeaf[this.cut],
-      prefix = prefixOf(query[at], this.cut);
+    const { leaves } = this;
+    const layer = this.#firstLeaf[this.cut];
+    const prefix = prefixOf(query[at], this.cut);
     const leaf = lowerBoundOf(leaves, layer[prefix], layer[prefix + 1], query, at, leaves.k);
     if (leaf === leaves.count) return -1;
     return comparePrefixes(leaves.words, leaf * leaves.width, query, at, leaves.k) === 0
@@ -116,7 +118,8 @@ export class AhoCorasickTree {
   #failureLinks(): Uint8Array[] {
     const failure = this.#failure;
     for (let depth = failure.length; depth <= this.cut; depth++) {
-      const above = this.#firstLeaf[depth - 1], mask = 4 ** (depth - 1) - 1;
+      const above = this.#firstLeaf[depth - 1];
+      const mask = 4 ** (depth - 1) - 1;
       failure[depth] = new Uint8Array(4 ** depth).map((_, prefix) => {
         if (depth <= 1) return 0;
         // The link leads to the prefix without its first base, or else to where that one's leads.

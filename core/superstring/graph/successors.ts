@@ -1,12 +1,12 @@
 import { comparePrefixes, isPalindrome, type Kmers } from "../count/kmers.ts";
 import { lowerBoundOf } from "./aho_corasick.ts";
 
-/**
- * A leaf's link: its first successor, shifted past two flags. `CONTINUES_UNITIG` says that this is
- * its only successor, and the leaf that one's only predecessor; `INSIDE_UNITIG` says the same of
- * the leaf before.
- */
-export const LINK_SHIFT = 2, CONTINUES_UNITIG = 1, INSIDE_UNITIG = 2;
+// A leaf's link: its first successor, shifted past two flags. `CONTINUES_UNITIG` says that this is
+// its only successor, and the leaf that one's only predecessor; `INSIDE_UNITIG` says the same of
+// the leaf before.
+export const LINK_SHIFT = 2;
+export const CONTINUES_UNITIG = 1;
+export const INSIDE_UNITIG = 2;
 export const NO_SUCCESSOR = 2 ** (31 - LINK_SHIFT) - 1;
 
 /** Sets the links through all (k-1)-mers that start with one prefix. */
@@ -26,10 +26,12 @@ export interface LinkJob {
  * lists meets each (k-1)-mer in order, as a walk along the leaves meets it as a prefix.
  */
 export function linkSuccessors({ leaves, bothStrands, depth, prefix, links }: LinkJob): void {
-  const { k, width, words, count } = leaves,
-    query = new Int32Array(width),
-    node = new Int32Array(width);
-  const heads = new Int32Array(4), ends = new Int32Array(4), suffixes = new Int32Array(4 * width);
+  const { k, width, words, count } = leaves;
+  const query = new Int32Array(width);
+  const node = new Int32Array(width);
+  const heads = new Int32Array(4);
+  const ends = new Int32Array(4);
+  const suffixes = new Int32Array(4 * width);
   const load = (base: number): void => {
     const at = heads[base] * width;
     if (heads[base] === ends[base]) return;
@@ -47,7 +49,8 @@ export function linkSuccessors({ leaves, bothStrands, depth, prefix, links }: Li
   query[0] = prefix;
   for (let leaf = lowerBoundOf(leaves, 0, count, query, 0, depth);;) {
     // The next (k-1)-mer, and a bit for each base that can come before it.
-    let smallest = -1, ties = 0;
+    let smallest = -1;
+    let ties = 0;
     for (let base = 0; base < 4; base++) {
       if (heads[base] === ends[base]) continue;
       const order = smallest < 0

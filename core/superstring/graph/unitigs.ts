@@ -5,7 +5,8 @@ import type { AhoCorasickTree } from "./aho_corasick.ts";
 import { CONTINUES_UNITIG, INSIDE_UNITIG, LINK_SHIFT, NO_SUCCESSOR } from "./successors.ts";
 
 export const NONE = -1;
-const WALKED = 1 << 31, STEP = 1 << 16;
+const WALKED = 1 << 31;
+const STEP = 1 << 16;
 
 /**
  * The k-mers as unitigs, the stretches that do not branch, and how those meet.
@@ -124,10 +125,14 @@ export class UnitigBuilder {
   }
 
   #add(first: number): void {
-    const { links } = this, { k, width, words } = this.tree.leaves, lastBases = this.#lastBases;
+    const { links } = this;
+    const { k, width, words } = this.tree.leaves;
+    const lastBases = this.#lastBases;
     const port = this.#firstLeaf.length;
     this.#start.push(this.#size);
-    let last = first, link = links[first], size = this.#size;
+    let last = first;
+    let link = links[first];
+    let size = this.#size;
     for (;;) {
       lastBases[size++] = baseAt(words, last * width, k - 1);
       if ((link & CONTINUES_UNITIG) === 0 || link >> LINK_SHIFT === first) break;
@@ -138,7 +143,10 @@ export class UnitigBuilder {
     this.#size = size;
 
     // The same unitig on the other strand, which must not be added a second time.
-    let otherFirst = NONE, otherLast = NONE, otherLink = NO_SUCCESSOR << LINK_SHIFT, second = NONE;
+    let otherFirst = NONE;
+    let otherLast = NONE;
+    let otherLink = NO_SUCCESSOR << LINK_SHIFT;
+    let second = NONE;
     if (this.bothStrands) {
       otherFirst = this.#complementOf(last);
       otherLast = first === last ? otherFirst : this.#complementOf(first);
@@ -166,10 +174,11 @@ export class UnitigBuilder {
 
   /** First leaves with one prefix are neighbours, and their ports are one side. */
   #findSides(): Pick<UnitigGraph, "sideOf" | "opposite"> {
-    const { links } = this,
-      { k, width, words } = this.tree.leaves,
-      firstLeaf = this.#firstLeaf.view();
-    const sideOf = new Int32Array(firstLeaf.length).fill(NONE), opposite = new IntList();
+    const { links } = this;
+    const { k, width, words } = this.tree.leaves;
+    const firstLeaf = this.#firstLeaf.view();
+    const sideOf = new Int32Array(firstLeaf.length).fill(NONE);
+    const opposite = new IntList();
     for (let leaf = 0, previous = NONE; leaf < links.length; leaf++) {
       if (links[leaf] >= 0 || links[leaf] === WALKED) continue;
       if (
@@ -185,8 +194,8 @@ export class UnitigBuilder {
 
     // Each side faces that of its successors. With one strand, some sides are first met here.
     for (let port = 0; port < sideOf.length; port += this.bothStrands ? 1 : 2) {
-      const successor = this.#successor.data[port],
-        facing = successor === NO_SUCCESSOR ? NONE : sideOf[~links[successor]];
+      const successor = this.#successor.data[port];
+      const facing = successor === NO_SUCCESSOR ? NONE : sideOf[~links[successor]];
       if (sideOf[port] === NONE && facing !== NONE) sideOf[port] = opposite.data[facing];
       if (sideOf[port] === NONE) {
         sideOf[port] = opposite.length;

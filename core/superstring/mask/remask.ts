@@ -15,16 +15,17 @@ export function* remask(
   mask: Mask,
   tree: AhoCorasickTree,
 ): Generator<void, Uint8Array> {
-  const letters = superstring.letters.map((letter) => letter | UNMARKED),
-    { k, bothStrands } = superstring;
-  const window = new KmerWindow(k, bothStrands),
-    isSeen = new Uint8Array(mask === "min-ones" ? tree.leaves.count : 0);
+  const letters = superstring.letters.map((letter) => letter | UNMARKED);
+  const { k, bothStrands } = superstring;
+  const window = new KmerWindow(k, bothStrands);
+  const isSeen = new Uint8Array(mask === "min-ones" ? tree.leaves.count : 0);
   const leafAt = new Int32Array(mask === "min-runs" ? letters.length : 0);
 
   // This marks every occurrence of the set's k-mers, or for `min-ones`, the first of each.
   const mark = (from: number, to: number): void => {
     for (let i = from; i < to; i++) {
-      const kmer = window.push(CODE_OF_BYTE[letters[i]]), leaf = kmer ? tree.leafOf(kmer, 0) : -1;
+      const kmer = window.push(CODE_OF_BYTE[letters[i]]);
+      const leaf = kmer ? tree.leafOf(kmer, 0) : -1;
       if (leaf < 0 || (mask === "min-ones" && isSeen[leaf] === 1)) continue;
       letters[i - k + 1] &= ~UNMARKED;
       if (mask === "min-ones") isSeen[leaf] = 1;

@@ -3,15 +3,18 @@ import { UnionFind } from "../../runtime/collections/union_find.ts";
 
 /** Groups of up to this many sets are solved by trying subsets. */
 const EXACT_LIMIT = 16;
-/** In place of the one set that has an item. */
-const SEVERAL = -2, COVERED = -3;
+
+// In place of the one set that has an item.
+const SEVERAL = -2;
+const COVERED = -3;
 
 /**
  * Per set, whether it is among few that cover all `count` items. Set `i` has the items from
  * `bounds[2i]` up to `bounds[2i + 1]`.
  */
 export function coverWithFewest(items: Int32Array, bounds: Int32Array, count: number): Uint8Array {
-  const sets = bounds.length / 2, isKept = new Uint8Array(sets);
+  const sets = bounds.length / 2;
+  const isKept = new Uint8Array(sets);
   const itemsOf = (set: number): Int32Array => items.subarray(bounds[2 * set], bounds[2 * set + 1]);
   // A set that alone has an item must be kept, and such sets cover nearly everything.
   const owner = new Int32Array(count).fill(-1);
@@ -28,7 +31,8 @@ export function coverWithFewest(items: Int32Array, bounds: Int32Array, count: nu
   }
 
   // The other sets fall into groups that share no item, and each group is solved by itself.
-  const rest = new Map<number, number[]>(), groups = new UnionFind(sets);
+  const rest = new Map<number, number[]>();
+  const groups = new UnionFind(sets);
   for (let set = 0; set < sets; set++) {
     const own = isKept[set]
       ? []
@@ -69,15 +73,16 @@ function coverExactly(sets: number[][]): number[] {
 
 /** Takes the set that adds most, again and again, and then drops those that became needless. */
 function coverGreedily(sets: number[][]): number[] {
-  const gain = sets.map((items) => items.length),
-    times = new Map<number, number>(),
-    chosen: number[] = [];
+  const gain = sets.map((items) => items.length);
+  const times = new Map<number, number>();
+  const chosen: number[] = [];
   const heap = new Heap((a, b) => gain[a] > gain[b]);
   const tally = (i: number, step: number): void =>
     sets[i].forEach((item) => times.set(item, (times.get(item) ?? 0) + step));
   sets.forEach((_, i) => heap.push(i));
   while (heap.size > 0) {
-    const i = heap.pop(), now = sets[i].filter((item) => !times.has(item)).length;
+    const i = heap.pop();
+    const now = sets[i].filter((item) => !times.has(item)).length;
     if (now === gain[i]) {
       chosen.push(i);
       tally(i, 1);

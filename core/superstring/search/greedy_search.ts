@@ -25,10 +25,13 @@ export function* greedySearch(
   graph: UnitigGraph,
   { penalties, enoughOpen, treeBytes }: SearchSetup,
 ): Generator<void, Pairing> {
-  const pairing = new Pairing(graph), { partner } = pairing, { k } = graph.leaves;
+  const pairing = new Pairing(graph);
+  const { partner } = pairing;
+  const { k } = graph.leaves;
   const lastPhase = Math.min(Math.floor(penalties.run / penalties.extension), MAX_WALK_LENGTH) + k -
     1;
-  const walks = new Walks(pairing, lastPhase), due = new Buckets();
+  const walks = new Walks(pairing, lastPhase);
+  const due = new Buckets();
   const isOpen = (port: number): boolean => partner[port] === NONE;
   const joiner = {
     canLeave: isOpen,
@@ -42,7 +45,8 @@ export function* greedySearch(
     if (graph.lastLeaf[port] !== NONE) due.put(walks.minLengthFrom(port), port);
   }
   for (let phase = 0; phase <= lastPhase && pairing.open > enoughOpen; phase++) {
-    const ports = due.take(phase), depth = lastPhase - phase;
+    const ports = due.take(phase);
+    const depth = lastPhase - phase;
     for (const port of ports) {
       if (!isOpen(port)) continue;
       const found = walks.search(port, phase);
@@ -62,7 +66,8 @@ export function* greedySearch(
 
 /** Pairs the ports that are still open, in any order. */
 function joinTheRest(pairing: Pairing): void {
-  const { partner, graph: { firstLeaf, lastLeaf } } = pairing, open = openPorts(partner);
+  const { partner, graph: { firstLeaf, lastLeaf } } = pairing;
+  const open = openPorts(partner);
   const starts = Array.from(open.filter((port) => firstLeaf[port] !== NONE));
   for (const port of open) {
     if (lastLeaf[port] === NONE) continue;

@@ -11,8 +11,8 @@ export interface LowerBound {
 }
 
 export function lowerBound(graph: UnitigGraph, treeBytes: number): LowerBound {
-  const { leaves: { k }, kmers, sideOf, opposite, ports: { start } } = graph,
-    pairing = new Pairing(graph);
+  const { leaves: { k }, kmers, sideOf, opposite, ports: { start } } = graph;
+  const pairing = new Pairing(graph);
   const size = (side: number): number => side === NONE ? 0 : start[side + 1] - start[side];
   // A cycle may stay closed, so only the ports that outnumber those facing them count.
   const ends = openPorts(pairing.partner).filter((port) =>
@@ -20,13 +20,15 @@ export function lowerBound(graph: UnitigGraph, treeBytes: number): LowerBound {
   );
 
   // Taking the longest overlaps first gives the shortest cycles. Each strand is covered by itself.
-  const isLeft = new Uint8Array(sideOf.length), isEntered = new Uint8Array(sideOf.length);
+  const isLeft = new Uint8Array(sideOf.length);
+  const isEntered = new Uint8Array(sideOf.length);
   let added = 0;
   const overlaps = new Overlaps(graph, ends, treeBytes, {
     canLeave: (port) => !isLeft[port],
     canEnter: (port) => !isEntered[port],
     join(from, to, overlap): boolean {
-      isLeft[from] = isEntered[to] = 1;
+      isLeft[from] = 1;
+      isEntered[to] = 1;
       added += k - 1 - overlap;
       return true;
     },

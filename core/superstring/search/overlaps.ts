@@ -33,8 +33,8 @@ export class Overlaps {
     private readonly joiner: Joiner,
   ) {
     const { leaves: { k, width, words }, firstLeaf, lastLeaf } = graph;
-    const starts = ports.filter((port) => firstLeaf[port] !== NONE),
-      order = rowNumbers(starts.length);
+    const starts = ports.filter((port) => firstLeaf[port] !== NONE);
+    const order = rowNumbers(starts.length);
     sortRows(order, Float64Array.from(starts, (port) => firstLeaf[port]));
     const entered = order.map((i) => starts[i]);
     const count = entered.length;
@@ -52,9 +52,11 @@ export class Overlaps {
 
   /** Makes the pairs that overlap by `depth`. Depths must come in falling order, from k - 2. */
   pairAt(depth: number): void {
-    const waiting = this.#waiting.take(depth), { joiner } = this;
+    const waiting = this.#waiting.take(depth);
+    const { joiner } = this;
     for (let i = 0; i < waiting.length; i += 3) {
-      const port = waiting[i], end = waiting[i + 2];
+      const port = waiting[i];
+      const end = waiting[i + 2];
       if (!joiner.canLeave(port)) continue;
       let leaf = this.#nextFree(waiting[i + 1]);
       while (leaf < end && !joiner.join(port, this.#entered[leaf], depth)) {
@@ -66,7 +68,8 @@ export class Overlaps {
 
   /** Follows a port's failure link from `depth`, and has it wait at the node that it reaches. */
   #fail(port: number, depth: number): void {
-    const { leaves: { k, width, words }, lastLeaf } = this.graph, tree = this.#tree;
+    const { leaves: { k, width, words }, lastLeaf } = this.graph;
+    const tree = this.#tree;
     const reached = tree.fail(words, lastLeaf[port] * width, k, depth);
     this.#waiting.put(reached, port);
     this.#waiting.put(reached, tree.from);
@@ -74,7 +77,8 @@ export class Overlaps {
   }
 
   #nextFree(leaf: number): number {
-    const cursor = this.#cursor, entered = this.#entered;
+    const cursor = this.#cursor;
+    const entered = this.#entered;
     while (leaf < entered.length) {
       if (cursor[leaf] === leaf) {
         if (this.joiner.canEnter(entered[leaf])) break;

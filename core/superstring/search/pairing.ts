@@ -49,7 +49,8 @@ export class Pairing {
   /** Pairs two open ports, by an overlap or by a walk from `a`, if they may be. Returns whether. */
   join(a: number, b: number, walk: number = 0): boolean {
     if (!this.mayJoin(a, b)) return false;
-    const x = this.componentOf(a), y = this.componentOf(b);
+    const x = this.componentOf(a);
+    const y = this.componentOf(b);
     const open = this.#openIn[x] + (x === y ? 0 : this.#openIn[y]) - 2;
     this.#components.join(x, y);
     this.#openIn[Math.min(x, y)] = open;
@@ -68,17 +69,19 @@ export class Pairing {
 
   /** Splices all cycles into the one chain that is left, by swapping partners within sides. */
   spliceCycles(): void {
-    const { partner, walk } = this,
-      { start, rows } = this.graph.ports,
-      chains = new UnionFind(partner.length / 2);
+    const { partner, walk } = this;
+    const { start, rows } = this.graph.ports;
+    const chains = new UnionFind(partner.length / 2);
     for (let port = 0; port < partner.length; port++) {
       if (partner[port] > port) chains.join(port >> 1, partner[port] >> 1);
     }
     for (let side = 0; side < start.length - 1; side++) {
       for (let i = start[side] + 1; i < start[side + 1]; i++) {
-        const a = rows[start[side]], b = rows[i];
+        const a = rows[start[side]];
+        const b = rows[i];
         if (!chains.join(a >> 1, b >> 1)) continue;
-        const otherOfA = partner[a], walkOfA = walk[a];
+        const otherOfA = partner[a];
+        const walkOfA = walk[a];
         this.#pair(a, partner[b], walk[b]);
         this.#pair(b, otherOfA, walkOfA);
       }
@@ -94,9 +97,9 @@ export class Pairing {
   }
 
   #pairAcrossSides(): void {
-    const { opposite, ports: { start, rows } } = this.graph,
-      { partner } = this,
-      components = this.#components;
+    const { opposite, ports: { start, rows } } = this.graph;
+    const { partner } = this;
+    const components = this.#components;
     for (let side = 0; side < opposite.length; side++) {
       const facing = opposite[side];
       for (let i = start[side] + 1; i < start[side + 1]; i++) {

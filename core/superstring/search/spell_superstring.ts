@@ -14,7 +14,8 @@ export function spellSuperstring({ graph, partner, walk, backtracks }: Pairing):
       maxLength += walk[port] !== 0 ? backtracks.data[Math.abs(walk[port])] : k - 1;
     }
   }
-  const out = new ByteWriter(maxLength), suffix = new Int32Array(width);
+  const out = new ByteWriter(maxLength);
+  const suffix = new Int32Array(width);
   /** Begins a run. The last k - 1 letters, and the new ones before its first k-mer, start none. */
   const beginRun = (leaf: number, overlap: number): void => {
     for (let i = overlap; i < k - 1; i++) out.byte(BYTE_OF_CODE[baseAt(words, leaf * width, i)]);
@@ -27,7 +28,8 @@ export function spellSuperstring({ graph, partner, walk, backtracks }: Pairing):
   let port = partner.findIndex((other, port) => other === NONE && firstLeaf[port] !== NONE);
   beginRun(firstLeaf[port], 0);
   for (;;) {
-    const left = port ^ 1, at = Math.abs(walk[left]);
+    const left = port ^ 1;
+    const at = Math.abs(walk[left]);
     appendUnitig(graph, left, out);
     port = partner[left];
     if (port === NONE) break;
@@ -55,10 +57,11 @@ export function spellSuperstring({ graph, partner, walk, backtracks }: Pairing):
 
 /** Appends the last base of each k-mer of a unitig, read so as to leave it by `port`. */
 function appendUnitig(graph: UnitigGraph, port: number, out: ByteWriter): void {
-  const { leaves: { k, width, words }, lastBases } = graph, length = lengthOf(graph, port);
-  const bytes = out.reserve(length),
-    from = graph.start[port >> 1],
-    first = graph.firstLeaf[port | 1] * width;
+  const { leaves: { k, width, words }, lastBases } = graph;
+  const length = lengthOf(graph, port);
+  const bytes = out.reserve(length);
+  const from = graph.start[port >> 1];
+  const first = graph.firstLeaf[port | 1] * width;
   let at = out.length;
   if ((port & 1) === 0) {
     for (let i = 0; i < length; i++) bytes[at++] = BYTE_OF_CODE[lastBases[from + i]];

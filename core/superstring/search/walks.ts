@@ -3,8 +3,10 @@ import { IntList } from "../../runtime/collections/int_list.ts";
 import { lengthOf, NONE } from "../graph/unitigs.ts";
 import type { Pairing } from "./pairing.ts";
 
-/** A frame of the search: the side, the index of the next port to enter, and the budget left. */
-const FRAME = 3, NEXT = 1, LEFT = 2;
+// A frame of the search: the side, the index of the next port to enter, and the budget left.
+const FRAME = 3;
+const NEXT = 1;
+const LEFT = 2;
 
 /**
  * Finds walks from an open port to another through k-mers that are printed again, which saves a
@@ -34,8 +36,10 @@ export class Walks {
 
   /** An open port that `port` may join within `budget` k-mers, or `NONE`. */
   search(port: number, budget: number): number {
-    const { graph } = this.pairing, { sideOf, opposite, ports: { start, rows } } = graph;
-    const needed = this.#needed, stack = this.#stack;
+    const { graph } = this.pairing;
+    const { sideOf, opposite, ports: { start, rows } } = graph;
+    const needed = this.#needed;
+    const stack = this.#stack;
     if (this.#steps > 2 * needed.length + 1000) this.#refresh();
     if (needed[sideOf[port]] > budget) return NONE;
     stack.length = 0;
@@ -44,17 +48,17 @@ export class Walks {
         this.#keepWalk(budget);
         return found;
       }
-      const top = stack.length - FRAME,
-        side = stack.data[top],
-        facing = opposite[side],
-        next = stack.data[top + NEXT]++;
+      const top = stack.length - FRAME;
+      const side = stack.data[top];
+      const facing = opposite[side];
+      const next = stack.data[top + NEXT]++;
       if (facing === NONE || next === start[facing + 1]) {
         this.#raiseBound(side);
         stack.length = top;
         continue;
       }
-      const left = stack.data[top + LEFT] - lengthOf(graph, rows[next]),
-        ahead = sideOf[rows[next] ^ 1];
+      const left = stack.data[top + LEFT] - lengthOf(graph, rows[next]);
+      const ahead = sideOf[rows[next] ^ 1];
       if (needed[ahead] <= left) found = this.#enter(ahead, left, port);
     }
     return NONE;
@@ -62,9 +66,9 @@ export class Walks {
 
   /** Pushes a frame, and returns an open port that faces its side, if there is one. */
   #enter(side: number, left: number, origin: number): number {
-    const { pairing } = this,
-      { opposite, ports: { start, rows } } = pairing.graph,
-      facing = opposite[side];
+    const { pairing } = this;
+    const { opposite, ports: { start, rows } } = pairing.graph;
+    const facing = opposite[side];
     this.#steps++;
     this.#stack.push(side);
     this.#stack.push(facing === NONE ? 0 : start[facing]);
@@ -78,9 +82,9 @@ export class Walks {
 
   /** After a failed search from a side, records the budget that it must take at least. */
   #raiseBound(side: number): void {
-    const { graph } = this.pairing,
-      { sideOf, opposite, ports: { start, rows } } = graph,
-      facing = opposite[side];
+    const { graph } = this.pairing;
+    const { sideOf, opposite, ports: { start, rows } } = graph;
+    const facing = opposite[side];
     let minLength = this.maxLength + 1;
     if (facing !== NONE) {
       for (let i = start[facing]; i < start[facing + 1]; i++) {
@@ -98,7 +102,8 @@ export class Walks {
   }
 
   #keepWalk(budget: number): void {
-    const { backtracks, graph } = this.pairing, { data, length } = this.#stack;
+    const { backtracks, graph } = this.pairing;
+    const { data, length } = this.#stack;
     this.walk = backtracks.length;
     backtracks.push(budget - data[length - FRAME + LEFT]);
     backtracks.push(length / FRAME - 1);
@@ -109,8 +114,10 @@ export class Walks {
 
   /** Shortest walks from all open ports at once. Read backwards, each is a walk to that port. */
   #refresh(): void {
-    const { graph, partner } = this.pairing, { sideOf, opposite, ports: { start, rows } } = graph;
-    const needed = this.#needed.fill(this.maxLength + 1), queue = new Buckets();
+    const { graph, partner } = this.pairing;
+    const { sideOf, opposite, ports: { start, rows } } = graph;
+    const needed = this.#needed.fill(this.maxLength + 1);
+    const queue = new Buckets();
     const reach = (side: number, distance: number): void => {
       if (opposite[side] === NONE || distance >= needed[opposite[side]]) return;
       needed[opposite[side]] = distance;

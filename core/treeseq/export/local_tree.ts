@@ -30,7 +30,8 @@ export class LocalTree {
   }
 
   moveTo(position: number): void {
-    const { left, right, parent, child } = this.#edges, { insertion, removal } = this.#index;
+    const { left, right, parent, child } = this.#edges;
+    const { insertion, removal } = this.#index;
     // An edge that lies wholly between two positions is never linked, and so is not unlinked.
     for (; right[removal[this.#removed]] <= position; this.#removed++) {
       const row = removal[this.#removed];
@@ -87,11 +88,14 @@ export class LocalTree {
 
   #unlink(above: number, node: number): void {
     this.#roots -= this.#isRoot(above);
-    const next = this.nextSibling[node], previous = this.#previousSibling[node];
+    const next = this.nextSibling[node];
+    const previous = this.#previousSibling[node];
     if (next !== NONE) this.#previousSibling[next] = previous;
     if (previous !== NONE) this.nextSibling[previous] = next;
     else this.firstChild[above] = next;
-    this.parent[node] = this.nextSibling[node] = this.#previousSibling[node] = NONE;
+    this.parent[node] = NONE;
+    this.nextSibling[node] = NONE;
+    this.#previousSibling[node] = NONE;
     this.#roots += this.#isRoot(above) + this.#isRoot(node);
   }
 }

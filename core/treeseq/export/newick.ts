@@ -19,8 +19,10 @@ export function encodeLocalTree(
   options: Pick<TaskOptions, "onWarn">,
 ): Chunks {
   checkPosition(tables, position);
-  const tree = new LocalTree(tables, samples), { time } = tables.nodes.columns;
-  const isSample = new Set(samples), roots: number[] = [];
+  const tree = new LocalTree(tables, samples);
+  const { time } = tables.nodes.columns;
+  const isSample = new Set(samples);
+  const roots: number[] = [];
   tree.moveTo(position);
   tree.parent.forEach((above, node) => {
     if (above === NONE && (isSample.has(node) || tree.firstChild[node] !== NONE)) roots.push(node);
@@ -34,7 +36,9 @@ export function encodeLocalTree(
   }
 
   // The nodes in preorder. Several roots hang from one more node, on branches without a length.
-  const nodes = new IntList(), parents = new IntList(), place = new Int32Array(time.length);
+  const nodes = new IntList();
+  const parents = new IntList();
+  const place = new Int32Array(time.length);
   if (roots.length !== 1) {
     nodes.push(NONE);
     parents.push(NONE);
@@ -48,7 +52,8 @@ export function encodeLocalTree(
     });
   }
   const label = (i: number): string => {
-    const node = nodes.data[i], above = tree.parent[node] ?? NONE;
+    const node = nodes.data[i];
+    const above = tree.parent[node] ?? NONE;
     return (isSample.has(node) ? `n${node}` : "") +
       (above === NONE ? "" : `:${time[above] - time[node]}`);
   };

@@ -44,8 +44,10 @@ function* lines(
 ): Generator<string> {
   const { position, ancestralState, ancestralStateOffset } = tables.sites.columns;
   const { site, node, derivedState, derivedStateOffset } = tables.mutations.columns;
-  const tree = new LocalTree(tables, samples), allele = new Int32Array(tables.nodes.length);
-  const pos = vcfPositions(position), decoder = new TextDecoder();
+  const tree = new LocalTree(tables, samples);
+  const allele = new Int32Array(tables.nodes.length);
+  const pos = vcfPositions(position);
+  const decoder = new TextDecoder();
   yield* header(contig, Math.max(Math.ceil(tables.sequenceLength), pos.at(-1) ?? 0), columns);
   for (let id = 0, row = 0; id < position.length; id++) {
     tree.moveTo(position[id]);

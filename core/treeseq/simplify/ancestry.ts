@@ -2,13 +2,17 @@ import { NONE } from "../../formats/tables/tables.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 
 const MIN_COMPACTION_SIZE = 1 << 12;
-/** A segment is three numbers in `store`: its left end, its right end and its label. */
-export const SEGMENT = 3, RIGHT = 1, LABEL = 2;
-/**
- * A node is three numbers in `spans`: where its segments start in `store`, where they end, and how
- * many of its edges to parents are still to come.
- */
-export const SPAN = 3, END = 1, EDGES_LEFT = 2;
+
+// A segment is three numbers in `store`: its left end, its right end and its label.
+export const SEGMENT = 3;
+export const RIGHT = 1;
+export const LABEL = 2;
+
+// A node is three numbers in `spans`: where its segments start in `store`, where they end, and how
+// many of its edges to parents are still to come.
+export const SPAN = 3;
+export const END = 1;
+export const EDGES_LEFT = 2;
 
 /**
  * Per input node, the stretches of its genome that samples inherit, from left to right. Each has a
@@ -48,13 +52,14 @@ export class Ancestry {
   }
 
   release(node: number): void {
-    this.spans[SPAN * node] = this.spans[SPAN * node + END] = 0;
+    this.spans[SPAN * node] = 0;
+    this.spans[SPAN * node + END] = 0;
   }
 
   /** The node's first segment that ends after `position`, or the end of its segments. */
   firstAfter(node: number, position: number): number {
-    let from = this.spans[SPAN * node] / SEGMENT | 0,
-      to = this.spans[SPAN * node + END] / SEGMENT | 0;
+    let from = this.spans[SPAN * node] / SEGMENT | 0;
+    let to = this.spans[SPAN * node + END] / SEGMENT | 0;
     while (from < to) {
       const middle = (from + to) >>> 1;
       if (this.store[SEGMENT * middle + RIGHT] <= position) from = middle + 1;
@@ -64,7 +69,8 @@ export class Ancestry {
   }
 
   labelAt(node: number, position: number): number {
-    const { store } = this, at = this.firstAfter(node, position);
+    const { store } = this;
+    const at = this.firstAfter(node, position);
     return at < this.spans[SPAN * node + END] && store[at] <= position ? store[at + LABEL] : NONE;
   }
 
@@ -75,7 +81,8 @@ export class Ancestry {
     to: number,
     visit: (left: number, right: number, label: number) => void,
   ): void {
-    const { store } = this, end = this.spans[SPAN * node + END];
+    const { store } = this;
+    const end = this.spans[SPAN * node + END];
     for (let at = this.firstAfter(node, from); at < end && store[at] < to; at += SEGMENT) {
       visit(Math.max(from, store[at]), Math.min(to, store[at + RIGHT]), store[at + LABEL]);
     }
@@ -84,9 +91,12 @@ export class Ancestry {
   /** Closes the gaps that released nodes left, and drops the segments that `isNeeded` rejects. */
   compact(isNeeded?: (left: number, right: number) => boolean): void {
     const { store, spans, holders } = this;
-    let top = 0, kept = 0;
+    let top = 0;
+    let kept = 0;
     for (let h = 0; h < holders.length; h++) {
-      const node = holders.data[h], first = top, end = spans[SPAN * node + END];
+      const node = holders.data[h];
+      const first = top;
+      const end = spans[SPAN * node + END];
       if (end === 0) continue;
       for (let at = spans[SPAN * node]; at < end; at += SEGMENT) {
         if (isNeeded && !isNeeded(store[at], store[at + RIGHT])) continue;

@@ -25,7 +25,8 @@ export class EarlyExit {
     settings: Settings,
     private readonly ancestry: Ancestry,
   ) {
-    const { time } = input.nodes.columns, { samples } = settings;
+    const { time } = input.nodes.columns;
+    const { samples } = settings;
     const needsAll = settings.keepUnary || settings.keepUnaryInIndividuals ||
       settings.keepUnaryIfCoalescent || settings.keepInputRoots;
     this.dueAt = needsAll ? Infinity : EDGES_PER_ITEM * samples.length;
@@ -59,7 +60,8 @@ export class EarlyExit {
 
   /** A mutation above the root stays, so the lineage at its site must be followed up to it. */
   #sitesOfOlderMutations(now: number): Float64Array {
-    const { site, node } = this.input.mutations.columns, { time } = this.input.nodes.columns;
+    const { site, node } = this.input.mutations.columns;
+    const { time } = this.input.nodes.columns;
     const { position } = this.input.sites.columns;
     return Float64Array.from(site.filter((_, row) => time[node[row]] >= now), (id) => position[id]);
   }
@@ -73,7 +75,9 @@ function meanLineages({ store, top }: Ancestry, sequenceLength: number): number 
 
 /** The stretches that two segments or more of a compacted store cover. */
 function sharedStretches({ store, top }: Ancestry): Segments {
-  const length = top / SEGMENT, starts = new Float64Array(length), ends = new Float64Array(length);
+  const length = top / SEGMENT;
+  const starts = new Float64Array(length);
+  const ends = new Float64Array(length);
   for (let i = 0; i < length; i++) {
     starts[i] = store[SEGMENT * i];
     ends[i] = store[SEGMENT * i + RIGHT];

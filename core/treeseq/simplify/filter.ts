@@ -8,8 +8,8 @@ import { inverse, remapIds } from "../sort/sort_tables.ts";
  * Replaces sites, individuals and populations with copies, less the rows that nothing refers to.
  */
 export function filterReferenced(tables: Tables, switches: Switches): void {
-  const { population, individual } = tables.nodes.columns,
-    { source, dest } = tables.migrations.columns;
+  const { population, individual } = tables.nodes.columns;
+  const { source, dest } = tables.migrations.columns;
   const { site } = tables.mutations.columns;
   tables.sites = keep(tables.sites, switches.filterSites, [site]).table;
   tables.populations =
@@ -29,8 +29,8 @@ function keep<Columns>(
   for (const ids of references) {
     for (let i = 0; i < ids.length; i++) if (ids[i] !== NONE) isUsed[ids[i]] = 1;
   }
-  const rows = rowNumbers(table.length).filter((row) => isUsed[row]),
-    map = inverse(rows, table.length);
+  const rows = rowNumbers(table.length).filter((row) => isUsed[row]);
+  const map = inverse(rows, table.length);
   for (const ids of references) remapIds(ids, map);
   return { table: table.take(rows), newIds: map };
 }

@@ -8,7 +8,8 @@ import { keepMutations } from "./mutation_parents.ts";
 export function foldRootMutations(tables: Tables, samples: Int32Array): void {
   const { site, node, derivedState, derivedStateOffset } = tables.mutations.columns;
   const { position, ancestralState, ancestralStateOffset } = tables.sites.columns;
-  const tree = new LocalTree(tables, samples), kept = new IntList();
+  const tree = new LocalTree(tables, samples);
+  const kept = new IntList();
   const lastFolded = new Int32Array(position.length).fill(NONE);
   for (let row = 0; row < site.length; row++) {
     tree.moveTo(position[site[row]]);

@@ -48,7 +48,8 @@ export class MutationMapper {
 /** Puts into `output` the input's mutations that have a `newNode`, with true parents. */
 export function carryMutations(input: Tables, output: Tables, newNode: Int32Array): void {
   const rows = rowNumbers(newNode.length).filter((row) => newNode[row] !== NONE);
-  const { node } = input.mutations.columns, { time } = input.nodes.columns;
+  const { node } = input.mutations.columns;
+  const { time } = input.nodes.columns;
   output.mutations = input.mutations.take(rows);
   gather(newNode, rows, output.mutations.columns.node);
   const inputNodes = gather(node, rows, new Int32Array(rows.length));

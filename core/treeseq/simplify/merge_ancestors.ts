@@ -34,11 +34,16 @@ export class AncestorMerger {
 
   /** Takes the part of a child's ancestry that lies on edge `i` of `edges`. */
   collect(edges: Segments, i: number): void {
-    const { store, spans } = this.ancestry, pieces = this.#pieces;
-    const child = edges.node[i], from = edges.left[i], to = edges.right[i];
-    const end = spans[SPAN * child + END], start = pieces.length;
+    const { store, spans } = this.ancestry;
+    const pieces = this.#pieces;
+    const child = edges.node[i];
+    const from = edges.left[i];
+    const to = edges.right[i];
+    const end = spans[SPAN * child + END];
+    const start = pieces.length;
     for (let at = this.#firstOn(edges, i); at < end && store[at] < to; at += SEGMENT) {
-      const left = store[at], right = store[at + RIGHT];
+      const left = store[at];
+      const right = store[at + RIGHT];
       if (pieces.length === pieces.left.length) pieces.reserve(1);
       const piece = pieces.length++;
       pieces.left[piece] = left > from ? left : from;
@@ -58,10 +63,14 @@ export class AncestorMerger {
 
   /** Copies the child's ancestry on edge `i` straight to `parent`. Returns whether there is any. */
   passOn(edges: Segments, i: number, parent: number): boolean {
-    const { ancestry } = this, { spans } = ancestry, span = SPAN * edges.node[i];
+    const { ancestry } = this;
+    const { spans } = ancestry;
+    const span = SPAN * edges.node[i];
     ancestry.reserve((spans[span + END] - spans[span]) / SEGMENT | 0);
-    const { store, top: start } = ancestry, end = spans[span + END];
-    const from = edges.left[i], to = edges.right[i];
+    const { store, top: start } = ancestry;
+    const end = spans[span + END];
+    const from = edges.left[i];
+    const to = edges.right[i];
     let top = start;
     for (let at = this.#firstOn(edges, i); at < end && store[at] < to; at += SEGMENT) {
       store[top] = store[at];
@@ -82,7 +91,9 @@ export class AncestorMerger {
    * Merges what was collected. Returns whether `parent` now has ancestry that it had not before.
    */
   mergeAncestors(parent: number): boolean {
-    const { ancestry, settings } = this, pieces = this.#pieces, count = pieces.length;
+    const { ancestry, settings } = this;
+    const pieces = this.#pieces;
+    const count = pieces.length;
     if (count === 0) return false;
     this.#sortPieces();
     // A sample has held its whole genome, under its own label, from the start.
@@ -106,7 +117,8 @@ export class AncestorMerger {
       else this.#recordOverlaps(parent, id);
       this.output.flush(parent);
     }
-    pieces.length = this.#edgeCount = 0;
+    pieces.length = 0;
+    this.#edgeCount = 0;
     return !isSample;
   }
 
@@ -118,7 +130,9 @@ export class AncestorMerger {
 
   /** The child's first segment that ends after the start of edge `i`. */
   #firstOn(edges: Segments, i: number): number {
-    const { store, spans } = this.ancestry, child = edges.node[i], from = edges.left[i];
+    const { store, spans } = this.ancestry;
+    const child = edges.node[i];
+    const from = edges.left[i];
     const end = spans[SPAN * child + END];
     let at = spans[SPAN * child];
     while (end - at > MIN_GALLOP && store[at + MIN_GALLOP] <= from) {
@@ -131,7 +145,8 @@ export class AncestorMerger {
   }
 
   #sortPieces(): void {
-    const { left, length } = this.#pieces, second = this.#lastEdgeStart;
+    const { left, length } = this.#pieces;
+    const second = this.#lastEdgeStart;
     if (length > this.#order.length) this.#order = new Int32Array(2 * length);
     const order = this.#order;
     if (this.#edgeCount > 2) {
@@ -139,7 +154,9 @@ export class AncestorMerger {
       return sortRows(order, left, 0, length);
     }
     // The pieces of two edges are merged without a branch, which would be taken at random.
-    let a = 0, b = second, k = 0;
+    let a = 0;
+    let b = second;
+    let k = 0;
     while (a < second && b < length) {
       const takesB = +(left[b] < left[a]);
       order[k++] = a + ((b - a) & -takesB);
@@ -155,13 +172,21 @@ export class AncestorMerger {
    * overlap, or everywhere if `relabel`, the label is the parent.
    */
   #sweep(parent: number, relabel: boolean): number {
-    const { store, top } = this.ancestry, { left, right, node, length } = this.#pieces;
-    const order = this.#order, first = order[0];
+    const { store, top } = this.ancestry;
+    const { left, right, node, length } = this.#pieces;
+    const order = this.#order;
+    const first = order[0];
     // All before `done` is written. From there to `reach`, only the piece of `holder` is known.
-    let done = left[first], reach = right[first], holder = relabel ? parent : node[first];
-    let at = top, overlaps = false;
+    let done = left[first];
+    let reach = right[first];
+    let holder = relabel ? parent : node[first];
+    let at = top;
+    let overlaps = false;
     for (let k = 1; k < length; k++) {
-      const i = order[k], from = left[i], to = right[i], alone = from < reach ? from : reach;
+      const i = order[k];
+      const from = left[i];
+      const to = right[i];
+      const alone = from < reach ? from : reach;
       if (done < alone) {
         store[at] = done;
         store[at + RIGHT] = alone;
@@ -195,10 +220,12 @@ export class AncestorMerger {
 
   /** When trees are reduced to those at sites, an overlap between two sites does not count. */
   #coalescesAtSite(): boolean {
-    const { grid } = this.output, { left, right, length } = this.#pieces;
+    const { grid } = this.output;
+    const { left, right, length } = this.#pieces;
     if (!grid) return true;
     for (let k = 0, reach = 0; k < length; k++) {
-      const i = this.#order[k], end = Math.min(reach, right[i]);
+      const i = this.#order[k];
+      const end = Math.min(reach, right[i]);
       if (left[i] < end && grid.snap(left[i]) < grid.snap(end)) return true;
       reach = Math.max(reach, right[i]);
     }
@@ -215,15 +242,21 @@ export class AncestorMerger {
 
   /** Notes an edge wherever a piece lies under a segment that has the parent's label. */
   #recordOverlaps(parent: number, id: number): void {
-    const { store, spans } = this.ancestry, pieces = this.#pieces, { pending } = this.output;
+    const { store, spans } = this.ancestry;
+    const pieces = this.#pieces;
+    const { pending } = this.output;
     const end = spans[SPAN * parent + END];
     for (let k = 0, first = spans[SPAN * parent]; k < pieces.length; k++) {
-      const i = this.#order[k], from = pieces.left[i], to = pieces.right[i];
+      const i = this.#order[k];
+      const from = pieces.left[i];
+      const to = pieces.right[i];
       while (store[first + RIGHT] <= from) first += SEGMENT;
       for (let at = first; at < end && store[at] < to; at += SEGMENT) {
         if (store[at + LABEL] !== id) continue;
         if (pending.length === pending.left.length) pending.reserve(1);
-        const edge = pending.length++, left = store[at], right = store[at + RIGHT];
+        const edge = pending.length++;
+        const left = store[at];
+        const right = store[at + RIGHT];
         pending.left[edge] = left > from ? left : from;
         pending.right[edge] = right < to ? right : to;
         pending.node[edge] = pieces.node[i];

@@ -8,11 +8,13 @@ import { inverse, remapIds } from "../sort/sort_tables.ts";
  * mutations on one node, that with the greater `height` is above; failing that, the earlier row.
  */
 export function computeMutationParents(tables: Tables, height: Float64Array): void {
-  const { site, node, parent } = tables.mutations.columns, { position } = tables.sites.columns;
+  const { site, node, parent } = tables.mutations.columns;
+  const { position } = tables.sites.columns;
   const { time } = tables.nodes.columns;
   parent.fill(NONE);
   if (site.every((id, row) => id !== site[row - 1])) return;
-  const byChild = new ChildEdges(tables), order = rowNumbers(site.length);
+  const byChild = new ChildEdges(tables);
+  const order = rowNumbers(site.length);
   const lowest = new Int32Array(time.length).fill(NONE);
   let isReordered = false;
   for (let from = 0, to = 0; from < site.length; from = to) {

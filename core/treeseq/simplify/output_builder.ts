@@ -24,7 +24,8 @@ export class OutputBuilder {
   readonly #hasMetadata: boolean;
 
   constructor(private readonly input: Tables, private readonly settings: Settings) {
-    const count = input.nodes.length, capacity = input.edges.length + 16;
+    const count = input.nodes.length;
+    const capacity = input.edges.length + 16;
     this.#edges = new Segments(capacity);
     this.#parents = new IntList(capacity);
     this.#hasMetadata = input.edges.columns.metadata.length > 0;
@@ -61,7 +62,8 @@ export class OutputBuilder {
 
   /** Gives `parent` the pending edges, ordered by child, with abutting ones joined. */
   flush(parent: number): void {
-    const { pending } = this, edges = this.#edges;
+    const { pending } = this;
+    const edges = this.#edges;
     if (this.grid) this.grid.snapAll(pending);
     const { left, right, node, edge, length: count } = pending;
     if (count === 0) return;
@@ -69,7 +71,9 @@ export class OutputBuilder {
       this.#keys = new Float64Array(2 * count);
       this.#order = new Int32Array(2 * count);
     }
-    const keys = this.#keys, order = this.#order, id = this.retain(parent);
+    const keys = this.#keys;
+    const order = this.#order;
+    const id = this.retain(parent);
     for (let i = 0; i < count; i++) {
       keys[i] = node[i];
       order[i] = i;
@@ -99,12 +103,14 @@ export class OutputBuilder {
 
   /** The two tables. Edges whose parents are `unsortedFrom` old or older were added out of turn. */
   finish(unsortedFrom: number): Pick<Tables, "nodes" | "edges"> {
-    const nodes = this.input.nodes.take(this.#nodes.view()), { flags, time } = nodes.columns;
+    const nodes = this.input.nodes.take(this.#nodes.view());
+    const { flags, time } = nodes.columns;
     if (this.settings.updateSampleFlags) {
       for (let node = 0; node < flags.length; node++) flags[node] &= ~IS_SAMPLE;
       for (const sample of this.settings.samples) flags[this.nodeMap[sample]] |= IS_SAMPLE;
     }
-    const { left, right, node: child, edge, length } = this.#edges, parent = this.#parents.data;
+    const { left, right, node: child, edge, length } = this.#edges;
+    const parent = this.#parents.data;
     const edges = this.input.edges.take(edge.subarray(0, length), { left, right, parent, child });
     if (unsortedFrom === Infinity) return { nodes, edges };
     // tskit leaves the younger parents in the order in which it met them.

@@ -71,7 +71,8 @@ export class Simplifier {
 
   /** Goes on until about `edges` more edges are done. */
   advance(edges: number): void {
-    const total = this.input.edges.length, stop = Math.min(total, this.edgesDone + edges);
+    const total = this.input.edges.length;
+    const stop = Math.min(total, this.edgesDone + edges);
     while (this.edgesDone < stop) {
       const count = Math.min(EDGES_PER_BATCH, total - this.edgesDone);
       this.#prefetch(count);
@@ -99,9 +100,12 @@ export class Simplifier {
    * short loops the processor waits for many cache misses at once, not for each in turn.
    */
   #prefetch(count: number): void {
-    const { left, right, parent, child } = this.input.edges.columns, { order, edgesDone } = this;
-    const { time } = this.input.nodes.columns, { store, spans } = this.#ancestry;
-    const batch = this.#batch, { edge, node } = batch;
+    const { left, right, parent, child } = this.input.edges.columns;
+    const { order, edgesDone } = this;
+    const { time } = this.input.nodes.columns;
+    const { store, spans } = this.#ancestry;
+    const batch = this.#batch;
+    const { edge, node } = batch;
     for (let i = 0; i < count; i++) {
       const row = order ? order[edgesDone + i] : edgesDone + i;
       edge[i] = row;
@@ -110,7 +114,8 @@ export class Simplifier {
     // If the parents are of one age, none is a child here, and each child's ancestry is final.
     const mayGain =
       +(this.#parent === NONE || time[this.#parent] !== time[parent[edge[count - 1]]]);
-    let kept = 0, sum = 0;
+    let kept = 0;
+    let sum = 0;
     for (let i = 0; i < count; i++) {
       edge[kept] = edge[i];
       node[kept] = node[i];
@@ -122,7 +127,8 @@ export class Simplifier {
       this.#batchParents[i] = parent[edge[i]];
     }
     for (let i = 0; i < kept; i++) {
-      const start = spans[SPAN * node[i]], end = spans[SPAN * node[i] + END];
+      const start = spans[SPAN * node[i]];
+      const end = spans[SPAN * node[i] + END];
       sum += store[start] + store[end - +(end > 0)];
     }
     batch.length = kept;
@@ -131,7 +137,9 @@ export class Simplifier {
 
   /** Returns false if the early exit ended the work. */
   #processBatch(): boolean {
-    const batch = this.#batch, { node: child, length } = batch, parents = this.#batchParents;
+    const batch = this.#batch;
+    const { node: child, length } = batch;
+    const parents = this.#batchParents;
     const { spans } = this.#ancestry;
     for (let i = 0; i < length; i++) {
       if (parents[i] !== this.#parent) {
@@ -144,7 +152,8 @@ export class Simplifier {
       if (spans[SPAN * child[i] + END] === 0) continue;
 
       // Most parents inherit through one edge only, and need no merge.
-      const parent = parents[i], isLast = i + 1 < length && parents[i + 1] !== parent;
+      const parent = parents[i];
+      const isLast = i + 1 < length && parents[i + 1] !== parent;
       if (!(isLast && this.#merger.staysUnary(parent))) this.#merger.collect(batch, i);
       else if (this.#merger.passOn(batch, i, parent)) this.#finishNode(parent);
       spans[SPAN * child[i] + EDGES_LEFT]--;
@@ -159,7 +168,8 @@ export class Simplifier {
 
   /** Tries the early exit before `next`, the parent of edge `i` of the batch. */
   #isFinished(next: number, i: number): boolean {
-    const { time } = this.input.nodes.columns, done = this.edgesDone + i;
+    const { time } = this.input.nodes.columns;
+    const done = this.edgesDone + i;
     if (!(time[next] > time[this.#parent])) return false;
     this.#earlyExit.check(done, time[next]);
     if (this.#ancestry.top > 0) return false;

@@ -19,7 +19,8 @@ export class SiteGrid {
     const { left, right, node, edge, length } = segments;
     segments.length = 0;
     for (let i = 0; i < length; i++) {
-      const from = this.snap(left[i]), to = this.snap(right[i]);
+      const from = this.snap(left[i]);
+      const to = this.snap(right[i]);
       if (from < to) segments.push(from, to, node[i], edge[i]);
     }
   }

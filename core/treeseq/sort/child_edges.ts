@@ -24,7 +24,8 @@ export class ChildEdges implements Groups {
 
   /** The index in `rows` of the node's first edge that ends after `position`. */
   firstAfter(node: number, position: number): number {
-    let from = this.start[node], to = this.start[node + 1];
+    let from = this.start[node];
+    let to = this.start[node + 1];
     while (from < to) {
       const middle = (from + to) >>> 1;
       if (this.#right[this.rows[middle]] <= position) from = middle + 1;
@@ -34,7 +35,8 @@ export class ChildEdges implements Groups {
   }
 
   parentAt(node: number, position: number): number {
-    const i = this.firstAfter(node, position), row = this.rows[i];
+    const i = this.firstAfter(node, position);
+    const row = this.rows[i];
     return i < this.start[node + 1] && this.#left[row] <= position ? this.#parent[row] : NONE;
   }
 

@@ -11,7 +11,8 @@ export function orderByParent(parent: Int32Array, time: Float64Array): Int32Arra
   const next = new Int32Array(time.length);
   let count = 0;
   for (let row = 0; row < parent.length; row++) if (next[parent[row]]++ === 0) count++;
-  const order = new Int32Array(parent.length), parents = new Int32Array(count);
+  const order = new Int32Array(parent.length);
+  const parents = new Int32Array(count);
   for (let node = 0, i = 0; i < count; node++) if (next[node] > 0) parents[i++] = node;
   sortRows(parents, time);
 

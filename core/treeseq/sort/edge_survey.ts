@@ -22,7 +22,8 @@ export class EdgeSurvey {
   readonly spans: Int32Array;
 
   constructor(tables: Tables) {
-    const nodes = tables.nodes.length, rows = tables.edges.length;
+    const nodes = tables.nodes.length;
+    const rows = tables.edges.length;
     // A fresh page that is read before it is written faults twice, so it pays to fill with zeros.
     this.spans = new Int32Array(SPAN * nodes).fill(0);
     const isMet = new Uint8Array(nodes).fill(0);
@@ -32,12 +33,21 @@ export class EdgeSurvey {
   }
 
   #visit(tables: Tables, first: number, last: number, isMet: Uint8Array): void {
-    const { left, right, parent, child } = tables.edges.columns, { time } = tables.nodes.columns;
-    const { spans } = this, end = tables.sequenceLength, nodes = time.length;
-    let above = first > 0 ? parent[first - 1] : -1, below = first > 0 ? child[first - 1] : 0;
-    let age = first > 0 ? time[above] : -Infinity, faults = 0, overlaps = 0;
+    const { left, right, parent, child } = tables.edges.columns;
+    const { time } = tables.nodes.columns;
+    const { spans } = this;
+    const end = tables.sequenceLength;
+    const nodes = time.length;
+    let above = first > 0 ? parent[first - 1] : -1;
+    let below = first > 0 ? child[first - 1] : 0;
+    let age = first > 0 ? time[above] : -Infinity;
+    let faults = 0;
+    let overlaps = 0;
     for (let row = first; row < last; row++) {
-      const top = parent[row], node = child[row], from = left[row], to = right[row];
+      const top = parent[row];
+      const node = child[row];
+      const from = left[row];
+      const to = right[row];
       if (top < 0 || top >= nodes || node < 0 || node >= nodes) {
         this.rowsAreValid = false;
         return;
@@ -54,10 +64,12 @@ export class EdgeSurvey {
       age = topAge;
 
       // Each mask is all ones if this edge lies wholly left, or right, of the child's earlier ones.
-      const count = spans[SPAN * node + EDGES_LEFT]++, isFirst = (count - 1) >> 31;
-      const lowest = spans[SPAN * node], highest = spans[SPAN * node + 1];
-      const isLowest = isFirst | (0 - +(to <= left[lowest])),
-        isHighest = isFirst | (0 - +(from >= right[highest]));
+      const count = spans[SPAN * node + EDGES_LEFT]++;
+      const isFirst = (count - 1) >> 31;
+      const lowest = spans[SPAN * node];
+      const highest = spans[SPAN * node + 1];
+      const isLowest = isFirst | (0 - +(to <= left[lowest]));
+      const isHighest = isFirst | (0 - +(from >= right[highest]));
       overlaps |= ~(isLowest | isHighest);
       spans[SPAN * node] = lowest ^ ((lowest ^ row) & isLowest);
       spans[SPAN * node + 1] = highest ^ ((highest ^ row) & isHighest);

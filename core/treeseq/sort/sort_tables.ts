@@ -4,7 +4,8 @@ import { groupRows, rowNumbers, sortRows } from "../../runtime/collections/sort.
 
 /** Whether tskit takes the sites, mutations and migrations without sorting them. */
 export function othersAreSorted(tables: Tables): boolean {
-  const { position } = tables.sites.columns, { site, parent, time } = tables.mutations.columns;
+  const { position } = tables.sites.columns;
+  const { site, parent, time } = tables.mutations.columns;
   const moved = tables.migrations.columns.time;
   const areSitesSorted = position.every((value, row) => row === 0 || position[row - 1] < value);
   const areMutationsSorted = site.every((value, row) => {
@@ -22,13 +23,15 @@ export function othersAreSorted(tables: Tables): boolean {
  * `deduplicate_sites` does.
  */
 export function sortAllButEdges(tables: Tables): Tables {
-  const { kept, siteMap } = orderSites(tables), { mutations, migrations } = tables;
+  const { kept, siteMap } = orderSites(tables);
+  const { mutations, migrations } = tables;
   const site = gather(siteMap, mutations.columns.site, new Int32Array(mutations.length));
-  const order = orderMutations(tables, site, kept.length), sorted = mutations.take(order);
+  const order = orderMutations(tables, site, kept.length);
+  const sorted = mutations.take(order);
   gather(site, order, sorted.columns.site);
   remapIds(sorted.columns.parent, inverse(order, order.length));
-  const moves = rowNumbers(migrations.length),
-    { time, source, dest, left, node } = migrations.columns;
+  const moves = rowNumbers(migrations.length);
+  const { time, source, dest, left, node } = migrations.columns;
   for (const key of [node, left, dest, source, time]) sortRows(moves, new Float64Array(key));
   return withParts(tables, {
     sites: tables.sites.take(kept),
@@ -50,7 +53,8 @@ export function remapIds(ids: Int32Array, map: Int32Array): void {
 
 function orderSites(tables: Tables): { kept: Int32Array; siteMap: Int32Array } {
   const { position, ancestralState, ancestralStateOffset } = tables.sites.columns;
-  const rows = rowNumbers(position.length), siteMap = new Int32Array(position.length);
+  const rows = rowNumbers(position.length);
+  const siteMap = new Int32Array(position.length);
   sortRows(rows, position);
   let count = 0;
   for (const row of rows) {
@@ -71,7 +75,8 @@ function orderSites(tables: Tables): { kept: Int32Array; siteMap: Int32Array } {
 function orderMutations(tables: Tables, site: Int32Array, sites: number): Int32Array {
   const { node, time, site: oldSite } = tables.mutations.columns;
   const nodeTime = tables.nodes.columns.time;
-  const { start, rows } = groupRows(site, sites), descendants = countDescendants(tables);
+  const { start, rows } = groupRows(site, sites);
+  const descendants = countDescendants(tables);
   const compare = (a: number, b: number): number =>
     time[b] - time[a] || nodeTime[node[b]] - nodeTime[node[a]] ||
     descendants[b] - descendants[a] || node[a] - node[b] || oldSite[a] - oldSite[b] || a - b;
@@ -84,7 +89,8 @@ function orderMutations(tables: Tables, site: Int32Array, sites: number): Int32A
 /** Per mutation, those below it. A row passes its count up once all its children have. */
 function countDescendants(tables: Tables): Int32Array {
   const { parent } = tables.mutations.columns;
-  const descendants = new Int32Array(parent.length), waiting = new Int32Array(parent.length);
+  const descendants = new Int32Array(parent.length);
+  const waiting = new Int32Array(parent.length);
   for (const above of parent) if (above !== NONE) waiting[above]++;
   for (let leaf = 0; leaf < parent.length; leaf++) {
     for (let row = leaf; row !== NONE && waiting[row] === 0; row = parent[row]) {

@@ -80,7 +80,8 @@ function checkIds(
 }
 
 function checkIntervals(tables: Tables, table: "edges" | "migrations"): void {
-  const { left, right } = tables[table].columns, end = tables.sequenceLength;
+  const { left, right } = tables[table].columns;
+  const end = tables.sequenceLength;
   for (let row = 0; row < left.length; row++) {
     if (left[row] >= 0 && left[row] < right[row] && right[row] <= end) continue;
     const problem = `[${left[row]}, ${right[row]}) is not an interval within [0, ${end}).`;
@@ -89,7 +90,8 @@ function checkIntervals(tables: Tables, table: "edges" | "migrations"): void {
 }
 
 function checkEdgeTimes(tables: Tables): void {
-  const { parent, child } = tables.edges.columns, { time } = tables.nodes.columns;
+  const { parent, child } = tables.edges.columns;
+  const { time } = tables.nodes.columns;
   for (let row = 0; row < parent.length; row++) {
     if (time[parent[row]] > time[child[row]]) continue;
     const problem = `parent ${parent[row]} (time ${time[parent[row]]}) is not older than its ` +
@@ -102,7 +104,8 @@ function checkOverlaps(tables: Tables, { start, rows }: ChildEdges): void {
   const { left, right } = tables.edges.columns;
   for (let node = 0; node < start.length - 1; node++) {
     for (let i = start[node] + 1; i < start[node + 1]; i++) {
-      const before = rows[i - 1], row = rows[i];
+      const before = rows[i - 1];
+      const row = rows[i];
       if (right[before] <= left[row]) continue;
       const problem = `it overlaps row ${before}: child ${node} has two edges at ${left[row]}.`;
       throw rowError(tables, "edges", row, problem);
@@ -120,7 +123,8 @@ function checkSites(tables: Tables): void {
 
 function checkMutations(tables: Tables, byChild: () => ChildEdges): void {
   const { site, node, parent, time } = tables.mutations.columns;
-  const { position } = tables.sites.columns, nodeTime = tables.nodes.columns.time;
+  const { position } = tables.sites.columns;
+  const nodeTime = tables.nodes.columns.time;
   checkIds(tables, "mutations", "site", site, 0, tables.sites);
   checkIds(tables, "mutations", "node", node, 0, tables.nodes);
   checkIds(tables, "mutations", "parent", parent, NONE, tables.mutations);
@@ -144,7 +148,8 @@ function checkMutations(tables: Tables, byChild: () => ChildEdges): void {
 
 /** tskit allows a site known times or unknown ones, but not both. */
 function checkMutationTimes(tables: Tables): void {
-  const { site, time } = tables.mutations.columns, { position } = tables.sites.columns;
+  const { site, time } = tables.mutations.columns;
+  const { position } = tables.sites.columns;
   const firstAt = new Map<number, number>();
   if (time.every(Number.isNaN) || !time.some(Number.isNaN)) return;
   site.forEach((id, row) => {
@@ -161,7 +166,8 @@ function checkMutationTimes(tables: Tables): void {
 }
 
 function checkIndividuals(tables: Tables): void {
-  const { parents, parentsOffset } = tables.individuals.columns, count = tables.individuals.length;
+  const { parents, parentsOffset } = tables.individuals.columns;
+  const count = tables.individuals.length;
   for (let row = 0; row < count; row++) {
     for (let i = parentsOffset[row]; i < parentsOffset[row + 1]; i++) {
       if (parents[i] >= NONE && parents[i] < count && parents[i] !== row) continue;

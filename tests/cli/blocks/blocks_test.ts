@@ -5,8 +5,8 @@ const GVCFS = [1, 2, 3].map((i) => `${ROOT}examples/sample${i}.g.vcf`);
 
 Deno.test("blocks fuses, indexes, queries and describes a cohort", async () => {
   using folder = scratch();
-  const vcf = folder.path("c.vcf.gz"),
-    list = folder.write("list", `# rest\r\n${GVCFS[1]}\r\n"${GVCFS[2]}"`);
+  const vcf = folder.path("c.vcf.gz");
+  const list = folder.write("list", `# rest\r\n${GVCFS[1]}\r\n"${GVCFS[2]}"`);
   const result = await summary(
     "blocks",
     "fuse",
@@ -64,9 +64,10 @@ Deno.test("blocks reads more files than may be open", async () => {
 
 Deno.test("a full disk or a bad record leaves the earlier output as it was", async () => {
   using folder = scratch();
-  const out = folder.write("out.vcf", "earlier"), gvcf = await Deno.readTextFile(GVCFS[0]);
-  const bad = folder.write("bad.vcf", `${gvcf}${gvcf.split("\n")[20]}\n`),
-    flags = ["-o", out, "--temp-folder", folder.path("")];
+  const out = folder.write("out.vcf", "earlier");
+  const gvcf = await Deno.readTextFile(GVCFS[0]);
+  const bad = folder.write("bad.vcf", `${gvcf}${gvcf.split("\n")[20]}\n`);
+  const flags = ["-o", out, "--temp-folder", folder.path("")];
   for (
     const [result, message] of [
       [

@@ -16,7 +16,8 @@ const INPUT = ["-t", EXAMPLE.newick, "-v", EXAMPLE.vcf];
 
 Deno.test("optimize lowers the example's score, and both outputs have that score", async () => {
   using folder = scratch();
-  const [mat, newick] = [folder.path("out.pb.gz"), folder.path("out.nwk")];
+  const mat = folder.path("out.pb.gz");
+  const newick = folder.path("out.nwk");
   const result = await summary("optimize", ...INPUT, "-o", mat, "-o", newick, "-s", "0");
   assert.ok(result.score < result.startScore && result.moves > 0 && result.seconds > 0);
   assert.deepEqual([result.backend, result.stopped, result.samples], ["cpu", "converged", 120]);

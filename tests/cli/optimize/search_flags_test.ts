@@ -21,7 +21,8 @@ Deno.test("a tree is built from genotypes alone, rooted, and given support value
 
 Deno.test("--place adds samples, and with -r 0 leaves the others as they were", async () => {
   using folder = scratch();
-  const tree = folder.write("t.nwk", "((a,c),(b,d));"), out = folder.path("out.nwk");
+  const tree = folder.write("t.nwk", "((a,c),(b,d));");
+  const out = folder.path("out.nwk");
   const alignment = folder.write("a.fa", ">a\nCAAA\n>b\nCAAA\n>c\nAGAA\n>d\nAGTT\n>e\nAGTT\n");
   const result = await summary(
     "optimize",
@@ -48,7 +49,8 @@ Deno.test("a time limit that ends the building is said, and loses no sample", as
 
 Deno.test("a file of many trees is optimised and scored tree by tree", async () => {
   using folder = scratch();
-  const [first] = lines(EXAMPLE.newick), out = folder.path("out.nwk");
+  const [first] = lines(EXAMPLE.newick);
+  const out = folder.path("out.nwk");
   const swapped = first.replace(/sample_(5|116)\b/g, (_, n) => `sample_${121 - n}`);
   const input = [
     "-t",
@@ -64,7 +66,8 @@ Deno.test("a file of many trees is optimised and scored tree by tree", async () 
 
 Deno.test("matOptimize's other flags", async () => {
   using folder = scratch();
-  const [mat, log] = [folder.path("out.pb"), folder.path("moves.tsv")];
+  const mat = folder.path("out.pb");
+  const log = folder.path("moves.tsv");
   const result = await summary(
     "optimize",
     ...INPUT,
@@ -139,7 +142,8 @@ Deno.test("-E counts placements, and a black list holds nodes in place", async (
 
 Deno.test("no other output replaces an input or a tree, however its path is spelled", async () => {
   using folder = scratch();
-  const text = Deno.readTextFileSync(EXAMPLE.newick), tree = folder.write("t.nwk", text);
+  const text = Deno.readTextFileSync(EXAMPLE.newick);
+  const tree = folder.write("t.nwk", text);
   for (
     const flags of [
       ["-t", tree, "-S", folder.path("./t.nwk")],

@@ -75,9 +75,9 @@ Deno.test("shards joined in order are the whole file, compressed too", async () 
 
 Deno.test("a name too long for SAM is cut, and kept whole beside the reads", async () => {
   using folder = scratch();
-  const bases = randomBases(400, 1),
-    rows = Array.from({ length: 130 }, (_, i) => `c ${3 * i + 1} ${bases[3 * i]} N 1`),
-    sam = folder.path("t.sam");
+  const bases = randomBases(400, 1);
+  const rows = Array.from({ length: 130 }, (_, i) => `c ${3 * i + 1} ${bases[3 * i]} N 1`);
+  const sam = folder.path("t.sam");
   const made = await summary(
     "reads",
     "simulate",

@@ -14,9 +14,9 @@ const sameBytes = async (a, b) => assert.deepEqual(await Deno.readFile(a), await
 Deno.test("rounds through move files give the single run's tree, and bad sets of them are refused", async () => {
   using folder = scratch();
   const [start, whole, out, round] = ["start.pb", "whole.pb", "out.pb", "next.round"].map(
-      folder.path,
-    ),
-    moves = [];
+    folder.path,
+  );
+  const moves = [];
   await writeTree(simulateOutbreak({ tips: 1500, genomeLength: 3000, misplaced: 0.3 }), start);
   const { rounds } = await summary("optimize", "-i", start, "-o", whole);
   const step = (
@@ -95,10 +95,10 @@ Deno.test("replicates in shards give the single run's support values", async () 
 
 Deno.test("groups of samples and shards of the genome join to the single run's file and index", async () => {
   using folder = scratch();
-  const [whole, joined] = ["whole.vcf.gz", "joined.vcf.gz"].map(folder.path),
-    fuse = (...args) => summary("blocks", "fuse", "-b", "20", ...args);
-  const groups = ["g1.vcf.gz", "g2.vcf.gz"].map(folder.path),
-    shards = ["1.vcf", "2.vcf", "3.vcf"].map(folder.path);
+  const [whole, joined] = ["whole.vcf.gz", "joined.vcf.gz"].map(folder.path);
+  const fuse = (...args) => summary("blocks", "fuse", "-b", "20", ...args);
+  const groups = ["g1.vcf.gz", "g2.vcf.gz"].map(folder.path);
+  const shards = ["1.vcf", "2.vcf", "3.vcf"].map(folder.path);
   await Promise.all([
     fuse(...GVCFS, "-o", whole),
     ...groups.map((path, i) => fuse(...GVCFS, "--group", `${i + 1}/2`, "-o", path)),

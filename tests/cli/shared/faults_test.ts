@@ -32,8 +32,8 @@ for (const [command, input, name] of COMMANDS) {
     assert.deepEqual([full.code, folder.list()], [1, [name]]);
 
     for (const [signal, exitCode] of [["SIGTERM", 143], ["SIGKILL", 137]]) {
-      const child = start([...command, "-", "-o", out], { stdin: "piped" }),
-        writer = child.stdin.getWriter();
+      const child = start([...command, "-", "-o", out], { stdin: "piped" });
+      const writer = child.stdin.getWriter();
       await feedUntilRead(writer, await Deno.readFile(input));
       child.kill(signal);
       assert.equal((await finish(child)).code, exitCode);

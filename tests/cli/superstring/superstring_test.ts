@@ -13,8 +13,8 @@ Deno.test("superstring's commands agree with one another", async () => {
     "runs.fa",
     "c.msfa",
   ].map(folder.path);
-  const run = (...args) => summary("superstring", ...args),
-    made = await run("compute", GENOME, "-k", "7", "-u", "-o", first);
+  const run = (...args) => summary("superstring", ...args);
+  const made = await run("compute", GENOME, "-k", "7", "-u", "-o", first);
   const stats = await run("stats", first);
   assert.deepEqual([stats.kmers, stats.penalty, stats.bothStrands], [
     made.kmers,

@@ -185,7 +185,8 @@ function inPieces(content, size) {
   );
 }
 
-const [LEFT, RIGHT] = [GENOME.slice(0, 12), GENOME.slice(12)];
+const LEFT = GENOME.slice(0, 12);
+const RIGHT = GENOME.slice(12);
 const GOOD_FASTA = {
   "wrapped lines": `>1\n${LEFT}\n${RIGHT}\n`,
   "a description, and no last line end": `>1 a genome\n${GENOME}`,

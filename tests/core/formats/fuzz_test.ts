@@ -35,9 +35,9 @@ const WORDS = [[0, 0, 0, 0], [255, 255, 255, 255], [255, 255, 255, 127], [0, 0, 
   .map((word) => Uint8Array.from(word));
 
 function mutate(random, file, isText) {
-  const at = random.below(file.length),
-    splice = (length, part) =>
-      concatenate([file.subarray(0, at), part, file.subarray(at + length)]);
+  const at = random.below(file.length);
+  const splice = (length, part) =>
+    concatenate([file.subarray(0, at), part, file.subarray(at + length)]);
   const other = random.below(file.length);
   return pick(random, [
     () => file.with(at, file[at] ^ 1 << random.below(8)),

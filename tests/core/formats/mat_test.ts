@@ -11,7 +11,8 @@ const MAT = {
 };
 
 Deno.test("a MAT cut anywhere is refused, except just before its optional metadata", async () => {
-  const whole = encodeMat(MAT), accepted = [];
+  const whole = encodeMat(MAT);
+  const accepted = [];
   for (let length = 0; length <= whole.length; length++) {
     await readTree({ mat: whole.subarray(0, length) }).then(
       () => accepted.push(length),

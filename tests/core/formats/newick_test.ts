@@ -17,7 +17,8 @@ Deno.test("any name survives writing and reading", () =>
     fc.string({ minLength: 1, unit: fc.constantFrom(..."a_ '\"[](),:;\n\t\0é#") }),
     300,
     (name) => {
-      const names = ["", name, "b"], parent = Int32Array.of(-1, 0, 0);
+      const names = ["", name, "b"];
+      const parent = Int32Array.of(-1, 0, 0);
       const text = [...formatNewick(parent, (node) => quoteName(names[node]))].join("");
       assert.deepEqual(parseNewick(text, "t"), { parent, names });
     },

@@ -18,7 +18,8 @@ function assertNoMoveGains(problem, options) {
 
 Deno.test("the result has the reported score, and no move of any kind improves it", () =>
   check(problems({ maxLeaves: 9 }), 150, async (problem) => {
-    const scores = [], onProgress = (progress) => scores.push(progress.score);
+    const scores = [];
+    const onProgress = (progress) => scores.push(progress.score);
     const result = await optimize(await load(problem), { ...one, onProgress });
     const optimized = modelOf(result.tree, problem);
     assert.equal(result.startScore, model.scoreOf(problem));
@@ -47,7 +48,8 @@ Deno.test("the MAT keeps every genotype, with the fewest mutations and then reve
     const start = await load(problem);
     for (const options of [{}, { radius: 0 }, { radius: 0, fewestReversions: false }]) {
       const result = await optimize(start, { ...one, ...options });
-      const mat = decodeMat(await encode(result.tree, "mat")), mutations = mat.mutations.flat();
+      const mat = decodeMat(await encode(result.tree, "mat"));
+      const mutations = mat.mutations.flat();
       assert.equal(mutations.length, result.score);
       for (const { parent, mutations } of nodesOf(mat).filter((node) => node.parent)) {
         for (const { position, ref, from } of mutations) {
@@ -58,7 +60,8 @@ Deno.test("the MAT keeps every genotype, with the fewest mutations and then reve
           assert.equal(from, above?.to ?? ref);
         }
       }
-      const genotypes = genotypesOf(mat), leaves = model.leavesOf(problem.root);
+      const genotypes = genotypesOf(mat);
+      const leaves = model.leavesOf(problem.root);
       const refs = new Map(mutations.map(({ position, ref }) => [position, SET_OF[ref]]));
       assert.equal(genotypes.size, leaves.length);
       for (const { name, sets } of leaves) {
@@ -87,7 +90,8 @@ Deno.test("any number of threads gives the same bytes", async () => {
 Deno.test("a ladder that stays 100,000 deep is optimised, written and read back", async () => {
   // In a Gray code, each rung differs from the last at one site. Every 1000th pair is swapped.
   const gray = (i) => Array.from({ length: 17 }, (_, bit) => (i ^ (i >> 1)) >> bit & 1);
-  const rung = (i) => i % 1000 === 500 ? i + 2 : i % 1000 === 502 ? i - 2 : i;
+  const swaps = { 500: 2, 502: -2 };
+  const rung = (i) => i + (swaps[i % 1000] ?? 0);
   const lines = (i) => gray(rung(i)).flatMap((set, bit) => set ? [`c\t${bit + 1}`] : []);
   const tree = await readTree(ladder(100_000, 17, lines));
   const reassigned = await optimize(tree, { ...one, radius: 0 });
@@ -117,8 +121,8 @@ const outbreak = simulateOutbreak({ tips: 2000, genomeLength: 300, misplaced: 0.
 Deno.test("a radius bounds the moves, a negative one widens, and 0 keeps the shape", async () => {
   const gains = async (tree, radius) =>
     (await Array.fromAsync(profitableMoves(tree, { radius }))).length;
-  const near = await optimize(outbreak, { radius: 1 }),
-    widened = await optimize(outbreak, { radius: -1 });
+  const near = await optimize(outbreak, { radius: 1 });
+  const widened = await optimize(outbreak, { radius: -1 });
   assert.equal(await gains(near.tree, 1), 0);
   assert.ok(await gains(near.tree) > 0);
   assert.equal(await gains(widened.tree), 0);
@@ -145,7 +149,8 @@ Deno.test("each stop rule stops the search, and is named", async () => {
 });
 
 Deno.test("an abort returns the best tree so far, and checkpoints stay valid", async () => {
-  const stop = new AbortController(), checkpoints = [];
+  const stop = new AbortController();
+  const checkpoints = [];
   const onCheckpoint = (tree) => checkpoints.push(tree) === 2 && stop.abort();
   const result = await optimize(outbreak, {
     signal: stop.signal,

@@ -9,7 +9,8 @@ import { bytes, checkSeeds, pick, range } from "../../support/properties.ts";
 
 const simulate = (fasta, options) =>
   Array.fromAsync(simulateReads(fasta, { threads: 1, ...options }));
-const GENOME = randomBases(20_000, 1), FASTA = fastaOf({ chr1: GENOME });
+const GENOME = randomBases(20_000, 1);
+const FASTA = fastaOf({ chr1: GENOME });
 
 function depthsOf(reads, length) {
   const depths = new Array(length).fill(0);
@@ -21,9 +22,9 @@ function depthsOf(reads, length) {
 
 Deno.test("each simulated read, with its CIGAR and errors, is the model's", () =>
   checkSeeds(60, async (random) => {
-    const contig = pick(random, ["c", "HLA-A*01:01|é/1"]),
-      readLength = pick(random, [1, 7, 16, 33]),
-      count = 1 + random.below(300);
+    const contig = pick(random, ["c", "HLA-A*01:01|é/1"]);
+    const readLength = pick(random, [1, 7, 16, 33]);
+    const count = 1 + random.below(300);
     const { reference, copies, rows } = randomSample(random, 300 + random.below(300), { contig });
     const options = {
       vcf: vcfOf(rows),
@@ -33,8 +34,8 @@ Deno.test("each simulated read, with its CIGAR and errors, is the model's", () =
       seed: random.seed(),
       errorFree: random.next() < 0.3,
     };
-    const reads = await simulate(fastaOf({ [contig]: reference }), options),
-      models = copies.map((variants) => columnsOf(reference, variants));
+    const reads = await simulate(fastaOf({ [contig]: reference }), options);
+    const models = copies.map((variants) => columnsOf(reference, variants));
     assert.equal(reads.length, options.paired ? 2 * count : count);
     assert.equal(new Set(reads.map(({ name }) => name)).size, count);
     reads.forEach((read, i) => {
@@ -55,8 +56,8 @@ Deno.test("depth is as asked at edges, on short and close targets, per line, and
     "track name=x\nchrom start end\nchr1 5000 5020 a 600\nchr1 3000 4000 b 300\nchr1 3500 4100 c 300\nchr1 4200 4201 d 300\nchr1 19900 2e+04 e 300\n",
   );
   for (const [paired, genotype] of [[true, "1"], [true, "0|1|1"], [false, "0/1"]]) {
-    const vcf = vcfOf([`chr1 3600 ${GENOME[3599]} N ${genotype}`]),
-      options = { bed, vcf, paired, readLength: 50, fragmentMean: paired ? 200 : undefined };
+    const vcf = vcfOf([`chr1 3600 ${GENOME[3599]} N ${genotype}`]);
+    const options = { bed, vcf, paired, readLength: 50, fragmentMean: paired ? 200 : undefined };
     const even = depthsOf(await simulate(FASTA, { ...options, coverage: 2000 }), 20_000);
     for (
       const span of [[3000, 3010], [4090, 4100], [3000, 4100], [4200, 4201], [5000, 5020], [
@@ -85,13 +86,11 @@ Deno.test("depth is as asked at edges, on short and close targets, per line, and
 });
 
 Deno.test("threads and shards change no read, and the seed does", async () => {
-  const options = { coverage: 150 },
-    lines = async (more) =>
-      (await simulate(FASTA, { ...options, ...more })).map((r) =>
-        r.name + r.sequence + r.qualities
-      );
-  const whole = await lines(),
-    shards = await Promise.all([1, 2, 3].map((index) => lines({ shard: { index, count: 3 } })));
+  const options = { coverage: 150 };
+  const lines = async (more) =>
+    (await simulate(FASTA, { ...options, ...more })).map((r) => r.name + r.sequence + r.qualities);
+  const whole = await lines();
+  const shards = await Promise.all([1, 2, 3].map((index) => lines({ shard: { index, count: 3 } })));
   assert.deepEqual(await lines({ threads: 3 }), whole);
   assert.deepEqual(shards.flat(), whole);
   assert.ok(shards.every((shard) => shard.length > 0));
@@ -100,22 +99,21 @@ Deno.test("threads and shards change no read, and the seed does", async () => {
 
 Deno.test("errors come as often as the qualities say, and fragments are as long as asked", async () => {
   const reads = await simulate(FASTA, { count: 10_000, fragmentMean: 500, fragmentSd: 40 });
-  let expected = 0, errors = 0;
+  let expected = 0;
+  let errors = 0;
   for (const read of reads) {
     const truth = read.isReverse ? complement(corrected(read)) : corrected(read);
     for (const i of range(150)) {
-      [expected, errors] = [
-        expected + 10 ** ((33 - read.qualities.charCodeAt(i)) / 10),
-        errors + (read.sequence[i] !== truth[i]),
-      ];
+      expected += 10 ** ((33 - read.qualities.charCodeAt(i)) / 10);
+      if (read.sequence[i] !== truth[i]) errors++;
     }
   }
   assert.ok(Math.abs(errors / expected - 1) < 0.04 && errors > 3000, `${errors}, ${expected}`);
   const lengths = range(10_000).map((i) =>
     Math.abs(reads[2 * i].position - reads[2 * i + 1].position) + 150
   );
-  const mean = lengths.reduce((a, b) => a + b) / 1e4,
-    sd = Math.sqrt(lengths.reduce((sum, x) => sum + (x - mean) ** 2, 0) / 1e4);
+  const mean = lengths.reduce((a, b) => a + b) / 1e4;
+  const sd = Math.sqrt(lengths.reduce((sum, x) => sum + (x - mean) ** 2, 0) / 1e4);
   assert.ok(Math.abs(mean - 500) < 2 && Math.abs(sd - 40) < 2, `${mean}, ${sd}`);
 });
 

@@ -20,8 +20,8 @@ const fasta = (sequences) => bytes(sequences.map((bases, i) => `>${i}\n${bases}\
 
 /** Sequences made of repeats, homopolymers, palindromes, cycles and other letters. */
 function awkward(random, k, most = 6) {
-  const fresh = (length) => randomBases(length, random.seed()),
-    parts = range(3).map(() => fresh(1 + random.below(k + 4)));
+  const fresh = (length) => randomBases(length, random.seed());
+  const parts = range(3).map(() => fresh(1 + random.below(k + 4)));
   const part = () => {
     const known = pick(random, parts);
     return pick(random, [
@@ -44,11 +44,11 @@ function awkward(random, k, most = 6) {
 
 Deno.test("the superstring holds exactly the input's k-mers, under every option", () =>
   checkSeeds(900, async (random) => {
-    const k = pick(random, [1, 2, 3, 4, 5, 6, 8, 9, 15, 16, 17, 31, 32, 33, 48, 64, 65, 126, 127]),
-      bothStrands = random.next() < 0.7;
-    const sequences = awkward(random, k),
-      minCount = pick(random, [1, 1, 1, 2, 3]),
-      set = model.kmerSet(sequences, k, bothStrands, minCount);
+    const k = pick(random, [1, 2, 3, 4, 5, 6, 8, 9, 15, 16, 17, 31, 32, 33, 48, 64, 65, 126, 127]);
+    const bothStrands = random.next() < 0.7;
+    const sequences = awkward(random, k);
+    const minCount = pick(random, [1, 1, 1, 2, 3]);
+    const set = model.kmerSet(sequences, k, bothStrands, minCount);
     const options = {
       ...{
         k,
@@ -69,8 +69,8 @@ Deno.test("the superstring holds exactly the input's k-mers, under every option"
         /there is no k-mer/,
       );
     }
-    const result = await computeSuperstring(fasta(sequences), options),
-      letters = text(result.letters);
+    const result = await computeSuperstring(fasta(sequences), options);
+    const letters = text(result.letters);
     const marked = model.markedKmers(letters, k, bothStrands);
     assert.deepEqual(new Set(marked), set);
     assert.match(letters, new RegExp(`^[ACGTacgt]*[acgt]{${k - 1}}$`));
@@ -88,9 +88,9 @@ Deno.test("the superstring holds exactly the input's k-mers, under every option"
 Deno.test("on tiny sets, the penalty lies just above the optimum, and the bound below it", async () => {
   const excesses = [];
   await checkSeeds(250, async (random) => {
-    const k = 2 + random.below(4),
-      bothStrands = random.next() < 0.5,
-      runPenalty = pick(random, [0, 1, 4, 20]);
+    const k = 2 + random.below(4);
+    const bothStrands = random.next() < 0.5;
+    const runPenalty = pick(random, [0, 1, 4, 20]);
     const sequences = range(4).map(() => randomBases(k + random.below(2), random.seed()));
     const { penalty, lowerBound } = await computeSuperstring(fasta(sequences), {
       k,
@@ -115,19 +115,20 @@ Deno.test("on tiny sets, the penalty lies just above the optimum, and the bound 
 
 Deno.test("at every cut, the tree has the automaton's nodes, intervals and failure paths", () =>
   checkSeeds(40, async (random) => {
-    const k = pick(random, [1, 3, 5, 8, 17, 33]), sequences = awkward(random, k, 3);
+    const k = pick(random, [1, 3, 5, 8, 17, 33]);
+    const sequences = awkward(random, k, 3);
     using set = new KmerSet(resolveOptions({ k, bothStrands: false, threads: 1 }));
-    const kmers = await set.take(sequences.map(bytes)),
-      leaves = [...model.kmerSet(sequences, k, false)].sort();
+    const kmers = await set.take(sequences.map(bytes));
+    const leaves = [...model.kmerSet(sequences, k, false)].sort();
     assert.deepEqual(range(kmers.count).map((i) => spell(kmers, i)), leaves);
     using others = new KmerSet(resolveOptions({ k, bothStrands: false, threads: 1 }));
     const queries = await others.take([...sequences, randomBases(k + 20, 1)].map(bytes));
     const trees = [0, 1, 3, 5].map((cut) => new AhoCorasickTree(kmers, Math.min(cut, k)));
     for (const i of range(25).map(() => random.below(queries.count))) {
       for (const depth of range(k + 1)) {
-        const prefix = spell(queries, i).slice(0, depth),
-          at = i * queries.width,
-          expected = model.failurePath(leaves, prefix);
+        const prefix = spell(queries, i).slice(0, depth);
+        const at = i * queries.width;
+        const expected = model.failurePath(leaves, prefix);
         const interval = (
           node,
         ) => [
@@ -141,7 +142,8 @@ Deno.test("at every cut, the tree has the automaton's nodes, intervals and failu
           );
           let reached = depth;
           for (const next of expected) {
-            assert.equal(reached = tree.fail(queries.words, at, depth, reached), next);
+            reached = tree.fail(queries.words, at, depth, reached);
+            assert.equal(reached, next);
             assert.deepEqual([tree.from, tree.to], interval(prefix.slice(depth - next)));
           }
         }
@@ -150,10 +152,12 @@ Deno.test("at every cut, the tree has the automaton's nodes, intervals and failu
   }));
 
 Deno.test("threads, memory, batches and the input's form change nothing", async () => {
-  const genome = randomBases(300_000, 1),
-    copies = range(5).map((i) => genome.replaceAll("ACGTAC", "ACGTAC".replace("G", "ACGTN"[i])));
-  const options = { k: 21, minCount: 2 },
-    expected = await computeSuperstring(fasta(copies), { ...options, threads: 1 });
+  const genome = randomBases(300_000, 1);
+  const copies = range(5).map((i) =>
+    genome.replaceAll("ACGTAC", "ACGTAC".replace("G", "ACGTN"[i]))
+  );
+  const options = { k: 21, minCount: 2 };
+  const expected = await computeSuperstring(fasta(copies), { ...options, threads: 1 });
   const fastq = copies.slice(2).map((bases) =>
     `@r\r\n${bases.toLowerCase()}\r\n+\r\n${"@".repeat(bases.length)}\r\n`
   ).join("");
@@ -169,9 +173,9 @@ Deno.test("threads, memory, batches and the input's form change nothing", async 
 
 Deno.test("the mask of fewest runs is the fewest of any, and keeps the set", () =>
   checkSeeds(200, async (random) => {
-    const k = 2 + random.below(2),
-      bothStrands = random.next() < 0.5,
-      bases = randomBases(10 + random.below(22), random.seed());
+    const k = 2 + random.below(2);
+    const bothStrands = random.next() < 0.5;
+    const bases = randomBases(10 + random.below(22), random.seed());
     const letters = [...bases].map((base, i) =>
       i === 0 || (i <= bases.length - k && random.next() < 0.25) ? base : base.toLowerCase()
     ).join("");
@@ -194,8 +198,8 @@ Deno.test("the mask of fewest runs is the fewest of any, and keeps the set", () 
 
 Deno.test("a cover of many tied sets is whole, and has no needless set", () =>
   checkSeeds(30, (random) => {
-    const items = Int32Array.from({ length: 300 }, () => random.below(40)),
-      bounds = Int32Array.from(range(200), (i) => 3 * ((i + 1) >> 1));
+    const items = Int32Array.from({ length: 300 }, () => random.below(40));
+    const bounds = Int32Array.from(range(200), (i) => 3 * ((i + 1) >> 1));
     const kept = [...coverWithFewest(items, bounds, 40)].flatMap((isKept, set) =>
       isKept ? [[...items.subarray(3 * set, 3 * set + 3)]] : []
     );

@@ -63,7 +63,8 @@ Deno.test("edgeset rows and text as people type it give the same tables", async 
 
 /** The example with one array's descriptor or values altered. */
 function altered(key, change) {
-  const file = example.slice(), view = new DataView(file.buffer);
+  const file = example.slice();
+  const view = new DataView(file.buffer);
   for (let at = 64;; at += 64) {
     const [keyStart, keySize, start] = [8, 16, 24].map((field) => view.getUint32(at + field, true));
     if (text(file.subarray(keyStart, keyStart + keySize)) !== key) continue;
@@ -121,11 +122,14 @@ Deno.test("a damaged .tsz file is refused before anything is sized by it", async
 
 Deno.test("the VCF holds the model's genotypes", () =>
   checkSeeds(200, async (random) => {
-    const input = randomTables(random), { samples } = randomOptions(random, input);
-    const { tables } = await simplify(input, { samples }), ids = range(samples.length);
+    const input = randomTables(random);
+    const { samples } = randomOptions(random, input);
+    const { tables } = await simplify(input, { samples });
+    const ids = range(samples.length);
     const lines = await vcfLines(tables, { samples: ids, ploidy: 1 });
     const records = lines.filter((line) => line[0] !== "#").map((line) => line.trim().split("\t"));
-    const expected = genotypes(tables, ids), edges = rowsOf(tables.edges);
+    const expected = genotypes(tables, ids);
+    const edges = rowsOf(tables.edges);
     assert.equal(records.length, expected.size);
     for (const [, pos, site, ref, alt, , , , , ...calls] of records) {
       calls.forEach((call, u) => {

@@ -13,12 +13,13 @@ const contents = (tables) => allTables(tables).slice(0, -1).map(rowsOf);
 const OURS = ["keepUnaryIfCoalescent", "foldRootMutations"];
 
 async function checkAgainstModel(input, options) {
-  const before = contents(input),
-    result = await simplify(input, options),
-    { tables, nodeMap } = result;
+  const before = contents(input);
+  const result = await simplify(input, options);
+  const { tables, nodeMap } = result;
   assert.deepEqual(contents(input), before);
   assert.ok(validate(tables).isSorted);
-  const edges = rowsOf(tables.edges), samples = options.samples.map((node) => nodeMap[node]);
+  const edges = rowsOf(tables.edges);
+  const samples = options.samples.map((node) => nodeMap[node]);
   assert.deepEqual(
     samples,
     options.filterNodes === false ? options.samples : range(samples.length),
@@ -48,15 +49,17 @@ Deno.test("each position's tree and each genotype are the model's", () =>
 Deno.test("the early exit changes nothing, with mutations above the root and old samples too", async () => {
   let skipped = 0;
   await checkSeeds(40, async (random) => {
-    const input = wrightFisher(4, 120, random.seed()), { left, right } = input.edges.columns;
+    const input = wrightFisher(4, 120, random.seed());
+    const { left, right } = input.edges.columns;
     input.sequenceLength = 6;
     for (let row = 0; row < left.length; row += 2) {
-      right[row] = left[row + 1] = 1 + random.below(5);
+      right[row] = 1 + random.below(5);
+      left[row + 1] = right[row];
       right[row + 1] = 6;
     }
     for (const position of range(pick(random, [0, 2]))) {
-      const site = input.sites.add({ position, ancestralState: "A" }),
-        first = 4 * random.below(100);
+      const site = input.sites.add({ position, ancestralState: "A" });
+      const first = 4 * random.below(100);
       for (const i of range(4)) {
         input.mutations.add({ site, node: first + i, derivedState: "CGTN"[i] });
       }
@@ -76,8 +79,8 @@ Deno.test("simplifying twice changes nothing", () =>
     // As in tskit, a second pass would see fewer sites, or meet the roots in another order.
     if (options.reduceToSiteTopology) options.filterSites = false;
     options.keepInputRoots = false;
-    const once = await simplify(input, options),
-      samples = options.samples.map((u) => once.nodeMap[u]);
+    const once = await simplify(input, options);
+    const samples = options.samples.map((u) => once.nodeMap[u]);
     const twice = await simplify(once.tables, { ...options, samples });
     assert.deepEqual(contents(twice.tables), contents(once.tables));
     assert.ok(twice.wasSorted);
@@ -87,7 +90,8 @@ Deno.test("a lineage keeps the migrations below its root, and their populations"
   checkSeeds(400, async (random) => {
     const input = randomTables(random, { migrations: true });
     const options = { ...randomOptions(random, input), reduceToSiteTopology: false };
-    const { tables, nodeMap } = await simplify(input, options), edges = rowsOf(tables.edges);
+    const { tables, nodeMap } = await simplify(input, options);
+    const edges = rowsOf(tables.edges);
     for (const sample of options.samples) {
       for (const x of range(input.sequenceLength)) {
         const root = nodeMap.indexOf(model.lineage(model.treeAt(edges, x), nodeMap[sample]).at(-1));
@@ -137,7 +141,8 @@ Deno.test("abutting edges are joined only if their metadata agrees", async () =>
 });
 
 Deno.test("inconsistent tables are refused by table and row", async () => {
-  const edge = { left: 0, right: 1, parent: 3, child: 2 }, mutation = { site: 0, node: 0 };
+  const edge = { left: 0, right: 1, parent: 3, child: 2 };
+  const mutation = { site: 0, node: 0 };
   for (
     const [table, row, message] of [
       ["edges", { ...edge, child: 4 }, /edges row 3: child is 4, but there are 4 nodes/],
@@ -186,7 +191,9 @@ Deno.test("inconsistent tables are refused by table and row", async () => {
 });
 
 Deno.test("simplifying as a simulation goes gives what simplifying at its end does", async () => {
-  const whole = wrightFisher(30, 60), edges = rowsOf(whole.edges), { time } = whole.nodes.columns;
+  const whole = wrightFisher(30, 60);
+  const edges = rowsOf(whole.edges);
+  const { time } = whole.nodes.columns;
   let tables = new Tables(1);
   const id = [];
   for (const node of range(whole.nodes.length)) {
@@ -198,8 +205,8 @@ Deno.test("simplifying as a simulation goes gives what simplifying at its end do
     ({ tables } = await simplify(tables, { samples: id.slice(-30) }));
     id.splice(-30, 30, ...range(30));
   }
-  const expected = await simplify(whole),
-    original = rowsOf(tables.nodes).map((n) => expected.nodeMap[+n.metadata]);
+  const expected = await simplify(whole);
+  const original = rowsOf(tables.nodes).map((n) => expected.nodeMap[+n.metadata]);
   const lines = (t, map) =>
     rowsOf(t.edges).map((e) => [e.left, e.right, map(e.parent), map(e.child)].join()).sort();
   assert.deepEqual(lines(tables, (u) => original[u]), lines(expected.tables, (u) => u));

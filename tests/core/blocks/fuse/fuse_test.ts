@@ -23,8 +23,11 @@ const lines = (...rows) =>
 
 Deno.test("fusing keeps what each base says, leaves nothing to fuse, and passes calls on unchanged", () =>
   checkSeeds(400, async (random) => {
-    const gvcf = randomGvcf(random, "s"), options = randomFuseOptions(random);
-    const vcf = await fused(bytes(gvcf), options), input = parseGvcf(gvcf), output = parseGvcf(vcf);
+    const gvcf = randomGvcf(random, "s");
+    const options = randomFuseOptions(random);
+    const vcf = await fused(bytes(gvcf), options);
+    const input = parseGvcf(gvcf);
+    const output = parseGvcf(vcf);
     checkFused(input, output, options);
     assert.deepEqual(calls(output).map((call) => call.line), calls(input).map((call) => call.line));
     for (const { contig, start, ref } of output) assert.equal(ref[0], CONTIGS[contig][start - 1]);
@@ -36,13 +39,15 @@ Deno.test("fusing keeps what each base says, leaves nothing to fuse, and passes 
 
 Deno.test("a sparse VCF gives back each sample's blocks and whole calls, at any memory", () =>
   checkSeeds(40, async (random) => {
-    const gvcfs = cohortOf(random, 2 + random.below(7)),
-      options = { ...randomFuseOptions(random), form: pick(random, ["vcf4.5", "hail"]) };
-    const vcf = await fused(gvcfs.map(bytes), options),
-      back = await Array.fromAsync(readBlocks(bytes(vcf)));
+    const gvcfs = cohortOf(random, 2 + random.below(7));
+    const options = { ...randomFuseOptions(random), form: pick(random, ["vcf4.5", "hail"]) };
+    const vcf = await fused(gvcfs.map(bytes), options);
+    const back = await Array.fromAsync(readBlocks(bytes(vcf)));
     gvcfs.forEach((gvcf, i) => {
-      const input = parseGvcf(gvcf),
-        output = back.filter(({ sample }) => sample === `s${i}`).map(({ line }) => parseLine(line));
+      const input = parseGvcf(gvcf);
+      const output = back.filter(({ sample }) => sample === `s${i}`).map(({ line }) =>
+        parseLine(line)
+      );
       checkFused(input, output, options);
       assert.deepEqual(calls(output).map(essence), calls(input).map(essence));
     });
@@ -57,9 +62,10 @@ Deno.test("a sparse VCF gives back each sample's blocks and whole calls, at any 
 Deno.test("a sparse VCF fuses again to the same bytes through every level of overflow", async () => {
   const spilled = { ordered: 0, unordered: 0 };
   await checkSeeds(10, async (random) => {
-    const sparse = bytes(await fused(cohortOf(random, 25).map(bytes), { bands: range(40) })),
-      options = randomFuseOptions(random);
-    const vcf = await fused(sparse, options), maxMemory = pick(random, [1, 8000, 40_000]);
+    const sparse = bytes(await fused(cohortOf(random, 25).map(bytes), { bands: range(40) }));
+    const options = randomFuseOptions(random);
+    const vcf = await fused(sparse, options);
+    const maxMemory = pick(random, [1, 8000, 40_000]);
     assert.equal(await fused(sparse, { ...options, maxMemory }), vcf);
     const [before, after] = await Promise.all(
       [sparse, bytes(vcf)].map((file) => Array.fromAsync(readBlocks(file))),
@@ -101,10 +107,10 @@ Deno.test("each field merges by its rule, and the header follows", async () => {
 
 Deno.test("a region has the records that overlap it", () =>
   checkSeeds(60, async (random) => {
-    const gvcf = randomGvcf(random, "s"),
-      contig = pick(random, Object.keys(CONTIGS)),
-      start = 1 + random.below(90),
-      end = start + random.below(50);
+    const gvcf = randomGvcf(random, "s");
+    const contig = pick(random, Object.keys(CONTIGS));
+    const start = 1 + random.below(90);
+    const end = start + random.below(50);
     const found = await Array.fromAsync(
       readBlocks(bytes(gvcf), { region: `${contig}:${start}-${end}` }),
     );
@@ -116,8 +122,8 @@ Deno.test("a region has the records that overlap it", () =>
 
 Deno.test("statistics are the model's, now and after fusing", () =>
   checkSeeds(25, async (random) => {
-    const sources = cohortOf(random, 1 + random.below(4)).map(bytes),
-      options = { ...randomFuseOptions(random), fuse: random.next() < 0.5 };
+    const sources = cohortOf(random, 1 + random.below(4)).map(bytes);
+    const options = { ...randomFuseOptions(random), fuse: random.next() < 0.5 };
     const blocks =
       (await Array.fromAsync((options.fuse ? fuseBlocks : readBlocks)(sources, options))).filter((
         r,
@@ -140,12 +146,12 @@ Deno.test("statistics are the model's, now and after fusing", () =>
 
 Deno.test("the scan and the tournament find the same trailing start", () =>
   checkSeeds(30, (random) => {
-    const samples = 1 + random.below(300),
-      all = ["scan", "tree", undefined].map((method) => new TrailingStart(samples, method));
+    const samples = 1 + random.below(300);
+    const all = ["scan", "tree", undefined].map((method) => new TrailingStart(samples, method));
     for (const step of range(600)) {
       for (const _ of range(step % 300 < 150 ? 1 : 60)) {
-        const sample = random.below(samples),
-          start = random.next() < 0.2 ? Infinity : random.below(1000);
+        const sample = random.below(samples);
+        const start = random.next() < 0.2 ? Infinity : random.below(1000);
         for (const trailing of all) trailing.set(sample, start);
       }
       for (const trailing of all) {

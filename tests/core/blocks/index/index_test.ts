@@ -21,7 +21,8 @@ function inSmallBlocks(data, size) {
 
 Deno.test("a query equals a full scan, and reads less", async () => {
   using folder = scratch();
-  let rowsRead = 0, rowsHeld = 0;
+  let rowsRead = 0;
+  let rowsHeld = 0;
   await checkSeeds(40, async (random) => {
     const gvcfs = range(1 + random.below(5)).map((i) => bytes(randomGvcf(random, `s${i}`)));
     const vcf = text(await drain(fuseToVcf(gvcfs, randomFuseOptions(random))));
@@ -30,13 +31,13 @@ Deno.test("a query equals a full scan, and reads less", async () => {
       "a",
       random.next() < 0.5 ? saved : inSmallBlocks(saved, 50 + random.below(300)),
     );
-    const index = await indexBlocks(path, { spacing: pick(random, [0, 500]) }),
-      all = await Array.fromAsync(readBlocks(path));
+    const index = await indexBlocks(path, { spacing: pick(random, [0, 500]) });
+    const all = await Array.fromAsync(readBlocks(path));
     for (const _ of range(10)) {
-      const contig = pick(random, Object.keys(CONTIGS)),
-        start = random.below(310),
-        end = start + pick(random, [0, 0, 30]),
-        trace = { rowsRead: 0 };
+      const contig = pick(random, Object.keys(CONTIGS));
+      const start = random.below(310);
+      const end = start + pick(random, [0, 0, 30]);
+      const trace = { rowsRead: 0 };
       const found = await Array.fromAsync(
         queryRegions(path, [`${contig}:${start}-${end}`], { index }, trace),
       );
@@ -54,8 +55,8 @@ Deno.test("a query equals a full scan, and reads less", async () => {
 
 Deno.test("an index serves a copy of its file, and refuses a changed one", async () => {
   using folder = scratch();
-  const gvcf = await Deno.readTextFile(`${ROOT}examples/sample1.g.vcf`),
-    path = folder.write("a.vcf", gvcf);
+  const gvcf = await Deno.readTextFile(`${ROOT}examples/sample1.g.vcf`);
+  const path = folder.write("a.vcf", gvcf);
   const ask = (index) => Array.fromAsync(queryBlocks(path, "chr1:1,000", { index }));
   await assert.rejects(ask(), /has no index/);
   const index = await indexBlocks(path);
@@ -86,9 +87,10 @@ Deno.test("an index of version 1 opens", async () => {
 });
 
 Deno.test("BGZF has the same bytes on any number of threads, and damage is noticed", async () => {
-  const random = new Random(1),
-    data = Uint8Array.from({ length: 4e6 }, (_, i) => random.below(i < 2e5 ? 256 : 4));
-  using one = new BgzfCodec(1), three = new BgzfCodec(3);
+  const random = new Random(1);
+  const data = Uint8Array.from({ length: 4e6 }, (_, i) => random.below(i < 2e5 ? 256 : 4));
+  using one = new BgzfCodec(1);
+  using three = new BgzfCodec(3);
   const packed = await drain(one.deflate([data]));
   assert.deepEqual(await drain(three.deflate([data.subarray(0, 7), data.subarray(7)])), packed);
   const unpack = (file) => withInput(file, "x", readAll, { codec: three });

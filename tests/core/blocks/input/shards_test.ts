@@ -18,10 +18,11 @@ const withLengths = (gvcf, scale) =>
 
 Deno.test("shards of the genome, and groups of samples, give the rows of the single run", () =>
   checkSeeds(50, async (random) => {
-    using folder = scratch(), codec = new BgzfCodec(1);
-    const options = randomFuseOptions(random),
-      scale = options.maxLength ? 1 : pick(random, [1, 5000]),
-      count = 1 + random.below(9);
+    using folder = scratch();
+    using codec = new BgzfCodec(1);
+    const options = randomFuseOptions(random);
+    const scale = options.maxLength ? 1 : pick(random, [1, 5000]);
+    const count = 1 + random.below(9);
     const gvcfs = range(1 + random.below(5)).map((i) =>
       bytes(withLengths(randomGvcf(random, `s${i}`), scale))
     );
@@ -32,7 +33,8 @@ Deno.test("shards of the genome, and groups of samples, give the rows of the sin
         )
       );
     }
-    const whole = await fused(gvcfs, options), sources = [];
+    const whole = await fused(gvcfs, options);
+    const sources = [];
     for (const [i, gvcf] of gvcfs.entries()) {
       sources.push(folder.path(`${i}.vcf${pick(random, ["", ".gz"])}`));
       await concatenateVcfs([gvcf], sources[i], { codec });

@@ -40,7 +40,8 @@ const fasta = (rows) =>
 Deno.test("drift proposes only moves with their true gain, and none that loses", async () => {
   let sideways = 0;
   await check(seeded({ maxLeaves: 14 }), 150, async ([problem, drift]) => {
-    const { root } = problem, nodes = model.preorder(root);
+    const { root } = problem;
+    const nodes = model.preorder(root);
     for (
       const { sources, destination, gain } of await proposalsOf(
         backend,
@@ -48,7 +49,8 @@ Deno.test("drift proposes only moves with their true gain, and none that loses",
         { drift },
       )
     ) {
-      const moved = sources.map((node) => nodes[node]), to = nodes[destination];
+      const moved = sources.map((node) => nodes[node]);
+      const to = nodes[destination];
       const after = model.preorder(moved[0]).includes(to)
         ? model.applyReroot(root, moved[0], to)
         : model.applyMove(root, moved, to);
@@ -62,9 +64,12 @@ Deno.test("drift proposes only moves with their true gain, and none that loses",
 
 Deno.test("a detached leaf is placed where it costs least", () =>
   check(problems({ maxLeaves: 14, maxSites: 10 }), 150, async (problem) => {
-    const tree = await load(problem), editor = new TreeEditor(dataOf(tree).states);
-    const leaf = tree.parent.length - 1, [sample] = editor.detach([leaf]);
-    const { tree: rest, ids } = editor.snapshot(), source = model.preorder(problem.root)[leaf];
+    const tree = await load(problem);
+    const editor = new TreeEditor(dataOf(tree).states);
+    const leaf = tree.parent.length - 1;
+    const [sample] = editor.detach([leaf]);
+    const { tree: rest, ids } = editor.snapshot();
+    const source = model.preorder(problem.root)[leaf];
     const [found] = await Array.fromAsync(
       backend.search(indexForSearch(rest), { samples: [sample] }),
     );
@@ -78,7 +83,8 @@ Deno.test("a detached leaf is placed where it costs least", () =>
 
 Deno.test("built, completed and deeply searched trees have all leaves and the reported score", () =>
   check(seeded({ maxLeaves: 25, maxSites: 15 }), 20, async ([problem, seed]) => {
-    const sources = sourcesOf(problem), part = bytes(`${newickOf(problem.root.children[0])};`);
+    const sources = sourcesOf(problem);
+    const part = bytes(`${newickOf(problem.root.children[0])};`);
     for (const newick of [undefined, part, sources.newick]) {
       const start = await readTree({ ...sources, newick }, { place: true });
       const plain = await optimize(start, { backend, seed });
@@ -104,9 +110,9 @@ for (
   ]
 ) {
   Deno.test(`on ${kind} data, deep search beats the default, on any number of threads`, async () => {
-    const tree = simulateOutbreak(settings),
-      options = { effort: "deep", iterations: 3 },
-      scores = [];
+    const tree = simulateOutbreak(settings);
+    const options = { effort: "deep", iterations: 3 };
+    const scores = [];
     const one = await optimize(tree, {
       ...options,
       threads: 1,
@@ -133,7 +139,8 @@ Deno.test("a dense tree with a label is searched by sectors, and keeps the label
 Deno.test("an abort while placing or searching deeply loses no sample", async () => {
   const parked = resample(simulateOutbreak({ tips: 2000 }), new Random(1));
   for (const isTime of [({ done }) => done > 0.1, ({ iteration }) => iteration > 0]) {
-    const stop = new AbortController(), onProgress = (progress) => isTime(progress) && stop.abort();
+    const stop = new AbortController();
+    const onProgress = (progress) => isTime(progress) && stop.abort();
     const result = await optimize(parked, { effort: "deep", signal: stop.signal, onProgress });
     assert.deepEqual([result.stopped, result.tree.sampleCount], ["signal", 2000]);
     assert.equal((await score(result.tree)).score, result.score);
@@ -142,8 +149,10 @@ Deno.test("an abort while placing or searching deeply loses no sample", async ()
 
 Deno.test("an outgroup that is one side of a split becomes one side of the root", () =>
   check(seeded({ maxLeaves: 12 }), 100, async ([{ root }, seed]) => {
-    const random = new Random(seed), inner = model.preorder(root).filter((node) => node.children);
-    const { children } = inner[random.below(inner.length)], all = model.leavesOf(root);
+    const random = new Random(seed);
+    const inner = model.preorder(root).filter((node) => node.children);
+    const { children } = inner[random.below(inner.length)];
+    const all = model.leavesOf(root);
     const side = children.slice(1 + random.below(children.length - 1)).flatMap(model.leavesOf);
     const outgroup = (random.next() < 0.5 ? side : all.filter((l) => !side.includes(l))).map((l) =>
       l.name
@@ -173,9 +182,9 @@ Deno.test("an outgroup that is no clade is reported, and an unknown one refused"
 
 Deno.test("a replicate's sites are a draw of the original's", () =>
   check(seeded({ maxSites: 12 }), 60, async ([problem, seed]) => {
-    const tree = await load(problem),
-      { perSite } = await score(tree, { backend }),
-      random = new Random(seed);
+    const tree = await load(problem);
+    const { perSite } = await score(tree, { backend });
+    const random = new Random(seed);
     const drawn = Array.from(perSite, () => random.below(perSite.length)).sort((a, b) => a - b);
     const replicate = await score(resample(tree, new Random(seed)), { backend });
     assert.deepEqual([...replicate.perSite], drawn.map((site) => perSite[site]));
@@ -193,8 +202,8 @@ Deno.test("bootstrap support follows the chance that a split's sites are drawn",
     bootstrap: 300,
     outgroup: ["f"],
   });
-  const text = await newickText(best.tree),
-    label = (pair) => Number(text.match(`\\([${pair}]:0,[${pair}]:0\\)(\\d+)`)[1]);
+  const text = await newickText(best.tree);
+  const label = (pair) => Number(text.match(`\\([${pair}]:0,[${pair}]:0\\)(\\d+)`)[1]);
   assert.deepEqual([replicates, label("ab")], [300, 100]);
   assert.ok(Math.abs(label("cd") - 64) < 10, text);
 });
@@ -233,7 +242,8 @@ Deno.test("many trees in one file are scored, with the same leaves or not", () =
   }));
 
 Deno.test("frozen nodes stay, and a share of the sources makes fewer moves", async () => {
-  const tree = simulateOutbreak({ tips: 1000, misplaced: 0.2 }), moves = [];
+  const tree = simulateOutbreak({ tips: 1000, misplaced: 0.2 });
+  const moves = [];
   const all = await optimize(tree, { onMove: (move) => moves.push(move) });
   assert.equal(moves.reduce((sum, move) => sum + move.scoreChange, all.startScore), all.score);
   assert.equal((await optimize(tree, { frozen: [...tree.parent.keys()] })).moves, 0);
@@ -243,7 +253,9 @@ Deno.test("frozen nodes stay, and a share of the sources makes fewer moves", asy
 
 Deno.test("counts of equally good placements equal the model's", () =>
   check(problems({ maxLeaves: 9 }), 100, async (problem) => {
-    const { root } = problem, nodes = model.preorder(root), present = model.scoreOf(problem);
+    const { root } = problem;
+    const nodes = model.preorder(root);
+    const present = model.scoreOf(problem);
     const parentOf = (node) => nodes.find((other) => other.children?.includes(node));
     const expected = nodes.map((source) => {
       const at = (to, attach) =>

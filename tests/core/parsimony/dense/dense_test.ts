@@ -18,7 +18,8 @@ import { check } from "../../../support/properties.ts";
 import { checkPairCosts, checkTreeLengths, denseOf } from "../../../support/scorer_contract.ts";
 import { load, problems } from "../../../support/trees.ts";
 
-const cpu = new CpuScorer(1), rows = new RowStore();
+const cpu = new CpuScorer(1);
+const rows = new RowStore();
 const seeded = (limits) => fc.tuple(problems(limits), fc.nat());
 
 Deno.test("weighted columns give the model's tree lengths", () => checkTreeLengths(cpu, 60));
@@ -26,14 +27,17 @@ Deno.test("the table of pairs has the model's least costs", () => checkPairCosts
 
 Deno.test("building, SPR, TBR, annealing and fusing keep the model's score", () =>
   check(seeded({ maxLeaves: 16, maxSites: 20 }), 80, async ([problem, seed]) => {
-    const { columns, shape, modelOf } = await denseOf(problem), random = new Random(seed);
+    const { columns, shape, modelOf } = await denseOf(problem);
+    const random = new Random(seed);
     const scoreOf = (back) => model.scoreOf(modelOf(fromPorts(back, columns.taxa)));
     const built = await cpu.solve({ columns, steps: [{ kind: "build" }], seed });
     assert.equal(built.score, scoreOf(built.back));
-    const tree = new FitchTree(columns, rows), spr = new SprMoves(tree);
+    const tree = new FitchTree(columns, rows);
+    const spr = new SprMoves(tree);
     tree.adopt(toPorts(shape, columns.taxa));
     for (let step = 0; step < 20; step++) {
-      const port = random.below(tree.back.length), before = tree.score;
+      const port = random.below(tree.back.length);
+      const before = tree.score;
       if (step % 4 === 0) annealMove(spr, port, 5, random);
       else if (step % 4 === 1) spr.improve(port, Infinity);
       else if (step % 4 === 2) tbr(spr, port, Infinity);
@@ -45,8 +49,10 @@ Deno.test("building, SPR, TBR, annealing and fusing keep the model's score", () 
 
 Deno.test("TBR finds the best way to join the two sides of a cut", () =>
   check(problems({ maxLeaves: 9, maxSites: 10, maxDegree: 2 }), 40, async (problem) => {
-    const { columns, shape, modelOf } = await denseOf(problem), back = toPorts(shape, columns.taxa);
-    const tree = new FitchTree(columns, rows), start = modelOf(fromPorts(back, columns.taxa));
+    const { columns, shape, modelOf } = await denseOf(problem);
+    const back = toPorts(shape, columns.taxa);
+    const tree = new FitchTree(columns, rows);
+    const start = modelOf(fromPorts(back, columns.taxa));
     const ports = preorderPorts(back, tree.next);
     for (const [node, cut] of model.preorder(start.root).entries()) {
       let best = model.scoreOf(start);
@@ -69,12 +75,14 @@ Deno.test("TBR finds the best way to join the two sides of a cut", () =>
 
 Deno.test("a sector's new shape changes the whole tree's score by as much as its own", () =>
   check(seeded({ maxLeaves: 30, maxSites: 12 }), 150, async ([problem, seed]) => {
-    const editor = new TreeEditor(dataOf(await load(problem)).states), random = new Random(seed);
-    const { tree, ids } = editor.snapshot(),
-      top = Math.max(0, tree.parent[random.below(ids.length)]);
+    const editor = new TreeEditor(dataOf(await load(problem)).states);
+    const random = new Random(seed);
+    const { tree, ids } = editor.snapshot();
+    const top = Math.max(0, tree.parent[random.below(ids.length)]);
     const { nodes, shape, columns } = cutSector(indexTree(tree), top, () => random.next() < 0.7);
     const { back, score } = await cpu.solve({ columns, steps: [{ kind: "build" }], seed });
-    const [old] = await cpu.treeLengths(columns, [shape]), before = editor.score;
+    const [old] = await cpu.treeLengths(columns, [shape]);
+    const before = editor.score;
     const idsWhere = (isInner) =>
       nodes.filter((_, i) => shape.taxon[i] < 0 === isInner).map((n) => ids[n]);
     editor.reshape(idsWhere(true), idsWhere(false), fromPorts(back, columns.taxa), -Infinity);

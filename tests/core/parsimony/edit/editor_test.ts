@@ -11,12 +11,15 @@ import { load, modelOf, problems } from "../../../support/trees.ts";
 Deno.test("after any series of edits, the repaired state equals one built afresh", () => {
   const cases = fc.tuple(problems({ maxLeaves: 30, maxSites: 12, maxDegree: 16 }), fc.nat());
   return check(cases, 150, async ([problem, seed]) => {
-    const start = dataOf(await load(problem)), editor = new TreeEditor(start.states);
+    const start = dataOf(await load(problem));
+    const editor = new TreeEditor(start.states);
     const random = new Random(seed);
     let { tree, ids } = editor.snapshot();
     for (let step = 0; step < 25; step++) {
-      const before = { tree, score: editor.score }, minGain = random.next() < 0.7 ? -Infinity : 1;
-      const node = random.below(ids.length), to = random.below(ids.length);
+      const before = { tree, score: editor.score };
+      const minGain = random.next() < 0.7 ? -Infinity : 1;
+      const node = random.below(ids.length);
+      const to = random.below(ids.length);
       const siblings = [...ids].filter((_, other) =>
         other === node || (tree.parent[other] === tree.parent[node] && random.next() < 0.3)
       );
@@ -26,7 +29,8 @@ Deno.test("after any series of edits, the repaired state equals one built afresh
       if (applied) assert.ok(before.score - editor.score >= minGain);
       else assert.deepEqual({ tree: editor.snapshot().tree, score: editor.score }, before);
       if (step === 15) {
-        const { score } = editor, now = editor.snapshot();
+        const { score } = editor;
+        const now = editor.snapshot();
         editor.groupIdenticalLeaves(
           findIdenticalLeaves(now.tree).map((leaves) => leaves.map((leaf) => now.ids[leaf])),
         );

@@ -39,7 +39,8 @@ const optimized = async (sources) =>
 const cladeOf = (node) => leavesOf(node).map(({ name }) => name).sort().join(" ");
 
 Deno.test("optimising keeps genotypes, condensed samples, masked mutations and labels", async () => {
-  const mat = await optimized({ mat: encodeMat(START) }), nodes = nodesOf(mat);
+  const mat = await optimized({ mat: encodeMat(START) });
+  const nodes = nodesOf(mat);
   assert.equal(mat.mutations.flat().filter(({ position }) => position > 0).length, 7);
   assert.deepEqual(genotypesOf(mat), genotypesOf(START));
   assert.deepEqual(mat.condensed, START.condensed);
@@ -94,7 +95,8 @@ function vcfOf(genotypes, positions) {
 }
 
 Deno.test("with a VCF, all states are the VCF's, and groups stay as far as they agree", async () => {
-  const genotypes = genotypesOf(START), positions = [1, 2, 3, 4, 5, 6, 7, 8];
+  const genotypes = genotypesOf(START);
+  const positions = [1, 2, 3, 4, 5, 6, 7, 8];
   const whole = await optimized({ mat: encodeMat(START), vcf: vcfOf(genotypes, positions) });
   assert.deepEqual(whole.condensed, START.condensed);
   genotypes.set("g2", new Map([[5, "C"], [8, "C"]]));
@@ -110,7 +112,8 @@ Deno.test("names that Newick reserves stay text in both formats", async () => {
     newick: bytes(`(${names.map((name) => `'${name.replaceAll("'", "''")}'`)});`),
     alignment: bytes(names.map((name, i) => `>${name}\n${"ACGTA"[i]}\n`).join("")),
   });
-  const mat = await encode(tree, "mat"), expected = await newickText(tree);
+  const mat = await encode(tree, "mat");
+  const expected = await newickText(tree);
   assert.deepEqual([...genotypesOf(decodeMat(mat)).keys()], names);
   assert.equal(await newickText(await readTree({ mat })), expected);
   assert.equal(expected, `('a,b':0,'it''s (new):1;':1,'[x] y':1,Zürich_東京:1,'"q"':0):0;\n`);

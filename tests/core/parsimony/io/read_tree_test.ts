@@ -31,7 +31,8 @@ const read = (texts, options) =>
   );
 
 async function perSite(texts, options) {
-  const tree = await read(texts, options), { perSite } = await score(tree, { threads: 1 });
+  const tree = await read(texts, options);
+  const { perSite } = await score(tree, { threads: 1 });
   return Object.fromEntries(
     Array.from(tree.positions, (position, site) => [position, perSite[site]]),
   );
@@ -42,7 +43,8 @@ Deno.test("VCF in any order, MAPLE, FASTA and PHYLIP all give the model's score"
     fc.tuple(problems({ maxSites: 30 }), fc.nat()),
     100,
     async ([{ root, reference }, seed]) => {
-      const leaves = leavesOf(root), random = new Random(seed);
+      const leaves = leavesOf(root);
+      const random = new Random(seed);
       reference ??= leaves[0].sets.map(() => 1);
       const records = reference.map((ref, site) => {
         const alleles = [...new Set([ref, ...leaves.map(({ sets }) => sets[site]), 15])];
@@ -81,7 +83,8 @@ Deno.test("VCF in any order, MAPLE, FASTA and PHYLIP all give the model's score"
     },
   ));
 
-const NEWICK = "((a,b),(c,d));\n", SAMPLES = ["a", "b", "c", "d"];
+const NEWICK = "((a,b),(c,d));\n";
+const SAMPLES = ["a", "b", "c", "d"];
 
 Deno.test("a VCF's other kinds of record and call", async () => {
   const warnings = [];
@@ -137,7 +140,8 @@ for (const [how, save] of Object.entries(SAVED)) {
 }
 
 Deno.test("PHYLIP is read in each of its layouts", async () => {
-  const newick = "(('a 1',b),(c,long_name_));", expected = { 1: 2, 4: 1 };
+  const newick = "(('a 1',b),(c,long_name_));";
+  const expected = { 1: 2, 4: 1 };
   for (
     const alignment of [
       "4 4\na 1       CC\nb         AC\nc         CC\nlong_name_AC\n\nGT\nGT\nGA\nGA\n",
@@ -149,8 +153,8 @@ Deno.test("PHYLIP is read in each of its layouts", async () => {
 });
 
 Deno.test("leaves without data are an error or N, and extra samples are named", async () => {
-  const texts = { newick: "((a,lost),(c,d));", vcf: vcfOf(SAMPLES, "1 A C 1 1 1 1") },
-    warnings = [];
+  const texts = { newick: "((a,lost),(c,d));", vcf: vcfOf(SAMPLES, "1 A C 1 1 1 1") };
+  const warnings = [];
   await assert.rejects(read(texts), /1 leaf name.*"lost".*1 sample.*"b".*allowMissingLeaves/);
   const options = { allowMissingLeaves: true, onWarning: (w) => warnings.push([w.kind, w.names]) };
   assert.deepEqual(await perSite(texts, options), { 1: 1 });

@@ -25,11 +25,14 @@ Deno.test("the search finds each source's best move", () => checkBestMoves(cpu, 
 
 /** Trees this large are where the bounds prune; `scoreMoves` uses none. */
 async function assertBoundsLoseNothing(tree) {
-  const end = subtreeEnds(tree.parent), nodes = [...end.keys()], expected = [];
+  const end = subtreeEnds(tree.parent);
+  const nodes = [...end.keys()];
+  const expected = [];
   for (const source of nodes.slice(1)) {
     const moves = nodes.filter((node) => node < source || node >= end[source])
       .map((destination) => ({ source, destination }));
-    const changes = await scoreMoves(tree, moves, { backend: cpu }), least = Math.min(...changes);
+    const changes = await scoreMoves(tree, moves, { backend: cpu });
+    const least = Math.min(...changes);
     if (least >= 0) continue;
     expected.push({ ...moves[changes.indexOf(least)], companions: [], scoreChange: least });
   }

@@ -70,7 +70,8 @@ Deno.test("every read of every copy is the model's", () =>
     });
     assert.equal(built.length, copies.length);
     built.forEach((haplotype, copy) => {
-      const model = columnsOf(reference, copies[copy]), { length } = model.sequence;
+      const model = columnsOf(reference, copies[copy]);
+      const { length } = model.sequence;
       assert.equal(haplotype.sequence, model.sequence);
       for (const start of range(length)) {
         const size = 1 + random.below(length - start);
@@ -115,7 +116,8 @@ Deno.test("awkward records are applied as far as they can be", async () => {
 });
 
 Deno.test("the seed phases unphased calls, and turns a phase set as one", async () => {
-  const rows = ["1 1 A C 0|1:7", "1 2 T C 0/1", "1 3 G C 1|0:7", "1 4 A C 0|1"], seen = new Set();
+  const rows = ["1 1 A C 0|1:7", "1 2 T C 0/1", "1 3 G C 1|0:7", "1 4 A C 0|1"];
+  const seen = new Set();
   for (const seed of range(30)) seen.add((await sequences(rows, { seed }))[0].slice(0, 4));
   assert.deepEqual([...seen].sort(), ["ACCA", "ATCA", "CCGA", "CTGA"]);
   for (const seed of range(5)) {

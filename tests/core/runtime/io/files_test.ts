@@ -11,7 +11,8 @@ import { bytes } from "../../../support/properties.ts";
 const textOf = async (source) => new TextDecoder().decode(await withInput(source, "data", readAll));
 
 function bgzfBlock(text) {
-  const body = deflateRawSync(text), block = Buffer.alloc(26 + body.length);
+  const body = deflateRawSync(text);
+  const block = Buffer.alloc(26 + body.length);
   block.write("1f8b08040000000000ff060042430200", "hex");
   block.writeUInt16LE(block.length - 1, 16);
   block.set(body, 18);
@@ -42,7 +43,8 @@ for (const [format, whole] of Object.entries(COMPRESSED)) {
 Deno.test("lines keep their numbers wherever the chunks end", async () => {
   const text = bytes("a\r\n\r\nbc \rd\n\n\re");
   for (let cut = 0; cut <= text.length; cut++) {
-    const lines = [], chunks = [text.subarray(0, cut), text.subarray(cut)];
+    const lines = [];
+    const chunks = [text.subarray(0, cut), text.subarray(cut)];
     await forEachLine({ chunks }, (data, from, to, number) => {
       lines.push(`${number} ${String.fromCharCode(...data.subarray(from, to))}`);
     });
@@ -52,7 +54,8 @@ Deno.test("lines keep their numbers wherever the chunks end", async () => {
 
 Deno.test("if one output fails, no file changes and nothing is left behind", async () => {
   using folder = scratch();
-  const first = folder.write("first", "old"), second = folder.write("second.gz", "old");
+  const first = folder.write("first", "old");
+  const second = folder.write("second.gz", "old");
   function* failing() {
     yield bytes("part");
     throw new Error("no space");
@@ -70,7 +73,8 @@ Deno.test("if one output fails, no file changes and nothing is left behind", asy
 
 Deno.test("an output follows a link, keeps its mode, and is compressed by its name", async () => {
   using folder = scratch();
-  const target = folder.write("target", "old"), link = folder.path("link.gz");
+  const target = folder.write("target", "old");
+  const link = folder.path("link.gz");
   await Deno.chmod(target, 0o600);
   await Deno.symlink(target, link);
   await writeOutputs([{ destination: link, chunks: [bytes("new")] }]);
