@@ -49,7 +49,7 @@ export class GpuPairCosts {
     }
     const sources = scopes.length / SCOPE;
     using workspace = new Workspace(gpu);
-    const least = await gpu.guard(() => {
+    const minCosts = await gpu.guard(() => {
       const inputs = [directory, vectors, scopes].map((list) => workspace.upload(list.view()));
       const out = workspace.allocate(sources * 4);
       workspace.dispatch(kernels, "tile", tiles * WORKGROUP_SIZE, [tables.length], [
@@ -59,7 +59,10 @@ export class GpuPairCosts {
       workspace.submit();
       return out;
     });
-    const costs = Int32Array.from(await gpu.read(least, sources), (word) => word ? ~word : NO_COST);
+    const costs = Int32Array.from(
+      await gpu.read(minCosts, sources),
+      (word) => word ? ~word : NO_COST,
+    );
     let at = 0;
     return tables.map(({ sources }) => {
       const own = costs.slice(at, at + sources);

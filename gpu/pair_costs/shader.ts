@@ -6,7 +6,8 @@ export const TILE: number = Math.sqrt(WORKGROUP_SIZE);
 
 /**
  * The split costs of sources × edges on bit-parallel rows. A tile's rows pass through workgroup
- * memory a stripe at a time, so each is read once per tile. Only each source's least cost is kept.
+ * memory a stripe at a time, so each is read once per tile. Only each source's minimum cost is
+ * kept.
  */
 export const PAIR_COSTS: string = /* wgsl */ `
 struct Parameters {
@@ -31,8 +32,8 @@ struct Table {
 @group(0) @binding(1) var<storage> tables: array<Table>;
 @group(0) @binding(2) var<storage> vectors: array<vec4u>;
 @group(0) @binding(3) var<storage> scopes: array<i32>;
-// Per source, the complement of its least cost: a zeroed buffer means that it has none.
-@group(0) @binding(4) var<storage, read_write> least: array<atomic<u32>>;
+// Per source, the complement of its minimum cost: a zeroed buffer means that it has none.
+@group(0) @binding(4) var<storage, read_write> minCosts: array<atomic<u32>>;
 
 // One stripe of the tile's sources and then of its edges, four bases each.
 var<workgroup> staged: array<vec4u, ${WORKGROUP_SIZE}>;
@@ -76,7 +77,7 @@ fn tile(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   let source = firstSource + lane / ${TILE}u;
   let edge = firstEdge + lane % ${TILE}u;
   if (source < table.sources && edge < table.edges && inScope(table.firstSource + source, i32(edge))) {
-    atomicMax(&least[table.firstSource + source], ~(costs.x + costs.y + costs.z + costs.w));
+    atomicMax(&minCosts[table.firstSource + source], ~(costs.x + costs.y + costs.z + costs.w));
   }
 }
 `;

@@ -16,7 +16,7 @@ export const PARTIAL = -1;
 
 /**
  * Hartigan's rule on 32 sites at a time. A node adds up, in bit-sliced counters, the children that
- * lack each base. The least count is its cost, and the bases that have it are its set.
+ * lack each base. The minimum count is its cost, and the bases that have it are its set.
  */
 export const SITE_SCORES: string = /* wgsl */ `
 struct Parameters {

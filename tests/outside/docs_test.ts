@@ -31,7 +31,7 @@ for (const page of globSync(["README.md", "docs/*.md"], { cwd: ROOT })) {
 }
 
 Deno.test("every link between the pages leads somewhere", () => {
-  for (const page of globSync(["README.md", "docs/*.md"], { cwd: ROOT })) {
+  for (const page of globSync(["*.md", "docs/*.md"], { cwd: ROOT })) {
     for (
       const [, path, anchor] of Deno.readTextFileSync(ROOT + page).matchAll(
         /\]\((?!https:)([^)#]*)#?([^)]*)\)/g,

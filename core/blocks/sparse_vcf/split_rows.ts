@@ -88,7 +88,7 @@ export class RowSplitter {
 
     const indexes = hasLocal ? get("LAA")?.split(",") ?? [] : undefined;
     if (indexes) [ref, alt] = ownAlleles(row, ref, indexes, Number(get("SREFLEN")));
-    // The row's END, if it is the greatest of its samples', is not this sample's.
+    // The row's END, if it is the maximum of its samples', is not this sample's.
     if (keys.includes("LEN")) info = withoutEnd(info);
     info = unescapeField(get("SINFO") ?? "") || info;
     if (length) {

@@ -43,8 +43,8 @@ export async function joinShards(
 ): Promise<void> {
   if (shards.length === 0) throw new UsageError("give at least one shard");
   using codec = new BgzfCodec(threadCount(threads));
-  await checkOutputs([destination], shards);
   const labels = await readJobLabels(shards.map((shard) => pathOf(shard)!));
+  await checkOutputs([destination], shards);
   const paths = labels.map(({ name }) => name);
   const onBytes = trackReading("joining", paths, onProgress);
 

@@ -66,16 +66,16 @@ function fixedCost(site: Uint8Array): number {
   const holders = new Int32Array(ANY_BASE + 1);
   for (let taxon = 0; taxon < site.length; taxon++) holders[site[taxon]]++;
   let star = site.length;
-  let least = 3;
+  let minCost = 3;
   for (let bases = 1; bases < ANY_BASE; bases++) {
     // The taxa that have none of these bases.
     let lacking = 0;
     for (let set = 1; set < ANY_BASE; set++) if (!(set & bases)) lacking += holders[set];
     const size = countBits(bases);
     if (size === 1) star = Math.min(star, lacking);
-    if (lacking === 0) least = Math.min(least, size - 1);
+    if (lacking === 0) minCost = Math.min(minCost, size - 1);
   }
-  return star === least ? star : -1;
+  return star === minCost ? star : -1;
 }
 
 /** Splits each count into powers of two. What would half-fill a word goes to the next lower one. */

@@ -67,7 +67,7 @@ export function tabulatePairs(tree: FitchTree): PairTable {
 /** Per source, the minimum cost in its scope, or `NO_COST`. */
 export function* minCosts(table: PairTable, rows: RowStore): Generator<void, Int32Array> {
   const { sources, edges, scopes } = table;
-  const least = new Int32Array(sources).fill(NO_COST);
+  const minCosts = new Int32Array(sources).fill(NO_COST);
   rows.load(table, table.rows.length / (table.stripes * STRIPE_INTS));
   for (let source = 0; source < sources; source++) {
     const scope = scopes.subarray(source * SCOPE, (source + 1) * SCOPE);
@@ -78,10 +78,10 @@ export function* minCosts(table: PairTable, rows: RowStore): Generator<void, Int
     for (const [from, to] of ranges) {
       for (let edge = from; edge < to; edge++) {
         const cost = rows.mismatches(source, sources + edge);
-        if (cost < least[source] && !near.includes(edge)) least[source] = cost;
+        if (cost < minCosts[source] && !near.includes(edge)) minCosts[source] = cost;
       }
     }
     yield;
   }
-  return least;
+  return minCosts;
 }
