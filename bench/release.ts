@@ -87,7 +87,7 @@ async function writeWorkloads(folder: string): Promise<Workload[]> {
     optimize("a MAT and a VCF", ["-i", `${usher}.usher.pb`, "-v", `${usher}.vcf.gz`], "-o out.pb"),
     ...LARGE_TREES.map(({ name, inputs }) => optimize(name, inputs, "-o out.pb")),
     optimize("Zilla, deep", zilla, "--effort deep -N 5 -o out.nwk"),
-    ["simplify, unsorted", ["simplify", tables, "-o", "out.trees"]],
+    ["simplify, unsorted", ["simplify", tables, ...words("--no-record-provenance -o out.trees")]],
     ["blocks, text", [...fuse, gvcf, "-o", "out.vcf"]],
     ["blocks, BGZF", [...fuse, `${gvcf}.gz`, "-o", "out.vcf.gz"]],
     ["blocks, a cohort", [...fuse, ...cohort.sort(), "-o", "out.vcf.gz"]],

@@ -75,7 +75,13 @@ function report(error: unknown): number {
     printError(`out of memory (${error.message})`);
   } else {
     printError(`${causeOf(error)}. This is a fault in coppice; COPPICE_DEBUG=1 shows where.`);
-    if (Deno.env.get("COPPICE_DEBUG")) console.error(error);
+    if (isDebugging()) console.error(error);
   }
   return error instanceof UsageError ? BAD_USAGE : FAILURE;
+}
+
+/** No command needs the environment, so this must work without permission to read it. */
+function isDebugging(): boolean {
+  const { state } = Deno.permissions.querySync({ name: "env", variable: "COPPICE_DEBUG" });
+  return state === "granted" && Boolean(Deno.env.get("COPPICE_DEBUG"));
 }
