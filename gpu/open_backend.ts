@@ -25,9 +25,7 @@ export interface OpenBackendOptions {
  *
  * const tree = await readTree({ newick: "examples/outbreak.nwk", vcf: "examples/outbreak.vcf" });
  * using backend = await openBackend("auto");
- * console.log((await score(tree, { backend })).score, backend.name, backend.reason); finally {
- *   backend.close();
- * }
+ * console.log((await score(tree, { backend })).score, backend.name, backend.reason);
  * ```
  */
 export async function openBackend(
