@@ -31,10 +31,12 @@ export function resolveSamples(
  *
  * @example
  * ```ts
- * import { readTables, samplesOfPopulations } from "@coppice/coppice/simplify";
+ * import { samplesOfPopulations, Tables } from "@coppice/coppice/simplify";
  *
- * const tables = await readTables("examples/population.trees");
- * console.log(samplesOfPopulations(tables, [0]));
+ * const tables = new Tables(100);
+ * const population = tables.populations.add({});
+ * tables.nodes.add({ flags: 1, time: 0, population });
+ * console.log(samplesOfPopulations(tables, [population])); // [0]
  * ```
  */
 export function samplesOfPopulations(
