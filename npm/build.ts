@@ -23,6 +23,6 @@ async function convert(path: string): Promise<void> {
 }
 
 await Deno.remove(DIST, { recursive: true }).catch(() => {});
-for (const path of ["cli", "core", "gpu", "cli.ts"]) await convert(path);
+for (const path of ["cli", "core", "gpu", "cli.ts", "optimize.ts"]) await convert(path);
 const { version } = JSON.parse(await Deno.readTextFile(new URL("deno.json", ROOT)));
 await Deno.writeTextFile(new URL("deno.json", DIST), JSON.stringify({ version }));
