@@ -13,7 +13,6 @@ export {
   type ReadOptions,
   readTree,
   readTrees,
-  type ReadWarning,
   type TreeSources,
 } from "./core/parsimony/io/read_tree.ts";
 export {
@@ -65,3 +64,11 @@ export {
   type KernelCheck,
 } from "./gpu/check_device.ts";
 export { type BackendChoice, openBackend, type OpenBackendOptions } from "./gpu/open_backend.ts";
+
+export { joinShards, type JoinShardsOptions } from "./core/formats/shards/join_shards.ts";
+export type { GenotypeSources } from "./core/parsimony/io/read_genotypes.ts";
+export type { ReadWarning } from "./core/parsimony/io/read_warning.ts";
+export { place, type Placed, type PlaceOptions } from "./core/parsimony/place.ts";
+export type { Placement } from "./core/parsimony/place/locator.ts";
+export { writePlacements } from "./core/parsimony/place/table.ts";
+export type { Contig } from "./core/parsimony/tree/sites.ts";

@@ -137,7 +137,7 @@ export async function building(folder: string, hasPeer: boolean): Promise<void> 
   const genotypes = await withInput(
     maple,
     maple,
-    (input) => genotypesFromMaple(input, undefined, []),
+    (input) => genotypesFromMaple(input, undefined, [], () => {}),
   );
   const [vcf, pair, placed] = ["all.vcf", "pair.nwk", "placed.pb"].map((name) =>
     `${folder}/${name}`

@@ -5,6 +5,7 @@
 import { cpus, totalmem } from "node:os";
 import { runBaselineBenchmarks } from "./baseline.ts";
 import { blocksCohort, blocksSpeed, blocksTrailing } from "./blocks.ts";
+import { dailyJob, placement } from "./daily_job.ts";
 import { alignments, building, outbreaks, zilla } from "./deep_search.ts";
 import { scale, scores, speed } from "./default_search.ts";
 import { THREADS } from "./measure.ts";
@@ -36,6 +37,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   outbreaks: { run: besideMatOptimize(outbreaks), needsData: true },
   methods: { run: methods, needsData: true },
   building: { run: besideMatOptimize(building), needsData: true },
+  placement: { run: placement, needsData: true },
+  daily: { run: dailyJob, needsData: true },
   simplify: { run: simplifySpeed, needsData: false },
   blocks: { run: blocksSpeed, needsData: true },
   "blocks-cohort": { run: blocksCohort, needsData: false },

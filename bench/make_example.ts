@@ -1,6 +1,7 @@
 /** Writes the files in `examples/`: `deno run -A bench/make_example.ts`. */
 import { SET_LETTERS } from "../core/formats/bases.ts";
 import { formatNewick } from "../core/formats/newick/write.ts";
+import { columnLine } from "../core/formats/vcf/header.ts";
 import { ownSet, siteOf } from "../core/parsimony/tree/changes.ts";
 import { simulateOutbreak } from "../core/parsimony/tree/simulate_outbreak.ts";
 import { dataOf } from "../core/parsimony/tree/tree.ts";
@@ -27,26 +28,40 @@ const samples = tree.names.flatMap((name, node) => {
   return name ? [{ name, genome: genomes[node].fill(0, gap, gap + 6) }] : [];
 });
 
-const records = Array.from(reference, (ref, site) => {
-  const alleles = [...new Set([ref, ...samples.map(({ genome }) => genome[site] || ref)])];
-  const [REF, ...alts] = alleles.map((set) => SET_LETTERS[set]);
-  const calls = samples.map(({ genome }) => genome[site] ? alleles.indexOf(genome[site]) : ".");
-  const fixed = ["genome", tree.positions[site], ".", REF, alts.join(",") || ".", ".", ".", "."];
-  return [...fixed, "GT", ...calls].join("\t");
+type Genome = { name: string; genome: Uint8Array };
+
+function vcfLines(samples: readonly Genome[], keepsSite: (alts: string[]) => boolean): string[] {
+  const records = Array.from(reference).flatMap((ref, site) => {
+    const alleles = [...new Set([ref, ...samples.map(({ genome }) => genome[site] || ref)])];
+    const [REF, ...alts] = alleles.map((set) => SET_LETTERS[set]);
+    const calls = samples.map(({ genome }) => genome[site] ? alleles.indexOf(genome[site]) : ".");
+    const fixed = ["genome", tree.positions[site], ".", REF, alts.join(",") || ".", ".", ".", "."];
+    return keepsSite(alts) ? [[...fixed, "GT", ...calls].join("\t")] : [];
+  });
+  return [
+    "##fileformat=VCFv4.2",
+    "##source=a simulation by coppice's bench/make_example.ts",
+    "##contig=<ID=genome,length=1500>",
+    '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
+    columnLine(samples.map(({ name }) => name)),
+    ...records,
+  ];
+}
+
+// Five later samples: each descends from an earlier one, with up to two further mutations.
+const later = Array.from({ length: 5 }, (_, i): Genome => {
+  const genome = samples[random.below(samples.length)].genome.slice();
+  for (let mutations = i % 3; mutations > 0; mutations--) {
+    const site = random.below(reference.length);
+    genome[site] = reference[site] === 8 ? 1 : reference[site] * 2;
+  }
+  return { name: `new_${i + 1}`, genome };
 });
-const header = [
-  "##fileformat=VCFv4.2",
-  "##source=a simulation by coppice's bench/make_example.ts",
-  "##contig=<ID=genome,length=1500>",
-  '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
-  ["#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT", ...samples.map((s) => s.name)].join(
-    "\t",
-  ),
-];
 
 const save = (name: string, lines: string[]): Promise<void> =>
   Deno.writeTextFile(new URL(`../examples/${name}`, import.meta.url), `${lines.join("\n")}\n`);
-await save("outbreak.vcf", [...header, ...records]);
+await save("outbreak.vcf", vcfLines(samples, () => true));
+await save("outbreak.new.vcf", vcfLines(later, (alts) => alts.length > 0));
 await save("outbreak.nwk", [[...formatNewick(parent, (node) => tree.names[node])].join("")]);
 await Deno.writeFile(
   new URL("../examples/population.trees", import.meta.url),

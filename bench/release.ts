@@ -36,7 +36,9 @@ export async function besideRelease(folder: string): Promise<void> {
     const digests = new Set<string>();
     const runIn = async (root: string): Promise<Measured> => {
       await Deno.mkdir(outputs);
-      const run = await measure(commandIn(root, placed));
+      // The release let the root move, which now takes a flag.
+      const flags = root === REPOSITORY && args[0] === "optimize" ? ["--move-root"] : [];
+      const run = await measure(commandIn(root, [...placed, ...flags]));
       digests.add(await digestOfFolder(outputs));
       await Deno.remove(outputs, { recursive: true });
       return run;

@@ -19,6 +19,7 @@ const COMMANDS: Record<string, CommandEntry> = {
     summary: "lower a tree's parsimony score by SPR moves",
     load: () => import("./optimize/command.ts"),
   },
+  place: { summary: "add new samples to a tree", load: () => import("./place/command.ts") },
   score: { summary: "report a tree's parsimony score", load: () => import("./score/command.ts") },
   devices: {
     summary: "check and time the GPU against the CPU",

@@ -14,7 +14,10 @@ export interface CheckpointNeighbours {
   readonly others: readonly (string | undefined)[];
 }
 
-/** The file that holds the best tree so far while `optimize` runs. It is an ordinary MAT. */
+/**
+ * The file that holds the best tree so far while `optimize` runs. It is a MAT that keeps the
+ * ambiguity.
+ */
 export class Checkpoint {
   #written = false;
 
@@ -49,7 +52,7 @@ export class Checkpoint {
   /** A checkpoint that cannot be written does not end the search. */
   async save(tree: Tree): Promise<void> {
     try {
-      await writeTree(tree, this.path);
+      await writeTree(tree, this.path, { keepAmbiguity: true });
       if (!this.#written) this.reporter.note(`checkpoints go to ${this.path}; -i resumes from it`);
       this.#written = true;
     } catch (error) {

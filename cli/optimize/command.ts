@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { hasCladeLabels } from "../../core/parsimony/internal.ts";
 import { formatCount, InputError, UsageError } from "../../core/runtime/errors.ts";
 import {
   type BatchOptions,
@@ -37,8 +38,8 @@ const STOPPED: Record<Optimized["stopped"], string> = {
 export function define(command: Command): void {
   command.description("Lower a tree's parsimony score by subtree pruning and regrafting.");
   defineCommand(command, {
-    notes:
-      "Ctrl-C, SIGTERM or a time limit writes the best tree so far. Without -i or -t, a tree is built.",
+    notes: "Ctrl-C, SIGTERM, SIGHUP or a time limit writes the best tree so far.\n" +
+      "Without -i or -t, a tree is built.",
     examples: [
       "-t examples/outbreak.nwk -v examples/outbreak.vcf -o out.nwk",
       "-v examples/outbreak.vcf --bootstrap 100 -o out.nwk --report out.html",
@@ -76,7 +77,7 @@ async function run(flags: OptimizeFlags): Promise<void> {
     ? await runRounds(job, flags, options)
     : await optimizeBatch(job.trees, { ...options, signal: stop.signal, onCheckpoint });
   if (!batch) return;
-  await outputs.write(batch, job.backend);
+  await outputs.write(batch, job);
   await checkpoint?.remove();
   await summarize(job, flags, batch, outputs.paths);
 }
@@ -89,7 +90,7 @@ function listeners(
 ): BatchOptions {
   const isBatch = job.trees.length * flags.starts > 1;
   return {
-    onWarn: reporter.onWarn,
+    onWarn: job.onWarn,
     onMove: outputs.onMove,
     onProgress({ stage, round, iteration, done, score, moves }): void {
       if (stage !== "placing") outputs.noteScore(score);
@@ -179,6 +180,7 @@ async function searchOptions(flags: OptimizeFlags, job: TreeJob): Promise<BatchO
     ...{ backend: job.backend, effort, starts, bootstrap, seed, minImprovement, frozen },
     ...effort === "deep" ? { iterations: maxIterations } : { maxRounds: maxIterations },
     radius: flags.epps_on_branch_len ? 0 : flags.radius,
+    moveRoot: flags.moveRoot,
     driftRounds: flags.drift_iteration,
     onDrift: stem ? (tree, round) => writeTree(tree, driftPath(stem, round)) : undefined,
     sourceShare: flags.node_proportion,
@@ -199,19 +201,22 @@ function summarize(
   const { startScore, score, rounds, iterations, moves, placed, stopped, outgroupIsClade } = best;
   const work = `${formatCount(moves)} moves in ${rounds} round(s)` +
     (iterations > 0 ? ` and ${formatCount(iterations)} deep iteration(s)` : "");
+  const { rootMoved, cladeChanges } = best;
   const idle = flags.radius === 0 || flags.epps_on_branch_len;
   const hits = scores.filter((other) => other === score).length;
   const rows: SummaryRow[] = [
     placed > 0 && ["placed", `${formatCount(placed)} samples`],
     ["score", `${formatCount(startScore)} → ${formatCount(score)}`],
     ["search", idle ? "none; states were reassigned" : `${work}; stopped by: ${STOPPED[stopped]}`],
+    rootMoved && ["root", "moved towards the reference"],
+    hasCladeLabels(best.tree) && ["clades", `${formatCount(cladeChanges)} samples changed clade`],
     scores.length > 1 && ["batch", `${hits} of ${scores.length} searches reached that score`],
     replicates > 0 && ["support", `from ${formatCount(replicates)} bootstrap replicates`],
     ["wrote", outputs.join(", ")],
   ];
   const search = { startScore, score, rounds, iterations, moves, placed, stopped };
   return job.summarize(
-    { ...search, outgroupIsClade, scores, replicates, outputs },
+    { ...search, rootMoved, cladeChanges, outgroupIsClade, scores, replicates, outputs },
     rows,
   );
 }

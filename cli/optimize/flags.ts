@@ -1,16 +1,14 @@
 import { type Command, Option } from "commander";
 import { DEFAULT_ITERATIONS } from "../../core/parsimony/internal.ts";
-import type { TreeFormat } from "../../optimize.ts";
 import { collect, duration, integer, nonNegative, once } from "../shared/options.ts";
 import { addTreeInputs, backendOption, type TreeFlags } from "../shared/tree_inputs.ts";
+import { addTreeOutputs, type TreeOutputFlags } from "../shared/tree_outputs.ts";
 
 /** The flags of `optimize`, under the names that commander gives them. Many are matOptimize's. */
-export interface OptimizeFlags extends TreeFlags {
+export interface OptimizeFlags extends TreeFlags, TreeOutputFlags {
   ambiProtobuf?: string;
   transposedVcfPath?: string;
-  saveMutationAnnotatedTree?: string[];
-  output?: string[];
-  format?: TreeFormat;
+  moveRoot?: boolean;
   outgroup?: string[];
   report?: string;
   profitableSrcLog?: string;
@@ -38,7 +36,7 @@ export interface OptimizeFlags extends TreeFlags {
 export function addOptimizeFlags(command: Command): void {
   addTreeInputs(command);
   command
-    .option("--place", "add the samples that the tree lacks")
+    .option("--place", "add the samples that the tree lacks; the file may have only those")
     .option("-a, --ambi-protobuf <file>", "a checkpoint to resume from; the same as -i", once)
     .addOption(new Option("-V, --transposed-vcf-path <file>").hideHelp());
   addOutputFlags(command);
@@ -48,18 +46,12 @@ export function addOptimizeFlags(command: Command): void {
 }
 
 function addOutputFlags(command: Command): void {
-  command.optionsGroup("Output:")
-    .option(
-      "-o, --save-mutation-annotated-tree <file>",
-      'a MAT (.pb) or Newick (.nwk), either with .gz, or "-"; repeatable',
-      collect,
-    )
-    .addOption(new Option("--output <file>").argParser(collect).hideHelp())
-    .addOption(
-      new Option("--format <name>", "for outputs with no known extension")
-        .choices(["mat", "newick"]),
-    )
-    .option("--outgroup <names>", "root on these samples, separated by commas; repeatable", collect)
+  addTreeOutputs(command);
+  command.option(
+    "--outgroup <names>",
+    "root on these samples, separated by commas; repeatable",
+    collect,
+  )
     .option("--report <file>", "an HTML page about the search and the tree", once)
     .option("-S, --profitable-src-log <file>", "a table of the moves made", once)
     .option("-E, --epps_on_branch_len <file>", "no search; Newick of equally good placements", once)
@@ -75,6 +67,7 @@ function addSearchFlags(command: Command): void {
       new Option("--effort <level>", "deep goes on past a local optimum")
         .choices(["default", "deep"]).default("default"),
     )
+    .option("--move-root", "let the root move towards the reference, where that saves mutations")
     .option("--starts <n>", "independent searches from each tree", integer(1), 1)
     .option("--bootstrap <n>", "replicates for support values", integer(0), 0)
     .option(

@@ -1,17 +1,12 @@
-import { resolve } from "node:path";
-import { encodeTrees, formatOfPath } from "../../core/parsimony/internal.ts";
+import { tsvLine } from "../../core/formats/tsv.ts";
+import { encodeTrees } from "../../core/parsimony/internal.ts";
 import { UsageError } from "../../core/runtime/errors.ts";
 import { encodeText } from "../../core/runtime/io/chunks.ts";
-import { type Output, writeOutputs } from "../../core/runtime/io/output.ts";
-import {
-  type AppliedMove,
-  type Backend,
-  type OptimizedBatch,
-  score,
-  type TreeFormat,
-} from "../../optimize.ts";
+import { writeOutputs } from "../../core/runtime/io/output.ts";
+import { type AppliedMove, type Backend, type OptimizedBatch, score } from "../../optimize.ts";
 import { elapsedSeconds } from "../shared/reporter.ts";
-import type { TreeJobFiles } from "../shared/tree_inputs.ts";
+import type { TreeJob, TreeJobFiles } from "../shared/tree_inputs.ts";
+import { TreeOutputs } from "../shared/tree_outputs.ts";
 import { driftPathsToCheck } from "./drift_files.ts";
 import type { OptimizeFlags } from "./flags.ts";
 
@@ -22,20 +17,19 @@ export class OptimizeOutputs {
   readonly paths: readonly string[];
 
   readonly onMove: ((move: AppliedMove) => void) | undefined;
-  readonly #formats: TreeFormat[];
+  readonly #trees: TreeOutputs;
   readonly #moves: AppliedMove[] = [];
   /** Pairs of seconds and score, one for each new low. */
   readonly #history: [number, number][] = [];
 
   constructor(private readonly flags: OptimizeFlags) {
     const { report, profitableSrcLog, epps_on_branch_len: placements } = flags;
-    const named = [...flags.saveMutationAnnotatedTree ?? [], ...flags.output ?? []];
-    this.treePaths = [...new Map(named.map((path) => [resolve(path), path])).values()];
+    this.#trees = new TreeOutputs(flags);
+    this.treePaths = this.#trees.paths;
     if (this.treePaths.length === 0 && !placements) {
       throw new UsageError("give an output (-o), such as out.pb.gz or out.nwk");
     }
-    this.#formats = this.treePaths.map((path) => formatOfPath(path, flags.format));
-    if (flags.bootstrap > 0 && !this.#formats.includes("newick")) {
+    if (flags.bootstrap > 0 && !this.#trees.formats.includes("newick")) {
       throw new UsageError("a MAT cannot hold support values. Add a Newick output (-o out.nwk).");
     }
     const others = [report, profitableSrcLog, placements].filter((path) => path !== undefined);
@@ -66,23 +60,19 @@ export class OptimizeOutputs {
   }
 
   /** Newick files get the result of each start tree, in order. Other files get the best one. */
-  async write(batch: OptimizedBatch, backend: Backend): Promise<void> {
+  async write(batch: OptimizedBatch, { backend, onWarn }: TreeJob): Promise<void> {
     const { report, profitableSrcLog, epps_on_branch_len: placements } = this.flags;
-    const best = [batch.best.tree];
+    const best = batch.best.tree;
     const all = batch.results.map(({ tree }) => tree);
-    const outputs = this.treePaths.map((destination, i): Output => {
-      const format = this.#formats[i];
-      return {
-        destination,
-        chunks: encodeTrees(format === "mat" ? best : all, format),
-        format: "MAT",
-      };
-    });
+    const outputs = this.#trees.contents(best, all, onWarn);
     if (profitableSrcLog) {
       outputs.push({ destination: profitableSrcLog, chunks: encodeText(moveLog(this.#moves)) });
     }
     if (placements) {
-      outputs.push({ destination: placements, chunks: encodeTrees(best, "newick", "placements") });
+      outputs.push({
+        destination: placements,
+        chunks: encodeTrees([best], "newick", { branchLengths: "placements" }),
+      });
     }
     if (report) {
       outputs.push({
@@ -110,11 +100,6 @@ export class OptimizeOutputs {
 function* moveLog(moves: readonly AppliedMove[]): Generator<string> {
   yield "source\tdestination\titeration\tscore_change\tdistance\tsubtree_size\n";
   for (const { source, destination, round, scoreChange, distance, leaves } of moves) {
-    const cells = [quoteCell(source), quoteCell(destination), round, scoreChange, distance, leaves];
-    yield `${cells.join("\t")}\n`;
+    yield tsvLine([source, destination, round, scoreChange, distance, leaves]);
   }
-}
-
-function quoteCell(name: string): string {
-  return /[\t\r\n"]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name;
 }

@@ -1,4 +1,6 @@
 import type { Command } from "commander";
+import { tsvLine } from "../../core/formats/tsv.ts";
+import { contigOfSite } from "../../core/parsimony/internal.ts";
 import { formatCount, UsageError } from "../../core/runtime/errors.ts";
 import { writeText } from "../../core/runtime/io/output.ts";
 import { score, scoreTrees } from "../../optimize.ts";
@@ -69,12 +71,17 @@ interface Scored {
 
 async function scoreOne({ trees: [tree], backend }: TreeJob, flags: Flags): Promise<Scored> {
   const { score: total, perSite } = await score(tree, { backend });
+  // Positions alone name the sites, unless there are several contigs.
+  const contigOf = (site: number): { contig?: string } =>
+    tree.contigs.length > 1 ? { contig: contigOfSite(tree, site).name } : {};
   const sites = flags.perSite
-    ? Array.from(tree.positions, (position, site) => ({ position, score: perSite[site] }))
+    ? Array.from(
+      tree.positions,
+      (position, site) => ({ ...contigOf(site), position, score: perSite[site] }),
+    )
     : undefined;
-  const lines = sites
-    ? ["position\tscore\n", ...sites.map(({ position, score }) => `${position}\t${score}\n`)]
-    : [`${total}\n`];
+  const header = [...tree.contigs.length > 1 ? ["contig"] : [], "position", "score"];
+  const lines = sites ? [header, ...sites.map(Object.values)].map(tsvLine) : [`${total}\n`];
   return { lines, fields: { score: total, perSite: sites }, row: formatCount(total) };
 }
 

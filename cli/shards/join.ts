@@ -7,7 +7,7 @@ import { addOutput, type ShardFlags } from "./flags.ts";
 
 export const JOIN: SubcommandDefinition = {
   name: "join",
-  summary: 'join the shards of "reads simulate" or "blocks fuse"',
+  summary: 'join the shards of "reads simulate", "blocks fuse" or "place"',
   examples: ["1.fq 2.fq -o reads.fq"],
   options(command): void {
     command.argument("<shard...>", "all of one job's, in any order");

@@ -6,7 +6,8 @@ import type { CommonFlags } from "./command.ts";
 /** A label and a value, or `false` for a row that does not apply. */
 export type SummaryRow = readonly [label: string, value: string] | false;
 
-const BAR_WIDTH = 20;
+const MAX_BAR_WIDTH = 20;
+const MIN_BAR_WIDTH = 8;
 
 // The minimum time between two redraws on a terminal, and between two plain lines elsewhere.
 const REDRAW_MS = 100;
@@ -39,9 +40,8 @@ export class Reporter {
     const percent = done === undefined ? "" : `${Math.floor(done * 100)}%`;
     if (!isTerminal) return print(`${text}${percent && `, ${percent} done`}`);
 
-    const filled = Math.round((done ?? 0) * BAR_WIDTH);
-    const bar = percent && `  ${"█".repeat(filled)}${"░".repeat(BAR_WIDTH - filled)} ${percent}`;
-    write(ERASE_LINE + `${text}${bar}`.slice(0, terminalWidth() - 1));
+    // A line that reached the last column would wrap, and could not be erased.
+    write(ERASE_LINE + progressLine(text, done, terminalWidth() - 1));
     barIsShown = true;
   }
 
@@ -75,6 +75,17 @@ export class Reporter {
     const width = Math.max(...shown.map(([label]) => label.length));
     for (const [label, value] of shown) this.note(`${label.padEnd(width)}  ${value}`);
   }
+}
+
+/** In a narrow terminal the bar shrinks, and then the text is cut. The percentage always shows. */
+export function progressLine(text: string, done: number | undefined, width: number): string {
+  if (done === undefined) return text.slice(0, width);
+  const percent = `${Math.floor(done * 100)}%`.padStart(4);
+  const room = width - percent.length - 3;
+  const barWidth = Math.min(MAX_BAR_WIDTH, Math.max(MIN_BAR_WIDTH, room - text.length));
+  const filled = Math.round(done * barWidth);
+  const bar = "█".repeat(filled) + "░".repeat(barWidth - filled);
+  return `${text.slice(0, Math.max(0, room - barWidth))}  ${bar} ${percent}`.slice(-width);
 }
 
 export function printError(message: string): void {

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { formatCount } from "../../core/runtime/errors.ts";
 import type { PlannedOutput } from "../../core/runtime/io/check_outputs.ts";
+import type { Warning } from "../../core/runtime/task.ts";
 import {
   type Backend,
   type BackendChoice,
@@ -14,8 +15,11 @@ import type { CommonFlags } from "./command.ts";
 import { once } from "./options.ts";
 import { checkCommandOutputs } from "./output_paths.ts";
 import { elapsedSeconds, formatSeconds, type Reporter, type SummaryRow } from "./reporter.ts";
+import { makeFolders } from "./tree_outputs.ts";
 
-/** The flags that `optimize` and `score` share, under the names that commander gives them. */
+/**
+ * The flags that `optimize`, `place` and `score` share, under the names that commander gives them.
+ */
 export interface TreeFlags extends CommonFlags {
   loadMutationAnnotatedTree?: string;
   tree?: string;
@@ -23,6 +27,7 @@ export interface TreeFlags extends CommonFlags {
   diff_file_path?: string;
   alignment?: string;
   reference?: string;
+  mask?: string;
   allowMissingLeaves?: boolean;
   place?: boolean;
   backend: BackendChoice;
@@ -32,8 +37,10 @@ export interface TreeFlags extends CommonFlags {
 export interface TreeJob extends Disposable {
   readonly trees: readonly Tree[];
   readonly backend: Backend;
-  /** Prints the summary: the command's own fields and rows, among those that both commands give. */
-  summarize(fields: object, rows: SummaryRow[]): Promise<void>;
+  /** Prints a warning, and lists it in the summary. */
+  onWarn(warning: Warning): void;
+  /** Prints the command's own fields and rows, among those about `tree`: by default the first. */
+  summarize(fields: object, rows: SummaryRow[], tree?: Tree): Promise<void>;
 }
 
 /** The files of a job that its `TreeFlags` do not name. */
@@ -56,19 +63,27 @@ export function treeSourcesOf(flags: TreeFlags): Record<keyof TreeSources, strin
     vcf,
     alignment,
     reference,
+    mask,
   } = flags;
-  return { mat, newick, vcf, maple, alignment, reference };
+  return { mat, newick, vcf, maple, alignment, reference, mask };
 }
 
 export function addTreeInputs(command: Command): void {
   command.optionsGroup('Input (plain or compressed; "-" is standard input):')
     .option("-i, --load-mutation-annotated-tree <file>", "UShER's MAT", once)
     .option("-t, --tree <file>", "one or more Newick trees; needs -v, -D or --alignment", once)
-    .option("-v, --vcf <file>", "genotypes as VCF; with -i they replace the MAT's", once)
+    .option("-v, --vcf <file>", "genotypes as VCF; with -i they replace the MAT's", once);
+  addSequenceInputs(command);
+  command.option("--allow-missing-leaves", "treat leaves without genotypes as all N");
+}
+
+/** The other ways to give genotypes, and what goes with them. */
+export function addSequenceInputs(command: Command): void {
+  command
     .option("-D, --diff_file_path <file>", "genotypes in MAPLE's format", once)
     .option("--alignment <file>", "genotypes as aligned FASTA or PHYLIP", once)
     .option("-R, --reference <file>", "the reference as FASTA, for -D or --alignment", once)
-    .option("--allow-missing-leaves", "treat leaves without genotypes as all N");
+    .option("--mask <file>", "sites to ignore, as BED or VCF", once);
 }
 
 export function backendOption(): Option {
@@ -89,54 +104,67 @@ export async function openTreeJob(
     format: "MAT",
     mayReplace,
   }));
+  using resources = new DisposableStack();
+  resources.use(await makeFolders(trees));
   await checkCommandOutputs(flags, [...treeOutputs, ...others], [
     ...Object.values(sources),
     ...inputs,
   ]);
+  const backend = resources.use(await openBackend(flags.backend, { threads: flags.threads }));
 
-  const backend = await openBackend(flags.backend, { threads: flags.threads });
-  const warnings: ReadWarning[] = [];
-  try {
-    const read = await readTrees(sources, {
-      allowMissingLeaves: flags.allowMissingLeaves,
-      place: flags.place,
-      onProgress: reporter.whileReading("reading").onProgress,
-      onWarn(warning: ReadWarning): void {
-        warnings.push(warning);
-        reporter.onWarn(warning);
-      },
-    });
-    return {
-      trees: read,
-      backend,
-      summarize: (fields, rows) => summarize(reporter, read[0], backend, warnings, fields, rows),
-      [Symbol.dispose]: (): void => backend.close(),
-    };
-  } catch (error) {
-    backend.close();
-    throw error;
-  }
+  const warnings: ListedWarning[] = [];
+  const onWarn = (warning: Warning): void => {
+    warnings.push({ count: 1, names: [], ...warning });
+    // The mask is the user's own wish, so its count belongs only in the summary.
+    if (warning.kind !== "sitesMasked") reporter.onWarn(warning);
+  };
+  const read = await readTrees(sources, {
+    allowMissingLeaves: flags.allowMissingLeaves,
+    place: flags.place,
+    onProgress: reporter.whileReading("reading").onProgress,
+    onWarn,
+  });
+
+  const held = resources.move();
+  return {
+    trees: read,
+    backend,
+    onWarn,
+    summarize: (fields, rows, tree = read[0]) =>
+      summarize(reporter, tree, backend, warnings, fields, rows),
+    [Symbol.dispose]: (): void => held.dispose(),
+  };
 }
 
-const SKIPPED: Record<ReadWarning["kind"], string> = {
+type ListedWarning = Warning & Pick<ReadWarning, "count" | "names">;
+
+/** How the summary names what some kinds of warning count. */
+const SKIPPED: Record<string, string | undefined> = {
   leavesWithoutData: "leaves without data",
   samplesNotInTree: "samples not in the tree",
   recordsSkipped: "VCF records",
   matSitesDropped: "sites of the MAT",
+  samplesInTree: "samples already in the tree",
+  placeholderDropped: "samples without a name",
+  gapColumnsDropped: "inserted columns",
+  sitesMasked: "masked sites",
+  samplesLeftOut: "doubtful samples",
 };
 
 function summarize(
   reporter: Reporter,
   tree: Tree,
   backend: Backend,
-  warnings: readonly ReadWarning[],
+  warnings: readonly ListedWarning[],
   fields: object,
   rows: SummaryRow[],
 ): Promise<void> {
   const samples = tree.sampleCount;
   const sites = tree.positions.length;
   const seconds = elapsedSeconds();
-  const skipped = warnings.map(({ kind, count }) => `${SKIPPED[kind]}: ${formatCount(count)}`);
+  const skipped = warnings.filter(({ kind }) => SKIPPED[kind]).map(({ kind, count }) =>
+    `${SKIPPED[kind]}: ${formatCount(count)}`
+  );
   return reporter.summary(
     {
       ...fields,

@@ -26,7 +26,7 @@ export interface MapleVisitor {
 
 export async function readMaple(input: Input, visitor: MapleVisitor): Promise<void> {
   expectFormat(input, "a MAPLE file", "maple", "fasta");
-  const reference = new SequenceBuilder();
+  const reference = new SequenceBuilder(true);
   const differences = new IntList();
   let isFirstRecord = true;
 
@@ -56,7 +56,8 @@ export async function readMaple(input: Input, visitor: MapleVisitor): Promise<vo
   function endRecord(header: FastaHeader): void {
     const name = header.name();
     if (reference.length > 0) {
-      visitor.reference({ name, sets: reference.take(), line: header.line });
+      const { gaps } = reference;
+      visitor.reference({ name, sets: reference.take(), line: header.line, gaps });
     } else visitor.sample({ name, differences: differences.view() });
     differences.length = 0;
     isFirstRecord = false;

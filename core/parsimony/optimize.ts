@@ -1,7 +1,8 @@
 import { BackendError } from "../runtime/errors.ts";
-import { warn } from "../runtime/task.ts";
+import { type TaskOptions, warn } from "../runtime/task.ts";
 import { leaseScorer } from "./backend/lease.ts";
-import { descend, driftAndDescend } from "./climb/descent.ts";
+import { countCladeChanges } from "./clades/sample_clades.ts";
+import { descend, driftAndDescend, settleLabels } from "./climb/descent.ts";
 import { findOutgroup, rootOn } from "./climb/outgroup.ts";
 import { SearchContext } from "./climb/search_context.ts";
 import { placeSamples } from "./climb/stepwise_addition.ts";
@@ -32,6 +33,7 @@ export async function optimize(start: Tree, options: OptimizeOptions = {}): Prom
 
   const placed = await placeSamples(context);
   const startScore = climb.score;
+  if (!context.buildsTree) climb.fixRoot();
   let stopped = await descend(context);
   if (settings.radius !== 0 && !context.signal.aborted) {
     await driftAndDescend(context);
@@ -39,8 +41,11 @@ export async function optimize(start: Tree, options: OptimizeOptions = {}): Prom
       await searchDeeply(context);
       stopped = "maxRounds";
     }
-    if (context.signal.aborted) stopped = context.abortReason;
   }
+  await settleLabels(context, stopped === "converged" || settings.effort === "deep");
+  if (context.signal.aborted) stopped = context.abortReason;
+  const rootMoved = climb.rootHasMoved;
+  if (outgroup) climb.releaseRoot();
   const outgroupIsClade = outgroup && rootOn(climb, outgroup);
 
   // The backend scores the result from its leaves, as a check on the score that was tracked.
@@ -63,6 +68,8 @@ export async function optimize(start: Tree, options: OptimizeOptions = {}): Prom
     score: rescored,
     ...work,
     outgroupIsClade,
+    rootMoved,
+    cladeChanges: countCladeChanges(start, tree),
     backend: scorer.name,
   };
   warnAboutResult(result, options);
@@ -71,6 +78,8 @@ export async function optimize(start: Tree, options: OptimizeOptions = {}): Prom
 
 export function warnAboutResult(result: Optimized, options: Pick<OptimizeOptions, "onWarn">): void {
   const { outgroupIsClade, placed, rounds, stopped } = result;
+  if (result.rootMoved) warn(options, "rootMoved", "the root moved towards the reference");
+  warnOfExtraMutations(result, options);
   if (outgroupIsClade === false) {
     warn(
       options,
@@ -85,4 +94,19 @@ export function warnAboutResult(result: Optimized, options: Pick<OptimizeOptions
       "stopped before the first round; samples not yet placed hang from the root",
     );
   }
+}
+
+/** See `annotate` for why a tree may have more mutations than its score. */
+export function warnOfExtraMutations(
+  { tree, score }: Pick<Optimized, "tree" | "score">,
+  options: Pick<TaskOptions, "onWarn">,
+): void {
+  const extra = dataOf(tree).assignment!.changes.length - score;
+  if (extra === 0) return;
+  warn(
+    options,
+    "extraMutations",
+    `the tree has ${extra} mutation(s) more than its score, so that the root and the clades that ` +
+      "revert its mutations keep their own",
+  );
 }

@@ -20,6 +20,11 @@ export interface OptimizeOptions extends BackendOptions, TaskOptions<OptimizePro
   sourceSeed?: number;
   /** Nodes of the start tree that are never moved themselves. */
   frozen?: readonly number[];
+  /**
+   * Lets the root move towards the reference where that saves mutations, and subtrees be re-rooted
+   * within labelled clades. By default the root of a tree that has a reference stays.
+   */
+  moveRoot?: boolean;
   /** Samples to root the result on. With a reference, rooting can change the score. */
   outgroup?: readonly string[];
   /** Told of each SPR or TBR move of the hill climb and of drift, but not of annealing. */
@@ -97,6 +102,10 @@ export interface Optimized {
   readonly placed: number;
   /** With an outgroup: whether it is a clade. If not, the root is where it comes closest to one. */
   readonly outgroupIsClade?: boolean;
+  /** With `moveRoot`: whether the root has lost any of its mutations. Otherwise false. */
+  readonly rootMoved: boolean;
+  /** The start tree's samples that now have another clade in any annotation column. */
+  readonly cladeChanges: number;
   /** The moves applied. */
   readonly moves: number;
   /** The time that the call took. */

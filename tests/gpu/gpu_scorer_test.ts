@@ -41,6 +41,7 @@ async function assertSameScores(trees, scorer) {
 for (
   const [name, property] of [
     ["site scores equal the model's", contract.checkSiteScores],
+    ["placements equal the model's", contract.checkPlacements],
     ["every move's score change equals the model's", contract.checkMoveScores],
     ["the search finds each source's best move", contract.checkBestMoves],
     ["weighted columns give the model's tree lengths", contract.checkTreeLengths],

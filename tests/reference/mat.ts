@@ -54,7 +54,8 @@ function fields(bytes) {
     const tag = next();
     const value = next();
     const isSized = (tag & 7) !== 0;
-    found[tag >> 3].push(isSized ? bytes.subarray(at, at + value) : value);
+    // Like any reader of protobuf, it skips the fields that it does not know.
+    found[tag >> 3]?.push(isSized ? bytes.subarray(at, at + value) : value);
     if (isSized) at += value;
   }
   return found;

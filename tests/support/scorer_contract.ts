@@ -7,10 +7,12 @@ import { nextPorts, preorderPorts } from "../../core/parsimony/dense/ports.ts";
 import { cutSector } from "../../core/parsimony/dense/sector.ts";
 import { searchIndexOf } from "../../core/parsimony/moves.ts";
 import { Random } from "../../core/runtime/random.ts";
-import { score, scoreMoves } from "../../mod.ts";
+import { place, score, scoreMoves } from "../../mod.ts";
 import * as model from "../reference/parsimony.ts";
+import { bestPlaces } from "../reference/placement.ts";
+import { decoded } from "./mats.ts";
 import { check } from "./properties.ts";
-import { load, problems } from "./trees.ts";
+import { load, newSampleSources, problems, splitOff } from "./trees.ts";
 
 export { searchIndexOf as indexOf };
 
@@ -158,5 +160,24 @@ function slowLeastCosts({ back, table: { rows, weights, stripes, sources } }) {
     );
     const edges = far.map((port) => Math.max(order.indexOf(port), order.indexOf(back[port])));
     return Math.min(NO_COST, ...edges.map((edge) => cost(source, sources + edge)));
+  });
+}
+
+export function checkPlacements(backend, runs) {
+  return check(problems({ maxLeaves: 14, maxSites: 7 }), runs, async (whole) => {
+    const { problem, leaves } = splitOff(whole, 3);
+    const tree = await load(problem);
+    const { mutations } = await decoded(tree);
+    const { placements } = await place(tree, newSampleSources(problem, leaves), {
+      backend,
+      add: false,
+    });
+    assert.deepEqual(
+      placements.map((row) => [row.sample, row.score, row.placements, row.mutations.length]),
+      leaves.map((leaf) => {
+        const { score, places } = bestPlaces(problem, leaf, (node) => mutations[node].length === 0);
+        return [leaf.name, score, places.length, score];
+      }),
+    );
   });
 }

@@ -109,3 +109,22 @@ function mapleOf(names, genomeLength, differences) {
   const samples = names.map((name, i) => [`>${name}`, ...differences(i)].join("\n"));
   return bytes([">reference", "a".repeat(genomeLength), ...samples].join("\n"));
 }
+
+/** A problem with a reference, and some new leaves that are each a mix of two of its own. */
+export function splitOff({ root, reference }, count) {
+  const tips = leavesOf(root);
+  const leaves = Array.from({ length: count }, (_, i) => {
+    const [a, b] = [tips[i % tips.length], tips.at(-1 - (3 * i) % tips.length)];
+    const sets = a.sets.map((set, site) => {
+      if ((site + i) % 5 === 0) return 1 << (i % 4);
+      return (site + i) % 3 === 0 ? b.sets[site] : set;
+    });
+    return { name: `new${i}`, sets };
+  });
+  return { problem: { root, reference: reference ?? tips[0].sets.map(() => 1) }, leaves };
+}
+
+export function newSampleSources({ reference }, leaves) {
+  const { alignment, reference: fasta } = sourcesOf({ root: { children: leaves }, reference });
+  return { alignment, reference: fasta };
+}

@@ -1,6 +1,7 @@
 // deno-fmt-ignore-file
+import { contigPrefix } from "../../../core/parsimony/internal.ts";
 import { formatCount } from "../../../core/runtime/errors.ts";
-import type { AppliedMove } from "../../../optimize.ts";
+import type { AppliedMove, Tree } from "../../../optimize.ts";
 import { lineChart, ticks } from "../../shared/report/axes.ts";
 import { barCell } from "../../shared/report/frame.ts";
 import { html, type Markup } from "../../shared/report/markup.ts";
@@ -56,18 +57,15 @@ ${counts.map((row, bin) => html`<tr><th>${binName(GAINS, bin)}</th>${row.map(cel
 const SITES_SHOWN = 12;
 
 /** The sites with the most mutations beyond the one that each new base needs. */
-export function siteTable(
-  positions: Int32Array,
-  perSite: Uint32Array,
-  newBases: Uint8Array,
-): Markup {
+export function siteTable(tree: Tree, perSite: Uint32Array, newBases: Uint8Array): Markup {
+  const { positions } = tree;
   const extra = (site: number): number => perSite[site] - newBases[site];
   const sites = [...positions.keys()].filter((site) => extra(site) > 0)
     .sort((a, b) => extra(b) - extra(a)).slice(0, SITES_SHOWN);
   if (sites.length === 0) return html`<p>No base arose more than once at any site.</p>`;
 
   const siteRow = (site: number): Markup => {
-    const position = formatCount(positions[site]);
+    const position = contigPrefix(tree, site) + formatCount(positions[site]);
     return html`<tr><td>${position}</td><td>${perSite[site]}</td><td>${extra(site)}</td>
 ${barCell(100 * extra(site) / extra(sites[0]))}</tr>`;
   };

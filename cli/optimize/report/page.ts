@@ -1,5 +1,5 @@
 // deno-fmt-ignore-file
-import { newBasesPerSite } from "../../../core/parsimony/internal.ts";
+import { hasCladeLabels, newBasesPerSite } from "../../../core/parsimony/internal.ts";
 import { formatCount } from "../../../core/runtime/errors.ts";
 import type { AppliedMove, OptimizedBatch } from "../../../optimize.ts";
 import { figure, page, section } from "../../shared/report/frame.ts";
@@ -17,16 +17,18 @@ export interface ReportData {
 }
 
 export function renderReport({ batch, perSite, seconds, history, moves }: ReportData): string {
-  const { best: { tree, startScore, score }, scores, replicates } = batch;
+  const { best: { tree, startScore, score, cladeChanges }, scores, replicates } = batch;
   const movesCaption = "Of hill climbing, and of drift, which gains 0. Annealing is not counted.";
   const sitesCaption = "Repeats are the mutations beyond one for each new base. " +
     "Many of them suggest selection or a sequencing artefact.";
+  const cladeFigure = hasCladeLabels(tree) &&
+    figure("Samples that changed clade", formatCount(cladeChanges));
   const supportCaption = replicates > 0 && " Numbers on edges are bootstrap percentages.";
 
   return page("optimize", `score ${formatCount(score)}`, html`<dl>
 ${figure("Parsimony score", `${formatCount(startScore)} → ${formatCount(score)}`)}
 ${figure("Samples", formatCount(tree.sampleCount))}
-${figure("Sites", formatCount(tree.positions.length))}
+${figure("Sites", formatCount(tree.positions.length))}${cladeFigure}
 ${scores.length > 1 && figure("Searches", formatCount(scores.length))}
 ${replicates > 0 && figure("Bootstrap replicates", formatCount(replicates))}
 ${figure("Time", `${seconds.toFixed(1)} s`)}
@@ -37,7 +39,7 @@ ${section("Moves", movesCaption, moveTable(moves))}
 </div>
 <h2>Most homoplasic sites</h2>
 <p>${sitesCaption}</p>
-${siteTable(tree.positions, perSite, newBasesPerSite(tree))}
+${siteTable(tree, perSite, newBasesPerSite(tree))}
 <h2>Tree</h2>
 <p>A wedge is a folded clade, and reaches as far as its farthest sample.${supportCaption}</p>
 <div class="scroll">${treeDrawing(tree)}</div>`);

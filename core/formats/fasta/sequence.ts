@@ -10,26 +10,42 @@ export interface Sequence {
   readonly sets: Uint8Array;
   /** The line on which it starts. */
   readonly line: number;
+  /** The columns that hold "-", if they were asked for. In `sets` they are any base. */
+  readonly gaps?: readonly number[];
 }
 
+const DASH = 45;
 const DOT = 46;
 
 /** Reads a FASTA file of DNA. A sequence's name is its whole header line. */
-export function readFasta(input: Input, visit: (sequence: Sequence) => void): Promise<void> {
-  const builder = new SequenceBuilder();
+export function readFasta(
+  input: Input,
+  visit: (sequence: Sequence) => void,
+  { findsGaps = false }: { findsGaps?: boolean } = {},
+): Promise<void> {
+  const builder = new SequenceBuilder(findsGaps);
   return parseFasta(input, {
     letters(bytes, from, to, line): void {
       const problem = builder.add(bytes, from, to);
       if (problem) throw lineError(input.name, line, problem);
     },
-    endRecord: (header) => visit({ name: header.name(), sets: builder.take(), line: header.line }),
+    endRecord(header): void {
+      const { gaps } = builder;
+      visit({ name: header.name(), sets: builder.take(), line: header.line, gaps });
+    },
   });
 }
 
 /** Gathers a sequence from lines of letters. */
 export class SequenceBuilder {
   length = 0;
+  /** The columns so far that hold "-"; undefined unless it is to find them. */
+  gaps: number[] | undefined;
   #sets = new Uint8Array(1024);
+
+  constructor(findsGaps: boolean = false) {
+    if (findsGaps) this.gaps = [];
+  }
 
   /**
    * Adds a line's letters, skipping blanks, and returns what is wrong with it, if anything. Given
@@ -42,9 +58,11 @@ export class SequenceBuilder {
       this.#sets = grown;
     }
     const sets = this.#sets;
+    const { gaps } = this;
     let length = this.length;
     for (let i = from; i < to; i++) {
       const set = SET_OF_BYTE[bytes[i]];
+      if (gaps && bytes[i] === DASH) gaps.push(length);
       if (set !== 0) sets[length++] = set;
       else if (bytes[i] === DOT && ditto && length < ditto.length) {
         sets[length] = ditto.#sets[length];
@@ -62,6 +80,7 @@ export class SequenceBuilder {
   take(): Uint8Array {
     const sets = this.#sets.slice(0, this.length);
     this.length = 0;
+    this.gaps &&= [];
     return sets;
   }
 }

@@ -4,6 +4,12 @@ import type { Topology } from "../newick/read.ts";
 export const FILE = { newick: 1, mutationLists: 2, condensed: 3, metadata: 4 } as const;
 export const MUTATION = { position: 1, reference: 2, parent: 3, bases: 4, chromosome: 5 } as const;
 export const CONDENSED = { name: 1, samples: 2 } as const;
+/** The fields that coppice adds to the file. UShER's tools skip fields that they do not know. */
+export const EXTENSION = { header: 1000, sample: 1001 } as const;
+export const EXTENSION_HEADER = { format: 1, version: 2, contigs: 3 } as const;
+export const EXTENSION_SAMPLE = { name: 1, gaps: 2, calls: 3 } as const;
+export const EXTENSION_FORMAT = "coppice-mat-extension";
+export const EXTENSION_VERSION = 1;
 /** The one field of a mutation list, and of a node's metadata. */
 export const ITEMS = 1;
 
@@ -17,8 +23,11 @@ export interface Mat extends Topology {
    * Per mutation, sets of bases: the reference's in bits 8 up, the new one in 4 up, the old one.
    */
   readonly bases: Int32Array;
-  /** By position, the name of its sequence. */
-  readonly chromosomes: Map<number, string>;
+  /** The names that mutations give their sequences; "" is none. */
+  readonly contigs: readonly string[];
+  /** Per mutation, an index into `contigs`. */
+  readonly contigOf: Int32Array;
+  readonly extension?: MatExtension;
   /** By node, its masked mutations (those with a negative position), as the file encodes them. */
   readonly masked: Map<number, Uint8Array[]>;
   /** By a leaf's name, the identical samples that it stands for. */
@@ -28,6 +37,22 @@ export interface Mat extends Topology {
   readonly labels: Map<number, string[]>;
 }
 
+/** What a MAT of UShER's cannot say. */
+export interface MatExtension {
+  /** The tree's sequences, in order. These are known to be distinct, and not one by two names. */
+  readonly contigs: readonly string[];
+  /** By sample, where its bases in the tree were not observed as such. */
+  readonly ambiguity: ReadonlyMap<string, SampleAmbiguity>;
+}
+
+/** Ascending triples, each of which starts with an index into the contigs and a position from 1. */
+export interface SampleAmbiguity {
+  /** Runs of N. The third number is the length. */
+  readonly gaps: Int32Array;
+  /** Ambiguous calls. The third number has the reference's set in bits 4 up, and the call's. */
+  readonly calls: Int32Array;
+}
+
 /** How UShER names a leaf that stands for several samples. */
 export function condensedName(serial: number, samples: number): string {
   return `node_${serial}_condensed_${samples}_leaves`;
@@ -35,6 +60,11 @@ export function condensedName(serial: number, samples: number): string {
 
 export function isCondensedName(name: string): boolean {
   return /^node_\d+_condensed_\d+_leaves$/.test(name);
+}
+
+/** Whether UShER's tools would take a sample's name for that of one of their inner nodes. */
+export function isInnerNodeName(name: string): boolean {
+  return /^node_\d+$/.test(name);
 }
 
 /** Whether a name survives in a MAT's Newick text, which knows no quoting. */

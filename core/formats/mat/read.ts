@@ -2,10 +2,25 @@ import { PbfReader } from "pbf";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { CoppiceError, InputError, quote } from "../../runtime/errors.ts";
 import { type Input, readAll } from "../../runtime/io/input.ts";
-import { decodeText } from "../../runtime/io/lines.ts";
+import { decodeText, sameBytes } from "../../runtime/io/lines.ts";
+import { ANY_BASE } from "../bases.ts";
 import { expectFormat } from "../detect.ts";
 import { parseNewick, type Topology } from "../newick/read.ts";
-import { CONDENSED, FILE, isCondensedName, ITEMS, type Mat, MUTATION } from "./mat.ts";
+import {
+  CONDENSED,
+  EXTENSION,
+  EXTENSION_FORMAT,
+  EXTENSION_HEADER,
+  EXTENSION_SAMPLE,
+  EXTENSION_VERSION,
+  FILE,
+  isCondensedName,
+  ITEMS,
+  type Mat,
+  MUTATION,
+  type SampleAmbiguity,
+} from "./mat.ts";
+import { decodeTriples } from "./triples.ts";
 
 // Protobuf's wire types.
 const VARINT = 0;
@@ -29,7 +44,11 @@ class Decoder {
   readonly #mutationStart = new IntList();
   readonly #positions = new IntList();
   readonly #bases = new IntList();
-  readonly #chromosomes = new Map<number, string>();
+  readonly #contigOf = new IntList();
+  /** By name, each contig's index, in the order in which mutations name them. */
+  readonly #contigs = new Map<string, number>();
+  #latestContig: { name: Uint8Array; index: number } | undefined;
+  #extension: { contigs: string[]; ambiguity: Map<string, SampleAmbiguity> } | undefined;
   readonly #masked = new Map<number, Uint8Array[]>();
   readonly #condensed = new Map<string, string[]>();
   readonly #labels = new Map<number, string[]>();
@@ -52,6 +71,8 @@ class Decoder {
       else if (this.#field === FILE.mutationLists) this.#mutationList(this.#end(size));
       else if (this.#field === FILE.condensed) this.#condensedNode(this.#end(size));
       else if (this.#field === FILE.metadata) this.#metadata(this.#end(size));
+      else if (this.#field === EXTENSION.header) this.#extensionHeader(this.#end(size));
+      else if (this.#field === EXTENSION.sample) this.#sampleAmbiguity(this.#end(size));
     }
     if (!topology) throw this.damaged("it holds no tree");
     this.#checkWhole(topology);
@@ -60,7 +81,9 @@ class Decoder {
       mutationStart: this.#mutationStart.view(),
       positions: this.#positions.view(),
       bases: this.#bases.view(),
-      chromosomes: this.#chromosomes,
+      contigs: [...this.#contigs.keys()],
+      contigOf: this.#contigOf.view(),
+      extension: this.#extension,
       masked: this.#masked,
       condensed: this.#condensed,
       labelColumns: this.#labelColumns,
@@ -136,9 +159,72 @@ class Decoder {
     }
     this.#positions.push(position);
     this.#bases.push((baseSet(reference) << 8) | (set << 4) | (baseSet(parent) & 15));
-    if (nameTo > nameFrom && !this.#chromosomes.has(position)) {
-      this.#chromosomes.set(position, decodeText(pbf.buf.subarray(nameFrom, nameTo), this.#name));
+    this.#contigOf.push(this.#contigIndex(nameFrom, nameTo));
+  }
+
+  /** Nearly every mutation names the same contig as the one before, which need not be decoded. */
+  #contigIndex(from: number, to: number): number {
+    const { buf } = this.#pbf;
+    const latest = this.#latestContig;
+    if (latest && sameBytes(buf, from, to, latest.name, 0, latest.name.length)) return latest.index;
+
+    const name = buf.subarray(from, to);
+    const text = decodeText(name, this.#name);
+    const index = this.#contigs.get(text) ?? this.#contigs.size;
+    this.#contigs.set(text, index);
+    this.#latestContig = { name, index };
+    return index;
+  }
+
+  #extensionHeader(end: number): void {
+    const contigs: string[] = [];
+    let format = "";
+    let version = 0;
+    while (this.#nextField(end)) {
+      const field = this.#field;
+      if (field === EXTENSION_HEADER.format) format = this.#text(end);
+      else if (field === EXTENSION_HEADER.version) version = this.#integer();
+      else if (field === EXTENSION_HEADER.contigs) contigs.push(this.#text(end));
     }
+    if (format !== EXTENSION_FORMAT) return;
+    if (version !== EXTENSION_VERSION) {
+      throw new InputError(
+        `${this.#name}: its ambiguity and contigs are stored in version ${version}, and this ` +
+          `coppice reads ${EXTENSION_VERSION}. Use a later coppice.`,
+      );
+    }
+    this.#extension = { contigs, ambiguity: new Map() };
+  }
+
+  #sampleAmbiguity(end: number): void {
+    const extension = this.#extension;
+    // Without our header before it, the field is another program's.
+    if (!extension) {
+      this.#pbf.pos = end;
+      return;
+    }
+    const gapNumbers: number[] = [];
+    const callNumbers: number[] = [];
+    let name = "";
+    while (this.#nextField(end)) {
+      const field = this.#field;
+      if (field === EXTENSION_SAMPLE.name) name = this.#text(end);
+      else if (field === EXTENSION_SAMPLE.gaps) this.#packed(end, gapNumbers);
+      else if (field === EXTENSION_SAMPLE.calls) this.#packed(end, callNumbers);
+    }
+    const gaps = decodeTriples(gapNumbers, extension.contigs.length);
+    const calls = decodeTriples(callNumbers, extension.contigs.length);
+    const hasSets = (value: number, i: number): boolean =>
+      i % 3 < 2 || (value < 256 && value >> 4 !== 0 && (value & ANY_BASE) !== 0);
+    if (!gaps || !calls?.every(hasSets)) {
+      throw this.damaged(`the ambiguity of ${quote(name)} is not valid`);
+    }
+    extension.ambiguity.set(name, { gaps, calls });
+  }
+
+  #packed(limit: number, numbers: number[]): void {
+    const end = this.#end(limit);
+    while (this.#pbf.pos < end) numbers.push(this.#pbf.readVarint());
   }
 
   #condensedNode(end: number): void {
@@ -149,7 +235,7 @@ class Decoder {
       if (field === CONDENSED.name) name = this.#text(end);
       else if (field === CONDENSED.samples) samples.push(this.#text(end));
     }
-    if (samples.length === 0 || samples.includes("") || this.#condensed.has(name)) {
+    if (samples.length === 0 || this.#condensed.has(name)) {
       throw this.damaged(`the condensed node ${quote(name)} is empty or repeated`);
     }
     this.#condensed.set(name, samples);

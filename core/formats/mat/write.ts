@@ -2,7 +2,20 @@ import { PbfWriter } from "pbf";
 import { encodeText } from "../../runtime/io/chunks.ts";
 import { baseIndex } from "../bases.ts";
 import { formatNewick } from "../newick/write.ts";
-import { CONDENSED, FILE, ITEMS, type Mat, MUTATION } from "./mat.ts";
+import {
+  CONDENSED,
+  EXTENSION,
+  EXTENSION_FORMAT,
+  EXTENSION_HEADER,
+  EXTENSION_SAMPLE,
+  EXTENSION_VERSION,
+  FILE,
+  ITEMS,
+  type Mat,
+  MUTATION,
+  type SampleAmbiguity,
+} from "./mat.ts";
+import { encodeTriples } from "./triples.ts";
 
 const CHUNK_SIZE = 1 << 18;
 const SIZED = 2;
@@ -37,6 +50,8 @@ export function* encodeMat(mat: Mat): Generator<Uint8Array> {
     if (pbf.pos >= CHUNK_SIZE) yield flush();
   }
 
+  for (const _ of encodeExtension(mat, pbf)) if (pbf.pos >= CHUNK_SIZE) yield flush();
+
   const writeCondensed = ([name, samples]: [string, string[]]): void => {
     pbf.writeStringField(CONDENSED.name, name);
     for (const sample of samples) pbf.writeStringField(CONDENSED.samples, sample);
@@ -61,7 +76,7 @@ function encodeMutation(mat: Mat, mutation: number, pbf: PbfWriter): void {
   const bases = mat.bases[mutation];
   const reference = baseIndex(bases >> 8);
   const parent = baseIndex(bases & 15);
-  const chromosome = mat.chromosomes.get(position);
+  const chromosome = mat.contigs[mat.contigOf[mutation]];
   pbf.writeVarintField(MUTATION.position, position);
 
   // Protobuf leaves out a field that is zero, as base A is.
@@ -71,4 +86,24 @@ function encodeMutation(mat: Mat, mutation: number, pbf: PbfWriter): void {
   pbf.writeVarint(1);
   pbf.writeVarint(baseIndex((bases >> 4) & 15));
   if (chromosome) pbf.writeStringField(MUTATION.chromosome, chromosome);
+}
+
+/** Writes the extension, if there is one, and pauses after each sample. */
+function* encodeExtension({ extension }: Mat, pbf: PbfWriter): Generator<void> {
+  if (!extension) return;
+  pbf.writeMessage(EXTENSION.header, () => {
+    pbf.writeStringField(EXTENSION_HEADER.format, EXTENSION_FORMAT);
+    pbf.writeVarintField(EXTENSION_HEADER.version, EXTENSION_VERSION);
+    for (const contig of extension.contigs) pbf.writeStringField(EXTENSION_HEADER.contigs, contig);
+  }, undefined);
+
+  const writeSample = ([name, { gaps, calls }]: [string, SampleAmbiguity]): void => {
+    pbf.writeStringField(EXTENSION_SAMPLE.name, name);
+    pbf.writePackedVarint(EXTENSION_SAMPLE.gaps, encodeTriples(gaps));
+    pbf.writePackedVarint(EXTENSION_SAMPLE.calls, encodeTriples(calls));
+  };
+  for (const sample of extension.ambiguity) {
+    pbf.writeMessage(EXTENSION.sample, writeSample, sample);
+    yield;
+  }
 }

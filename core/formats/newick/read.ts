@@ -10,7 +10,7 @@ import { nexusTrees } from "./nexus.ts";
 export interface Topology {
   /** Per node; -1 for the root. */
   readonly parent: Int32Array;
-  /** Per node: a leaf's name, which is never empty, or "" for an inner node. */
+  /** Per node: a leaf's name, or "" for an inner node. Only in a MAT may a leaf have no name. */
   readonly names: string[];
 }
 
@@ -24,10 +24,11 @@ const DOUBLE_QUOTE = 34;
 const COMMENT = 91;
 const LAST_BLANK = 32;
 
-/** Reads one or more trees, bare or in a NEXUS file. */
+/** Reads the trees of a file, bare or in NEXUS. `()`, from which `usher` grows a tree, is none. */
 export async function readNewick(input: Input): Promise<Topology[]> {
   expectFormat(input, "a Newick tree", "newick", "nexus");
   const text = decodeText(await readAll(input, LIMITS.text), input.name);
+  if (/^\s*\(\s*\)\s*;?\s*$/.test(text)) return [];
   if (detectFormat(input) === "nexus") {
     return nexusTrees(text, input.name).map(({ at, translation }) => {
       const { parent, names } = new Parser(text, input.name, false, at).parse();
@@ -75,7 +76,7 @@ class Parser {
         depth++;
       }
       const name = this.#label();
-      if (name === "") {
+      if (name === "" && (!this.literal || this.#peek() < 0)) {
         this.#fail(this.#peek() < 0 ? unclosed(depth) : "a leaf has no name. Name every leaf.");
       }
       parent.push(open);

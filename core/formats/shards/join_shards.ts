@@ -2,6 +2,8 @@ import { UsageError } from "../../runtime/errors.ts";
 import { BgzfCodec } from "../../runtime/io/bgzf_codec.ts";
 import { checkOutputs } from "../../runtime/io/check_outputs.ts";
 import { type Destination, isGzipPath, pathOf } from "../../runtime/io/destination.ts";
+import { type InputOptions, readAll, withInput } from "../../runtime/io/input.ts";
+import { LF } from "../../runtime/io/lines.ts";
 import { writeOutputs } from "../../runtime/io/output.ts";
 import { openSeekable, readSome } from "../../runtime/io/seekable.ts";
 import { isFileName, trackReading } from "../../runtime/io/source.ts";
@@ -57,6 +59,13 @@ export async function joinShards(
     return await concatenateVcfs(paths, destination, { codec, signal, onBytes });
   }
 
+  if (kind === "table") {
+    return await writeOutputs([{
+      destination,
+      chunks: rowsUnderOneHeader(paths, { signal, onBytes }),
+    }], signal);
+  }
+
   // Gzip files may simply follow one another, so reads are copied as they are stored.
   if (isFileName(destination) && isGzipPath(destination) !== isGzipPath(paths[0])) {
     throw new UsageError("the output must be compressed if the shards are, and only then");
@@ -65,6 +74,16 @@ export async function joinShards(
     [{ destination, chunks: storedBytes(paths, onBytes), isEncoded: true }],
     signal,
   );
+}
+
+async function* rowsUnderOneHeader(
+  paths: readonly string[],
+  options: InputOptions,
+): AsyncGenerator<Uint8Array> {
+  for (const [i, path] of paths.entries()) {
+    const table = await withInput(path, path, readAll, options);
+    yield i === 0 ? table : table.subarray(table.indexOf(LF) + 1);
+  }
 }
 
 function* storedBytes(

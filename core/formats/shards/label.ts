@@ -19,8 +19,8 @@ const FORMAT_NAME = "coppice-shard";
 const EXTENSION = ".shard";
 const MAX_LABEL_SIZE = 1 << 16;
 
-/** A part of the reads, a part of a cohort's genome, or a part of its samples. */
-export type ShardKind = "reads" | "region" | "group";
+/** A part of the reads, of a cohort's genome, of its samples, or of a table's rows. */
+export type ShardKind = "reads" | "region" | "group" | "table";
 
 export interface StoredLabel extends ShardLabel {
   readonly kind: ShardKind;

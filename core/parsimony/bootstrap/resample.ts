@@ -1,6 +1,7 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import type { Random } from "../../runtime/random.ts";
 import { siteOf } from "../tree/changes.ts";
+import { sitesOnContig } from "../tree/sites.ts";
 import { dataOf, makeTree, type Tree } from "../tree/tree.ts";
 
 /**
@@ -48,8 +49,7 @@ export function resample(tree: Tree, random: Random): Tree {
   return makeTree({
     states: { ...states, reference, ...pools },
     names,
-    positions: drawn.map((_, site) => site + 1),
-    chromosomes: new Map(),
+    ...sitesOnContig("", drawn.map((_, site) => site + 1)),
     condensed,
     expanded: new Map(),
     labelColumns: 0,

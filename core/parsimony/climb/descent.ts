@@ -2,6 +2,7 @@ import { Drift } from "../deep/drift.ts";
 import { DenseRegion } from "../dense/region.ts";
 import type { Optimized } from "../optimize_options.ts";
 import { UNLIMITED } from "../search/jobs.ts";
+import type { Proposal } from "../search/proposals.ts";
 import { findIdenticalLeaves } from "../tree/identical_leaves.ts";
 import { makeTree } from "../tree/tree.ts";
 import type { SearchContext } from "./search_context.ts";
@@ -14,11 +15,33 @@ const FEW_SITES = 256;
 /** With fewer mutations per site, the range index prunes so well that columns gain nothing. */
 const DENSE_MUTATIONS_PER_SITE = 4;
 
+// The shares of a round's remaining progress that its first search takes, and each later one.
+const FIRST_SEARCH_SHARE = 0.4;
+const FOLLOW_UP_SHARE = 0.2;
+
 /** The default search: rounds of moves that gain, until a stop rule holds. */
 export async function descend(context: SearchContext): Promise<Optimized["stopped"]> {
-  const { climb, settings, signal } = context;
+  const { settings, signal } = context;
   if (context.radius === 0) return signal.aborted ? context.abortReason : "converged";
   if (!signal.aborted && settings.maxRounds > 0) await prepare(context);
+  return await runRounds(context);
+}
+
+/**
+ * A labelled node is kept through the search, even if its mutations leave it. At the end its label
+ * follows them, and the empty edge is contracted. With `goOn`, the search then checks that tree
+ * too.
+ */
+export async function settleLabels(context: SearchContext, goOn: boolean): Promise<void> {
+  const { climb, start, signal } = context;
+  if (start.annotations.size === 0 || context.rounds === 0) return;
+  while (climb.settleLabels()) {
+    if (goOn && !signal.aborted) await runRounds(context);
+  }
+}
+
+async function runRounds(context: SearchContext): Promise<Optimized["stopped"]> {
+  const { climb, settings, signal } = context;
   while (!signal.aborted) {
     if (context.rounds >= settings.maxRounds) return "maxRounds";
     const before = climb.score;
@@ -48,15 +71,25 @@ export async function driftAndDescend(context: SearchContext): Promise<void> {
 export async function runRound(context: SearchContext): Promise<boolean> {
   const { climb, signal, radius } = context;
   context.rounds++;
+  // How many searches will follow is not known, so each takes a share of the progress that is left.
+  let left = 1;
+  const search = (chosen: Uint8Array | undefined, share: number): Promise<Proposal[]> => {
+    const from = 1 - left;
+    const span = left * share;
+    left -= span;
+    return climb.findMoves(chosen, radius, (done) => context.report(from + done * span));
+  };
+
   let changed = false;
-  let proposals = await climb.findMoves(undefined, radius, context.report);
+  let proposals = await search(undefined, FIRST_SEARCH_SHARE);
   while (await climb.applyMoves(proposals) || (!signal.aborted && climb.contractEmptyEdges())) {
     changed = true;
-    context.report(1);
+    context.report(1 - left);
     if (signal.aborted) break;
     await context.checkpoint();
-    proposals = await climb.findMoves(climb.nearEdits(), radius, () => context.report(1));
+    proposals = await search(climb.nearEdits(), FOLLOW_UP_SHARE);
   }
+  context.report(1);
   return changed;
 }
 

@@ -2,15 +2,19 @@ import type { Random } from "../../runtime/random.ts";
 import { Pacer } from "../../runtime/threads/pacer.ts";
 import { SharedArena } from "../../runtime/threads/shared_arena.ts";
 import type { Scorer } from "../backend/backend.ts";
+import { annotate, type Annotated } from "../clades/annotate.ts";
+import { CladeMatcher } from "../clades/clade_matcher.ts";
 import type { Snapshot } from "../edit/linked_tree.ts";
 import { TreeEditor } from "../edit/tree_editor.ts";
 import type { Query } from "../search/jobs.ts";
 import type { Proposal } from "../search/proposals.ts";
 import { indexForSearch, type SearchIndex } from "../search/range_index.ts";
-import { carryAnnotations } from "../tree/annotations.ts";
+import { indexTree } from "../search/tree_index.ts";
 import { assignStates } from "../tree/assign_states.ts";
-import { leavesBefore, type StateTree } from "../tree/state_tree.ts";
-import type { TreeData } from "../tree/tree.ts";
+import { basesBySite, namedMutations } from "../tree/sites.ts";
+import { leavesBefore, type Sample, type StateTree, withReference } from "../tree/state_tree.ts";
+import { hasLabel, type TreeData } from "../tree/tree.ts";
+import { KeptRoot } from "./kept_root.ts";
 import { describeMove, type LoggedMove } from "./move_log.ts";
 
 /** How long the moves already found may still be applied after an abort. */
@@ -20,6 +24,8 @@ export interface ClimbSettings {
   readonly scorer: Scorer;
   readonly random: Random;
   readonly fewestReversions: boolean;
+  /** Whether the root, and the nesting of the labels under it, are to stay as they are. */
+  readonly keepsRoot: boolean;
   readonly signal: AbortSignal;
   /** Nodes that never move, and the share of the others that each search draws. */
   readonly frozen: ReadonlySet<number>;
@@ -31,7 +37,8 @@ export interface ClimbSettings {
 /** The tree as it stood after the last edit, and what has been worked out about it since. */
 export interface IndexedSnapshot extends Snapshot {
   readonly index: SearchIndex;
-  assignment?: StateTree;
+  matcher?: CladeMatcher;
+  annotated?: Annotated;
 }
 
 /** A tree on its way to a lower score, with its editor and its index kept in step. */
@@ -41,15 +48,41 @@ export class HillClimb {
   readonly #start: TreeData;
   readonly #editor: TreeEditor;
   readonly #arena = new SharedArena();
+  /** By the editor's number, the names of the leaves that `addLeaf` made. */
+  readonly #addedNames = new Map<number, string>();
+  /** The editor's nodes that have an annotation, as far as that is known. */
+  #annotatedIds: ReadonlySet<number>;
+  #root: KeptRoot | undefined;
   #snapshot: IndexedSnapshot | undefined;
 
   constructor(start: TreeData, readonly settings: ClimbSettings) {
     this.#start = start;
     this.#editor = new TreeEditor(start.states);
+    this.#annotatedIds = new Set(start.annotations.keys());
   }
 
   get score(): number {
+    return this.#editor.score + (this.#root?.uncounted ?? 0);
+  }
+
+  /** The score of the indexed tree, which leaves out the mutations above a root that is held. */
+  get indexedScore(): number {
     return this.#editor.score;
+  }
+
+  /** Notes where the root is now, and holds it there if it is to be kept. */
+  fixRoot(): void {
+    this.#root = new KeptRoot(this.#start, this.#editor);
+    if (this.settings.keepsRoot && this.#root.bases.size > 0) this.edit(() => this.#root!.hold());
+  }
+
+  releaseRoot(): void {
+    this.edit(() => this.#root?.release());
+  }
+
+  /** Whether a root that was free to move has lost any of the mutations that `fixRoot` saw. */
+  get rootHasMoved(): boolean {
+    return !this.settings.keepsRoot && (this.#root?.hasMoved ?? false);
   }
 
   /** The maximum number of edges between the root and a leaf. */
@@ -68,7 +101,22 @@ export class HillClimb {
 
   edit<T>(change: (editor: TreeEditor) => T): T {
     this.#snapshot = undefined;
-    return change(this.#editor);
+    const result = change(this.#editor);
+    this.#root?.update();
+    return result;
+  }
+
+  /** Adds a sample, and says whether it did: see `TreeEditor.addLeaf`. */
+  addLeaf(
+    name: string,
+    sample: Sample,
+    destination: number,
+    asChild: boolean,
+    cost: number,
+  ): boolean {
+    const leaf = this.edit((editor) => editor.addLeaf(sample, destination, asChild, cost));
+    if (leaf !== undefined) this.#addedNames.set(leaf, name);
+    return leaf !== undefined;
   }
 
   async query(query: Query, onProgress: (done: number) => void): Promise<Proposal[]> {
@@ -102,7 +150,24 @@ export class HillClimb {
       { radius, groups: true, reroots: true, chosen, drift },
       onProgress,
     );
-    return found.filter(({ sources }) => !sources.some((node) => frozen.has(ids[node])));
+    const movable = found.filter(({ sources }) => !sources.some((node) => frozen.has(ids[node])));
+    return this.settings.keepsRoot ? this.#withoutInversions(movable) : movable;
+  }
+
+  /** Giving a subtree a root within one of its labelled clades would turn that clade inside out. */
+  #withoutInversions(proposals: Proposal[]): Proposal[] {
+    const { annotations } = this.#start;
+    const { parent, end } = this.snapshot().tree;
+    if (annotations.size === 0 || !proposals.some((move) => isReroot(move, end))) return proposals;
+
+    const clades = [...annotations].filter(([, chain]) => chain.some(hasLabel));
+    const labelled = new Set(clades.map(([old]) => this.#matcher().bestMatch(old)));
+    return proposals.filter((move) => {
+      if (!isReroot(move, end)) return true;
+      let node = parent[move.destination];
+      while (node !== move.sources[0] && !labelled.has(node)) node = parent[node];
+      return node === move.sources[0];
+    });
   }
 
   /**
@@ -126,13 +191,14 @@ export class HillClimb {
     for (const proposal of proposals) {
       const { sources, destination } = proposal;
       const minGain = Math.min(1, proposal.gain);
-      const { score } = editor;
-      const applied = sources[0] < destination && destination < end[sources[0]]
+      const { score } = this;
+      const applied = isReroot(proposal, end)
         ? editor.reroot(ids[sources[0]], ids[destination], minGain)
         : editor.move(sources.map((node) => ids[node]), ids[destination], minGain);
       if (applied) {
+        this.#root?.update();
         this.moves++;
-        onMove?.(describeMove(view, leaves!, this.#start.names, proposal, editor.score - score));
+        onMove?.(describeMove(view, leaves!, this.#start.names, proposal, this.score - score));
       }
 
       if (!pacer.isDue()) continue;
@@ -152,11 +218,28 @@ export class HillClimb {
 
   /** Removes the inner edges on which the output would have no mutation. Says if there were any. */
   contractEmptyEdges(): boolean {
+    // A search that is free to move the root pays no heed to the labels until its end.
+    const { fewestReversions, keepsRoot } = this.settings;
+    const assignment = keepsRoot || this.#start.annotations.size === 0
+      ? this.#annotated().assignment
+      : assignStates(this.snapshot().index, fewestReversions);
+    return this.#contract(assignment, (id) => this.isPinned(id));
+  }
+
+  /**
+   * Gives each label its final node, and removes the empty edges that are left without one, apart
+   * from those that `isKept`. Says if there were any.
+   */
+  settleLabels(isKept: (id: number) => boolean = () => false): boolean {
     const { ids } = this.snapshot();
-    const { end, changeStart } = this.#assignment();
-    const empty = ids.filter((id, node) =>
-      node > 0 && end[node] > node + 1 && changeStart[node] === changeStart[node + 1] &&
-      !this.isPinned(id)
+    const { assignment, annotations } = this.#annotated();
+    this.#annotatedIds = new Set(Array.from(annotations.keys(), (node) => ids[node]));
+    return this.#contract(assignment, (id) => this.isPinned(id) || isKept(id));
+  }
+
+  #contract({ end, changeStart }: StateTree, isKept: (id: number) => boolean): boolean {
+    const empty = this.snapshot().ids.filter((id, node) =>
+      node > 0 && end[node] > node + 1 && changeStart[node] === changeStart[node + 1] && !isKept(id)
     );
     if (empty.length > 0) this.edit((editor) => editor.contract(empty));
     return empty.length > 0;
@@ -165,20 +248,31 @@ export class HillClimb {
   /** The tree as it stands, sharing nothing with later steps. */
   current(): TreeData {
     const start = this.#start;
-    const view = this.snapshot();
-    const { positions, chromosomes, condensed, expanded, labelColumns, origin } = start;
+    const { ids } = this.snapshot();
+    const { assignment, annotations } = this.#annotated();
+    const {
+      positions,
+      contigs,
+      condensed,
+      expanded,
+      labelColumns,
+      origin,
+      gapsOf,
+      storesAmbiguity,
+    } = start;
     return {
-      ...{ positions, chromosomes, condensed, expanded, labelColumns, origin },
-      states: view.tree,
-      assignment: this.#assignment(),
-      names: Array.from(view.ids, (id) => start.names[id] ?? ""),
-      annotations: carryAnnotations(start, view),
+      ...{ positions, contigs, condensed, expanded, labelColumns, origin, gapsOf, storesAmbiguity },
+      states: this.#underTrueReference(),
+      assignment,
+      annotations,
+      rootMutations: namedMutations(start, assignment, 0),
+      names: Array.from(ids, (id) => start.names[id] ?? this.#addedNames.get(id) ?? ""),
     };
   }
 
   /** A clade that has a label, or is frozen, keeps its node even if no mutation sets it apart. */
   isPinned(id: number): boolean {
-    return this.#start.annotations.has(id) || this.settings.frozen.has(id);
+    return this.#annotatedIds.has(id) || this.settings.frozen.has(id);
   }
 
   /** A choice of no nodes, to fill in for `findMoves`. It takes the place of the last one. */
@@ -198,9 +292,42 @@ export class HillClimb {
     return chosen;
   }
 
-  #assignment(): StateTree {
-    const view = this.snapshot();
-    view.assignment ??= assignStates(view.index, this.settings.fewestReversions);
-    return view.assignment;
+  #underTrueReference(): StateTree {
+    const { tree } = this.snapshot();
+    return this.#root?.uncounted ? withReference(tree, this.#root.reference) : tree;
   }
+
+  /** By site, the mutations that a kept root should have. */
+  #rootBases(): Map<number, number> {
+    if (!this.settings.keepsRoot) return new Map();
+    const held = this.#root?.uncounted ? this.#root.bases : [];
+    return new Map([...basesBySite(this.#start, this.#start.rootMutations ?? []), ...held]);
+  }
+
+  #matcher(): CladeMatcher {
+    const view = this.snapshot();
+    view.matcher ??= new CladeMatcher(this.#start, view);
+    return view.matcher;
+  }
+
+  #annotated(): Annotated {
+    const view = this.snapshot();
+    if (!view.annotated) {
+      const tree = this.#underTrueReference();
+      const index = tree === view.tree ? view.index : indexTree(tree);
+      const now = { tree, index, matcher: () => this.#matcher() };
+      view.annotated = annotate(
+        this.#start,
+        now,
+        this.#rootBases(),
+        this.settings.fewestReversions,
+      );
+    }
+    return view.annotated;
+  }
+}
+
+/** A destination below its source gives that subtree another root. */
+function isReroot({ sources: [source], destination }: Proposal, end: Int32Array): boolean {
+  return source < destination && destination < end[source];
 }

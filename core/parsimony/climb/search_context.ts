@@ -43,6 +43,7 @@ export class SearchContext implements Disposable {
       random: this.random,
       signal: this.signal,
       fewestReversions: settings.fewestReversions,
+      keepsRoot: !settings.moveRoot,
       frozen: new Set(frozen),
       sourceShare: settings.sourceShare,
       sourceRandom: new Random(settings.sourceSeed),
@@ -71,6 +72,11 @@ export class SearchContext implements Disposable {
   get fitsColumns(): boolean {
     const { positions, annotations } = this.start;
     return annotations.size === 0 && fitsColumns(this.leaves, positions.length);
+  }
+
+  /** Whether all samples but one came unplaced, so that there is no tree to respect. */
+  get buildsTree(): boolean {
+    return this.start.unplaced?.length === this.leaves - 1;
   }
 
   get leaves(): number {

@@ -11,7 +11,7 @@ const BATCH_SHARE = 0.05;
 export async function placeSamples(context: SearchContext): Promise<number> {
   const { climb, start: { unplaced = [] } } = context;
   if (unplaced.length === 0) return 0;
-  if (unplaced.length === context.leaves - 1 && context.isDense && context.fitsColumns) {
+  if (context.buildsTree && context.isDense && context.fitsColumns) {
     climb.contractRedundant();
     const region = new DenseRegion(context);
     region.adopt((await region.solve(undefined, [{ kind: "build" }])).back, -Infinity);

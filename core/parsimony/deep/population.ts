@@ -22,6 +22,7 @@ const MAX_DONORS = 15;
 export function populationSearch(context: SearchContext): () => Promise<void> {
   const region = new DenseRegion(context);
   let best = region.start;
+  let adoptedScore = context.climb.indexedScore;
   let donors: Int32Array[] = [];
   return async () => {
     const found = await Promise.all(SEARCHES.map((steps) => region.solve(best, steps)));
@@ -34,6 +35,7 @@ export function populationSearch(context: SearchContext): () => Promise<void> {
     // The old best tree is among them and has lost nothing. A tie goes to a newer one.
     const { back, score } = fused.reduce((a, b) => b.score < a.score ? b : a);
     best = back;
-    if (score < context.climb.score) region.adopt(best, 1);
+    if (score < adoptedScore) region.adopt(best, 1);
+    adoptedScore = Math.min(adoptedScore, score);
   };
 }

@@ -32,7 +32,8 @@ export interface Snapshot {
  * their numbers, which are never reused.
  */
 export class LinkedTree {
-  readonly reference: Uint8Array;
+  /** Snapshots share this array, so it is replaced and never written to. */
+  reference: Uint8Array;
   /** Pools that only grow between snapshots, so that undoing is a matter of moving offsets. */
   readonly changes: IntList;
   readonly missing: IntList;
@@ -203,8 +204,9 @@ export class LinkedTree {
       start[i + 1] = packed.length;
       this.set(ids[i], to, packed.length);
     }
-    pool.data.set(packed.view());
-    pool.length = packed.length;
+    // Nodes may have shared a part of the pool, so it can also have grown.
+    pool.length = 0;
+    pool.append(packed.view());
     return [start, packed.view()];
   }
 }

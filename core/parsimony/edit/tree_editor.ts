@@ -1,6 +1,6 @@
 import type { TaxonTree } from "../dense/ports.ts";
 import { ownSet, parentSet } from "../tree/changes.ts";
-import type { Sample, StateTree } from "../tree/state_tree.ts";
+import { rebaseRoot, type Sample, type StateTree } from "../tree/state_tree.ts";
 import {
   CHANGES_FROM,
   CHANGES_TO,
@@ -48,6 +48,24 @@ export class TreeEditor {
 
   get score(): number {
     return this.#tree.score;
+  }
+
+  /** The root's major sets, as changes from the reference. They last until the next edit. */
+  get rootChanges(): Int32Array {
+    const tree = this.#tree;
+    return tree.changes.data.subarray(
+      tree.get(tree.root, CHANGES_FROM),
+      tree.get(tree.root, CHANGES_TO),
+    );
+  }
+
+  /** Puts another sequence above the root, and counts the root's mutations from that. */
+  setReference(reference: Uint8Array): void {
+    const tree = this.#tree;
+    const start = tree.changes.length;
+    tree.changes.append(rebaseRoot(this.rootChanges, tree.reference, reference));
+    tree.reference = reference;
+    tree.setChanges(tree.root, start, tree.changes.length);
   }
 
   /** The tree as it stands, with each inner node at its major sets. */
@@ -132,13 +150,40 @@ export class TreeEditor {
 
   /** Puts a detached leaf on the edge above `destination`, by default the root. */
   insert(leaf: number, sample: Sample, destination: number = this.#tree.root): void {
+    this.#attachAbove(leaf, this.#loadLeaf(leaf, sample, destination), destination);
+  }
+
+  /**
+   * Adds a new leaf as a child of the inner node `destination`, or on the edge above any node, if
+   * that raises the score by exactly `cost`. Returns the leaf's number.
+   */
+  addLeaf(sample: Sample, destination: number, asChild: boolean, cost: number): number | undefined {
+    const tree = this.#tree;
+    const before = tree.score;
+    const leaf = tree.size;
+    const kept = tree.transaction(() => {
+      const start = this.#loadLeaf(tree.addNode(), sample, destination);
+      if (asChild) {
+        tree.link(leaf, destination);
+        tree.setChanges(leaf, start, tree.changes.length);
+        this.#majorSets.repair(destination, this.#touch, leaf);
+      } else {
+        this.#attachAbove(leaf, start, destination);
+      }
+      return tree.score - before === cost;
+    });
+    return kept ? leaf : undefined;
+  }
+
+  /** Gives a loose leaf a sample's bases. Returns where its changes from `destination` start. */
+  #loadLeaf(leaf: number, sample: Sample, destination: number): number {
     const tree = this.#tree;
     const { changes, missing } = tree;
     changes.append(sample.changes);
     missing.append(sample.missing);
     tree.setChanges(leaf, changes.length - sample.changes.length, changes.length);
     tree.setMissing(leaf, missing.length - sample.missing.length, missing.length);
-    this.#attachAbove(leaf, this.#paths.append(leaf, destination, -1), destination);
+    return this.#paths.append(leaf, destination, -1);
   }
 
   /**

@@ -1,6 +1,9 @@
+import { MAX_POSITION } from "../../formats/vcf/record.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
 import { makeChange } from "../tree/changes.ts";
+import type { Gaps } from "../tree/gaps.ts";
+import { locusAt } from "../tree/sites.ts";
 import { type StateTree, subtreeEnds } from "../tree/state_tree.ts";
 import type { Annotation, TreeData } from "../tree/tree.ts";
 import type { Genotypes } from "./genotypes.ts";
@@ -8,7 +11,8 @@ import type { Genotypes } from "./genotypes.ts";
 /** What a tree keeps when its states come from elsewhere. */
 export type Shape =
   & { readonly parent: Int32Array }
-  & Pick<TreeData, "names" | "condensed" | "labelColumns" | "annotations">;
+  & Pick<TreeData, "names" | "condensed" | "labelColumns" | "annotations">
+  & Partial<Pick<TreeData, "expanded" | "rootMutations" | "storesAmbiguity">>;
 
 export interface Attached {
   readonly parent: Int32Array;
@@ -27,14 +31,21 @@ export function genotypeAttacher(
   place: boolean,
 ): (shape: Shape | undefined) => Attached {
   const sampleOf = indexSamples(genotypes);
-  const { positions, chromosome } = genotypes;
-  const chromosomes = new Map(Array.from(positions, (position) => [position, chromosome]));
+  const { positions, contigs } = genotypes;
+  const gapsOf = (name: string): Gaps | undefined => {
+    const sample = sampleOf.get(name);
+    // A leaf without data is N everywhere.
+    if (sample === undefined) {
+      return contigs.flatMap((_, contig) => [locusAt(contig, 1), locusAt(contig, MAX_POSITION)]);
+    }
+    return genotypes.gapsOf?.(sample);
+  };
   return (start) => {
     let shape = expandCondensed(start ?? bareShape([-1], [genotypes.samples[0]]), sampleOf);
     const used = new Set(shape.names.map((name) => sampleOf.get(name)));
     const others = genotypes.samples.filter((_, sample) => !used.has(sample));
     const hasUnplaced = (place || !start) && others.length > 0;
-    if (hasUnplaced) shape = attachUnplaced(shape, others);
+    if (hasUnplaced) shape = { ...shape, ...attachUnplaced(shape, shape.parent, others) };
     const { parent, names, ...kept } = shape;
     const samples = Int32Array.from(names, (name) => sampleOf.get(name) ?? -1);
     return {
@@ -47,9 +58,9 @@ export function genotypeAttacher(
         },
         names,
         positions,
-        chromosomes,
+        contigs,
+        gapsOf,
         origin: genotypes,
-        unplaced: hasUnplaced ? others.map((_, i) => names.length - others.length + i) : undefined,
       },
       leavesWithoutData: names.filter((name, node) => name !== "" && samples[node] < 0),
       samplesNotInTree: hasUnplaced ? [] : others,
@@ -62,16 +73,25 @@ export function bareShape(parent: ArrayLike<number>, names: readonly string[]): 
   return { parent: Int32Array.from(parent), names, ...nothing };
 }
 
-function attachUnplaced<T extends Shape>(shape: T, samples: readonly string[]): T {
-  const parent = new Int32Array(1 + shape.parent.length + samples.length);
+/** What changes when a tree and some unplaced samples are put under a new root. */
+export function attachUnplaced(
+  { names, annotations }: Pick<TreeData, "names" | "annotations">,
+  oldParent: Int32Array,
+  samples: readonly string[],
+): Pick<Shape, "parent" | "names" | "annotations"> & { unplaced: number[] } {
+  const parent = new Int32Array(1 + oldParent.length + samples.length);
   parent[0] = -1;
-  parent.set(shape.parent.map((above) => above + 1), 1);
-  const annotations = new Map(Array.from(shape.annotations, ([node, all]) => [node + 1, all]));
-  return { ...shape, parent, names: [""].concat(shape.names, samples), annotations };
+  parent.set(oldParent.map((above) => above + 1), 1);
+  return {
+    parent,
+    names: [""].concat(names, samples),
+    annotations: new Map(Array.from(annotations, ([node, all]) => [node + 1, all])),
+    unplaced: samples.map((_, i) => 1 + oldParent.length + i),
+  };
 }
 
 /** A header such as `>s1 from Oslo` also answers to `s1`, if nothing else does. */
-function indexSamples({ samples, file }: Genotypes): Map<string, number> {
+export function indexSamples({ samples, file }: Genotypes): Map<string, number> {
   const sampleOf = new Map<string, number>();
   const byFirstWord = new Map<string, number>();
   samples.forEach((name, sample) => {
@@ -99,7 +119,7 @@ function expandCondensed(
   const moved = new Int32Array(shape.parent.length);
   const annotations = new Map<number, Annotation[]>();
   const condensed = new Map(shape.condensed);
-  const expanded = new Map<string, string[]>();
+  const expanded = new Map(shape.expanded);
   shape.names.forEach((name, old) => {
     const samples = sampleOf.has(name) ? undefined : condensed.get(name);
     const annotation = shape.annotations.get(old);

@@ -1,37 +1,73 @@
-import { ANY_BASE, isAmbiguous, SET_LETTERS } from "../../formats/bases.ts";
+import { isAmbiguous, SET_LETTERS } from "../../formats/bases.ts";
 import type { Mat } from "../../formats/mat/mat.ts";
-import { IntList, lowerBound } from "../../runtime/collections/int_list.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
 import { makeChange, ownSet, parentSet, siteOf } from "../tree/changes.ts";
+import { type Gaps, treeOnSites } from "../tree/gaps.ts";
+import { lociOf, locusAt, namedMutations, sitesAtLoci } from "../tree/sites.ts";
 import { type StateTree, subtreeEnds, walkTree } from "../tree/state_tree.ts";
 import type { Annotation, TreeData } from "../tree/tree.ts";
 import { checkSiteCount } from "./genotypes.ts";
-import type { KnownBases } from "./reference.ts";
+import { expandMat, groupsToExpand, storedGaps } from "./mat_ambiguity.ts";
+import { resolveContigs } from "./mat_contigs.ts";
 
-/** A MAT as a tree whose leaves' bases count as observed. */
-export function treeFromMat(mat: Mat, file: string): TreeData {
+/** A MAT as a tree. Its leaves' bases count as observed, unless it stores their ambiguity. */
+export function treeFromMat(stored: Mat, file: string): TreeData {
+  checkCondensed(stored, file);
+  const mat = resolveContigs(stored, file);
+  const ambiguity = mat.extension?.ambiguity;
+  if (!ambiguity?.size) return treeOf(mat, mat, file);
+
+  const expanded = groupsToExpand(mat);
+  const resolved = expandMat(mat, expanded, () => undefined);
+  const observed = expandMat(mat, expanded, (sample) => ambiguity.get(sample)?.calls);
+  const gapsOf = (sample: string): Gaps | undefined => {
+    const own = ambiguity.get(sample);
+    return own && storedGaps(own);
+  };
+  const data = { ...treeOf(resolved, observed, file), expanded, gapsOf, storesAmbiguity: true };
+  // This turns the gaps into ranges of sites.
+  return treeOnSites(
+    data,
+    { positions: data.positions, contigs: data.contigs },
+    data.states.reference,
+  );
+}
+
+/** `observed` has the nodes of `resolved`, and may have further mutations at its leaves. */
+function treeOf(resolved: Mat, observed: Mat, file: string): TreeData {
   const siteAt = new Map<number, number>();
-  for (const position of mat.positions) siteAt.set(position, 0);
+  observed.positions.forEach((position, i) =>
+    siteAt.set(locusAt(observed.contigOf[i], position), 0)
+  );
   checkSiteCount(file, siteAt.size);
-  const positions = Int32Array.from(siteAt.keys()).sort();
-  positions.forEach((position, site) => siteAt.set(position, site));
-  const sites = mat.positions.map((position) => siteAt.get(position)!);
-  const states = replayMutations(mat, sites, referenceOf(mat, sites, positions, file));
-  checkCondensed(mat, file);
+  const sites = sitesAtLoci(observed.contigs, siteAt.keys());
+  lociOf(sites).forEach((locus, site) => siteAt.set(locus, site));
+  const sitesOf = ({ positions, contigOf }: Mat): Int32Array =>
+    positions.map((position, i) => siteAt.get(locusAt(contigOf[i], position))!);
+
+  const observedSites = sitesOf(observed);
+  const reference = referenceOf(observed, observedSites, siteAt.size, file);
+  const states = replayMutations(observed, observedSites, reference);
+  const mutations = resolved === observed
+    ? states
+    : replayMutations(resolved, sitesOf(resolved), reference);
+
   const annotations = new Map<number, Annotation[]>();
-  for (const node of [...mat.labels.keys(), ...mat.masked.keys()]) {
-    const labels = mat.labels.get(node) ?? [];
-    const masked = mat.masked.get(node) ?? [];
-    annotations.set(node, [{ labels, masked }]);
+  for (const node of [...resolved.labels.keys(), ...resolved.masked.keys()]) {
+    const labels = resolved.labels.get(node) ?? [];
+    const masked = resolved.masked.get(node) ?? [];
+    const defining = labels.length > 0 ? namedMutations(sites, mutations, node) : [];
+    annotations.set(node, [{ labels, masked, mutations: defining }]);
   }
-  const isAssigned = !states.changes.some((change) => isAmbiguous(ownSet(change)));
-  const { names, chromosomes, condensed, labelColumns } = mat;
+  const isAssigned = !mutations.changes.some((change) => isAmbiguous(ownSet(change)));
+  const { names, condensed, labelColumns } = resolved;
   return {
+    ...sites,
     states,
-    assignment: isAssigned ? states : undefined,
+    assignment: isAssigned ? mutations : undefined,
+    rootMutations: namedMutations(sites, mutations, 0),
     names,
-    positions,
-    chromosomes,
     condensed,
     expanded: new Map(),
     labelColumns,
@@ -39,26 +75,24 @@ export function treeFromMat(mat: Mat, file: string): TreeData {
   };
 }
 
-/** The reference bases that a MAT's mutations record. */
-export function knownFromMat({ positions, states }: TreeData, file: string): KnownBases {
-  return {
-    file,
-    at(position: number): number {
-      const site = lowerBound(positions, 0, positions.length, position);
-      return positions[site] === position ? states.reference[site] : ANY_BASE;
-    },
-  };
-}
-
-function referenceOf(mat: Mat, sites: Int32Array, positions: Int32Array, file: string): Uint8Array {
-  const reference = new Uint8Array(positions.length);
+/**
+ * A site's reference base is that of its first mutation, which has none above it. In a MAT that was
+ * converted from Nextstrain's JSON, those further down give their parent's base in its place.
+ */
+function referenceOf(mat: Mat, sites: Int32Array, siteCount: number, file: string): Uint8Array {
+  const reference = new Uint8Array(siteCount);
+  const seen = new Uint8Array(siteCount);
   for (let i = 0; i < sites.length; i++) {
+    const site = sites[i];
     const base = mat.bases[i] >> 8;
-    reference[sites[i]] ||= base;
-    const earlier = reference[sites[i]];
-    if (base === earlier) continue;
+    reference[site] ||= base;
+    const isParentsBase = base === parentSet(mat.bases[i]) && (seen[site] & base) !== 0;
+    seen[site] |= ownSet(mat.bases[i]);
+    if (base === reference[site] || isParentsBase) continue;
     throw new InputError(
-      `${file}: mutations at position ${mat.positions[i]} give both "${SET_LETTERS[earlier]}" ` +
+      `${file}: mutations at position ${mat.positions[i]} give both "${
+        SET_LETTERS[reference[site]]
+      }" ` +
         `and "${SET_LETTERS[base]}" as the reference base. Was the tree built on two references?`,
     );
   }

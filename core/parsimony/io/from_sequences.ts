@@ -1,4 +1,4 @@
-import { ANY_BASE } from "../../formats/bases.ts";
+import { ANY_BASE, isAmbiguous } from "../../formats/bases.ts";
 import { detectFormat, expectFormat } from "../../formats/detect.ts";
 import { readFasta, type Sequence } from "../../formats/fasta/sequence.ts";
 import { type MapleSample, readMaple } from "../../formats/maple.ts";
@@ -6,14 +6,19 @@ import { readPhylip } from "../../formats/phylip.ts";
 import { InputError, lineError, quote } from "../../runtime/errors.ts";
 import type { Input } from "../../runtime/io/input.ts";
 import { optionError } from "../../runtime/options.ts";
+import { sitesOnContig } from "../tree/sites.ts";
 import { type Genotypes, GenotypesBuilder } from "./genotypes.ts";
-import { contradiction, type KnownBases, makeReference, type Reference } from "./reference.ts";
+import { differenceIsReference, type Report } from "./read_warning.ts";
+import { checkReference, type KnownBases, makeReference, type Reference } from "./reference.ts";
 
 /** Reads aligned FASTA or PHYLIP. Only with a `reference` do the root's bases cost anything. */
 export async function genotypesFromAlignment(
   input: Input,
   reference: Reference | undefined,
+  known: readonly KnownBases[],
+  report: Report,
 ): Promise<Genotypes> {
+  if (reference) checkWholeReference(reference, known);
   expectFormat(input, "a FASTA or PHYLIP alignment", "fasta", "phylip");
   const builder = new GenotypesBuilder();
   const samples: string[] = [];
@@ -33,11 +38,18 @@ export async function genotypesFromAlignment(
   };
   if (detectFormat(input) === "phylip") (await readPhylip(input)).forEach(add);
   else await readFasta(input, add);
-  return builder.finishSequence(input.name, samples, {
+  const width = baseline!.length;
+  const columns = reference?.columns ??
+    sitesOnContig("", Int32Array.from(baseline!, (_, column) => column + 1));
+  const whole = {
+    ...columns,
     baseline: baseline!,
-    reference: reference?.sets ?? new Uint8Array(baseline!.length).fill(ANY_BASE),
-    chromosome: reference?.chromosome ?? "",
-  });
+    reference: reference?.sets ?? new Uint8Array(width).fill(ANY_BASE),
+  };
+  return {
+    ...builder.finishSequence(input.name, samples, whole, report),
+    lacksReference: !reference,
+  };
 }
 
 /** Where the baseline is still 0, the first sample that is not N there sets it. */
@@ -60,42 +72,71 @@ export async function genotypesFromMaple(
   input: Input,
   given: Reference | undefined,
   known: readonly KnownBases[],
+  report: Report,
 ): Promise<Genotypes> {
   const builder = new GenotypesBuilder();
   const samples: string[] = [];
+  const unchanged = { count: 0, firstLine: 0 };
   let reference = given;
-  await readMaple(input, {
-    reference(sequence: Sequence): void {
-      sequence.sets.forEach((set, column) => {
-        const problem = contradiction(known, column + 1, set);
-        if (problem) throw lineError(input.name, sequence.line, `the reference base ${problem}`);
-      });
-      reference ??= makeReference(input.name, sequence);
-    },
-    sample({ name, differences }: MapleSample): void {
-      if (!reference) {
-        const problem = `${input.name}: the file does not start with its reference.`;
-        throw optionError((option) => `${problem} Give one (${option("reference")}).`, InputError);
+
+  function readOwnReference(sequence: Sequence): void {
+    // The file has one record for all of a segmented genome, which only `given` can divide.
+    const joined = given && given.contigNames.length > 1;
+    const own = makeReference(input.name, [sequence]);
+    const others = joined
+      ? [makeReference(given.file, [{ ...sequence, sets: given.sets }])]
+      : known;
+    checkWholeReference(own, others, sequence.line);
+    // Its positions count its own reference's columns, gaps included.
+    if (!given || (!joined && given.sets.length !== own.sets.length)) reference = own;
+  }
+
+  function readSample({ name, differences }: MapleSample): void {
+    if (!reference) {
+      const problem = `${input.name}: the file does not start with its reference.`;
+      throw optionError((option) => `${problem} Give one (${option("reference")}).`, InputError);
+    }
+    const { sets } = reference;
+    for (let i = 0; i < differences.length; i += 4) {
+      const set = differences[i];
+      const column = differences[i + 1] - 1;
+      const length = differences[i + 2];
+      const line = differences[i + 3];
+      if (column + length > sets.length) {
+        const problem = `position ${column + length} is past the reference's ${sets.length} bases.`;
+        throw lineError(input.name, line, `${problem} Is it the right reference?`);
       }
-      const sample = samples.length;
-      const size = reference.sets.length;
-      samples.push(name);
-      for (let i = 0; i < differences.length; i += 4) {
-        const column = differences[i + 1] - 1;
-        const length = differences[i + 2];
-        if (column + length > size) {
-          const problem = `position ${column + length} is past the reference's ${size} bases.`;
-          throw lineError(input.name, differences[i + 3], `${problem} Is it the right reference?`);
-        }
-        builder.add(sample, column, differences[i], length);
+      if (set === sets[column] && !isAmbiguous(set)) {
+        unchanged.count++;
+        unchanged.firstLine ||= line;
       }
-    },
-  });
+      builder.add(samples.length, column, set, length);
+    }
+    samples.push(name);
+  }
+
+  if (given) checkWholeReference(given, known);
+  await readMaple(input, { reference: readOwnReference, sample: readSample });
   if (samples.length === 0) throw new InputError(`${input.name}: there is no sample in the file.`);
-  const { sets, chromosome } = reference!;
+  report(differenceIsReference(input.name, unchanged.count, `in line ${unchanged.firstLine}`));
+  const { sets, columns } = reference!;
   return builder.finishSequence(input.name, samples, {
+    ...columns,
     baseline: sets,
     reference: sets,
-    chromosome,
-  });
+  }, report);
+}
+
+function checkWholeReference(
+  reference: Reference,
+  known: readonly KnownBases[],
+  line?: number,
+): void {
+  const { file, columns, sets } = reference;
+  const place = line === undefined ? file : `${file} line ${line}`;
+  checkReference(
+    { ...columns, reference: sets },
+    known.filter((other) => other !== reference),
+    (_, problem) => new InputError(`${place}: the reference base ${problem}`),
+  );
 }

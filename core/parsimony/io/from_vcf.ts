@@ -1,23 +1,11 @@
-import { ANY_BASE, SET_OF_BYTE } from "../../formats/bases.ts";
-import { isSymbolicAllele } from "../../formats/vcf/alleles.ts";
-import {
-  Genotype,
-  genotypeField,
-  MISSING_ALLELE,
-  NO_GENOTYPE,
-} from "../../formats/vcf/genotype.ts";
-import { readVcf } from "../../formats/vcf/reader.ts";
-import { ALT, CHROM, FORMAT, REF, SAMPLES, type VcfRecord } from "../../formats/vcf/record.ts";
-import { IntList, lowerBound } from "../../runtime/collections/int_list.ts";
-import { lineError, quote } from "../../runtime/errors.ts";
+import { VcfReader } from "../../formats/vcf/reader.ts";
+import { lineError } from "../../runtime/errors.ts";
 import type { Input } from "../../runtime/io/input.ts";
-import { TAB } from "../../runtime/io/lines.ts";
+import { lociOf, locusAt, siteAtLocus, sitesAtLoci } from "../tree/sites.ts";
 import { type Genotypes, GenotypesBuilder } from "./genotypes.ts";
-import { contradiction, type KnownBases } from "./reference.ts";
-
-const ZERO = 48;
-
-const genotype = new Genotype();
+import { differenceIsReference, type Report } from "./read_warning.ts";
+import { checkReference, contradiction, type KnownBases } from "./reference.ts";
+import { JoinedRecord } from "./vcf_calls.ts";
 
 /**
  * Reads a VCF's substitutions. A sample's set is the union of its alleles' bases, and an allele
@@ -26,116 +14,99 @@ const genotype = new Genotype();
 export async function genotypesFromVcf(
   input: Input,
   known: readonly KnownBases[],
-): Promise<{ genotypes: Genotypes; skippedRecords: number }> {
-  const builder = new GenotypesBuilder();
-  const positions = new IntList();
-  const references = new Map<number, number>();
-  const checks = [...known, {
-    file: "an earlier record",
-    at: (position: number): number => references.get(position) ?? ANY_BASE,
-  }];
-  let samples: string[] = [];
-  let chromosome: string | undefined;
-  let skippedRecords = 0;
-  await readVcf(input, {
-    header(names: string[], line: number): void {
-      if (names.length === 0) throw lineError(input.name, line, "the VCF has no sample columns.");
-      samples = names;
-    },
-    record(record: VcfRecord): void {
-      chromosome ??= record.text(CHROM);
-      checkRecord(record, chromosome);
-      const columns = substitutions(record);
-      if (columns.length === 0) skippedRecords++;
-      for (const { position, alleles } of columns) {
-        const problem = contradiction(checks, position, alleles[0]);
-        if (problem) throw record.error(`REF ${problem}`);
-        references.set(position, references.get(position) ?? alleles[0]);
-        readCalls(record, alleles, samples, builder, positions.length);
-        positions.push(position);
+  report: Report,
+): Promise<Genotypes> {
+  const reader = await VcfReader.open(input);
+  const { samples, record } = reader;
+  if (samples.length === 0) {
+    throw lineError(input.name, reader.headerLine, "the VCF has no sample columns.");
+  }
+
+  const columns = new VcfColumns(input.name);
+  const joined = new JoinedRecord(samples);
+  do {
+    while (reader.next()) {
+      if (!joined.accepts(record)) columns.take(joined);
+      joined.add(record);
+    }
+  } while (await reader.fill());
+  if (joined.records > 0) columns.take(joined);
+  return columns.finish(samples, known, report);
+}
+
+/** Collects the substitutions of records that may come in any order. */
+class VcfColumns {
+  readonly #builder = new GenotypesBuilder();
+  /** By name, each contig's index, in the order in which the records name them. */
+  readonly #contigs = new Map<string, number>();
+  /** Per column. Several may lie at one locus. */
+  readonly #loci: number[] = [];
+  /** By locus, REF's set there, and the first line that has it. */
+  readonly #sites = new Map<number, { set: number; line: number }>();
+  #skippedRecords = 0;
+  readonly #unchanged = { count: 0, firstLine: 0 };
+
+  constructor(private readonly file: string) {}
+
+  /** Adds a record's substitutions, and leaves it empty. */
+  take(joined: JoinedRecord): void {
+    const { line } = joined;
+    const contig = this.#contigs.get(joined.contig) ?? this.#contigs.size;
+    this.#contigs.set(joined.contig, contig);
+    const substitutions = joined.substitutions();
+    if (substitutions.length === 0) this.#skippedRecords += joined.records;
+    if (joined.callsRefAsAlt) {
+      this.#unchanged.count++;
+      this.#unchanged.firstLine ||= line;
+    }
+
+    for (const { offset, sets } of substitutions) {
+      const position = joined.position + offset;
+      const locus = locusAt(contig, position);
+      const earlier = this.#sites.get(locus);
+      if (!earlier) {
+        this.#sites.set(locus, { set: sets[0], line });
+      } else if ((earlier.set & sets[0]) === 0) {
+        throw lineError(
+          this.file,
+          line,
+          `REF ${contradiction(sets[0], "an earlier record", earlier.set, `${position}`)}`,
+        );
       }
-    },
-  });
+      const column = this.#loci.push(locus) - 1;
+      joined.forEachCall(sets, (sample, set) => {
+        if (set !== sets[0]) this.#builder.add(sample, column, set);
+      });
+    }
+    joined.records = 0;
+  }
 
-  // Records may come in any order, and several may share a position.
-  const sites = Int32Array.from(references.keys()).sort();
-  const reference = Uint8Array.from(sites, (position) => references.get(position)!);
-  const first = positions.view().map((position) => lowerBound(sites, 0, sites.length, position));
-  const ascending = first.every((site, column) => column === 0 || first[column - 1] <= site);
-  const genotypes = builder.finish(
-    input.name,
-    samples,
-    { first, kept: new Uint8Array(first.length).fill(1), ascending },
-    { positions: sites, baseline: reference, reference, chromosome: chromosome ?? "" },
-  );
-  return { genotypes, skippedRecords };
-}
-
-function checkRecord(record: VcfRecord, chromosome: string): void {
-  if (record.text(CHROM) !== chromosome) {
-    throw record.error(
-      `CHROM is ${quote(record.text(CHROM))} after ${quote(chromosome)}. A tree's positions lie ` +
-        "on one sequence: split the file by CHROM, or join the sequences.",
+  finish(samples: readonly string[], known: readonly KnownBases[], report: Report): Genotypes {
+    const { file } = this;
+    const names = this.#contigs.size > 0 ? [...this.#contigs.keys()] : [""];
+    const sites = sitesAtLoci(names, this.#sites.keys());
+    const firstRecords = Array.from(lociOf(sites), (locus) => this.#sites.get(locus)!);
+    const reference = Uint8Array.from(firstRecords, ({ set }) => set);
+    checkReference(
+      { ...sites, reference },
+      known,
+      (site, problem) => lineError(file, firstRecords[site].line, `REF ${problem}`),
     );
-  }
-  if (record.position === 0) throw record.error("POS is 0, but positions start at 1.");
-  if (genotypeField(record) === NO_GENOTYPE) {
-    throw record.error(`FORMAT is ${quote(record.text(FORMAT))}, which has no GT.`);
-  }
-}
 
-/** The positions at which a record substitutes bases, each with one set per allele. */
-function substitutions(record: VcfRecord): { position: number; alleles: Uint8Array }[] {
-  const ref = record.text(REF);
-  const alt = record.text(ALT);
-  const texts = alt === "." ? [ref] : [ref, ...alt.split(",")];
-  const alleles = texts.map((text, i) => {
-    if (i > 0 && isSymbolicAllele(text)) return undefined;
-    const sets = Array.from(text, (letter) => SET_OF_BYTE[letter.charCodeAt(0)] ?? 0);
-    if (sets.length === 0 || sets.includes(0)) {
-      throw record.error(`${i === 0 ? "REF" : "ALT"} ${quote(text)} is not a sequence of bases.`);
-    }
-    return sets.length === ref.length ? sets : undefined;
-  });
-  const isSubstitution = ref.length === 1 && texts.every((text) => text.length === 1);
-  return alleles[0]!.flatMap((base, offset) => {
-    // Of a longer REF, only the positions where some allele differs are sites.
-    if (!isSubstitution && !alleles.some((sets) => sets && sets[offset] !== base)) return [];
-    const sets = Uint8Array.from(alleles, (sets) => sets?.[offset] ?? ANY_BASE);
-    return [{ position: record.position + offset, alleles: sets }];
-  });
-}
+    const count = this.#skippedRecords;
+    const message = `${file}: skipped ${count} record(s) that substitute no base`;
+    report({ kind: "recordsSkipped", count, names: [], message });
+    report(
+      differenceIsReference(file, this.#unchanged.count, `in line ${this.#unchanged.firstLine}`),
+    );
 
-function readCalls(
-  record: VcfRecord,
-  alleles: Uint8Array,
-  samples: readonly string[],
-  builder: GenotypesBuilder,
-  column: number,
-): void {
-  const { bytes, end } = record;
-  const count = samples.length;
-  const field = genotypeField(record);
-  let at = record.starts[SAMPLES];
-  let sample = 0;
-  for (; at < end && sample < count; sample++, at++) {
-    // In UShER's files nearly every column is a lone 0.
-    if (bytes[at] === ZERO && bytes[at + 1] === TAB && field === 0) {
-      at++;
-      continue;
-    }
-    at = genotype.read(record, at, field, alleles.length - 1, samples[sample]);
-    while (at < end && bytes[at] !== TAB) at++;
-
-    let set = 0;
-    for (let i = 0; i < genotype.alleles.length; i++) {
-      const allele = genotype.alleles.data[i];
-      set |= allele === MISSING_ALLELE ? ANY_BASE : alleles[allele];
-    }
-    if (set !== alleles[0]) builder.add(sample, column, set);
+    const first = Int32Array.from(this.#loci, (locus) => siteAtLocus(sites, locus));
+    const ascending = first.every((site, column) => column === 0 || first[column - 1] <= site);
+    const kept = new Uint8Array(first.length).fill(1);
+    return this.#builder.finish(file, samples, { first, kept, ascending }, {
+      ...sites,
+      baseline: reference,
+      reference,
+    });
   }
-  if (sample < count) {
-    throw record.error(`${sample} genotypes for ${count} samples. Is the file truncated?`);
-  }
-  if (at < end) throw record.error(`more genotypes than the ${count} samples in the header.`);
 }

@@ -2,26 +2,32 @@ import { ANY_BASE } from "../../formats/bases.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { InputError } from "../../runtime/errors.ts";
 import { makeChange, MAX_SITES, siteOf } from "../tree/changes.ts";
+import { type Gaps, gapsAtSites, mergeRuns, type Rows } from "../tree/gaps.ts";
+import { lociOf, locusAt, type Sites } from "../tree/sites.ts";
+import type { Report } from "./read_warning.ts";
 
-/** The sites of a data set, ascending. */
-export interface Sites {
-  /** From 1. */
-  readonly positions: Int32Array;
+/** The sites of a genotype file. */
+export interface GenotypeSites extends Sites {
   /** What the samples' changes are measured from. */
   readonly baseline: Uint8Array;
   /** The baseline if that is a reference; otherwise any base throughout. */
   readonly reference: Uint8Array;
-  readonly chromosome: string;
 }
 
 /** Samples' bases, in the columns of a `StateTree` but by sample. */
-export interface Genotypes extends Sites {
+export interface Genotypes extends GenotypeSites, Rows {
   readonly file: string;
   readonly samples: readonly string[];
-  readonly changeStart: Int32Array;
-  readonly changes: Int32Array;
-  readonly missingStart: Int32Array;
-  readonly missing: Int32Array;
+  /** Set for an alignment that came without one. */
+  readonly lacksReference?: boolean;
+  /** A sample's gaps, if the file covers the positions between its sites too. */
+  readonly gapsOf?: (sample: number) => Gaps;
+}
+
+/** A function from a sample to its gaps, as far as they are known. */
+export function sampleGaps(genotypes: Genotypes): (sample: number) => Gaps {
+  const loci = lociOf(genotypes);
+  return genotypes.gapsOf ?? ((sample) => gapsAtSites(genotypes, sample, loci));
 }
 
 /** How a file's columns become sites. A column that is dropped covers none. */
@@ -53,33 +59,55 @@ export class GenotypesBuilder {
     for (let i = 0; i < length; i++) pushTriple(this.#calls, sample, column + i, set);
   }
 
-  /** Finishes data whose columns are all of a sequence's positions. Constant ones are dropped. */
+  /**
+   * Finishes data whose columns are all of a genome's positions, as `whole` gives them. Constant
+   * ones are dropped. So are those where the reference has a gap, which is reported if they vary.
+   */
   finishSequence(
     file: string,
     samples: readonly string[],
-    whole: Omit<Sites, "positions">,
+    whole: GenotypeSites,
+    report: Report,
   ): Genotypes {
     const width = whole.baseline.length;
     const kept = new Uint8Array(width);
+    const insertions = new Set<number>();
     const calls = this.#calls;
     for (let i = 0; i < calls.length; i += 3) {
-      if (calls.data[i + 2] !== whole.baseline[calls.data[i + 1]]) kept[calls.data[i + 1]] = 1;
+      const column = calls.data[i + 1];
+      if (whole.positions[column] === 0) insertions.add(column);
+      else if (calls.data[i + 2] !== whole.baseline[column]) kept[column] = 1;
     }
-    const first = new Int32Array(width);
-    const positions = new IntList();
-    for (let column = 0; column < width; column++) {
-      first[column] = positions.length;
-      if (kept[column]) positions.push(column + 1);
-    }
-    return this.finish(file, samples, { first, kept, ascending: true }, {
-      positions: positions.toArray(),
-      baseline: whole.baseline.filter((_, column) => kept[column]),
-      reference: whole.reference.filter((_, column) => kept[column]),
-      chromosome: whole.chromosome,
+    report({
+      kind: "gapColumnsDropped",
+      count: insertions.size,
+      names: [],
+      message:
+        `${file}: left out ${insertions.size} column(s) of inserted bases, where the reference has a gap`,
     });
+
+    const first = new Int32Array(width + 1);
+    for (let column = 0; column < width; column++) first[column + 1] = first[column] + kept[column];
+    const isKept = (_: number, column: number): boolean => kept[column] === 1;
+    const genotypes = this.finish(file, samples, { first, kept, ascending: true }, {
+      positions: whole.positions.filter(isKept),
+      contigs: whole.contigs.map(({ name, from, to }) => ({
+        name,
+        from: first[from],
+        to: first[to],
+      })),
+      baseline: whole.baseline.filter(isKept),
+      reference: whole.reference.filter(isKept),
+    });
+    return { ...genotypes, gapsOf: gapLookup(this.#gaps, samples.length, whole) };
   }
 
-  finish(file: string, samples: readonly string[], map: ColumnMap, sites: Sites): Genotypes {
+  finish(
+    file: string,
+    samples: readonly string[],
+    map: ColumnMap,
+    sites: GenotypeSites,
+  ): Genotypes {
     checkSiteCount(file, sites.positions.length);
     const calls = this.#calls.data;
     const gaps = this.#gaps.data;
@@ -139,6 +167,31 @@ function groupBySample(triples: IntList, count: number): (sample: number) => Int
   for (let sample = 2; sample < start.length; sample++) start[sample] += start[sample - 1];
   for (let at = 0; at < triples.length; at += 3) order[start[triples.data[at] + 1]++] = at;
   return (sample) => order.subarray(start[sample], start[sample + 1]);
+}
+
+/** A function from a sample to its gaps, given triples of a sample and a range of columns. */
+function gapLookup(
+  triples: IntList,
+  samples: number,
+  { positions, contigs }: Sites,
+): (sample: number) => Gaps {
+  const offsetsOf = groupBySample(triples, samples);
+  return (sample) => {
+    const runs: [number, number][] = [];
+    for (const at of offsetsOf(sample)) {
+      contigs.forEach(({ from, to }, contig) => {
+        let first = Math.max(from, triples.data[at + 1]);
+        let last = Math.min(to, triples.data[at + 2]) - 1;
+        // Columns where the reference has a gap have no position.
+        while (first <= last && positions[first] === 0) first++;
+        while (first <= last && positions[last] === 0) last--;
+        if (first <= last) {
+          runs.push([locusAt(contig, positions[first]), locusAt(contig, positions[last] + 1)]);
+        }
+      });
+    }
+    return mergeRuns(runs);
+  };
 }
 
 /** Sorts one sample's changes, and unites the sets of those at one site. */

@@ -1,14 +1,15 @@
 import { condensedName, fitsMatNewick, type Mat } from "../../formats/mat/mat.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { siteOf } from "../tree/changes.ts";
+import { basesBySite, contigNames, contigOfLocus, lociOf, type Sites } from "../tree/sites.ts";
 import type { StateTree } from "../tree/state_tree.ts";
 import type { Annotation, TreeData } from "../tree/tree.ts";
-
-const UNANNOTATED: readonly (Annotation | undefined)[] = [undefined];
+import { ambiguityOf } from "./mat_ambiguity.ts";
 
 /** A tree with the mutations of `assignment`, in the shape that a MAT can hold. */
-export function treeToMat(data: TreeData, assignment: StateTree): Mat {
-  const { changes, changeStart, reference } = assignment;
+export function treeToMat(data: TreeData, assignment: StateTree, keepAmbiguity: boolean): Mat {
+  const { changeStart, reference } = assignment;
+  const changes = assignment.changes.slice();
   const { standsFor, dropped } = regroup(data, assignment);
   const namer = new LeafNamer(data);
   const parent = new IntList();
@@ -16,39 +17,70 @@ export function treeToMat(data: TreeData, assignment: StateTree): Mat {
   const mutationStart = new IntList();
   const masked = new Map<number, Uint8Array[]>();
   const labels = new Map<number, string[]>();
+  const addNode = (above: number, start: number): number => {
+    parent.push(above);
+    mutationStart.push(start);
+    return names.push("") - 1;
+  };
+
+  // UShER's tools crash on a tree that is a single leaf, so that gets a root above it.
+  const isLoneLeaf = data.names[0] !== "" || standsFor.has(0);
+  const top = isLoneLeaf ? addNode(-1, 0) : -1;
   const placed = new Int32Array(assignment.parent.length);
   for (let node = 0; node < placed.length; node++) {
     if (dropped[node]) continue;
-    let above = node === 0 ? -1 : placed[assignment.parent[node]];
-    let start = changeStart[node];
-    for (const annotation of data.annotations.get(node) ?? UNANNOTATED) {
-      parent.push(above);
-      mutationStart.push(start);
-      above = names.length;
-      placed[node] = above;
-      names.push("");
-      // Of a chain of annotated nodes, only the first has the mutations.
-      start = changeStart[node + 1];
-      if (annotation?.labels.length) labels.set(above, [...annotation.labels]);
-      if (annotation?.masked.length) masked.set(above, [...annotation.masked]);
+    let above = node === 0 ? top : placed[assignment.parent[node]];
+    const chain = data.annotations.get(node);
+    if (chain) {
+      const starts = shareMutations(
+        data,
+        chain,
+        changes.subarray(changeStart[node], changeStart[node + 1]),
+      );
+      chain.forEach((annotation, i) => {
+        above = addNode(above, changeStart[node] + starts[i]);
+        if (annotation.labels.length > 0) labels.set(above, [...annotation.labels]);
+        if (annotation.masked.length > 0) masked.set(above, [...annotation.masked]);
+      });
+    } else {
+      above = addNode(above, changeStart[node]);
     }
+    placed[node] = above;
     const samples = standsFor.get(node);
     if (samples) names[above] = namer.condense(samples);
     else if (data.names[node] !== "") names[above] = namer.leaf(data.names[node]);
   }
   mutationStart.push(changes.length);
+
+  const contigs = contigNames(data);
+  const contigOfSite = Int32Array.from(lociOf(data), contigOfLocus);
+  const ambiguity = keepAmbiguity ? ambiguityOf(data, reference) : new Map();
   return {
     parent: parent.view(),
     names,
     mutationStart: mutationStart.view(),
     positions: changes.map((change) => data.positions[siteOf(change)]),
     bases: changes.map((change) => (reference[siteOf(change)] << 8) | (change & 0xff)),
-    chromosomes: data.chromosomes,
+    contigs,
+    contigOf: changes.map((change) => contigOfSite[siteOf(change)]),
+    extension: contigs.length > 1 || ambiguity.size > 0 ? { contigs, ambiguity } : undefined,
     masked,
     condensed: namer.condensed,
     labelColumns: data.labelColumns,
     labels,
   };
+}
+
+/**
+ * Sorts an edge's mutations among a chain of annotated nodes, and returns where each one's start.
+ * A mutation goes to the last of those that it defines, or else to the first.
+ */
+function shareMutations(sites: Sites, chain: readonly Annotation[], changes: Int32Array): number[] {
+  const defining = chain.map(({ mutations = [] }) => basesBySite(sites, mutations));
+  const owner = (change: number): number =>
+    Math.max(0, defining.findLastIndex((bases) => bases.has(siteOf(change))));
+  changes.sort((a, b) => owner(a) - owner(b) || a - b);
+  return chain.map((_, i) => changes.filter((change) => owner(change) < i).length);
 }
 
 /** Condenses again the samples of an expanded node that are still identical siblings. */

@@ -5,7 +5,8 @@ import { checkOutputName } from "../../runtime/io/check_outputs.ts";
 import { encodeText } from "../../runtime/io/chunks.ts";
 import { type Destination, pathOf } from "../../runtime/io/destination.ts";
 import { writeOutputs } from "../../runtime/io/output.ts";
-import { checkOptions, oneOf, optionError } from "../../runtime/options.ts";
+import { checkOptions, oneOf } from "../../runtime/options.ts";
+import type { Warning } from "../../runtime/task.ts";
 import { withMajorSets } from "../edit/tree_editor.ts";
 import { searchIndexOf } from "../moves.ts";
 import { countPlacements } from "../search/placement_counts.ts";
@@ -13,6 +14,7 @@ import { indexTree } from "../search/tree_index.ts";
 import { assignStates } from "../tree/assign_states.ts";
 import type { StateTree } from "../tree/state_tree.ts";
 import { dataOf, type Tree } from "../tree/tree.ts";
+import { warnAboutMat } from "./mat_warnings.ts";
 import { treeToMat } from "./to_mat.ts";
 
 /** UShER's mutation-annotated tree, or Newick with mutation counts as branch lengths. */
@@ -20,13 +22,23 @@ export type TreeFormat = "mat" | "newick";
 
 /** Options of `writeTree`. */
 export interface WriteOptions {
-  /** By default a path's extension decides, and a stream or standard output gets Newick. */
+  /**
+   * By default a path's extension decides, and any unknown one gives a MAT. A stream or standard
+   * output gets Newick.
+   */
   format?: TreeFormat;
   /**
    * What Newick's branch lengths count: `"mutations"`, which is the default, or the places where
    * each subtree would cost no more than it does now.
    */
   branchLengths?: "mutations" | "placements";
+  /**
+   * Whether a MAT also stores its samples' runs of N and ambiguous calls, for later runs to use. By
+   * default it does if the MAT that the tree was read from did.
+   */
+  keepAmbiguity?: boolean;
+  /** Told of names and positions in a MAT that UShER's tools cannot deal with. */
+  onWarn?: (warning: Warning) => void;
   /** Aborts the writing, which then throws. A file that was at the path stays as it was. */
   signal?: AbortSignal;
 }
@@ -77,31 +89,31 @@ export async function writeTrees(
     throw new UsageError(`a MAT holds one tree, and there are ${trees.length}. Write Newick.`);
   }
   // A format that the caller has named wins over the extension, so `.pb` is allowed for both.
-  const chunks = encodeTrees(trees, format, branchLengths);
+  const chunks = encodeTrees(trees, format, options);
   await writeOutputs([{ destination, chunks, format: "MAT" }], signal);
 }
 
-/** The format that a path's extension asks for, or else `fallback`. */
+/** The format that a path's extension asks for, or else `fallback`, or as in matOptimize a MAT. */
 export function formatOfPath(path: string, fallback?: TreeFormat): TreeFormat {
   if (/\.(?:pb|protobuf|mat)(?:\.gz)?$/i.test(path)) return "mat";
   if (/\.(?:nwk|newick|nh|tre|tree|treefile)(?:\.gz)?$/i.test(path)) return "newick";
   if (fallback || path === "-" || path.startsWith("/dev/")) return fallback ?? "newick";
   checkOutputName(path);
-  throw optionError((name) =>
-    `cannot tell which format ${path} should have. End it in .pb or .pb.gz for a MAT, ` +
-    `or in .nwk or .nwk.gz for Newick, or give ${name("format")}.`
-  );
+  return "mat";
 }
 
 export function* encodeTrees(
   trees: readonly Tree[],
   format: TreeFormat,
-  branchLengths: WriteOptions["branchLengths"] = "mutations",
+  options: Pick<WriteOptions, "branchLengths" | "keepAmbiguity" | "onWarn"> = {},
 ): Generator<Uint8Array> {
   for (const tree of trees) {
     if (format === "mat") {
-      yield* encodeMat(treeToMat(dataOf(tree), assignmentOf(tree)));
-    } else if (branchLengths === "placements") {
+      const data = dataOf(tree);
+      if (options.onWarn) warnAboutMat(data, options);
+      const keepAmbiguity = options.keepAmbiguity ?? data.storesAmbiguity ?? false;
+      yield* encodeMat(treeToMat(data, assignmentOf(tree), keepAmbiguity));
+    } else if (options.branchLengths === "placements") {
       const counts = countPlacements(searchIndexOf(tree));
       yield* encodeNewick(tree, (node) => counts[node], 1);
     } else {
@@ -112,7 +124,7 @@ export function* encodeTrees(
 }
 
 /** A tree that has only been read has no mutations yet, unless it came from a MAT. */
-function assignmentOf(tree: Tree): StateTree {
+export function assignmentOf(tree: Tree): StateTree {
   const data = dataOf(tree);
   return data.assignment ?? assignStates(indexTree(withMajorSets(data.states)), true);
 }

@@ -1,6 +1,7 @@
 import { baseIndex, firstBase, isAmbiguous } from "../../formats/bases.ts";
 import { IntList, lowerBound } from "../../runtime/collections/int_list.ts";
 import { MAX_SITES, parentSet, SITE_BITS, siteOf } from "../tree/changes.ts";
+import { UNLIMITED } from "./jobs.ts";
 import type { SearchIndex } from "./range_index.ts";
 import type { Source } from "./source.ts";
 
@@ -104,6 +105,17 @@ export class CandidateFinder {
     const skipped = kept === 0 ? 0 : (pick >>> 0) % (kept / INTERVAL) * INTERVAL;
     if (skipped > 0) intervals.data.copyWithin(0, skipped, kept);
     intervals.length = kept - skipped;
+  }
+
+  /** Fills `intervals` with edges, among which are all where a new sample costs under `limit`. */
+  findCheaperThan(source: Source, limit: number): void {
+    this.#startAround(source, UNLIMITED);
+    this.#chooseSites(source, limit);
+    const { data, length } = this.#sites;
+    for (let i = 0; i < length && !this.#fewLeft(); i++) {
+      this.#narrow(data[i] & MAX_SITES, 1, limit);
+    }
+    this.#addCorrections(source, source.anchor);
   }
 
   /** Fills `intervals` with one point. */

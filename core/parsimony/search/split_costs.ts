@@ -45,15 +45,21 @@ export class SplitCosts {
 
   /**
    * The first of the cheapest points in `intervals` that cost less than `limit`, or -1. Or, given
-   * `each`, it visits all such edges, each with its end nearer the anchor and the uncorrected cost
-   * there.
+   * `each`, it visits all such edges, each with its end nearer the anchor and its lower end, and
+   * the uncorrected costs there.
    */
   cheapest(
     source: Source,
     intervals: IntList,
     limit: number,
     radius: number,
-    each?: (cost: number, nearNode: number, nearCost: number) => void,
+    each?: (
+      cost: number,
+      nearNode: number,
+      nearCost: number,
+      lowerNode: number,
+      lowerCost: number,
+    ) => void,
   ): number {
     const { parent, end, depth, reach, entries, entrySets, entryFrom, entryTo } = this.#index;
     const wanted = this.#wanted;
@@ -84,7 +90,7 @@ export class SplitCosts {
         const atNode = above ? nearEnd : nearEnd - lower + upper;
         const cost = (source.atNodes ? atNode : atNode - upper) + correction;
         if (cost < limit && each) {
-          each(cost, above ? node : parent[node], nearEnd);
+          each(cost, above ? node : parent[node], nearEnd, node, atNode);
         } else if (cost < limit) {
           limit = cost;
           best = node;

@@ -1,12 +1,13 @@
 /** A round's search from all sources, divided among processes through files. */
 import { SHARD, type Shard, shardRange } from "../../formats/shards/shard.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
+import { InputError } from "../../runtime/errors.ts";
 import { checkOutputs } from "../../runtime/io/check_outputs.ts";
 import type { Destination } from "../../runtime/io/destination.ts";
 import { writeOutputs } from "../../runtime/io/output.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
 import { checkOption, optionError } from "../../runtime/options.ts";
-import type { TaskOptions } from "../../runtime/task.ts";
+import { type TaskOptions, warn } from "../../runtime/task.ts";
 import { SharedArena } from "../../runtime/threads/shared_arena.ts";
 import { type BackendOptions, leaseScorer } from "../backend/lease.ts";
 import { optimize } from "../optimize.ts";
@@ -58,7 +59,7 @@ export interface ShardOptions extends BackendOptions, TaskOptions {
  * ```
  */
 export async function optimizeInRounds(start: Tree, options: RoundOptions): Promise<RoundOutcome> {
-  const { moves = [], nextRound, signal } = options;
+  const { moves = [], nextRound } = options;
   const { effort, maxSeconds } = resolveOptions(options);
   // Each call must meet the same trees as the one before, which rules out any use of the clock.
   if (effort === "deep" || maxSeconds < Infinity) {
@@ -69,10 +70,36 @@ export async function optimizeInRounds(start: Tree, options: RoundOptions): Prom
   await checkOutputs([nextRound], moves);
 
   using lease = leaseScorer(options);
-  const backend = new ReplayScorer(
-    lease.scorer,
-    await Array.fromAsync(moves, (source) => readMoves(source)),
-  );
+  const files = await Array.fromAsync(moves, (source) => readMoves(source));
+  try {
+    return await replay(start, new ReplayScorer(lease.scorer, files), options);
+  } catch (error) {
+    // The files do not say how the root was treated. Moves that fit only a search with a free root
+    // come from one that began so, and it goes on so.
+    if (!(error instanceof InputError) || options.moveRoot !== undefined || files.length === 0) {
+      throw error;
+    }
+    const freely = { ...options, moveRoot: true };
+    const outcome = await replay(start, new ReplayScorer(lease.scorer, files), freely).catch(
+      (other) => {
+        throw other instanceof InputError ? error : other;
+      },
+    );
+    warn(
+      options,
+      "rootFree",
+      "these moves come from a search that lets the root move, which goes on so",
+    );
+    return outcome;
+  }
+}
+
+async function replay(
+  start: Tree,
+  backend: ReplayScorer,
+  options: RoundOptions,
+): Promise<RoundOutcome> {
+  const { nextRound, signal } = options;
   try {
     const result = await optimize(start, { ...options, backend, onCheckpoint: undefined });
     // A search that was stopped must not pass for one that has ended.

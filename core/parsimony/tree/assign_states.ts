@@ -11,13 +11,23 @@ import { type StateTree, walkTree } from "./state_tree.ts";
  *
  * A node without an entry has its parent's base in every such assignment. So the work is linear
  * in the entries, not in nodes times sites.
+ *
+ * `preferred` has, by entry, the bases of a mutation. Those mutations are kept where that costs no
+ * other, even for more reversions.
  */
-export function assignStates(index: TreeIndex, fewestReversions: boolean): StateTree {
+export function assignStates(
+  index: TreeIndex,
+  fewestReversions: boolean,
+  preferred?: ReadonlyMap<number, number>,
+): StateTree {
   const { entries, entryFrom, entryTo } = index;
   const count = index.parent.length;
   const reference = index.top.map(firstBase);
   const state = reference.slice();
-  const costs = fewestReversions ? new SubtreeCosts(index, reference) : undefined;
+  const hasChoice = fewestReversions || preferred !== undefined;
+  const costs = hasChoice
+    ? new SubtreeCosts(index, reference, fewestReversions ? 1 : 0, preferred)
+    : undefined;
   const changeStart = new Int32Array(count + 1);
   const changes = new IntList(entries.length);
   walkTree(index.parent, (node) => {
@@ -47,21 +57,29 @@ export function assignStates(index: TreeIndex, fewestReversions: boolean): State
   };
 }
 
+/** What a preferred mutation is worth, in reversions. */
+const PREFERENCE = 1000;
+
 /** Sankoff's recursion over the entries of each site, counting mutations and then reversions. */
 class SubtreeCosts {
   readonly #index: TreeIndex;
   readonly #reference: Uint8Array;
-  /** The cost of a mutation, which outweighs any number of reversions at 1 each. */
+  /** The cost of a mutation, which outweighs any number of reversions and preferences. */
   readonly #mutation: number;
   /** Per entry with a choice of bases, where its four costs start; otherwise -1. */
   readonly #slot: Int32Array;
   readonly #costs: Float64Array;
 
-  constructor(index: TreeIndex, reference: Uint8Array) {
+  constructor(
+    index: TreeIndex,
+    reference: Uint8Array,
+    private readonly reversion: number,
+    private readonly preferred?: ReadonlyMap<number, number>,
+  ) {
     const { entries, entrySets, entryFrom, entryTo } = index;
     this.#index = index;
     this.#reference = reference;
-    this.#mutation = index.parent.length + 1;
+    this.#mutation = index.parent.length + 1 + PREFERENCE * (preferred?.size ?? 0);
     this.#slot = new Int32Array(entries.length);
     let size = 0;
     for (let i = 0; i < entries.length; i++) {
@@ -107,6 +125,7 @@ class SubtreeCosts {
     const below = slot < 0 ? 0 : this.#costs[slot + baseIndex(base)];
     if (base === above) return below;
     const reverts = base === this.#reference[siteOf(this.#index.entries[entry])];
-    return below + this.#mutation + (reverts ? 1 : 0);
+    const discount = (this.preferred?.get(entry) ?? 0) & base ? PREFERENCE : 0;
+    return below + this.#mutation + (reverts ? this.reversion : 0) - discount;
   }
 }

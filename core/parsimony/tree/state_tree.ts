@@ -1,3 +1,6 @@
+import { IntList } from "../../runtime/collections/int_list.ts";
+import { makeChange, ownSet, siteOf } from "./changes.ts";
+
 /**
  * A rooted tree with a set of bases per node and site, stored as differences. Nodes are numbered
  * in preorder from the root, 0. A leaf's sets are its observed genotype. An inner node's sets are
@@ -43,6 +46,10 @@ export function childrenOf(end: Int32Array, node: number): number[] {
   return children;
 }
 
+export function hasOneChild(end: Int32Array, node: number): boolean {
+  return end[node] > node + 1 && end[node + 1] === end[node];
+}
+
 /** The `end` column of a tree in preorder. */
 export function subtreeEnds(parent: Int32Array): Int32Array {
   const end = new Int32Array(parent.length);
@@ -51,6 +58,30 @@ export function subtreeEnds(parent: Int32Array): Int32Array {
     if (node > 0 && end[parent[node]] === 0) end[parent[node]] = end[node];
   }
   return end;
+}
+
+/** The same sets at every node, below another reference. Only the root's changes differ. */
+export function withReference(tree: StateTree, reference: Uint8Array): StateTree {
+  const oldCount = tree.changeStart[1];
+  const atRoot = rebaseRoot(tree.changes.subarray(0, oldCount), tree.reference, reference);
+  const changes = new Int32Array(atRoot.length + tree.changes.length - oldCount);
+  changes.set(atRoot);
+  changes.set(tree.changes.subarray(oldCount), atRoot.length);
+  const changeStart = tree.changeStart.map((start, node) =>
+    node === 0 ? 0 : start + atRoot.length - oldCount
+  );
+  return { ...tree, reference, changeStart, changes };
+}
+
+/** A root's changes from the reference `to`, given those from the reference `from`. */
+export function rebaseRoot(changes: Int32Array, from: Uint8Array, to: Uint8Array): Int32Array {
+  const sets = from.slice();
+  for (const change of changes) sets[siteOf(change)] = ownSet(change);
+  const rebased = new IntList();
+  sets.forEach((set, site) => {
+    if (set !== to[site]) rebased.push(makeChange(site, set, to[site]));
+  });
+  return rebased.view();
 }
 
 /** Walks a tree depth first, without recursion. */

@@ -1,4 +1,6 @@
 import { UsageError } from "../../runtime/errors.ts";
+import type { Gaps } from "./gaps.ts";
+import type { Contig, NamedBase, Sites } from "./sites.ts";
 import type { StateTree } from "./state_tree.ts";
 
 /**
@@ -14,8 +16,10 @@ export interface Tree {
   readonly condensed: ReadonlyMap<string, readonly string[]>;
   /** The number of samples, with condensed ones counted singly. */
   readonly sampleCount: number;
-  /** Per site, its position in the genome or alignment, from 1, ascending. */
+  /** Per site, its position in its contig or the alignment, from 1. They ascend in each contig. */
   readonly positions: Int32Array;
+  /** The sequences on which the sites lie, in their order. */
+  readonly contigs: readonly Contig[];
 }
 
 /** What a MAT says about a node besides its mutations. */
@@ -23,17 +27,26 @@ export interface Annotation {
   /** Per column, the clade that starts here, or "". Empty columns at the end may be left out. */
   readonly labels: readonly string[];
   readonly masked: readonly Uint8Array[];
+  /** The mutations that define the clade: those on its edge. */
+  readonly mutations?: readonly NamedBase[];
+}
+
+export function hasLabel({ labels }: Annotation): boolean {
+  return labels.some((label) => label !== "");
 }
 
 /** All that is known about a `Tree`. It is not public, so that its layout is free to change. */
-export interface TreeData {
+export interface TreeData extends Sites {
   readonly states: StateTree;
   /** The same nodes with one base per site, if those are already chosen. */
   readonly assignment?: StateTree;
   readonly names: readonly string[];
-  readonly positions: Int32Array;
-  /** By position, the name of its sequence. */
-  readonly chromosomes: Map<number, string>;
+  /** A sample's gaps, if they are known between the sites too. */
+  readonly gapsOf?: (sample: string) => Gaps | undefined;
+  /** Whether it came from a MAT that stores ambiguity, which is then written back by default. */
+  readonly storesAmbiguity?: boolean;
+  /** The mutations above the root, if a MAT or an earlier search has chosen them. */
+  readonly rootMutations?: readonly NamedBase[];
   readonly condensed: Map<string, string[]>;
   /** Condensed nodes whose samples are separate leaves here, since each has its own genotype. */
   readonly expanded: Map<string, string[]>;
@@ -52,11 +65,11 @@ const DATA = new WeakMap<Tree, TreeData>();
 
 /** Give `parent` where the data's `states` are worked out on demand. */
 export function makeTree(data: TreeData, parent: Int32Array = data.states.parent): Tree {
-  const { names, condensed, positions } = data;
+  const { names, condensed, positions, contigs } = data;
   let sampleCount = -condensed.size;
   for (const name of names) if (name !== "") sampleCount++;
   for (const samples of condensed.values()) sampleCount += samples.length;
-  const tree = Object.freeze({ parent, names, condensed, sampleCount, positions });
+  const tree = Object.freeze({ parent, names, condensed, sampleCount, positions, contigs });
   DATA.set(tree, data);
   return tree;
 }

@@ -1,15 +1,19 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
+import { progressLine } from "../../../cli/shared/reporter.ts";
 import { simulateOutbreak } from "../../../core/parsimony/tree/simulate_outbreak.ts";
+import { decodeMat } from "../../reference/mat.ts";
 import {
   coppice,
   EXAMPLE,
   finish,
+  ROOT,
   scratch,
   start,
   summary,
   testIf,
 } from "../../support/environment.ts";
+import { matOf } from "../../support/mats.ts";
 import { encode } from "../../support/trees.ts";
 
 const INPUT = ["-t", EXAMPLE.newick, "-v", EXAMPLE.vcf];
@@ -78,7 +82,7 @@ Deno.test("bad input exits with 1 and one line, and leaves the output alone", as
       [["-i", folder.write("cut.gz", gzipSync(mat).subarray(0, 300))], /cut\.gz: the gzip data/],
       [["-t", folder.write("t.nwk", "((a,b);"), "-v", EXAMPLE.vcf], /t\.nwk line 1.*unbalanced/],
       [["-t", folder.write("u.nwk", "(sample_1,x);"), "-v", EXAMPLE.vcf], /no data in .*: "x"/],
-      [[...INPUT, "-o", folder.path("absent/out.nwk")], /cannot write .*absent/],
+      [[...INPUT, "-o", folder.path("out.pb/x.nwk")], /cannot write .*x\.nwk/],
     ]
   ) {
     const { code, stderr } = await coppice("optimize", ...args, "-o", out);
@@ -95,7 +99,7 @@ Deno.test("bad usage exits with 2", async () => {
     const [args, message] of [
       [["optimise"], /Did you mean optimize/],
       [["optimize", ...INPUT], /give an output/],
-      [["optimize", ...INPUT, "-o", "out.txt"], /cannot tell which format/],
+      [["optimize", ...INPUT, "-o", "out.bcf"], /means BCF/],
       [["optimize", ...INPUT, "-o", "-", "--json"], /both need standard output/],
       [["optimize", ...INPUT, "-o", "-", "--time", "soon"], /such as 90s/],
       [["score", ...INPUT, "-T", "0"], /--threads is 0, and must be a whole number of at least 1/],
@@ -151,7 +155,7 @@ async function interrupt(folder, signal, cue) {
   return { stdout: await new Response(child.stdout).text(), ...await child.status };
 }
 
-for (const signal of ["SIGINT", "SIGTERM"]) {
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
   linuxTest(`${signal} writes the best tree so far`, async () => {
     using folder = scratch();
     const { code, stdout } = await interrupt(folder, signal, /checkpoints go to/);
@@ -179,4 +183,76 @@ linuxTest("after a kill, -i resumes from the checkpoint", async () => {
   assert.deepEqual([resumed.stopped, resumed.samples], ["maxSeconds", 40_000]);
   assert.ok(resumed.startScore < (await summary("score", "-i", folder.path("in.pb"))).score);
   assert.equal((await summary("score", "-i", folder.path("out.pb"))).score, resumed.score);
+});
+
+linuxTest("under nohup, SIGHUP does not stop the search", async () => {
+  using folder = scratch();
+  const tree = simulateOutbreak({ tips: 10_000, misplaced: 0.1 });
+  const input = folder.write("in.pb", await encode(tree, "mat"));
+  const command = ["optimize", "-i", input, "-o", folder.path("out.pb"), "-r", "-1", "--json"];
+  const args = [Deno.execPath(), "run", "-A", `${ROOT}cli.ts`, ...command];
+  const options = { args, stdin: "null", stdout: "piped", stderr: "piped" };
+  const child = new Deno.Command("nohup", options).spawn();
+  let isSent = false;
+  for await (const text of child.stderr.pipeThrough(new TextDecoderStream())) {
+    if (isSent || !text.includes("round 1")) continue;
+    child.kill("SIGHUP");
+    isSent = true;
+  }
+  const { stopped } = await new Response(child.stdout).json();
+  assert.deepEqual([isSent, stopped, (await child.status).code], [true, "converged", 0]);
+});
+
+Deno.test("an unknown name is a MAT, and its folder is made unless the run fails", async () => {
+  using folder = scratch();
+  const names = ["tree.pb.opt.gz", "tree.pb_optimised", "new/deeper/out.pb"];
+  const { score } = await summary(
+    "optimize",
+    ...INPUT,
+    ...names.flatMap((name) => ["-o", folder.path(name)]),
+  );
+  for (const name of names) {
+    assert.equal(decodeMat(await Deno.readFile(folder.path(name))).mutations.flat().length, score);
+  }
+  const { code } = await coppice(
+    "optimize",
+    "-i",
+    folder.path("absent.pb"),
+    "-o",
+    folder.path("a/b/out.pb"),
+  );
+  assert.deepEqual([code, folder.list()], [1, ["new", "tree.pb.opt.gz", "tree.pb_optimised"]]);
+});
+
+Deno.test("the summary and the report tell of a moved root and of changed clades", async () => {
+  using folder = scratch();
+  const input = folder.write(
+    "in.pb",
+    matOf("(o[A9C],p[A8C],(x[A7C],r[C1A C2A])[C3A|X])[A1C A2C A3C];"),
+  );
+  const args = ["optimize", "-i", input, "-o", folder.path("out.pb")];
+  const kept = await summary(...args);
+  assert.deepEqual([kept.rootMoved, kept.cladeChanges, kept.warnings], [false, 0, []]);
+
+  const moved = await summary(...args, "--move-root");
+  assert.ok(moved.rootMoved && moved.score < kept.score && moved.cladeChanges > 0);
+  const { stderr } = await coppice(...args, "--move-root", "--report", folder.path("r.html"));
+  assert.match(
+    stderr,
+    new RegExp(`warning: the root moved[^]*${moved.cladeChanges} samples changed clade`),
+  );
+  assert.match(
+    await Deno.readTextFile(folder.path("r.html")),
+    new RegExp(`changed clade</dt><dd>${moved.cladeChanges}<`),
+  );
+});
+
+Deno.test("a progress line keeps its bar and its percentage in a narrow terminal", () => {
+  const text = "iteration 1234, score 12,345,678, 1,234,567 moves";
+  for (const width of [30, 59, 79]) {
+    const line = progressLine(text, 0.5, width);
+    assert.ok(line.length <= width);
+    assert.match(line, /^iteration 1234.*█{4,}░{4,} {2}50%$/);
+  }
+  assert.match(progressLine("round 2, score 295,031, 12,345 moves", 1, 59), /moves {2}█+ 100%$/);
 });

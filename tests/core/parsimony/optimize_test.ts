@@ -16,11 +16,11 @@ function assertNoMoveGains(problem, options) {
   }
 }
 
-Deno.test("the result has the reported score, and no move of any kind improves it", () =>
+Deno.test("with a free root, the result has the reported score, and no move improves it", () =>
   check(problems({ maxLeaves: 9 }), 150, async (problem) => {
     const scores = [];
     const onProgress = (progress) => scores.push(progress.score);
-    const result = await optimize(await load(problem), { ...one, onProgress });
+    const result = await optimize(await load(problem), { ...one, moveRoot: true, onProgress });
     const optimized = modelOf(result.tree, problem);
     assert.equal(result.startScore, model.scoreOf(problem));
     assert.equal(result.score, model.scoreOf(optimized));
@@ -31,7 +31,7 @@ Deno.test("the result has the reported score, and no move of any kind improves i
 
 Deno.test("no subtree move improves the result from wide polytomies", () =>
   check(problems({ maxLeaves: 24, maxSites: 5, maxDegree: 24 }), 15, async (problem) => {
-    const { tree } = await optimize(await load(problem), one);
+    const { tree } = await optimize(await load(problem), { ...one, moveRoot: true });
     assertNoMoveGains(modelOf(tree, problem), { groups: false });
   }));
 
@@ -46,7 +46,10 @@ Deno.test("children move together where none gains alone", async () => {
 Deno.test("the MAT keeps every genotype, with the fewest mutations and then reversions", () =>
   check(problems({ maxLeaves: 25, maxSites: 8 }), 200, async (problem) => {
     const start = await load(problem);
-    for (const options of [{}, { radius: 0 }, { radius: 0, fewestReversions: false }]) {
+    const free = { moveRoot: true };
+    for (
+      const options of [{}, free, { ...free, radius: 0 }, { radius: 0, fewestReversions: false }]
+    ) {
       const result = await optimize(start, { ...one, ...options });
       const mat = decodeMat(await encode(result.tree, "mat"));
       const mutations = mat.mutations.flat();
@@ -71,7 +74,8 @@ Deno.test("the MAT keeps every genotype, with the fewest mutations and then reve
           assert.ok(written & set, `${name} at ${site + 1}`);
         });
       }
-      if (!problem.reference || options.fewestReversions === false) continue;
+      // A root that is kept has its mutations even where that takes more reversions.
+      if (!problem.reference || !options.moveRoot) continue;
       const reversions = mutations.filter(({ ref, to }) => ref === to).length;
       assert.equal(reversions, model.fewestReversions(modelOf(result.tree, problem)));
     }

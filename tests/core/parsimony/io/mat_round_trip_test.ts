@@ -67,7 +67,7 @@ Deno.test("two labels that come to one node in one column are both kept, in orde
       labels: [[""], ["outer"], ["inner"], [""], [""], [""]],
     }),
   });
-  assert.equal(mat.newick, "(((a:1,b:0):0):2,c:0):0;");
+  assert.equal(mat.newick, "(((a:1,b:0):1):1,c:0):0;");
   assert.deepEqual(mat.labels.flat(), ["", "outer", "inner", "", "", ""]);
 });
 
@@ -129,7 +129,7 @@ Deno.test("a leaf's several bases are a set, and the last mutation at a site cou
 
 Deno.test("a lone leaf and a tree without mutations go through", async () => {
   const lone = await optimized({ mat: encodeMat({ newick: "a;", mutations: [at(3)] }) });
-  assert.equal(lone.newick, "a:1;");
+  assert.equal(lone.newick, "(a:1):0;");
   const flat = await optimized({
     mat: encodeMat({ newick: "((a,b),c);", mutations: Array(5).fill([]) }),
   });

@@ -6,29 +6,9 @@ import { Random } from "../../../../core/runtime/random.ts";
 import { InputError, readTree, score, UsageError } from "../../../../mod.ts";
 import { encodeMat } from "../../../reference/mat.ts";
 import { leavesOf, scoreOf } from "../../../reference/parsimony.ts";
+import { readTexts as read, vcfOf } from "../../../support/mats.ts";
 import { bytes, check } from "../../../support/properties.ts";
 import { encode, lettersOf, newickOf, problems } from "../../../support/trees.ts";
-
-const HEADER = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT";
-const vcfOf = (samples, ...records) =>
-  [
-    `${HEADER}\t${samples.join("\t")}`,
-    ...records.map((record) => {
-      const [position, ref, alt, ...calls] = record.split(" ");
-      return ["chr", position, ".", ref, alt, ".", ".", ".", "GT", ...calls].join("\t");
-    }),
-    "",
-  ].join("\n");
-
-const read = (texts, options) =>
-  readTree(
-    Object.fromEntries(
-      Object.entries(texts).map((
-        [key, value],
-      ) => [key, typeof value === "string" ? bytes(value) : value]),
-    ),
-    options,
-  );
 
 async function perSite(texts, options) {
   const tree = await read(texts, options);
@@ -179,8 +159,8 @@ const BAD = [
   [withVcf("1 A J 0 0 0 0"), /ALT "J" is not a sequence of bases/],
   [withVcf("1 A C 0 0 0 0", "1 G C 0 0 0 0"), /REF is "G" but an earlier record has "A"/],
   [
-    { newick: NEWICK, vcf: CLEAN.vcf.replace("chr\t3", "other\t3") },
-    /CHROM is "other" after "chr"/,
+    { newick: NEWICK, vcf: CLEAN.vcf.replace("chr\t3", "other\t3"), reference: ">chr\nACG\n" },
+    /lies on "other", but the reference has only "chr"/,
   ],
   [
     { mat: encodeMat(MAT), vcf: withVcf("1 G C 0 0 0 0").vcf },

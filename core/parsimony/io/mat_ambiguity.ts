@@ -1,0 +1,93 @@
+/** The way of the samples' N ranges and ambiguous calls into a MAT's extension, and back. */
+import { isAmbiguous } from "../../formats/bases.ts";
+import { MatBuilder } from "../../formats/mat/builder.ts";
+import type { Mat, SampleAmbiguity } from "../../formats/mat/mat.ts";
+import { inRanges, ownSet, parentSet, siteOf } from "../tree/changes.ts";
+import { appendRun, type Gaps, leafGaps, runPairs } from "../tree/gaps.ts";
+import { contigOfLocus, lociOf, locusAt, positionOfLocus } from "../tree/sites.ts";
+import { walkTree } from "../tree/state_tree.ts";
+import type { TreeData } from "../tree/tree.ts";
+
+/** By leaf, all that its bases in a MAT would hide. `reference` is that MAT's. */
+export function ambiguityOf(data: TreeData, reference: Uint8Array): Map<string, SampleAmbiguity> {
+  const { names, states } = data;
+  const { parent, changeStart, changes, missingStart, missing } = states;
+  const loci = lociOf(data);
+  const gapsOf = leafGaps(data);
+  const ambiguity = new Map<string, SampleAmbiguity>();
+
+  // A leaf has no change where it has its parent's set, so the sets are tracked on the way down.
+  const ambiguousSets = new Map<number, number>();
+  const noteSet = (site: number, set: number): void => {
+    if (isAmbiguous(set)) ambiguousSets.set(site, set);
+    else ambiguousSets.delete(site);
+  };
+  const noteChanges = (node: number, setOf: (change: number) => number): void => {
+    for (let i = changeStart[node]; i < changeStart[node + 1]; i++) {
+      noteSet(siteOf(changes[i]), setOf(changes[i]));
+    }
+  };
+  const visitLeaf = (leaf: number): void => {
+    const gaps = runPairs(gapsOf(leaf)).flatMap(([from, to]) => triple(from, to - from));
+    const calls = [...ambiguousSets]
+      .filter(([site]) => !inRanges(missing, missingStart[leaf], missingStart[leaf + 1], site))
+      .sort(([a], [b]) => a - b)
+      .flatMap(([site, set]) => triple(loci[site], (reference[site] << 4) | set));
+    if (gaps.length + calls.length === 0) return;
+    ambiguity.set(names[leaf], { gaps: Int32Array.from(gaps), calls: Int32Array.from(calls) });
+  };
+
+  states.reference.forEach((set, site) => noteSet(site, set));
+  walkTree(parent, (node) => {
+    noteChanges(node, ownSet);
+    if (names[node] !== "") visitLeaf(node);
+  }, (node) => noteChanges(node, parentSet));
+  return ambiguity;
+}
+
+function triple(locus: number, value: number): number[] {
+  return [contigOfLocus(locus), positionOfLocus(locus), value];
+}
+
+export function storedGaps({ gaps }: SampleAmbiguity): Gaps {
+  const runs: number[] = [];
+  for (let i = 0; i < gaps.length; i += 3) {
+    const from = locusAt(gaps[i], gaps[i + 1]);
+    appendRun(runs, from, from + gaps[i + 2]);
+  }
+  return runs;
+}
+
+/** The condensed nodes whose samples are only identical once their ambiguity is resolved. */
+export function groupsToExpand({ condensed, extension }: Mat): Map<string, string[]> {
+  const isAmbiguous = (sample: string): boolean => extension?.ambiguity.has(sample) ?? false;
+  return new Map(
+    [...condensed].filter(([name, samples]) => !isAmbiguous(name) && samples.some(isAmbiguous)),
+  );
+}
+
+/** The MAT with a leaf for each sample of `groups`, and with `calls` as further mutations. */
+export function expandMat(
+  mat: Mat,
+  groups: ReadonlyMap<string, string[]>,
+  callsOf: (sample: string) => Int32Array | undefined,
+): Mat {
+  const builder = new MatBuilder(mat);
+  const addCalls = (sample: string): void => {
+    const calls = callsOf(sample) ?? [];
+    for (let i = 0; i < calls.length; i += 3) {
+      builder.addMutation(calls[i], calls[i + 1], calls[i + 2] << 4);
+    }
+  };
+  const copyOf = new Int32Array(mat.parent.length);
+  mat.names.forEach((name, node) => {
+    const samples = groups.get(name);
+    copyOf[node] = builder.copyNode(node, copyOf[mat.parent[node]] ?? -1, samples ? "" : name);
+    if (name !== "" && !samples) addCalls(name);
+    for (const sample of samples ?? []) {
+      builder.addNode(copyOf[node], sample);
+      addCalls(sample);
+    }
+  });
+  return builder.finish(new Map([...mat.condensed].filter(([name]) => !groups.has(name))));
+}

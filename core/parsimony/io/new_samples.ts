@@ -1,0 +1,193 @@
+/** Brings a tree and a file of further samples onto the same sites. */
+import { IntList } from "../../runtime/collections/int_list.ts";
+import { InputError, quoteSome } from "../../runtime/errors.ts";
+import { optionError } from "../../runtime/options.ts";
+import { makeChange, ownSet, parentSet, siteOf } from "../tree/changes.ts";
+import {
+  type Gaps,
+  mergeRuns,
+  moveToSites,
+  type Rows,
+  runPairs,
+  siteRangesOf,
+  treeOnSites,
+} from "../tree/gaps.ts";
+import {
+  contigNames,
+  contigOfLocus,
+  lociOf,
+  locusAt,
+  matchContigs,
+  positionOfLocus,
+  siteAtLocus,
+  type Sites,
+  sitesAtLoci,
+} from "../tree/sites.ts";
+import { type Sample, subtreeEnds } from "../tree/state_tree.ts";
+import type { TreeData } from "../tree/tree.ts";
+import { attachUnplaced, indexSamples } from "./attach.ts";
+import { checkSiteCount, type Genotypes, sampleGaps } from "./genotypes.ts";
+import type { SiteMask } from "./mask.ts";
+import { type Report, sitesMasked } from "./read_warning.ts";
+
+export interface NewSamples {
+  /** The tree, on its own sites and those of the new samples. */
+  readonly data: TreeData;
+  readonly names: readonly string[];
+  /** Each with its changes from the reference. */
+  readonly samples: readonly Sample[];
+}
+
+/**
+ * A sample that the tree already has is reported and skipped. At a site that only one side lists,
+ * the other has the reference's base. The new samples are N at the sites of `mask`.
+ */
+export function joinSites(
+  tree: TreeData,
+  genotypes: Genotypes,
+  report: Report,
+  mask?: SiteMask,
+): NewSamples {
+  if (genotypes.lacksReference) {
+    throw optionError((name) =>
+      `${genotypes.file} can join a tree's own bases only with their reference. Give it (${
+        name("reference")
+      }).`
+    );
+  }
+  const { names: contigs, translate } = joinContigs(tree, genotypes);
+  const loci = lociOf(genotypes).map(translate);
+  const sites = sitesAtLoci(contigs, new Set([...lociOf(tree), ...loci]));
+  checkSiteCount(genotypes.file, sites.positions.length);
+  const newSite = Int32Array.from(loci, (locus) => siteAtLocus(sites, locus));
+  const reference = new Uint8Array(sites.positions.length);
+  newSite.forEach((site, old) => reference[site] = genotypes.reference[old]);
+  const data = treeOnSites(tree, sites, reference);
+
+  const ownGaps = sampleGaps(genotypes);
+  const gapsOf = (sample: number): Gaps => mergeRuns(runPairs(ownGaps(sample).map(translate)));
+  const maskedLoci = mask?.gapsOn(sites) ?? [];
+  const maskedRanges = runPairs(siteRangesOf(sites, maskedLoci));
+  report(sitesMasked(maskedRanges.reduce((count, [from, to]) => count + to - from, 0)));
+  const masked = runPairs(maskedLoci);
+  const withMask = (sample: number): Gaps => mergeRuns([...runPairs(gapsOf(sample)), ...masked]);
+  const rows = moveToSites(genotypes, sites, newSite, withMask);
+
+  const added = new Map(
+    samplesNotIn(tree, genotypes, report).map((sample) => [genotypes.samples[sample], sample]),
+  );
+  return {
+    data: {
+      ...data,
+      gapsOf: (name) => added.has(name) ? withMask(added.get(name)!) : tree.gapsOf?.(name),
+    },
+    names: [...added.keys()],
+    samples: Array.from(added.values(), (sample) => sampleOf(rows, sample, data.states.reference)),
+  };
+}
+
+/** The tree's contigs and then the file's further ones, and the file's loci in those terms. */
+function joinContigs(
+  tree: TreeData,
+  genotypes: Genotypes,
+): { names: string[]; translate: (locus: number) => number } {
+  const own = contigNames(genotypes);
+  // A tree without mutations, or a file without records, says nothing about its contigs.
+  const isBlank = (sites: Sites): boolean =>
+    sites.positions.length === 0 && sites.contigs.length === 1;
+  const names = isBlank(tree) ? own : contigNames(tree);
+  const matches = isBlank(genotypes)
+    ? [Math.max(0, names.indexOf(own[0]))]
+    : matchContigs(own, names);
+  if (matches.every((match) => match < 0)) {
+    throw new InputError(
+      `${genotypes.file} lies on ${quoteSome(own)}, but the tree's mutations on ${
+        quoteSome(names)
+      }. Make the names match.`,
+    );
+  }
+  const indexes = matches.map((match, contig) => match >= 0 ? match : names.push(own[contig]) - 1);
+  if (names.length === 1) names[0] ||= own[0];
+  return {
+    names,
+    translate: (locus) => locusAt(indexes[contigOfLocus(locus)], positionOfLocus(locus)),
+  };
+}
+
+function samplesNotIn(tree: TreeData, genotypes: Genotypes, report: Report): number[] {
+  const sampleOf = indexSamples(genotypes);
+  const present = new Set<number | undefined>();
+  for (const leaf of tree.names) {
+    present.add(sampleOf.get(leaf));
+    for (const name of tree.condensed.get(leaf) ?? []) present.add(sampleOf.get(name));
+  }
+  const names = genotypes.samples.filter((_, sample) => present.has(sample));
+  report({
+    kind: "samplesInTree",
+    count: names.length,
+    names,
+    message: `${names.length} sample(s) of ${genotypes.file} are already in the tree: ${
+      quoteSome(names)
+    }; skipped`,
+  });
+  return [...genotypes.samples.keys()].filter((sample) => !present.has(sample));
+}
+
+/** Where the file's reference is ambiguous, the tree's may be narrower, and that one counts. */
+function sampleOf(
+  { changeStart, changes, missingStart, missing }: Rows,
+  row: number,
+  reference: Uint8Array,
+): Sample {
+  return {
+    changes: changes.slice(changeStart[row], changeStart[row + 1])
+      .map((change) => makeChange(siteOf(change), ownSet(change), reference[siteOf(change)]))
+      .filter((change) => ownSet(change) !== parentSet(change)),
+    missing: missing.slice(missingStart[row], missingStart[row + 1]),
+  };
+}
+
+/** The tree and the new samples side by side under a new root, for `optimize` to place them. */
+export function withUnplaced({ data, names, samples }: NewSamples): TreeData {
+  if (names.length === 0) return data;
+  const shape = attachUnplaced(data, data.states.parent, names);
+  const appendRows = (
+    start: Int32Array,
+    pool: Int32Array,
+    rows: Int32Array[],
+  ): [Int32Array, Int32Array] => {
+    const newStart = new IntList(start.length + 1 + rows.length);
+    const newPool = new IntList(pool.length);
+    newStart.push(0);
+    newStart.append(start);
+    newPool.append(pool);
+    for (const row of rows) {
+      newPool.append(row);
+      newStart.push(newPool.length);
+    }
+    return [newStart.view(), newPool.view()];
+  };
+
+  const old = data.states;
+  const [changeStart, changes] = appendRows(
+    old.changeStart,
+    old.changes,
+    samples.map((sample) => sample.changes),
+  );
+  const [missingStart, missing] = appendRows(
+    old.missingStart,
+    old.missing,
+    samples.map((sample) => sample.missing),
+  );
+  const { parent, ...rest } = shape;
+  const states = {
+    parent,
+    end: subtreeEnds(parent),
+    reference: old.reference,
+    changeStart,
+    changes,
+    missingStart,
+    missing,
+  };
+  return { ...data, ...rest, states, assignment: undefined };
+}

@@ -1,0 +1,113 @@
+import { CandidateFinder } from "../search/candidates.ts";
+import { UNLIMITED } from "../search/jobs.ts";
+import type { Proposal } from "../search/proposals.ts";
+import { Pruner } from "../search/pruner.ts";
+import type { SearchIndex } from "../search/range_index.ts";
+import { Source } from "../search/source.ts";
+import { SourceBases } from "../search/source_bases.ts";
+import { SplitCosts } from "../search/split_costs.ts";
+import { optimalSet } from "../search/tree_index.ts";
+import { inRanges, ownSet, parentSet, siteOf } from "../tree/changes.ts";
+import { hasOneChild, type Sample } from "../tree/state_tree.ts";
+
+/** Where a new sample can join a tree: at a node, or within the edge above it. */
+export interface Place {
+  readonly node: number;
+  readonly isWithinEdge: boolean;
+}
+
+/** All the places where a sample costs the least. */
+export interface BestPlaces {
+  readonly score: number;
+  readonly places: readonly Place[];
+}
+
+/** A site where a sample can take none of the bases that its place can. */
+export interface Mismatch {
+  readonly site: number;
+  readonly placeSet: number;
+  readonly sampleSet: number;
+}
+
+/**
+ * Lists a sample's equally good places. An edge costs no more than its ends, so it is a place of
+ * its own only if it costs less than both. Two nodes that an empty edge joins are one place. A node
+ * with one child is only a point on a longer edge, which goes by the node at its lower end.
+ */
+export class PlaceFinder {
+  readonly #source = new Source();
+  readonly #pruner: Pruner;
+  readonly #bases: SourceBases;
+  readonly #candidates: CandidateFinder;
+  readonly #costs: SplitCosts;
+
+  constructor(
+    private readonly index: SearchIndex,
+    private readonly reference: Uint8Array,
+    private readonly isEmptyEdge: (node: number) => boolean,
+  ) {
+    this.#pruner = new Pruner(index, this.#source);
+    this.#bases = new SourceBases(index);
+    this.#candidates = new CandidateFinder(index, this.#bases.sets);
+    this.#costs = new SplitCosts(index, this.#bases.sets);
+  }
+
+  /** `best` is the backend's answer for this sample, whose cost bounds the search for the rest. */
+  find(sample: Sample, best: Proposal): BestPlaces {
+    const source = this.#source;
+    this.#pruner.loadNewSample(sample);
+    const score = source.saving - best.gain;
+    const places: Place[] = [];
+    // By node with one child, what holds for the part of its edge that lies above it.
+    const above = new Map<number, { topIsBest: boolean; isEmpty: boolean }>();
+    const visit = (
+      _cost: number,
+      parent: number,
+      parentCost: number,
+      node: number,
+      nodeCost: number,
+    ): void => {
+      const upper = above.get(parent) ??
+        { topIsBest: node > 0 && parentCost === score, isEmpty: true };
+      const isEmpty = upper.isEmpty && this.isEmptyEdge(node);
+      if (hasOneChild(this.index.end, node)) {
+        above.set(node, { ...upper, isEmpty });
+      } else if (nodeCost === score) {
+        if (!upper.topIsBest || !isEmpty) places.push({ node, isWithinEdge: false });
+      } else if (!upper.topIsBest) {
+        places.push({ node, isWithinEdge: true });
+      }
+    };
+
+    this.#bases.load(source);
+    this.#candidates.findCheaperThan(source, score + 1);
+    this.#costs.cheapest(source, this.#candidates.intervals, score + 1, UNLIMITED, visit);
+    this.#bases.unload(source);
+    return { score, places };
+  }
+
+  /** The sites that make up a sample's cost at a place, ascending. */
+  mismatches({ changes, missing }: Sample, { node, isWithinEdge }: Place): Mismatch[] {
+    const { parent, top, entries, entrySets, entryFrom, entryTo } = this.index;
+    // Climbing from the place, the first entry for a site is the one that holds there.
+    const placeSets = new Map<number, number>();
+    for (let at = node; at >= 0; at = parent[at]) {
+      for (let i = entryFrom[at]; i < entryTo[at]; i++) {
+        const above = at === node && isWithinEdge ? parentSet(entries[i]) : 0;
+        if (!placeSets.has(siteOf(entries[i]))) {
+          placeSets.set(siteOf(entries[i]), optimalSet(entrySets[i]) | above);
+        }
+      }
+    }
+
+    const sampleSets = new Map(Array.from(changes, (change) => [siteOf(change), ownSet(change)]));
+    return [...new Set([...placeSets.keys(), ...sampleSets.keys()])].sort((a, b) => a - b)
+      .filter((site) => !inRanges(missing, 0, missing.length, site))
+      .map((site) => ({
+        site,
+        placeSet: placeSets.get(site) ?? top[site],
+        sampleSet: sampleSets.get(site) ?? this.reference[site],
+      }))
+      .filter(({ placeSet, sampleSet }) => (placeSet & sampleSet) === 0);
+  }
+}
