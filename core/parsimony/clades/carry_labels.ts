@@ -12,26 +12,22 @@ export interface OldClade {
   /** One past that node's last descendant. */
   readonly end: number;
   readonly annotation: Annotation;
-  /** Whether an inner node has it, in the start tree or in that tree's MAT. */
-  readonly isAboveSamples: boolean;
+
   /** By site, the bases of the mutations that define it. */
   readonly defining: ReadonlyMap<number, number>;
 }
-
-const BARE_LEAF: Annotation = { labels: [], masked: [] };
 
 /** The start tree's annotations, outermost first. */
 export function oldClades(start: TreeData): OldClade[] {
   if (start.annotations.size === 0) return [];
   const { end } = start.states;
   return [...start.annotations].sort(([a], [b]) => a - b).flatMap(([node, chain]) =>
-    chain.map((annotation, i) => ({
+    chain.map((annotation) => ({
       node,
       end: end[node],
       annotation,
-      isAboveSamples: start.names[node] === "" || i < chain.length - 1,
       defining: basesBySite(start, annotation.mutations ?? []),
-    })).filter(({ annotation }) => hasLabel(annotation) || annotation.masked.length > 0)
+    }))
   );
 }
 
@@ -64,7 +60,6 @@ export function carryLabels(
   const chains = new Map<number, Annotation[]>();
   const enclosing: { clade: OldClade; target: number }[] = [];
 
-  const staysAbove = new Map<number, boolean>();
   let edgesOf: Map<number, number[]> | undefined;
 
   function chooseNode(clade: OldClade): number {
@@ -104,13 +99,7 @@ export function carryLabels(
     const target = chooseNode(clade);
     chains.set(target, withAnnotation(chains.get(target) ?? [], clade.annotation));
     enclosing.push({ clade, target });
-    const isLeaf = assignment.end[target] === target + 1;
-    if (isLeaf && hasLabel(clade.annotation)) staysAbove.set(target, clade.isAboveSamples);
   }
-
-  // UShER's tools look for a sample's clade from its parent up. So a label that comes down to a
-  // leaf keeps a node of its own, and the leaf follows it in the chain.
-  for (const [leaf, isAbove] of staysAbove) if (isAbove) chains.get(leaf)!.push(BARE_LEAF);
   return new Map(
     Array.from(
       chains,
@@ -160,7 +149,7 @@ function redefine(chain: readonly Annotation[], onEdge: readonly NamedBase[]): A
     const isSame = ({ position, base }: NamedBase): boolean =>
       position === mutation.position && base === mutation.base;
     const owner = chain.findLastIndex(({ mutations }) => mutations?.some(isSame));
-    shares[owner >= 0 ? owner : Math.max(0, chain.indexOf(BARE_LEAF))].push(mutation);
+    shares[Math.max(0, owner)].push(mutation);
   }
   chain.forEach((annotation, i) => {
     if (shares[i].length > 0 || !needsMutation(annotation)) return;
@@ -170,7 +159,6 @@ function redefine(chain: readonly Annotation[], onEdge: readonly NamedBase[]): A
     if (donor) shares[i].push(donor.pop()!);
   });
   return chain.map((annotation, i) => {
-    const hasShare = hasLabel(annotation) || annotation === BARE_LEAF;
-    return { ...annotation, mutations: hasShare ? shares[i] : [] };
+    return { ...annotation, mutations: hasLabel(annotation) ? shares[i] : [] };
   });
 }

@@ -47,7 +47,8 @@ export interface ReadOptions extends TaskOptions<ReadingProgress, ReadWarning> {
   allowMissingLeaves?: boolean;
   /**
    * Hang the samples that the tree lacks from a new root, for `optimize` to place. If the genotypes
-   * lack some of a MAT's samples, all of the MAT's samples keep the bases that it gives them.
+   * lack some of a MAT's samples (or with `allowMissingLeaves`, most), all of its samples keep the
+   * bases that it gives them.
    */
   place?: boolean;
 
@@ -105,7 +106,7 @@ async function read(sources: TreeSources, options: ReadOptions, many: boolean): 
   const genotypes = await reader.genotypes(reference, mat && knownFromTree(mat, file));
   const noteMasked = (before: Sites, after: Sites): void =>
     reader.report(sitesMasked(before.positions.length - after.positions.length));
-  if (!genotypes || (mat && options.place && lacksSamplesOf(mat, genotypes))) {
+  if (!genotypes || (mat && options.place && onlyAddsTo(mat, genotypes, options))) {
     const whole = genotypes ? withUnplaced(joinSites(mat!, genotypes, reader.report)) : mat!;
     const data = mask?.applyToTree(whole) ?? whole;
     noteMasked(whole, data);
@@ -158,10 +159,22 @@ function attachToShapes(
   });
 }
 
-function lacksSamplesOf({ names, condensed }: TreeData, genotypes: Genotypes): boolean {
+/**
+ * Whether genotypes are further samples for a MAT, and not new data for its own. A caller who
+ * allows missing leaves may mean the latter, but not with a file that lacks most of them.
+ */
+function onlyAddsTo(
+  { names, condensed }: TreeData,
+  genotypes: Genotypes,
+  options: ReadOptions,
+): boolean {
   const sampleOf = indexSamples(genotypes);
-  const isLacking = (name: string): boolean => name !== "" && !sampleOf.has(name);
-  return names.some((leaf) => isLacking(leaf) && (condensed.get(leaf)?.some(isLacking) ?? true));
+  const isLacking = (name: string): boolean => !sampleOf.has(name);
+  const leaves = names.filter(Boolean);
+  const lacking = leaves.filter((leaf) =>
+    isLacking(leaf) && (condensed.get(leaf)?.some(isLacking) ?? true)
+  );
+  return lacking.length > (options.allowMissingLeaves ? leaves.length / 2 : 0);
 }
 
 function checkSources(sources: TreeSources): void {

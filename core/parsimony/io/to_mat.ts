@@ -3,7 +3,7 @@ import { IntList } from "../../runtime/collections/int_list.ts";
 import { siteOf } from "../tree/changes.ts";
 import { basesBySite, contigNames, contigOfLocus, lociOf, type Sites } from "../tree/sites.ts";
 import type { StateTree } from "../tree/state_tree.ts";
-import type { Annotation, TreeData } from "../tree/tree.ts";
+import { type Annotation, hasLabel, type TreeData } from "../tree/tree.ts";
 import { ambiguityOf } from "./mat_ambiguity.ts";
 
 /** A tree with the mutations of `assignment`, in the shape that a MAT can hold. */
@@ -45,8 +45,14 @@ export function treeToMat(data: TreeData, assignment: StateTree, keepAmbiguity: 
     } else {
       above = addNode(above, changeStart[node]);
     }
-    placed[node] = above;
     const samples = standsFor.get(node);
+    // UShER's tools look for a sample's clade from its parent up, so a labelled group of identical
+    // samples hangs below its label. A single sample cannot: collapsing would delete that node.
+    const groupSize = (samples ?? data.condensed.get(data.names[node]))?.length ?? 1;
+    if (groupSize > 1 && chain && hasLabel(chain.at(-1)!)) {
+      above = addNode(above, changeStart[node + 1]);
+    }
+    placed[node] = above;
     if (samples) names[above] = namer.condense(samples);
     else if (data.names[node] !== "") names[above] = namer.leaf(data.names[node]);
   }

@@ -39,7 +39,7 @@ Deno.test("a label keeps its mutation where another assignment would only save a
 Deno.test("a label follows its mutation down, and the sample that it leaves is counted", async () => {
   const mat = matOf("((x1[A2C],r[C1A A4C])[A1C|X],o[A5C],p[A7C]);");
   const { mat: out, cladeChanges } = await optimizedMat({ mat });
-  assert.deepEqual([labelledEdges(out), cladeChanges], [{ X: ["A1C"] }, 1]);
+  assert.deepEqual([labelledEdges(out), cladeChanges], [{ X: ["A1C", "A2C"] }, 1]);
 });
 
 Deno.test("a label that came on an empty edge keeps its node", async () => {
@@ -104,11 +104,11 @@ Deno.test("in outbreaks, every label ends on a mutation and in its order, and ch
     assert.equal(cladeChanges, changed.length);
   }));
 
-Deno.test("a label that comes down to one sample stays on a node above it, run after run", async () => {
-  let mat = matOf("((a[A2C])[A1C|X],b[A3C|L],c[A4C]);");
+Deno.test("a label stays on a node above a condensed leaf, run after run", async () => {
+  let mat = matOf("((a)[A1C|X],b[A3C|L],c[A4C]);", { a: ["a1", "a2"] });
   for (let run = 0; run < 2; run++) {
     const { mat: out } = await optimizedMat({ mat });
-    assert.deepEqual([out.newick, labelledEdges(out)], ["((a:1):1,b:1,c:1):0;", {
+    assert.deepEqual([out.newick, labelledEdges(out)], ["((a:0):1,b:1,c:1):0;", {
       X: ["A1C"],
       L: ["A3C"],
     }]);

@@ -223,3 +223,12 @@ Deno.test("nodes with one child are points on one edge, and their labels go by t
   const added = cladesOf(await decoded((await placeOn(mat, { vcf })).tree));
   assert.deepEqual(names.map((name) => added[name]), clades);
 });
+
+Deno.test("for optimize, a file with most of a MAT's samples replaces their bases only if asked", async () => {
+  const vcf = vcfOf(["a", "b", "c", "d", "n"], "9 A C 1 0 0 0 1");
+  const sitesWith = async (
+    allowMissingLeaves,
+  ) => [...(await readTexts({ mat: TREE, vcf }, { place: true, allowMissingLeaves })).positions];
+  assert.deepEqual(await sitesWith(false), [1, 2, 3, 4, 5, 6, 7, 8, 9]);
+  assert.deepEqual(await sitesWith(true), [9]);
+});
