@@ -8,6 +8,13 @@ import type { Mat } from "./mat.ts";
  */
 export function dropPlaceholders(mat: Mat, file: string): { mat: Mat; dropped: number } {
   const { parent, names } = mat;
+  const isNamelessLeaf = (name: string, node: number): boolean =>
+    name === "" && parent[node + 1] !== node;
+  const groups = [...mat.condensed.values()];
+  if (!names.some(isNamelessLeaf) && !groups.some((samples) => samples.includes(""))) {
+    return { mat, dropped: 0 };
+  }
+
   const condensed = new Map(mat.condensed);
   let dropped = 0;
   for (const [name, samples] of mat.condensed) {
@@ -23,12 +30,12 @@ export function dropPlaceholders(mat: Mat, file: string): { mat: Mat; dropped: n
     const name = names[node];
     if (name !== "") {
       if (condensed.has(name) || !mat.condensed.has(name)) hasSample[node] = 1;
-    } else if (parent[node + 1] !== node) {
+    } else if (isNamelessLeaf(name, node)) {
       dropped++;
     }
     if (node > 0) hasSample[parent[node]] |= hasSample[node];
   }
-  if (dropped === 0) return { mat, dropped };
+
   if (!hasSample[0]) throw new InputError(`${file}: the tree has no sample with a name.`);
 
   const builder = new MatBuilder(mat);

@@ -3,6 +3,7 @@ import { UNLIMITED } from "../search/jobs.ts";
 import type { Proposal } from "../search/proposals.ts";
 import { Pruner } from "../search/pruner.ts";
 import type { SearchIndex } from "../search/range_index.ts";
+import { SampleBounds } from "../search/sample_bounds.ts";
 import { Source } from "../search/source.ts";
 import { SourceBases } from "../search/source_bases.ts";
 import { SplitCosts } from "../search/split_costs.ts";
@@ -40,6 +41,7 @@ export class PlaceFinder {
   readonly #bases: SourceBases;
   readonly #candidates: CandidateFinder;
   readonly #costs: SplitCosts;
+  readonly #bounds: SampleBounds;
 
   constructor(
     private readonly index: SearchIndex,
@@ -50,6 +52,7 @@ export class PlaceFinder {
     this.#bases = new SourceBases(index);
     this.#candidates = new CandidateFinder(index, this.#bases.sets);
     this.#costs = new SplitCosts(index, this.#bases.sets);
+    this.#bounds = new SampleBounds(index, this.#bases.sets, this.#candidates, this.#costs);
   }
 
   /** `best` is the backend's answer for this sample, whose cost bounds the search for the rest. */
@@ -80,8 +83,15 @@ export class PlaceFinder {
     };
 
     this.#bases.load(source);
-    this.#candidates.findCheaperThan(source, score + 1);
-    this.#costs.cheapest(source, this.#candidates.intervals, score + 1, UNLIMITED, visit);
+    this.#bounds.findCandidates(source, score + 1);
+    this.#costs.cheapest(
+      source,
+      this.#candidates.intervals,
+      score + 1,
+      UNLIMITED,
+      visit,
+      this.#bounds.skip,
+    );
     this.#bases.unload(source);
     return { score, places };
   }

@@ -30,6 +30,7 @@ const FREE_WORK = 10_000;
 export class CandidateFinder {
   /** The result: ascending intervals, each with the correction to its points' split costs. */
   readonly intervals = new IntList();
+
   readonly #index: SearchIndex;
   readonly #wanted: Uint8Array;
   /** The intervals not yet ruled out, each with its lower bound; and the next such list. */
@@ -116,6 +117,20 @@ export class CandidateFinder {
       this.#narrow(data[i] & MAX_SITES, 1, limit);
     }
     this.#addCorrections(source, source.anchor);
+  }
+
+  /** After `findCheaperThan`: its intervals below the root, each with its lower bound. */
+  get bounded(): IntList {
+    return this.#remaining;
+  }
+
+  /** How many of the sites that a source pays for match at no edge at all. */
+  countUnmatchedSites({ savingSites }: Source): number {
+    let count = 0;
+    for (let i = 0; i < savingSites.length; i++) {
+      if (this.#listLength(savingSites.data[i]) === 0) count++;
+    }
+    return count;
   }
 
   /** Fills `intervals` with one point. */

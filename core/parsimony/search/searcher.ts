@@ -9,6 +9,7 @@ import { type Plan, PlanBuilder } from "./plan.ts";
 import { packProposal } from "./proposals.ts";
 import { Pruner } from "./pruner.ts";
 import type { SearchIndex } from "./range_index.ts";
+import { SampleBounds } from "./sample_bounds.ts";
 import { Source } from "./source.ts";
 import { SourceBases } from "./source_bases.ts";
 import { SplitCosts } from "./split_costs.ts";
@@ -38,6 +39,7 @@ class Searcher {
   readonly #bases: SourceBases;
   readonly #candidates: CandidateFinder;
   readonly #costs: SplitCosts;
+  readonly #sampleBounds: SampleBounds;
   readonly #proposals = new IntList();
   #plan: PlanBuilder | undefined;
   #radius = UNLIMITED;
@@ -52,6 +54,7 @@ class Searcher {
     this.#bases = new SourceBases(index);
     this.#candidates = new CandidateFinder(index, this.#bases.sets);
     this.#costs = new SplitCosts(index, this.#bases.sets);
+    this.#sampleBounds = new SampleBounds(index, this.#bases.sets, this.#candidates, this.#costs);
   }
 
   *run({ query, from, to, planOnly }: SearchJob): Generator<void, SearchResult> {
@@ -111,9 +114,13 @@ class Searcher {
   }
 
   *#place(samples: readonly Sample[]): Generator<void> {
+    const source = this.#source;
+    const bounds = this.#sampleBounds;
     for (const sample of samples) {
       this.#pruner.loadNewSample(sample);
-      this.#search();
+      this.#bases.load(source);
+      this.#score(bounds.findBestCandidates(source), bounds.skip);
+      this.#bases.unload(source);
       yield;
     }
   }
@@ -131,12 +138,12 @@ class Searcher {
     }
   }
 
-  #score(limit: number): void {
+  #score(limit: number, skip?: SampleBounds["skip"]): void {
     const source = this.#source;
     const intervals = this.#candidates.intervals;
     if (intervals.length === 0) return;
     if (this.#plan) return this.#plan.add(source, intervals, limit);
-    const best = this.#costs.cheapest(source, intervals, limit, this.#radius);
+    const best = this.#costs.cheapest(source, intervals, limit, this.#radius, undefined, skip);
     if (best < 0) return;
     packProposal(this.#proposals, source.saving - this.#costs.cost, best, source.members.view());
   }

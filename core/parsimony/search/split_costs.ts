@@ -46,7 +46,8 @@ export class SplitCosts {
   /**
    * The first of the cheapest points in `intervals` that cost less than `limit`, or -1. Or, given
    * `each`, it visits all such edges, each with its end nearer the anchor and its lower end, and
-   * the uncorrected costs there.
+   * the uncorrected costs there. `skip` may know that the edges after a node, up to the one that it
+   * returns, are not cheap enough.
    */
   cheapest(
     source: Source,
@@ -60,6 +61,7 @@ export class SplitCosts {
       lowerNode: number,
       lowerCost: number,
     ) => void,
+    skip?: (node: number, limit: number) => number,
   ): number {
     const { parent, end, depth, reach, entries, entrySets, entryFrom, entryTo } = this.#index;
     const wanted = this.#wanted;
@@ -99,10 +101,10 @@ export class SplitCosts {
         // A subtree is skipped if even its longest chain of changes cannot bring the cost under the
         // limit.
         if (atNode - reach[node] + correction >= limit) {
-          node = end[node];
+          node = skip ? Math.max(end[node], skip(node, limit)) : end[node];
         } else {
           if (!above) this.#remember(depth[node], node, atNode, distance);
-          node++;
+          node = skip ? skip(node, limit) : node + 1;
         }
       }
     }
