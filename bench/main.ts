@@ -8,6 +8,7 @@ import { blocksCohort, blocksSpeed, blocksTrailing } from "./blocks.ts";
 import { dailyJob, placement } from "./daily_job.ts";
 import { alignments, building, outbreaks, zilla } from "./deep_search.ts";
 import { scale, scores, speed } from "./default_search.ts";
+import { largeBuild } from "./large_build.ts";
 import { THREADS } from "./measure.ts";
 import { methods } from "./methods.ts";
 import { findPeer } from "./peers.ts";
@@ -37,6 +38,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   outbreaks: { run: besideMatOptimize(outbreaks), needsData: true },
   methods: { run: methods, needsData: true },
   building: { run: besideMatOptimize(building), needsData: true },
+  "building-large": { run: largeBuild, needsData: true },
   placement: { run: placement, needsData: true },
   daily: { run: dailyJob, needsData: true },
   simplify: { run: simplifySpeed, needsData: false },

@@ -27,10 +27,11 @@ export async function placeSamples(context: SearchContext): Promise<number> {
     const size = context.signal.aborted ? Infinity : Math.ceil(ids.length * BATCH_SHARE);
     const batch = samples.slice(done, done + size);
     const places = await climb.query({ samples: batch }, () => {});
+    // Each insertion lengthens the way to the root for all the nodes below it, so those go first.
+    const destinationOf = (i: number): number => places[i]?.destination ?? -1;
+    const order = [...batch.keys()].sort((a, b) => destinationOf(b) - destinationOf(a));
     climb.edit((editor) => {
-      batch.forEach((sample, i) =>
-        editor.insert(leaves[done + i], sample, ids[places[i]?.destination])
-      );
+      for (const i of order) editor.insert(leaves[done + i], batch[i], ids[destinationOf(i)]);
     });
     done += batch.length;
     context.report(done / leaves.length);

@@ -48,7 +48,9 @@ export class SampleBounds {
       const tried = Math.min(limit, unmatched + slack);
       this.findCandidates(source, tried);
       limit = Math.min(limit, this.#costOfFirstEdges(source, limit) + 1);
-      if (limit <= tried) return limit;
+      if (limit > tried) continue;
+      if (limit < tried) this.findCandidates(source, limit);
+      return limit;
     }
   }
 
@@ -79,18 +81,28 @@ export class SampleBounds {
       : node + 1;
   };
 
-  /** An interval's first edge has the fewest other mutations above it, and is mostly its best. */
+  /**
+   * The lowest cost, under `limit`, among the intervals' first edges. Each has the fewest other
+   * mutations above it, and so is mostly its interval's best. The lowest bounds go first, and may
+   * spare the rest.
+   */
   #costOfFirstEdges(source: Source, limit: number): number {
     const { data, length } = this.candidates.bounded;
     const edges = this.#firstEdges;
-    edges.length = 0;
-    for (let at = 0; at < length; at += INTERVAL) {
-      edges.push(data[at]);
-      edges.push(data[at] + 1);
-      edges.push(0);
+    for (let bound = 0, next = 0; bound < limit; bound = next) {
+      edges.length = 0;
+      next = limit;
+      for (let at = 0; at < length; at += INTERVAL) {
+        if (data[at + 2] > bound) next = Math.min(next, data[at + 2]);
+        if (data[at + 2] !== bound) continue;
+        edges.push(data[at]);
+        edges.push(data[at] + 1);
+        edges.push(0);
+      }
+      this.costs.cheapest(source, edges, limit, UNLIMITED);
+      limit = this.costs.cost;
     }
-    this.costs.cheapest(source, edges, limit, UNLIMITED);
-    return this.costs.cost;
+    return limit;
   }
 
   /**
