@@ -3,7 +3,6 @@ import { quoteSome, UsageError } from "../runtime/errors.ts";
 import { checkOptions, optionError, wholeNumber } from "../runtime/options.ts";
 import type { TaskOptions } from "../runtime/task.ts";
 import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
-import { mutationCount } from "./clades/carry_labels.ts";
 import { countCladeChanges } from "./clades/sample_clades.ts";
 import { SearchContext } from "./climb/search_context.ts";
 import { joinSites, type NewSamples } from "./io/new_samples.ts";
@@ -19,6 +18,7 @@ import { warnOfExtraMutations } from "./optimize.ts";
 import { resolveOptions } from "./optimize_options.ts";
 import type { Placement } from "./place/locator.ts";
 import { placeInRounds } from "./place/place_in_rounds.ts";
+import { mutationCount } from "./tree/state_tree.ts";
 import { dataOf, makeTree, type Tree } from "./tree/tree.ts";
 
 /** Options of {@linkcode place}. */

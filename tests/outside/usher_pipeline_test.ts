@@ -15,7 +15,7 @@ import {
   summary,
   testIf,
 } from "../support/environment.ts";
-import { cladesOf, labelledEdges, vcfOf } from "../support/mats.ts";
+import { countChangedClades, labelledEdges, vcfOf } from "../support/mats.ts";
 
 const TFCI = `${DATA}/trees/taxonium-tfci.pb`;
 const hasUsher = await isOnPath("usher") && await isOnPath("matUtils");
@@ -46,11 +46,7 @@ dataTest(
       nodesOf(after).slice(1).every(({ children, mutations }) => !children || mutations.length > 0),
     );
 
-    const columns = [0, 1].map((column) => [cladesOf(before, column), cladesOf(after, column)]);
-    const changed = Object.keys(columns[0][0]).filter((name) =>
-      columns.some(([was, is]) => was[name] !== is[name])
-    );
-    assert.equal(cladeChanges, changed.length);
+    assert.equal(cladeChanges, countChangedClades(before, after));
   },
 );
 

@@ -81,3 +81,10 @@ export function cladesOf(mat, column = 0) {
   }
   return clades;
 }
+
+/** How many samples have another clade, in either of two columns. */
+export function countChangedClades(before, after) {
+  const columns = [0, 1].map((column) => [cladesOf(before, column), cladesOf(after, column)]);
+  const hasChanged = (name) => columns.some(([was, is]) => was[name] !== is[name]);
+  return Object.keys(columns[0][0]).filter(hasChanged).length;
+}

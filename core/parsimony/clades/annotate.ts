@@ -4,15 +4,9 @@
 import { indexTree, type TreeIndex } from "../search/tree_index.ts";
 import { assignStates } from "../tree/assign_states.ts";
 import { findSite } from "../tree/changes.ts";
-import { type StateTree, withReference } from "../tree/state_tree.ts";
+import { mutationCount, type StateTree, withReference } from "../tree/state_tree.ts";
 import type { Annotation, TreeData } from "../tree/tree.ts";
-import {
-  carryLabels,
-  hasDefiningMutation,
-  mutationCount,
-  type OldClade,
-  oldClades,
-} from "./carry_labels.ts";
+import { carryLabels, hasDefiningMutation, type OldClade, oldClades } from "./carry_labels.ts";
 import type { CladeMatcher } from "./clade_matcher.ts";
 
 export interface Annotated {

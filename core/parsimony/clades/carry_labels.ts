@@ -1,7 +1,7 @@
 /** Chooses the node of a rearranged tree for each clade label. */
 import { makeChange, ownSet, siteOf } from "../tree/changes.ts";
 import { basesBySite, type NamedBase, namedMutations, type Sites } from "../tree/sites.ts";
-import type { StateTree } from "../tree/state_tree.ts";
+import { mutationCount, type StateTree } from "../tree/state_tree.ts";
 import { type Annotation, hasLabel, type TreeData } from "../tree/tree.ts";
 import type { CladeMatcher } from "./clade_matcher.ts";
 
@@ -12,7 +12,6 @@ export interface OldClade {
   /** One past that node's last descendant. */
   readonly end: number;
   readonly annotation: Annotation;
-
   /** By site, the bases of the mutations that define it. */
   readonly defining: ReadonlyMap<number, number>;
 }
@@ -29,10 +28,6 @@ export function oldClades(start: TreeData): OldClade[] {
       defining: basesBySite(start, annotation.mutations ?? []),
     }))
   );
-}
-
-export function mutationCount({ changeStart }: StateTree, node: number): number {
-  return changeStart[node + 1] - changeStart[node];
 }
 
 /** Whether the edge above a node has any of the mutations that define a clade. */
@@ -158,7 +153,8 @@ function redefine(chain: readonly Annotation[], onEdge: readonly NamedBase[]): A
     );
     if (donor) shares[i].push(donor.pop()!);
   });
-  return chain.map((annotation, i) => {
-    return { ...annotation, mutations: hasLabel(annotation) ? shares[i] : [] };
-  });
+  return chain.map((annotation, i) => ({
+    ...annotation,
+    mutations: hasLabel(annotation) ? shares[i] : [],
+  }));
 }

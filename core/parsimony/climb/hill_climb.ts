@@ -12,7 +12,13 @@ import { indexForSearch, type SearchIndex } from "../search/range_index.ts";
 import { indexTree } from "../search/tree_index.ts";
 import { assignStates } from "../tree/assign_states.ts";
 import { basesBySite, namedMutations } from "../tree/sites.ts";
-import { leavesBefore, type Sample, type StateTree, withReference } from "../tree/state_tree.ts";
+import {
+  leavesBefore,
+  mutationCount,
+  type Sample,
+  type StateTree,
+  withReference,
+} from "../tree/state_tree.ts";
 import { hasLabel, type TreeData } from "../tree/tree.ts";
 import { KeptRoot } from "./kept_root.ts";
 import { describeMove, type LoggedMove } from "./move_log.ts";
@@ -237,9 +243,10 @@ export class HillClimb {
     return this.#contract(assignment, (id) => this.isPinned(id) || isKept(id));
   }
 
-  #contract({ end, changeStart }: StateTree, isKept: (id: number) => boolean): boolean {
+  #contract(assignment: StateTree, isKept: (id: number) => boolean): boolean {
+    const { end } = assignment;
     const empty = this.snapshot().ids.filter((id, node) =>
-      node > 0 && end[node] > node + 1 && changeStart[node] === changeStart[node + 1] && !isKept(id)
+      node > 0 && end[node] > node + 1 && mutationCount(assignment, node) === 0 && !isKept(id)
     );
     if (empty.length > 0) this.edit((editor) => editor.contract(empty));
     return empty.length > 0;

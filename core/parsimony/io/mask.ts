@@ -1,4 +1,4 @@
-import { readBed } from "../../formats/bed.ts";
+import { type BedLine, readBed } from "../../formats/bed.ts";
 import { detectFormat } from "../../formats/detect.ts";
 import { recordEnd } from "../../formats/vcf/extent.ts";
 import { readVcf } from "../../formats/vcf/reader.ts";
@@ -25,6 +25,8 @@ import {
 import type { TreeData } from "../tree/tree.ts";
 import { type Genotypes, sampleGaps } from "./genotypes.ts";
 
+type Stretch = Pick<BedLine, "contig" | "start" | "end">;
+
 /** Positions that an analysis is to ignore, such as those of known sequencing artefacts. */
 export class SiteMask {
   /** By contig, ascending pairs of a first position and one past the last. */
@@ -35,7 +37,7 @@ export class SiteMask {
    * and a record that only advises caution masks nothing.
    */
   static async read(input: Input): Promise<SiteMask> {
-    const stretches: { contig: string; start: number; end: number }[] = [];
+    const stretches: Stretch[] = [];
     if (detectFormat(input) !== "vcf") return new SiteMask(input.name, await readBed(input));
     await readVcf(input, {
       header(): void {},
@@ -53,7 +55,7 @@ export class SiteMask {
 
   private constructor(
     private readonly file: string,
-    stretches: readonly { contig: string; start: number; end: number }[],
+    stretches: readonly Stretch[],
   ) {
     const byContig = Map.groupBy(stretches, ({ contig }) => contig);
     this.#runs = new Map(Array.from(byContig, ([contig, own]) => [

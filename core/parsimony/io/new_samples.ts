@@ -61,7 +61,7 @@ export function joinSites(
   checkSiteCount(genotypes.file, sites.positions.length);
   const newSite = Int32Array.from(loci, (locus) => siteAtLocus(sites, locus));
   const reference = new Uint8Array(sites.positions.length);
-  newSite.forEach((site, old) => reference[site] = genotypes.reference[old]);
+  for (const [old, site] of newSite.entries()) reference[site] = genotypes.reference[old];
   const data = treeOnSites(tree, sites, reference);
 
   const ownGaps = sampleGaps(genotypes);

@@ -2,7 +2,7 @@ import { condensedName, fitsMatNewick, type Mat } from "../../formats/mat/mat.ts
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { siteOf } from "../tree/changes.ts";
 import { basesBySite, contigNames, contigOfLocus, lociOf, type Sites } from "../tree/sites.ts";
-import type { StateTree } from "../tree/state_tree.ts";
+import { mutationCount, type StateTree } from "../tree/state_tree.ts";
 import { type Annotation, hasLabel, type TreeData } from "../tree/tree.ts";
 import { ambiguityOf } from "./mat_ambiguity.ts";
 
@@ -92,15 +92,16 @@ function shareMutations(sites: Sites, chain: readonly Annotation[], changes: Int
 /** Condenses again the samples of an expanded node that are still identical siblings. */
 function regroup(
   { names, expanded, annotations }: TreeData,
-  { parent, end, changeStart }: StateTree,
+  assignment: StateTree,
 ): { standsFor: Map<number, string[]>; dropped: Uint8Array } {
+  const { parent, end } = assignment;
   const standsFor = new Map<number, string[]>();
   const dropped = new Uint8Array(names.length);
   if (expanded.size === 0) return { standsFor, dropped };
   const nodeOf = new Map(names.map((name, node) => [name, node]));
   for (const samples of expanded.values()) {
     const plain = samples.map((name) => nodeOf.get(name)!)
-      .filter((node) => changeStart[node] === changeStart[node + 1] && !annotations.has(node));
+      .filter((node) => mutationCount(assignment, node) === 0 && !annotations.has(node));
     for (const [above, leaves] of Map.groupBy(plain, (node) => parent[node])) {
       if (leaves.length < 2) continue;
       const keeper = end[above] - above - 1 === leaves.length ? above : leaves[0];

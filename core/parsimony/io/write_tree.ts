@@ -12,7 +12,7 @@ import { searchIndexOf } from "../moves.ts";
 import { countPlacements } from "../search/placement_counts.ts";
 import { indexTree } from "../search/tree_index.ts";
 import { assignStates } from "../tree/assign_states.ts";
-import type { StateTree } from "../tree/state_tree.ts";
+import { mutationCount, type StateTree } from "../tree/state_tree.ts";
 import { dataOf, type Tree } from "../tree/tree.ts";
 import { warnAboutMat } from "./mat_warnings.ts";
 import { treeToMat } from "./to_mat.ts";
@@ -117,14 +117,14 @@ export function* encodeTrees(
       const counts = countPlacements(searchIndexOf(tree));
       yield* encodeNewick(tree, (node) => counts[node], 1);
     } else {
-      const { changeStart } = assignmentOf(tree);
-      yield* encodeNewick(tree, (node) => changeStart[node + 1] - changeStart[node], 0);
+      const assignment = assignmentOf(tree);
+      yield* encodeNewick(tree, (node) => mutationCount(assignment, node), 0);
     }
   }
 }
 
 /** A tree that has only been read has no mutations yet, unless it came from a MAT. */
-export function assignmentOf(tree: Tree): StateTree {
+function assignmentOf(tree: Tree): StateTree {
   const data = dataOf(tree);
   return data.assignment ?? assignStates(indexTree(withMajorSets(data.states)), true);
 }

@@ -1,14 +1,13 @@
 import { ANY_BASE, firstBase, SET_LETTERS } from "../../formats/bases.ts";
 import { BackendError } from "../../runtime/errors.ts";
-import { mutationCount } from "../clades/carry_labels.ts";
 import { cladesOfNodes } from "../clades/sample_clades.ts";
 import { UNLIMITED } from "../search/jobs.ts";
 import type { Proposal } from "../search/proposals.ts";
 import type { SearchIndex } from "../search/range_index.ts";
 import { findSite, inRanges, makeChange, ownSet, parentSet, siteOf } from "../tree/changes.ts";
 import { contigPrefix } from "../tree/sites.ts";
-import { hasOneChild, type Sample, type StateTree } from "../tree/state_tree.ts";
-import { hasLabel, type TreeData } from "../tree/tree.ts";
+import { hasOneChild, mutationCount, type Sample, type StateTree } from "../tree/state_tree.ts";
+import { hasLabel, samplesBelow, type TreeData } from "../tree/tree.ts";
 import { type Mismatch, type Place, PlaceFinder } from "./best_places.ts";
 
 /** Where one new sample belongs. */
@@ -53,19 +52,18 @@ export class Locator {
     private readonly assignment: StateTree,
     index: SearchIndex,
   ) {
-    const { names, condensed, annotations } = data;
+    const { names, annotations } = data;
     const { parent } = assignment;
     const isEmptyEdge = (node: number): boolean =>
       mutationCount(assignment, node) === 0 && !annotations.get(node)?.some(hasLabel);
     this.#finder = new PlaceFinder(index, data.states.reference, isEmptyEdge);
     this.#clades = cladesOfNodes(data, parent);
-    this.#samples = Int32Array.from(names, (name) => name ? condensed.get(name)?.length ?? 1 : 0);
+    this.#samples = samplesBelow(data, parent);
     this.#nearest = parent.map((_, node) => node);
     this.#distance = Int32Array.from(names, (name) => name ? 0 : UNLIMITED);
 
     // The nearest leaf is below a node, or else is its parent's nearest.
     for (let node = parent.length - 1; node > 0; node--) {
-      this.#samples[parent[node]] += this.#samples[node];
       this.#offerNearest(node, parent[node], mutationCount(assignment, node));
     }
     for (let node = 1; node < parent.length; node++) {

@@ -39,8 +39,8 @@ export async function placeInRounds(
     rules.onProgress(reported);
   };
 
-  // Until the first sample is added, the tree has the mutations that its file gave it.
   while (pending.length > 0) {
+    // In the first round, the tree has the mutations that its file gave it.
     const tree = finished === 0 ? data : climb.current();
     const { ids, index } = climb.snapshot();
     const size = rules.add

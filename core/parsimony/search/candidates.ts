@@ -63,12 +63,7 @@ export class CandidateFinder {
     // On dense data the lists are many and long, and a pass over all that is in reach is less work.
     const work = this.#mergeWork(limit);
     const isSmall = radius < parent.length && this.#keepWithin(source.anchor, top, radius, work);
-    if (!isSmall && work <= 2 * (entries.length + parent.length)) {
-      const { data, length } = this.#sites;
-      for (let i = 0; i < length && !this.#fewLeft(); i++) {
-        this.#narrow(data[i] & MAX_SITES, 1, limit);
-      }
-    }
+    if (!isSmall && work <= 2 * (entries.length + parent.length)) this.#narrowByChosenSites(limit);
     this.#addCorrections(source, limit < source.saving ? source.anchor : -1);
   }
 
@@ -112,10 +107,7 @@ export class CandidateFinder {
   findCheaperThan(source: Source, limit: number): void {
     this.#startAround(source, UNLIMITED);
     this.#chooseSites(source, limit);
-    const { data, length } = this.#sites;
-    for (let i = 0; i < length && !this.#fewLeft(); i++) {
-      this.#narrow(data[i] & MAX_SITES, 1, limit);
-    }
+    this.#narrowByChosenSites(limit);
     this.#addCorrections(source, source.anchor);
   }
 
@@ -228,6 +220,13 @@ export class CandidateFinder {
       work += (limit - i) * this.#listLength(this.#sites.data[i] & MAX_SITES);
     }
     return work;
+  }
+
+  #narrowByChosenSites(limit: number): void {
+    const { data, length } = this.#sites;
+    for (let i = 0; i < length && !this.#fewLeft(); i++) {
+      this.#narrow(data[i] & MAX_SITES, 1, limit);
+    }
   }
 
   #fewLeft(): boolean {

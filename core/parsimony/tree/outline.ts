@@ -1,5 +1,5 @@
-import { childrenOf } from "./state_tree.ts";
-import { dataOf, type Tree } from "./tree.ts";
+import { childrenOf, mutationCount } from "./state_tree.ts";
+import { dataOf, samplesBelow, type Tree } from "./tree.ts";
 
 /** What stands in a drawing for one node, or for several siblings that are folded together. */
 export interface Clade {
@@ -55,19 +55,15 @@ export function outlineTree(tree: Tree): Clade {
 /** Measures every node, and returns a function that describes a node or some siblings. */
 function cladeMaker(tree: Tree): (nodes: number[]) => Clade {
   const { assignment, annotations, support } = dataOf(tree);
-  const { parent, end, changeStart } = assignment!;
+  const { parent, end } = assignment!;
   const depth = new Int32Array(parent.length);
   parent.forEach((above, node) => {
-    depth[node] = (depth[above] ?? 0) + changeStart[node + 1] - changeStart[node];
+    depth[node] = (depth[above] ?? 0) + mutationCount(assignment!, node);
   });
 
   const farthest = depth.slice();
-  const samples = Int32Array.from(
-    tree.names,
-    (name) => name ? tree.condensed.get(name)?.length ?? 1 : 0,
-  );
+  const samples = samplesBelow(tree, parent);
   for (let node = parent.length - 1; node > 0; node--) {
-    samples[parent[node]] += samples[node];
     farthest[parent[node]] = Math.max(farthest[parent[node]], farthest[node]);
   }
 

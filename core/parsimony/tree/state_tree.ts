@@ -50,6 +50,11 @@ export function hasOneChild(end: Int32Array, node: number): boolean {
   return end[node] > node + 1 && end[node + 1] === end[node];
 }
 
+/** The length of the edge above a node, in a tree with one base per node and site. */
+export function mutationCount({ changeStart }: StateTree, node: number): number {
+  return changeStart[node + 1] - changeStart[node];
+}
+
 /** The `end` column of a tree in preorder. */
 export function subtreeEnds(parent: Int32Array): Int32Array {
   const end = new Int32Array(parent.length);

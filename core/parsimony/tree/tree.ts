@@ -79,3 +79,13 @@ export function dataOf(tree: Tree): TreeData {
   if (!data) throw new UsageError("this is not a tree from readTree or optimize");
   return data;
 }
+
+/** Per node, the samples at it or below it, with condensed ones counted singly. */
+export function samplesBelow(
+  { names, condensed }: Pick<Tree, "names" | "condensed">,
+  parent: Int32Array,
+): Int32Array {
+  const samples = Int32Array.from(names, (name) => name ? condensed.get(name)?.length ?? 1 : 0);
+  for (let node = parent.length - 1; node > 0; node--) samples[parent[node]] += samples[node];
+  return samples;
+}

@@ -3,6 +3,7 @@ import { simulateOutbreak } from "../../../../core/parsimony/tree/simulate_outbr
 import { encodeMat, nodesOf } from "../../../reference/mat.ts";
 import {
   cladesOf,
+  countChangedClades,
   decoded,
   labelledEdges,
   matOf,
@@ -97,11 +98,7 @@ Deno.test("in outbreaks, every label ends on a mutation and in its order, and ch
       [],
     );
 
-    const columns = [0, 1].map((column) => [cladesOf(start, column), cladesOf(mat, column)]);
-    const changed = Object.keys(columns[0][0]).filter((name) =>
-      columns.some(([was, is]) => was[name] !== is[name])
-    );
-    assert.equal(cladeChanges, changed.length);
+    assert.equal(cladeChanges, countChangedClades(start, mat));
   }));
 
 Deno.test("a label stays on a node above a condensed leaf, run after run", async () => {
