@@ -4,7 +4,7 @@ import type { Columns } from "./dense/columns.ts";
 import type { TaxonTree } from "./dense/ports.ts";
 import { cutSector, fitsColumns } from "./dense/sector.ts";
 import { withMajorSets } from "./edit/tree_editor.ts";
-import { indexTree } from "./search/tree_index.ts";
+import { indexTree } from "./search/indexer.ts";
 import { dataOf, type Tree } from "./tree/tree.ts";
 
 /** A tree's parsimony score. */

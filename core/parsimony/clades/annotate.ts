@@ -1,7 +1,8 @@
 /**
  * Chooses a rearranged tree's mutations and the places of its labels, each with the other in view.
  */
-import { indexTree, type TreeIndex } from "../search/tree_index.ts";
+import { indexTree } from "../search/indexer.ts";
+import type { TreeIndex } from "../search/tree_index.ts";
 import { assignStates } from "../tree/assign_states.ts";
 import { findSite } from "../tree/changes.ts";
 import { mutationCount, type StateTree, withReference } from "../tree/state_tree.ts";

@@ -1,5 +1,5 @@
 import { lowerBound } from "../../runtime/collections/int_list.ts";
-import type { Snapshot } from "../edit/linked_tree.ts";
+import type { Snapshot } from "../edit/snapshot.ts";
 import { childrenOf, leavesBefore, type StateTree } from "../tree/state_tree.ts";
 import type { TreeData } from "../tree/tree.ts";
 

@@ -1,18 +1,20 @@
+import { SharedArena } from "../../runtime/collections/arena.ts";
+import { rowNumbers } from "../../runtime/collections/sort.ts";
 import type { Random } from "../../runtime/random.ts";
 import { Pacer } from "../../runtime/threads/pacer.ts";
-import { SharedArena } from "../../runtime/threads/shared_arena.ts";
 import type { Scorer } from "../backend/backend.ts";
 import { annotate, type Annotated } from "../clades/annotate.ts";
 import { CladeMatcher } from "../clades/clade_matcher.ts";
-import type { Snapshot } from "../edit/linked_tree.ts";
+import type { Snapshot } from "../edit/snapshot.ts";
 import { TreeEditor } from "../edit/tree_editor.ts";
+import { indexTree } from "../search/indexer.ts";
 import type { Query } from "../search/jobs.ts";
 import type { Proposal } from "../search/proposals.ts";
 import { indexForSearch, type SearchIndex } from "../search/range_index.ts";
-import { indexTree } from "../search/tree_index.ts";
 import { assignStates } from "../tree/assign_states.ts";
 import { basesBySite, namedMutations } from "../tree/sites.ts";
 import {
+  copyOf,
   leavesBefore,
   mutationCount,
   type Sample,
@@ -53,7 +55,9 @@ export class HillClimb {
   moves = 0;
   readonly #start: TreeData;
   readonly #editor: TreeEditor;
-  readonly #arena = new SharedArena();
+  /** Snapshots use the two in turn, since each index is made from the one before. */
+  readonly #arenas = [new SharedArena(), new SharedArena()];
+  #latestIndex: SearchIndex | undefined;
   /** By the editor's number, the names of the leaves that `addLeaf` made. */
   readonly #addedNames = new Map<number, string>();
   /** The editor's nodes that have an annotation, as far as that is known. */
@@ -93,14 +97,18 @@ export class HillClimb {
 
   /** The maximum number of edges between the root and a leaf. */
   get height(): number {
-    return this.snapshot().index.depth.reduce((a, b) => Math.max(a, b));
+    return this.snapshot().index.height;
   }
 
-  /** The tree now. Its index is overwritten by the first snapshot after an edit. */
+  /** The tree now. Its columns may be overwritten once a snapshot is taken after an edit. */
   snapshot(): IndexedSnapshot {
     if (!this.#snapshot) {
-      const snapshot = this.#editor.snapshot();
-      this.#snapshot = { ...snapshot, index: indexForSearch(snapshot.tree, this.#arena) };
+      const [arena] = this.#arenas.reverse();
+      const snapshot = this.#editor.snapshot(arena);
+      const earlier = this.#latestIndex &&
+        { index: this.#latestIndex, previous: snapshot.previous };
+      this.#latestIndex = indexForSearch(snapshot.tree, arena, earlier);
+      this.#snapshot = { ...snapshot, index: this.#latestIndex };
     }
     return this.#snapshot;
   }
@@ -269,7 +277,7 @@ export class HillClimb {
     } = start;
     return {
       ...{ positions, contigs, condensed, expanded, labelColumns, origin, gapsOf, storesAmbiguity },
-      states: this.#underTrueReference(),
+      states: copyOf(this.#underTrueReference()),
       assignment,
       annotations,
       rootMutations: namedMutations(start, assignment, 0),
@@ -284,7 +292,7 @@ export class HillClimb {
 
   /** A choice of no nodes, to fill in for `findMoves`. It takes the place of the last one. */
   emptyChoice(): Uint8Array {
-    return this.#arena.bytes("chosen", this.snapshot().ids.length).fill(0);
+    return this.#arenas[0].bytes("chosen", this.snapshot().ids.length).fill(0);
   }
 
   /** The nodes near the edits since the last `findMoves`. */
@@ -321,7 +329,10 @@ export class HillClimb {
     const view = this.snapshot();
     if (!view.annotated) {
       const tree = this.#underTrueReference();
-      const index = tree === view.tree ? view.index : indexTree(tree);
+      const index = tree === view.tree ? view.index : indexTree(tree, this.#arenas[1], {
+        index: view.index,
+        previous: rowNumbers(view.ids.length),
+      });
       const now = { tree, index, matcher: () => this.#matcher() };
       view.annotated = annotate(
         this.#start,

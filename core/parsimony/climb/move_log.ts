@@ -1,4 +1,4 @@
-import type { Snapshot } from "../edit/linked_tree.ts";
+import type { Snapshot } from "../edit/snapshot.ts";
 import type { AppliedMove } from "../optimize_options.ts";
 import type { Proposal } from "../search/proposals.ts";
 

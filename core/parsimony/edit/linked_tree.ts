@@ -1,6 +1,6 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { isCostly } from "../tree/changes.ts";
-import { type StateTree, subtreeEnds } from "../tree/state_tree.ts";
+import type { StateTree } from "../tree/state_tree.ts";
 
 // The fields of a node's row. Links are -1 where there is no such node.
 export const PARENT = 0;
@@ -19,13 +19,9 @@ export const MISSING_TO = 8;
 export const COST = 9;
 /** A lower bound on the lead of the node's best base over the next, at any site. */
 export const LEAD = 10;
-const ROW = 11;
-
-/** A tree in preorder, and the node of the `LinkedTree` behind each of its nodes. */
-export interface Snapshot {
-  readonly tree: StateTree;
-  readonly ids: Int32Array;
-}
+/** See `Snapshot.previous`. It turns to -1 when a child comes, goes or changes. */
+export const LAST_SEEN_AT = 11;
+export const ROW = 12;
 
 /**
  * A `StateTree` whose links and changes can be rewritten, and the rewriting undone. Nodes keep
@@ -48,17 +44,42 @@ export class LinkedTree {
   constructor(tree: StateTree) {
     const count = tree.parent.length;
     this.reference = tree.reference;
-    this.#rows = new IntList(Math.ceil(count * 1.25) * ROW);
-    this.changes = new IntList(tree.changes.length * 2);
-    this.missing = new IntList(tree.missing.length * 2);
+    // Pages that are never touched take no memory, so the headroom is free.
+    this.#rows = new IntList(count * 2 * ROW);
+    this.changes = new IntList(tree.changes.length * 3);
+    this.missing = new IntList(tree.missing.length * 3);
     this.changes.append(tree.changes);
     this.missing.append(tree.missing);
-    for (let node = 0; node < count; node++) {
-      this.addNode();
-      this.link(node, tree.parent[node]);
-      this.setChanges(node, tree.changeStart[node], tree.changeStart[node + 1]);
-      this.setMissing(node, tree.missingStart[node], tree.missingStart[node + 1]);
-    }
+    this.#rows.length = count * ROW;
+    for (let node = 0; node < count; node++) this.#loadRow(tree, node);
+  }
+
+  /** Writes what `link`, `setChanges` and `setMissing` would, for nodes that come in preorder. */
+  #loadRow({ parent, end, changeStart, changes, missingStart }: StateTree, node: number): void {
+    const rows = this.#rows.data;
+    const row = node * ROW;
+    const above = parent[node];
+    const cost = countCostly(changes, changeStart[node], changeStart[node + 1], node === 0);
+    this.score += cost;
+    rows[row + PARENT] = above;
+    rows[row + FIRST_CHILD] = end[node] > node + 1 ? node + 1 : -1;
+    rows[row + NEXT] = above >= 0 && end[node] < end[above] ? end[node] : -1;
+    rows[row + CHANGES_FROM] = changeStart[node];
+    rows[row + CHANGES_TO] = changeStart[node + 1];
+    rows[row + MISSING_FROM] = missingStart[node];
+    rows[row + MISSING_TO] = missingStart[node + 1];
+    rows[row + COST] = cost;
+    rows[row + LAST_SEEN_AT] = -1;
+    if (above < 0) return;
+
+    const follower = rows[row + NEXT] >= 0 ? rows[row + NEXT] : above + 1;
+    rows[follower * ROW + PREVIOUS] = node;
+    rows[above * ROW + DEGREE]++;
+  }
+
+  /** All the rows, for a pass over the whole tree. What is written to them cannot be undone. */
+  get rows(): Int32Array {
+    return this.#rows.data;
   }
 
   /** One more than the highest node number. */
@@ -87,7 +108,9 @@ export class LinkedTree {
 
   addNode(): number {
     const node = this.size;
-    for (let field = 0; field < ROW; field++) this.#rows.push(field <= PREVIOUS ? -1 : 0);
+    for (let field = 0; field < ROW; field++) {
+      this.#rows.push(field <= PREVIOUS || field === LAST_SEEN_AT ? -1 : 0);
+    }
     return node;
   }
 
@@ -109,6 +132,7 @@ export class LinkedTree {
     if (before === first) this.set(parent, FIRST_CHILD, node);
     else this.set(previous, NEXT, node);
     this.set(parent, DEGREE, this.get(parent, DEGREE) + 1);
+    this.#noteEditOf(node);
   }
 
   unlink(node: number): void {
@@ -121,24 +145,29 @@ export class LinkedTree {
     if (node === first) this.set(parent, FIRST_CHILD, next);
     else this.set(previous, NEXT, next);
     this.set(parent, DEGREE, this.get(parent, DEGREE) - 1);
+    this.#noteEditOf(node);
     this.set(node, PARENT, -1);
   }
 
   /** Gives a linked node the changes in `[from, to)` of the pool, and counts the costly ones. */
   setChanges(node: number, from: number, to: number): void {
-    const changes = this.changes.data;
-    const isRoot = node === this.root;
-    let cost = 0;
-    for (let i = from; i < to; i++) if (isCostly(changes[i], isRoot)) cost++;
+    const cost = countCostly(this.changes.data, from, to, node === this.root);
     this.score += cost - this.get(node, COST);
     this.set(node, COST, cost);
     this.set(node, CHANGES_FROM, from);
     this.set(node, CHANGES_TO, to);
+    this.#noteEditOf(node);
   }
 
   setMissing(node: number, from: number, to: number): void {
     this.set(node, MISSING_FROM, from);
     this.set(node, MISSING_TO, to);
+    this.#noteEditOf(node);
+  }
+
+  #noteEditOf(child: number): void {
+    const parent = this.get(child, PARENT);
+    if (parent >= 0 && this.get(parent, LAST_SEEN_AT) >= 0) this.set(parent, LAST_SEEN_AT, -1);
   }
 
   /** Runs `edit`, and undoes all that it did unless it returns true. */
@@ -164,49 +193,10 @@ export class LinkedTree {
     this.missing.length = missing;
     return false;
   }
+}
 
-  /** Copies the tree into preorder, and frees the parts of the pools that no node uses. */
-  snapshot(): Snapshot {
-    const order = new IntList(this.size);
-    const parents = new IntList(this.size);
-    for (let node = this.root, above = -1;;) {
-      order.push(node);
-      parents.push(above);
-      if (this.get(node, FIRST_CHILD) >= 0) {
-        above = order.length - 1;
-        node = this.get(node, FIRST_CHILD);
-        continue;
-      }
-
-      // After a leaf, climb to the nearest node that has a next sibling.
-      for (; above >= 0 && this.get(node, NEXT) < 0; above = parents.data[above]) {
-        node = order.data[above];
-      }
-      if (above < 0) break;
-      node = this.get(node, NEXT);
-    }
-    const ids = order.view();
-    const parent = parents.view();
-    const [changeStart, changes] = this.#compact(ids, this.changes, CHANGES_FROM, CHANGES_TO);
-    const [missingStart, missing] = this.#compact(ids, this.missing, MISSING_FROM, MISSING_TO);
-    const { reference } = this;
-    const end = subtreeEnds(parent);
-    return { ids, tree: { parent, end, reference, changeStart, changes, missingStart, missing } };
-  }
-
-  #compact(ids: Int32Array, pool: IntList, from: number, to: number): [Int32Array, Int32Array] {
-    const start = new Int32Array(ids.length + 1);
-    const packed = new IntList(pool.length);
-    if (pool.length === 0) return [start, packed.view()];
-    for (let i = 0; i < ids.length; i++) {
-      packed.append(pool.data, this.get(ids[i], from), this.get(ids[i], to));
-      this.set(ids[i], from, start[i]);
-      start[i + 1] = packed.length;
-      this.set(ids[i], to, packed.length);
-    }
-    // Nodes may have shared a part of the pool, so it can also have grown.
-    pool.length = 0;
-    pool.append(packed.view());
-    return [start, packed.view()];
-  }
+function countCostly(changes: Int32Array, from: number, to: number, isRoot: boolean): number {
+  let count = 0;
+  for (let i = from; i < to; i++) if (isCostly(changes[i], isRoot)) count++;
+  return count;
 }

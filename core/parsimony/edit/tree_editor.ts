@@ -1,3 +1,4 @@
+import { Arena } from "../../runtime/collections/arena.ts";
 import type { TaxonTree } from "../dense/ports.ts";
 import { ownSet, parentSet } from "../tree/changes.ts";
 import { rebaseRoot, type Sample, type StateTree } from "../tree/state_tree.ts";
@@ -12,10 +13,10 @@ import {
   MISSING_TO,
   NEXT,
   PARENT,
-  type Snapshot,
 } from "./linked_tree.ts";
 import { MajorSetUpdater } from "./major_sets.ts";
 import { PathChanges } from "./path_changes.ts";
+import { listInPreorder, type Snapshot, takeSnapshot } from "./snapshot.ts";
 
 /** The same tree with each inner node at its major sets. */
 export function withMajorSets(tree: StateTree): StateTree {
@@ -69,9 +70,9 @@ export class TreeEditor {
   }
 
   /** The tree as it stands, with each inner node at its major sets. */
-  snapshot(): Snapshot {
+  snapshot(arena: Arena = new Arena()): Snapshot {
     this.#replacements.clear();
-    return this.#tree.snapshot();
+    return takeSnapshot(this.#tree, arena);
   }
 
   /**
@@ -129,7 +130,7 @@ export class TreeEditor {
         tree.link(leaf, joint);
       }
     }
-    this.#majorSets.resolveAll(tree.snapshot().ids);
+    this.#majorSets.resolveAll(listInPreorder(tree, new Arena()).ids);
   }
 
   /** Takes out some leaves, but not all, for `insert`. It leaves nodes with a single child. */
@@ -144,7 +145,7 @@ export class TreeEditor {
       return { changes: own, missing: ranges };
     });
     for (const leaf of leaves) this.#removeLeaf(leaf);
-    this.#majorSets.resolveAll(tree.snapshot().ids);
+    this.#majorSets.resolveAll(listInPreorder(tree, new Arena()).ids);
     return samples;
   }
 

@@ -7,13 +7,20 @@ import { majorOf, type VoteTally } from "../tree/hartigan.ts";
  */
 export const CLEAR_LEAD = 3;
 
-export function packMargins(tally: VoteTally, site: number): number {
-  const top = tally.maxVotes(site);
-  let margins = 0;
-  for (let base = 0; base < 4; base++) {
-    margins |= Math.min(CLEAR_LEAD, top - tally.counts[site * 4 + base]) << (base * 2);
-  }
-  return margins;
+export function packMargins({ counts }: VoteTally, site: number): number {
+  const a = counts[site * 4];
+  const c = counts[site * 4 + 1];
+  const g = counts[site * 4 + 2];
+  const t = counts[site * 4 + 3];
+  const top = Math.max(a, c, g, t);
+  return Math.min(CLEAR_LEAD, top - a) | (Math.min(CLEAR_LEAD, top - c) << 2) |
+    (Math.min(CLEAR_LEAD, top - g) << 4) | (Math.min(CLEAR_LEAD, top - t) << 6);
+}
+
+/** Whether one base is `CLEAR_LEAD` votes ahead of all the others. */
+export function hasClearLead(margins: number): boolean {
+  return margins === 0b11111100 || margins === 0b11110011 || margins === 0b11001111 ||
+    margins === 0b00111111;
 }
 
 /** The margins where `voters` neighbours hold the same set, and any others are N. */

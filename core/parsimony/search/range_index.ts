@@ -1,12 +1,15 @@
-import { baseIndex, firstBase } from "../../formats/bases.ts";
-import { SharedArena } from "../../runtime/threads/shared_arena.ts";
+import { ANY_BASE, baseIndex, firstBase } from "../../formats/bases.ts";
+import { SharedArena } from "../../runtime/collections/arena.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
 import { parentSet, siteOf } from "../tree/changes.ts";
-import { type StateTree, walkTree } from "../tree/state_tree.ts";
-import { indexTree, optimalSet, type TreeIndex } from "./tree_index.ts";
+import type { StateTree } from "../tree/state_tree.ts";
+import { type EarlierIndex, indexTree } from "./indexer.ts";
+import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
 /**
- * A `TreeIndex` with, for each site and base, the preorder ranges of the edges whose middle can
- * take that base. An edge has the number of the node below it. Ranges may touch or be empty.
+ * A `TreeIndex` in shared memory with, for each site and base, the preorder ranges of the edges
+ * whose middle can take that base. An edge has the number of the node below it. Ranges may touch or
+ * be empty.
  */
 export interface SearchIndex extends TreeIndex {
   /** Tells this index from others, also after it was sent to a worker. */
@@ -20,55 +23,93 @@ export interface SearchIndex extends TreeIndex {
 export function indexForSearch(
   tree: StateTree,
   arena: SharedArena = new SharedArena(),
+  earlier?: EarlierIndex,
 ): SearchIndex {
-  const index = indexTree(tree, arena);
+  const index = indexTree(tree, arena, earlier);
   const lists = index.top.length * 4;
-  const rangeStart = arena.ints("rangeStart", lists + 1).fill(0);
-  countBounds(index, rangeStart.subarray(1));
-  for (let list = 0; list < lists; list++) rangeStart[list + 1] += rangeStart[list];
-  const ranges = arena.ints("ranges", rangeStart[lists]);
-  writeBounds(index, rangeStart.slice(0, lists), ranges);
-  return { ...index, id: crypto.randomUUID(), rangeStart, ranges };
+  // Each list's cursor runs from its start to that of the next list, where it then belongs.
+  const starts = arena.ints("rangeStart", lists + 2).fill(0);
+  countBounds(index, starts.subarray(2));
+  for (let list = 2; list < starts.length; list++) starts[list] += starts[list - 1];
+  const ranges = arena.ints("ranges", starts[lists + 1]);
+  writeBounds(index, starts.subarray(1), ranges);
+  return {
+    ...index,
+    parent: arena.share("parent", index.parent),
+    end: arena.share("end", index.end),
+    missingStart: arena.share("missingStart", index.missingStart),
+    missing: arena.share("missing", index.missing),
+    id: crypto.randomUUID(),
+    rangeStart: starts.subarray(0, lists + 1),
+    ranges,
+  };
 }
 
 /** The bases that an entry gains, and for an inner node also those that it loses. */
-function toggled(index: TreeIndex, node: number, entry: number): number {
-  const own = optimalSet(index.entrySets[entry]);
-  const above = parentSet(index.entries[entry]);
-  return index.end[node] > node + 1 ? own ^ above : own & ~above;
+function toggled(entry: number, entrySets: number, isLeaf: boolean): number {
+  const own = optimalSet(entrySets);
+  return (own ^ parentSet(entry)) & (isLeaf ? own : ANY_BASE);
+}
+
+/** The list of a site and the first base of a set. */
+export function listOf(site: number, set: number): number {
+  return site * 4 + baseIndex(firstBase(set));
 }
 
 function countBounds(index: TreeIndex, counts: Int32Array): void {
-  const { top, entries, entryFrom, entryTo } = index;
-  const count = (site: number, set: number): void => {
-    for (; set !== 0; set &= set - 1) counts[site * 4 + baseIndex(firstBase(set))] += 2;
-  };
-  for (let site = 0; site < top.length; site++) count(site, top[site]);
-  for (let node = 0; node < entryFrom.length; node++) {
-    for (let i = entryFrom[node]; i < entryTo[node]; i++) {
-      count(siteOf(entries[i]), toggled(index, node, i));
+  const { top, end, entries, entrySets, entryFrom, entryTo } = index;
+  for (let site = 0; site < top.length; site++) {
+    for (let set = top[site]; set !== 0; set &= set - 1) counts[listOf(site, set)] += 2;
+  }
+  for (let node = 0; node < end.length; node++) {
+    const isLeaf = end[node] === node + 1;
+    for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
+      for (let set = toggled(entries[i], entrySets[i], isLeaf); set !== 0; set &= set - 1) {
+        counts[listOf(siteOf(entries[i]), set)] += 2;
+      }
     }
   }
 }
 
 function writeBounds(index: TreeIndex, cursor: Int32Array, ranges: Int32Array): void {
-  const { top, entries, entryFrom, entryTo } = index;
-  const write = (site: number, set: number, edge: number): void => {
-    for (; set !== 0; set &= set - 1) ranges[cursor[site * 4 + baseIndex(firstBase(set))]++] = edge;
+  const { top, end, entries, entrySets, entryFrom, entryTo } = index;
+  // A stack of pairs: a list, and the edge at which it gets its next bound.
+  const open = new IntList();
+  const closeUpTo = (edge: number): void => {
+    while (open.length > 0 && open.data[open.length - 1] <= edge) {
+      const bound = open.pop();
+      ranges[cursor[open.pop()]++] = bound;
+    }
   };
-  for (let site = 0; site < top.length; site++) write(site, top[site], 0);
-  walkTree(index.parent, (node) => {
-    for (let i = entryFrom[node]; i < entryTo[node]; i++) {
-      const set = toggled(index, node, i);
-      const above = parentSet(entries[i]);
-      write(siteOf(entries[i]), set & ~above, node);
-      // The node's own edge still takes the bases that the node loses.
-      write(siteOf(entries[i]), set & above, node + 1);
+
+  writeTopBounds(top, 0, cursor, ranges);
+  for (let node = 0; node < end.length; node++) {
+    const isLeaf = end[node] === node + 1;
+    for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
+      for (let set = toggled(entries[i], entrySets[i], isLeaf); set !== 0; set &= set - 1) {
+        const list = listOf(siteOf(entries[i]), set);
+        // The node's own edge still takes the bases that the node loses.
+        ranges[cursor[list]++] = firstBase(set) & parentSet(entries[i]) ? node + 1 : node;
+        if (isLeaf) {
+          ranges[cursor[list]++] = node + 1;
+        } else {
+          open.push(list);
+          open.push(end[node]);
+        }
+      }
     }
-  }, (node, next) => {
-    for (let i = entryFrom[node]; i < entryTo[node]; i++) {
-      write(siteOf(entries[i]), toggled(index, node, i), next);
-    }
-  });
-  for (let site = 0; site < top.length; site++) write(site, top[site], entryFrom.length);
+    if (isLeaf) closeUpTo(node + 1);
+  }
+  writeTopBounds(top, end.length, cursor, ranges);
+}
+
+function writeTopBounds(
+  top: Uint8Array,
+  edge: number,
+  cursor: Int32Array,
+  ranges: Int32Array,
+): void {
+  for (let site = 0; site < top.length; site++) {
+    for (let set = top[site]; set !== 0; set &= set - 1) ranges[cursor[listOf(site, set)]++] = edge;
+  }
 }

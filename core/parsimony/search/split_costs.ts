@@ -38,9 +38,7 @@ export class SplitCosts {
   constructor(index: TreeIndex, wanted: Uint8Array) {
     this.#index = index;
     this.#wanted = wanted;
-    let height = 0;
-    for (let i = 0; i < index.depth.length; i++) height = Math.max(height, index.depth[i]);
-    this.#path = new Int32Array((height + 1) * ROW);
+    this.#path = new Int32Array((index.height + 1) * ROW);
   }
 
   /**

@@ -1,5 +1,6 @@
 /** A round's search from all sources, divided among processes through files. */
 import { SHARD, type Shard, shardRange } from "../../formats/shards/shard.ts";
+import { SharedArena } from "../../runtime/collections/arena.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { InputError } from "../../runtime/errors.ts";
 import { checkOutputs } from "../../runtime/io/check_outputs.ts";
@@ -8,7 +9,6 @@ import { writeOutputs } from "../../runtime/io/output.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
 import { checkOption, optionError } from "../../runtime/options.ts";
 import { type TaskOptions, warn } from "../../runtime/task.ts";
-import { SharedArena } from "../../runtime/threads/shared_arena.ts";
 import { type BackendOptions, leaseScorer } from "../backend/lease.ts";
 import { optimize } from "../optimize.ts";
 import { type Optimized, type OptimizeOptions, resolveOptions } from "../optimize_options.ts";

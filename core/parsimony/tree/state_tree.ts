@@ -102,3 +102,16 @@ export function walkTree(
     if (node < count) enter(node);
   }
 }
+
+/** The same tree in columns of its own. */
+export function copyOf(tree: StateTree): StateTree {
+  return {
+    parent: tree.parent.slice(),
+    end: tree.end.slice(),
+    reference: tree.reference,
+    changeStart: tree.changeStart.slice(),
+    changes: tree.changes.slice(),
+    missingStart: tree.missingStart.slice(),
+    missing: tree.missing.slice(),
+  };
+}

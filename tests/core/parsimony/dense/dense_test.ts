@@ -10,7 +10,7 @@ import { SprMoves } from "../../../../core/parsimony/dense/spr.ts";
 import { tbr } from "../../../../core/parsimony/dense/tbr.ts";
 import { fuseTrees } from "../../../../core/parsimony/dense/tree_fusing.ts";
 import { TreeEditor } from "../../../../core/parsimony/edit/tree_editor.ts";
-import { indexTree } from "../../../../core/parsimony/search/tree_index.ts";
+import { indexTree } from "../../../../core/parsimony/search/indexer.ts";
 import { dataOf } from "../../../../core/parsimony/tree/tree.ts";
 import { Random } from "../../../../core/runtime/random.ts";
 import * as model from "../../../reference/parsimony.ts";
