@@ -38,6 +38,10 @@ export class AutoScorer implements Scorer {
     return this.#gpu ? "gpu" : "cpu";
   }
 
+  get parallelSeconds(): number {
+    return this.cpu.parallelSeconds + (this.#gpu?.parallelSeconds ?? 0);
+  }
+
   siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]> {
     const nodes = trees.reduce((sum, tree) => sum + tree.parent.length, 0);
     return this.#onEither(nodes, (scorer) => scorer.siteScores(trees));

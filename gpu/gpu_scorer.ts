@@ -32,6 +32,10 @@ export class GpuScorer implements Scorer {
     this.#splitCosts = new GpuSplitCosts(gpu);
   }
 
+  get parallelSeconds(): number {
+    return this.planner.parallelSeconds;
+  }
+
   siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]> {
     return this.#siteScores.score(trees);
   }

@@ -3,6 +3,7 @@ import { encodeTrees } from "../../core/parsimony/internal.ts";
 import { UsageError } from "../../core/runtime/errors.ts";
 import { encodeText } from "../../core/runtime/io/chunks.ts";
 import { writeOutputs } from "../../core/runtime/io/output.ts";
+import { timePhase } from "../../core/runtime/phases.ts";
 import { type AppliedMove, type Backend, type OptimizedBatch, score } from "../../optimize.ts";
 import { elapsedSeconds } from "../shared/reporter.ts";
 import type { TreeJob, TreeJobFiles } from "../shared/tree_inputs.ts";
@@ -61,6 +62,7 @@ export class OptimizeOutputs {
 
   /** Newick files get the result of each start tree, in order. Other files get the best one. */
   async write(batch: OptimizedBatch, { backend, onWarn }: TreeJob): Promise<void> {
+    using _ = timePhase("writing");
     const { report, profitableSrcLog, epps_on_branch_len: placements } = this.flags;
     const best = batch.best.tree;
     const all = batch.results.map(({ tree }) => tree);

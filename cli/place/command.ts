@@ -5,6 +5,7 @@ import { hasCladeLabels, placementLines } from "../../core/parsimony/internal.ts
 import { formatCount, UsageError } from "../../core/runtime/errors.ts";
 import { encodeText } from "../../core/runtime/io/chunks.ts";
 import { writeOutputs } from "../../core/runtime/io/output.ts";
+import { timePhase } from "../../core/runtime/phases.ts";
 import { place, type Placed, writePlacements } from "../../optimize.ts";
 import { defineCommand } from "../shared/command.ts";
 import { integer, once, shard } from "../shared/options.ts";
@@ -91,6 +92,7 @@ async function run(flags: Flags): Promise<void> {
     onProgress: reporter.onProgress,
     onWarn: job.onWarn,
   });
+  using _writing = timePhase("writing");
   if (add) {
     // The tree may take its input's place, so it is written only if the table can be too.
     const outputs = trees.contents(placed.tree, [placed.tree], job.onWarn);

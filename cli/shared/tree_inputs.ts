@@ -1,6 +1,8 @@
 import { type Command, Option } from "commander";
+import { serialShare } from "../../core/parsimony/internal.ts";
 import { formatCount } from "../../core/runtime/errors.ts";
 import type { PlannedOutput } from "../../core/runtime/io/check_outputs.ts";
+import { phaseSeconds } from "../../core/runtime/phases.ts";
 import type { Warning } from "../../core/runtime/task.ts";
 import {
   type Backend,
@@ -173,6 +175,8 @@ function summarize(
       samples,
       sites,
       seconds,
+      phases: phaseSeconds(),
+      serialShare: Math.round(serialShare(backend, seconds) * 1000) / 1000,
       warnings,
     },
     [

@@ -9,3 +9,5 @@ export { type Clade, outlineTree } from "./tree/outline.ts";
 export { hasCladeLabels } from "./clades/sample_clades.ts";
 export { placementLines } from "./place/table.ts";
 export { contigOfSite, contigPrefix } from "./tree/sites.ts";
+
+export { serialShare } from "./backend/backend.ts";

@@ -1,6 +1,7 @@
 import { digestOf, SHARD, type Shard, shardRange } from "../formats/shards/shard.ts";
 import { quoteSome, UsageError } from "../runtime/errors.ts";
 import { checkOptions, optionError, wholeNumber } from "../runtime/options.ts";
+import { timePhase } from "../runtime/phases.ts";
 import type { TaskOptions } from "../runtime/task.ts";
 import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
 import { countCladeChanges } from "./clades/sample_clades.ts";
@@ -123,6 +124,7 @@ async function readNewSamples(
   sources: GenotypeSources,
   options: PlaceOptions,
 ): Promise<NewSamples> {
+  using _ = timePhase("reading");
   const data = dataOf(start);
   if (data.unplaced) {
     throw new UsageError("the tree has samples that are not placed yet. Optimise it first.");

@@ -1,3 +1,4 @@
+import { timePhase } from "../runtime/phases.ts";
 import type { Progress, TaskOptions } from "../runtime/task.ts";
 import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
 import type { Columns } from "./dense/columns.ts";
@@ -34,6 +35,7 @@ export interface ScoreOptions extends BackendOptions {
  * ```
  */
 export async function score(tree: Tree, options: ScoreOptions = {}): Promise<Score> {
+  using _ = timePhase("scoring");
   using lease = leaseScorer(options);
   options.signal?.throwIfAborted();
   const [perSite] = await lease.scorer.siteScores([dataOf(tree).states]);
@@ -68,6 +70,7 @@ export async function scoreTrees(
   trees: readonly Tree[],
   options: ScoreTreesOptions = {},
 ): Promise<number[]> {
+  using _ = timePhase("scoring");
   using lease = leaseScorer(options);
   const { scorer } = lease;
   const scores: number[] = [];

@@ -1,4 +1,4 @@
-import { INTERVAL } from "../../core/parsimony/search/candidates.ts";
+import { INTERVAL } from "../../core/parsimony/search/bounded_edges.ts";
 import * as plan from "../../core/parsimony/search/plan.ts";
 import { IntList } from "../../core/runtime/collections/int_list.ts";
 import { STRETCH, STRETCH_ROW, TASK_ROW } from "./shader.ts";

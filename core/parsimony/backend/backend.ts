@@ -29,6 +29,8 @@ export interface Found {
 
 /** What the optimiser asks of a backend. All backends give the same answers, in the same order. */
 export interface Scorer extends Backend {
+  /** For how long two or more of the CPU's threads have had work. */
+  readonly parallelSeconds: number;
   /** For each tree, the parsimony score of each site. Only the leaves' sets count. */
   siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]>;
   /**
@@ -47,4 +49,9 @@ export interface Scorer extends Backend {
   minCosts(table: PairTable): Promise<Int32Array>;
   /** Each move in such a job depends on the last, so every backend does it on a CPU thread. */
   solve(job: SolveJob): Promise<Solved>;
+}
+
+/** The share of a process's `seconds` in which its backend had work for only one thread. */
+export function serialShare(backend: Backend, seconds: number): number {
+  return 1 - (backend as Scorer).parallelSeconds / seconds;
 }

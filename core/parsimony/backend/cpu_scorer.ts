@@ -16,6 +16,8 @@ import type { Found, Scorer } from "./backend.ts";
 import { type Job, parsimonyWorker, type Result } from "./worker_jobs.ts";
 
 const TREES_PER_JOB = 256;
+/** Plans are large, so only this many may wait for a slow device. */
+const WAITING_PLANS_PER_THREAD = 16;
 
 /** Scores on this thread and on workers, over an index in shared memory. */
 export class CpuScorer implements Scorer {
@@ -34,12 +36,17 @@ export class CpuScorer implements Scorer {
     );
   }
 
+  get parallelSeconds(): number {
+    return this.#pool.activity.parallelSeconds;
+  }
+
   siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]> {
     return Promise.resolve(trees.map(scoreSites));
   }
 
   async *search(index: SearchIndex, query: Query, signal?: AbortSignal): AsyncIterable<Found> {
-    for await (const [packed, done] of this.#run(divideQuery(index, query, false), signal)) {
+    const jobs = divideQuery(index, query, false, this.#pool.threads);
+    for await (const [packed, done] of this.#run(jobs, signal)) {
       yield { proposals: unpackProposals(packed as Int32Array), done };
     }
   }
@@ -65,13 +72,21 @@ export class CpuScorer implements Scorer {
 
   /** The first half of `search`, for a backend that scores the candidates itself. */
   plan(index: SearchIndex, query: Query, signal?: AbortSignal): AsyncIterable<[Plan, number]> {
-    return this.#run(divideQuery(index, query, true), signal) as AsyncIterable<[Plan, number]>;
+    const { threads } = this.#pool;
+    const jobs = divideQuery(index, query, true, threads);
+    return this.#run(jobs, signal, WAITING_PLANS_PER_THREAD * threads) as AsyncIterable<
+      [Plan, number]
+    >;
   }
 
   /** Each job's result, and the share of the jobs that is done with it. */
-  async *#run(jobs: SearchJob[], signal?: AbortSignal): AsyncIterable<[Result, number]> {
+  async *#run(
+    jobs: SearchJob[],
+    signal?: AbortSignal,
+    ahead?: number,
+  ): AsyncIterable<[Result, number]> {
     let done = 0;
-    for await (const result of this.#pool.map(jobs, signal)) {
+    for await (const result of this.#pool.map(jobs, signal, ahead)) {
       done++;
       yield [result, done / jobs.length];
     }

@@ -1,4 +1,4 @@
-import { serve } from "../../runtime/threads/worker_pool.ts";
+import { serve } from "../../runtime/threads/serve.ts";
 import { parsimonyWorker } from "./worker_jobs.ts";
 
 serve(parsimonyWorker());

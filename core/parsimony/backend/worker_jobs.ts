@@ -1,4 +1,4 @@
-import type { Work } from "../../runtime/threads/worker_pool.ts";
+import type { Work } from "../../runtime/threads/serve.ts";
 import { type DenseJob, type DenseResult, denseWorker } from "../dense/jobs.ts";
 import type { SearchJob } from "../search/jobs.ts";
 import { type SearchResult, searchWorker } from "../search/searcher.ts";

@@ -1,5 +1,6 @@
 import { SharedArena } from "../../runtime/collections/arena.ts";
 import { rowNumbers } from "../../runtime/collections/sort.ts";
+import { timePhase } from "../../runtime/phases.ts";
 import type { Random } from "../../runtime/random.ts";
 import { Pacer } from "../../runtime/threads/pacer.ts";
 import type { Scorer } from "../backend/backend.ts";
@@ -67,6 +68,7 @@ export class HillClimb {
 
   constructor(start: TreeData, readonly settings: ClimbSettings) {
     this.#start = start;
+    using _ = timePhase("indexing");
     this.#editor = new TreeEditor(start.states);
     this.#annotatedIds = new Set(start.annotations.keys());
   }
@@ -103,6 +105,7 @@ export class HillClimb {
   /** The tree now. Its columns may be overwritten once a snapshot is taken after an edit. */
   snapshot(): IndexedSnapshot {
     if (!this.#snapshot) {
+      using _ = timePhase("indexing");
       const [arena] = this.#arenas.reverse();
       const snapshot = this.#editor.snapshot(arena);
       const earlier = this.#latestIndex &&
@@ -114,6 +117,7 @@ export class HillClimb {
   }
 
   edit<T>(change: (editor: TreeEditor) => T): T {
+    using _ = timePhase("editing");
     this.#snapshot = undefined;
     const result = change(this.#editor);
     this.#root?.update();
@@ -135,6 +139,7 @@ export class HillClimb {
 
   async query(query: Query, onProgress: (done: number) => void): Promise<Proposal[]> {
     const { scorer, signal } = this.settings;
+    using _ = timePhase("searching");
     const proposals: Proposal[] = [];
     const { index, tree } = this.snapshot();
     for await (const found of scorer.search(index, query, signal, tree)) {
@@ -190,6 +195,7 @@ export class HillClimb {
    * loses. Returns whether any was applied.
    */
   async applyMoves(proposals: Proposal[]): Promise<boolean> {
+    using _ = timePhase("editing");
     const { random, signal, onMove } = this.settings;
     const view = this.snapshot();
     const before = this.moves;
@@ -328,6 +334,7 @@ export class HillClimb {
   #annotated(): Annotated {
     const view = this.snapshot();
     if (!view.annotated) {
+      using _ = timePhase("assigning");
       const tree = this.#underTrueReference();
       const index = tree === view.tree ? view.index : indexTree(tree, this.#arenas[1], {
         index: view.index,

@@ -1,4 +1,4 @@
-import type { Work } from "../../runtime/threads/worker_pool.ts";
+import type { Work } from "../../runtime/threads/serve.ts";
 import type { Columns } from "./columns.ts";
 import { minCosts, type PairTable } from "./pair_table.ts";
 import type { TaxonTree } from "./ports.ts";

@@ -4,6 +4,7 @@ import { readNewick } from "../../formats/newick/read.ts";
 import { InputError, quote, quoteSome } from "../../runtime/errors.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
 import { inWords, optionError } from "../../runtime/options.ts";
+import { timePhase } from "../../runtime/phases.ts";
 import type { ReadingProgress, TaskOptions } from "../../runtime/task.ts";
 import {
   contigNames,
@@ -85,6 +86,7 @@ export function readTrees(sources: TreeSources, options: ReadOptions = {}): Prom
 }
 
 async function read(sources: TreeSources, options: ReadOptions, many: boolean): Promise<Tree[]> {
+  using _ = timePhase("reading");
   checkSources(sources);
   const reader = new SourceReader(sources, [sources.mat, sources.newick], options);
   const reference = await reader.reference();

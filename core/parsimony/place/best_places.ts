@@ -51,7 +51,7 @@ export class PlaceFinder {
     this.#pruner = new Pruner(index, this.#source);
     this.#bases = new SourceBases(index);
     this.#candidates = new CandidateFinder(index, this.#bases.sets);
-    this.#costs = new SplitCosts(index, this.#bases.sets);
+    this.#costs = new SplitCosts(index, this.#bases);
     this.#bounds = new SampleBounds(index, this.#bases.sets, this.#candidates, this.#costs);
   }
 

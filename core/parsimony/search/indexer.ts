@@ -4,7 +4,8 @@ import { inRanges, makeChange, ownSet, parentSet, siteOf } from "../tree/changes
 import { VoteTally } from "../tree/hartigan.ts";
 import type { StateTree } from "../tree/state_tree.ts";
 import { hasClearLead, majorWithout, optimalBeside, packMargins } from "./margins.ts";
-import { optimalSet, type TreeIndex, upSet } from "./tree_index.ts";
+import { measureSubtrees } from "./subtree_bounds.ts";
+import { type TreeIndex, upSet } from "./tree_index.ts";
 
 /** The factor by which a full column is lengthened. */
 const GROWTH = 1.25;
@@ -61,17 +62,15 @@ class Indexer {
     const { parent, end, missingStart, missing } = this.#tree;
     const top = this.#enterRoot();
     const closeStart = this.#visitAll(earlier);
-    const depth = this.#arena.ints("depth", parent.length);
-    return {
-      ...{ parent, end, depth, top, missingStart, missing, closeStart },
-      height: measureDepths(parent, depth),
+    const votes = {
+      ...{ parent, end, top, missingStart, missing, closeStart },
       entryFrom: this.#entryFrom,
       entryTo: this.#entryTo,
       entries: this.#entries.subarray(0, this.#entryCount),
       entrySets: this.#entrySets.subarray(0, this.#entryCount),
       close: this.#close.subarray(0, this.#closeCount),
-      reach: this.#measureReach(),
     };
+    return { ...votes, ...measureSubtrees(votes, this.#arena) };
   }
 
   #enterRoot(): Uint8Array {
@@ -239,32 +238,4 @@ class Indexer {
     }
     this.#close[at] = vote;
   }
-
-  #measureReach(): Int32Array {
-    const { parent } = this.#tree;
-    const entries = this.#entries;
-    const entrySets = this.#entrySets;
-    const entryFrom = this.#entryFrom;
-    const entryTo = this.#entryTo;
-    const reach = this.#arena.ints("reach", parent.length).fill(0);
-    for (let node = parent.length - 1; node > 0; node--) {
-      let gains = reach[node];
-      for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
-        gains += Math.min(1, optimalSet(entrySets[i]) & ~parentSet(entries[i]));
-      }
-      reach[parent[node]] = Math.max(reach[parent[node]], gains);
-    }
-    return reach;
-  }
-}
-
-/** Fills `depth`, and returns its maximum. */
-function measureDepths(parent: Int32Array, depth: Int32Array): number {
-  let height = 0;
-  depth[0] = 0;
-  for (let node = 1; node < parent.length; node++) {
-    depth[node] = depth[parent[node]] + 1;
-    height = Math.max(height, depth[node]);
-  }
-  return height;
 }

@@ -4,10 +4,17 @@ import type { SearchIndex } from "./range_index.ts";
 /** A radius or a limit that nothing reaches. */
 export const UNLIMITED = 2 ** 30;
 
-/** Nodes plus entries in one job: a few milliseconds of work on an outbreak tree. */
-const JOB_WEIGHT = 8192;
-/** Where range lists are longer than this, sources take longer and a job gets fewer. */
-const USUAL_LIST = 512;
+/** The minimum of nodes plus entries in one job, which is about a millisecond of work. */
+const MIN_JOB_WEIGHT = 512;
+/** A query with less than this stays on one thread, since a worker takes a while to get going. */
+const MIN_SHARED_WEIGHT = 2048;
+/**
+ * Some sources take far longer than others, so that it takes many jobs to keep all threads busy.
+ */
+const JOBS_PER_THREAD = 128;
+const MAX_JOBS = 2048;
+/** Bounds the size of a plan. */
+const MAX_PLAN_WEIGHT = 8192;
 const MOVES_PER_JOB = 4096;
 const SAMPLES_PER_JOB = 32;
 
@@ -50,7 +57,12 @@ export interface SearchJob {
 }
 
 /** Divides a query into jobs whose results, in order, are the query's. */
-export function divideQuery(index: SearchIndex, query: Query, planOnly: boolean): SearchJob[] {
+export function divideQuery(
+  index: SearchIndex,
+  query: Query,
+  planOnly: boolean,
+  threads: number,
+): SearchJob[] {
   const jobs: SearchJob[] = [];
   if ("moves" in query) {
     for (let at = 0; at < query.moves.length; at += MOVES_PER_JOB * 3) {
@@ -67,24 +79,25 @@ export function divideQuery(index: SearchIndex, query: Query, planOnly: boolean)
     return jobs;
   }
   const { entryFrom, entryTo } = index;
+  const { chosen } = query;
   const count = entryFrom.length;
-  const full = JOB_WEIGHT / Math.max(1, typicalListLength(index) / USUAL_LIST);
+  const weightOf = (node: number): number =>
+    !chosen || chosen[node] ? 1 + entryTo[node] - entryFrom[node] : 0;
+  let total = 0;
+  for (let node = 0; node < count; node++) total += weightOf(node);
+  const share = Math.max(MIN_JOB_WEIGHT, total / Math.min(MAX_JOBS, JOBS_PER_THREAD * threads));
+  const full = total < MIN_SHARED_WEIGHT
+    ? total
+    : Math.min(share, planOnly ? MAX_PLAN_WEIGHT : share);
   for (let node = 0, from = 0, weight = 0; node < count; node++) {
-    if (!query.chosen || query.chosen[node]) weight += 1 + entryTo[node] - entryFrom[node];
-    if (weight >= full || (node === count - 1 && weight > 0)) {
+    weight += weightOf(node);
+    if (weight > 0 && (weight >= full || node === count - 1)) {
       jobs.push({ index, query, from, to: node + 1, planOnly });
       from = node + 1;
       weight = 0;
     }
   }
   return jobs;
-}
-
-/** The mean length of the list that a range is in. */
-function typicalListLength({ rangeStart, ranges }: SearchIndex): number {
-  let squares = 0;
-  for (let i = 1; i < rangeStart.length; i++) squares += (rangeStart[i] - rangeStart[i - 1]) ** 2;
-  return squares / (ranges.length || 1);
 }
 
 /** The radius that applies to a query. */

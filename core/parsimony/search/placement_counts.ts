@@ -16,7 +16,7 @@ export function countPlacements(index: SearchIndex): Int32Array {
   const pruner = new Pruner(index, source);
   const bases = new SourceBases(index);
   const candidates = new CandidateFinder(index, bases.sets);
-  const costs = new SplitCosts(index, bases.sets);
+  const costs = new SplitCosts(index, bases);
   const counts = new Int32Array(index.parent.length).fill(1);
   for (let node = 1; node < counts.length; node++) {
     pruner.pruneSubtree(node, true);

@@ -1,9 +1,9 @@
-import { baseIndex, firstBase } from "../../formats/bases.ts";
 import { IntList, lowerBound } from "../../runtime/collections/int_list.ts";
 import { parentSet, siteOf } from "../tree/changes.ts";
-import { type CandidateFinder, INTERVAL } from "./candidates.ts";
+import { INTERVAL } from "./bounded_edges.ts";
+import type { CandidateFinder } from "./candidates.ts";
 import { UNLIMITED } from "./jobs.ts";
-import type { SearchIndex } from "./range_index.ts";
+import { listOf, type SearchIndex } from "./range_index.ts";
 import type { Source } from "./source.ts";
 import type { SplitCosts } from "./split_costs.ts";
 import { optimalSet } from "./tree_index.ts";
@@ -132,7 +132,7 @@ export class SampleBounds {
   #matchesBelow(node: number, site: number): boolean {
     const { end, ranges, rangeStart } = this.index;
     for (let set = this.wanted[site]; set !== 0; set &= set - 1) {
-      const list = site * 4 + baseIndex(firstBase(set));
+      const list = listOf(site, set);
       const from = rangeStart[list];
       const to = rangeStart[list + 1];
       // After an odd number of bounds, the first edge below the node lies within a range.

@@ -1,6 +1,6 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { scramble } from "../../runtime/random.ts";
-import type { Work } from "../../runtime/threads/worker_pool.ts";
+import type { Work } from "../../runtime/threads/serve.ts";
 import type { Sample } from "../tree/state_tree.ts";
 import { CandidateFinder } from "./candidates.ts";
 import { GroupFinder } from "./groups.ts";
@@ -53,7 +53,7 @@ class Searcher {
     this.#groups = new GroupFinder(index, this.#source, this.#pruner);
     this.#bases = new SourceBases(index);
     this.#candidates = new CandidateFinder(index, this.#bases.sets);
-    this.#costs = new SplitCosts(index, this.#bases.sets);
+    this.#costs = new SplitCosts(index, this.#bases);
     this.#sampleBounds = new SampleBounds(index, this.#bases.sets, this.#candidates, this.#costs);
   }
 

@@ -7,8 +7,12 @@ import { optimalSet, type TreeIndex } from "./tree_index.ts";
 /** A source's sets at every site. Sources come in preorder, so each needs few updates. */
 export class SourceBases {
   readonly sets: Uint8Array;
+  /** No fewer than the sites where the source has a base that the index's `top` lacks. */
+  maxDerived = 0;
   readonly #index: TreeIndex;
   readonly #atAnchor: Uint8Array;
+  /** The same count for the anchor, and exact. */
+  #derivedAtAnchor = 0;
   readonly #path = new IntList();
   #anchor = -1;
 
@@ -19,13 +23,18 @@ export class SourceBases {
   }
 
   load({ anchor, changes, missing }: Source): void {
-    this.#moveTo(anchor);
+    if (anchor !== this.#anchor) this.#moveTo(anchor);
+    let derived = this.#derivedAtAnchor;
     for (let i = 0; i < missing.length; i += 2) {
       this.sets.fill(ANY_BASE, missing.data[i], missing.data[i + 1]);
+      derived += missing.data[i + 1] - missing.data[i];
     }
     for (let i = 0; i < changes.length; i++) {
-      this.sets[siteOf(changes.data[i])] = ownSet(changes.data[i]);
+      const site = siteOf(changes.data[i]);
+      derived += this.#derivedGain(site, ownSet(changes.data[i]));
+      this.sets[site] = ownSet(changes.data[i]);
     }
+    this.maxDerived = derived;
   }
 
   unload({ changes, missing }: Source): void {
@@ -41,28 +50,34 @@ export class SourceBases {
     }
   }
 
+  /** What it does to the count of derived sites if a site has `set`, and not the anchor's. */
+  #derivedGain(site: number, set: number): number {
+    const others = ~this.#index.top[site];
+    return Math.min(1, set & others) - Math.min(1, this.#atAnchor[site] & others);
+  }
+
   #moveTo(anchor: number): void {
     const { parent, end, entries, entrySets, entryFrom, entryTo } = this.#index;
-    const sets = this.sets;
-    const atAnchor = this.#atAnchor;
     const path = this.#path;
     let top = this.#anchor;
     for (; top >= 0 && (anchor < top || anchor >= end[top]); top = parent[top]) {
       for (let i = entryFrom[top]; i < entryTo[top]; i++) {
-        const site = siteOf(entries[i]);
-        atAnchor[site] = parentSet(entries[i]);
-        sets[site] = atAnchor[site];
+        this.#setAtAnchor(siteOf(entries[i]), parentSet(entries[i]));
       }
     }
     for (let node = anchor; node !== top; node = parent[node]) path.push(node);
     while (path.length > 0) {
       const node = path.pop();
       for (let i = entryFrom[node]; i < entryTo[node]; i++) {
-        const site = siteOf(entries[i]);
-        atAnchor[site] = optimalSet(entrySets[i]);
-        sets[site] = atAnchor[site];
+        this.#setAtAnchor(siteOf(entries[i]), optimalSet(entrySets[i]));
       }
     }
     this.#anchor = anchor;
+  }
+
+  #setAtAnchor(site: number, set: number): void {
+    this.#derivedAtAnchor += this.#derivedGain(site, set);
+    this.#atAnchor[site] = set;
+    this.sets[site] = set;
   }
 }

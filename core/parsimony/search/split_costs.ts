@@ -1,7 +1,8 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { parentSet, siteOf } from "../tree/changes.ts";
-import { INTERVAL } from "./candidates.ts";
+import { INTERVAL } from "./bounded_edges.ts";
 import type { Source } from "./source.ts";
+import type { SourceBases } from "./source_bases.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
 // The fields of a row of `#path`.
@@ -22,6 +23,7 @@ export class SplitCosts {
   /** After `cheapest`, the cost of the point that it returned. */
   cost = 0;
   readonly #index: TreeIndex;
+  readonly #bases: SourceBases;
   readonly #wanted: Uint8Array;
   #anchor = 0;
   /** By steps above the anchor, the costs at its ancestors up to `#highest`. */
@@ -34,10 +36,11 @@ export class SplitCosts {
   /** Set by `#costAt`: the number of edges between its node and the anchor. */
   #distance = 0;
 
-  /** `wanted` holds the current source's sets. */
-  constructor(index: TreeIndex, wanted: Uint8Array) {
+  /** `bases` holds the current source's sets. */
+  constructor(index: TreeIndex, bases: SourceBases) {
     this.#index = index;
-    this.#wanted = wanted;
+    this.#bases = bases;
+    this.#wanted = bases.sets;
     this.#path = new Int32Array((index.height + 1) * ROW);
   }
 
@@ -62,7 +65,8 @@ export class SplitCosts {
     skip?: (node: number, limit: number) => number,
   ): number {
     const { parent, end, depth, reach, entries, entrySets, entryFrom, entryTo } = this.#index;
-    const wanted = this.#wanted;
+    const { minDerived } = this.#index;
+    const { sets: wanted, maxDerived } = this.#bases;
     const anchor = source.anchor;
     this.#begin(source);
     let best = -1;
@@ -70,6 +74,12 @@ export class SplitCosts {
       const stop = intervals.data[interval + 1];
       const correction = intervals.data[interval + 2];
       for (let node = intervals.data[interval]; node < stop && limit > 0;) {
+        // Each mutation that an edge has beyond the source's own number is one that the source
+        // lacks.
+        if (minDerived[node] - maxDerived + correction >= limit) {
+          node = end[node];
+          continue;
+        }
         const above = node <= anchor && anchor < end[node];
         const nearEnd = this.#costAt(above ? node : parent[node]);
         const distance = this.#distance + 1;

@@ -33,6 +33,11 @@ export interface TreeIndex {
    * it.
    */
   readonly reach: Int32Array;
+  /**
+   * Per node, the minimum over its edge and those below it of the *derived* sites: those where the
+   * edge can take no base of `top`.
+   */
+  readonly minDerived: Int32Array;
 }
 
 export function upSet(entrySets: number): number {

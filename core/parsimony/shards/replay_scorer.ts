@@ -33,6 +33,10 @@ export class ReplayScorer implements Scorer {
     return this.inner.reason;
   }
 
+  get parallelSeconds(): number {
+    return this.inner.parallelSeconds;
+  }
+
   /** The other scorer belongs to the caller, so there is nothing to close. */
   close(): void {}
 

@@ -1,4 +1,4 @@
-import { serve } from "../threads/worker_pool.ts";
+import { serve } from "../threads/serve.ts";
 import { runBgzfJob } from "./bgzf_codec.ts";
 
 /** A small result may lie in a buffer that Node's API shares among several. */

@@ -1,27 +1,32 @@
-import { setImmediate } from "node:timers/promises";
-import { BackendError, causeOf } from "../errors.ts";
+import { BackendError } from "../errors.ts";
 import { checkOption, wholeNumber } from "../options.ts";
+import { Activity } from "./activity.ts";
+import { Claims } from "./claims.ts";
 import { Pacer } from "./pacer.ts";
+import type { Outcome, Reply, Request, Work } from "./serve.ts";
 
-/** Jobs queued on each worker, so that it stays busy while the calling thread does a job. */
-const QUEUE_DEPTH = 3;
-/** The same for a stream, whose jobs are shorter. */
+/** A stream's jobs that are queued on each worker, so that it stays busy while the caller is. */
 const STREAM_DEPTH = 6;
-/** A reply that has been sent takes several turns of the event loop to arrive. */
-const TURNS_PER_REPLY = 6;
-/** Results per thread that may wait for an earlier, slower job. */
-const MAX_WAITING_RESULTS = 16;
 
-type Reply<Result> = { result: Result } | { failure: string } | { cancelled: true };
-
-interface PendingJob<Result> {
-  reply?: Reply<Result>;
+/** Jobs that have been handed out together, and by number the outcomes that are still unread. */
+interface Batch<Result> {
+  readonly id: number;
+  readonly outcomes: Map<number, Outcome<Result>>;
+  /** How many outcomes there have been. */
+  finished: number;
+  /** Why a worker that may have had one of the jobs will never answer. */
+  failure?: string;
+  /** For one job of a stream, the worker that has it. */
+  slot?: WorkerSlot;
 }
 
-interface WorkerSlot<Result> {
-  worker: Worker;
-  /** A worker answers in the order in which it was asked. */
-  queue: PendingJob<Result>[];
+interface WorkerSlot {
+  readonly worker: Worker;
+  /** Its replies: how many it has sent, in shared memory, and how many have arrived. */
+  readonly sent: Int32Array;
+  received: number;
+  /** The jobs of streams that it has yet to answer. */
+  queued: number;
 }
 
 /** The threads to use: as many as asked for, or all cores. */
@@ -30,21 +35,16 @@ export function threadCount(threads: number = navigator.hardwareConcurrency): nu
   return threads;
 }
 
-/** Does a job in steps. Between two of them it can be paused, or left unfinished. */
-export type Work<Job, Result> = (job: Job) => Generator<void, Result>;
-
-interface Message<Job> {
-  job: Job;
-  /** In shared memory; set to 1 when the result is no longer wanted. */
-  cancelled: Int32Array;
-}
-
 /**
  * Runs jobs on `threads` threads: the calling one, and workers that start when first needed.
  * The worker's module must call `serve` with the same function as `work`.
  */
 export class WorkerPool<Job, Result> implements Disposable {
-  readonly #slots: WorkerSlot<Result>[] = [];
+  /** The calling thread counts as having work unless it waits for a worker. */
+  readonly activity: Activity = new Activity();
+  readonly #slots: WorkerSlot[] = [];
+  readonly #batches = new Map<number, Batch<Result>>();
+  #batchCount = 0;
   readonly #waiting: (() => void)[] = [];
   #latestLocalJob: Promise<unknown> = Promise.resolve();
 
@@ -52,48 +52,52 @@ export class WorkerPool<Job, Result> implements Disposable {
     readonly threads: number,
     private readonly startWorker: () => Worker,
     private readonly work: Work<Job, Result>,
-  ) {}
+  ) {
+    this.activity.begin();
+  }
 
   /**
-   * The jobs' results, in the jobs' order. An abort ends them early. When they end, in whatever
-   * way, no worker still holds one of the jobs.
+   * The jobs' results, in the jobs' order. Every worker gets a copy of all the jobs, so their bulk
+   * belongs in shared memory. At most `ahead` results wait to be read. An abort ends them early.
+   * When they end, in whatever way, no worker still holds one of the jobs.
    */
-  async *map(jobs: readonly Job[], signal?: AbortSignal): AsyncGenerator<Result> {
-    const pendingJobs: PendingJob<Result>[] = [];
-    const cancelled = new Int32Array(new SharedArrayBuffer(4));
+  async *map(
+    jobs: readonly Job[],
+    signal?: AbortSignal,
+    ahead: number = Infinity,
+  ): AsyncGenerator<Result> {
+    if (signal?.aborted) return;
+    const batch = this.#openBatch();
+    const claims = new Claims(jobs.length);
+    let taken: number | undefined;
     const cancel = (): void => {
-      Atomics.store(cancelled, 0, 1);
+      taken ??= claims.cancel();
     };
     signal?.addEventListener("abort", cancel);
-    let next = 0;
-    const mayStart = (): boolean =>
-      next < jobs.length && pendingJobs.length < MAX_WAITING_RESULTS * this.threads &&
-      !signal?.aborted;
     try {
-      while (pendingJobs.length > 0 || mayStart()) {
-        // The last job is left for this thread, so that a single job starts no worker.
-        while (mayStart() && next < jobs.length - 1) {
-          // Queues get shorter towards the end, so that all threads finish at about the same time.
-          const slot = this.#freeSlot(Math.min(QUEUE_DEPTH, (jobs.length - next) / this.threads));
-          if (!slot) break;
-          pendingJobs.push(send(slot, { job: jobs[next++], cancelled }));
+      claims.allow(ahead);
+      // This thread takes jobs too, so that a single job starts no worker.
+      for (let i = 0; i < Math.min(this.threads, jobs.length) - 1; i++) {
+        this.#send(this.#slots[i] ?? this.#startSlot(), batch, jobs, claims);
+      }
+
+      for (let next = 0; next < (taken ?? jobs.length);) {
+        if (batch.outcomes.has(next) || batch.failure) {
+          const outcome = takeOutcome(batch, next++);
+          if (!outcome) return;
+          if (taken === undefined && ahead < Infinity) claims.allow(next + ahead);
+          yield outcome.result;
+          continue;
         }
-        const reply = pendingJobs[0]?.reply;
-        if (reply) {
-          if ("failure" in reply) throw new BackendError(`a worker failed: ${reply.failure}`);
-          if ("cancelled" in reply) return;
-          pendingJobs.shift();
-          yield reply.result;
-        } else if (mayStart()) {
-          pendingJobs.push({ reply: await this.#runLocally({ job: jobs[next++], cancelled }) });
-        } else {
-          await this.#anyReply();
-        }
+        const job = this.#hasUnreadReplies ? -1 : claims.take();
+        if (job >= 0) await this.#runLocally(batch, job, jobs[job], claims);
+        else await this.#anyReply();
       }
     } finally {
       cancel();
       signal?.removeEventListener("abort", cancel);
-      while (pendingJobs.some((pending) => !pending.reply)) await this.#anyReply();
+      while (batch.finished < taken! && !batch.failure) await this.#anyReply();
+      this.#batches.delete(batch.id);
     }
   }
 
@@ -102,35 +106,46 @@ export class WorkerPool<Job, Result> implements Disposable {
    * otherwise wait. A job's state must not be shared, since the results may be left unread.
    */
   async *stream(jobs: AsyncIterable<Job> | Iterable<Job>): AsyncGenerator<Result> {
-    const pendingJobs: PendingJob<Result>[] = [];
-    const cancelled = new Int32Array(new SharedArrayBuffer(4));
-    const take = ({ reply }: PendingJob<Result>): Result => {
-      if (reply && "result" in reply) return reply.result;
-      throw new BackendError(`a worker failed: ${(reply as { failure: string }).failure}`);
+    const pending: Batch<Result>[] = [];
+    const isDone = (batch: Batch<Result>): boolean => batch.finished > 0 || Boolean(batch.failure);
+    const takeFirst = (): Result => {
+      const batch = pending.shift()!;
+      this.#batches.delete(batch.id);
+      return takeOutcome(batch, 0)!.result;
     };
     const ahead = STREAM_DEPTH * (this.threads - 1);
     let isFirst = true;
-    for await (const job of jobs) {
-      // The first job stays here, so that a small input starts no worker.
-      let slot = isFirst ? undefined : this.#freeSlot(STREAM_DEPTH);
-      for (let turn = 0; !slot && !isFirst && ahead > 0 && turn < TURNS_PER_REPLY; turn++) {
-        await setImmediate();
-        slot = this.#freeSlot(STREAM_DEPTH);
-      }
-      isFirst = false;
-      const message = { job, cancelled };
-      pendingJobs.push(slot ? send(slot, message) : { reply: await this.#runLocally(message) });
+    try {
+      for await (const job of jobs) {
+        while (this.#hasUnreadReplies) await this.#anyReply();
+        const batch = this.#openBatch();
+        pending.push(batch);
+        // The first job stays here, so that a small input starts no worker.
+        batch.slot = isFirst ? undefined : this.#freeSlot();
+        isFirst = false;
+        if (batch.slot) {
+          batch.slot.queued++;
+          this.#send(batch.slot, batch, [job]);
+        } else {
+          await this.#runLocally(batch, 0, job);
+        }
 
-      // Results wait behind an earlier, slower job, and their number must stay bounded.
-      while (!pendingJobs[0].reply && pendingJobs.length > 3 * STREAM_DEPTH * this.threads) {
-        await this.#anyReply();
+        // Results wait behind an earlier, slower job, and their number must stay bounded.
+        while (!isDone(pending[0]) && pending.length > 3 * STREAM_DEPTH * this.threads) {
+          await this.#anyReply();
+        }
+        // Some results stay behind, so that the workers have jobs while the caller is busy.
+        while (pending.length > ahead && isDone(pending[0])) yield takeFirst();
       }
-      // Some results stay behind, so that the workers have jobs while the caller is busy.
-      while (pendingJobs[0]?.reply && pendingJobs.length > ahead) yield take(pendingJobs.shift()!);
-    }
-    for (const pending of pendingJobs) {
-      while (!pending.reply) await this.#anyReply();
-      yield take(pending);
+      while (pending.length > 0) {
+        while (!isDone(pending[0])) await this.#anyReply();
+        yield takeFirst();
+      }
+    } finally {
+      for (const { id, slot, finished } of pending) {
+        if (slot && finished === 0) slot.queued--;
+        this.#batches.delete(id);
+      }
     }
   }
 
@@ -142,35 +157,69 @@ export class WorkerPool<Job, Result> implements Disposable {
     this.close();
   }
 
+  /**
+   * Deno delivers a message only after many turns of a busy event loop, but at once to an idle one.
+   */
+  get #hasUnreadReplies(): boolean {
+    return this.#slots.some(({ sent, received }) => Atomics.load(sent, 0) > received);
+  }
+
+  #openBatch(): Batch<Result> {
+    const batch = { id: this.#batchCount++, outcomes: new Map(), finished: 0 };
+    this.#batches.set(batch.id, batch);
+    return batch;
+  }
+
+  #send(slot: WorkerSlot, { id }: Batch<Result>, jobs: readonly Job[], claims?: Claims): void {
+    const activity = this.activity.shared;
+    const request: Request<Job> = { id, jobs, claims: claims?.shared, activity, sent: slot.sent };
+    slot.worker.postMessage(request);
+  }
+
   /** One job at a time, even for several callers, since `work` may keep state between steps. */
-  #runLocally({ job, cancelled }: Message<Job>): Promise<Reply<Result>> {
-    const run = async (): Promise<Reply<Result>> => {
+  async #runLocally(
+    batch: Batch<Result>,
+    number: number,
+    job: Job,
+    claims?: Claims,
+  ): Promise<void> {
+    const run = async (): Promise<Outcome<Result>> => {
       const pacer = new Pacer();
-      for (const steps = this.work(job); Atomics.load(cancelled, 0) === 0;) {
+      for (const steps = this.work(job); !claims?.isCancelled;) {
         const step = steps.next();
         if (step.done || pacer.isDue()) await pacer.yieldToEventLoop();
         if (step.done) return { result: step.value };
       }
       return { cancelled: true };
     };
-    const reply = this.#latestLocalJob.then(run, run);
-    this.#latestLocalJob = reply;
-    return reply;
+    const outcome = this.#latestLocalJob.then(run, run);
+    this.#latestLocalJob = outcome;
+    try {
+      batch.outcomes.set(number, await outcome);
+    } finally {
+      batch.finished++;
+    }
   }
 
-  /** An idle worker, a new one, or the one with the shortest queue if that is under `depth`. */
-  #freeSlot(depth: number): WorkerSlot<Result> | undefined {
-    let best: WorkerSlot<Result> | undefined;
-    for (const slot of this.#slots) if (!best || slot.queue.length < best.queue.length) best = slot;
-    if (best?.queue.length !== 0 && this.#slots.length < this.threads - 1) return this.#startSlot();
-    return best && best.queue.length < depth ? best : undefined;
+  /** An idle worker, a new one, or the one with the shortest queue if that has room. */
+  #freeSlot(): WorkerSlot | undefined {
+    let best: WorkerSlot | undefined;
+    for (const slot of this.#slots) if (!best || slot.queued < best.queued) best = slot;
+    if (best?.queued !== 0 && this.#slots.length < this.threads - 1) return this.#startSlot();
+    return best && best.queued < STREAM_DEPTH ? best : undefined;
   }
 
-  #startSlot(): WorkerSlot<Result> {
-    const slot: WorkerSlot<Result> = { worker: this.startWorker(), queue: [] };
-    slot.worker.onmessage = (event: MessageEvent<Reply<Result>>): void => {
-      const pending = slot.queue.shift();
-      if (pending) pending.reply = event.data;
+  #startSlot(): WorkerSlot {
+    const sent = new Int32Array(new SharedArrayBuffer(4));
+    const slot: WorkerSlot = { worker: this.startWorker(), sent, received: 0, queued: 0 };
+    slot.worker.onmessage = ({ data: { id, outcomes } }: MessageEvent<Reply<Result>>): void => {
+      slot.received++;
+      const batch = this.#batches.get(id);
+      if (batch) {
+        for (const [job, outcome] of outcomes) batch.outcomes.set(job, outcome);
+        batch.finished += outcomes.length;
+        if (batch.slot) slot.queued--;
+      }
       this.#wake();
     };
     slot.worker.onerror = (event: ErrorEvent): void => {
@@ -181,51 +230,29 @@ export class WorkerPool<Job, Result> implements Disposable {
     return slot;
   }
 
-  #retire(slot: WorkerSlot<Result>, failure: string): void {
+  #retire(slot: WorkerSlot, failure: string): void {
     slot.worker.terminate();
     if (this.#slots.includes(slot)) this.#slots.splice(this.#slots.indexOf(slot), 1);
-    for (const pending of slot.queue.splice(0)) pending.reply = { failure };
+    for (const batch of this.#batches.values()) batch.failure ??= failure;
     this.#wake();
   }
 
   #anyReply(): Promise<void> {
+    if (this.#waiting.length === 0) this.activity.end();
     return new Promise((resolve) => this.#waiting.push(resolve));
   }
 
   #wake(): void {
+    if (this.#waiting.length === 0) return;
+    this.activity.begin();
     for (const resolve of this.#waiting.splice(0)) resolve();
   }
 }
 
-function send<Job, Result>(slot: WorkerSlot<Result>, message: Message<Job>): PendingJob<Result> {
-  const pending: PendingJob<Result> = {};
-  slot.worker.postMessage(message);
-  slot.queue.push(pending);
-  return pending;
-}
-
-/**
- * Answers a `WorkerPool` from inside a worker. `transferList` names a result's buffers to move, not
- * copy.
- */
-export function serve<Job, Result>(
-  work: Work<Job, Result>,
-  transferList: (result: Result) => ArrayBufferLike[] = () => [],
-): void {
-  const scope = globalThis as unknown as Worker;
-  const answer = ({ job, cancelled }: Message<Job>): Reply<Result> => {
-    try {
-      for (const steps = work(job); Atomics.load(cancelled, 0) === 0;) {
-        const step = steps.next();
-        if (step.done) return { result: step.value };
-      }
-      return { cancelled: true };
-    } catch (error) {
-      return { failure: causeOf(error) };
-    }
-  };
-  scope.onmessage = (event: MessageEvent<Message<Job>>): void => {
-    const reply = answer(event.data);
-    scope.postMessage(reply, "result" in reply ? transferList(reply.result) as ArrayBuffer[] : []);
-  };
+/** Undefined if the job was cancelled. It throws if the job failed, or a worker was lost. */
+function takeOutcome<Result>(batch: Batch<Result>, job: number): { result: Result } | undefined {
+  const outcome = batch.outcomes.get(job) ?? { failure: batch.failure! };
+  batch.outcomes.delete(job);
+  if ("failure" in outcome) throw new BackendError(`a worker failed: ${outcome.failure}`);
+  return "result" in outcome ? outcome : undefined;
 }

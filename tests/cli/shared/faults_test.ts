@@ -72,7 +72,7 @@ Deno.test("a command that is stopped while it writes leaves nothing", async () =
 
 Deno.test("a worker that throws ends a stream of jobs with an error", async () => {
   const code = `import { serve } from "${new URL(
-    "../../../core/runtime/threads/worker_pool.ts",
+    "../../../core/runtime/threads/serve.ts",
     import.meta.url,
   )}"; serve(function* () { throw new Error("broken") })`;
   const pool = new WorkerPool(
