@@ -1,5 +1,9 @@
 import type { Topology } from "../newick/read.ts";
 
+// Protobuf's wire types.
+export const VARINT = 0;
+export const SIZED = 2;
+
 /** The fields of UShER's protobuf messages. */
 export const FILE = { newick: 1, mutationLists: 2, condensed: 3, metadata: 4 } as const;
 export const MUTATION = { position: 1, reference: 2, parent: 3, bases: 4, chromosome: 5 } as const;
@@ -64,10 +68,24 @@ export function isCondensedName(name: string): boolean {
 
 /** Whether UShER's tools would take a sample's name for that of one of their inner nodes. */
 export function isInnerNodeName(name: string): boolean {
-  return /^node_\d+$/.test(name);
+  return name[0] === "n" && /^node_\d+$/.test(name);
 }
 
 /** Whether a name survives in a MAT's Newick text, which knows no quoting. */
 export function fitsMatNewick(name: string): boolean {
-  return !/[(),:;\p{Cc}]|^\s|\s$/u.test(name);
+  // The first pattern is for the usual names, and is much quicker.
+  return /^[!-'*+\--9<-~]*$/.test(name) || !/[(),:;\p{Cc}]|^\s|\s$/u.test(name);
+}
+
+/**
+ * Looks leaves up in `condensed`. Its names nearly always share their first letter, and testing
+ * that spares most leaves the hashing of their whole names.
+ */
+export function condensedLookup<Samples>(
+  condensed: ReadonlyMap<string, Samples>,
+): (leaf: string) => Samples | undefined {
+  const initials = new Set(Array.from(condensed.keys(), (name) => name.charCodeAt(0)));
+  const [initial] = initials;
+  if (initials.size > 1) return (leaf) => condensed.get(leaf);
+  return (leaf) => leaf !== "" && leaf.charCodeAt(0) === initial ? condensed.get(leaf) : undefined;
 }

@@ -5,7 +5,7 @@ import { type Input, readAll } from "../../runtime/io/input.ts";
 import { decodeText, sameBytes } from "../../runtime/io/lines.ts";
 import { ANY_BASE } from "../bases.ts";
 import { expectFormat } from "../detect.ts";
-import { parseNewick, type Topology } from "../newick/read.ts";
+import type { Topology } from "../newick/read.ts";
 import {
   CONDENSED,
   EXTENSION,
@@ -19,12 +19,12 @@ import {
   type Mat,
   MUTATION,
   type SampleAmbiguity,
+  SIZED,
+  VARINT,
 } from "./mat.ts";
+import { NameDecoder } from "./name_decoder.ts";
+import { parseMatNewick } from "./newick.ts";
 import { decodeTriples } from "./triples.ts";
-
-// Protobuf's wire types.
-const VARINT = 0;
-const SIZED = 2;
 
 export async function readMat(input: Input): Promise<Mat> {
   expectFormat(input, "a mutation-annotated tree (MAT)", "mat");
@@ -41,6 +41,7 @@ export async function readMat(input: Input): Promise<Mat> {
 class Decoder {
   readonly #pbf: PbfReader;
   readonly #name: string;
+  readonly #texts: NameDecoder;
   readonly #mutationStart = new IntList();
   readonly #positions = new IntList();
   readonly #bases = new IntList();
@@ -60,6 +61,7 @@ class Decoder {
   constructor(bytes: Uint8Array, name: string) {
     this.#pbf = new PbfReader(bytes);
     this.#name = name;
+    this.#texts = new NameDecoder(bytes, name);
   }
 
   decode(): Mat {
@@ -113,8 +115,10 @@ class Decoder {
   }
 
   #newick(limit: number): Topology {
-    const place = `${this.#name}, Newick text`;
-    return parseNewick(decodeText(this.#bytes(limit), place), place, true);
+    const end = this.#end(limit);
+    const bytes = this.#pbf.buf.subarray(this.#pbf.pos, end);
+    this.#pbf.pos = end;
+    return parseMatNewick(bytes, `${this.#name}, Newick text`);
   }
 
   #mutationList(end: number): void {
@@ -242,13 +246,19 @@ class Decoder {
   }
 
   #metadata(end: number): void {
-    const labels: string[] = [];
     const node = this.#metadataCount++;
+    // Most nodes have no label, and get no list.
+    let labels: string[] | undefined;
+    let column = 0;
     while (this.#nextField(end)) {
-      if (this.#field === ITEMS) labels.push(this.#text(end));
+      if (this.#field !== ITEMS) continue;
+      const label = this.#text(end);
+      if (label !== "") labels ??= Array(column).fill("");
+      labels?.push(label);
+      column++;
     }
-    this.#labelColumns = Math.max(this.#labelColumns, labels.length);
-    if (labels.some((label) => label !== "")) this.#labels.set(node, labels);
+    this.#labelColumns = Math.max(this.#labelColumns, column);
+    if (labels) this.#labels.set(node, labels);
   }
 
   /**
@@ -280,17 +290,11 @@ class Decoder {
     return pbf.readVarint(true) | 0;
   }
 
-  #bytes(limit: number): Uint8Array {
-    const pbf = this.#pbf;
-    const end = this.#end(limit);
-    const bytes = pbf.buf.subarray(pbf.pos, end);
-    pbf.pos = end;
-    return bytes;
-  }
-
   #text(limit: number): string {
-    const bytes = this.#bytes(limit);
-    return bytes.length === 0 ? "" : decodeText(bytes, this.#name);
+    const end = this.#end(limit);
+    const text = this.#texts.decode(this.#pbf.pos, end);
+    this.#pbf.pos = end;
+    return text;
   }
 }
 

@@ -1,6 +1,5 @@
 import { PbfWriter } from "pbf";
 import { encodeText } from "../../runtime/io/chunks.ts";
-import { baseIndex } from "../bases.ts";
 import { formatNewick } from "../newick/write.ts";
 import {
   CONDENSED,
@@ -12,13 +11,13 @@ import {
   FILE,
   ITEMS,
   type Mat,
-  MUTATION,
   type SampleAmbiguity,
+  SIZED,
 } from "./mat.ts";
+import { encodeMutationLists } from "./mutation_lists.ts";
 import { encodeTriples } from "./triples.ts";
 
 const CHUNK_SIZE = 1 << 18;
-const SIZED = 2;
 
 /** Encodes a MAT whose mutations have one base each, and whose names pass `fitsMatNewick`. */
 export function* encodeMat(mat: Mat): Generator<Uint8Array> {
@@ -38,17 +37,7 @@ export function* encodeMat(mat: Mat): Generator<Uint8Array> {
   yield flush();
   yield* newick.splice(0);
 
-  const writeMutation = (mutation: number): void => encodeMutation(mat, mutation, pbf);
-  const writeMutations = (node: number): void => {
-    for (const masked of mat.masked.get(node) ?? []) pbf.writeBytesField(ITEMS, masked);
-    for (let i = mutationStart[node]; i < mutationStart[node + 1]; i++) {
-      pbf.writeMessage(ITEMS, writeMutation, i);
-    }
-  };
-  for (let node = 0; node < names.length; node++) {
-    pbf.writeMessage(FILE.mutationLists, writeMutations, node);
-    if (pbf.pos >= CHUNK_SIZE) yield flush();
-  }
+  yield* encodeMutationLists(mat, CHUNK_SIZE);
 
   for (const _ of encodeExtension(mat, pbf)) if (pbf.pos >= CHUNK_SIZE) yield flush();
 
@@ -69,23 +58,6 @@ export function* encodeMat(mat: Mat): Generator<Uint8Array> {
     if (pbf.pos >= CHUNK_SIZE) yield flush();
   }
   yield flush();
-}
-
-function encodeMutation(mat: Mat, mutation: number, pbf: PbfWriter): void {
-  const position = mat.positions[mutation];
-  const bases = mat.bases[mutation];
-  const reference = baseIndex(bases >> 8);
-  const parent = baseIndex(bases & 15);
-  const chromosome = mat.contigs[mat.contigOf[mutation]];
-  pbf.writeVarintField(MUTATION.position, position);
-
-  // Protobuf leaves out a field that is zero, as base A is.
-  if (reference !== 0) pbf.writeVarintField(MUTATION.reference, reference);
-  if (parent !== 0) pbf.writeVarintField(MUTATION.parent, parent);
-  pbf.writeTag(MUTATION.bases, SIZED);
-  pbf.writeVarint(1);
-  pbf.writeVarint(baseIndex((bases >> 4) & 15));
-  if (chromosome) pbf.writeStringField(MUTATION.chromosome, chromosome);
 }
 
 /** Writes the extension, if there is one, and pauses after each sample. */

@@ -4,6 +4,17 @@ import { type Input, readAll } from "../../runtime/io/input.ts";
 import { LIMITS } from "../../runtime/io/limits.ts";
 import { decodeText } from "../../runtime/io/lines.ts";
 import { detectFormat, expectFormat } from "../detect.ts";
+import {
+  CLOSE,
+  COLON,
+  COMMA,
+  COMMENT,
+  DOUBLE_QUOTE,
+  OPEN,
+  QUOTE,
+  SEMICOLON,
+  SPACE,
+} from "./marks.ts";
 import { nexusTrees } from "./nexus.ts";
 
 /** A tree's shape, with nodes in preorder. Branch lengths and inner labels are not kept. */
@@ -13,16 +24,6 @@ export interface Topology {
   /** Per node: a leaf's name, or "" for an inner node. Only in a MAT may a leaf have no name. */
   readonly names: string[];
 }
-
-const OPEN = 40;
-const CLOSE = 41;
-const COMMA = 44;
-const COLON = 58;
-const SEMICOLON = 59;
-const QUOTE = 39;
-const DOUBLE_QUOTE = 34;
-const COMMENT = 91;
-const LAST_BLANK = 32;
 
 /** Reads the trees of a file, bare or in NEXUS. `()`, from which `usher` grows a tree, is none. */
 export async function readNewick(input: Input): Promise<Topology[]> {
@@ -120,7 +121,7 @@ class Parser {
         const end = text.indexOf("]", this.#at);
         if (end < 0) this.#fail('a comment has no closing "]".');
         this.#at = end;
-      } else if (code > LAST_BLANK) {
+      } else if (code > SPACE) {
         return code;
       }
     }
@@ -159,7 +160,7 @@ class Parser {
         if (code === COMMENT && !this.literal) break;
       } else if (code >= COLON || code === COMMA || code === OPEN || code === CLOSE) {
         break;
-      } else if (code <= LAST_BLANK) {
+      } else if (code <= SPACE) {
         blanks = true;
       }
     }

@@ -24,6 +24,7 @@ export class SearchContext implements Disposable {
   iterations = 0;
   readonly #timer: ReturnType<typeof setTimeout> | undefined;
   #saved: { at: number; score: number };
+  #leaves: number | undefined;
 
   constructor(readonly start: TreeData, readonly settings: Settings, readonly scorer: Scorer) {
     const { onMove, frozen = [] } = settings;
@@ -80,7 +81,8 @@ export class SearchContext implements Disposable {
   }
 
   get leaves(): number {
-    return this.start.names.reduce((count, name) => name ? count + 1 : count, 0);
+    this.#leaves ??= this.start.names.reduce((count, name) => name ? count + 1 : count, 0);
+    return this.#leaves;
   }
 
   get #stage(): OptimizeProgress["stage"] {

@@ -33,7 +33,8 @@ export class PathChanges {
     this.#visits++;
     const visited = this.#visited;
     const visit = this.#visits;
-    while (visited.length < this.#tree.size) visited.push(0);
+    visited.reserve(this.#tree.size - visited.length);
+    visited.length = this.#tree.size;
     for (;;) {
       if (a >= 0) {
         if (visited.data[a] === visit) return a;

@@ -1,4 +1,5 @@
 import { Arena } from "../../runtime/collections/arena.ts";
+import { rowNumbers } from "../../runtime/collections/sort.ts";
 import type { TaxonTree } from "../dense/ports.ts";
 import { ownSet, parentSet } from "../tree/changes.ts";
 import { rebaseRoot, type Sample, type StateTree } from "../tree/state_tree.ts";
@@ -44,7 +45,7 @@ export class TreeEditor {
     this.#tree = new LinkedTree(start);
     this.#majorSets = new MajorSetUpdater(this.#tree);
     this.#paths = new PathChanges(this.#tree);
-    this.#majorSets.resolveAll(start.parent.map((_, node) => node));
+    this.#majorSets.resolveAll(rowNumbers(start.parent.length));
   }
 
   get score(): number {

@@ -1,10 +1,10 @@
 import { isAmbiguous, SET_LETTERS } from "../../formats/bases.ts";
-import type { Mat } from "../../formats/mat/mat.ts";
+import { condensedLookup, type Mat } from "../../formats/mat/mat.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
 import { makeChange, ownSet, parentSet, siteOf } from "../tree/changes.ts";
 import { type Gaps, treeOnSites } from "../tree/gaps.ts";
-import { lociOf, locusAt, namedMutations, sitesAtLoci } from "../tree/sites.ts";
+import { locusAt, namedMutations, siteAtLocus, type Sites, sitesAtLoci } from "../tree/sites.ts";
 import { type StateTree, subtreeEnds, walkTree } from "../tree/state_tree.ts";
 import type { Annotation, TreeData } from "../tree/tree.ts";
 import { checkSiteCount } from "./genotypes.ts";
@@ -36,22 +36,16 @@ export function treeFromMat(stored: Mat, file: string): TreeData {
 
 /** `observed` has the nodes of `resolved`, and may have further mutations at its leaves. */
 function treeOf(resolved: Mat, observed: Mat, file: string): TreeData {
-  const siteAt = new Map<number, number>();
-  observed.positions.forEach((position, i) =>
-    siteAt.set(locusAt(observed.contigOf[i], position), 0)
+  const { sites, siteOfMutation } = sitesOfMat(observed, file);
+  const reference = referenceOf(observed, siteOfMutation, sites.positions.length, file);
+  const states = replayMutations(observed, siteOfMutation, reference);
+  const mutations = resolved === observed ? states : replayMutations(
+    resolved,
+    resolved.positions.map((position, i) =>
+      siteAtLocus(sites, locusAt(resolved.contigOf[i], position))
+    ),
+    reference,
   );
-  checkSiteCount(file, siteAt.size);
-  const sites = sitesAtLoci(observed.contigs, siteAt.keys());
-  lociOf(sites).forEach((locus, site) => siteAt.set(locus, site));
-  const sitesOf = ({ positions, contigOf }: Mat): Int32Array =>
-    positions.map((position, i) => siteAt.get(locusAt(contigOf[i], position))!);
-
-  const observedSites = sitesOf(observed);
-  const reference = referenceOf(observed, observedSites, siteAt.size, file);
-  const states = replayMutations(observed, observedSites, reference);
-  const mutations = resolved === observed
-    ? states
-    : replayMutations(resolved, sitesOf(resolved), reference);
 
   const annotations = new Map<number, Annotation[]>();
   for (const node of [...resolved.labels.keys(), ...resolved.masked.keys()]) {
@@ -73,6 +67,31 @@ function treeOf(resolved: Mat, observed: Mat, file: string): TreeData {
     labelColumns,
     annotations,
   };
+}
+
+/** The sites where a MAT has mutations. */
+function sitesOfMat(
+  { contigs, contigOf, positions }: Mat,
+  file: string,
+): { sites: Sites; siteOfMutation: Int32Array } {
+  // Sites are first numbered as they are met, so that each mutation is looked up only once.
+  const metAt = contigs.map(() => new Map<number, number>());
+  const loci: number[] = [];
+  const siteOfMutation = new Int32Array(positions.length);
+  for (let i = 0; i < positions.length; i++) {
+    let met = metAt[contigOf[i]].get(positions[i]);
+    if (met === undefined) {
+      met = loci.push(locusAt(contigOf[i], positions[i])) - 1;
+      checkSiteCount(file, loci.length);
+      metAt[contigOf[i]].set(positions[i], met);
+    }
+    siteOfMutation[i] = met;
+  }
+
+  const sites = sitesAtLoci(contigs, loci);
+  const siteOfMet = Int32Array.from(loci, (locus) => siteAtLocus(sites, locus));
+  for (let i = 0; i < positions.length; i++) siteOfMutation[i] = siteOfMet[siteOfMutation[i]];
+  return { sites, siteOfMutation };
 }
 
 /**
@@ -143,14 +162,12 @@ function replayMutations(mat: Mat, sites: Int32Array, reference: Uint8Array): St
 }
 
 function checkCondensed({ names, condensed }: Mat, file: string): void {
-  const unseen = new Set(condensed.keys());
-  for (let node = 0; node < names.length && unseen.size > 0; node++) {
-    if (names[node] !== "") unseen.delete(names[node]);
-  }
-  for (const name of unseen) {
-    throw new InputError(
-      `${file}: the condensed node ${quote(name)} is not a leaf of the tree, so its samples have ` +
-        "no place. Make the file again.",
-    );
-  }
+  const samplesOf = condensedLookup(condensed);
+  const found = new Set(names.filter(samplesOf));
+  if (found.size === condensed.size) return;
+  const name = condensed.keys().find((name) => !found.has(name))!;
+  throw new InputError(
+    `${file}: the condensed node ${quote(name)} is not a leaf of the tree, so its samples have ` +
+      "no place. Make the file again.",
+  );
 }

@@ -1,12 +1,22 @@
-import { fitsMatNewick, isInnerNodeName } from "../../formats/mat/mat.ts";
+import { condensedLookup, fitsMatNewick, isInnerNodeName } from "../../formats/mat/mat.ts";
 import { quoteSome } from "../../runtime/errors.ts";
 import { type TaskOptions, warn } from "../../runtime/task.ts";
 import type { TreeData } from "../tree/tree.ts";
 
 /** Warns of what would break or mislead UShER's tools, if these leaves and sites were a MAT's. */
 export function warnAboutMat(data: TreeData, options: Pick<TaskOptions, "onWarn">): void {
-  const samples = data.names.flatMap((leaf) => leaf === "" ? [] : data.condensed.get(leaf) ?? leaf);
-  const clashing = samples.filter(isInnerNodeName);
+  const samplesOf = condensedLookup(data.condensed);
+  const clashing: string[] = [];
+  const unfit: string[] = [];
+  const check = (sample: string): void => {
+    if (isInnerNodeName(sample)) clashing.push(sample);
+    if (!fitsMatNewick(sample)) unfit.push(sample);
+  };
+  for (const leaf of data.names) {
+    const samples = samplesOf(leaf);
+    if (samples) samples.forEach(check);
+    else if (leaf !== "") check(leaf);
+  }
   if (clashing.length > 0) {
     warn(
       options,
@@ -15,7 +25,7 @@ export function warnAboutMat(data: TreeData, options: Pick<TaskOptions, "onWarn"
         `Rename those ${clashing.length} sample(s).`,
     );
   }
-  const unfit = samples.filter((name) => !fitsMatNewick(name));
+
   if (unfit.length > 0) {
     warn(
       options,

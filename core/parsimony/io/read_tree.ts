@@ -1,6 +1,7 @@
 import { dropPlaceholders } from "../../formats/mat/placeholder.ts";
 import { readMat } from "../../formats/mat/read.ts";
 import { readNewick } from "../../formats/newick/read.ts";
+import { firstRepeat } from "../../runtime/collections/repeats.ts";
 import { InputError, quote, quoteSome } from "../../runtime/errors.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
 import { inWords, optionError } from "../../runtime/options.ts";
@@ -220,17 +221,15 @@ async function readShapes({ mat, newick }: TreeSources, reader: SourceReader): P
 }
 
 function checkNames({ names, condensed }: Shape, file: string): void {
-  const seen = new Set<string>();
-  const see = (name: string): void => {
-    if (seen.has(name)) {
-      throw new InputError(
-        `${file}: the leaf name ${quote(name)} is repeated. Give each leaf a name of its own.`,
-      );
-    }
-    if (name !== "") seen.add(name);
-  };
-  names.forEach(see);
-  for (const [leaf, samples] of condensed) for (const name of samples) if (name !== leaf) see(name);
+  const all = names.slice();
+  for (const [leaf, samples] of condensed) {
+    for (const name of samples) if (name !== leaf) all.push(name);
+  }
+  const repeated = firstRepeat(all);
+  if (repeated === undefined) return;
+  throw new InputError(
+    `${file}: the leaf name ${quote(repeated)} is repeated. Give each leaf a name of its own.`,
+  );
 }
 
 function warnOfDroppedSites(mat: TreeData, genotypes: Genotypes, report: Report): void {

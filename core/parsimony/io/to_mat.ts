@@ -1,4 +1,4 @@
-import { condensedName, fitsMatNewick, type Mat } from "../../formats/mat/mat.ts";
+import { condensedLookup, condensedName, fitsMatNewick, type Mat } from "../../formats/mat/mat.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { siteOf } from "../tree/changes.ts";
 import { basesBySite, contigNames, contigOfLocus, lociOf, type Sites } from "../tree/sites.ts";
@@ -48,8 +48,8 @@ export function treeToMat(data: TreeData, assignment: StateTree, keepAmbiguity: 
     const samples = standsFor.get(node);
     // UShER's tools look for a sample's clade from its parent up, so a labelled group of identical
     // samples hangs below its label. A single sample cannot: collapsing would delete that node.
-    const groupSize = (samples ?? data.condensed.get(data.names[node]))?.length ?? 1;
-    if (groupSize > 1 && chain && hasLabel(chain.at(-1)!)) {
+    const isLabelled = chain !== undefined && hasLabel(chain.at(-1)!);
+    if (isLabelled && ((samples ?? data.condensed.get(data.names[node]))?.length ?? 1) > 1) {
       above = addNode(above, changeStart[node + 1]);
     }
     placed[node] = above;
@@ -59,22 +59,38 @@ export function treeToMat(data: TreeData, assignment: StateTree, keepAmbiguity: 
   mutationStart.push(changes.length);
 
   const contigs = contigNames(data);
-  const contigOfSite = Int32Array.from(lociOf(data), contigOfLocus);
+
   const ambiguity = keepAmbiguity ? ambiguityOf(data, reference) : new Map();
   return {
     parent: parent.view(),
     names,
     mutationStart: mutationStart.view(),
-    positions: changes.map((change) => data.positions[siteOf(change)]),
-    bases: changes.map((change) => (reference[siteOf(change)] << 8) | (change & 0xff)),
+    ...mutationColumns(data, reference, changes),
     contigs,
-    contigOf: changes.map((change) => contigOfSite[siteOf(change)]),
     extension: contigs.length > 1 || ambiguity.size > 0 ? { contigs, ambiguity } : undefined,
     masked,
     condensed: namer.condensed,
     labelColumns: data.labelColumns,
     labels,
   };
+}
+
+function mutationColumns(
+  sites: Sites,
+  reference: Uint8Array,
+  changes: Int32Array,
+): Pick<Mat, "positions" | "bases" | "contigOf"> {
+  const contigOfSite = Int32Array.from(lociOf(sites), contigOfLocus);
+  const positions = new Int32Array(changes.length);
+  const bases = new Int32Array(changes.length);
+  const contigOf = new Int32Array(changes.length);
+  for (let i = 0; i < changes.length; i++) {
+    const site = siteOf(changes[i]);
+    positions[i] = sites.positions[site];
+    bases[i] = (reference[site] << 8) | (changes[i] & 0xff);
+    contigOf[i] = contigOfSite[site];
+  }
+  return { positions, bases, contigOf };
 }
 
 /**
@@ -119,17 +135,19 @@ function regroup(
 class LeafNamer {
   readonly condensed = new Map<string, string[]>();
   readonly #data: TreeData;
+  readonly #samplesOf: (leaf: string) => string[] | undefined;
   readonly #groupOf = new Map<string, string>();
   #taken: Set<string> | undefined;
   #serial = 0;
 
   constructor(data: TreeData) {
     this.#data = data;
+    this.#samplesOf = condensedLookup(data.condensed);
     for (const [name, samples] of data.expanded) this.#groupOf.set(samples[0], name);
   }
 
   leaf(name: string): string {
-    const samples = this.#data.condensed.get(name);
+    const samples = this.#samplesOf(name);
     if (!fitsMatNewick(name)) return this.condense(samples ?? [name]);
     if (samples) this.condensed.set(name, samples);
     return name;

@@ -17,7 +17,7 @@ const MAX_EQUAL_SCORE_SITES = 1000;
 /**
  * The fence pays if the lists to merge are this long, and this many times longer than its region.
  */
-const MIN_FENCED_WORK = 64;
+const MIN_FENCED_WORK = 128;
 const MIN_FENCE_RATIO = 4;
 
 /** The work that `findEqualScore` allows however small the tree is. */

@@ -11,7 +11,7 @@ const MUTATIONS_PER_HALVING = 6;
 /** A source that may differ at more of them is not fenced in. */
 const MAX_MISMATCHES = 16;
 /** A gap is closed if it is this many times shorter than the range on either side of it. */
-const GAP_RATIO = 8;
+const GAP_RATIO = 2;
 
 const NOWHERE = new Int32Array(0);
 

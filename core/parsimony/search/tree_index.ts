@@ -16,7 +16,10 @@ export interface TreeIndex {
   readonly height: number;
   /** Per site, the optimal set above the root: the reference, narrowed where it is ambiguous. */
   readonly top: Uint8Array;
-  /** Per node, its part of `entries` and `entrySets`. Siblings' parts lie side by side. */
+  /**
+   * Per node, its part of `entries` and `entrySets`. Siblings' parts lie side by side, after their
+   * parent's.
+   */
   readonly entryFrom: Int32Array;
   readonly entryTo: Int32Array;
   /** Changes, with the node's down set as its own and the parent's optimal set as the parent's. */

@@ -2,7 +2,7 @@ import { baseIndex, firstBase, isAmbiguous } from "../../formats/bases.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { optimalSet, type TreeIndex } from "../search/tree_index.ts";
 import { makeChange, ownSet, parentSet, siteOf } from "./changes.ts";
-import { type StateTree, walkTree } from "./state_tree.ts";
+import type { StateTree } from "./state_tree.ts";
 
 /**
  * A most parsimonious assignment: the indexed tree with one base per node and site, so that its
@@ -20,32 +20,31 @@ export function assignStates(
   fewestReversions: boolean,
   preferred?: ReadonlyMap<number, number>,
 ): StateTree {
-  const { entries, entryFrom, entryTo } = index;
+  const { entries, entrySets, entryFrom, entryTo } = index;
   const count = index.parent.length;
   const reference = index.top.map(firstBase);
-  const state = reference.slice();
+  const ties = findTies(index);
   const hasChoice = fewestReversions || preferred !== undefined;
   const costs = hasChoice
-    ? new SubtreeCosts(index, reference, fewestReversions ? 1 : 0, preferred)
+    ? new SubtreeCosts(index, ties, reference, fewestReversions ? 1 : 0, preferred)
     : undefined;
+
+  const chosen = new Uint8Array(ties.count);
   const changeStart = new Int32Array(count + 1);
   const changes = new IntList(entries.length);
-  walkTree(index.parent, (node) => {
-    for (let i = entryFrom[node]; i < entryTo[node]; i++) {
-      const site = siteOf(entries[i]);
-      const above = state[site];
-      const down = ownSet(entries[i]);
-      const base = costs ? costs.bestBase(i, above) : (above & down) || firstBase(down);
-      if (base === above) continue;
-      state[site] = base;
-      changes.push(makeChange(site, base, above));
+  for (let node = 0; node < count; node++) {
+    for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
+      const above = ties.above[i] < 0 ? firstBase(parentSet(entries[i])) : chosen[ties.above[i]];
+      let base = optimalSet(entrySets[i]);
+      if (isAmbiguous(base)) {
+        const down = ownSet(entries[i]);
+        base = costs ? costs.bestBase(i, above) : (above & down) || firstBase(down);
+        chosen[ties.own[i]] = base;
+      }
+      if (base !== above) changes.push(makeChange(siteOf(entries[i]), base, above));
     }
     changeStart[node + 1] = changes.length;
-  }, (node) => {
-    for (let i = changeStart[node]; i < changeStart[node + 1]; i++) {
-      state[siteOf(changes.data[i])] = parentSet(changes.data[i]);
-    }
-  });
+  }
   return {
     parent: index.parent.slice(),
     end: index.end.slice(),
@@ -57,6 +56,42 @@ export function assignStates(
   };
 }
 
+/** The entries that have a choice of bases, numbered from 0. */
+interface Ties {
+  readonly count: number;
+  /** Per entry, its own number, or -1. */
+  readonly own: Int32Array;
+  /** Per entry, the number of the tie that decides its parent's base, or -1. */
+  readonly above: Int32Array;
+}
+
+function findTies({ end, top, entries, entrySets, entryFrom, entryTo }: TreeIndex): Ties {
+  const own = new Int32Array(entries.length).fill(-1);
+  const above = new Int32Array(entries.length).fill(-1);
+  let count = 0;
+  // Per site, the nearest tie above; and triples that restore it: site, tie, the subtree's end.
+  const nearest = new Int32Array(top.length).fill(-1);
+  const undo = new IntList();
+  for (let node = 0; node < end.length; node++) {
+    while (undo.length > 0 && undo.data[undo.length - 1] <= node) {
+      undo.length -= 3;
+      nearest[undo.data[undo.length]] = undo.data[undo.length + 1];
+    }
+    for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
+      const site = siteOf(entries[i]);
+      if (isAmbiguous(parentSet(entries[i]))) above[i] = nearest[site];
+      if (!isAmbiguous(optimalSet(entrySets[i]))) continue;
+      own[i] = count++;
+      if (end[node] === node + 1) continue;
+      undo.push(site);
+      undo.push(nearest[site]);
+      undo.push(end[node]);
+      nearest[site] = own[i];
+    }
+  }
+  return { count, own, above };
+}
+
 /** What a preferred mutation is worth, in reversions. */
 const PREFERENCE = 1000;
 
@@ -66,40 +101,26 @@ class SubtreeCosts {
   readonly #reference: Uint8Array;
   /** The cost of a mutation, which outweighs any number of reversions and preferences. */
   readonly #mutation: number;
-  /** Per entry with a choice of bases, where its four costs start; otherwise -1. */
-  readonly #slot: Int32Array;
+  readonly #tieOf: Int32Array;
+  /** Four per tie: the cost below its node, for each base there. */
   readonly #costs: Float64Array;
 
   constructor(
     index: TreeIndex,
+    ties: Ties,
     reference: Uint8Array,
     private readonly reversion: number,
     private readonly preferred?: ReadonlyMap<number, number>,
   ) {
-    const { entries, entrySets, entryFrom, entryTo } = index;
     this.#index = index;
     this.#reference = reference;
     this.#mutation = index.parent.length + 1 + PREFERENCE * (preferred?.size ?? 0);
-    this.#slot = new Int32Array(entries.length);
-    let size = 0;
-    for (let i = 0; i < entries.length; i++) {
-      this.#slot[i] = isAmbiguous(optimalSet(entrySets[i])) ? 4 * size++ : -1;
+    this.#tieOf = ties.own;
+    this.#costs = new Float64Array(ties.count * 4);
+    // A node's entries come after its parent's, so this goes from the leaves up.
+    for (let i = index.entries.length - 1; i >= 0; i--) {
+      if (ties.above[i] >= 0) this.#passUp(i, ties.above[i]);
     }
-    this.#costs = new Float64Array(size * 4);
-    // Per site, the slot of the nearest entry above; per entry, what that was before it.
-    const open = new Int32Array(reference.length).fill(-1);
-    const outer = new Int32Array(entries.length);
-    walkTree(index.parent, (node) => {
-      for (let i = entryFrom[node]; i < entryTo[node]; i++) {
-        outer[i] = open[siteOf(entries[i])];
-        open[siteOf(entries[i])] = this.#slot[i];
-      }
-    }, (node) => {
-      for (let i = entryFrom[node]; i < entryTo[node]; i++) {
-        open[siteOf(entries[i])] = outer[i];
-        if (outer[i] >= 0) this.#passUp(i, outer[i]);
-      }
-    });
   }
 
   /** The base to give an entry's node under the base `above`, which wins a tie. */
@@ -113,16 +134,20 @@ class SubtreeCosts {
     return best;
   }
 
-  #passUp(entry: number, slot: number): void {
+  #passUp(entry: number, tie: number): void {
     for (let rest = parentSet(this.#index.entries[entry]); rest !== 0; rest &= rest - 1) {
       const above = firstBase(rest);
-      this.#costs[slot + baseIndex(above)] += this.#cost(entry, above, this.bestBase(entry, above));
+      this.#costs[tie * 4 + baseIndex(above)] += this.#cost(
+        entry,
+        above,
+        this.bestBase(entry, above),
+      );
     }
   }
 
   #cost(entry: number, above: number, base: number): number {
-    const slot = this.#slot[entry];
-    const below = slot < 0 ? 0 : this.#costs[slot + baseIndex(base)];
+    const tie = this.#tieOf[entry];
+    const below = tie < 0 ? 0 : this.#costs[tie * 4 + baseIndex(base)];
     if (base === above) return below;
     const reverts = base === this.#reference[siteOf(this.#index.entries[entry])];
     const discount = (this.preferred?.get(entry) ?? 0) & base ? PREFERENCE : 0;

@@ -72,9 +72,9 @@ export function withReference(tree: StateTree, reference: Uint8Array): StateTree
   const changes = new Int32Array(atRoot.length + tree.changes.length - oldCount);
   changes.set(atRoot);
   changes.set(tree.changes.subarray(oldCount), atRoot.length);
-  const changeStart = tree.changeStart.map((start, node) =>
-    node === 0 ? 0 : start + atRoot.length - oldCount
-  );
+  const changeStart = tree.changeStart.slice();
+  const shift = atRoot.length - oldCount;
+  for (let node = 1; node < changeStart.length; node++) changeStart[node] += shift;
   return { ...tree, reference, changeStart, changes };
 }
 
