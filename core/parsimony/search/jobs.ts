@@ -78,26 +78,36 @@ export function divideQuery(
     }
     return jobs;
   }
-  const { entryFrom, entryTo } = index;
-  const { chosen } = query;
-  const count = entryFrom.length;
-  const weightOf = (node: number): number =>
-    !chosen || chosen[node] ? 1 + entryTo[node] - entryFrom[node] : 0;
-  let total = 0;
-  for (let node = 0; node < count; node++) total += weightOf(node);
+  const total = totalWeight(index, query.chosen);
   const share = Math.max(MIN_JOB_WEIGHT, total / Math.min(MAX_JOBS, JOBS_PER_THREAD * threads));
-  const full = total < MIN_SHARED_WEIGHT
-    ? total
-    : Math.min(share, planOnly ? MAX_PLAN_WEIGHT : share);
-  for (let node = 0, from = 0, weight = 0; node < count; node++) {
-    weight += weightOf(node);
-    if (weight > 0 && (weight >= full || node === count - 1)) {
-      jobs.push({ index, query, from, to: node + 1, planOnly });
-      from = node + 1;
-      weight = 0;
-    }
+  const capped = planOnly ? Math.min(share, MAX_PLAN_WEIGHT) : share;
+  const weight = total < MIN_SHARED_WEIGHT ? Infinity : capped;
+  for (let from = 0; from < index.end.length && total > 0;) {
+    const to = endOfJob(index, query.chosen, from, weight);
+    jobs.push({ index, query, from, to, planOnly });
+    from = to;
   }
   return jobs;
+}
+
+function totalWeight({ entryFrom, entryTo }: SearchIndex, chosen: Uint8Array | undefined): number {
+  let weight = 0;
+  for (let node = 0; node < entryFrom.length; node++) {
+    if (!chosen || chosen[node]) weight += 1 + entryTo[node] - entryFrom[node];
+  }
+  return weight;
+}
+
+function endOfJob(
+  { entryFrom, entryTo }: SearchIndex,
+  chosen: Uint8Array | undefined,
+  node: number,
+  full: number,
+): number {
+  for (let weight = 0; node < entryFrom.length && weight < full; node++) {
+    if (!chosen || chosen[node]) weight += 1 + entryTo[node] - entryFrom[node];
+  }
+  return node;
 }
 
 /** The radius that applies to a query. */

@@ -29,10 +29,14 @@ export function indexForSearch(
   const lists = index.top.length * 4;
   // Each list's cursor runs from its start to that of the next list, where it then belongs.
   const starts = arena.ints("rangeStart", lists + 2).fill(0);
+  countTopBounds(index.top, starts.subarray(2));
   countBounds(index, starts.subarray(2));
-  for (let list = 2; list < starts.length; list++) starts[list] += starts[list - 1];
+  accumulate(starts);
   const ranges = arena.ints("ranges", starts[lists + 1]);
-  writeBounds(index, starts.subarray(1), ranges);
+  const cursor = starts.subarray(1);
+  writeTopBounds(index.top, 0, cursor, ranges);
+  writeBounds(index, cursor, ranges);
+  writeTopBounds(index.top, index.end.length, cursor, ranges);
   return {
     ...index,
     parent: arena.share("parent", index.parent),
@@ -56,11 +60,18 @@ export function listOf(site: number, set: number): number {
   return site * 4 + baseIndex(firstBase(set));
 }
 
-function countBounds(index: TreeIndex, counts: Int32Array): void {
-  const { top, end, entries, entrySets, entryFrom, entryTo } = index;
+function countTopBounds(top: Uint8Array, counts: Int32Array): void {
   for (let site = 0; site < top.length; site++) {
     for (let set = top[site]; set !== 0; set &= set - 1) counts[listOf(site, set)] += 2;
   }
+}
+
+function accumulate(counts: Int32Array): void {
+  for (let i = 1; i < counts.length; i++) counts[i] += counts[i - 1];
+}
+
+function countBounds(index: TreeIndex, counts: Int32Array): void {
+  const { end, entries, entrySets, entryFrom, entryTo } = index;
   for (let node = 0; node < end.length; node++) {
     const isLeaf = end[node] === node + 1;
     for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
@@ -72,17 +83,9 @@ function countBounds(index: TreeIndex, counts: Int32Array): void {
 }
 
 function writeBounds(index: TreeIndex, cursor: Int32Array, ranges: Int32Array): void {
-  const { top, end, entries, entrySets, entryFrom, entryTo } = index;
+  const { end, entries, entrySets, entryFrom, entryTo } = index;
   // A stack of pairs: a list, and the edge at which it gets its next bound.
   const open = new IntList();
-  const closeUpTo = (edge: number): void => {
-    while (open.length > 0 && open.data[open.length - 1] <= edge) {
-      const bound = open.pop();
-      ranges[cursor[open.pop()]++] = bound;
-    }
-  };
-
-  writeTopBounds(top, 0, cursor, ranges);
   for (let node = 0; node < end.length; node++) {
     const isLeaf = end[node] === node + 1;
     for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
@@ -98,9 +101,11 @@ function writeBounds(index: TreeIndex, cursor: Int32Array, ranges: Int32Array): 
         }
       }
     }
-    if (isLeaf) closeUpTo(node + 1);
+    while (open.length > 0 && open.data[open.length - 1] === node + 1) {
+      open.length -= 2;
+      ranges[cursor[open.data[open.length]]++] = node + 1;
+    }
   }
-  writeTopBounds(top, end.length, cursor, ranges);
 }
 
 function writeTopBounds(

@@ -4,16 +4,26 @@ import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
 /** The parts of an index that sum up whole paths and subtrees. */
 type SubtreeBounds = Pick<TreeIndex, "depth" | "height" | "reach" | "minDerived">;
+type Votes = Omit<TreeIndex, keyof SubtreeBounds>;
 
-export function measureSubtrees(
-  index: Omit<TreeIndex, keyof SubtreeBounds>,
-  arena: Arena,
-): SubtreeBounds {
-  const { parent, top, entries, entrySets, entryFrom, entryTo } = index;
+export function measureSubtrees(index: Votes, arena: Arena): SubtreeBounds {
+  const { parent } = index;
   const reach = arena.ints("reach", parent.length).fill(0);
-  // At first these count from each node's parent: the derived sites at the node, and their minimum.
-  const derived = arena.ints("depth", parent.length);
   const minDerived = arena.ints("minDerived", parent.length).fill(0);
+  // The column of the depths first serves for the derived sites at each node.
+  const depth = arena.ints("depth", parent.length);
+  sumUpwards(index, reach, depth, minDerived);
+  countFromRoot(parent, depth, minDerived);
+  return { depth, height: measureDepths(parent, depth), reach, minDerived };
+}
+
+/** Fills the three columns, with derived sites counted from each node's parent. */
+function sumUpwards(
+  { parent, top, entries, entrySets, entryFrom, entryTo }: Votes,
+  reach: Int32Array,
+  derived: Int32Array,
+  minDerived: Int32Array,
+): void {
   for (let node = parent.length - 1; node >= 0; node--) {
     let gains = reach[node];
     let step = 0;
@@ -25,26 +35,31 @@ export function measureSubtrees(
       const change = Math.min(1, above & atTop) - Math.min(1, own & atTop);
       gains += Math.min(1, own & ~above);
       step += change;
-      regained += change >>> 31;
+      regained += Math.min(0, change);
     }
     derived[node] = step;
-    minDerived[node] = Math.min(-regained, step + minDerived[node]);
+    // The node's own edge takes the bases of both its ends.
+    minDerived[node] = Math.min(regained, step + minDerived[node]);
     if (node === 0) break;
     reach[parent[node]] = Math.max(reach[parent[node]], gains);
     minDerived[parent[node]] = Math.min(minDerived[parent[node]], minDerived[node]);
   }
+}
+
+function countFromRoot(parent: Int32Array, derived: Int32Array, minDerived: Int32Array): void {
   for (let node = 1; node < parent.length; node++) {
     derived[node] += derived[parent[node]];
     minDerived[node] += derived[parent[node]];
   }
+}
 
-  // The depths take over the column of `derived`.
-  const depth = derived;
+/** Fills `depth`, and returns its maximum. */
+function measureDepths(parent: Int32Array, depth: Int32Array): number {
   let height = 0;
   depth[0] = 0;
   for (let node = 1; node < parent.length; node++) {
     depth[node] = depth[parent[node]] + 1;
     height = Math.max(height, depth[node]);
   }
-  return { depth, height, reach, minDerived };
+  return height;
 }

@@ -1,4 +1,6 @@
 const INSERTION_SORT_LIMIT = 24;
+/** Up to this many values, a loop is quicker than making a view to copy. */
+const LOOP_LIMIT = 64;
 
 /** A growable column of 32-bit integers. Any call that adds values may replace `data`. */
 export class IntList {
@@ -21,8 +23,9 @@ export class IntList {
   append(values: Int32Array, from: number = 0, to: number = values.length): void {
     const data = this.reserve(to - from);
     let at = this.length;
-    for (let i = from; i < to; i++) data[at++] = values[i];
-    this.length = at;
+    this.length += to - from;
+    if (to - from > LOOP_LIMIT) data.set(values.subarray(from, to), at);
+    else for (let i = from; i < to; i++) data[at++] = values[i];
   }
 
   /** Makes room for `extra` more values, and returns `data`. */
