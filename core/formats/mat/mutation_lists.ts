@@ -2,6 +2,7 @@ import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { utf8 } from "../../runtime/io/chunks.ts";
 import { baseIndex } from "../bases.ts";
 import { FILE, ITEMS, type Mat, MUTATION, SIZED, VARINT } from "./mat.ts";
+import { putField, sizeOfField, sizeOfVarint } from "./wire.ts";
 
 /**
  * Encodes each node's mutation list. These are most of a MAT's messages, and a general encoder,
@@ -60,24 +61,4 @@ function sizeOfNumbers({ positions, bases }: Mat, mutation: number): number {
   const ofReference = baseIndex(bases[mutation] >> 8) === 0 ? 0 : 2;
   const ofParent = baseIndex(bases[mutation] & 15) === 0 ? 0 : 2;
   return 1 + sizeOfVarint(positions[mutation]) + ofReference + ofParent + sizeOfField(1);
-}
-
-/** Writes a tag of one byte, and then a number: the field's value, or the size of its content. */
-function putField(out: ByteWriter, field: number, wireType: number, value: number): void {
-  const bytes = out.reserve(6);
-  let at = out.length;
-  bytes[at++] = (field << 3) | wireType;
-  for (; value > 127; value >>>= 7) bytes[at++] = value | 128;
-  bytes[at++] = value;
-  out.length = at;
-}
-
-function sizeOfField(contentSize: number): number {
-  return 1 + sizeOfVarint(contentSize) + contentSize;
-}
-
-function sizeOfVarint(value: number): number {
-  let size = 1;
-  for (; value > 127; value >>>= 7) size++;
-  return size;
 }

@@ -1,7 +1,7 @@
 import { PbfReader } from "pbf";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { CoppiceError, InputError, quote } from "../../runtime/errors.ts";
-import { type Input, readAll } from "../../runtime/io/input.ts";
+import type { Input } from "../../runtime/io/input.ts";
 import { decodeText, sameBytes } from "../../runtime/io/lines.ts";
 import { ANY_BASE } from "../bases.ts";
 import { expectFormat } from "../detect.ts";
@@ -25,23 +25,23 @@ import {
 import { NameDecoder } from "./name_decoder.ts";
 import { parseMatNewick } from "./newick.ts";
 import { decodeTriples } from "./triples.ts";
+import { wholeFields } from "./whole_fields.ts";
 
 export async function readMat(input: Input): Promise<Mat> {
   expectFormat(input, "a mutation-annotated tree (MAT)", "mat");
-  const decoder = new Decoder(await readAll(input), input.name);
-  try {
-    return decoder.decode();
-  } catch (error) {
-    if (error instanceof CoppiceError) throw error;
-    throw decoder.damaged("it is not valid protobuf");
-  }
+  const decoder = new Decoder(input.name);
+  for await (const fields of wholeFields(input)) decoder.decode(fields);
+  return decoder.finish();
 }
 
 /** `pbf` trusts its input, so this checks each field's type and extent. */
 class Decoder {
-  readonly #pbf: PbfReader;
   readonly #name: string;
-  readonly #texts: NameDecoder;
+  /** The part of the file that is being read, where it starts, and the decoder of its names. */
+  #pbf = new PbfReader(new Uint8Array(0));
+  #offset = 0;
+  #texts: NameDecoder | undefined;
+  #topology: Topology | undefined;
   readonly #mutationStart = new IntList();
   readonly #positions = new IntList();
   readonly #bases = new IntList();
@@ -58,24 +58,37 @@ class Decoder {
   /** The number of the field that is being read. */
   #field = 0;
 
-  constructor(bytes: Uint8Array, name: string) {
-    this.#pbf = new PbfReader(bytes);
+  constructor(name: string) {
     this.#name = name;
-    this.#texts = new NameDecoder(bytes, name);
+    this.#mutationStart.push(0);
   }
 
-  decode(): Mat {
-    const size = this.#pbf.length;
-    let topology: Topology | undefined;
-    this.#mutationStart.push(0);
+  /** Takes the next part of the file, which ends where one of its fields does, or at its end. */
+  decode(bytes: Uint8Array): void {
+    this.#offset += this.#pbf.length;
+    this.#pbf = new PbfReader(bytes);
+    this.#texts = new NameDecoder(bytes, this.#name);
+    try {
+      this.#fields(bytes.length);
+    } catch (error) {
+      if (error instanceof CoppiceError) throw error;
+      throw this.damaged("it is not valid protobuf");
+    }
+  }
+
+  #fields(size: number): void {
     while (this.#nextField(size)) {
-      if (this.#field === FILE.newick) topology = this.#newick(size);
+      if (this.#field === FILE.newick) this.#topology = this.#newick(size);
       else if (this.#field === FILE.mutationLists) this.#mutationList(this.#end(size));
       else if (this.#field === FILE.condensed) this.#condensedNode(this.#end(size));
       else if (this.#field === FILE.metadata) this.#metadata(this.#end(size));
       else if (this.#field === EXTENSION.header) this.#extensionHeader(this.#end(size));
       else if (this.#field === EXTENSION.sample) this.#sampleAmbiguity(this.#end(size));
     }
+  }
+
+  finish(): Mat {
+    const topology = this.#topology;
     if (!topology) throw this.damaged("it holds no tree");
     this.#checkWhole(topology);
     return {
@@ -172,7 +185,7 @@ class Decoder {
     const latest = this.#latestContig;
     if (latest && sameBytes(buf, from, to, latest.name, 0, latest.name.length)) return latest.index;
 
-    const name = buf.subarray(from, to);
+    const name = buf.slice(from, to);
     const text = decodeText(name, this.#name);
     const index = this.#contigs.get(text) ?? this.#contigs.size;
     this.#contigs.set(text, index);
@@ -274,25 +287,29 @@ class Decoder {
   /** Reads the size of a field that has one, and returns where that field ends. */
   #end(limit: number): number {
     const pbf = this.#pbf;
-    if (pbf.type !== SIZED) throw this.damaged(`a field at byte ${pbf.pos} has the wrong type`);
+    if (pbf.type !== SIZED) {
+      throw this.damaged(`a field at byte ${this.#offset + pbf.pos} has the wrong type`);
+    }
     const end = pbf.readVarint() + pbf.pos;
     if (end > limit) throw this.#cut();
     return end;
   }
 
   #cut(): InputError {
-    return this.damaged(`the field at byte ${this.#pbf.pos} is cut short`);
+    return this.damaged(`the field at byte ${this.#offset + this.#pbf.pos} is cut short`);
   }
 
   #integer(): number {
     const pbf = this.#pbf;
-    if (pbf.type !== VARINT) throw this.damaged(`a field at byte ${pbf.pos} has the wrong type`);
+    if (pbf.type !== VARINT) {
+      throw this.damaged(`a field at byte ${this.#offset + pbf.pos} has the wrong type`);
+    }
     return pbf.readVarint(true) | 0;
   }
 
   #text(limit: number): string {
     const end = this.#end(limit);
-    const text = this.#texts.decode(this.#pbf.pos, end);
+    const text = this.#texts!.decode(this.#pbf.pos, end);
     this.#pbf.pos = end;
     return text;
   }

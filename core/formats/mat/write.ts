@@ -1,8 +1,8 @@
 import { PbfWriter } from "pbf";
 import { encodeText } from "../../runtime/io/chunks.ts";
 import { formatNewick } from "../newick/write.ts";
+import { encodeCondensed } from "./condensed.ts";
 import {
-  CONDENSED,
   EXTENSION,
   EXTENSION_FORMAT,
   EXTENSION_HEADER,
@@ -41,14 +41,8 @@ export function* encodeMat(mat: Mat): Generator<Uint8Array> {
 
   for (const _ of encodeExtension(mat, pbf)) if (pbf.pos >= CHUNK_SIZE) yield flush();
 
-  const writeCondensed = ([name, samples]: [string, string[]]): void => {
-    pbf.writeStringField(CONDENSED.name, name);
-    for (const sample of samples) pbf.writeStringField(CONDENSED.samples, sample);
-  };
-  for (const condensed of mat.condensed) {
-    pbf.writeMessage(FILE.condensed, writeCondensed, condensed);
-    if (pbf.pos >= CHUNK_SIZE) yield flush();
-  }
+  yield flush();
+  yield* encodeCondensed(mat.condensed);
 
   const writeLabels = (labels: string[] | undefined): void => {
     for (let i = 0; i < mat.labelColumns; i++) pbf.writeStringField(ITEMS, labels?.[i] ?? "");

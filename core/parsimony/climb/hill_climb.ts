@@ -9,9 +9,10 @@ import { CladeMatcher } from "../clades/clade_matcher.ts";
 import type { Snapshot } from "../edit/snapshot.ts";
 import { TreeEditor } from "../edit/tree_editor.ts";
 import { indexTree } from "../search/indexer.ts";
-import type { Query } from "../search/jobs.ts";
+import { type Query, UNLIMITED } from "../search/jobs.ts";
 import type { Proposal } from "../search/proposals.ts";
 import { indexForSearch, type SearchIndex } from "../search/range_index.ts";
+import { SearchMemory } from "../search/settled.ts";
 import { assignStates } from "../tree/assign_states.ts";
 import { basesBySite, namedMutations } from "../tree/sites.ts";
 import {
@@ -59,6 +60,7 @@ export class HillClimb {
   /** Snapshots use the two in turn, since each index is made from the one before. */
   readonly #arenas = [new SharedArena(), new SharedArena()];
   #latestIndex: SearchIndex | undefined;
+  readonly #memory = new SearchMemory();
   /** By the editor's number, the names of the leaves that `addLeaf` made. */
   readonly #addedNames = new Map<number, string>();
   /** The editor's nodes that have an annotation, as far as that is known. */
@@ -164,11 +166,20 @@ export class HillClimb {
         if (sourceRandom.next() >= sourceShare) chosen[node] = 0;
       }
     }
+    const view = this.snapshot();
+    const isExhaustive = drift === undefined && radius >= UNLIMITED;
+    const isLarge = !chosen || this.#editor.touched.size > 100;
     this.#editor.touched.clear();
+    const settled = isExhaustive && isLarge
+      ? this.#memory.recall(view, this.#arenas[0])
+      : undefined;
     const found = await this.query(
-      { radius, groups: true, reroots: true, chosen, drift },
+      { radius, groups: true, reroots: true, chosen, drift, settled },
       onProgress,
     );
+    if (isExhaustive && !chosen && !this.settings.signal.aborted) {
+      this.#memory.remember(view, found);
+    }
     const movable = found.filter(({ sources }) => !sources.some((node) => frozen.has(ids[node])));
     return this.settings.keepsRoot ? this.#withoutInversions(movable) : movable;
   }

@@ -1,5 +1,6 @@
 import type { Sample } from "../tree/state_tree.ts";
 import type { SearchIndex } from "./range_index.ts";
+import type { Settled } from "./settled.ts";
 
 /** A radius or a limit that nothing reaches. */
 export const UNLIMITED = 2 ** 30;
@@ -28,6 +29,8 @@ export interface BestMoves {
   readonly reroots: boolean;
   /** Per node, in shared memory: whether it, and groups of its children, are sources. */
   readonly chosen?: Uint8Array;
+  /** Spares the sources that cannot have a move. It changes no answer. */
+  readonly settled?: Settled;
   /** A seed. With one, the search asks instead for some move, picked by it, that loses nothing. */
   readonly drift?: number;
 }

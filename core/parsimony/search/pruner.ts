@@ -18,6 +18,8 @@ import { optimalSet, type TreeIndex, upSet } from "./tree_index.ts";
  * starts at the anchor, and spreads up and down only until a node's set stays as it was.
  */
 export class Pruner {
+  /** The nodes whose votes have been read for corrections since `pruneSubtree`. */
+  readonly consulted = new IntList();
   readonly #index: TreeIndex;
   readonly #source: Source;
   /** Triples: a node whose optimal set changed, the neighbour that caused it, both its sets. */
@@ -34,6 +36,7 @@ export class Pruner {
     const { parent, entries, entrySets, entryFrom, entryTo, missing, missingStart } = this.#index;
     const source = this.#source;
     source.reset(parent[node], atNodes);
+    this.consulted.length = 0;
     source.members.push(node);
     source.changes.append(entries, entryFrom[node], entryTo[node]);
     source.missing.append(missing, missingStart[node], missingStart[node + 1]);
@@ -43,6 +46,18 @@ export class Pruner {
       if ((down & parentSet(entries[i])) === 0) source.anchorCost++;
     }
     source.saving = source.savingSites.length;
+  }
+
+  /** Whether a node has any of `bases`, by site, at one of the sites that it pays for. */
+  savesAtAnyOf(node: number, bases: Uint8Array): boolean {
+    const { entries, entrySets, entryFrom, entryTo } = this.#index;
+    for (let i = entryFrom[node]; i < entryTo[node]; i++) {
+      const down = ownSet(entries[i]);
+      if ((down & upSet(entrySets[i])) === 0 && (down & bases[siteOf(entries[i])]) !== 0) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Describes the rest of the tree as the source, pruned from `node`. */
@@ -108,6 +123,7 @@ export class Pruner {
     const source = this.#source;
     const pending = this.#pending;
     this.#wanted = wanted;
+    this.consulted.push(source.anchor);
     this.#queue(source.anchor, -1, before, after);
     while (pending.length > 0) {
       const sets = pending.pop();
@@ -127,6 +143,7 @@ export class Pruner {
   /** Passes a change of a node's optimal set, from `old` to `now`, on to one of its children. */
   #stepDown(child: number, site: number, old: number, now: number): void {
     const { end, entries, entrySets, entryFrom, entryTo } = this.#index;
+    this.consulted.push(child);
     const entry = findSite(entries, entryFrom[child], entryTo[child], site);
     const before = entry < 0 ? old : optimalSet(entrySets[entry]);
     let after: number;
@@ -150,6 +167,7 @@ export class Pruner {
   /** The same, on to the node's parent. */
   #stepUp(node: number, site: number, old: number, now: number): void {
     const { parent, entries, entrySets, entryFrom, entryTo } = this.#index;
+    this.consulted.push(Math.max(0, parent[node]));
     const entry = findSite(entries, entryFrom[node], entryTo[node], site);
     const before = entry < 0 ? old : parentSet(entries[entry]);
     const after = node === 0

@@ -10,6 +10,7 @@ import { packProposal } from "./proposals.ts";
 import { Pruner } from "./pruner.ts";
 import type { SearchIndex } from "./range_index.ts";
 import { SampleBounds } from "./sample_bounds.ts";
+import type { Settled } from "./settled.ts";
 import { Source } from "./source.ts";
 import { SourceBases } from "./source_bases.ts";
 import { SplitCosts } from "./split_costs.ts";
@@ -68,13 +69,15 @@ class Searcher {
     return this.#plan?.finish() ?? this.#proposals.toArray();
   }
 
-  *#searchNodes({ chosen, groups, reroots }: BestMoves, from: number, to: number): Generator<void> {
+  *#searchNodes(query: BestMoves, from: number, to: number): Generator<void> {
+    const { chosen, groups, reroots, settled } = query;
     for (let node = from; node < to; node++) {
       if (chosen && !chosen[node]) continue;
       if (this.#stepIsOver()) yield;
       if (node > 0) {
         this.#pruner.pruneSubtree(node, false);
-        this.#searchIfItSaves();
+        if (settled?.sources[node]) this.#searchFreshEdges(node, settled);
+        else this.#searchIfItSaves();
       }
       if (this.#end[node] === node + 1) continue;
       if (reroots) {
@@ -97,6 +100,23 @@ class Searcher {
     if (this.#source.saving === 0) return;
     this.#pruner.addCorrections();
     this.#search();
+  }
+
+  /**
+   * For a source that is settled. So are its corrections, if all the nodes that they come from are.
+   */
+  #searchFreshEdges(node: number, { sources, freshBases }: Settled): void {
+    const source = this.#source;
+    if (source.saving === 0) return;
+    this.#pruner.addCorrections();
+    const { data, length } = this.#pruner.consulted;
+    for (let i = 0; i < length; i++) if (!sources[data[i]]) return this.#search();
+
+    if (!this.#pruner.savesAtAnyOf(node, freshBases)) return;
+    this.#bases.load(source);
+    const canGain = this.#candidates.canGainAmong(source, freshBases);
+    this.#bases.unload(source);
+    if (canGain) this.#search();
   }
 
   #search(): void {

@@ -1,25 +1,35 @@
 import { scramble } from "../random.ts";
 
+const BITS_PER_TEXT = 16;
+
 /**
- * The first text that equals an earlier one, apart from "". For millions of texts this is several
- * times quicker than a `Set`, which also holds no more than 2^24.
+ * The first text that equals an earlier one, apart from "". A `Set` of millions of texts is slow,
+ * and holds no more than 2^24. So only the few whose hashes fall on the same bit are put in one.
  */
 export function firstRepeat(texts: readonly string[]): string | undefined {
-  const mask = 2 ** Math.ceil(Math.log2(texts.length * 1.5 + 1)) - 1;
-  // Pairs of a hash and one more than its text's index.
-  const table = new Int32Array(2 * (mask + 1));
+  const bits = 2 ** Math.min(31, Math.ceil(Math.log2((texts.length + 1) * BITS_PER_TEXT)));
+  const bitOf = new Int32Array(texts.length);
+  for (let i = 0; i < texts.length; i++) bitOf[i] = quickHash(texts[i]) & (bits - 1);
+  const isShared = findSharedBits(bitOf, bits);
 
+  const seen = new Set<string>();
   for (let i = 0; i < texts.length; i++) {
-    const text = texts[i];
-    if (text === "") continue;
-    const hash = quickHash(text);
-    let slot = hash & mask;
-    for (; table[2 * slot + 1] !== 0; slot = (slot + 1) & mask) {
-      if (table[2 * slot] === hash && texts[table[2 * slot + 1] - 1] === text) return text;
-    }
-    table[2 * slot] = hash;
-    table[2 * slot + 1] = i + 1;
+    if (!(isShared[bitOf[i] >> 3] & (1 << (bitOf[i] & 7))) || texts[i] === "") continue;
+    if (seen.has(texts[i])) return texts[i];
+    seen.add(texts[i]);
   }
+}
+
+function findSharedBits(bitOf: Int32Array, bits: number): Uint8Array {
+  const isUsed = new Uint8Array(bits / 8);
+  const isShared = new Uint8Array(bits / 8);
+  for (let i = 0; i < bitOf.length; i++) {
+    const byte = bitOf[i] >> 3;
+    const bit = 1 << (bitOf[i] & 7);
+    if (isUsed[byte] & bit) isShared[byte] |= bit;
+    isUsed[byte] |= bit;
+  }
+  return isShared;
 }
 
 /** FNV-1a, mixed once more so that its low bits depend on all of the text. */

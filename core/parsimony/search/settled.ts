@@ -1,0 +1,156 @@
+import type { SharedArena } from "../../runtime/collections/arena.ts";
+import { Random, scramble } from "../../runtime/random.ts";
+import { ownSet, parentSet, siteOf } from "../tree/changes.ts";
+import type { Proposal } from "./proposals.ts";
+import { optimalSet, type TreeIndex } from "./tree_index.ts";
+
+/** Sums of a few hundred multiples of such keys are exact, and two seldom agree by chance. */
+const KEY_RANGE = 2 ** 40;
+
+/**
+ * What an earlier search of all sources proves about a tree that has been edited since. A split
+ * cost depends only on the sets of the source and of the edge. So a source that had no move, and is
+ * the same now, can have one only at an edge that is not.
+ */
+export interface Settled {
+  /** Per node, 1 if it had no move, and has the same votes and the same nodes below it. */
+  readonly sources: Uint8Array;
+  /** Per site, no fewer than the bases that the new and changed edges can take. */
+  readonly freshBases: Uint8Array;
+}
+
+/** An indexed tree, and for each of its nodes a number that lasts through edits. */
+interface Numbered {
+  readonly index: TreeIndex;
+  readonly ids: Int32Array;
+}
+
+/**
+ * Per node, a hash of all its sets and its parent's; and one of its close votes and its subtree's
+ * ids.
+ */
+interface Hashes {
+  readonly ofSets: Float64Array;
+  readonly ofSubtree: Int32Array;
+}
+
+/** Remembers the tree of the latest search of all sources, as hashes. */
+export class SearchMemory {
+  #keys: Float64Array = new Float64Array(0);
+  #top: Uint8Array | undefined;
+  /** By id. The hash of the sets is NaN for a node that had a move. */
+  #remembered: Hashes | undefined;
+  #latest: { readonly index: TreeIndex; readonly hashes: Hashes } | undefined;
+
+  /** `found` has every move that gains, with no limit on the radius. */
+  remember(tree: Numbered, found: readonly Proposal[]): void {
+    const { ids, index } = tree;
+    const byId = orderById(this.#hashesOf(tree), ids);
+    for (const { sources } of found) byId.ofSets[ids[sources[0]]] = NaN;
+    this.#remembered = byId;
+    this.#top = index.top.slice();
+    this.#latest = undefined;
+  }
+
+  recall(tree: Numbered, arena: SharedArena): Settled | undefined {
+    const { ids, index } = tree;
+    const before = this.#remembered;
+    if (!before || this.#top!.some((set, site) => set !== index.top[site])) return undefined;
+    const now = this.#hashesOf(tree);
+    const sources = arena.bytes("settled", ids.length);
+    const isFresh = compare(before, now, ids, sources);
+    const freshBases = arena.bytes("freshBases", index.top.length);
+    freshBases.set(index.top);
+    addBasesAbove(index, isFresh, freshBases);
+    return { sources, freshBases };
+  }
+
+  #hashesOf({ index, ids }: Numbered): Hashes {
+    if (this.#latest?.index === index) return this.#latest.hashes;
+    if (this.#keys.length === 0) this.#keys = randomKeys(index.top.length + 1);
+    const hashes = { ofSets: hashSets(index, this.#keys), ofSubtree: hashSubtrees(index, ids) };
+    this.#latest = { index, hashes };
+    return hashes;
+  }
+}
+
+function randomKeys(count: number): Float64Array {
+  const random = new Random(0);
+  const half = Math.sqrt(KEY_RANGE);
+  return new Float64Array(count).map(() => random.below(half) * half + random.below(half));
+}
+
+function orderById({ ofSets, ofSubtree }: Hashes, ids: Int32Array): Hashes {
+  const size = maxOf(ids) + 1;
+  const byId = { ofSets: new Float64Array(size).fill(NaN), ofSubtree: new Int32Array(size) };
+  for (let node = 0; node < ids.length; node++) {
+    byId.ofSets[ids[node]] = ofSets[node];
+    byId.ofSubtree[ids[node]] = ofSubtree[node];
+  }
+  return byId;
+}
+
+function maxOf(values: Int32Array): number {
+  let max = 0;
+  for (let i = 0; i < values.length; i++) max = Math.max(max, values[i]);
+  return max;
+}
+
+/** Fills `isSettled`, and returns per node whether its edge is new or changed. */
+function compare(before: Hashes, now: Hashes, ids: Int32Array, isSettled: Uint8Array): Uint8Array {
+  const isFresh = new Uint8Array(ids.length);
+  for (let node = 0; node < ids.length; node++) {
+    const id = ids[node];
+    const isSame = id < before.ofSets.length && before.ofSets[id] === now.ofSets[node];
+    isFresh[node] = isSame ? 0 : 1;
+    isSettled[node] = isSame && before.ofSubtree[id] === now.ofSubtree[node] ? 1 : 0;
+  }
+  return isFresh;
+}
+
+function hashSets(index: TreeIndex, keys: Float64Array): Float64Array {
+  const { parent, depth, entries, entrySets, entryFrom, entryTo, missing, missingStart } = index;
+  const hashes = new Float64Array(parent.length);
+  // By depth, a hash of the optimal sets above the node. It is the same by whatever path.
+  const above = new Float64Array(index.height + 2);
+  for (let node = 0; node < parent.length; node++) {
+    let optimal = above[depth[node]];
+    let hash = optimal;
+    for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
+      const key = keys[siteOf(entries[i])];
+      optimal += key * (optimalSet(entrySets[i]) - parentSet(entries[i]));
+      // The irrational factors keep one kind of term from cancelling another.
+      hash += key * ((ownSet(entries[i]) << 8) | entrySets[i]) * Math.SQRT2;
+    }
+    for (let i = missingStart[node]; i < missingStart[node + 1]; i++) {
+      hash += keys[missing[i]] * Math.PI;
+    }
+    above[depth[node] + 1] = optimal;
+    hashes[node] = hash;
+  }
+  return hashes;
+}
+
+function hashSubtrees({ parent, close, closeStart }: TreeIndex, ids: Int32Array): Int32Array {
+  const hashes = new Int32Array(ids.length);
+  for (let node = ids.length - 1; node >= 0; node--) {
+    hashes[node] += scramble(ids[node] + 1);
+    if (node > 0) hashes[parent[node]] += hashes[node];
+    for (let i = closeStart[node]; i < closeStart[node + 1]; i++) {
+      hashes[node] += scramble(~close[i]);
+    }
+  }
+  return hashes;
+}
+
+/** Adds the optimal bases of the marked nodes and their ancestors, which it marks too. */
+function addBasesAbove(index: TreeIndex, isMarked: Uint8Array, bases: Uint8Array): void {
+  const { parent, entries, entrySets, entryFrom, entryTo } = index;
+  for (let node = parent.length - 1; node >= 0; node--) {
+    if (!isMarked[node]) continue;
+    if (node > 0) isMarked[parent[node]] = 1;
+    for (let i = entryFrom[node]; i < entryTo[node]; i++) {
+      bases[siteOf(entries[i])] |= optimalSet(entrySets[i]);
+    }
+  }
+}
