@@ -1,4 +1,4 @@
-import { ANY_BASE, baseIndex, firstBase } from "../../formats/bases.ts";
+import { ANY_BASE, baseIndex, firstBase, isAmbiguous } from "../../formats/bases.ts";
 import {
   inRanges,
   intersectRanges,
@@ -34,6 +34,8 @@ export class GroupFinder {
   readonly #group: VoteTally;
   /** The listed sites of `#all`, closest vote first. */
   #byMargin: Int32Array = new Int32Array(0);
+  /** Per site, one more than the latest node with a neighbour that differs from it there. */
+  readonly #seenAt: Int32Array;
   #node = 0;
   #children: number[] = [];
 
@@ -43,6 +45,7 @@ export class GroupFinder {
     this.#pruner = pruner;
     this.#all = new VoteTally(index.top.length);
     this.#group = new VoteTally(index.top.length);
+    this.#seenAt = new Int32Array(index.top.length);
   }
 
   /** The groups under `node` to try with `pruneGroup`, if there are any. */
@@ -51,6 +54,7 @@ export class GroupFinder {
     if (end[node] < node + 4 || end[node + 1] === end[node] || end[end[node + 1]] === end[node]) {
       return undefined;
     }
+    if (!this.#mayBeContested(node)) return undefined;
     this.#node = node;
     this.#children = childrenOf(end, node);
     const contested = this.#contestedSites();
@@ -62,6 +66,28 @@ export class GroupFinder {
     return this.#children.length <= EVERY_SUBSET_LIMIT
       ? this.#everySubset()
       : this.#groupsBySite(contested);
+  }
+
+  /** Most nodes have no site where two neighbours differ from them, and need no count. */
+  #mayBeContested(node: number): boolean {
+    const { end, entries, entrySets, entryFrom, entryTo, missingStart } = this.#index;
+    const seenAt = this.#seenAt;
+    for (let i = entryFrom[node]; i < entryTo[node]; i++) {
+      if (isAmbiguous(upSet(entrySets[i])) || isAmbiguous(optimalSet(entrySets[i]))) return true;
+      if (upSet(entrySets[i]) !== optimalSet(entrySets[i])) seenAt[siteOf(entries[i])] = node + 1;
+    }
+    for (let child = node + 1; child < end[node]; child = end[child]) {
+      if (missingStart[child] < missingStart[child + 1]) return true;
+      for (let i = entryFrom[child]; i < entryTo[child]; i++) {
+        const own = ownSet(entries[i]);
+        const above = parentSet(entries[i]);
+        if (isAmbiguous(above) || isAmbiguous(own & ~above)) return true;
+        if (own === above) continue;
+        if (seenAt[siteOf(entries[i])] === node + 1) return true;
+        seenAt[siteOf(entries[i])] = node + 1;
+      }
+    }
+    return false;
   }
 
   /** The sites where two or more neighbours hold something besides the node's first best base. */

@@ -1,6 +1,6 @@
 import type { SharedArena } from "../../runtime/collections/arena.ts";
 import { Random, scramble } from "../../runtime/random.ts";
-import { ownSet, parentSet, siteOf } from "../tree/changes.ts";
+import { parentSet, siteOf } from "../tree/changes.ts";
 import type { Proposal } from "./proposals.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
@@ -25,20 +25,17 @@ interface Numbered {
   readonly ids: Int32Array;
 }
 
-/**
- * Per node, a hash of all its sets and its parent's; and one of its close votes and its subtree's
- * ids.
- */
+/** Per node, a hash of the bases that its edge can take; and one of all else about it. */
 interface Hashes {
-  readonly ofSets: Float64Array;
-  readonly ofSubtree: Int32Array;
+  readonly ofEdge: Float64Array;
+  readonly ofSource: Int32Array;
 }
 
 /** Remembers the tree of the latest search of all sources, as hashes. */
 export class SearchMemory {
   #keys: Float64Array = new Float64Array(0);
   #top: Uint8Array | undefined;
-  /** By id. The hash of the sets is NaN for a node that had a move. */
+  /** By id. The hash of the edge is NaN for a node that had a move. */
   #remembered: Hashes | undefined;
   #latest: { readonly index: TreeIndex; readonly hashes: Hashes } | undefined;
 
@@ -46,7 +43,7 @@ export class SearchMemory {
   remember(tree: Numbered, found: readonly Proposal[]): void {
     const { ids, index } = tree;
     const byId = orderById(this.#hashesOf(tree), ids);
-    for (const { sources } of found) byId.ofSets[ids[sources[0]]] = NaN;
+    for (const { sources } of found) byId.ofEdge[ids[sources[0]]] = NaN;
     this.#remembered = byId;
     this.#top = index.top.slice();
     this.#latest = undefined;
@@ -67,8 +64,8 @@ export class SearchMemory {
 
   #hashesOf({ index, ids }: Numbered): Hashes {
     if (this.#latest?.index === index) return this.#latest.hashes;
-    if (this.#keys.length === 0) this.#keys = randomKeys(index.top.length + 1);
-    const hashes = { ofSets: hashSets(index, this.#keys), ofSubtree: hashSubtrees(index, ids) };
+    if (this.#keys.length === 0) this.#keys = randomKeys(index.top.length);
+    const hashes = { ofEdge: hashEdges(index, this.#keys), ofSource: hashSources(index, ids) };
     this.#latest = { index, hashes };
     return hashes;
   }
@@ -80,12 +77,12 @@ function randomKeys(count: number): Float64Array {
   return new Float64Array(count).map(() => random.below(half) * half + random.below(half));
 }
 
-function orderById({ ofSets, ofSubtree }: Hashes, ids: Int32Array): Hashes {
+function orderById({ ofEdge, ofSource }: Hashes, ids: Int32Array): Hashes {
   const size = maxOf(ids) + 1;
-  const byId = { ofSets: new Float64Array(size).fill(NaN), ofSubtree: new Int32Array(size) };
+  const byId = { ofEdge: new Float64Array(size).fill(NaN), ofSource: new Int32Array(size) };
   for (let node = 0; node < ids.length; node++) {
-    byId.ofSets[ids[node]] = ofSets[node];
-    byId.ofSubtree[ids[node]] = ofSubtree[node];
+    byId.ofEdge[ids[node]] = ofEdge[node];
+    byId.ofSource[ids[node]] = ofSource[node];
   }
   return byId;
 }
@@ -101,44 +98,48 @@ function compare(before: Hashes, now: Hashes, ids: Int32Array, isSettled: Uint8A
   const isFresh = new Uint8Array(ids.length);
   for (let node = 0; node < ids.length; node++) {
     const id = ids[node];
-    const isSame = id < before.ofSets.length && before.ofSets[id] === now.ofSets[node];
+    const isSame = id < before.ofEdge.length && before.ofEdge[id] === now.ofEdge[node];
     isFresh[node] = isSame ? 0 : 1;
-    isSettled[node] = isSame && before.ofSubtree[id] === now.ofSubtree[node] ? 1 : 0;
+    isSettled[node] = isSame && before.ofSource[id] === now.ofSource[node] ? 1 : 0;
   }
   return isFresh;
 }
 
-function hashSets(index: TreeIndex, keys: Float64Array): Float64Array {
-  const { parent, depth, entries, entrySets, entryFrom, entryTo, missing, missingStart } = index;
-  const hashes = new Float64Array(parent.length);
+function hashEdges(index: TreeIndex, keys: Float64Array): Float64Array {
+  const { depth, entries, entrySets, entryFrom, entryTo } = index;
+  const hashes = new Float64Array(depth.length);
   // By depth, a hash of the optimal sets above the node. It is the same by whatever path.
   const above = new Float64Array(index.height + 2);
-  for (let node = 0; node < parent.length; node++) {
+  for (let node = 0; node < depth.length; node++) {
     let optimal = above[depth[node]];
-    let hash = optimal;
+    let ofEdge = optimal;
     for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
       const key = keys[siteOf(entries[i])];
       optimal += key * (optimalSet(entrySets[i]) - parentSet(entries[i]));
-      // The irrational factors keep one kind of term from cancelling another.
-      hash += key * ((ownSet(entries[i]) << 8) | entrySets[i]) * Math.SQRT2;
-    }
-    for (let i = missingStart[node]; i < missingStart[node + 1]; i++) {
-      hash += keys[missing[i]] * Math.PI;
+      ofEdge += key * (optimalSet(entrySets[i]) & ~parentSet(entries[i]));
     }
     above[depth[node] + 1] = optimal;
-    hashes[node] = hash;
+    hashes[node] = ofEdge;
   }
   return hashes;
 }
 
-function hashSubtrees({ parent, close, closeStart }: TreeIndex, ids: Int32Array): Int32Array {
+function hashSources(index: TreeIndex, ids: Int32Array): Int32Array {
+  const { parent, entries, entrySets, entryFrom, entryTo } = index;
+  const { close, closeStart, missing, missingStart } = index;
   const hashes = new Int32Array(ids.length);
   for (let node = ids.length - 1; node >= 0; node--) {
-    hashes[node] += scramble(ids[node] + 1);
-    if (node > 0) hashes[parent[node]] += hashes[node];
-    for (let i = closeStart[node]; i < closeStart[node + 1]; i++) {
-      hashes[node] += scramble(~close[i]);
+    // So far a node has the sum over the ids below it, and only that is passed on.
+    let hash = (hashes[node] + scramble(ids[node] + 1)) | 0;
+    if (node > 0) hashes[parent[node]] += hash;
+    for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
+      hash = scramble(hash ^ entries[i]) ^ entrySets[i];
     }
+    for (let i = closeStart[node]; i < closeStart[node + 1]; i++) hash = scramble(hash ^ close[i]);
+    for (let i = missingStart[node]; i < missingStart[node + 1]; i++) {
+      hash = scramble(hash ^ missing[i]);
+    }
+    hashes[node] = hash;
   }
   return hashes;
 }
