@@ -1,4 +1,5 @@
 import type { Topology } from "../newick/read.ts";
+import type { AmbiguityTable } from "./ambiguity.ts";
 
 // Protobuf's wire types.
 export const VARINT = 0;
@@ -46,15 +47,7 @@ export interface MatExtension {
   /** The tree's sequences, in order. These are known to be distinct, and not one by two names. */
   readonly contigs: readonly string[];
   /** By sample, where its bases in the tree were not observed as such. */
-  readonly ambiguity: ReadonlyMap<string, SampleAmbiguity>;
-}
-
-/** Ascending triples, each of which starts with an index into the contigs and a position from 1. */
-export interface SampleAmbiguity {
-  /** Runs of N. The third number is the length. */
-  readonly gaps: Int32Array;
-  /** Ambiguous calls. The third number has the reference's set in bits 4 up, and the call's. */
-  readonly calls: Int32Array;
+  readonly ambiguity: AmbiguityTable;
 }
 
 /** How UShER names a leaf that stands for several samples. */

@@ -6,6 +6,7 @@ import { decodeText, sameBytes } from "../../runtime/io/lines.ts";
 import { ANY_BASE } from "../bases.ts";
 import { expectFormat } from "../detect.ts";
 import type { Topology } from "../newick/read.ts";
+import { AmbiguityTable } from "./ambiguity.ts";
 import {
   CONDENSED,
   EXTENSION,
@@ -18,7 +19,6 @@ import {
   ITEMS,
   type Mat,
   MUTATION,
-  type SampleAmbiguity,
   SIZED,
   VARINT,
 } from "./mat.ts";
@@ -49,7 +49,7 @@ class Decoder {
   /** By name, each contig's index, in the order in which mutations name them. */
   readonly #contigs = new Map<string, number>();
   #latestContig: { name: Uint8Array; index: number } | undefined;
-  #extension: { contigs: string[]; ambiguity: Map<string, SampleAmbiguity> } | undefined;
+  #extension: { contigs: string[]; ambiguity: AmbiguityTable } | undefined;
   readonly #masked = new Map<number, Uint8Array[]>();
   readonly #condensed = new Map<string, string[]>();
   readonly #labels = new Map<number, string[]>();
@@ -210,7 +210,7 @@ class Decoder {
           `coppice reads ${EXTENSION_VERSION}. Use a later coppice.`,
       );
     }
-    this.#extension = { contigs, ambiguity: new Map() };
+    this.#extension = { contigs, ambiguity: new AmbiguityTable() };
   }
 
   #sampleAmbiguity(end: number): void {
@@ -236,7 +236,7 @@ class Decoder {
     if (!gaps || !calls?.every(hasSets)) {
       throw this.damaged(`the ambiguity of ${quote(name)} is not valid`);
     }
-    extension.ambiguity.set(name, { gaps, calls });
+    extension.ambiguity.set(name, gaps, calls);
   }
 
   #packed(limit: number, numbers: number[]): void {

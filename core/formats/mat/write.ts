@@ -1,6 +1,7 @@
 import { PbfWriter } from "pbf";
 import { encodeText } from "../../runtime/io/chunks.ts";
 import { formatNewick } from "../newick/write.ts";
+import type { SampleAmbiguity } from "./ambiguity.ts";
 import { encodeCondensed } from "./condensed.ts";
 import {
   EXTENSION,
@@ -11,7 +12,6 @@ import {
   FILE,
   ITEMS,
   type Mat,
-  type SampleAmbiguity,
   SIZED,
 } from "./mat.ts";
 import { encodeMutationLists } from "./mutation_lists.ts";

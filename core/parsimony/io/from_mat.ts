@@ -19,8 +19,10 @@ export function treeFromMat(stored: Mat, file: string): TreeData {
   if (!ambiguity?.size) return treeOf(mat, mat, file);
 
   const expanded = groupsToExpand(mat);
-  const resolved = expandMat(mat, expanded, () => undefined);
-  const observed = expandMat(mat, expanded, (sample) => ambiguity.get(sample)?.calls);
+  const resolved = expanded.size > 0 ? expandMat(mat, expanded, () => undefined) : mat;
+  const observed = ambiguity.hasCalls
+    ? expandMat(mat, expanded, (sample) => ambiguity.get(sample)?.calls)
+    : resolved;
   const gapsOf = (sample: string): Gaps | undefined => {
     const own = ambiguity.get(sample);
     return own && storedGaps(own);

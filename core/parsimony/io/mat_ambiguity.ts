@@ -1,20 +1,21 @@
 /** The way of the samples' N ranges and ambiguous calls into a MAT's extension, and back. */
 import { isAmbiguous } from "../../formats/bases.ts";
+import { AmbiguityTable, type SampleAmbiguity } from "../../formats/mat/ambiguity.ts";
 import { MatBuilder } from "../../formats/mat/builder.ts";
-import type { Mat, SampleAmbiguity } from "../../formats/mat/mat.ts";
+import type { Mat } from "../../formats/mat/mat.ts";
 import { inRanges, ownSet, parentSet, siteOf } from "../tree/changes.ts";
-import { appendRun, type Gaps, leafGaps, runPairs } from "../tree/gaps.ts";
+import { appendRun, type Gaps, leafGaps } from "../tree/gaps.ts";
 import { contigOfLocus, lociOf, locusAt, positionOfLocus } from "../tree/sites.ts";
 import { walkTree } from "../tree/state_tree.ts";
 import type { TreeData } from "../tree/tree.ts";
 
 /** By leaf, all that its bases in a MAT would hide. `reference` is that MAT's. */
-export function ambiguityOf(data: TreeData, reference: Uint8Array): Map<string, SampleAmbiguity> {
+export function ambiguityOf(data: TreeData, reference: Uint8Array): AmbiguityTable {
   const { names, states } = data;
   const { parent, changeStart, changes, missingStart, missing } = states;
   const loci = lociOf(data);
   const gapsOf = leafGaps(data);
-  const ambiguity = new Map<string, SampleAmbiguity>();
+  const ambiguity = new AmbiguityTable();
 
   // A leaf has no change where it has its parent's set, so the sets are tracked on the way down.
   const ambiguousSets = new Map<number, number>();
@@ -28,13 +29,15 @@ export function ambiguityOf(data: TreeData, reference: Uint8Array): Map<string, 
     }
   };
   const visitLeaf = (leaf: number): void => {
-    const gaps = runPairs(gapsOf(leaf)).flatMap(([from, to]) => triple(from, to - from));
-    const calls = [...ambiguousSets]
-      .filter(([site]) => !inRanges(missing, missingStart[leaf], missingStart[leaf + 1], site))
-      .sort(([a], [b]) => a - b)
-      .flatMap(([site, set]) => triple(loci[site], (reference[site] << 4) | set));
-    if (gaps.length + calls.length === 0) return;
-    ambiguity.set(names[leaf], { gaps: Int32Array.from(gaps), calls: Int32Array.from(calls) });
+    const runs = gapsOf(leaf);
+    const gaps: number[] = [];
+    for (let i = 0; i < runs.length; i += 2) addTriple(gaps, runs[i], runs[i + 1] - runs[i]);
+    const calls: number[] = [];
+    for (const site of ambiguousSets.size > 0 ? Int32Array.from(ambiguousSets.keys()).sort() : []) {
+      if (inRanges(missing, missingStart[leaf], missingStart[leaf + 1], site)) continue;
+      addTriple(calls, loci[site], (reference[site] << 4) | ambiguousSets.get(site)!);
+    }
+    if (gaps.length + calls.length > 0) ambiguity.set(names[leaf], gaps, calls);
   };
 
   states.reference.forEach((set, site) => noteSet(site, set));
@@ -45,8 +48,8 @@ export function ambiguityOf(data: TreeData, reference: Uint8Array): Map<string, 
   return ambiguity;
 }
 
-function triple(locus: number, value: number): number[] {
-  return [contigOfLocus(locus), positionOfLocus(locus), value];
+function addTriple(triples: number[], locus: number, value: number): void {
+  triples.push(contigOfLocus(locus), positionOfLocus(locus), value);
 }
 
 export function storedGaps({ gaps }: SampleAmbiguity): Gaps {

@@ -1,3 +1,4 @@
+import { AmbiguityTable } from "../../formats/mat/ambiguity.ts";
 import { condensedLookup, condensedName, fitsMatNewick, type Mat } from "../../formats/mat/mat.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { siteOf } from "../tree/changes.ts";
@@ -60,7 +61,7 @@ export function treeToMat(data: TreeData, assignment: StateTree, keepAmbiguity: 
 
   const contigs = contigNames(data);
 
-  const ambiguity = keepAmbiguity ? ambiguityOf(data, reference) : new Map();
+  const ambiguity = keepAmbiguity ? ambiguityOf(data, reference) : new AmbiguityTable();
   return {
     parent: parent.view(),
     names,

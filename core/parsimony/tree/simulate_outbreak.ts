@@ -12,6 +12,11 @@ export interface OutbreakOptions {
   misplaced?: number;
   /** The mean number on a new sample's edge. */
   mutations?: number;
+  /**
+   * The share of the samples so far, the latest ones, that pass the infection on. The lower it is,
+   * the more generations there are, and the more a sample differs from the reference.
+   */
+  infectious?: number;
 }
 
 /** The chance that a new sample descends from its contact, if that has mutations of its own. */
@@ -22,9 +27,9 @@ const NEW_CLUSTER = 0.6;
  * rates differ enough for much homoplasy. The same options give the same tree.
  */
 export function simulateOutbreak(options: OutbreakOptions): Tree {
-  const { tips, seed = 1, genomeLength = 30_000, misplaced = 0.01 } = options;
+  const { seed = 1, genomeLength = 30_000, misplaced = 0.01 } = options;
   const random = new Random(seed);
-  const { parent, mutationCounts } = growTree(tips, options.mutations ?? 1, random);
+  const { parent, mutationCounts } = growTree(options, random);
   const reference = Uint8Array.from({ length: genomeLength }, () => random.below(4));
   const byRate = Int32Array.from(reference, (_, column) => column);
   random.shuffle(byRate);
@@ -53,8 +58,7 @@ export function simulateOutbreak(options: OutbreakOptions): Tree {
 
 /** Parents come before their children. Recent samples are the ones that pass the infection on. */
 function growTree(
-  tips: number,
-  mean: number,
+  { tips, mutations: mean = 1, infectious = 0.8 }: OutbreakOptions,
   random: Random,
 ): Record<"parent" | "mutationCounts", Int32Array> {
   const parent = new IntList();
@@ -67,7 +71,7 @@ function growTree(
   };
   leaves.push(add(-1, 0));
   while (leaves.length < tips) {
-    const pick = leaves.length - 1 - random.below(Math.ceil(leaves.length * 0.8));
+    const pick = leaves.length - 1 - random.below(Math.ceil(leaves.length * infectious));
     const contact = leaves.data[pick];
     let host = parent.data[contact];
     let mutations = 0;
