@@ -20,6 +20,7 @@ const MAX_EQUAL_SCORE_SITES = 1000;
 const MIN_FENCED_WORK = 128;
 const MIN_FENCE_RATIO = 4;
 
+const QUICK_RATIO = 4;
 /** The work that `findEqualScore` allows however small the tree is. */
 const FREE_WORK = 10_000;
 
@@ -54,13 +55,11 @@ export class CandidateFinder {
   }
 
   /**
-   * Fills `intervals` with edges, among which is a best destination within `radius` if any gains.
-   * With `ties`, they include all the edges that lose nothing.
+   * Fills `intervals` with edges, among which are all within `radius` that cost under `limit`. By
+   * default that is what going back to the anchor costs at most. For a group, that may be a gain.
    */
-  find(source: Source, radius: number, ties: boolean = false): void {
-    // Going back to the anchor costs this at most. For a group, that may be a gain already.
-    const limit = source.savingSites.length + (ties ? 1 : 0);
-    const anchorGains = limit < source.saving;
+  find(source: Source, radius: number, limit: number = source.savingSites.length): void {
+    const anchorGains = limit === source.savingSites.length && limit < source.saving;
     const { entries, parent } = this.#index;
     const edges = this.#edges;
     // An edge that ties with the anchor wins if it is listed. Stored rounds depend on which are.
@@ -72,6 +71,17 @@ export class CandidateFinder {
     const isSmall = radius < parent.length && edges.keepWithin(source.anchor, top, radius, work);
     if (!isSmall && work <= 2 * (entries.length + parent.length)) this.#narrowByChosenSites(limit);
     this.#addCorrections(source, anchorGains ? source.anchor : -1);
+  }
+
+  /** Whether the last search left more than so many edges, apart from corrected ones. */
+  hasMoreThan(edges: number): boolean {
+    return this.#edges.hasMoreThan(edges);
+  }
+
+  /** Whether `find` under a limit takes far less work than a pass over the tree. */
+  isQuickUnder(source: Source, limit: number): boolean {
+    this.#chooseSites(source, limit);
+    return this.#mergeWork(limit) * QUICK_RATIO < this.#index.parent.length;
   }
 
   /** False if the source gains at no edge that takes only `bases`, by site. */

@@ -28,7 +28,7 @@ export function countPlacements(index: SearchIndex): Int32Array {
     pruner.pruneSubtree(node, false);
     pruner.addCorrections();
     bases.load(source);
-    candidates.find(source, UNLIMITED, true);
+    candidates.find(source, UNLIMITED, source.saving + 1);
     costs.cheapest(
       source,
       candidates.intervals,

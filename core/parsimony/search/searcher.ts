@@ -21,6 +21,10 @@ export type SearchResult = Plan | Int32Array;
 /** Sources between two chances to pause. On a ladder of dense data, one takes milliseconds. */
 const SOURCES_PER_STEP = 32;
 
+// A source tries low limits first if it pays for so many sites, or else has so many candidates.
+const MANY_SITES = 12;
+const MANY_EDGES = 4000;
+
 /** A function that does search jobs, and keeps its working memory while the index is the same. */
 export function searchWorker(): Work<SearchJob, SearchResult> {
   let searcher: Searcher | undefined;
@@ -123,14 +127,35 @@ class Searcher {
     const source = this.#source;
     this.#bases.load(source);
     if (this.#drift === undefined || source.savingSites.length < source.saving) {
-      this.#candidates.find(source, this.#radius);
-      this.#score(source.saving);
+      this.#score(this.#listCandidates());
     } else {
       const pick = scramble(this.#drift + source.members.data[0]);
       this.#candidates.findEqualScore(source, this.#radius, pick);
       this.#score(source.saving + 1);
     }
     this.#bases.unload(source);
+  }
+
+  /**
+   * Lists a source's candidates, and returns a limit that the best one is under if it gains. A node
+   * far from its place pays for so many sites that they rule nothing out, so low limits go first.
+   */
+  #listCandidates(): number {
+    const source = this.#source;
+    const candidates = this.#candidates;
+    const sites = source.savingSites.length;
+    if (sites < MANY_SITES) {
+      candidates.find(source, this.#radius);
+      if (sites < 2 || !candidates.hasMoreThan(MANY_EDGES)) return source.saving;
+    }
+    for (let limit = 1; limit * 2 <= sites; limit *= 2) {
+      if (!candidates.isQuickUnder(source, limit)) break;
+      candidates.find(source, this.#radius, limit);
+      const best = this.#costs.cheapest(source, candidates.intervals, limit, this.#radius);
+      if (best >= 0) return this.#costs.cost + 1;
+    }
+    candidates.find(source, this.#radius);
+    return source.saving;
   }
 
   *#place(samples: readonly Sample[]): Generator<void> {

@@ -3,37 +3,41 @@ import { parentSet, siteOf } from "../tree/changes.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
 /** The parts of an index that sum up whole paths and subtrees. */
-type SubtreeBounds = Pick<TreeIndex, "depth" | "height" | "reach" | "minDerived">;
+type SubtreeBounds = Pick<TreeIndex, "depth" | "height" | "reach" | "rehits" | "minDerived">;
 type Votes = Omit<TreeIndex, keyof SubtreeBounds>;
 
 export function measureSubtrees(index: Votes, arena: Arena): SubtreeBounds {
   const { parent } = index;
   const reach = arena.ints("reach", parent.length).fill(0);
+  const rehits = arena.ints("rehits", parent.length).fill(0);
   const minDerived = arena.ints("minDerived", parent.length).fill(0);
   // The column of the depths first serves for the derived sites at each node.
   const depth = arena.ints("depth", parent.length);
-  sumUpwards(index, reach, depth, minDerived);
+  sumUpwards(index, { reach, rehits, minDerived }, depth);
   countFromRoot(parent, depth, minDerived);
-  return { depth, height: measureDepths(parent, depth), reach, minDerived };
+  return { depth, height: measureDepths(parent, depth), reach, rehits, minDerived };
 }
 
-/** Fills the three columns, with derived sites counted from each node's parent. */
+/** Fills the columns, with derived sites counted from each node's parent. */
 function sumUpwards(
   { parent, top, entries, entrySets, entryFrom, entryTo }: Votes,
-  reach: Int32Array,
+  { reach, rehits, minDerived }: Omit<SubtreeBounds, "depth" | "height">,
   derived: Int32Array,
-  minDerived: Int32Array,
 ): void {
   for (let node = parent.length - 1; node >= 0; node--) {
     let gains = reach[node];
+    let secondHits = rehits[node];
     let step = 0;
     let regained = 0;
     for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
       const own = optimalSet(entrySets[i]);
       const above = parentSet(entries[i]);
       const atTop = top[siteOf(entries[i])];
-      const change = Math.min(1, above & atTop) - Math.min(1, own & atTop);
-      gains += Math.min(1, own & ~above);
+      const wasAncestral = Math.min(1, above & atTop);
+      const change = wasAncestral - Math.min(1, own & atTop);
+      const gain = Math.min(1, own & ~above);
+      gains += gain;
+      secondHits += gain & ~wasAncestral;
       step += change;
       regained += Math.min(0, change);
     }
@@ -42,6 +46,7 @@ function sumUpwards(
     minDerived[node] = Math.min(regained, step + minDerived[node]);
     if (node === 0) break;
     reach[parent[node]] = Math.max(reach[parent[node]], gains);
+    rehits[parent[node]] = Math.max(rehits[parent[node]], secondHits);
     minDerived[parent[node]] = Math.min(minDerived[parent[node]], minDerived[node]);
   }
 }

@@ -36,6 +36,8 @@ export interface TreeIndex {
    * it.
    */
   readonly reach: Int32Array;
+  /** The same for only those sites that were derived before their gain: see `minDerived`. */
+  readonly rehits: Int32Array;
   /**
    * Per node, the minimum over its edge and those below it of the *derived* sites: those where the
    * edge can take no base of `top`.

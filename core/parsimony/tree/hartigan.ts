@@ -63,8 +63,12 @@ export class VoteTally {
 
   addMissing(ranges: Int32Array, from: number, to: number): void {
     const { data, length } = this.sites;
+    // Few ranges among many sites are looked up; otherwise the two are merged.
+    const seeks = (to - from) * 8 < length;
     for (let i = from, rank = 0; i < to && rank < length; i++) {
-      rank = lowerBound(data, rank, length, ranges[i] << 8);
+      const bound = ranges[i] << 8;
+      if (seeks) rank = lowerBound(data, rank, length, bound);
+      else while (rank < length && data[rank] < bound) rank++;
       this.#steps[rank] += (i - from) & 1 ? -1 : 1;
     }
   }
