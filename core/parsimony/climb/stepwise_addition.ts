@@ -30,9 +30,10 @@ export async function placeSamples(context: SearchContext): Promise<number> {
     // Each insertion lengthens the way to the root for all the nodes below it, so those go first.
     const destinationOf = (i: number): number => places[i]?.destination ?? -1;
     const order = [...batch.keys()].sort((a, b) => destinationOf(b) - destinationOf(a));
-    climb.edit((editor) => {
-      for (const i of order) editor.insert(leaves[done + i], batch[i], ids[destinationOf(i)]);
-    });
+    const insertions = order.map((i) => (
+      { leaf: leaves[done + i], sample: batch[i], destination: ids[destinationOf(i)] }
+    ));
+    climb.edit((editor) => editor.insert(insertions));
     done += batch.length;
     context.report(done / leaves.length);
   }

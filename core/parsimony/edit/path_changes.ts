@@ -58,7 +58,7 @@ export class PathChanges {
     sites.length = 0;
     this.#climb(node, top, this.#atNode);
     this.#climb(target, top, this.#atTarget);
-    sites.sort();
+
     const from = tree.get(node, MISSING_FROM);
     const to = tree.get(node, MISSING_TO);
     for (let i = 0; i < sites.length; i++) {
@@ -72,6 +72,7 @@ export class PathChanges {
         tree.changes.push(makeChange(site, own, above));
       }
     }
+    tree.changes.sort(start);
     return start;
   }
 

@@ -3,6 +3,7 @@ import { rowNumbers } from "../../runtime/collections/sort.ts";
 import type { TaxonTree } from "../dense/ports.ts";
 import { ownSet, parentSet } from "../tree/changes.ts";
 import { rebaseRoot, type Sample, type StateTree } from "../tree/state_tree.ts";
+import { LineageCursor } from "./lineage_cursor.ts";
 import {
   CHANGES_FROM,
   CHANGES_TO,
@@ -150,9 +151,26 @@ export class TreeEditor {
     return samples;
   }
 
-  /** Puts a detached leaf on the edge above `destination`, by default the root. */
-  insert(leaf: number, sample: Sample, destination: number = this.#tree.root): void {
-    this.#attachAbove(leaf, this.#loadLeaf(leaf, sample, destination), destination);
+  /**
+   * Puts each of some detached leaves on the edge above its destination, by default the root. It is
+   * quickest if their destinations come in reverse preorder.
+   */
+  insert(insertions: readonly { leaf: number; sample: Sample; destination?: number }[]): void {
+    const tree = this.#tree;
+    const cursor = new LineageCursor(tree);
+    const onChange = (node: number): void => {
+      this.#touch(node);
+      cursor.forget(node);
+    };
+    for (const { leaf, sample, destination = tree.root } of insertions) {
+      const start = tree.changes.length;
+      cursor.moveTo(destination);
+      cursor.appendChanges(sample);
+      cursor.forget(destination);
+      tree.missing.append(sample.missing);
+      tree.setMissing(leaf, tree.missing.length - sample.missing.length, tree.missing.length);
+      this.#attachAbove(leaf, start, destination, onChange);
+    }
   }
 
   /**
@@ -345,12 +363,17 @@ export class TreeEditor {
   /**
    * Joins a loose node, whose new changes end the pool from `start`, to the edge above `target`.
    */
-  #attachAbove(node: number, start: number, target: number): void {
+  #attachAbove(
+    node: number,
+    start: number,
+    target: number,
+    onChange: (node: number) => void = this.#touch,
+  ): void {
     const tree = this.#tree;
     const joint = this.#splitEdge(target);
     tree.link(node, joint);
     tree.setChanges(node, start, tree.changes.length);
-    this.#majorSets.repair(joint, this.#touch);
+    this.#majorSets.repair(joint, onChange);
     this.#touch(joint);
   }
 

@@ -1,4 +1,6 @@
+import { SharedArena } from "../../runtime/collections/arena.ts";
 import type { Sample } from "../tree/state_tree.ts";
+import { type PackedSamples, packSamples } from "./packed_samples.ts";
 import type { SearchIndex } from "./range_index.ts";
 import type { Settled } from "./settled.ts";
 
@@ -51,8 +53,8 @@ export type Query = BestMoves | GivenMoves | Placements;
 /** One thread's share of a query. */
 export interface SearchJob {
   readonly index: SearchIndex;
-  readonly query: Query;
-  /** For `BestMoves`, the range of nodes to search from. */
+  readonly query: BestMoves | GivenMoves | PackedSamples;
+  /** Its range of the nodes to search from, or of the moves or samples. */
   readonly from: number;
   readonly to: number;
   /** Whether to score the candidates, or to hand them back as a `Plan`. */
@@ -66,25 +68,31 @@ export function divideQuery(
   planOnly: boolean,
   threads: number,
 ): SearchJob[] {
+  if ("radius" in query) return divideSources(index, query, planOnly, threads);
+  const isMoves = "moves" in query;
+  const count = isMoves ? query.moves.length / 3 : query.samples.length;
+  const size = isMoves ? MOVES_PER_JOB : SAMPLES_PER_JOB;
+  const shared = isMoves
+    ? { moves: new SharedArena().share("moves", query.moves) }
+    : packSamples(query.samples);
   const jobs: SearchJob[] = [];
-  if ("moves" in query) {
-    for (let at = 0; at < query.moves.length; at += MOVES_PER_JOB * 3) {
-      const moves = query.moves.slice(at, at + MOVES_PER_JOB * 3);
-      jobs.push({ index, query: { moves }, from: 0, to: 0, planOnly });
-    }
-    return jobs;
+  for (let from = 0; from < count; from += size) {
+    jobs.push({ index, query: shared, from, to: Math.min(count, from + size), planOnly });
   }
-  if ("samples" in query) {
-    for (let at = 0; at < query.samples.length; at += SAMPLES_PER_JOB) {
-      const samples = query.samples.slice(at, at + SAMPLES_PER_JOB);
-      jobs.push({ index, query: { samples }, from: 0, to: 0, planOnly });
-    }
-    return jobs;
-  }
+  return jobs;
+}
+
+function divideSources(
+  index: SearchIndex,
+  query: BestMoves,
+  planOnly: boolean,
+  threads: number,
+): SearchJob[] {
   const total = totalWeight(index, query.chosen);
   const share = Math.max(MIN_JOB_WEIGHT, total / Math.min(MAX_JOBS, JOBS_PER_THREAD * threads));
   const capped = planOnly ? Math.min(share, MAX_PLAN_WEIGHT) : share;
   const weight = total < MIN_SHARED_WEIGHT ? Infinity : capped;
+  const jobs: SearchJob[] = [];
   for (let from = 0; from < index.end.length && total > 0;) {
     const to = endOfJob(index, query.chosen, from, weight);
     jobs.push({ index, query, from, to, planOnly });
@@ -114,6 +122,6 @@ function endOfJob(
 }
 
 /** The radius that applies to a query. */
-export function radiusOf(query: Query): number {
+export function radiusOf(query: Query | PackedSamples): number {
   return "radius" in query ? query.radius : UNLIMITED;
 }

@@ -5,7 +5,7 @@ import { listOf, type SearchIndex } from "./range_index.ts";
 import { optimalSet } from "./tree_index.ts";
 
 /** A mutation above fewer nodes has too few sources to share the work of its regions. */
-const MIN_CLADE_SIZE = 64;
+const MIN_CLADE_SIZE = 256;
 /** Bounds the mutations of a lineage: so many for each halving of the clade's size. */
 const MUTATIONS_PER_HALVING = 6;
 /** A source that may differ at more of them is not fenced in. */

@@ -3,105 +3,104 @@ import { ownSet, parentSet, siteOf } from "../tree/changes.ts";
 import type { Source } from "./source.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
-// The fields of a row of `#path`.
-const NODE = 0;
-const COST = 1;
-const EXTRA = 2;
-const DISTANCE = 3;
-const STAMP = 4;
-const ROW = 5;
+// The fields of a row of `#aside` and `#above`.
+const COST = 0;
+const EXTRA = 1;
+const NODE = 2;
+const SERIAL = 3;
+const ROW = 4;
 
 /**
  * A source's split cost at a node that moves through the tree. Costs are carried from the anchor up
- * to a common ancestor and down from there, one entry at a time.
+ * to a common ancestor and down from there. Only the nodes where an optimal set changes are
+ * visited.
  */
 export class NodeCosts {
   cost = 0;
   /** The part of `cost` that is at the node's derived sites. */
   extra = 0;
-  /** The number of edges between the node and the anchor. */
-  distance = 0;
   readonly #index: TreeIndex;
   readonly #wanted: Uint8Array;
   #anchor = 0;
-  /** By steps above the anchor, `cost` and `extra` at its ancestors up to `#highest`. */
-  readonly #upward = new IntList();
+  #serial = 0;
+  /** By depth, the costs at the anchor's ancestors up to `#highest`. */
+  readonly #above: Int32Array;
   #highest = 0;
-  /** By depth, the node last reached on the way down, if `STAMP` is the current source's. */
-  readonly #path: Int32Array;
-  #stamp = 0;
+  /** By depth, the costs at the other node last reached, if `SERIAL` is the current source's. */
+  readonly #aside: Int32Array;
   readonly #pending = new IntList();
 
   /** `wanted` holds the current source's sets. */
   constructor(index: TreeIndex, wanted: Uint8Array) {
     this.#index = index;
     this.#wanted = wanted;
-    this.#path = new Int32Array((index.height + 1) * ROW);
+    this.#above = new Int32Array((index.height + 1) * ROW);
+    this.#aside = new Int32Array((index.height + 1) * ROW);
   }
 
-  begin({ anchor, anchorCost, changes }: Source): void {
-    const { top } = this.#index;
-    let extra = 0;
+  /** The costs that are known stay so, if the source is the same as the last one. */
+  begin({ serial, anchor, anchorCost, changes }: Source): void {
+    if (serial === this.#serial) return;
+    const { top, lastChange } = this.#index;
+    this.cost = anchorCost;
+    this.extra = 0;
     for (let i = 0; i < changes.length; i++) {
       const change = changes.data[i];
-      if ((parentSet(change) & (ownSet(change) | top[siteOf(change)])) === 0) extra++;
+      if ((parentSet(change) & (ownSet(change) | top[siteOf(change)])) === 0) this.extra++;
     }
+    this.#serial = serial;
     this.#anchor = anchor;
-    this.#highest = anchor;
-    this.#upward.length = 0;
-    this.#upward.push(anchorCost);
-    this.#upward.push(extra);
-    this.#stamp++;
+    this.#highest = lastChange[anchor];
+    this.#save(this.#above, this.#highest);
   }
 
   /** Climbs from `node` to one whose cost is known, and carries that cost back down. */
   moveTo(node: number): void {
-    const { parent, end, depth } = this.#index;
+    const { parent, end, depth, lastChange } = this.#index;
     const anchor = this.#anchor;
-    const path = this.#path;
+    const aside = this.#aside;
     const pending = this.#pending;
-    for (;; node = parent[node]) {
+    for (node = lastChange[node];; node = lastChange[parent[node]]) {
       if (node <= anchor && anchor < end[node]) {
-        this.#moveAboveAnchor(depth[anchor] - depth[node]);
+        this.#climbTo(node);
         break;
       }
       const row = depth[node] * ROW;
-      if (path[row + NODE] === node && path[row + STAMP] === this.#stamp) {
-        this.cost = path[row + COST];
-        this.extra = path[row + EXTRA];
-        this.distance = path[row + DISTANCE];
+      if (aside[row + NODE] === node && aside[row + SERIAL] === this.#serial) {
+        this.#load(aside, node);
         break;
       }
       pending.push(node);
     }
-    while (pending.length > 0) this.stepDown(pending.pop());
-  }
-
-  /** Moves on to a child of the present node, away from the anchor. */
-  stepDown(child: number): void {
-    this.#cross(child, 1);
-    this.distance++;
-    const path = this.#path;
-    const row = this.#index.depth[child] * ROW;
-    path[row + NODE] = child;
-    path[row + COST] = this.cost;
-    path[row + EXTRA] = this.extra;
-    path[row + DISTANCE] = this.distance;
-    path[row + STAMP] = this.#stamp;
-  }
-
-  #moveAboveAnchor(steps: number): void {
-    const upward = this.#upward;
-    const known = Math.min(2 * steps, upward.length - 2);
-    this.cost = upward.data[known];
-    this.extra = upward.data[known + 1];
-    this.distance = steps;
-    while (upward.length <= 2 * steps) {
-      this.#cross(this.#highest, -1);
-      upward.push(this.cost);
-      upward.push(this.extra);
-      this.#highest = this.#index.parent[this.#highest];
+    while (pending.length > 0) {
+      node = pending.pop();
+      this.#cross(node, 1);
+      this.#save(aside, node);
     }
+  }
+
+  #climbTo(ancestor: number): void {
+    const { parent, lastChange } = this.#index;
+    this.#load(this.#above, Math.max(ancestor, this.#highest));
+    while (this.#highest > ancestor) {
+      this.#cross(this.#highest, -1);
+      this.#highest = lastChange[parent[this.#highest]];
+      this.#save(this.#above, this.#highest);
+    }
+  }
+
+  #save(rows: Int32Array, node: number): void {
+    const row = this.#index.depth[node] * ROW;
+    rows[row + COST] = this.cost;
+    rows[row + EXTRA] = this.extra;
+    rows[row + NODE] = node;
+    rows[row + SERIAL] = this.#serial;
+  }
+
+  #load(rows: Int32Array, node: number): void {
+    const row = this.#index.depth[node] * ROW;
+    this.cost = rows[row + COST];
+    this.extra = rows[row + EXTRA];
   }
 
   /** Carries the costs over a node's edge: down with a `direction` of 1, and up with -1. */

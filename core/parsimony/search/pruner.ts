@@ -86,12 +86,14 @@ export class Pruner {
     source.members.push(0);
     source.missing.append(missing);
     for (let i = 0, j = 0; i < changes.length || j < atRoot.length;) {
-      const site = siteOf(Math.min(changes[i] ?? Infinity, atRoot[j] ?? Infinity));
-      const own = i < changes.length && siteOf(changes[i]) === site ? changes[i++] : undefined;
-      const root = j < atRoot.length && siteOf(atRoot[j]) === site ? atRoot[j++] : undefined;
+      const isOwnFirst = j === atRoot.length || (i < changes.length && changes[i] < atRoot[j]);
+      const site = siteOf(isOwnFirst ? changes[i] : atRoot[j]);
+      // No change is 0, which here stands for none.
+      const own = i < changes.length && siteOf(changes[i]) === site ? changes[i++] : 0;
+      const root = j < atRoot.length && siteOf(atRoot[j]) === site ? atRoot[j++] : 0;
       if (inRanges(missing, 0, missing.length, site)) continue;
-      const set = ownSet((own ?? root)!);
-      const optimal = parentSet((root ?? own)!);
+      const set = ownSet(own || root);
+      const optimal = parentSet(root || own);
       source.changes.push(makeChange(site, set, optimal));
       if ((set & optimal) === 0) source.savingSites.push(site);
     }

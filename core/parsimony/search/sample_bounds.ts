@@ -16,7 +16,7 @@ import { optimalSet } from "./tree_index.ts";
 export class SampleBounds {
   /** Per site, 1 if the candidates' bounds may already count it. */
   readonly #isCounted: Uint8Array;
-  #counted: Int32Array = new Int32Array(0);
+  readonly #counted = new IntList();
   /**
    * Pairs for the subtrees that the walk is in: the end, and the mismatches that hold throughout.
    */
@@ -56,9 +56,11 @@ export class SampleBounds {
 
   /** Lists the candidates under a limit, and readies `skip` for one walk over them. */
   findCandidates(source: Source, limit: number): void {
-    for (const site of this.#counted) this.#isCounted[site] = 0;
-    this.#counted = source.savingSites.toArray();
-    for (const site of this.#counted) this.#isCounted[site] = 1;
+    const counted = this.#counted;
+    for (let i = 0; i < counted.length; i++) this.#isCounted[counted.data[i]] = 0;
+    counted.length = 0;
+    counted.append(source.savingSites.data, 0, source.savingSites.length);
+    for (let i = 0; i < counted.length; i++) this.#isCounted[counted.data[i]] = 1;
     this.#open.length = 0;
     this.#interval = 0;
     this.candidates.findCheaperThan(source, limit);

@@ -1,10 +1,10 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { scramble } from "../../runtime/random.ts";
 import type { Work } from "../../runtime/threads/serve.ts";
-import type { Sample } from "../tree/state_tree.ts";
 import { CandidateFinder } from "./candidates.ts";
 import { GroupFinder } from "./groups.ts";
 import { type BestMoves, radiusOf, type SearchJob, UNLIMITED } from "./jobs.ts";
+import { type PackedSamples, sampleAt } from "./packed_samples.ts";
 import { type Plan, PlanBuilder } from "./plan.ts";
 import { packProposal } from "./proposals.ts";
 import { Pruner } from "./pruner.ts";
@@ -67,8 +67,8 @@ class Searcher {
     this.#plan = planOnly ? new PlanBuilder() : undefined;
     this.#radius = radiusOf(query);
     this.#drift = "drift" in query ? query.drift : undefined;
-    if ("moves" in query) yield* this.#scoreGiven(query.moves);
-    else if ("samples" in query) yield* this.#place(query.samples);
+    if ("moves" in query) yield* this.#scoreGiven(query.moves.subarray(3 * from, 3 * to));
+    else if ("starts" in query) yield* this.#place(query, from, to);
     else yield* this.#searchNodes(query, from, to);
     return this.#plan?.finish() ?? this.#proposals.toArray();
   }
@@ -158,11 +158,11 @@ class Searcher {
     return source.saving;
   }
 
-  *#place(samples: readonly Sample[]): Generator<void> {
+  *#place(samples: PackedSamples, from: number, to: number): Generator<void> {
     const source = this.#source;
     const bounds = this.#sampleBounds;
-    for (const sample of samples) {
-      this.#pruner.loadNewSample(sample);
+    for (let sample = from; sample < to; sample++) {
+      this.#pruner.loadNewSample(sampleAt(samples, sample));
       this.#bases.load(source);
       this.#score(bounds.findBestCandidates(source), bounds.skip);
       this.#bases.unload(source);

@@ -2,6 +2,8 @@ import { IntList } from "../../runtime/collections/int_list.ts";
 
 /** What is known about a pruned subtree, or group of siblings. One object serves for them all. */
 export class Source {
+  /** Tells each source that this object has stood for from the others. */
+  serial = 0;
   /** The node that it was pruned from. */
   anchor = 0;
   /** The pruned children of `anchor`, ascending; or `anchor` itself, see `isAbove`. */
@@ -36,6 +38,7 @@ export class Source {
   }
 
   reset(anchor: number, atNodes: boolean): void {
+    this.serial++;
     this.anchor = anchor;
     this.atNodes = atNodes;
     this.saving = 0;

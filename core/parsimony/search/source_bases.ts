@@ -4,6 +4,9 @@ import { ownSet, parentSet, siteOf } from "../tree/changes.ts";
 import type { Source } from "./source.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
+/** Up to this many sites, a loop is quicker than making a view to copy. */
+const LOOP_LIMIT = 64;
+
 /** A source's sets at every site. Sources come in preorder, so each needs few updates. */
 export class SourceBases {
   readonly sets: Uint8Array;
@@ -41,9 +44,10 @@ export class SourceBases {
     const sets = this.sets;
     const atAnchor = this.#atAnchor;
     for (let i = 0; i < missing.length; i += 2) {
-      for (let site = missing.data[i]; site < missing.data[i + 1]; site++) {
-        sets[site] = atAnchor[site];
-      }
+      const from = missing.data[i];
+      const to = missing.data[i + 1];
+      if (to - from > LOOP_LIMIT) sets.set(atAnchor.subarray(from, to), from);
+      else for (let site = from; site < to; site++) sets[site] = atAnchor[site];
     }
     for (let i = 0; i < changes.length; i++) {
       sets[siteOf(changes.data[i])] = parentSet(changes.data[i]);

@@ -17,6 +17,9 @@ export class SplitCosts {
   readonly #index: TreeIndex;
   readonly #bases: SourceBases;
   readonly #nodes: NodeCosts;
+  /** The node whose distance was asked for last, and the lowest above both it and the anchor. */
+  #latest = 0;
+  #fork = 0;
 
   /** `bases` holds the current source's sets. */
   constructor(index: TreeIndex, bases: SourceBases) {
@@ -49,6 +52,9 @@ export class SplitCosts {
     const nodes = this.#nodes;
     const { maxDerived } = this.#bases;
     const anchor = source.anchor;
+    const isLimited = radius <= 2 * this.#index.height;
+    this.#fork = anchor;
+    this.#latest = anchor;
     nodes.begin(source);
     let best = -1;
     for (let interval = 0; interval < intervals.length && limit > 0; interval += INTERVAL) {
@@ -62,17 +68,18 @@ export class SplitCosts {
           continue;
         }
         const above = node <= anchor && anchor < end[node];
-        nodes.moveTo(above ? node : parent[node]);
-        if (nodes.distance >= radius) {
+        const nearEnd = above ? node : parent[node];
+        if (isLimited && this.#distanceTo(nearEnd, anchor) >= radius) {
           node = above ? node + 1 : end[node];
           continue;
         }
-        const nearEnd = nodes.cost;
-        if (!above) nodes.stepDown(node);
+        nodes.moveTo(nearEnd);
+        const nearCost = nodes.cost;
+        if (!above) nodes.moveTo(node);
         const atNode = nodes.cost;
         const cost = (source.atNodes ? atNode : atNode - this.#matchedOnlyAbove(node)) + correction;
         if (cost < limit && each) {
-          each(cost, above ? node : parent[node], nearEnd, node, atNode);
+          each(cost, nearEnd, nearCost, node, atNode);
         } else if (cost < limit) {
           limit = cost;
           best = node;
@@ -87,6 +94,19 @@ export class SplitCosts {
     }
     this.cost = limit;
     return best;
+  }
+
+  /** The edges between a node and the anchor. It is quick for a node near the last one. */
+  #distanceTo(node: number, anchor: number): number {
+    const { parent, end, depth } = this.#index;
+    const latest = this.#latest;
+    let top = node;
+    while (!(top <= anchor && anchor < end[top]) && !(top <= latest && latest < end[top])) {
+      top = parent[top];
+    }
+    if (top <= anchor && anchor < end[top]) this.#fork = top;
+    this.#latest = node;
+    return depth[node] + depth[anchor] - 2 * depth[this.#fork];
   }
 
   /** The sites that match at the upper end of a node's edge, and not at the node. */

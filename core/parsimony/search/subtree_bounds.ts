@@ -3,7 +3,10 @@ import { parentSet, siteOf } from "../tree/changes.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
 /** The parts of an index that sum up whole paths and subtrees. */
-type SubtreeBounds = Pick<TreeIndex, "depth" | "height" | "reach" | "rehits" | "minDerived">;
+type SubtreeBounds = Pick<
+  TreeIndex,
+  "depth" | "height" | "lastChange" | "reach" | "rehits" | "minDerived"
+>;
 type Votes = Omit<TreeIndex, keyof SubtreeBounds>;
 
 export function measureSubtrees(index: Votes, arena: Arena): SubtreeBounds {
@@ -13,15 +16,16 @@ export function measureSubtrees(index: Votes, arena: Arena): SubtreeBounds {
   const minDerived = arena.ints("minDerived", parent.length).fill(0);
   // The column of the depths first serves for the derived sites at each node.
   const depth = arena.ints("depth", parent.length);
-  sumUpwards(index, { reach, rehits, minDerived }, depth);
-  countFromRoot(parent, depth, minDerived);
-  return { depth, height: measureDepths(parent, depth), reach, rehits, minDerived };
+  const lastChange = arena.ints("lastChange", parent.length);
+  sumUpwards(index, { lastChange, reach, rehits, minDerived }, depth);
+  passDownwards(parent, lastChange, depth, minDerived);
+  return { depth, height: measureDepths(parent, depth), lastChange, reach, rehits, minDerived };
 }
 
-/** Fills the columns, with derived sites counted from each node's parent. */
+/** Fills the columns, as if each node's parent were the root. */
 function sumUpwards(
   { parent, top, entries, entrySets, entryFrom, entryTo }: Votes,
-  { reach, rehits, minDerived }: Omit<SubtreeBounds, "depth" | "height">,
+  { lastChange, reach, rehits, minDerived }: Omit<SubtreeBounds, "depth" | "height">,
   derived: Int32Array,
 ): void {
   for (let node = parent.length - 1; node >= 0; node--) {
@@ -29,6 +33,7 @@ function sumUpwards(
     let secondHits = rehits[node];
     let step = 0;
     let regained = 0;
+    let changed = 0;
     for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
       const own = optimalSet(entrySets[i]);
       const above = parentSet(entries[i]);
@@ -36,11 +41,13 @@ function sumUpwards(
       const wasAncestral = Math.min(1, above & atTop);
       const change = wasAncestral - Math.min(1, own & atTop);
       const gain = Math.min(1, own & ~above);
+      changed |= own ^ above;
       gains += gain;
       secondHits += gain & ~wasAncestral;
       step += change;
       regained += Math.min(0, change);
     }
+    lastChange[node] = changed === 0 ? 0 : node;
     derived[node] = step;
     // The node's own edge takes the bases of both its ends.
     minDerived[node] = Math.min(regained, step + minDerived[node]);
@@ -51,8 +58,14 @@ function sumUpwards(
   }
 }
 
-function countFromRoot(parent: Int32Array, derived: Int32Array, minDerived: Int32Array): void {
+function passDownwards(
+  parent: Int32Array,
+  lastChange: Int32Array,
+  derived: Int32Array,
+  minDerived: Int32Array,
+): void {
   for (let node = 1; node < parent.length; node++) {
+    lastChange[node] = Math.max(lastChange[node], lastChange[parent[node]]);
     derived[node] += derived[parent[node]];
     minDerived[node] += derived[parent[node]];
   }

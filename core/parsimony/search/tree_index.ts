@@ -14,6 +14,8 @@ export interface TreeIndex {
   readonly depth: Int32Array;
   /** The maximum depth. */
   readonly height: number;
+  /** Per node, the nearest one at it or above it whose optimal sets are not its parent's; or 0. */
+  readonly lastChange: Int32Array;
   /** Per site, the optimal set above the root: the reference, narrowed where it is ambiguous. */
   readonly top: Uint8Array;
   /**

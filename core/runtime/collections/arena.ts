@@ -44,3 +44,8 @@ export class SharedArena extends Arena {
     return new SharedArrayBuffer(size);
   }
 }
+
+/** A column of zeros in shared memory, for a single use. */
+export function sharedInts(length: number): Int32Array {
+  return new Int32Array(new SharedArrayBuffer(length * 4));
+}

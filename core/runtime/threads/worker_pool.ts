@@ -185,12 +185,12 @@ export class WorkerPool<Job, Result> implements Disposable {
   ): Promise<void> {
     const run = async (): Promise<Outcome<Result>> => {
       const pacer = new Pacer();
-      for (const steps = this.work(job); !claims?.isCancelled;) {
+      for (const steps = this.work(job); !claims?.isCancelled && !batch.failure;) {
         const step = steps.next();
         if (step.done || pacer.isDue()) await pacer.yieldToEventLoop();
         if (step.done) return { result: step.value };
       }
-      return { cancelled: true };
+      return batch.failure ? { failure: batch.failure } : { cancelled: true };
     };
     const outcome = this.#latestLocalJob.then(run, run);
     this.#latestLocalJob = outcome;

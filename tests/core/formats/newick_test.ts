@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { parseMatNewick } from "../../../core/formats/mat/newick.ts";
 import { parseNewick } from "../../../core/formats/newick/read.ts";
 import { formatNewick, quoteName } from "../../../core/formats/newick/write.ts";
 import { check } from "../../support/properties.ts";
@@ -41,4 +42,31 @@ Deno.test("a malformed tree is refused with its line and column", () => {
       [" ", /there is no tree/],
     ]
   ) assert.throws(() => parseNewick(text, "t"), { name: "InputError", message });
+});
+
+Deno.test("a MAT's Newick reads the same from its bytes as from its text", async () => {
+  const outcome = (parse) => {
+    try {
+      return parse();
+    } catch ({ message }) {
+      return message;
+    }
+  };
+  const name = fc.constantFrom("a", "b c", "é'[", "", "a:1", "b:0:2", " c", "d ", "e\nf", "g: 1");
+  const { tree } = fc.letrec((tie) => ({
+    tree: fc.oneof(
+      { maxDepth: 4 },
+      name,
+      fc.tuple(fc.array(tie("tree"), { minLength: 1, maxLength: 3 }), name)
+        .map(([children, label]) => `(${children})${label}`),
+    ),
+  }));
+  const ending = fc.constantFrom(";", ";", ";", "", ";\n", ");", ",a;", ";a");
+  await check(fc.tuple(fc.constantFrom("", "", "", "("), tree, ending), 1000, (parts) => {
+    const text = parts.join("");
+    assert.deepEqual(
+      outcome(() => parseMatNewick(new TextEncoder().encode(text), "t")),
+      outcome(() => parseNewick(text, "t", true)),
+    );
+  });
 });

@@ -73,7 +73,7 @@ Deno.test("a detached leaf is placed where it costs least", () =>
     const [found] = await Array.fromAsync(
       backend.search(indexForSearch(rest), { samples: [sample] }),
     );
-    editor.insert(leaf, sample, ids[found.proposals[0].destination]);
+    editor.insert([{ leaf: leaf, sample, destination: ids[found.proposals[0].destination] }]);
     const scores = model.destinationsFor(problem.root, [source])
       .map((to) =>
         model.scoreOf({ ...problem, root: model.applyMove(problem.root, [source], to) })

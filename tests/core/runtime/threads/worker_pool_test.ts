@@ -1,32 +1,67 @@
 import assert from "node:assert/strict";
 import { WorkerPool } from "../../../../core/runtime/threads/worker_pool.ts";
+import { range } from "../../../support/properties.ts";
 
-const POOL = new URL("../../../../core/runtime/threads/worker_pool.ts", import.meta.url);
-const JOBS = Array.from({ length: 200 }, (_, i) => i);
+const SERVE = new URL("../../../../core/runtime/threads/serve.ts", import.meta.url);
 
-async function run(workerCode, signal) {
-  const source = `import { serve } from "${POOL}"; ${workerCode}`;
+/** A job counts itself in `begun`: the calling thread's at 0, and the workers' at 1. */
+function jobsAndCounts() {
+  const begun = new Int32Array(new SharedArrayBuffer(8));
+  return { begun, jobs: range(200).map((number) => ({ number, begun })) };
+}
+
+const WORKER = `serve(function* ({ number, begun }) {
+  Atomics.add(begun, 1, 1);
+  return [number, "there"];
+})`;
+
+/** The calling thread's first job lasts until a worker has had one. */
+function openPool(workerCode) {
+  const source = `import { serve } from "${SERVE}"; ${workerCode}`;
   const url = `data:text/javascript,${encodeURIComponent(source)}`;
-  const pool = new WorkerPool(3, () => new Worker(url, { type: "module" }), function* (job) {
-    yield;
-    return [job, "here"];
+  return new WorkerPool(3, () => new Worker(url, { type: "module" }), function* (job) {
+    const isFirst = Atomics.add(job.begun, 0, 1) === 0;
+    while (isFirst && Atomics.load(job.begun, 1) === 0) {
+      Atomics.wait(job.begun, 1, 0, 10);
+      yield;
+    }
+    return [job.number, "here"];
   });
-  try {
-    return await Array.fromAsync(pool.map(JOBS, signal));
-  } finally {
-    pool.close();
-  }
 }
 
 Deno.test("results come in order, from workers and from the calling thread", async () => {
-  const results = await run('serve(function* (job) { return [job, "there"]; })');
-  assert.deepEqual(results.map(([job]) => job), JOBS);
+  using pool = openPool(WORKER);
+  const { jobs } = jobsAndCounts();
+  const results = await Array.fromAsync(pool.map(jobs));
+  assert.deepEqual(results.map(([number]) => number), range(200));
   assert.deepEqual(new Set(results.map(([, where]) => where)), new Set(["here", "there"]));
-  assert.deepEqual(await run("", AbortSignal.abort()), []);
+  assert.deepEqual(await Array.fromAsync(pool.map(jobs, AbortSignal.abort())), []);
+});
+
+Deno.test("no thread gets further ahead of a slow reader than it may", async () => {
+  using pool = openPool(WORKER);
+  const { jobs, begun } = jobsAndCounts();
+  let read = 0;
+  for await (const [number] of pool.map(jobs, undefined, 5)) {
+    assert.equal(number, read++);
+    await new Promise((resolve) => setTimeout(resolve, 1));
+    assert.ok(Atomics.load(begun, 0) + Atomics.load(begun, 1) <= read + 5);
+  }
+  assert.equal(read, 200);
+});
+
+Deno.test("a reader that leaves early frees the workers for the next jobs", async () => {
+  using pool = openPool(WORKER);
+  for await (const _ of pool.map(jobsAndCounts().jobs, undefined, 3)) break;
+  const results = await Array.fromAsync(pool.map(jobsAndCounts().jobs));
+  assert.ok(results.some(([, where]) => where === "there"));
 });
 
 Deno.test("a worker that throws, in a job or as it starts, fails the run", async () => {
   const failure = { name: "BackendError", message: /a worker failed: .*broken/ };
-  await assert.rejects(run('serve(() => { throw new Error("broken"); })'), failure);
-  await assert.rejects(run('throw new Error("broken")'), failure);
+  const inJob = 'serve(({ begun }) => { Atomics.add(begun, 1, 1); throw new Error("broken"); })';
+  using first = openPool(inJob);
+  await assert.rejects(Array.fromAsync(first.map(jobsAndCounts().jobs)), failure);
+  using second = openPool('throw new Error("broken")');
+  await assert.rejects(Array.fromAsync(second.map(jobsAndCounts().jobs)), failure);
 });

@@ -1,0 +1,14 @@
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { firstRepeat } from "../../../../core/runtime/collections/repeats.ts";
+import { check, range } from "../../../support/properties.ts";
+
+Deno.test("the first repeat is the one that a plain search finds", async () => {
+  await check(fc.array(fc.string({ maxLength: 2 }), { maxLength: 60 }), 300, (texts) => {
+    const expected = texts.find((text, i) => text !== "" && texts.indexOf(text) < i);
+    assert.equal(firstRepeat(texts), expected);
+  });
+  const many = range(50_000).map((i) => `sample ${i}`);
+  assert.equal(firstRepeat(many), undefined);
+  assert.equal(firstRepeat([...many, "sample 31", "sample 7"]), "sample 31");
+});
