@@ -64,8 +64,8 @@ export class GpuPairCosts {
       (word) => word ? ~word : NO_COST,
     );
     let at = 0;
-    return tables.map(({ sources }) => {
-      const own = costs.slice(at, at + sources);
+    return tables.map(({ sources, present }) => {
+      const own = present.map((cost, source) => Math.min(cost, costs[at + source]));
       at += sources;
       return own;
     });

@@ -2,7 +2,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { maskIndex } from "../../core/parsimony/dense/columns.ts";
-import { NO_COST } from "../../core/parsimony/dense/pair_table.ts";
 import { nextPorts, preorderPorts } from "../../core/parsimony/dense/ports.ts";
 import { cutSector } from "../../core/parsimony/dense/sector.ts";
 import { searchIndexOf } from "../../core/parsimony/moves.ts";
@@ -138,7 +137,7 @@ export function checkPairCosts(backend, runs) {
   });
 }
 
-function slowLeastCosts({ back, table: { rows, weights, stripes, sources } }) {
+function slowLeastCosts({ back, table: { rows, weights, stripes, sources, present } }) {
   const next = nextPorts((sources + 6) / 4);
   const order = preorderPorts(back, next);
   const setAt = (row, word, bit) =>
@@ -159,7 +158,7 @@ function slowLeastCosts({ back, table: { rows, weights, stripes, sources } }) {
       preorderPorts(back, next, p)
     );
     const edges = far.map((port) => Math.max(order.indexOf(port), order.indexOf(back[port])));
-    return Math.min(NO_COST, ...edges.map((edge) => cost(source, sources + edge)));
+    return Math.min(present[source], ...edges.map((edge) => cost(source, sources + edge)));
   });
 }
 

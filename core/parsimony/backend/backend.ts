@@ -45,7 +45,10 @@ export interface Scorer extends Backend {
   ): AsyncIterable<Found>;
   /** The scores of many trees over the same columns. */
   treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array>;
-  /** Per source of a table, its minimum cost. Calls that overlap in time are done as one batch. */
+  /**
+   * Per source of a table, its minimum cost, or its present one if that is lower. Calls that
+   * overlap in time are done as one batch.
+   */
   minCosts(table: PairTable): Promise<Int32Array>;
   /** Each move in such a job depends on the last, so every backend does it on a CPU thread. */
   solve(job: SolveJob): Promise<Solved>;

@@ -16,6 +16,7 @@ import type { Found, Scorer } from "./backend.ts";
 import { type Job, parsimonyWorker, type Result } from "./worker_jobs.ts";
 
 const TREES_PER_JOB = 256;
+const SOURCES_PER_JOB = 512;
 /** Plans are large, so only this many may wait for a slow device. */
 const WAITING_PLANS_PER_THREAD = 16;
 
@@ -62,8 +63,19 @@ export class CpuScorer implements Scorer {
     return lengths;
   }
 
-  minCosts(table: PairTable): Promise<Int32Array> {
-    return this.#dense({ pairs: table }) as Promise<Int32Array>;
+  async minCosts(table: PairTable): Promise<Int32Array> {
+    const costs = new Int32Array(table.sources);
+    const jobs: Promise<void>[] = [];
+    for (let from = 0; from < costs.length; from += SOURCES_PER_JOB) {
+      const job = this.#dense({
+        pairs: table,
+        from,
+        to: Math.min(costs.length, from + SOURCES_PER_JOB),
+      });
+      jobs.push(job.then((part) => costs.set(part as Int32Array, from)));
+    }
+    await Promise.all(jobs);
+    return costs;
   }
 
   solve(job: SolveJob): Promise<Solved> {

@@ -1,3 +1,4 @@
+import { timePhase } from "../../runtime/phases.ts";
 import { Drift } from "../deep/drift.ts";
 import { DenseRegion } from "../dense/region.ts";
 import type { Optimized } from "../optimize_options.ts";
@@ -77,7 +78,7 @@ export async function runRound(context: SearchContext): Promise<boolean> {
     const from = 1 - left;
     const span = left * share;
     left -= span;
-    return climb.findMoves(chosen, radius, (done) => context.report(from + done * span));
+    return climb.moveFinder.find(chosen, radius, (done) => context.report(from + done * span));
   };
 
   let changed = false;
@@ -87,7 +88,7 @@ export async function runRound(context: SearchContext): Promise<boolean> {
     context.report(1 - left);
     if (signal.aborted) break;
     await context.checkpoint();
-    proposals = await search(climb.nearEdits(), FOLLOW_UP_SHARE);
+    proposals = await search(climb.moveFinder.nearEdits(), FOLLOW_UP_SHARE);
   }
   context.report(1);
   return changed;
@@ -117,21 +118,38 @@ async function prepare(context: SearchContext): Promise<void> {
   }
   if (climb.height > DEEP_TREE_HEIGHT) climb.contractEmptyEdges();
   for (let wide = hugePolytomies(context); wide; wide = hugePolytomies(context)) {
-    if (!await climb.applyMoves(await climb.findMoves(wide, context.radius, () => {}))) break;
+    if (!await climb.applyMoves(await climb.moveFinder.find(wide, context.radius, () => {}))) break;
   }
 
   const isHomoplasic = climb.score >= sites * DENSE_MUTATIONS_PER_SITE;
   if (isHomoplasic && context.isUnrestricted && context.isDense && context.fitsColumns) {
-    const region = new DenseRegion(context);
-    region.adopt((await region.climb(region.start)).back, 1);
-    climb.contractRedundant();
+    await climbAsColumns(context);
+  }
+}
+
+/**
+ * The columns also show, far sooner than a sparse search could, that no subtree gains. That holds
+ * for any tree of the same score that only lacks some of the binary one's edges.
+ */
+async function climbAsColumns(context: SearchContext): Promise<void> {
+  using _ = timePhase("searching");
+  const { climb } = context;
+  const { reference } = climb.snapshot().tree;
+  const region = new DenseRegion(context);
+  const solved = await region.climb(region.start);
+  const isOptimum = await region.isLocalOptimum(solved);
+  region.adopt(solved.back, 1);
+  climb.contractRedundant();
+  // A kept root may have lost a mutation, and then the sequence above it is another.
+  if (isOptimum && climb.snapshot().tree.reference === reference) {
+    climb.moveFinder.noteOnlyGroupsGain();
   }
 }
 
 function hugePolytomies({ climb }: SearchContext): Uint8Array | undefined {
   const { parent } = climb.snapshot().tree;
   const degree = new Int32Array(parent.length);
-  const chosen = climb.emptyChoice();
+  const chosen = climb.moveFinder.emptyChoice();
   for (let node = 1; node < parent.length; node++) {
     degree[parent[node]]++;
     if (degree[parent[node]] > HUGE_POLYTOMY_DEGREE) chosen[parent[node]] = 1;

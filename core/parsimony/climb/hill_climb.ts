@@ -9,22 +9,21 @@ import { CladeMatcher } from "../clades/clade_matcher.ts";
 import type { Snapshot } from "../edit/snapshot.ts";
 import { TreeEditor } from "../edit/tree_editor.ts";
 import { indexTree } from "../search/indexer.ts";
-import { type Query, UNLIMITED } from "../search/jobs.ts";
-import type { Proposal } from "../search/proposals.ts";
+import { isReroot, type Proposal } from "../search/proposals.ts";
 import { indexForSearch, type SearchIndex } from "../search/range_index.ts";
-import { SearchMemory } from "../search/settled.ts";
 import { assignStates } from "../tree/assign_states.ts";
 import { basesBySite, namedMutations } from "../tree/sites.ts";
 import {
   copyOf,
+  emptyEdges,
   leavesBefore,
-  mutationCount,
   type Sample,
   type StateTree,
   withReference,
 } from "../tree/state_tree.ts";
 import { hasLabel, type TreeData } from "../tree/tree.ts";
 import { KeptRoot } from "./kept_root.ts";
+import { MoveFinder } from "./move_finder.ts";
 import { describeMove, type LoggedMove } from "./move_log.ts";
 
 /** How long the moves already found may still be applied after an abort. */
@@ -55,12 +54,15 @@ export interface IndexedSnapshot extends Snapshot {
 export class HillClimb {
   /** How many have been applied. */
   moves = 0;
+  /** Counts the edits, apart from those that only contract edges. */
+  rearrangements = 0;
+  readonly moveFinder: MoveFinder;
   readonly #start: TreeData;
   readonly #editor: TreeEditor;
   /** Snapshots use the two in turn, since each index is made from the one before. */
   readonly #arenas = [new SharedArena(), new SharedArena()];
   #latestIndex: SearchIndex | undefined;
-  readonly #memory = new SearchMemory();
+
   /** By the editor's number, the names of the leaves that `addLeaf` made. */
   readonly #addedNames = new Map<number, string>();
   /** The editor's nodes that have an annotation, as far as that is known. */
@@ -72,6 +74,7 @@ export class HillClimb {
     this.#start = start;
     using _ = timePhase("indexing");
     this.#editor = new TreeEditor(start.states);
+    this.moveFinder = new MoveFinder(this, this.#editor.touched);
     this.#annotatedIds = new Set(start.annotations.keys());
   }
 
@@ -118,11 +121,22 @@ export class HillClimb {
     return this.#snapshot;
   }
 
+  /** The number in the snapshot of one of the editor's nodes, or -1 if it has left the tree. */
+  nodeOf(id: number): number {
+    this.snapshot();
+    return this.#editor.numberInSnapshot(id);
+  }
+
   edit<T>(change: (editor: TreeEditor) => T): T {
+    this.rearrangements++;
+    return this.#change(change);
+  }
+
+  #change<T>(change: (editor: TreeEditor) => T): T {
     using _ = timePhase("editing");
     this.#snapshot = undefined;
     const result = change(this.#editor);
-    this.#root?.update();
+    if (this.#root?.update()) this.rearrangements++;
     return result;
   }
 
@@ -139,71 +153,16 @@ export class HillClimb {
     return leaf !== undefined;
   }
 
-  async query(query: Query, onProgress: (done: number) => void): Promise<Proposal[]> {
-    const { scorer, signal } = this.settings;
-    using _ = timePhase("searching");
-    const proposals: Proposal[] = [];
-    const { index, tree } = this.snapshot();
-    for await (const found of scorer.search(index, query, signal, tree)) {
-      for (const proposal of found.proposals) proposals.push(proposal);
-      onProgress(found.done);
-    }
-    return proposals;
-  }
-
-  /** The best move of each chosen source that has one; by default, of all. See `BestMoves`. */
-  async findMoves(
-    chosen: Uint8Array | undefined,
-    radius: number,
-    onProgress: (done: number) => void,
-    drift?: number,
-  ): Promise<Proposal[]> {
-    const { frozen, sourceShare, sourceRandom } = this.settings;
-    const { ids } = this.snapshot();
-    if (sourceShare < 1) {
-      chosen ??= this.emptyChoice().fill(1);
-      for (let node = 0; node < ids.length; node++) {
-        if (sourceRandom.next() >= sourceShare) chosen[node] = 0;
-      }
-    }
-    const view = this.snapshot();
-    const isExhaustive = drift === undefined && radius >= UNLIMITED;
-    const isLarge = !chosen || this.#editor.touched.size > 100;
-    this.#editor.touched.clear();
-    const settled = isExhaustive && isLarge
-      ? this.#memory.recall(view, this.#arenas[0])
-      : undefined;
-    const found = await this.query(
-      { radius, groups: true, reroots: true, chosen, drift, settled },
-      onProgress,
-    );
-    if (isExhaustive && !chosen && !this.settings.signal.aborted) {
-      this.#memory.remember(view, found);
-    }
-    const movable = found.filter(({ sources }) => !sources.some((node) => frozen.has(ids[node])));
-    return this.settings.keepsRoot ? this.#withoutInversions(movable) : movable;
-  }
-
-  /** Giving a subtree a root within one of its labelled clades would turn that clade inside out. */
-  #withoutInversions(proposals: Proposal[]): Proposal[] {
-    const { annotations } = this.#start;
-    const { parent, end } = this.snapshot().tree;
-    if (annotations.size === 0 || !proposals.some((move) => isReroot(move, end))) return proposals;
-
-    const clades = [...annotations].filter(([, chain]) => chain.some(hasLabel));
-    const labelled = new Set(clades.map(([old]) => this.#matcher().bestMatch(old)));
-    return proposals.filter((move) => {
-      if (!isReroot(move, end)) return true;
-      let node = parent[move.destination];
-      while (node !== move.sources[0] && !labelled.has(node)) node = parent[node];
-      return node === move.sources[0];
-    });
+  /** The nodes that now stand best for the start tree's labelled clades. */
+  labelledNodes(): Set<number> {
+    const clades = [...this.#start.annotations].filter(([, chain]) => chain.some(hasLabel));
+    return new Set(clades.map(([old]) => this.#matcher().bestMatch(old)));
   }
 
   /**
-   * Applies what `findMoves` just found, best first. Each move is scored again on the tree that
-   * the earlier ones left, and skipped unless it still gains, or, if it was to gain nothing, if it
-   * loses. Returns whether any was applied.
+   * Applies what the `MoveFinder` just found, best first. Each move is scored again on the tree
+   * that the earlier ones left, and skipped unless it still gains, or, if it was to gain nothing,
+   * if it loses. Returns whether any was applied.
    */
   async applyMoves(proposals: Proposal[]): Promise<boolean> {
     using _ = timePhase("editing");
@@ -229,6 +188,7 @@ export class HillClimb {
       if (applied) {
         this.#root?.update();
         this.moves++;
+        this.rearrangements++;
         onMove?.(describeMove(view, leaves!, this.#start.names, proposal, this.score - score));
       }
 
@@ -244,7 +204,7 @@ export class HillClimb {
 
   /** Removes the inner nodes that make no difference to any other node's sets. */
   contractRedundant(): void {
-    this.edit((editor) => editor.contract(editor.redundantNodes((node) => this.isPinned(node))));
+    this.#change((editor) => editor.contract(editor.redundantNodes((node) => this.isPinned(node))));
   }
 
   /** Removes the inner edges on which the output would have no mutation. Says if there were any. */
@@ -269,11 +229,10 @@ export class HillClimb {
   }
 
   #contract(assignment: StateTree, isKept: (id: number) => boolean): boolean {
-    const { end } = assignment;
-    const empty = this.snapshot().ids.filter((id, node) =>
-      node > 0 && end[node] > node + 1 && mutationCount(assignment, node) === 0 && !isKept(id)
+    const empty = emptyEdges(assignment).map((node) => this.snapshot().ids[node]).filter((id) =>
+      !isKept(id)
     );
-    if (empty.length > 0) this.edit((editor) => editor.contract(empty));
+    if (empty.length > 0) this.#change((editor) => editor.contract(empty));
     return empty.length > 0;
   }
 
@@ -305,23 +264,6 @@ export class HillClimb {
   /** A clade that has a label, or is frozen, keeps its node even if no mutation sets it apart. */
   isPinned(id: number): boolean {
     return this.#annotatedIds.has(id) || this.settings.frozen.has(id);
-  }
-
-  /** A choice of no nodes, to fill in for `findMoves`. It takes the place of the last one. */
-  emptyChoice(): Uint8Array {
-    return this.#arenas[0].bytes("chosen", this.snapshot().ids.length).fill(0);
-  }
-
-  /** The nodes near the edits since the last `findMoves`. */
-  nearEdits(): Uint8Array {
-    const { ids, tree: { end } } = this.snapshot();
-    const chosen = this.emptyChoice();
-    for (let node = 0; node < ids.length; node++) {
-      if (!this.#editor.touched.has(ids[node])) continue;
-      chosen[node] = 1;
-      for (let child = node + 1; child < end[node]; child = end[child]) chosen[child] = 1;
-    }
-    return chosen;
   }
 
   #underTrueReference(): StateTree {
@@ -361,9 +303,4 @@ export class HillClimb {
     }
     return view.annotated;
   }
-}
-
-/** A destination below its source gives that subtree another root. */
-function isReroot({ sources: [source], destination }: Proposal, end: Int32Array): boolean {
-  return source < destination && destination < end[source];
 }

@@ -59,15 +59,18 @@ export class KeptRoot {
 
   /**
    * To be called after each edit. Moves that gain within the tree may leave the root with another
-   * base at a site, and that site is then let go. So the true score stays known exactly.
+   * base at a site, and that site is then let go. So the true score stays known exactly. Says
+   * whether that happened.
    */
-  update(): void {
-    if (!this.#isHeld) return;
+  update(): boolean {
+    if (!this.#isHeld) return false;
     const before = this.#bases.size;
     for (const change of this.editor.rootChanges) {
       if (!this.#isKept(change)) this.#bases.delete(siteOf(change));
     }
-    if (this.#bases.size < before) this.#setReference();
+    if (this.#bases.size === before) return false;
+    this.#setReference();
+    return true;
   }
 
   #isKept(change: number): boolean {

@@ -1,3 +1,4 @@
+import { timePhase } from "../../runtime/phases.ts";
 import { DenseRegion } from "../dense/region.ts";
 import type { SearchContext } from "./search_context.ts";
 
@@ -12,6 +13,7 @@ export async function placeSamples(context: SearchContext): Promise<number> {
   const { climb, start: { unplaced = [] } } = context;
   if (unplaced.length === 0) return 0;
   if (context.buildsTree && context.isDense && context.fitsColumns) {
+    using _ = timePhase("searching");
     climb.contractRedundant();
     const region = new DenseRegion(context);
     region.adopt((await region.solve(undefined, [{ kind: "build" }])).back, -Infinity);
@@ -26,7 +28,7 @@ export async function placeSamples(context: SearchContext): Promise<number> {
     const { ids } = climb.snapshot();
     const size = context.signal.aborted ? Infinity : Math.ceil(ids.length * BATCH_SHARE);
     const batch = samples.slice(done, done + size);
-    const places = await climb.query({ samples: batch }, () => {});
+    const places = await climb.moveFinder.query({ samples: batch }, () => {});
     // Each insertion lengthens the way to the root for all the nodes below it, so those go first.
     const destinationOf = (i: number): number => places[i]?.destination ?? -1;
     const order = [...batch.keys()].sort((a, b) => destinationOf(b) - destinationOf(a));

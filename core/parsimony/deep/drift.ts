@@ -19,11 +19,11 @@ export class Drift {
   async step(sources: "all" | "recent", onProgress: (done: number) => void): Promise<void> {
     const { climb, random, radius } = this.context;
     const { ids, tree: { parent } } = climb.snapshot();
-    const chosen = sources === "all" ? undefined : climb.nearEdits();
+    const chosen = sources === "all" ? undefined : climb.moveFinder.nearEdits();
     chosen?.forEach((_, node) => {
       if (this.#recentSources.has(ids[node])) chosen[node] = 1;
     });
-    const proposals = await climb.findMoves(chosen, radius, onProgress, random.seed());
+    const proposals = await climb.moveFinder.find(chosen, radius, onProgress, random.seed());
     for (const { sources: [node, companion] } of proposals) {
       this.#recentSources.add(ids[companion === undefined ? node : parent[node]]);
     }

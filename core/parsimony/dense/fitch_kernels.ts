@@ -20,6 +20,9 @@ import { STRIPE_INTS, STRIPE_WORDS } from "./columns.ts";
 export interface FitchKernels {
   readonly memory: WebAssembly.Memory;
   mismatches(size: number, a: number, b: number): number;
+  mismatchesUpTo(size: number, a: number, b: number, limit: number): number;
+  splitCostUpTo(size: number, a: number, b: number, source: number, limit: number): number;
+  differ(size: number, a: number, b: number): number;
   update(size: number, out: number, a: number, b: number): number;
   probe(size: number, out: number, a: number, b: number, far: number, source: number): number;
 }
@@ -50,9 +53,28 @@ function assembleKernels(): WebAssembly.Module {
   const sumOfTotal = [0, 1, 2, 3]
     .map((lane) => i32x4.extract_lane(total, lane))
     .reduce((sum, lane) => i32.add(sum, lane));
+  const isUnderLimit = i32.lt_u(sumOfTotal, local.get("limit"));
 
   return assemble({
     mismatches: stripeLoop({ rows: ["a", "b"], step: [addMismatches(a, b)], result: sumOfTotal }),
+    mismatchesUpTo: stripeLoop({
+      rows: ["a", "b", "limit"],
+      step: [addMismatches(a, b)],
+      result: sumOfTotal,
+      goesOn: isUnderLimit,
+    }),
+    splitCostUpTo: stripeLoop({
+      rows: ["a", "b", "source", "limit"],
+      step: [...fitch(a, b), addMismatches(RESULT, source)],
+      result: sumOfTotal,
+      goesOn: isUnderLimit,
+    }),
+    differ: stripeLoop({
+      rows: ["a", "b"],
+      step: addChangedBits(a, b),
+      result: v128.any_true(total),
+      goesOn: i32.eqz(v128.any_true(total)),
+    }),
     update: stripeLoop({
       rows: ["out", "a", "b"],
       step: [...fitch(a, b), ...addChangedBits(out, RESULT), ...storeSets("out", RESULT)],
@@ -71,13 +93,17 @@ function assembleKernels(): WebAssembly.Module {
   });
 }
 
-/** A kernel that runs `step` on each stripe. `offset` is that stripe's place in every row. */
+/**
+ * A kernel that runs `step` on each stripe, for as long as `goesOn` holds. `offset` is that
+ * stripe's place in every row.
+ */
 function stripeLoop(
-  { rows, step, result }: { rows: string[]; step: Code[]; result: Code },
+  { rows, step, result, goesOn }: { rows: string[]; step: Code[]; result: Code; goesOn?: Code },
 ): WasmFunction {
   const vectors = ["total", "overlap", ...RESULT_LOCALS, ...OPERAND_LOCALS];
   const advance = local.set("offset", i32.add(local.get("offset"), i32.const(STRIPE_BYTES)));
-  const repeat = br_if(0, i32.lt_u(local.get("offset"), local.get("size")));
+  const hasMore = i32.lt_u(local.get("offset"), local.get("size"));
+  const repeat = br_if(0, goesOn ? i32.and(hasMore, goesOn) : hasMore);
   return {
     parameters: ["size", ...rows],
     locals: { offset: "i32", ...Object.fromEntries(vectors.map((name) => [name, "v128"])) },

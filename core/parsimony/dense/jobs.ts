@@ -9,7 +9,7 @@ import { treeLengths } from "./tree_lengths.ts";
 /** Work on bit-parallel columns, for one thread. */
 export type DenseJob =
   | { readonly solve: SolveJob }
-  | { readonly pairs: PairTable }
+  | { readonly pairs: PairTable; readonly from: number; readonly to: number }
   | { readonly columns: Columns; readonly trees: readonly TaxonTree[] };
 
 export type DenseResult = Solved | Int32Array;
@@ -19,6 +19,7 @@ export function denseWorker(): Work<DenseJob, DenseResult> {
   return (job) => {
     rows ??= new RowStore();
     if ("solve" in job) return solve(job.solve, rows);
-    return "pairs" in job ? minCosts(job.pairs, rows) : treeLengths(job.columns, job.trees, rows);
+    if ("pairs" in job) return minCosts(job.pairs, job.from, job.to, rows);
+    return treeLengths(job.columns, job.trees, rows);
   };
 }

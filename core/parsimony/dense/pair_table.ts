@@ -1,3 +1,4 @@
+import { SharedArena } from "../../runtime/collections/arena.ts";
 import { STRIPE_INTS } from "./columns.ts";
 import type { FitchTree } from "./fitch_tree.ts";
 import { preorderPorts } from "./ports.ts";
@@ -58,29 +59,36 @@ export function tabulatePairs(tree: FitchTree): PairTable {
     weights,
     sources: back.length,
     edges: order.length,
-    rows: rows.view(0, scratch + order.length).slice(),
+    rows: new SharedArena().share("rows", rows.view(0, scratch + order.length)),
     scopes,
     present: back.map((joint, source) => rows.mismatches(source, joint)),
   };
 }
 
-/** Per source, the minimum cost in its scope, or `NO_COST`. */
-export function* minCosts(table: PairTable, rows: RowStore): Generator<void, Int32Array> {
+/** For a range of the sources, the minimum cost in each one's scope, or at most its present one. */
+export function* minCosts(
+  table: PairTable,
+  first: number,
+  last: number,
+  rows: RowStore,
+): Generator<void, Int32Array> {
   const { sources, edges, scopes } = table;
-  const minCosts = new Int32Array(sources).fill(NO_COST);
+  const minCosts = table.present.slice(first, last);
   rows.load(table, table.rows.length / (table.stripes * STRIPE_INTS));
-  for (let source = 0; source < sources; source++) {
+  for (let source = first; source < last; source++) {
     const scope = scopes.subarray(source * SCOPE, (source + 1) * SCOPE);
     const near = scope.subarray(NEAR);
     const ranges = scope[INSIDE]
       ? [[scope[FROM], scope[TO]]]
       : [[0, scope[FROM]], [scope[TO], edges]];
+    let minCost = minCosts[source - first];
     for (const [from, to] of ranges) {
-      for (let edge = from; edge < to; edge++) {
-        const cost = rows.mismatches(source, sources + edge);
-        if (cost < minCosts[source] && !near.includes(edge)) minCosts[source] = cost;
+      for (let edge = from; edge < to && minCost > 0; edge++) {
+        const cost = rows.mismatchesUpTo(source, sources + edge, minCost);
+        if (cost < minCost && !near.includes(edge)) minCost = cost;
       }
     }
+    minCosts[source - first] = minCost;
     yield;
   }
   return minCosts;

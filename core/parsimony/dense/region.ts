@@ -5,6 +5,8 @@ import { fromPorts, toPorts } from "./ports.ts";
 import { cutSector } from "./sector.ts";
 import { LOGGED_MOVE, type Solved, type Step } from "./solver.ts";
 
+const PORTS_PER_JOB = 400;
+
 /** A sector of a search's tree, or all of it, to be solved as columns and put back. */
 export class DenseRegion {
   readonly columns: Columns;
@@ -67,6 +69,21 @@ export class DenseRegion {
       far = rowNumbers(minCosts.length).filter((port) => minCosts[port] < present[port]);
       if (far.length === 0) return solved;
     }
+  }
+
+  /** Whether no subtree of a tree gains on any edge. */
+  async isLocalOptimum({ back, score }: Solved): Promise<boolean> {
+    const { scorer, abortFlag, signal } = this.#context;
+    const parts = Array.from({ length: Math.ceil(back.length / PORTS_PER_JOB) }, (_, part) => {
+      const from = part * PORTS_PER_JOB;
+      const steps = [{
+        kind: "verify",
+        from,
+        to: Math.min(back.length, from + PORTS_PER_JOB),
+      }] as const;
+      return scorer.solve({ columns: this.columns, back, steps, seed: 0, abortFlag });
+    });
+    return (await Promise.all(parts)).every((part) => part.score === score) && !signal.aborted;
   }
 
   /** Gives the search's tree this shape, if that lowers its score by `minGain` or more. */

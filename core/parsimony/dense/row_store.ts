@@ -38,6 +38,29 @@ export class RowStore {
     return this.#wasm.mismatches(size, (a + 1) * size, (b + 1) * size);
   }
 
+  /** The same if that is under `limit`, and otherwise some number that is not. */
+  mismatchesUpTo(a: number, b: number, limit: number): number {
+    const size = this.#size;
+    return this.#wasm.mismatchesUpTo(size, (a + 1) * size, (b + 1) * size, limit);
+  }
+
+  /** The split cost of `source` on the edge between two rows, with the same kind of limit. */
+  splitCostUpTo(a: number, b: number, source: number, limit: number): number {
+    const size = this.#size;
+    return this.#wasm.splitCostUpTo(
+      size,
+      (a + 1) * size,
+      (b + 1) * size,
+      (source + 1) * size,
+      limit,
+    );
+  }
+
+  differ(a: number, b: number): boolean {
+    const size = this.#size;
+    return this.#wasm.differ(size, (a + 1) * size, (b + 1) * size) !== 0;
+  }
+
   /** Makes `out` the Fitch set of two rows, and says whether that changed it. */
   update(out: number, a: number, b: number): boolean {
     const size = this.#size;

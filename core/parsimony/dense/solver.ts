@@ -29,7 +29,9 @@ export type Step =
   | { readonly kind: "anneal"; readonly startTemperature: number; readonly sweeps: number }
   /** The parsimony ratchet: climbs under random weights and then the true ones, `times` over. */
   | { readonly kind: "ratchet"; readonly times: number }
-  | { readonly kind: "fuse"; readonly donors: readonly Int32Array[] };
+  | { readonly kind: "fuse"; readonly donors: readonly Int32Array[] }
+  /** Tries a range of the ports on every edge, and makes the first move that gains. */
+  | { readonly kind: "verify"; readonly from: number; readonly to: number };
 
 /** A series of steps on one binary tree. */
 export interface SolveJob {
@@ -76,6 +78,12 @@ function* runStep(search: DenseSearch, step: Step): Generator<void> {
       return yield* anneal(search, step.startTemperature, step.sweeps);
     case "ratchet":
       return yield* ratchet(search, step.times);
+    case "verify":
+      for (let port = step.from; port < step.to && !search.isAborted; port++) {
+        if (search.spr.improveAnywhere(port)) return;
+        yield;
+      }
+      return;
     case "fuse":
       for (const donor of step.donors) {
         fuseTrees(search.tree, donor, search.random);

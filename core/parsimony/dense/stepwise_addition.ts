@@ -1,5 +1,6 @@
 import type { DenseSearch } from "./dense_search.ts";
 import type { FitchTree } from "./fitch_tree.ts";
+import { NO_COST } from "./pair_table.ts";
 
 /** Builds a Wagner tree: adds the taxa in a random order, each on the edge where it costs least. */
 export function* buildByAddition(search: DenseSearch): Generator<void> {
@@ -25,15 +26,15 @@ export function* buildByAddition(search: DenseSearch): Generator<void> {
 }
 
 function cheapestEdge(
-  { rows, back, scratch }: FitchTree,
+  { rows, back }: FitchTree,
   ports: readonly number[],
   taxon: number,
 ): number {
   let best = 0;
-  let bestCost = Infinity;
+  let bestCost = NO_COST;
   for (const port of ports) {
     if (port > back[port]) continue;
-    const cost = rows.probe(scratch, port, port, back[port], taxon);
+    const cost = rows.splitCostUpTo(port, back[port], taxon, bestCost);
     if (cost >= bestCost) continue;
     best = port;
     bestCost = cost;

@@ -9,6 +9,7 @@ import {
   CHANGES_TO,
   DEGREE,
   FIRST_CHILD,
+  LAST_SEEN_AT,
   LEAD,
   LinkedTree,
   MISSING_FROM,
@@ -75,6 +76,12 @@ export class TreeEditor {
   snapshot(arena: Arena = new Arena()): Snapshot {
     this.#replacements.clear();
     return takeSnapshot(this.#tree, arena);
+  }
+
+  /** Straight after a snapshot, a node's number in it; -1 if it is not in the tree. */
+  numberInSnapshot(node: number): number {
+    const tree = this.#tree;
+    return node < tree.size && tree.contains(node) ? tree.get(node, LAST_SEEN_AT) : -1;
   }
 
   /**

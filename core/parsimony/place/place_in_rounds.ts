@@ -48,7 +48,7 @@ export async function placeInRounds(
       : Infinity;
     const batch = pending.slice(0, size);
     const finishedBefore = finished;
-    const best = await climb.query(
+    const best = await climb.moveFinder.query(
       { samples: batch.map((sample) => samples[sample]) },
       (done) => report(finishedBefore + done * batch.length / 2),
     );

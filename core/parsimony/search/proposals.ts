@@ -32,3 +32,8 @@ export function unpackProposals(packed: Int32Array): Proposal[] {
   }
   return proposals;
 }
+
+/** A destination below its source gives that subtree another root. */
+export function isReroot({ sources: [source], destination }: Proposal, end: Int32Array): boolean {
+  return source < destination && destination < end[source];
+}

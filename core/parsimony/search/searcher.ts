@@ -74,17 +74,17 @@ class Searcher {
   }
 
   *#searchNodes(query: BestMoves, from: number, to: number): Generator<void> {
-    const { chosen, groups, reroots, settled } = query;
+    const { chosen, groups, reroots, settled, onlyGroupsGain } = query;
     for (let node = from; node < to; node++) {
       if (chosen && !chosen[node]) continue;
       if (this.#stepIsOver()) yield;
-      if (node > 0) {
+      if (node > 0 && !onlyGroupsGain) {
         this.#pruner.pruneSubtree(node, false);
         if (settled?.sources[node]) this.#searchFreshEdges(node, settled);
         else this.#searchIfItSaves();
       }
       if (this.#end[node] === node + 1) continue;
-      if (reroots) {
+      if (reroots && !onlyGroupsGain) {
         this.#pruner.pruneRestOfTree(node);
         this.#searchIfItSaves();
       }

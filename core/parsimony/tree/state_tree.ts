@@ -115,3 +115,12 @@ export function copyOf(tree: StateTree): StateTree {
     missing: tree.missing.slice(),
   };
 }
+
+/** The inner nodes, apart from the root, that have no change. */
+export function emptyEdges({ end, changeStart }: StateTree): number[] {
+  const nodes: number[] = [];
+  for (let node = 1; node < end.length; node++) {
+    if (end[node] > node + 1 && changeStart[node] === changeStart[node + 1]) nodes.push(node);
+  }
+  return nodes;
+}

@@ -134,7 +134,7 @@ Deno.test("nodes far from their place find the best one, among thousands", async
   const far = found.filter(({ gain }) => gain > 12).map(({ sources }) => sources[0]);
   assert.ok(far.length >= 3);
 
-  for (const source of [...far, ...range(40).map((i) => 1 + i * 199)]) {
+  for (const source of [...far, ...range(40).map((i) => 1 + i * 179)]) {
     const moves = range(index.end.length)
       .filter((node) => node < source || node >= index.end[source])
       .map((destination) => ({ source, destination }));

@@ -12,10 +12,11 @@ function jobsAndCounts() {
 
 const WORKER = `serve(function* ({ number, begun }) {
   Atomics.add(begun, 1, 1);
+  while (Atomics.load(begun, 0) === 0) Atomics.wait(begun, 0, 0, 10);
   return [number, "there"];
 })`;
 
-/** The calling thread's first job lasts until a worker has had one. */
+/** The calling thread's first job lasts until a worker has one, and the other way round. */
 function openPool(workerCode) {
   const source = `import { serve } from "${SERVE}"; ${workerCode}`;
   const url = `data:text/javascript,${encodeURIComponent(source)}`;
