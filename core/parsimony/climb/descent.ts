@@ -136,9 +136,8 @@ async function climbAsColumns(context: SearchContext): Promise<void> {
   const { climb } = context;
   const { reference } = climb.snapshot().tree;
   const region = new DenseRegion(context);
-  const solved = await region.climb(region.start);
-  const isOptimum = await region.isLocalOptimum(solved);
-  region.adopt(solved.back, 1);
+  const { back, isOptimum } = await region.climb(region.start);
+  region.adopt(back, 1);
   climb.contractRedundant();
   // A kept root may have lost a mutation, and then the sequence above it is another.
   if (isOptimum && climb.snapshot().tree.reference === reference) {

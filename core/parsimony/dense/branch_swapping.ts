@@ -15,7 +15,7 @@ export function* climb(
   const { tree, spr } = search;
   for (const source of farSources) {
     if (search.isAborted) return;
-    spr.improveAnywhere(source);
+    search.farSpr.improve(source);
     yield;
   }
   for (let before = Infinity; tree.score < before && !search.isAborted;) {

@@ -19,6 +19,13 @@ export interface Columns {
   readonly offset: number;
 }
 
+/** Sites that are equal: their sets, their number, and what each costs on a star. */
+interface Pattern {
+  readonly sets: Uint8Array;
+  count: number;
+  readonly maxCost: number;
+}
+
 /** Where a row holds the mask of a word and base. */
 export function maskIndex(word: number, base: number): number {
   return (word >> 2) * STRIPE_INTS + base * STRIPE_WORDS + (word & 3);
@@ -26,21 +33,22 @@ export function maskIndex(word: number, base: number): number {
 
 /** Packs `sets`, which holds each site's sets for all taxa in turn, into shared memory. */
 export function packColumns(sets: Uint8Array, taxa: number): Columns {
-  const patterns = new Map<string, { sets: Uint8Array; count: number }>();
+  const patterns = new Map<string, Pattern>();
   let offset = 0;
   for (let at = 0; at < sets.length; at += taxa) {
     const site = sets.subarray(at, at + taxa);
-    const fixed = fixedCost(site);
-    if (fixed >= 0) {
-      offset += fixed;
+    const { minCost, maxCost } = costRange(site);
+    if (minCost === maxCost) {
+      offset += minCost;
       continue;
     }
     const key = site.toHex();
     if (patterns.has(key)) patterns.get(key)!.count++;
-    else patterns.set(key, { sets: site, count: 1 });
+    else patterns.set(key, { sets: site, count: 1, maxCost });
   }
 
-  const words = fillWords([...patterns.values()]);
+  // The sites that vary most go first, so that a count of mismatches reaches its limit early.
+  const words = fillWords([...patterns.values()].sort((a, b) => b.maxCost - a.maxCost));
   const stripes = Math.max(1, Math.ceil(words.length / STRIPE_WORDS));
   const stride = stripes * STRIPE_INTS;
   const rows = new Int32Array(new SharedArrayBuffer(taxa * stride * 4)).fill(-1);
@@ -59,10 +67,10 @@ export function packColumns(sets: Uint8Array, taxa: number): Columns {
 }
 
 /**
- * A site's cost if it is the same on all trees, or else -1. No tree costs more than a star, and
+ * Bounds on a site's cost over all trees. No tree costs more than a star, and
  * none less than one mutation for each base, past the first, that the taxa need between them.
  */
-function fixedCost(site: Uint8Array): number {
+function costRange(site: Uint8Array): { minCost: number; maxCost: number } {
   const holders = new Int32Array(ANY_BASE + 1);
   for (let taxon = 0; taxon < site.length; taxon++) holders[site[taxon]]++;
   let star = site.length;
@@ -75,12 +83,12 @@ function fixedCost(site: Uint8Array): number {
     if (size === 1) star = Math.min(star, lacking);
     if (lacking === 0) minCost = Math.min(minCost, size - 1);
   }
-  return star === minCost ? star : -1;
+  return { minCost, maxCost: star };
 }
 
 /** Splits each count into powers of two. What would half-fill a word goes to the next lower one. */
 function fillWords(
-  patterns: { sets: Uint8Array; count: number }[],
+  patterns: Pattern[],
 ): { weight: number; sites: Uint8Array[] }[] {
   const words = [];
   for (let weight = MAX_WEIGHT; weight >= 1; weight /= 2) {

@@ -1,6 +1,7 @@
 import { rowNumbers } from "../../runtime/collections/sort.ts";
 import { Random } from "../../runtime/random.ts";
 import type { Columns } from "./columns.ts";
+import { FarSprMoves } from "./far_spr.ts";
 import { FitchTree } from "./fitch_tree.ts";
 import type { RowStore } from "./row_store.ts";
 import { SprMoves } from "./spr.ts";
@@ -12,6 +13,7 @@ export class DenseSearch {
   readonly tree: FitchTree;
   readonly random: Random;
   readonly spr: SprMoves;
+  readonly farSpr: FarSprMoves;
   /** The ports that may move, in a random order. */
   readonly sources: Int32Array;
 
@@ -25,6 +27,7 @@ export class DenseSearch {
     this.tree = new FitchTree(columns, rows);
     this.random = new Random(seed);
     this.spr = new SprMoves(this.tree);
+    this.farSpr = new FarSprMoves(this.spr);
 
     // Without a reference, taxon 0 costs nothing anywhere, and would only move the root about.
     const hasReference = rows.view(0).some((mask) => mask !== -1);

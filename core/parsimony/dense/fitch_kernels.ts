@@ -22,7 +22,7 @@ export interface FitchKernels {
   mismatches(size: number, a: number, b: number): number;
   mismatchesUpTo(size: number, a: number, b: number, limit: number): number;
   splitCostUpTo(size: number, a: number, b: number, source: number, limit: number): number;
-  differ(size: number, a: number, b: number): number;
+  updateBeside(size: number, out: number, a: number, b: number, far: number): number;
   update(size: number, out: number, a: number, b: number): number;
   probe(size: number, out: number, a: number, b: number, far: number, source: number): number;
 }
@@ -69,15 +69,18 @@ function assembleKernels(): WebAssembly.Module {
       result: sumOfTotal,
       goesOn: isUnderLimit,
     }),
-    differ: stripeLoop({
-      rows: ["a", "b"],
-      step: addChangedBits(a, b),
-      result: v128.any_true(total),
-      goesOn: i32.eqz(v128.any_true(total)),
+    updateBeside: stripeLoop({
+      rows: ["out", "a", "b", "far"],
+      step: [...fitch(a, b), ...storeSets("out", RESULT), addWeights(differenceOf(RESULT, far))],
+      result: sumOfTotal,
     }),
     update: stripeLoop({
       rows: ["out", "a", "b"],
-      step: [...fitch(a, b), ...addChangedBits(out, RESULT), ...storeSets("out", RESULT)],
+      step: [
+        ...fitch(a, b),
+        local.set("total", v128.or(total, differenceOf(out, RESULT))),
+        ...storeSets("out", RESULT),
+      ],
       result: v128.any_true(total),
     }),
     probe: stripeLoop({
@@ -129,17 +132,20 @@ function fitch(a: Sets, b: Sets): Code[] {
 
 /** Adds to `total` the weights of the sites where two sets share no base. */
 function addMismatches(a: Sets, b: Sets): Code {
+  return addWeights(v128.not(overlapOf(a, b)));
+}
+
+/** Adds to `total` the weights of the sites whose bits are set. */
+function addWeights(sites: Code): Code {
   // The weights start at address 0, and take 16 bytes per stripe where a row takes 64.
   const weights = v128.load(i32.shr_u(local.get("offset"), i32.const(2)), 0);
-  const counts = i16x8.extadd_pairwise_i8x16_u(i8x16.popcnt(v128.not(overlapOf(a, b))));
+  const counts = i16x8.extadd_pairwise_i8x16_u(i8x16.popcnt(sites));
   return local.set("total", i32x4.add(local.get("total"), i32x4.dot_i16x8_s(counts, weights)));
 }
 
-/** Sets in `total` the bits in which two sets differ. */
-function addChangedBits(before: Sets, after: Sets): Code[] {
-  return BASES.map((_, base) =>
-    local.set("total", v128.or(local.get("total"), v128.xor(before[base], after[base])))
-  );
+/** A bit for each site where two sets differ. */
+function differenceOf(a: Sets, b: Sets): Code {
+  return BASES.map((_, base) => v128.xor(a[base], b[base])).reduce((x, y) => v128.or(x, y));
 }
 
 /** A bit for each site where two sets share a base. */

@@ -6,6 +6,8 @@ import { cutSector } from "./sector.ts";
 import { LOGGED_MOVE, type Solved, type Step } from "./solver.ts";
 
 const PORTS_PER_JOB = 400;
+/** After a climb with no more moves than this, there is seldom one left. */
+const FEW_MOVES = 5;
 
 /** A sector of a search's tree, or all of it, to be solved as columns and put back. */
 export class DenseRegion {
@@ -43,8 +45,11 @@ export class DenseRegion {
     });
   }
 
-  /** Climbs by near moves, and by the far ones that the backend's table of all pairs suggests. */
-  async climb(back: Int32Array): Promise<Solved> {
+  /**
+   * Climbs by near moves, and by the far ones that the backend's table of all pairs suggests. That
+   * table is no bound, so the result says whether every subtree was seen to gain on no edge.
+   */
+  async climb(back: Int32Array): Promise<{ back: Int32Array; isOptimum: boolean }> {
     const { scorer, random, abortFlag, signal } = this.#context;
     const { columns } = this;
     let far: Int32Array = new Int32Array(0);
@@ -61,18 +66,23 @@ export class DenseRegion {
         log: true,
       });
       this.#log(solved.moves);
-      if (solved.score === score || signal.aborted) return solved;
       back = solved.back;
+      if (signal.aborted) return { back, isOptimum: false };
+      const isLast = solved.score === score;
+      const seemsDone = solved.moves.length <= FEW_MOVES * LOGGED_MOVE;
+      const isOptimum = seemsDone && await this.#isOptimum(solved);
+      if (isOptimum || isLast) return { back, isOptimum };
+
       score = solved.score;
       const { present } = solved.table!;
       const minCosts = await scorer.minCosts(solved.table!);
       far = rowNumbers(minCosts.length).filter((port) => minCosts[port] < present[port]);
-      if (far.length === 0) return solved;
+      if (far.length === 0) return { back, isOptimum: !seemsDone && await this.#isOptimum(solved) };
     }
   }
 
   /** Whether no subtree of a tree gains on any edge. */
-  async isLocalOptimum({ back, score }: Solved): Promise<boolean> {
+  async #isOptimum({ back, score }: Solved): Promise<boolean> {
     const { scorer, abortFlag, signal } = this.#context;
     const parts = Array.from({ length: Math.ceil(back.length / PORTS_PER_JOB) }, (_, part) => {
       const from = part * PORTS_PER_JOB;

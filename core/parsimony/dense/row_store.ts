@@ -56,9 +56,18 @@ export class RowStore {
     );
   }
 
-  differ(a: number, b: number): boolean {
+  /**
+   * Makes `out` the Fitch set of two rows. Returns the weight of the sites where `other` differs.
+   */
+  updateBeside(out: number, a: number, b: number, other: number): number {
     const size = this.#size;
-    return this.#wasm.differ(size, (a + 1) * size, (b + 1) * size) !== 0;
+    return this.#wasm.updateBeside(
+      size,
+      (out + 1) * size,
+      (a + 1) * size,
+      (b + 1) * size,
+      (other + 1) * size,
+    );
   }
 
   /** Makes `out` the Fitch set of two rows, and says whether that changed it. */

@@ -80,7 +80,7 @@ function* runStep(search: DenseSearch, step: Step): Generator<void> {
       return yield* ratchet(search, step.times);
     case "verify":
       for (let port = step.from; port < step.to && !search.isAborted; port++) {
-        if (search.spr.improveAnywhere(port)) return;
+        if (search.farSpr.improve(port)) return;
         yield;
       }
       return;

@@ -38,53 +38,6 @@ export class SprMoves {
     return best >= 0;
   }
 
-  /** Like `improve`, over all the edges. */
-  improveAnywhere(source: number): boolean {
-    const best = this.findBest(source);
-    if (best >= 0) {
-      this.move(source, best, this.tree.rows.mismatches(source, this.tree.back[source]));
-    }
-    return best >= 0;
-  }
-
-  /**
-   * The first of the best among all edges, as `list` would number them, or -1 if none gains. Far
-   * from the source the pruned tree has the sets of the whole one, and a few sites rule most edges
-   * out.
-   */
-  findBest(source: number): number {
-    const { back, next, rows, scratch } = this.tree;
-    const { ports, incoming, distances } = this;
-    const joint = back[source];
-    if (next[joint] < 0) return -1;
-    let bestCost = rows.mismatches(source, joint);
-    let best = -1;
-    let count = 0;
-    for (let i = -2; i < count && bestCost > 0; i++) {
-      // The walk starts at the two neighbours that pruning joins.
-      const port = i >= 0 ? ports[i] : back[i === -2 ? next[joint] : next[next[joint]]];
-      const entering = i >= 0 ? incoming[i] : back[i === -2 ? next[next[joint]] : next[joint]];
-      if (next[port] < 0) continue;
-      for (let side = 0, own = next[port]; side < 2; side++, own = next[own], count++) {
-        const sibling = back[side === 0 ? next[own] : next[port]];
-        let row = own;
-        if (entering !== back[port]) {
-          rows.update(scratch + count, entering, sibling);
-          if (rows.differ(scratch + count, own)) row = scratch + count;
-        }
-        ports[count] = back[own];
-        incoming[count] = row;
-        distances[count] = i >= 0 ? distances[i] + 1 : 1;
-        const cost = rows.splitCostUpTo(row, back[own], source, bestCost);
-        if (cost >= bestCost) continue;
-        best = count;
-        bestCost = cost;
-      }
-    }
-    if (best >= 0) this.costs[best] = bestCost;
-    return best;
-  }
-
   /**
    * Lists the other edges where `source` could go, nearest first, and returns its present cost.
    * Costs rise with distance, so the walk goes no farther through an edge that costs `slack` more

@@ -31,7 +31,7 @@ export const local = {
 
 export const i32 = {
   const: (value: number): Code => [0x41, ...signedLeb128(value)],
-  eqz: instruction(0x45),
+
   lt_u: instruction(0x49),
   add: instruction(0x6a),
   and: instruction(0x71),

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { CpuScorer } from "../../../../core/parsimony/backend/cpu_scorer.ts";
 import { annealMove } from "../../../../core/parsimony/dense/annealing.ts";
+import { FarSprMoves } from "../../../../core/parsimony/dense/far_spr.ts";
 import { FitchTree } from "../../../../core/parsimony/dense/fitch_tree.ts";
 import { fromPorts, preorderPorts, toPorts } from "../../../../core/parsimony/dense/ports.ts";
 import { RowStore } from "../../../../core/parsimony/dense/row_store.ts";
@@ -90,3 +91,26 @@ Deno.test("a sector's new shape changes the whole tree's score by as much as its
     const now = editor.snapshot().tree;
     assert.deepEqual(new TreeEditor(now).snapshot().tree, now);
   }));
+
+Deno.test("the bounded walk over all edges makes the same move as the plain one", async () => {
+  let moves = 0;
+  await check(problems({ maxLeaves: 60, maxSites: 300, maxDegree: 3 }), 25, async (problem) => {
+    const { columns, shape } = await denseOf(problem);
+    const [plain, bounded] = [rows, new RowStore()].map((store) => {
+      const tree = new FitchTree(columns, store);
+      tree.adopt(toPorts(shape, columns.taxa));
+      return new SprMoves(tree);
+    });
+    const far = new FarSprMoves(bounded);
+    for (let port = 0; port < plain.tree.back.length; port++) {
+      const hasMoved = plain.improve(port, Infinity);
+      assert.equal(far.improve(port), hasMoved);
+      assert.deepEqual([bounded.tree.back, bounded.tree.score], [
+        plain.tree.back,
+        plain.tree.score,
+      ]);
+      if (hasMoved) moves++;
+    }
+  });
+  assert.ok(moves > 200);
+});

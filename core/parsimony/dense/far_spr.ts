@@ -1,0 +1,119 @@
+import type { SprMoves } from "./spr.ts";
+
+/** While pruning may have changed more sites than this, the walk works out the sets as it goes. */
+const MAX_SLACK = 6;
+const UNKNOWN = -1;
+
+/**
+ * Tries a subtree on every edge, exactly. Away from the source, the pruned tree's sets differ from
+ * the whole tree's at ever fewer sites. So the whole tree's give a bound, and rule most edges out
+ * within a few stripes.
+ */
+export class FarSprMoves {
+  readonly #spr: SprMoves;
+  // Per listed edge: the one before it on the walk, and the row of the subtree beside it.
+  readonly #previous: Int32Array;
+  readonly #sibling: Int32Array;
+  /** No less than the weight of the sites where pruning has changed the set that enters it. */
+  readonly #slack: Int32Array;
+  readonly #pending: number[] = [];
+
+  /** It lists its edges in the columns of `spr`, in the same order as `list`. */
+  constructor(spr: SprMoves) {
+    const size = spr.ports.length;
+    this.#spr = spr;
+    this.#previous = new Int32Array(size);
+    this.#sibling = new Int32Array(size);
+    this.#slack = new Int32Array(size);
+  }
+
+  /** Moves a subtree to the first of the best edges, if that gains. Returns whether it did. */
+  improve(source: number): boolean {
+    const spr = this.#spr;
+    const { back, next, rows } = spr.tree;
+    const joint = back[source];
+    if (next[joint] < 0) return false;
+    const presentCost = rows.mismatches(source, joint);
+    const left = back[next[joint]];
+    const right = back[next[next[joint]]];
+    spr.count = 0;
+    this.#listBeside(left, right);
+    this.#listBeside(right, left);
+
+    let best = -1;
+    let bestCost = presentCost;
+    for (let edge = 0; edge < spr.count && bestCost > 0; edge++) {
+      const cost = this.#costUpTo(edge, source, bestCost);
+      if (cost < bestCost) {
+        best = edge;
+        bestCost = cost;
+      }
+      this.#listBeyond(spr.ports[edge], edge, spr.distances[edge] + 1, this.#slack[edge]);
+    }
+    if (best < 0) return false;
+    spr.costs[best] = bestCost;
+    spr.move(source, best, presentCost);
+    return true;
+  }
+
+  /** Lists the edges of a node that pruning has joined to the subtree `other`. */
+  #listBeside(port: number, other: number): void {
+    const first = this.#spr.count;
+    this.#listBeyond(port, -1, 1, 0);
+    for (let edge = first; edge < this.#spr.count; edge++) this.#enter(edge, other);
+  }
+
+  #listBeyond(port: number, previous: number, distance: number, slack: number): void {
+    const spr = this.#spr;
+    const { back, next } = spr.tree;
+    if (next[port] < 0) return;
+    const left = back[next[port]];
+    const right = back[next[next[port]]];
+    for (let side = 0; side < 2; side++) {
+      const edge = spr.count++;
+      const child = side === 0 ? left : right;
+      spr.ports[edge] = child;
+      spr.distances[edge] = distance;
+      spr.incoming[edge] = slack === 0 ? back[child] : UNKNOWN;
+      this.#previous[edge] = previous;
+      this.#sibling[edge] = side === 0 ? right : left;
+      this.#slack[edge] = slack;
+    }
+  }
+
+  #costUpTo(edge: number, source: number, limit: number): number {
+    const { ports, incoming, tree: { back, rows } } = this.#spr;
+    const port = ports[edge];
+    const slack = this.#slack[edge];
+    if (incoming[edge] === UNKNOWN) {
+      const isRuledOut = slack <= MAX_SLACK &&
+        rows.splitCostUpTo(back[port], port, source, limit + slack) >= limit + slack;
+      if (isRuledOut) return limit;
+      this.#workOutSets(edge);
+    }
+    return rows.splitCostUpTo(incoming[edge], port, source, limit);
+  }
+
+  /** Goes back along the walk to an edge whose set is known, and from there forward. */
+  #workOutSets(edge: number): void {
+    const { incoming } = this.#spr;
+    const pending = this.#pending;
+    for (; incoming[edge] === UNKNOWN; edge = this.#previous[edge]) pending.push(edge);
+    while (pending.length > 0) {
+      const after = pending.pop()!;
+      this.#enter(after, incoming[this.#previous[after]]);
+    }
+  }
+
+  /** Works out the set that enters an edge, from the row of the one that enters its node. */
+  #enter(edge: number, entering: number): void {
+    const { ports, incoming, tree: { back, rows, scratch } } = this.#spr;
+    incoming[edge] = scratch + edge;
+    this.#slack[edge] = rows.updateBeside(
+      scratch + edge,
+      entering,
+      this.#sibling[edge],
+      back[ports[edge]],
+    );
+  }
+}
