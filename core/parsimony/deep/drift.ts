@@ -1,7 +1,7 @@
 import type { SearchContext } from "../climb/search_context.ts";
 
 /** The share of the moves of equal score that are taken. All of them would undo one another. */
-const TAKEN_SHARE = 0.5;
+const TAKEN_SHARE = 0.8;
 /** The searches in one iteration. Only the first is from every source. */
 const SEARCHES_PER_ITERATION = 8;
 
@@ -20,9 +20,11 @@ export class Drift {
     const { climb, random, radius } = this.context;
     const { ids, tree: { parent } } = climb.snapshot();
     const chosen = sources === "all" ? undefined : climb.moveFinder.nearEdits();
-    chosen?.forEach((_, node) => {
-      if (this.#recentSources.has(ids[node])) chosen[node] = 1;
-    });
+    for (const id of chosen ? this.#recentSources : []) {
+      const node = climb.nodeOf(id);
+      if (node >= 0) chosen![node] = 1;
+      else this.#recentSources.delete(id);
+    }
     const proposals = await climb.moveFinder.find(chosen, radius, onProgress, random.seed());
     for (const { sources: [node, companion] } of proposals) {
       this.#recentSources.add(ids[companion === undefined ? node : parent[node]]);

@@ -89,8 +89,7 @@ export class PlaceFinder {
       this.#candidates.intervals,
       score + 1,
       UNLIMITED,
-      visit,
-      this.#bounds.skip,
+      { each: visit, skip: this.#bounds.skip },
     );
     this.#bases.unload(source);
     return { score, places };

@@ -34,8 +34,10 @@ export function countPlacements(index: SearchIndex): Int32Array {
       candidates.intervals,
       source.saving + 1,
       UNLIMITED,
-      (cost, near, nearCost) => {
-        if (cost < nearCost + (atNodes.get(near) ?? 0)) counts[node]++;
+      {
+        each(cost, near, nearCost): void {
+          if (cost < nearCost + (atNodes.get(near) ?? 0)) counts[node]++;
+        },
       },
     );
     bases.unload(source);

@@ -13,7 +13,7 @@ import { SampleBounds } from "./sample_bounds.ts";
 import type { Settled } from "./settled.ts";
 import { Source } from "./source.ts";
 import { SourceBases } from "./source_bases.ts";
-import { SplitCosts } from "./split_costs.ts";
+import { SplitCosts, type WalkOptions } from "./split_costs.ts";
 
 /** A `Plan` if the job asked for one, or else packed proposals. */
 export type SearchResult = Plan | Int32Array;
@@ -126,14 +126,27 @@ class Searcher {
   #search(): void {
     const source = this.#source;
     this.#bases.load(source);
-    if (this.#drift === undefined || source.savingSites.length < source.saving) {
-      this.#score(this.#listCandidates());
-    } else {
-      const pick = scramble(this.#drift + source.members.data[0]);
-      this.#candidates.findEqualScore(source, this.#radius, pick);
-      this.#score(source.saving + 1);
-    }
+    const limit = this.#listCandidates();
+    if (this.#drift === undefined) this.#score(limit);
+    else this.#gainOrDrift(limit, this.#drift);
     this.#bases.unload(source);
+  }
+
+  /** Takes a source's best move if that gains, and otherwise one of those that lose nothing. */
+  #gainOrDrift(limit: number, seed: number): void {
+    const source = this.#source;
+    const candidates = this.#candidates;
+    let best = this.#costs.cheapest(source, candidates.intervals, limit, this.#radius);
+    if (best < 0) {
+      candidates.findEqualScore(source, this.#radius, scramble(seed + source.members.data[0]));
+      const goodEnough = source.saving;
+      best = this.#costs.cheapest(source, candidates.intervals, goodEnough + 1, this.#radius, {
+        goodEnough,
+      });
+    }
+    if (best < 0) return;
+    candidates.only(source, best);
+    this.#score(UNLIMITED);
   }
 
   /**
@@ -164,7 +177,7 @@ class Searcher {
     for (let sample = from; sample < to; sample++) {
       this.#pruner.loadNewSample(sampleAt(samples, sample));
       this.#bases.load(source);
-      this.#score(bounds.findBestCandidates(source), bounds.skip);
+      this.#score(bounds.findBestCandidates(source), { skip: bounds.skip });
       this.#bases.unload(source);
       yield;
     }
@@ -183,12 +196,12 @@ class Searcher {
     }
   }
 
-  #score(limit: number, skip?: SampleBounds["skip"]): void {
+  #score(limit: number, options?: WalkOptions): void {
     const source = this.#source;
     const intervals = this.#candidates.intervals;
     if (intervals.length === 0) return;
     if (this.#plan) return this.#plan.add(source, intervals, limit);
-    const best = this.#costs.cheapest(source, intervals, limit, this.#radius, undefined, skip);
+    const best = this.#costs.cheapest(source, intervals, limit, this.#radius, options);
     if (best < 0) return;
     packProposal(this.#proposals, source.saving - this.#costs.cost, best, source.members.view());
   }

@@ -6,6 +6,26 @@ import type { Source } from "./source.ts";
 import type { SourceBases } from "./source_bases.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
+export interface WalkOptions {
+  /**
+   * Is told of all the edges under the limit, which then stays as it is. It gets each one's cost,
+   * its end nearer the anchor and its lower end, and the uncorrected costs there.
+   */
+  readonly each?: (
+    cost: number,
+    nearNode: number,
+    nearCost: number,
+    lowerNode: number,
+    lowerCost: number,
+  ) => void;
+  /** May know that the edges after a node, up to the one that it returns, are not cheap enough. */
+  readonly skip?: (node: number, limit: number) => number;
+  /** The walk ends at the first point that costs no more than this. By default 0. */
+  readonly goodEnough?: number;
+}
+
+const NO_OPTIONS: WalkOptions = {};
+
 /**
  * Scores candidates on the CPU. A point's *split cost* is the number of sites where it can take
  * none of the source's bases. An edge's *distance* is 1 if it touches the anchor, and grows by 1
@@ -28,25 +48,13 @@ export class SplitCosts {
     this.#nodes = new NodeCosts(index, bases.sets);
   }
 
-  /**
-   * The first of the cheapest points in `intervals` that cost less than `limit`, or -1. Or, given
-   * `each`, it visits all such edges, each with its end nearer the anchor and its lower end, and
-   * the uncorrected costs there. `skip` may know that the edges after a node, up to the one that it
-   * returns, are not cheap enough.
-   */
+  /** The first of the cheapest points in `intervals` that cost less than `limit`, or -1. */
   cheapest(
     source: Source,
     intervals: IntList,
     limit: number,
     radius: number,
-    each?: (
-      cost: number,
-      nearNode: number,
-      nearCost: number,
-      lowerNode: number,
-      lowerCost: number,
-    ) => void,
-    skip?: (node: number, limit: number) => number,
+    { each, skip, goodEnough = 0 }: WalkOptions = NO_OPTIONS,
   ): number {
     const { parent, end, reach, rehits, minDerived } = this.#index;
     const nodes = this.#nodes;
@@ -57,10 +65,14 @@ export class SplitCosts {
     this.#latest = anchor;
     nodes.begin(source);
     let best = -1;
-    for (let interval = 0; interval < intervals.length && limit > 0; interval += INTERVAL) {
+    for (
+      let interval = 0;
+      interval < intervals.length && limit > goodEnough;
+      interval += INTERVAL
+    ) {
       const stop = intervals.data[interval + 1];
       const correction = intervals.data[interval + 2];
-      for (let node = intervals.data[interval]; node < stop && limit > 0;) {
+      for (let node = intervals.data[interval]; node < stop && limit > goodEnough;) {
         // Each mutation that an edge has beyond the source's own number is one that the source
         // lacks.
         if (minDerived[node] - maxDerived + correction >= limit) {
