@@ -62,6 +62,8 @@ export class AutoScorer implements Scorer {
     }
   }
 
+  bestEdges: Scorer["bestEdges"] = (...args) => this.cpu.bestEdges(...args);
+
   solve(job: SolveJob): Promise<Solved> {
     return this.cpu.solve(job);
   }

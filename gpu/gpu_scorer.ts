@@ -45,6 +45,8 @@ export class GpuScorer implements Scorer {
     return this.#splitCosts.search(index, plans, radiusOf(query), signal);
   }
 
+  bestEdges: Scorer["bestEdges"] = (...args) => this.planner.bestEdges(...args);
+
   treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array> {
     return this.#siteScores.lengths(columns, trees);
   }

@@ -2,10 +2,11 @@ import type { Columns } from "../dense/columns.ts";
 import type { PairTable } from "../dense/pair_table.ts";
 import type { TaxonTree } from "../dense/ports.ts";
 import type { Solved, SolveJob } from "../dense/solver.ts";
+import type { BestEdges } from "../search/best_edges.ts";
 import type { Query } from "../search/jobs.ts";
 import type { Proposal } from "../search/proposals.ts";
 import type { SearchIndex } from "../search/range_index.ts";
-import type { StateTree } from "../tree/state_tree.ts";
+import type { Sample, StateTree } from "../tree/state_tree.ts";
 
 /**
  * Where scoring runs. Get one from `openBackend`, share it between calls, and close it or dispose
@@ -43,6 +44,13 @@ export interface Scorer extends Backend {
     signal?: AbortSignal,
     tree?: StateTree,
   ): AsyncIterable<Found>;
+  /** All the best edges of some new samples, given what `search` found for each. On CPU threads. */
+  bestEdges(
+    index: SearchIndex,
+    samples: readonly Sample[],
+    best: readonly Proposal[],
+    signal?: AbortSignal,
+  ): Promise<BestEdges[]>;
   /** The scores of many trees over the same columns. */
   treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array>;
   /**

@@ -6,12 +6,13 @@ import type { PairTable } from "../dense/pair_table.ts";
 import type { TaxonTree } from "../dense/ports.ts";
 import type { Solved, SolveJob } from "../dense/solver.ts";
 import { withMajorSets } from "../edit/tree_editor.ts";
-import { divideQuery, type Query, type SearchJob } from "../search/jobs.ts";
+import { type BestEdges, unpackBestEdges } from "../search/best_edges.ts";
+import { divideQuery, divideTies, type Query, type SearchJob } from "../search/jobs.ts";
 import type { Plan } from "../search/plan.ts";
-import { unpackProposals } from "../search/proposals.ts";
+import { type Proposal, unpackProposals } from "../search/proposals.ts";
 import type { SearchIndex } from "../search/range_index.ts";
 import { isCostly, siteOf } from "../tree/changes.ts";
-import type { StateTree } from "../tree/state_tree.ts";
+import type { Sample, StateTree } from "../tree/state_tree.ts";
 import type { Found, Scorer } from "./backend.ts";
 import { type Job, parsimonyWorker, type Result } from "./worker_jobs.ts";
 
@@ -50,6 +51,16 @@ export class CpuScorer implements Scorer {
     for await (const [packed, done] of this.#run(jobs, signal)) {
       yield { proposals: unpackProposals(packed as Int32Array), done };
     }
+  }
+
+  async bestEdges(
+    index: SearchIndex,
+    samples: readonly Sample[],
+    best: readonly Proposal[],
+    signal?: AbortSignal,
+  ): Promise<BestEdges[]> {
+    const parts = await Array.fromAsync(this.#pool.map(divideTies(index, samples, best), signal));
+    return parts.flatMap((packed) => unpackBestEdges(packed as Int32Array));
   }
 
   async treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array> {

@@ -257,8 +257,18 @@ export class HillClimb {
       assignment,
       annotations,
       rootMutations: namedMutations(start, assignment, 0),
-      names: Array.from(ids, (id) => start.names[id] ?? this.#addedNames.get(id) ?? ""),
+      names: this.#namesOf(ids),
     };
+  }
+
+  #namesOf(ids: Int32Array): string[] {
+    const { names } = this.#start;
+    const ordered = Array<string>(ids.length);
+    for (let node = 0; node < ids.length; node++) {
+      const id = ids[node];
+      ordered[node] = id < names.length ? names[id] : this.#addedNames.get(id) ?? "";
+    }
+    return ordered;
   }
 
   /** A clade that has a label, or is frozen, keeps its node even if no mutation sets it apart. */

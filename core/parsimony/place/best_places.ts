@@ -1,12 +1,5 @@
-import { CandidateFinder } from "../search/candidates.ts";
-import { UNLIMITED } from "../search/jobs.ts";
-import type { Proposal } from "../search/proposals.ts";
-import { Pruner } from "../search/pruner.ts";
+import { LOWER_END_IS_BEST, nodeOfEdge, UPPER_END_IS_BEST } from "../search/best_edges.ts";
 import type { SearchIndex } from "../search/range_index.ts";
-import { SampleBounds } from "../search/sample_bounds.ts";
-import { Source } from "../search/source.ts";
-import { SourceBases } from "../search/source_bases.ts";
-import { SplitCosts } from "../search/split_costs.ts";
 import { optimalSet } from "../search/tree_index.ts";
 import { inRanges, ownSet, parentSet, siteOf } from "../tree/changes.ts";
 import { hasOneChild, type Sample } from "../tree/state_tree.ts";
@@ -15,12 +8,6 @@ import { hasOneChild, type Sample } from "../tree/state_tree.ts";
 export interface Place {
   readonly node: number;
   readonly isWithinEdge: boolean;
-}
-
-/** All the places where a sample costs the least. */
-export interface BestPlaces {
-  readonly score: number;
-  readonly places: readonly Place[];
 }
 
 /** A site where a sample can take none of the bases that its place can. */
@@ -36,63 +23,32 @@ export interface Mismatch {
  * with one child is only a point on a longer edge, which goes by the node at its lower end.
  */
 export class PlaceFinder {
-  readonly #source = new Source();
-  readonly #pruner: Pruner;
-  readonly #bases: SourceBases;
-  readonly #candidates: CandidateFinder;
-  readonly #costs: SplitCosts;
-  readonly #bounds: SampleBounds;
-
   constructor(
     private readonly index: SearchIndex,
     private readonly reference: Uint8Array,
     private readonly isEmptyEdge: (node: number) => boolean,
-  ) {
-    this.#pruner = new Pruner(index, this.#source);
-    this.#bases = new SourceBases(index);
-    this.#candidates = new CandidateFinder(index, this.#bases.sets);
-    this.#costs = new SplitCosts(index, this.#bases);
-    this.#bounds = new SampleBounds(index, this.#bases.sets, this.#candidates, this.#costs);
-  }
+  ) {}
 
-  /** `best` is the backend's answer for this sample, whose cost bounds the search for the rest. */
-  find(sample: Sample, best: Proposal): BestPlaces {
-    const source = this.#source;
-    this.#pruner.loadNewSample(sample);
-    const score = source.saving - best.gain;
+  /** `edges` are those of a `BestEdges`. */
+  find(edges: Int32Array): Place[] {
+    const { parent, end } = this.index;
     const places: Place[] = [];
     // By node with one child, what holds for the part of its edge that lies above it.
     const above = new Map<number, { topIsBest: boolean; isEmpty: boolean }>();
-    const visit = (
-      _cost: number,
-      parent: number,
-      parentCost: number,
-      node: number,
-      nodeCost: number,
-    ): void => {
-      const upper = above.get(parent) ??
-        { topIsBest: node > 0 && parentCost === score, isEmpty: true };
+    for (const edge of edges) {
+      const node = nodeOfEdge(edge);
+      const upper = above.get(parent[node]) ??
+        { topIsBest: (edge & UPPER_END_IS_BEST) !== 0, isEmpty: true };
       const isEmpty = upper.isEmpty && this.isEmptyEdge(node);
-      if (hasOneChild(this.index.end, node)) {
+      if (hasOneChild(end, node)) {
         above.set(node, { ...upper, isEmpty });
-      } else if (nodeCost === score) {
+      } else if (edge & LOWER_END_IS_BEST) {
         if (!upper.topIsBest || !isEmpty) places.push({ node, isWithinEdge: false });
       } else if (!upper.topIsBest) {
         places.push({ node, isWithinEdge: true });
       }
-    };
-
-    this.#bases.load(source);
-    this.#bounds.findCandidates(source, score + 1);
-    this.#costs.cheapest(
-      source,
-      this.#candidates.intervals,
-      score + 1,
-      UNLIMITED,
-      { each: visit, skip: this.#bounds.skip },
-    );
-    this.#bases.unload(source);
-    return { score, places };
+    }
+    return places;
   }
 
   /** The sites that make up a sample's cost at a place, ascending. */

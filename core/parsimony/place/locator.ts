@@ -1,8 +1,9 @@
 import { ANY_BASE, firstBase, SET_LETTERS } from "../../formats/bases.ts";
+import { rowNumbers } from "../../runtime/collections/sort.ts";
 import { BackendError } from "../../runtime/errors.ts";
 import { cladesOfNodes } from "../clades/sample_clades.ts";
+import type { BestEdges } from "../search/best_edges.ts";
 import { UNLIMITED } from "../search/jobs.ts";
-import type { Proposal } from "../search/proposals.ts";
 import type { SearchIndex } from "../search/range_index.ts";
 import { findSite, inRanges, makeChange, ownSet, parentSet, siteOf } from "../tree/changes.ts";
 import { contigPrefix } from "../tree/sites.ts";
@@ -57,10 +58,13 @@ export class Locator {
     const isEmptyEdge = (node: number): boolean =>
       mutationCount(assignment, node) === 0 && !annotations.get(node)?.some(hasLabel);
     this.#finder = new PlaceFinder(index, data.states.reference, isEmptyEdge);
-    this.#clades = cladesOfNodes(data, parent);
+    this.#clades = data.labelColumns > 0 ? cladesOfNodes(data, parent) : [];
     this.#samples = samplesBelow(data, parent);
-    this.#nearest = parent.map((_, node) => node);
-    this.#distance = Int32Array.from(names, (name) => name ? 0 : UNLIMITED);
+    this.#nearest = rowNumbers(parent.length);
+    this.#distance = new Int32Array(parent.length);
+    for (let node = 0; node < parent.length; node++) {
+      if (names[node] === "") this.#distance[node] = UNLIMITED;
+    }
 
     // The nearest leaf is below a node, or else is its parent's nearest.
     for (let node = parent.length - 1; node > 0; node--) {
@@ -72,9 +76,8 @@ export class Locator {
   }
 
   /** Of equally good places, the one with the most samples below it wins, and then the first. */
-  locate(sample: Sample, best: Proposal): Located {
-    const { score, places: found } = this.#finder.find(sample, best);
-    const places = found.map((place) => this.#pinpoint(sample, place));
+  locate(sample: Sample, { score, edges }: BestEdges): Located {
+    const places = this.#finder.find(edges).map((place) => this.#pinpoint(sample, place));
     if (places.length === 0) {
       throw new BackendError(
         "the backend placed a sample at a cost that no place has. This is a fault in coppice or in the device's driver.",

@@ -3,6 +3,7 @@
  * order. One that might do better beside a sample of the same round waits for the next.
  */
 import { BackendError } from "../../runtime/errors.ts";
+import { timePhase } from "../../runtime/phases.ts";
 import { Pacer } from "../../runtime/threads/pacer.ts";
 import type { HillClimb } from "../climb/hill_climb.ts";
 import type { NewSamples } from "../io/new_samples.ts";
@@ -27,7 +28,8 @@ export async function placeInRounds(
   { data, names, samples }: NewSamples,
   rules: PlacementRules,
 ): Promise<Placement[]> {
-  const { signal } = climb.settings;
+  using _placing = timePhase("placing");
+  const { scorer, signal } = climb.settings;
   const placements: Placement[] = [];
   const pacer = new Pacer();
   let pending = [...samples.keys()];
@@ -48,10 +50,13 @@ export async function placeInRounds(
       : Infinity;
     const batch = pending.slice(0, size);
     const finishedBefore = finished;
-    const best = await climb.moveFinder.query(
-      { samples: batch.map((sample) => samples[sample]) },
+    const batchSamples = batch.map((sample) => samples[sample]);
+    const found = await climb.moveFinder.query(
+      { samples: batchSamples },
       (done) => report(finishedBefore + done * batch.length / 2),
     );
+    signal.throwIfAborted();
+    const best = await scorer.bestEdges(index, batchSamples, found, signal);
     signal.throwIfAborted();
 
     const locator = new Locator(tree, tree.assignment ?? assignStates(index, true), index);

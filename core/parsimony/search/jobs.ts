@@ -1,6 +1,7 @@
-import { SharedArena } from "../../runtime/collections/arena.ts";
+import { SharedArena, sharedInts } from "../../runtime/collections/arena.ts";
 import type { Sample } from "../tree/state_tree.ts";
 import { type PackedSamples, packSamples } from "./packed_samples.ts";
+import type { Proposal } from "./proposals.ts";
 import type { SearchIndex } from "./range_index.ts";
 import type { Settled } from "./settled.ts";
 
@@ -50,12 +51,17 @@ export interface Placements {
   readonly samples: readonly Sample[];
 }
 
+/** Asks for all the best edges of some new leaves, given each one's gain at one of them. */
+export interface Ties extends PackedSamples {
+  readonly gains: Int32Array;
+}
+
 export type Query = BestMoves | GivenMoves | Placements;
 
 /** One thread's share of a query. */
 export interface SearchJob {
   readonly index: SearchIndex;
-  readonly query: BestMoves | GivenMoves | PackedSamples;
+  readonly query: BestMoves | GivenMoves | PackedSamples | Ties;
   /** Its range of the nodes to search from, or of the moves or samples. */
   readonly from: number;
   readonly to: number;
@@ -71,15 +77,36 @@ export function divideQuery(
   threads: number,
 ): SearchJob[] {
   if ("radius" in query) return divideSources(index, query, planOnly, threads);
-  const isMoves = "moves" in query;
-  const count = isMoves ? query.moves.length / 3 : query.samples.length;
-  const size = isMoves ? MOVES_PER_JOB : SAMPLES_PER_JOB;
-  const shared = isMoves
-    ? { moves: new SharedArena().share("moves", query.moves) }
-    : packSamples(query.samples);
+  if ("samples" in query) {
+    return divideList(
+      { index, query: packSamples(query.samples), planOnly },
+      query.samples.length,
+      SAMPLES_PER_JOB,
+    );
+  }
+  const moves = new SharedArena().share("moves", query.moves);
+  return divideList({ index, query: { moves }, planOnly }, moves.length / 3, MOVES_PER_JOB);
+}
+
+export function divideTies(
+  index: SearchIndex,
+  samples: readonly Sample[],
+  best: readonly Proposal[],
+): SearchJob[] {
+  const gains = sharedInts(best.length);
+  gains.set(best.map(({ gain }) => gain));
+  const query = { ...packSamples(samples), gains };
+  return divideList({ index, query, planOnly: false }, samples.length, SAMPLES_PER_JOB);
+}
+
+function divideList(
+  whole: Omit<SearchJob, "from" | "to">,
+  count: number,
+  size: number,
+): SearchJob[] {
   const jobs: SearchJob[] = [];
   for (let from = 0; from < count; from += size) {
-    jobs.push({ index, query: shared, from, to: Math.min(count, from + size), planOnly });
+    jobs.push({ ...whole, from, to: Math.min(count, from + size) });
   }
   return jobs;
 }

@@ -1,9 +1,10 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { scramble } from "../../runtime/random.ts";
 import type { Work } from "../../runtime/threads/serve.ts";
+import { packEdge } from "./best_edges.ts";
 import { CandidateFinder } from "./candidates.ts";
 import { GroupFinder } from "./groups.ts";
-import { type BestMoves, radiusOf, type SearchJob, UNLIMITED } from "./jobs.ts";
+import { type BestMoves, radiusOf, type SearchJob, type Ties, UNLIMITED } from "./jobs.ts";
 import { type PackedSamples, sampleAt } from "./packed_samples.ts";
 import { type Plan, PlanBuilder } from "./plan.ts";
 import { packProposal } from "./proposals.ts";
@@ -15,7 +16,7 @@ import { Source } from "./source.ts";
 import { SourceBases } from "./source_bases.ts";
 import { SplitCosts, type WalkOptions } from "./split_costs.ts";
 
-/** A `Plan` if the job asked for one, or else packed proposals. */
+/** A `Plan` if the job asked for one, or else packed proposals or best edges. */
 export type SearchResult = Plan | Int32Array;
 
 /** Sources between two chances to pause. On a ladder of dense data, one takes milliseconds. */
@@ -68,6 +69,7 @@ class Searcher {
     this.#radius = radiusOf(query);
     this.#drift = "drift" in query ? query.drift : undefined;
     if ("moves" in query) yield* this.#scoreGiven(query.moves.subarray(3 * from, 3 * to));
+    else if ("gains" in query) yield* this.#listTies(query, from, to);
     else if ("starts" in query) yield* this.#place(query, from, to);
     else yield* this.#searchNodes(query, from, to);
     return this.#plan?.finish() ?? this.#proposals.toArray();
@@ -179,6 +181,30 @@ class Searcher {
       this.#bases.load(source);
       this.#score(bounds.findBestCandidates(source), { skip: bounds.skip });
       this.#bases.unload(source);
+      yield;
+    }
+  }
+
+  *#listTies(samples: Ties, from: number, to: number): Generator<void> {
+    const source = this.#source;
+    const bounds = this.#sampleBounds;
+    const packed = this.#proposals;
+    for (let sample = from; sample < to; sample++) {
+      this.#pruner.loadNewSample(sampleAt(samples, sample));
+      const score = source.saving - samples.gains[sample];
+      packed.push(score);
+      packed.push(0);
+      const first = packed.length;
+
+      this.#bases.load(source);
+      bounds.findCandidates(source, score + 1);
+      this.#costs.cheapest(source, this.#candidates.intervals, score + 1, UNLIMITED, {
+        each: (_cost, _parent, parentCost, node, nodeCost) =>
+          packed.push(packEdge(node, node > 0 && parentCost === score, nodeCost === score)),
+        skip: bounds.skip,
+      });
+      this.#bases.unload(source);
+      packed.data[first - 1] = packed.length - first;
       yield;
     }
   }

@@ -42,6 +42,7 @@ export class ReplayScorer implements Scorer {
 
   [Symbol.dispose](): void {}
   siteScores: Scorer["siteScores"] = (trees) => this.inner.siteScores(trees);
+  bestEdges: Scorer["bestEdges"] = (...args) => this.inner.bestEdges(...args);
   treeLengths: Scorer["treeLengths"] = (columns, trees) => this.inner.treeLengths(columns, trees);
   minCosts: Scorer["minCosts"] = (table) => this.inner.minCosts(table);
   solve: Scorer["solve"] = (job) => this.inner.solve(job);

@@ -1,3 +1,4 @@
+import { condensedLookup } from "../../formats/mat/mat.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import type { Gaps } from "./gaps.ts";
 import type { Contig, NamedBase, Sites } from "./sites.ts";
@@ -85,7 +86,11 @@ export function samplesBelow(
   { names, condensed }: Pick<Tree, "names" | "condensed">,
   parent: Int32Array,
 ): Int32Array {
-  const samples = Int32Array.from(names, (name) => name ? condensed.get(name)?.length ?? 1 : 0);
+  const samplesOf = condensedLookup(condensed);
+  const samples = new Int32Array(names.length);
+  for (let node = 0; node < names.length; node++) {
+    if (names[node] !== "") samples[node] = samplesOf(names[node])?.length ?? 1;
+  }
   for (let node = parent.length - 1; node > 0; node--) samples[parent[node]] += samples[node];
   return samples;
 }

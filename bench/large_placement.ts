@@ -1,0 +1,70 @@
+/** Placing thousands of samples on a large tree, beside usher-sampled. */
+import { TreeEditor } from "../core/parsimony/edit/tree_editor.ts";
+import { copyOf } from "../core/parsimony/tree/state_tree.ts";
+import { dataOf, makeTree, type Tree } from "../core/parsimony/tree/tree.ts";
+import { writeText } from "../core/runtime/io/output.ts";
+import { readTree, writeTree } from "../mod.ts";
+import { mapleRecords } from "./maple_records.ts";
+import { coppice, measure, medianOf, ratio, seconds, table, THREADS, verdict } from "./measure.ts";
+import { findPeer } from "./peers.ts";
+import { DATA } from "./public_trees.ts";
+
+const NEW_SAMPLES = 5000;
+const SPEED_TARGET = 50;
+
+/**
+ * Each score is that of the program's written tree, by coppice, with the bases that it resolved.
+ */
+export async function largePlacement(folder: string): Promise<void> {
+  const { rest, samples, reference } = await writeInputs(folder);
+  const out = `${folder}/out.pb`;
+  const scoreOfOutput = async (): Promise<number> => (await coppice("score", "-i", out)).score;
+  const hasPeer = await findPeer("usher-sampled");
+  const row = table(
+    `Placing ${NEW_SAMPLES} samples on the rest of larch-AY103`,
+    ...["Program", "Score", "Time", "MiB", "Ratio", "Score target"],
+  );
+
+  const inputs = ["-i", rest, "--diff", samples, "--ref", reference];
+  const peer = hasPeer
+    ? await measure(["usher-sampled", ...inputs, "-o", out, "-d", folder, "-T", `${THREADS}`])
+    : undefined;
+  const peerScore = peer && await scoreOfOutput();
+  if (peer) row("usher-sampled", peerScore!, seconds(peer), peer.memory, "", "");
+
+  for (const command of [["place"], ["optimize", "--place"]]) {
+    const args = [...command, "-i", rest, "-D", samples, "-R", reference, "-o", out];
+    const ours = await medianOf(5, () => coppice(...args));
+    const score = await scoreOfOutput();
+    const targets = peer
+      ? [ratio(peer, ours, SPEED_TARGET), verdict(score <= peerScore!)]
+      : ["", ""];
+    row(`coppice ${command.join(" ")}`, score, seconds(ours), ours.memory, ...targets);
+  }
+}
+
+async function writeInputs(
+  folder: string,
+): Promise<Record<"rest" | "samples" | "reference", string>> {
+  const whole = await readTree({ mat: `${DATA}/trees/larch-AY103.pb.gz` });
+  const { reference, leaves, records } = mapleRecords(whole);
+  const paths = {
+    rest: `${folder}/rest.pb`,
+    samples: `${folder}/new.maple`,
+    reference: `${folder}/reference.fa`,
+  };
+  await writeTree(withoutLeaves(whole, leaves.slice(0, NEW_SAMPLES)), paths.rest);
+  await writeText(paths.samples, records.slice(0, NEW_SAMPLES));
+  await writeText(paths.reference, [reference]);
+  return paths;
+}
+
+function withoutLeaves(whole: Tree, leaves: readonly number[]): Tree {
+  const data = dataOf(whole);
+  const editor = new TreeEditor(data.states);
+  editor.detach(leaves);
+  editor.contract(editor.redundantNodes(() => false));
+  const { tree, ids } = editor.snapshot();
+  const names = Array.from(ids, (id) => data.names[id]);
+  return makeTree({ ...data, states: copyOf(tree), assignment: undefined, names });
+}
