@@ -10,7 +10,8 @@ import type { Snapshot } from "../edit/snapshot.ts";
 import { TreeEditor } from "../edit/tree_editor.ts";
 import { indexTree } from "../search/indexer.ts";
 import { isReroot, type Proposal } from "../search/proposals.ts";
-import { indexForSearch, type SearchIndex } from "../search/range_index.ts";
+import { addRanges, type SearchIndex } from "../search/range_index.ts";
+import type { TreeIndex } from "../search/tree_index.ts";
 import { assignStates } from "../tree/assign_states.ts";
 import { basesBySite, namedMutations } from "../tree/sites.ts";
 import {
@@ -59,9 +60,10 @@ export class HillClimb {
   readonly moveFinder: MoveFinder;
   readonly #start: TreeData;
   readonly #editor: TreeEditor;
-  /** Snapshots use the two in turn, since each index is made from the one before. */
-  readonly #arenas = [new SharedArena(), new SharedArena()];
-  #latestIndex: SearchIndex | undefined;
+  readonly #arena = new SharedArena();
+  /** Indexes use these two in turn, since each is made from the one before. */
+  readonly #indexArenas = [new SharedArena(), new SharedArena()];
+  #latestIndex: TreeIndex | undefined;
 
   /** By the editor's number, the names of the leaves that `addLeaf` made. */
   readonly #addedNames = new Map<number, string>();
@@ -107,16 +109,16 @@ export class HillClimb {
     return this.snapshot().index.height;
   }
 
-  /** The tree now. Its columns may be overwritten once a snapshot is taken after an edit. */
+  /** The tree now. Its columns are overwritten by the first snapshot after an edit. */
   snapshot(): IndexedSnapshot {
     if (!this.#snapshot) {
       using _ = timePhase("indexing");
-      const [arena] = this.#arenas.reverse();
-      const snapshot = this.#editor.snapshot(arena);
+      const snapshot = this.#editor.snapshot(this.#arena);
       const earlier = this.#latestIndex &&
         { index: this.#latestIndex, previous: snapshot.previous };
-      this.#latestIndex = indexForSearch(snapshot.tree, arena, earlier);
-      this.#snapshot = { ...snapshot, index: this.#latestIndex };
+      this.#indexArenas.reverse();
+      this.#latestIndex = indexTree(snapshot.tree, this.#indexArenas[0], earlier);
+      this.#snapshot = { ...snapshot, index: addRanges(this.#latestIndex, this.#arena) };
     }
     return this.#snapshot;
   }
@@ -299,7 +301,7 @@ export class HillClimb {
     if (!view.annotated) {
       using _ = timePhase("assigning");
       const tree = this.#underTrueReference();
-      const index = tree === view.tree ? view.index : indexTree(tree, this.#arenas[1], {
+      const index = tree === view.tree ? view.index : indexTree(tree, this.#indexArenas[1], {
         index: view.index,
         previous: rowNumbers(view.ids.length),
       });

@@ -1,22 +1,13 @@
-import { condensedLookup, fitsMatNewick, isInnerNodeName } from "../../formats/mat/mat.ts";
+import { fitsMatNewick, isInnerNodeName } from "../../formats/mat/mat.ts";
 import { quoteSome } from "../../runtime/errors.ts";
 import { type TaskOptions, warn } from "../../runtime/task.ts";
 import type { TreeData } from "../tree/tree.ts";
 
 /** Warns of what would break or mislead UShER's tools, if these leaves and sites were a MAT's. */
 export function warnAboutMat(data: TreeData, options: Pick<TaskOptions, "onWarn">): void {
-  const samplesOf = condensedLookup(data.condensed);
-  const clashing: string[] = [];
-  const unfit: string[] = [];
-  const check = (sample: string): void => {
-    if (isInnerNodeName(sample)) clashing.push(sample);
-    if (!fitsMatNewick(sample)) unfit.push(sample);
-  };
-  for (const leaf of data.names) {
-    const samples = samplesOf(leaf);
-    if (samples) samples.forEach(check);
-    else if (leaf !== "") check(leaf);
-  }
+  const odd = oddSamples(data);
+  const clashing = odd.filter(isInnerNodeName);
+  const unfit = odd.filter((name) => !fitsMatNewick(name));
   if (clashing.length > 0) {
     warn(
       options,
@@ -46,4 +37,12 @@ export function warnAboutMat(data: TreeData, options: Pick<TaskOptions, "onWarn"
         "UShER's tools go by position alone, and will confuse them.",
     );
   }
+}
+
+/** The samples whose names may be a problem. Few are, so leaves are looked up only then. */
+function oddSamples({ names, condensed }: TreeData): string[] {
+  const isOdd = (name: string): boolean =>
+    name !== "" && (isInnerNodeName(name) || !fitsMatNewick(name));
+  const ofLeaves = names.filter((leaf) => isOdd(leaf) && !condensed.has(leaf));
+  return [...ofLeaves, ...condensed.values().flatMap((samples) => samples.filter(isOdd))];
 }

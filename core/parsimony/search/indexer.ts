@@ -4,7 +4,6 @@ import { inRanges, makeChange, ownSet, parentSet, siteOf } from "../tree/changes
 import { VoteTally } from "../tree/hartigan.ts";
 import type { StateTree } from "../tree/state_tree.ts";
 import { hasClearLead, majorWithout, optimalBeside, packMargins } from "./margins.ts";
-import { measureSubtrees } from "./subtree_bounds.ts";
 import { type TreeIndex, upSet } from "./tree_index.ts";
 
 /** The factor by which a full column is lengthened. */
@@ -62,15 +61,18 @@ class Indexer {
     const { parent, end, missingStart, missing } = this.#tree;
     const top = this.#enterRoot();
     const closeStart = this.#visitAll(earlier);
-    const votes = {
-      ...{ parent, end, top, missingStart, missing, closeStart },
+    // The next index is made from this one, by when the tree's own columns may have been reused.
+    const ownEnd = this.#arena.ints("end", end.length);
+    ownEnd.set(end);
+    return {
+      end: ownEnd,
+      ...{ parent, top, missingStart, missing, closeStart },
       entryFrom: this.#entryFrom,
       entryTo: this.#entryTo,
       entries: this.#entries.subarray(0, this.#entryCount),
       entrySets: this.#entrySets.subarray(0, this.#entryCount),
       close: this.#close.subarray(0, this.#closeCount),
     };
-    return { ...votes, ...measureSubtrees(votes, this.#arena) };
   }
 
   #enterRoot(): Uint8Array {

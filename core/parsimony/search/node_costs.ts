@@ -1,7 +1,8 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { ownSet, parentSet, siteOf } from "../tree/changes.ts";
+import type { SearchIndex } from "./range_index.ts";
 import type { Source } from "./source.ts";
-import { optimalSet, type TreeIndex } from "./tree_index.ts";
+import { optimalSet } from "./tree_index.ts";
 
 // The fields of a row of `#aside` and `#above`.
 const COST = 0;
@@ -19,7 +20,7 @@ export class NodeCosts {
   cost = 0;
   /** The part of `cost` that is at the node's derived sites. */
   extra = 0;
-  readonly #index: TreeIndex;
+  readonly #index: SearchIndex;
   readonly #wanted: Uint8Array;
   #anchor = 0;
   #serial = 0;
@@ -31,7 +32,7 @@ export class NodeCosts {
   readonly #pending = new IntList();
 
   /** `wanted` holds the current source's sets. */
-  constructor(index: TreeIndex, wanted: Uint8Array) {
+  constructor(index: SearchIndex, wanted: Uint8Array) {
     this.#index = index;
     this.#wanted = wanted;
     this.#above = new Int32Array((index.height + 1) * ROW);

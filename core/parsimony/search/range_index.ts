@@ -3,7 +3,8 @@ import { SharedArena } from "../../runtime/collections/arena.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { parentSet, siteOf } from "../tree/changes.ts";
 import type { StateTree } from "../tree/state_tree.ts";
-import { type EarlierIndex, indexTree } from "./indexer.ts";
+import { indexTree } from "./indexer.ts";
+import { measureSubtrees, type SubtreeBounds } from "./subtree_bounds.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
 /**
@@ -11,7 +12,7 @@ import { optimalSet, type TreeIndex } from "./tree_index.ts";
  * whose middle can take that base. An edge has the number of the node below it. Ranges may touch or
  * be empty.
  */
-export interface SearchIndex extends TreeIndex {
+export interface SearchIndex extends TreeIndex, SubtreeBounds {
   /** Tells this index from others, also after it was sent to a worker. */
   readonly id: string;
   /** The list of a site and base starts at `rangeStart[4 * site + base]` and ends at the next. */
@@ -19,13 +20,13 @@ export interface SearchIndex extends TreeIndex {
   readonly ranges: Int32Array;
 }
 
-/** Indexes a tree whose inner nodes hold their major sets. It overwrites the arena's last index. */
-export function indexForSearch(
-  tree: StateTree,
-  arena: SharedArena = new SharedArena(),
-  earlier?: EarlierIndex,
-): SearchIndex {
-  const index = indexTree(tree, arena, earlier);
+/** Indexes a tree whose inner nodes hold their major sets. */
+export function indexForSearch(tree: StateTree): SearchIndex {
+  return addRanges(indexTree(tree, new SharedArena()), new SharedArena());
+}
+
+/** Completes an index that is in shared memory. It overwrites what it last added in `arena`. */
+export function addRanges(index: TreeIndex, arena: SharedArena): SearchIndex {
   const lists = index.top.length * 4;
   // Each list's cursor runs from its start to that of the next list, where it then belongs.
   const starts = arena.ints("rangeStart", lists + 2).fill(0);
@@ -39,8 +40,8 @@ export function indexForSearch(
   writeTopBounds(index.top, index.end.length, cursor, ranges);
   return {
     ...index,
+    ...measureSubtrees(index, arena),
     parent: arena.share("parent", index.parent),
-    end: arena.share("end", index.end),
     missingStart: arena.share("missingStart", index.missingStart),
     missing: arena.share("missing", index.missing),
     id: crypto.randomUUID(),

@@ -2,7 +2,8 @@ import type { SharedArena } from "../../runtime/collections/arena.ts";
 import { Random, scramble } from "../../runtime/random.ts";
 import { parentSet, siteOf } from "../tree/changes.ts";
 import type { Proposal } from "./proposals.ts";
-import { optimalSet, type TreeIndex } from "./tree_index.ts";
+import type { SearchIndex } from "./range_index.ts";
+import { optimalSet } from "./tree_index.ts";
 
 /** Sums of a few hundred multiples of such keys are exact, and two seldom agree by chance. */
 const KEY_RANGE = 2 ** 40;
@@ -21,7 +22,7 @@ export interface Settled {
 
 /** An indexed tree, and for each of its nodes a number that lasts through edits. */
 interface Numbered {
-  readonly index: TreeIndex;
+  readonly index: SearchIndex;
   readonly ids: Int32Array;
 }
 
@@ -37,7 +38,7 @@ export class SearchMemory {
   #top: Uint8Array | undefined;
   /** By id. The hash of the edge is NaN for a node that had a move. */
   #remembered: Hashes | undefined;
-  #latest: { readonly index: TreeIndex; readonly hashes: Hashes } | undefined;
+  #latest: { readonly index: SearchIndex; readonly hashes: Hashes } | undefined;
 
   /** `found` has every move that gains, with no limit on the radius. */
   remember(tree: Numbered, found: readonly Proposal[]): void {
@@ -105,7 +106,7 @@ function compare(before: Hashes, now: Hashes, ids: Int32Array, isSettled: Uint8A
   return isFresh;
 }
 
-function hashEdges(index: TreeIndex, keys: Float64Array): Float64Array {
+function hashEdges(index: SearchIndex, keys: Float64Array): Float64Array {
   const { depth, entries, entrySets, entryFrom, entryTo } = index;
   const hashes = new Float64Array(depth.length);
   // By depth, a hash of the optimal sets above the node. It is the same by whatever path.
@@ -124,7 +125,7 @@ function hashEdges(index: TreeIndex, keys: Float64Array): Float64Array {
   return hashes;
 }
 
-function hashSources(index: TreeIndex, ids: Int32Array): Int32Array {
+function hashSources(index: SearchIndex, ids: Int32Array): Int32Array {
   const { parent, entries, entrySets, entryFrom, entryTo } = index;
   const { close, closeStart, missing, missingStart } = index;
   const hashes = new Int32Array(ids.length);
@@ -145,7 +146,7 @@ function hashSources(index: TreeIndex, ids: Int32Array): Int32Array {
 }
 
 /** Adds the optimal bases of the marked nodes and their ancestors, which it marks too. */
-function addBasesAbove(index: TreeIndex, isMarked: Uint8Array, bases: Uint8Array): void {
+function addBasesAbove(index: SearchIndex, isMarked: Uint8Array, bases: Uint8Array): void {
   const { parent, entries, entrySets, entryFrom, entryTo } = index;
   for (let node = parent.length - 1; node >= 0; node--) {
     if (!isMarked[node]) continue;

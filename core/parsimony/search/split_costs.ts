@@ -2,9 +2,10 @@ import type { IntList } from "../../runtime/collections/int_list.ts";
 import { parentSet, siteOf } from "../tree/changes.ts";
 import { INTERVAL } from "./bounded_edges.ts";
 import { NodeCosts } from "./node_costs.ts";
+import type { SearchIndex } from "./range_index.ts";
 import type { Source } from "./source.ts";
 import type { SourceBases } from "./source_bases.ts";
-import { optimalSet, type TreeIndex } from "./tree_index.ts";
+import { optimalSet } from "./tree_index.ts";
 
 export interface WalkOptions {
   /**
@@ -34,7 +35,7 @@ const NO_OPTIONS: WalkOptions = {};
 export class SplitCosts {
   /** After `cheapest`, the cost of the point that it returned. */
   cost = 0;
-  readonly #index: TreeIndex;
+  readonly #index: SearchIndex;
   readonly #bases: SourceBases;
   readonly #nodes: NodeCosts;
   /** The node whose distance was asked for last, and the lowest above both it and the anchor. */
@@ -42,7 +43,7 @@ export class SplitCosts {
   #fork = 0;
 
   /** `bases` holds the current source's sets. */
-  constructor(index: TreeIndex, bases: SourceBases) {
+  constructor(index: SearchIndex, bases: SourceBases) {
     this.#index = index;
     this.#bases = bases;
     this.#nodes = new NodeCosts(index, bases.sets);

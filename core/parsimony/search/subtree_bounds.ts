@@ -2,14 +2,25 @@ import type { Arena } from "../../runtime/collections/arena.ts";
 import { parentSet, siteOf } from "../tree/changes.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
-/** The parts of an index that sum up whole paths and subtrees. */
-type SubtreeBounds = Pick<
-  TreeIndex,
-  "depth" | "height" | "lastChange" | "reach" | "rehits" | "minDerived"
->;
-type Votes = Omit<TreeIndex, keyof SubtreeBounds>;
+/**
+ * What holds along whole paths of an indexed tree. A point is *derived* at a site if it can take
+ * no base of the index's `top`.
+ */
+export interface SubtreeBounds {
+  readonly depth: Int32Array;
+  /** The maximum depth. */
+  readonly height: number;
+  /** Per node, the nearest one at it or above it whose optimal sets are not its parent's; or 0. */
+  readonly lastChange: Int32Array;
+  /** Per node, the maximum number of sites that gain an optimal base along a path down from it. */
+  readonly reach: Int32Array;
+  /** The same for only those sites that were derived before their gain. */
+  readonly rehits: Int32Array;
+  /** Per node, the minimum number of derived sites over its edge and those below it. */
+  readonly minDerived: Int32Array;
+}
 
-export function measureSubtrees(index: Votes, arena: Arena): SubtreeBounds {
+export function measureSubtrees(index: TreeIndex, arena: Arena): SubtreeBounds {
   const { parent } = index;
   const reach = arena.ints("reach", parent.length).fill(0);
   const rehits = arena.ints("rehits", parent.length).fill(0);
@@ -24,7 +35,7 @@ export function measureSubtrees(index: Votes, arena: Arena): SubtreeBounds {
 
 /** Fills the columns, as if each node's parent were the root. */
 function sumUpwards(
-  { parent, top, entries, entrySets, entryFrom, entryTo }: Votes,
+  { parent, top, entries, entrySets, entryFrom, entryTo }: TreeIndex,
   { lastChange, reach, rehits, minDerived }: Omit<SubtreeBounds, "depth" | "height">,
   derived: Int32Array,
 ): void {

@@ -11,11 +11,7 @@
 export interface TreeIndex {
   readonly parent: Int32Array;
   readonly end: Int32Array;
-  readonly depth: Int32Array;
-  /** The maximum depth. */
-  readonly height: number;
-  /** Per node, the nearest one at it or above it whose optimal sets are not its parent's; or 0. */
-  readonly lastChange: Int32Array;
+
   /** Per site, the optimal set above the root: the reference, narrowed where it is ambiguous. */
   readonly top: Uint8Array;
   /**
@@ -33,18 +29,6 @@ export interface TreeIndex {
   /** Per node, the sites where neighbours disagree and no base has a clear lead, with margins. */
   readonly closeStart: Int32Array;
   readonly close: Int32Array;
-  /**
-   * Per node, the maximum number of sites that gain an optimal base along any one path down from
-   * it.
-   */
-  readonly reach: Int32Array;
-  /** The same for only those sites that were derived before their gain: see `minDerived`. */
-  readonly rehits: Int32Array;
-  /**
-   * Per node, the minimum over its edge and those below it of the *derived* sites: those where the
-   * edge can take no base of `top`.
-   */
-  readonly minDerived: Int32Array;
 }
 
 export function upSet(entrySets: number): number {

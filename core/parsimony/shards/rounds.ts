@@ -143,7 +143,7 @@ export async function searchRound(
   const arena = new SharedArena();
   const nodes = round.tree.parent.length;
   const chosen = arena.bytes("chosen", nodes).fill(1, ...shardRange(shard, nodes));
-  const index = indexForSearch(round.tree, arena);
+  const index = indexForSearch(round.tree);
   const query = { radius: round.radius, groups: true, reroots: true, chosen };
   const packed = new IntList();
   let moves = 0;

@@ -39,7 +39,7 @@ const fasta = (rows) =>
 
 Deno.test("drift proposes only moves with their true gain, and none that loses", async () => {
   let sideways = 0;
-  await check(seeded({ maxLeaves: 14 }), 150, async ([problem, drift]) => {
+  await check(seeded({ maxLeaves: 14 }), 400, async ([problem, drift]) => {
     const { root } = problem;
     const nodes = model.preorder(root);
     for (

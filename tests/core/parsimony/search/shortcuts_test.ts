@@ -5,8 +5,9 @@ import { simulatePandemic } from "../../../../bench/simulate_pandemic.ts";
 import { CpuScorer } from "../../../../core/parsimony/backend/cpu_scorer.ts";
 import { TreeEditor } from "../../../../core/parsimony/edit/tree_editor.ts";
 import { searchIndexOf } from "../../../../core/parsimony/moves.ts";
+import { indexTree } from "../../../../core/parsimony/search/indexer.ts";
 import { LineageFence } from "../../../../core/parsimony/search/lineage_fence.ts";
-import { indexForSearch } from "../../../../core/parsimony/search/range_index.ts";
+import { addRanges, indexForSearch } from "../../../../core/parsimony/search/range_index.ts";
 import { SearchMemory } from "../../../../core/parsimony/search/settled.ts";
 import { optimalSet } from "../../../../core/parsimony/search/tree_index.ts";
 import { inRanges, siteOf } from "../../../../core/parsimony/tree/changes.ts";
@@ -46,13 +47,15 @@ Deno.test("an index made from an earlier one equals one made afresh", async () =
     async ([problem, seed]) => {
       const editor = await editorOf(problem);
       const random = new Random(seed);
-      const arenas = [new SharedArena(), new SharedArena()];
+      const arenas = range(3).map(() => new SharedArena());
       let index;
       for (let step = 0; step < 12; step++) {
-        const arena = arenas[step % 2];
-        const snapshot = editor.snapshot(arena);
+        const snapshot = editor.snapshot(arenas[2]);
         const { tree, previous } = snapshot;
-        index = indexForSearch(tree, arena, index && { index, previous });
+        index = addRanges(
+          indexTree(tree, arenas[step % 2], index && { index, previous }),
+          arenas[2],
+        );
         assert.deepEqual({ ...index, id: "" }, { ...indexForSearch(tree), id: "" });
         reused += previous.filter((old, node) => old >= 0 && tree.end[node] > node + 1).length;
         editAtRandom(editor, snapshot, random);
