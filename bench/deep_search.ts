@@ -15,7 +15,7 @@ import {
   verdict,
 } from "./measure.ts";
 import { isOnPath } from "./peers.ts";
-import { DATA, LARGE_TREES } from "./public_trees.ts";
+import { DATA } from "./public_trees.ts";
 
 const ZILLA_BEST_KNOWN = 16_531;
 /** Each alignment, and the lowest score known from matOptimize 0.6.6. */
@@ -27,10 +27,6 @@ const ALIGNMENTS = {
   "raxml-150.phy": 8504,
 };
 const DEEP = ["--effort", "deep", "--time"];
-
-/** The time for each large tree, in order: well under what matOptimize takes. */
-const OUTBREAK_SECONDS = [30, 25, 180];
-const GAIN_TARGET = 1.25;
 
 /** Ten searches of up to 60 s. Each is interrupted once it reports the best known length. */
 export async function zilla(folder: string): Promise<void> {
@@ -79,44 +75,6 @@ export async function alignments(folder: string): Promise<void> {
     const { seconds } = await coppice("optimize", ...input, ...DEEP, "4s", "-o", out);
     const { score } = await coppice("score", "-t", out, ...input);
     row(name, score, seconds.toFixed(1), peerBest, verdict(score <= peerBest && seconds <= 5));
-  }
-}
-
-/** matOptimize's default run gets as long as coppice took, to show that it needs longer. */
-export async function outbreaks(folder: string, hasPeer: boolean): Promise<void> {
-  const row = table(
-    "Deep search on outbreak trees",
-    "Tree",
-    "Score",
-    "s",
-    "Gain",
-    "matOptimize's best gain",
-    "Ratio",
-    "Its default run",
-    "Target",
-  );
-  for (const [i, { name, inputs, start, peerBest }] of LARGE_TREES.entries()) {
-    const out = `${folder}/out.pb`;
-    const search = [...DEEP, `${OUTBREAK_SECONDS[i]}s`];
-    const { seconds } = await coppice("optimize", ...inputs, ...search, "-o", out);
-    const { score } = await coppice("score", "-i", out);
-    const ratio = (start - score) / (start - peerBest);
-    const args = [...inputs, "-o", out, "-T", `${THREADS}`];
-    const signal = AbortSignal.timeout(Math.ceil(seconds * 1000));
-    if (hasPeer) await new Deno.Command("matOptimize", { args, signal }).output();
-    const outcome = signal.aborted ? "not finished by then" : "finished sooner";
-    const peer = hasPeer ? outcome : "not run";
-    const met = ratio >= GAIN_TARGET && (!hasPeer || signal.aborted);
-    row(
-      name,
-      score,
-      seconds.toFixed(1),
-      start - score,
-      start - peerBest,
-      ratio.toFixed(2),
-      peer,
-      verdict(met),
-    );
   }
 }
 

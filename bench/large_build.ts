@@ -5,7 +5,7 @@ import { BASELINE, checkOut } from "./baseline.ts";
 import { mapleRecords } from "./maple_records.ts";
 import {
   commandIn,
-  measure,
+  measureScore,
   medians,
   ratio,
   REPOSITORY,
@@ -25,10 +25,8 @@ export async function largeBuild(folder: string): Promise<void> {
   );
   const baseline = await checkOut(BASELINE, folder);
   const input = `${folder}/samples.maple`;
-  const build = async (root: string): Promise<Scored> => {
-    const run = await measure(commandIn(root, ["optimize", "-D", input, "-o", `${folder}/out.pb`]));
-    return { ...run, score: JSON.parse(run.stdout).score };
-  };
+  const build = (root: string): Promise<Scored> =>
+    measureScore(commandIn(root, ["optimize", "-D", input, "-o", `${folder}/out.pb`]));
   const row = table(
     `Building from larch-AY103's genotypes, beside ${BASELINE}`,
     ...[

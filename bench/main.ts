@@ -6,9 +6,11 @@ import { cpus, totalmem } from "node:os";
 import { runBaselineBenchmarks } from "./baseline.ts";
 import { blocksCohort, blocksSpeed, blocksTrailing } from "./blocks.ts";
 import { dailyJob, placement } from "./daily_job.ts";
-import { alignments, building, outbreaks, zilla } from "./deep_search.ts";
+import { alignments, building, zilla } from "./deep_search.ts";
 import { scale, scores, speed } from "./default_search.ts";
 import { largeBuild } from "./large_build.ts";
+import { largePlacement } from "./large_placement.ts";
+import { denseSearch, largeSearch } from "./large_search.ts";
 import { THREADS } from "./measure.ts";
 import { methods } from "./methods.ts";
 import { findPeer } from "./peers.ts";
@@ -32,14 +34,17 @@ interface Benchmark {
 const BENCHMARKS: Record<string, Benchmark> = {
   scores: { run: scores, needsData: true },
   speed: { run: besideMatOptimize(speed), needsData: true },
+  large: { run: largeSearch, needsData: true },
+  dense: { run: denseSearch, needsData: true },
   scale: { run: scale, needsData: false },
   zilla: { run: zilla, needsData: true },
   alignments: { run: alignments, needsData: true },
-  outbreaks: { run: besideMatOptimize(outbreaks), needsData: true },
+
   methods: { run: methods, needsData: true },
   building: { run: besideMatOptimize(building), needsData: true },
   "building-large": { run: largeBuild, needsData: true },
   placement: { run: placement, needsData: true },
+  "placement-large": { run: largePlacement, needsData: true },
   daily: { run: dailyJob, needsData: true },
   simplify: { run: simplifySpeed, needsData: false },
   blocks: { run: blocksSpeed, needsData: true },

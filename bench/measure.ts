@@ -37,16 +37,25 @@ export function words(flags: string): string[] {
 }
 
 /** The command line for the copy of coppice in the folder `root`. */
-export function commandIn(root: string, args: readonly string[]): string[] {
-  return [Deno.execPath(), "run", "-A", `${root}/cli.ts`, ...args, "-T", `${THREADS}`, "--json"];
+export function commandIn(
+  root: string,
+  args: readonly string[],
+  threads: number = THREADS,
+): string[] {
+  return [Deno.execPath(), "run", "-A", `${root}/cli.ts`, ...args, "-T", `${threads}`, "--json"];
 }
 
 export function coppiceCommand(...args: string[]): string[] {
   return commandIn(REPOSITORY, args);
 }
 
-export async function coppice(...args: string[]): Promise<Scored> {
-  const run = await measure(coppiceCommand(...args));
+export function coppice(...args: string[]): Promise<Scored> {
+  return measureScore(coppiceCommand(...args));
+}
+
+/** For a command line of any copy of coppice. */
+export async function measureScore(command: readonly string[]): Promise<Scored> {
+  const run = await measure(command);
   return { ...run, score: JSON.parse(run.stdout).score };
 }
 
@@ -91,7 +100,7 @@ export function seconds(run: Pick<Measured, "seconds">): string {
 /** How many times faster `ours` was, and whether that meets the target. */
 export function ratio(theirs: Measured, ours: Measured, target: number): string {
   const times = theirs.seconds / ours.seconds;
-  return `${times.toFixed(1)}×, ${verdict(times >= target)}`;
+  return `${times.toFixed(times < 5 ? 2 : 1)}×, ${verdict(times >= target)}`;
 }
 
 /** Prints a Markdown table's heading, and returns a function that prints a row. */

@@ -88,7 +88,7 @@ async function writeWorkloads(folder: string): Promise<Workload[]> {
     optimize("the example", ["-t", `${example}.nwk`, "-v", `${example}.vcf`], "-o out.nwk"),
     optimize("a MAT and a VCF", ["-i", `${usher}.usher.pb`, "-v", `${usher}.vcf.gz`], "-o out.pb"),
     ...LARGE_TREES.map(({ name, inputs }) => optimize(name, inputs, "-o out.pb")),
-    optimize("Zilla, deep", zilla, "--effort deep -N 5 -o out.nwk"),
+    optimize("Zilla", zilla, "-o out.nwk"),
     ["simplify, unsorted", ["simplify", tables, ...words("--no-record-provenance -o out.trees")]],
     ["blocks, text", [...fuse, gvcf, "-o", "out.vcf"]],
     ["blocks, BGZF", [...fuse, `${gvcf}.gz`, "-o", "out.vcf.gz"]],

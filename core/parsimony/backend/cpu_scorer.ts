@@ -11,7 +11,7 @@ import { divideQuery, divideTies, type Query, type SearchJob } from "../search/j
 import type { Plan } from "../search/plan.ts";
 import { type Proposal, unpackProposals } from "../search/proposals.ts";
 import type { SearchIndex } from "../search/range_index.ts";
-import { isCostly, siteOf } from "../tree/changes.ts";
+import { scoresAtMajorSets } from "../tree/site_scores.ts";
 import type { Sample, StateTree } from "../tree/state_tree.ts";
 import type { Found, Scorer } from "./backend.ts";
 import { type Job, parsimonyWorker, type Result } from "./worker_jobs.ts";
@@ -125,10 +125,5 @@ export class CpuScorer implements Scorer {
 }
 
 function scoreSites(tree: StateTree): Uint32Array {
-  const { changes, changeStart } = withMajorSets(tree);
-  const scores = new Uint32Array(tree.reference.length);
-  for (let i = 0; i < changes.length; i++) {
-    if (isCostly(changes[i], i < changeStart[1])) scores[siteOf(changes[i])]++;
-  }
-  return scores;
+  return scoresAtMajorSets(tree) ?? scoresAtMajorSets(withMajorSets(tree))!;
 }

@@ -1,6 +1,7 @@
 /**
  * Chooses a rearranged tree's mutations and the places of its labels, each with the other in view.
  */
+import type { Arena } from "../../runtime/collections/arena.ts";
 import { indexTree } from "../search/indexer.ts";
 import type { TreeIndex } from "../search/tree_index.ts";
 import { assignStates } from "../tree/assign_states.ts";
@@ -20,6 +21,7 @@ export interface Rearranged {
   readonly tree: StateTree;
   readonly index: TreeIndex;
   readonly matcher: () => CladeMatcher;
+  readonly scratch: Arena;
 }
 
 /**
@@ -40,7 +42,7 @@ export function annotate(
     ...clades.map((clade): Wish => [nodeOf(clade), clade.defining]),
   ];
   const assign = (index: TreeIndex): StateTree =>
-    assignStates(index, fewestReversions, preferredEntries(index, wishes));
+    assignStates(index, fewestReversions, preferredEntries(index, wishes), now.scratch);
 
   let assignment = assign(now.index);
   if (clades.length === 0) return { assignment, annotations: new Map() };

@@ -305,7 +305,7 @@ export class HillClimb {
         index: view.index,
         previous: rowNumbers(view.ids.length),
       });
-      const now = { tree, index, matcher: () => this.#matcher() };
+      const now = { tree, index, matcher: () => this.#matcher(), scratch: this.#arena };
       view.annotated = annotate(
         this.#start,
         now,

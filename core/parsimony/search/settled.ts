@@ -1,4 +1,4 @@
-import type { SharedArena } from "../../runtime/collections/arena.ts";
+import { Arena, type SharedArena } from "../../runtime/collections/arena.ts";
 import { Random, scramble } from "../../runtime/random.ts";
 import { parentSet, siteOf } from "../tree/changes.ts";
 import type { Proposal } from "./proposals.ts";
@@ -35,6 +35,7 @@ interface Hashes {
 /** Remembers the tree of the latest search of all sources, as hashes. */
 export class SearchMemory {
   #keys: Float64Array = new Float64Array(0);
+  readonly #arena = new Arena();
   #top: Uint8Array | undefined;
   /** By id. The hash of the edge is NaN for a node that had a move. */
   #remembered: Hashes | undefined;
@@ -43,7 +44,7 @@ export class SearchMemory {
   /** `found` has every move that gains, with no limit on the radius. */
   remember(tree: Numbered, found: readonly Proposal[]): void {
     const { ids, index } = tree;
-    const byId = orderById(this.#hashesOf(tree), ids);
+    const byId = orderById(this.#hashesOf(tree), ids, this.#arena);
     for (const { sources } of found) byId.ofEdge[ids[sources[0]]] = NaN;
     this.#remembered = byId;
     this.#top = index.top.slice();
@@ -66,7 +67,12 @@ export class SearchMemory {
   #hashesOf({ index, ids }: Numbered): Hashes {
     if (this.#latest?.index === index) return this.#latest.hashes;
     if (this.#keys.length === 0) this.#keys = randomKeys(index.top.length);
-    const hashes = { ofEdge: hashEdges(index, this.#keys), ofSource: hashSources(index, ids) };
+    const hashes = {
+      ofEdge: this.#arena.floats("ofEdge", ids.length),
+      ofSource: this.#arena.ints("ofSource", ids.length).fill(0),
+    };
+    hashEdges(index, this.#keys, hashes.ofEdge);
+    hashSources(index, ids, hashes.ofSource);
     this.#latest = { index, hashes };
     return hashes;
   }
@@ -78,9 +84,12 @@ function randomKeys(count: number): Float64Array {
   return new Float64Array(count).map(() => random.below(half) * half + random.below(half));
 }
 
-function orderById({ ofEdge, ofSource }: Hashes, ids: Int32Array): Hashes {
+function orderById({ ofEdge, ofSource }: Hashes, ids: Int32Array, arena: Arena): Hashes {
   const size = maxOf(ids) + 1;
-  const byId = { ofEdge: new Float64Array(size).fill(NaN), ofSource: new Int32Array(size) };
+  const byId = {
+    ofEdge: arena.floats("ofEdge by id", size).fill(NaN),
+    ofSource: arena.ints("ofSource by id", size),
+  };
   for (let node = 0; node < ids.length; node++) {
     byId.ofEdge[ids[node]] = ofEdge[node];
     byId.ofSource[ids[node]] = ofSource[node];
@@ -106,9 +115,8 @@ function compare(before: Hashes, now: Hashes, ids: Int32Array, isSettled: Uint8A
   return isFresh;
 }
 
-function hashEdges(index: SearchIndex, keys: Float64Array): Float64Array {
+function hashEdges(index: SearchIndex, keys: Float64Array, hashes: Float64Array): void {
   const { depth, entries, entrySets, entryFrom, entryTo } = index;
-  const hashes = new Float64Array(depth.length);
   // By depth, a hash of the optimal sets above the node. It is the same by whatever path.
   const above = new Float64Array(index.height + 2);
   for (let node = 0; node < depth.length; node++) {
@@ -122,13 +130,13 @@ function hashEdges(index: SearchIndex, keys: Float64Array): Float64Array {
     above[depth[node] + 1] = optimal;
     hashes[node] = ofEdge;
   }
-  return hashes;
 }
 
-function hashSources(index: SearchIndex, ids: Int32Array): Int32Array {
+/** `hashes` starts as zeros. */
+function hashSources(index: SearchIndex, ids: Int32Array, hashes: Int32Array): void {
   const { parent, entries, entrySets, entryFrom, entryTo } = index;
   const { close, closeStart, missing, missingStart } = index;
-  const hashes = new Int32Array(ids.length);
+
   for (let node = ids.length - 1; node >= 0; node--) {
     // So far a node has the sum over the ids below it, and only that is passed on.
     let hash = (hashes[node] + scramble(ids[node] + 1)) | 0;
@@ -142,7 +150,6 @@ function hashSources(index: SearchIndex, ids: Int32Array): Int32Array {
     }
     hashes[node] = hash;
   }
-  return hashes;
 }
 
 /** Adds the optimal bases of the marked nodes and their ancestors, which it marks too. */

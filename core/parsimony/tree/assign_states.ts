@@ -1,4 +1,5 @@
 import { baseIndex, firstBase, isAmbiguous } from "../../formats/bases.ts";
+import { Arena } from "../../runtime/collections/arena.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { optimalSet, type TreeIndex } from "../search/tree_index.ts";
 import { makeChange, ownSet, parentSet, siteOf } from "./changes.ts";
@@ -19,11 +20,12 @@ export function assignStates(
   index: TreeIndex,
   fewestReversions: boolean,
   preferred?: ReadonlyMap<number, number>,
+  scratch: Arena = new Arena(),
 ): StateTree {
   const { entries, entrySets, entryFrom, entryTo } = index;
   const count = index.parent.length;
   const reference = index.top.map(firstBase);
-  const ties = findTies(index);
+  const ties = findTies(index, scratch);
   const hasChoice = fewestReversions || preferred !== undefined;
   const costs = hasChoice
     ? new SubtreeCosts(index, ties, reference, fewestReversions ? 1 : 0, preferred)
@@ -65,9 +67,12 @@ interface Ties {
   readonly above: Int32Array;
 }
 
-function findTies({ end, top, entries, entrySets, entryFrom, entryTo }: TreeIndex): Ties {
-  const own = new Int32Array(entries.length).fill(-1);
-  const above = new Int32Array(entries.length).fill(-1);
+function findTies(
+  { end, top, entries, entrySets, entryFrom, entryTo }: TreeIndex,
+  scratch: Arena,
+): Ties {
+  const own = scratch.ints("own tie", entries.length).fill(-1);
+  const above = scratch.ints("tie above", entries.length).fill(-1);
   let count = 0;
   // Per site, the nearest tie above; and triples that restore it: site, tie, the subtree's end.
   const nearest = new Int32Array(top.length).fill(-1);

@@ -7,6 +7,11 @@ export class Arena {
     return new Int32Array(this.#buffer(name, length * 4), 0, length);
   }
 
+  /** Like `ints`, for 64-bit numbers. */
+  floats(name: string, length: number): Float64Array {
+    return new Float64Array(this.#buffer(name, length * 8), 0, length);
+  }
+
   /** Like `ints`, for bytes. */
   bytes(name: string, length: number): Uint8Array {
     return new Uint8Array(this.#buffer(name, length), 0, length);

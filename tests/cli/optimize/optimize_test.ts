@@ -24,6 +24,14 @@ Deno.test("optimize lowers the example's score, and both outputs have that score
   const newick = folder.path("out.nwk");
   const result = await summary("optimize", ...INPUT, "-o", mat, "-o", newick, "-s", "0");
   assert.ok(result.score < result.startScore && result.moves > 0 && result.seconds > 0);
+  const { phases, serialShare } = result;
+  for (const phase of ["starting", "reading", "indexing", "searching", "editing", "writing"]) {
+    assert.ok(phase in phases, phase);
+  }
+  const total = Object.values(phases).reduce((sum, seconds) => sum + seconds);
+  assert.ok(total >= result.seconds - 0.01);
+  // So small a tree starts no worker.
+  assert.equal(serialShare, 1);
   assert.deepEqual([result.backend, result.stopped, result.samples], ["cpu", "converged", 120]);
   assert.equal((await summary("score", ...INPUT)).score, result.startScore);
   assert.equal((await summary("score", "-i", mat)).score, result.score);
