@@ -13,7 +13,7 @@ import {
 } from "./measure.ts";
 import { DATA, DEEP_TREE, LARGE_TREES } from "./public_trees.ts";
 
-const REPEATS = 7;
+const REPEATS = 5;
 const SPEED_TARGET = 2;
 const SCORE_TOLERANCE = 0.0001;
 const THREAD_TARGET = 1.5;

@@ -1,4 +1,5 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
+import { TextIndex } from "../../runtime/collections/texts.ts";
 
 /** Ascending triples, each of which starts with an index into the contigs and a position from 1. */
 export interface SampleAmbiguity {
@@ -12,11 +13,14 @@ export interface SampleAmbiguity {
 export class AmbiguityTable {
   /** Per sample: the lengths of its gaps and of its calls, and then both. */
   readonly #numbers = new IntList();
-  readonly #startOf = new Map<string, number>();
+  readonly #samples: string[] = [];
+  readonly #starts = new IntList();
+  /** It is made when it is first needed, which for a table that is only written is never. */
+  #index: TextIndex | undefined;
   #hasCalls = false;
 
   get size(): number {
-    return this.#startOf.size;
+    return this.#samples.length;
   }
 
   /** Whether any sample has an ambiguous call. */
@@ -25,17 +29,19 @@ export class AmbiguityTable {
   }
 
   has(sample: string): boolean {
-    return this.#startOf.has(sample);
+    return this.#rowOf(sample) >= 0;
   }
 
   get(sample: string): SampleAmbiguity | undefined {
-    const start = this.#startOf.get(sample);
-    return start === undefined ? undefined : this.#read(start);
+    const row = this.#rowOf(sample);
+    return row < 0 ? undefined : this.#read(row);
   }
 
-  set(sample: string, gaps: readonly number[], calls: readonly number[]): void {
+  add(sample: string, gaps: readonly number[], calls: readonly number[]): void {
     const numbers = this.#numbers;
-    this.#startOf.set(sample, numbers.length);
+    this.#samples.push(sample);
+    this.#starts.push(numbers.length);
+    this.#index = undefined;
     numbers.push(gaps.length);
     numbers.push(calls.length);
     for (const value of gaps) numbers.push(value);
@@ -44,10 +50,16 @@ export class AmbiguityTable {
   }
 
   *[Symbol.iterator](): Generator<[string, SampleAmbiguity]> {
-    for (const [sample, start] of this.#startOf) yield [sample, this.#read(start)];
+    for (const [row, sample] of this.#samples.entries()) yield [sample, this.#read(row)];
   }
 
-  #read(start: number): SampleAmbiguity {
+  #rowOf(sample: string): number {
+    this.#index ??= new TextIndex(this.#samples);
+    return this.#index.lastIndexOf(sample);
+  }
+
+  #read(row: number): SampleAmbiguity {
+    const start = this.#starts.data[row];
     const { data } = this.#numbers;
     const gapsEnd = start + 2 + data[start];
     return {

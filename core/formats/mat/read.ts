@@ -236,7 +236,7 @@ class Decoder {
     if (!gaps || !calls?.every(hasSets)) {
       throw this.damaged(`the ambiguity of ${quote(name)} is not valid`);
     }
-    extension.ambiguity.set(name, gaps, calls);
+    extension.ambiguity.add(name, gaps, calls);
   }
 
   #packed(limit: number, numbers: number[]): void {

@@ -37,7 +37,7 @@ export function ambiguityOf(data: TreeData, reference: Uint8Array): AmbiguityTab
       if (inRanges(missing, missingStart[leaf], missingStart[leaf + 1], site)) continue;
       addTriple(calls, loci[site], (reference[site] << 4) | ambiguousSets.get(site)!);
     }
-    if (gaps.length + calls.length > 0) ambiguity.set(names[leaf], gaps, calls);
+    if (gaps.length + calls.length > 0) ambiguity.add(names[leaf], gaps, calls);
   };
 
   states.reference.forEach((set, site) => noteSet(site, set));

@@ -1,7 +1,7 @@
 import { dropPlaceholders } from "../../formats/mat/placeholder.ts";
 import { readMat } from "../../formats/mat/read.ts";
 import { readNewick } from "../../formats/newick/read.ts";
-import { firstRepeat } from "../../runtime/collections/repeats.ts";
+import { firstRepeat } from "../../runtime/collections/texts.ts";
 import { InputError, quote, quoteSome } from "../../runtime/errors.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
 import { inWords, optionError } from "../../runtime/options.ts";

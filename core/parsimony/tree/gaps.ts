@@ -71,7 +71,8 @@ export function moveToSites(
   const missingStart = new Int32Array(rows + 1);
   const missing = new IntList();
   for (let row = 0; row < rows; row++) {
-    for (const bound of siteRangesOf(sites, gapsOf(row))) missing.push(bound);
+    const gaps = gapsOf(row);
+    if (gaps.length > 0) { for (const bound of siteRangesOf(sites, gaps)) missing.push(bound); }
     missingStart[row + 1] = missing.length;
     for (let i = changeStart[row]; i < changeStart[row + 1]; i++) {
       const site = newSite[siteOf(changes[i])];

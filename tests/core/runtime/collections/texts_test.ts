@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { firstRepeat } from "../../../../core/runtime/collections/repeats.ts";
+import { firstRepeat, TextIndex } from "../../../../core/runtime/collections/texts.ts";
 import { check, range } from "../../../support/properties.ts";
 
 Deno.test("the first repeat is the one that a plain search finds", async () => {
@@ -11,4 +11,14 @@ Deno.test("the first repeat is the one that a plain search finds", async () => {
   const many = range(50_000).map((i) => `sample ${i}`);
   assert.equal(firstRepeat(many), undefined);
   assert.equal(firstRepeat([...many, "sample 31", "sample 7"]), "sample 31");
+});
+
+Deno.test("an index finds what a plain search does", () => {
+  const text = fc.string({ maxLength: 2 });
+  return check(fc.tuple(fc.array(text, { maxLength: 60 }), text), 300, ([texts, other]) => {
+    const index = new TextIndex(texts);
+    for (const sought of [...texts, other]) {
+      assert.equal(index.lastIndexOf(sought), texts.lastIndexOf(sought));
+    }
+  });
 });
