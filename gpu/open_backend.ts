@@ -6,7 +6,7 @@ import { AutoScorer } from "./auto_scorer.ts";
 
 /**
  * `"gpu"` takes any WebGPU adapter, even a software one, and fails without one. `"auto"` takes a
- * hardware adapter for a large tree, and otherwise, or if the device fails, the CPU.
+ * hardware adapter for a large batch of dense work, and otherwise, or if the device fails, the CPU.
  */
 export type BackendChoice = "auto" | "cpu" | "gpu";
 

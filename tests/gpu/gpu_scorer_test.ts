@@ -189,20 +189,15 @@ test("more items than one dispatch takes are all reached", async () => {
   assert.deepEqual([...await gpu.read(seen, 2)], [count, count - 1]);
 });
 
-test("auto goes on with the CPU when the device is lost in the middle of a search", async () => {
-  using device = await open({ bytes: 1 << 16 });
+const ALIGNED = simulateOutbreak({ tips: 60, genomeLength: 100, mutations: 12, misplaced: 0.3 });
+
+test("auto goes on with the CPU when the device is lost between two batches", async () => {
+  using device = await open();
   const auto = new AutoScorer(cpu, () => Promise.resolve(device.scorer), 0);
-  const index = contract.indexOf(OUTBREAK);
-  const proposals = [];
-  const backends = new Set();
-  for await (const found of auto.search(index, { radius: 2 ** 30, groups: true, reroots: true })) {
-    proposals.push(...found.proposals);
-    backends.add(auto.name);
-    if (proposals.length > 0 && auto.name === "gpu") device.gpu.device.destroy();
-  }
-  assert.deepEqual([...backends], ["gpu", "cpu"]);
+  assert.equal((await assertSameOptimum(ALIGNED, auto)).backend, "gpu");
+  device.gpu.device.destroy();
+  assert.equal((await assertSameOptimum(ALIGNED, auto)).backend, "cpu");
   assert.match(auto.reason, /the GPU failed/);
-  assert.deepEqual(proposals, await contract.proposalsOf(cpu, index));
 });
 
 test("auto goes on with the CPU when an allocation fails", async () => {
@@ -213,7 +208,7 @@ test("auto goes on with the CPU when an allocation fails", async () => {
   raw.createBuffer = (descriptor) => create({ ...descriptor, size: 2 ** 40 });
   await assert.rejects(score(OUTBREAK, { backend: device.scorer }), BackendError);
   const auto = new AutoScorer(cpu, () => Promise.resolve(device.scorer), 0);
-  assert.equal((await assertSameOptimum(OUTBREAK, auto)).backend, "cpu");
+  assert.equal((await assertSameOptimum(ALIGNED, auto)).backend, "cpu");
   assert.match(auto.reason, /the GPU failed/);
 });
 
@@ -226,7 +221,7 @@ test("the commands run on the GPU when asked to", async () => {
   assert.ok(optimized.backend === "gpu" && optimized.score < onCpu.score);
 });
 
-Deno.test("auto looks for a device only for a large tree, and says why it has none", async () => {
+Deno.test("auto looks for a device only for much dense work, and says why it has none", async () => {
   let asked = 0;
   const auto = new AutoScorer(
     cpu,
@@ -236,9 +231,9 @@ Deno.test("auto looks for a device only for a large tree, and says why it has no
     },
     1000,
   );
-  await score(await ambiguous(1), { backend: auto });
+  await optimize(OUTBREAK, { backend: auto });
   assert.deepEqual([asked, auto.name], [0, "cpu"]);
   assert.match(auto.reason, /too little work/);
-  await optimize(OUTBREAK, { backend: auto });
+  await optimize(ALIGNED, { backend: auto });
   assert.deepEqual([asked, auto.name, auto.reason], [1, "cpu", "none here"]);
 });

@@ -17,7 +17,7 @@ import type { Found, Scorer } from "./backend.ts";
 import { type Job, parsimonyWorker, type Result } from "./worker_jobs.ts";
 
 const TREES_PER_JOB = 256;
-const SOURCES_PER_JOB = 512;
+const SOURCES_PER_JOB = 1024;
 /** Plans are large, so only this many may wait for a slow device. */
 const WAITING_PLANS_PER_THREAD = 16;
 

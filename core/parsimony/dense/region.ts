@@ -5,7 +5,7 @@ import { fromPorts, toPorts } from "./ports.ts";
 import { cutSector } from "./sector.ts";
 import { LOGGED_MOVE, type Solved, type Step } from "./solver.ts";
 
-const PORTS_PER_JOB = 400;
+const PORTS_PER_JOB = 800;
 /** After a climb with no more moves than this, there is seldom one left. */
 const FEW_MOVES = 5;
 
