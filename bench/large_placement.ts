@@ -25,7 +25,8 @@ export async function largePlacement(folder: string): Promise<void> {
     ...["Program", "Score", "Time", "MiB", "Ratio", "Score target"],
   );
 
-  const inputs = ["-i", rest, "--diff", samples, "--ref", reference];
+  // By default it goes on to optimise the whole tree, which takes several times as long.
+  const inputs = ["-i", rest, "--diff", samples, "--ref", reference, "--optimization_radius", "0"];
   const peer = hasPeer
     ? await measure(["usher-sampled", ...inputs, "-o", out, "-d", folder, "-T", `${THREADS}`])
     : undefined;

@@ -30,7 +30,7 @@ async function checkTools(folder, command, env = {}) {
   const genome = randomBases(700_000, 1);
   folder.write("genome.fa", `>chr1\n${genome}\n`);
   folder.write("s.vcf", generateGvcf("s", genome, 1).join("\n"));
-  await writeTree(simulateOutbreak({ tips: 4000 }), folder.path("t.pb"));
+  await writeTree(simulateOutbreak({ tips: 30_000 }), folder.path("t.pb"));
   for (const backend of backends) {
     const result = await coppice(
       "optimize",
@@ -42,6 +42,8 @@ async function checkTools(folder, command, env = {}) {
       backend,
     );
     assert.ok(result.backend === backend && result.score < result.startScore);
+    // The calling thread could do every job, so this is what shows that a worker started.
+    assert.ok(result.serialShare < 1);
   }
   assert.equal(
     (await coppice("simplify", `${ROOT}examples/population.trees`, "-s", "0-3", "-o", "out.tsz"))

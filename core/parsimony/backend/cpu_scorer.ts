@@ -18,6 +18,8 @@ import { type Job, parsimonyWorker, type Result } from "./worker_jobs.ts";
 
 const TREES_PER_JOB = 256;
 const SOURCES_PER_JOB = 1024;
+/** A search's jobs can be as short as a millisecond, and a worker takes many to get going. */
+const SEARCH_JOBS_PER_THREAD = 12;
 /** Plans are large, so only this many may wait for a slow device. */
 const WAITING_PLANS_PER_THREAD = 16;
 
@@ -59,8 +61,8 @@ export class CpuScorer implements Scorer {
     best: readonly Proposal[],
     signal?: AbortSignal,
   ): Promise<BestEdges[]> {
-    const parts = await Array.fromAsync(this.#pool.map(divideTies(index, samples, best), signal));
-    return parts.flatMap((packed) => unpackBestEdges(packed as Int32Array));
+    const parts = await Array.fromAsync(this.#run(divideTies(index, samples, best), signal));
+    return parts.flatMap(([packed]) => unpackBestEdges(packed as Int32Array));
   }
 
   async treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array> {
@@ -108,8 +110,9 @@ export class CpuScorer implements Scorer {
     signal?: AbortSignal,
     ahead?: number,
   ): AsyncIterable<[Result, number]> {
+    const options = { ahead, jobsPerThread: SEARCH_JOBS_PER_THREAD };
     let done = 0;
-    for await (const result of this.#pool.map(jobs, signal, ahead)) {
+    for await (const result of this.#pool.map(jobs, signal, options)) {
       done++;
       yield [result, done / jobs.length];
     }

@@ -231,9 +231,8 @@ export class HillClimb {
   }
 
   #contract(assignment: StateTree, isKept: (id: number) => boolean): boolean {
-    const empty = emptyEdges(assignment).map((node) => this.snapshot().ids[node]).filter((id) =>
-      !isKept(id)
-    );
+    const { ids } = this.snapshot();
+    const empty = emptyEdges(assignment).map((node) => ids[node]).filter((id) => !isKept(id));
     if (empty.length > 0) this.#change((editor) => editor.contract(empty));
     return empty.length > 0;
   }

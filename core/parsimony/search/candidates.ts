@@ -20,6 +20,7 @@ const MAX_EQUAL_SCORE_SITES = 1000;
 const MIN_FENCED_WORK = 128;
 const MIN_FENCE_RATIO = 4;
 
+/** A search is quick if its lists are this many times shorter than the tree. */
 const QUICK_RATIO = 4;
 /** The work that `findEqualScore` allows however small the tree is. */
 const FREE_WORK = 10_000;
@@ -62,8 +63,9 @@ export class CandidateFinder {
     const anchorGains = limit === source.savingSites.length && limit < source.saving;
     const { entries, parent } = this.#index;
     const edges = this.#edges;
-    // An edge that ties with the anchor wins if it is listed. Stored rounds depend on which are.
     this.#chooseSites(source, limit);
+    // Where the anchor gains, an earlier edge that ties with it wins if it is listed. Stored move
+    // files depend on which edges are, so such a source gets no fence.
     const top = this.#start(source, radius, anchorGains ? UNLIMITED : limit);
 
     // On dense data the lists are many and long, and a pass over all that is in reach is less work.

@@ -10,8 +10,7 @@ export const UNLIMITED = 2 ** 30;
 
 /** The minimum of nodes plus entries in one job, which is about a millisecond of work. */
 const MIN_JOB_WEIGHT = 512;
-/** A query with less than this stays on one thread, since a worker takes a while to get going. */
-const MIN_SHARED_WEIGHT = 2048;
+
 /**
  * Some sources take far longer than others, so that it takes many jobs to keep all threads busy.
  */
@@ -119,8 +118,7 @@ function divideSources(
 ): SearchJob[] {
   const total = totalWeight(index, query.chosen);
   const share = Math.max(MIN_JOB_WEIGHT, total / Math.min(MAX_JOBS, JOBS_PER_THREAD * threads));
-  const capped = planOnly ? Math.min(share, MAX_PLAN_WEIGHT) : share;
-  const weight = total < MIN_SHARED_WEIGHT ? Infinity : capped;
+  const weight = planOnly ? Math.min(share, MAX_PLAN_WEIGHT) : share;
   const jobs: SearchJob[] = [];
   for (let from = 0; from < index.end.length && total > 0;) {
     const to = endOfJob(index, query.chosen, from, weight);

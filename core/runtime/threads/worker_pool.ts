@@ -29,6 +29,13 @@ interface WorkerSlot {
   queued: number;
 }
 
+export interface MapOptions {
+  /** How many results may wait to be read. By default there is no limit. */
+  readonly ahead?: number;
+  /** How many jobs repay the start of a thread. By default 1. */
+  readonly jobsPerThread?: number;
+}
+
 /** The threads to use: as many as asked for, or all cores. */
 export function threadCount(threads: number = navigator.hardwareConcurrency): number {
   checkOption("threads", threads, wholeNumber({ min: 1 }));
@@ -58,13 +65,13 @@ export class WorkerPool<Job, Result> implements Disposable {
 
   /**
    * The jobs' results, in the jobs' order. Every worker gets a copy of all the jobs, so their bulk
-   * belongs in shared memory. At most `ahead` results wait to be read. An abort ends them early.
-   * When they end, in whatever way, no worker still holds one of the jobs.
+   * belongs in shared memory. An abort ends the results early. When they end, in whatever way, no
+   * worker still holds one of the jobs.
    */
   async *map(
     jobs: readonly Job[],
     signal?: AbortSignal,
-    ahead: number = Infinity,
+    { ahead = Infinity, jobsPerThread = 1 }: MapOptions = {},
   ): AsyncGenerator<Result> {
     if (signal?.aborted) return;
     const batch = this.#openBatch();
@@ -77,8 +84,10 @@ export class WorkerPool<Job, Result> implements Disposable {
     try {
       claims.allow(ahead);
       // This thread takes jobs too, so that a single job starts no worker.
-      for (let i = 0; i < Math.min(this.threads, jobs.length) - 1; i++) {
-        this.#send(this.#slots[i] ?? this.#startSlot(), batch, jobs, claims);
+      const worthwhile = Math.min(this.threads, Math.ceil(jobs.length / jobsPerThread));
+      while (this.#slots.length < worthwhile - 1) this.#startSlot();
+      for (const slot of this.#slots.slice(0, Math.max(0, jobs.length - 1))) {
+        this.#send(slot, batch, jobs, claims);
       }
 
       for (let next = 0; next < (taken ?? jobs.length);) {

@@ -43,7 +43,7 @@ Deno.test("no thread gets further ahead of a slow reader than it may", async () 
   using pool = openPool(WORKER);
   const { jobs, begun } = jobsAndCounts();
   let read = 0;
-  for await (const [number] of pool.map(jobs, undefined, 5)) {
+  for await (const [number] of pool.map(jobs, undefined, { ahead: 5 })) {
     assert.equal(number, read++);
     await new Promise((resolve) => setTimeout(resolve, 1));
     assert.ok(Atomics.load(begun, 0) + Atomics.load(begun, 1) <= read + 5);
@@ -53,7 +53,7 @@ Deno.test("no thread gets further ahead of a slow reader than it may", async () 
 
 Deno.test("a reader that leaves early frees the workers for the next jobs", async () => {
   using pool = openPool(WORKER);
-  for await (const _ of pool.map(jobsAndCounts().jobs, undefined, 3)) break;
+  for await (const _ of pool.map(jobsAndCounts().jobs, undefined, { ahead: 3 })) break;
   const results = await Array.fromAsync(pool.map(jobsAndCounts().jobs));
   assert.ok(results.some(([, where]) => where === "there"));
 });
@@ -65,4 +65,21 @@ Deno.test("a worker that throws, in a job or as it starts, fails the run", async
   await assert.rejects(Array.fromAsync(first.map(jobsAndCounts().jobs)), failure);
   using second = openPool('throw new Error("broken")');
   await assert.rejects(Array.fromAsync(second.map(jobsAndCounts().jobs)), failure);
+});
+
+Deno.test("no more threads start than the jobs repay", async () => {
+  let started = 0;
+  const startWorker = () => {
+    started++;
+    return { postMessage() {}, terminate() {} };
+  };
+  using pool = new WorkerPool(64, startWorker, function* (job) {
+    yield;
+    return job;
+  });
+  assert.deepEqual(
+    await Array.fromAsync(pool.map(range(25), undefined, { jobsPerThread: 10 })),
+    range(25),
+  );
+  assert.equal(started, 2);
 });
