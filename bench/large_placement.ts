@@ -5,7 +5,17 @@ import { dataOf, makeTree, type Tree } from "../core/parsimony/tree/tree.ts";
 import { writeText } from "../core/runtime/io/output.ts";
 import { readTree, writeTree } from "../mod.ts";
 import { mapleRecords } from "./maple_records.ts";
-import { coppice, measure, medianOf, ratio, seconds, table, THREADS, verdict } from "./measure.ts";
+import {
+  coppice,
+  measure,
+  medianOf,
+  ratio,
+  type Scored,
+  seconds,
+  table,
+  THREADS,
+  verdict,
+} from "./measure.ts";
 import { findPeer } from "./peers.ts";
 import { DATA } from "./public_trees.ts";
 
@@ -33,15 +43,25 @@ export async function largePlacement(folder: string): Promise<void> {
   const peerScore = peer && await scoreOfOutput();
   if (peer) row("usher-sampled", peerScore!, seconds(peer), peer.memory, "", "");
 
-  for (const command of [["place"], ["optimize", "--place"]]) {
-    const args = [...command, "-i", rest, "-D", samples, "-R", reference, "-o", out];
-    const ours = await medianOf(5, () => coppice(...args));
-    const score = await scoreOfOutput();
-    const targets = peer
-      ? [ratio(peer, ours, SPEED_TARGET), verdict(score <= peerScore!)]
-      : ["", ""];
-    row(`coppice ${command.join(" ")}`, score, seconds(ours), ours.memory, ...targets);
-  }
+  const run = (...command: string[]): Promise<Scored> =>
+    medianOf(5, () => coppice(...command, "-i", rest, "-D", samples, "-R", reference, "-o", out));
+  const placed = await run("place");
+  const score = await scoreOfOutput();
+  const targets = peer
+    ? [ratio(peer, placed, SPEED_TARGET), verdict(score <= peerScore!)]
+    : ["", ""];
+  row("coppice place", score, seconds(placed), placed.memory, ...targets);
+
+  // This also optimises the whole tree, which the peer is not asked to do.
+  const optimized = await run("optimize", "--place");
+  row(
+    "coppice optimize --place",
+    await scoreOfOutput(),
+    seconds(optimized),
+    optimized.memory,
+    "",
+    "",
+  );
 }
 
 async function writeInputs(
