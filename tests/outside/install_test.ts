@@ -57,8 +57,10 @@ async function checkTools(folder, command, env = {}) {
     (await coppice("blocks", "fuse", "s.vcf", "-b", `${[...Array(100).keys()]}`, "-o", "s.vcf.gz"))
       .rows > 10_000,
   );
+  // Counting must outlast its worker's start too. Copies make it long, and leave the search short.
+  folder.write("copies.fa", `>copy\n${genome}\n`.repeat(40));
   assert.ok(
-    (await coppice("superstring", "compute", "genome.fa", "-k", "31", "-o", "out.msfa")).kmers >
+    (await coppice("superstring", "compute", "copies.fa", "-k", "31", "-o", "out.msfa")).kmers >
       699_000,
   );
   assert.equal(
