@@ -1,3 +1,4 @@
+import { sharedInts } from "../../runtime/collections/arena.ts";
 import { arrayOf, checkOption, wholeNumber } from "../../runtime/options.ts";
 import { Random } from "../../runtime/random.ts";
 import type { Scorer } from "../backend/backend.ts";
@@ -17,7 +18,7 @@ export class SearchContext implements Disposable {
   /** Aborted by the caller or by the time limit. */
   readonly signal: AbortSignal;
   /** The same in shared memory, for jobs on other threads: 1 once aborted. */
-  readonly abortFlag = new Int32Array(new SharedArrayBuffer(4));
+  readonly abortFlag = sharedInts(1);
   /** The present limit on a move's distance. */
   radius: number;
   rounds = 0;

@@ -1,3 +1,5 @@
+import { sharedInts } from "../collections/arena.ts";
+
 // The fields of `Activity.shared`.
 const BUSY_THREADS = 0;
 /** The sum of the times at which parallel work ended, less those at which it began, in ms. */
@@ -6,7 +8,7 @@ const FIELDS = 2;
 
 /** Measures for how long two or more threads have work. A thread without any waits for a job. */
 export class Activity {
-  constructor(readonly shared: Int32Array = new Int32Array(new SharedArrayBuffer(FIELDS * 4))) {}
+  constructor(readonly shared: Int32Array = sharedInts(FIELDS)) {}
 
   /** The seconds so far. */
   get parallelSeconds(): number {

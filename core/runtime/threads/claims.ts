@@ -1,3 +1,5 @@
+import { sharedInts } from "../collections/arena.ts";
+
 // The fields of `Claims.shared`.
 const NEXT = 0;
 const LIMIT = 1;
@@ -15,7 +17,7 @@ export const NOT_YET = -2;
 export class Claims {
   constructor(
     private readonly count: number,
-    readonly shared: Int32Array = new Int32Array(new SharedArrayBuffer(FIELDS * 4)),
+    readonly shared: Int32Array = sharedInts(FIELDS),
   ) {}
 
   get isCancelled(): boolean {

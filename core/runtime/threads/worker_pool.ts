@@ -1,3 +1,4 @@
+import { sharedInts } from "../collections/arena.ts";
 import { BackendError } from "../errors.ts";
 import { checkOption, wholeNumber } from "../options.ts";
 import { Activity } from "./activity.ts";
@@ -219,7 +220,7 @@ export class WorkerPool<Job, Result> implements Disposable {
   }
 
   #startSlot(): WorkerSlot {
-    const sent = new Int32Array(new SharedArrayBuffer(4));
+    const sent = sharedInts(1);
     const slot: WorkerSlot = { worker: this.startWorker(), sent, received: 0, queued: 0 };
     slot.worker.onmessage = ({ data: { id, outcomes } }: MessageEvent<Reply<Result>>): void => {
       slot.received++;
