@@ -8,6 +8,9 @@ export type { Shard } from "./core/formats/shards/shard.ts";
 export type { Backend } from "./core/parsimony/backend/backend.ts";
 export type { BackendOptions } from "./core/parsimony/backend/lease.ts";
 export { type BatchOptions, optimizeBatch, type OptimizedBatch } from "./core/parsimony/batch.ts";
+export { type CharacterFit, characterFit } from "./core/parsimony/character_fit.ts";
+export { type Consensus, consensus, type ConsensusOptions } from "./core/parsimony/consensus.ts";
+export type { CharacterOptions } from "./core/parsimony/io/from_matrix.ts";
 export { findNodes } from "./core/parsimony/find_nodes.ts";
 export {
   type ReadOptions,

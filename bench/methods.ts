@@ -1,7 +1,7 @@
 import { CpuScorer } from "../core/parsimony/backend/cpu_scorer.ts";
 import { SearchContext } from "../core/parsimony/climb/search_context.ts";
+import { populationSearch } from "../core/parsimony/deep/deep_search.ts";
 import { driftSearch } from "../core/parsimony/deep/drift.ts";
-import { populationSearch } from "../core/parsimony/deep/population.ts";
 import { solveSectors } from "../core/parsimony/deep/sectors.ts";
 import { cutSector } from "../core/parsimony/dense/sector.ts";
 import type { Solved, Step } from "../core/parsimony/dense/solver.ts";

@@ -21,6 +21,10 @@ const COMMANDS: Record<string, CommandEntry> = {
   },
   place: { summary: "add new samples to a tree", load: () => import("./place/command.ts") },
   score: { summary: "report a tree's parsimony score", load: () => import("./score/command.ts") },
+  consensus: {
+    summary: "the strict or majority-rule consensus of some trees",
+    load: () => import("./consensus/command.ts"),
+  },
   devices: {
     summary: "check and time the GPU against the CPU",
     load: () => import("./devices/command.ts"),

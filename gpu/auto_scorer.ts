@@ -40,12 +40,12 @@ export class AutoScorer implements Scorer {
   siteScores: Scorer["siteScores"] = (trees) => this.cpu.siteScores(trees);
 
   treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array> {
-    const stripes = trees.length * columns.taxa * columns.stripes;
+    const stripes = trees.length * columns.taxa * (columns.planeStart.length - 1);
     return this.#onEither(stripes, (scorer) => scorer.treeLengths(columns, trees));
   }
 
   async minCosts(table: PairTable): Promise<Int32Array> {
-    const stripes = table.sources * table.edges * table.stripes;
+    const stripes = table.sources * table.edges * (table.planeStart.length - 1);
     this.#pendingStripes += stripes;
     try {
       return await this.#onEither(this.#pendingStripes, (scorer) => scorer.minCosts(table));
@@ -61,6 +61,8 @@ export class AutoScorer implements Scorer {
   }
 
   search: Scorer["search"] = (...args) => this.cpu.search(...args);
+
+  quickSearches: Scorer["quickSearches"] = (...args) => this.cpu.quickSearches(...args);
 
   close(): void {
     this.#gpu?.close();

@@ -47,6 +47,8 @@ export class GpuScorer implements Scorer {
 
   bestEdges: Scorer["bestEdges"] = (...args) => this.planner.bestEdges(...args);
 
+  quickSearches: Scorer["quickSearches"] = (...args) => this.planner.quickSearches(...args);
+
   treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array> {
     return this.#siteScores.lengths(columns, trees);
   }

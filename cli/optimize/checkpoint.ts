@@ -1,3 +1,4 @@
+import { isMatrixTree } from "../../core/parsimony/internal.ts";
 import { CoppiceError, InputError } from "../../core/runtime/errors.ts";
 import { checkOutputs } from "../../core/runtime/io/check_outputs.ts";
 import { fileIdentity } from "../../core/runtime/io/destination.ts";
@@ -8,15 +9,17 @@ import type { Reporter } from "../shared/reporter.ts";
 /** The files of a search that its checkpoint must not harm. */
 export interface CheckpointNeighbours {
   readonly treeOutputs: readonly string[];
-  /** The input MAT. It may be the checkpoint of an earlier search, and is then kept. */
-  readonly mat: string | undefined;
+  /** The input tree. It may be the checkpoint of an earlier search, and is then kept. */
+  readonly start: string | undefined;
   /** All other inputs and outputs. */
   readonly others: readonly (string | undefined)[];
+  /** A matrix's tree cannot be a MAT, so its checkpoint is Newick. */
+  readonly isNewick: boolean;
 }
 
 /**
- * The file that holds the best tree so far while `optimize` runs. It is a MAT that keeps the
- * ambiguity.
+ * The file that holds the best tree so far while `optimize` runs. For plain DNA it is a MAT that
+ * keeps the ambiguity.
  */
 export class Checkpoint {
   #written = false;
@@ -32,12 +35,14 @@ export class Checkpoint {
    * a warning, if that file cannot be written or is needed for something else.
    */
   static async plan(
-    { treeOutputs, mat, others }: CheckpointNeighbours,
+    { treeOutputs, start, others, isNewick }: CheckpointNeighbours,
     reporter: Reporter,
   ): Promise<Checkpoint | undefined> {
     const file = treeOutputs.find((path) => path !== "-" && !/^\/dev\/(?!shm\/)/.test(path));
     if (file === undefined) return undefined;
-    const path = `${file.replace(/\.[^./\\]+(?:\.gz)?$/i, "")}.checkpoint.pb.gz`;
+    const path = `${file.replace(/\.[^./\\]+(?:\.gz)?$/i, "")}.checkpoint.${
+      isNewick ? "nwk" : "pb.gz"
+    }`;
     try {
       await checkOutputs([{ destination: path, format: "MAT" }], others.filter(isFileName));
     } catch (error) {
@@ -45,7 +50,7 @@ export class Checkpoint {
       reporter.warn(`no checkpoints: ${error.message}`);
       return undefined;
     }
-    const usersFiles = await Promise.all([...treeOutputs, mat ?? "-"].map(fileIdentity));
+    const usersFiles = await Promise.all([...treeOutputs, start ?? "-"].map(fileIdentity));
     return new Checkpoint(path, usersFiles.includes(await fileIdentity(path)), reporter);
   }
 
@@ -53,7 +58,10 @@ export class Checkpoint {
   async save(tree: Tree): Promise<void> {
     try {
       await writeTree(tree, this.path, { keepAmbiguity: true });
-      if (!this.#written) this.reporter.note(`checkpoints go to ${this.path}; -i resumes from it`);
+      const flag = isMatrixTree(tree) ? "-t" : "-i";
+      if (!this.#written) {
+        this.reporter.note(`checkpoints go to ${this.path}; ${flag} resumes from it`);
+      }
       this.#written = true;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

@@ -1,10 +1,9 @@
 import type { Command } from "commander";
-import { hasCladeLabels } from "../../core/parsimony/internal.ts";
+import { DEFAULT_MAX_TREES, isMatrixTree } from "../../core/parsimony/internal.ts";
 import { formatCount, InputError, UsageError } from "../../core/runtime/errors.ts";
 import {
   type BatchOptions,
   optimizeBatch,
-  type Optimized,
   type OptimizedBatch,
   optimizeInRounds,
   type OptimizeOptions,
@@ -12,7 +11,7 @@ import {
   writeTree,
 } from "../../optimize.ts";
 import { defineCommand } from "../shared/command.ts";
-import { elapsedSeconds, Reporter, type SummaryRow } from "../shared/reporter.ts";
+import { elapsedSeconds, Reporter } from "../shared/reporter.ts";
 import { handleSignals } from "../shared/signals.ts";
 import {
   openTreeJob,
@@ -26,14 +25,7 @@ import { driftPath } from "./drift_files.ts";
 import { addOptimizeFlags, type OptimizeFlags } from "./flags.ts";
 import { readFrozenNodes, splitNames } from "./node_names.ts";
 import { OptimizeOutputs } from "./outputs.ts";
-
-const STOPPED: Record<Optimized["stopped"], string> = {
-  converged: "no move gains",
-  minImprovement: "the last round gained too little (-m)",
-  maxRounds: "the limit on iterations (-N)",
-  maxSeconds: "the time limit",
-  signal: "a signal",
-};
+import { summarize } from "./summary.ts";
 
 export function define(command: Command): void {
   command.description("Lower a tree's parsimony score by subtree pruning and regrafting.");
@@ -44,9 +36,15 @@ export function define(command: Command): void {
       "-t examples/outbreak.nwk -v examples/outbreak.vcf -o out.nwk",
       "-v examples/outbreak.vcf --bootstrap 100 -o out.nwk --report out.html",
       "-i tree.pb.gz --effort deep --time 90s -o out.pb.gz",
+      "--alignment examples/beetles.nex --effort deep --bootstrap 1000 --consensus strict.nwk",
     ],
     options: addOptimizeFlags,
-    flagNames: TREE_FLAG_NAMES,
+    flagNames: {
+      ...TREE_FLAG_NAMES,
+      frozen: "--black_list_node_file",
+      sourceShare: "-z",
+      driftRounds: "-d",
+    },
     run,
   });
 }
@@ -56,6 +54,7 @@ async function run(flags: OptimizeFlags): Promise<void> {
   const outputs = new OptimizeOutputs(flags);
   const files = await outputs.files();
   using job = await openInputs(flags, files, reporter);
+  outputs.check(job.trees[0]);
   const options = {
     ...await searchOptions(flags, job),
     ...listeners(flags, job, outputs, reporter),
@@ -70,7 +69,7 @@ async function run(flags: OptimizeFlags): Promise<void> {
   // A step of a divided search that is stopped must fail, or its tree would pass for the last.
   using _signals = handleSignals(inRounds ? undefined : finishEarly);
   const hasCheckpoints = !inRounds && !flags.doNotWriteIntermediateFiles;
-  const checkpoint = hasCheckpoints ? await planCheckpoint(flags, files, reporter) : undefined;
+  const checkpoint = hasCheckpoints ? await planCheckpoint(flags, job, files, reporter) : undefined;
   const onCheckpoint = checkpoint && ((best: Tree) => checkpoint.save(best));
 
   const batch = inRounds
@@ -112,12 +111,14 @@ function listeners(
 
 function planCheckpoint(
   flags: OptimizeFlags,
+  job: TreeJob,
   files: TreeJobFiles,
   reporter: Reporter,
 ): Promise<Checkpoint | undefined> {
-  const { mat, ...otherSources } = treeSourcesOf(flags);
+  const isNewick = isMatrixTree(job.trees[0]);
+  const { [isNewick ? "newick" : "mat"]: start, ...otherSources } = treeSourcesOf(flags);
   const others = [...Object.values(otherSources), ...files.inputs ?? [], ...files.others];
-  return Checkpoint.plan({ treeOutputs: files.trees ?? [], mat, others }, reporter);
+  return Checkpoint.plan({ treeOutputs: files.trees ?? [], start, others, isNewick }, reporter);
 }
 
 /** Applies the rounds whose moves are given. Undefined if another round was written instead. */
@@ -130,8 +131,14 @@ async function runRounds(
   if (!nextRound) {
     throw new UsageError("--moves needs --next-round, in case another round is needed");
   }
-  if (job.trees.length * flags.starts > 1 || flags.bootstrap > 0) {
-    throw new UsageError("--next-round takes one default search, without a bootstrap");
+  const { bootstrap, jackknife, allTrees, consensus, maxTrees } = flags;
+  if (
+    job.trees.length * flags.starts > 1 || bootstrap || jackknife || allTrees || consensus ||
+    maxTrees
+  ) {
+    throw new UsageError(
+      "--next-round takes one default search, without a bootstrap or a consensus",
+    );
   }
   const { result, rounds } = await optimizeInRounds(job.trees[0], { ...options, nextRound, moves });
   if (result) return { results: [result], best: result, scores: [result.score], replicates: 0 };
@@ -180,6 +187,9 @@ async function searchOptions(flags: OptimizeFlags, job: TreeJob): Promise<BatchO
     ...{ backend: job.backend, effort, starts, bootstrap, seed, minImprovement, frozen },
     ...effort === "deep" ? { iterations: maxIterations } : { maxRounds: maxIterations },
     radius: flags.epps_on_branch_len ? 0 : flags.radius,
+    jackknife: flags.jackknife,
+    maxTrees: flags.maxTrees ?? (flags.allTrees ? DEFAULT_MAX_TREES : undefined),
+    consensus: flags.consensus ? flags.consensusRule ?? "strict" : undefined,
     moveRoot: flags.moveRoot,
     driftRounds: flags.drift_iteration,
     onDrift: stem ? (tree, round) => writeTree(tree, driftPath(stem, round)) : undefined,
@@ -190,33 +200,4 @@ async function searchOptions(flags: OptimizeFlags, job: TreeJob): Promise<BatchO
     fewestReversions: !flags.no_reduce_back_mutations,
     checkpointSeconds: flags.minutesBetweenSave * 60,
   };
-}
-
-function summarize(
-  job: TreeJob,
-  flags: OptimizeFlags,
-  { best, scores, replicates }: OptimizedBatch,
-  outputs: readonly string[],
-): Promise<void> {
-  const { startScore, score, rounds, iterations, moves, placed, stopped, outgroupIsClade } = best;
-  const work = `${formatCount(moves)} moves in ${rounds} round(s)` +
-    (iterations > 0 ? ` and ${formatCount(iterations)} deep iteration(s)` : "");
-  const { rootMoved, cladeChanges } = best;
-  const idle = flags.radius === 0 || flags.epps_on_branch_len;
-  const hits = scores.filter((other) => other === score).length;
-  const rows: SummaryRow[] = [
-    placed > 0 && ["placed", `${formatCount(placed)} samples`],
-    ["score", `${formatCount(startScore)} → ${formatCount(score)}`],
-    ["search", idle ? "none; states were reassigned" : `${work}; stopped by: ${STOPPED[stopped]}`],
-    rootMoved && ["root", "moved towards the reference"],
-    hasCladeLabels(best.tree) && ["clades", `${formatCount(cladeChanges)} samples changed clade`],
-    scores.length > 1 && ["batch", `${hits} of ${scores.length} searches reached that score`],
-    replicates > 0 && ["support", `from ${formatCount(replicates)} bootstrap replicates`],
-    ["wrote", outputs.join(", ")],
-  ];
-  const search = { startScore, score, rounds, iterations, moves, placed, stopped };
-  return job.summarize(
-    { ...search, rootMoved, cladeChanges, outgroupIsClade, scores, replicates, outputs },
-    rows,
-  );
 }

@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
-import { DEFAULT_ITERATIONS } from "../../core/parsimony/internal.ts";
+import { DEFAULT_ITERATIONS, DEFAULT_MAX_TREES } from "../../core/parsimony/internal.ts";
+import { addStepsOption } from "../shared/character_fit.ts";
 import { collect, duration, integer, nonNegative, once } from "../shared/options.ts";
 import { addTreeInputs, backendOption, type TreeFlags } from "../shared/tree_inputs.ts";
 import { addTreeOutputs, type TreeOutputFlags } from "../shared/tree_outputs.ts";
@@ -20,6 +21,12 @@ export interface OptimizeFlags extends TreeFlags, TreeOutputFlags {
   effort: "default" | "deep";
   starts: number;
   bootstrap: number;
+  jackknife?: number;
+  allTrees?: string;
+  maxTrees?: number;
+  consensus?: string;
+  consensusRule?: "strict" | "majority";
+  steps?: string;
   radius?: number;
   drift_iteration: number;
   node_proportion: number;
@@ -40,6 +47,7 @@ export function addOptimizeFlags(command: Command): void {
     .option("-a, --ambi-protobuf <file>", "a checkpoint to resume from; the same as -i", once)
     .addOption(new Option("-V, --transposed-vcf-path <file>").hideHelp());
   addOutputFlags(command);
+  addResultFlags(command);
   addSearchFlags(command);
   addLimitFlags(command);
   addClusterFlags(command);
@@ -61,6 +69,27 @@ function addOutputFlags(command: Command): void {
     .option("-n, --do-not-write-intermediate-files", "write no checkpoints");
 }
 
+function addResultFlags(command: Command): void {
+  command.optionsGroup("Equally short trees and support:")
+    .option("--all-trees <file>", "the distinct trees of the best score, collapsed", once)
+    .option(
+      "--max-trees <n>",
+      `how many of them to keep (default: ${DEFAULT_MAX_TREES})`,
+      integer(1),
+    )
+    .option("--consensus <file>", "their consensus, as Newick or NEXUS (.nex)", once)
+    .addOption(
+      new Option("--consensus-rule <rule>", "(default: strict)").choices(["strict", "majority"]),
+    )
+    .option("--bootstrap <n>", "replicates for support values", integer(0), 0)
+    .option(
+      "--jackknife <n>",
+      "the same, with 37% of the characters dropped from each",
+      integer(0),
+    );
+  addStepsOption(command);
+}
+
 function addSearchFlags(command: Command): void {
   command.optionsGroup("Search:")
     .addOption(
@@ -69,7 +98,6 @@ function addSearchFlags(command: Command): void {
     )
     .option("--move-root", "let the root move towards the reference, where that saves mutations")
     .option("--starts <n>", "independent searches from each tree", integer(1), 1)
-    .option("--bootstrap <n>", "replicates for support values", integer(0), 0)
     .option(
       "-r, --radius <n>",
       "farthest move, in edges; negative: start there and double; 0: only reassign states " +

@@ -1,13 +1,26 @@
 import { tsvLine } from "../../core/formats/tsv.ts";
-import { encodeTrees } from "../../core/parsimony/internal.ts";
+import {
+  checkHasCharacters,
+  checkTreeFormat,
+  encodeTrees,
+  isMatrixTree,
+  plainDnaError,
+} from "../../core/parsimony/internal.ts";
 import { UsageError } from "../../core/runtime/errors.ts";
 import { encodeText } from "../../core/runtime/io/chunks.ts";
 import { writeOutputs } from "../../core/runtime/io/output.ts";
 import { timePhase } from "../../core/runtime/phases.ts";
-import { type AppliedMove, type Backend, type OptimizedBatch, score } from "../../optimize.ts";
+import {
+  type AppliedMove,
+  type Backend,
+  type OptimizedBatch,
+  score,
+  type Tree,
+} from "../../optimize.ts";
+import { stepsTable } from "../shared/character_fit.ts";
 import { elapsedSeconds } from "../shared/reporter.ts";
 import type { TreeJob, TreeJobFiles } from "../shared/tree_inputs.ts";
-import { TreeOutputs } from "../shared/tree_outputs.ts";
+import { TreeOutputs, treeText } from "../shared/tree_outputs.ts";
 import { driftPathsToCheck } from "./drift_files.ts";
 import type { OptimizeFlags } from "./flags.ts";
 
@@ -27,13 +40,19 @@ export class OptimizeOutputs {
     const { report, profitableSrcLog, epps_on_branch_len: placements } = flags;
     this.#trees = new TreeOutputs(flags);
     this.treePaths = this.#trees.paths;
-    if (this.treePaths.length === 0 && !placements) {
+    const { allTrees, consensus, steps } = flags;
+    if (this.treePaths.length === 0 && !placements && !allTrees && !consensus) {
       throw new UsageError("give an output (-o), such as out.pb.gz or out.nwk");
     }
-    if (flags.bootstrap > 0 && !this.#trees.formats.includes("newick")) {
+    if (flags.consensusRule && !consensus) {
+      throw new UsageError("--consensus-rule needs a file for the consensus (--consensus)");
+    }
+    const holdsSupport = consensus || this.#trees.formats.some((format) => format !== "mat");
+    if ((flags.bootstrap || flags.jackknife) && !holdsSupport) {
       throw new UsageError("a MAT cannot hold support values. Add a Newick output (-o out.nwk).");
     }
-    const others = [report, profitableSrcLog, placements].filter((path) => path !== undefined);
+    const others = [allTrees, consensus, steps, report, profitableSrcLog, placements]
+      .filter((path) => path !== undefined);
     this.paths = [...this.treePaths, ...others];
     const logsMoves = Boolean(report || profitableSrcLog);
     this.onMove = logsMoves ? (move) => this.#moves.push(move) : undefined;
@@ -54,6 +73,13 @@ export class OptimizeOutputs {
     return { trees: this.treePaths, others, inputs: [black_list_node_file, ...moves] };
   }
 
+  /** Refuses, before the search, what cannot be written of such a tree. */
+  check(tree: Tree): void {
+    for (const format of this.#trees.formats) checkTreeFormat(tree, format);
+    if (this.flags.steps) checkHasCharacters(tree, "--steps");
+    if (this.flags.epps_on_branch_len && isMatrixTree(tree)) throw plainDnaError("-E");
+  }
+
   noteScore(score: number): void {
     if (score < (this.#history.at(-1)?.[1] ?? Infinity)) {
       this.#history.push([elapsedSeconds(), score]);
@@ -67,6 +93,10 @@ export class OptimizeOutputs {
     const best = batch.best.tree;
     const all = batch.results.map(({ tree }) => tree);
     const outputs = this.#trees.contents(best, all, onWarn);
+    const { allTrees, consensus, steps } = this.flags;
+    if (allTrees) outputs.push(treeText(allTrees, batch.trees!));
+    if (consensus) outputs.push(treeText(consensus, [batch.consensus!.tree]));
+    if (steps) outputs.push({ destination: steps, chunks: encodeText(stepsTable(best)) });
     if (profitableSrcLog) {
       outputs.push({ destination: profitableSrcLog, chunks: encodeText(moveLog(this.#moves)) });
     }
@@ -91,6 +121,7 @@ export class OptimizeOutputs {
     const { perSite } = await score(batch.best.tree, { backend });
     return renderReport({
       batch,
+      resampling: this.flags.jackknife ? "jackknife" : "bootstrap",
       perSite,
       seconds: elapsedSeconds(),
       history: this.#history,

@@ -2,8 +2,10 @@ import type { Command } from "commander";
 import { tsvLine } from "../../core/formats/tsv.ts";
 import { contigOfSite } from "../../core/parsimony/internal.ts";
 import { formatCount, UsageError } from "../../core/runtime/errors.ts";
-import { writeText } from "../../core/runtime/io/output.ts";
+import { encodeText } from "../../core/runtime/io/chunks.ts";
+import { type Output, writeOutputs } from "../../core/runtime/io/output.ts";
 import { score, scoreTrees } from "../../optimize.ts";
+import { addStepsOption, fitSummary, stepsTable } from "../shared/character_fit.ts";
 import { defineCommand } from "../shared/command.ts";
 import { once } from "../shared/options.ts";
 import { tablePath } from "../shared/output_paths.ts";
@@ -21,6 +23,7 @@ import {
 interface Flags extends TreeFlags {
   output?: string;
   perSite?: boolean;
+  steps?: string;
 }
 
 export function define(command: Command): void {
@@ -42,8 +45,9 @@ function addOptions(command: Command): void {
   addTreeInputs(command);
   command.optionsGroup("Output:")
     .option("-o, --output <file>", "where the score goes (default: standard output)", once)
-    .option("--per-site", "give a table of position and score in place of the total")
-    .addOption(backendOption().helpGroup("General:"));
+    .option("--per-site", "give a table of position and score in place of the total");
+  addStepsOption(command);
+  command.addOption(backendOption().helpGroup("General:"));
 }
 
 async function run(flags: Flags): Promise<void> {
@@ -52,15 +56,25 @@ async function run(flags: Flags): Promise<void> {
   if (!(flags.loadMutationAnnotatedTree ?? flags.tree)) {
     throw new UsageError("give a tree to score: a MAT (-i) or Newick (-t)");
   }
-  using job = await openTreeJob(flags, { others: [path] }, reporter);
-  const { lines, fields, row } = job.trees.length > 1
-    ? await scoreMany(job, flags, reporter)
-    : await scoreOne(job, flags);
-  if (path) {
-    using _signals = handleSignals();
-    await writeText(path, lines);
+  using job = await openTreeJob(flags, { others: [path, flags.steps] }, reporter);
+  const [tree] = job.trees;
+  const isMany = job.trees.length > 1;
+  if (isMany && (flags.perSite || flags.steps)) {
+    const flag = flags.perSite ? "--per-site" : "--steps";
+    throw new UsageError(`${flag} takes one tree, and there are ${job.trees.length}`);
   }
-  await job.summarize(fields, [["score", row]]);
+  const { lines, fields, row } = isMany
+    ? await scoreMany(job, reporter)
+    : await scoreOne(job, flags);
+  const outputs: Output[] = [];
+  if (path) outputs.push({ destination: path, chunks: encodeText(lines) });
+  if (flags.steps) outputs.push({ destination: flags.steps, chunks: encodeText(stepsTable(tree)) });
+  {
+    using _signals = handleSignals();
+    await writeOutputs(outputs);
+  }
+  const fit = isMany ? undefined : fitSummary(tree, tree);
+  await job.summarize({ ...fields, ...fit?.fields }, [["score", row], fit?.row ?? false]);
 }
 
 interface Scored {
@@ -87,12 +101,8 @@ async function scoreOne({ trees: [tree], backend }: TreeJob, flags: Flags): Prom
 
 async function scoreMany(
   { trees, backend }: TreeJob,
-  flags: Flags,
   reporter: Reporter,
 ): Promise<Scored> {
-  if (flags.perSite) {
-    throw new UsageError(`--per-site takes one tree, and there are ${trees.length}`);
-  }
   const scores = await scoreTrees(trees, {
     backend,
     onProgress: ({ done }) => reporter.progress("scoring", done),

@@ -1,4 +1,5 @@
 /** The two steps of a divided bootstrap. */
+import { textFormatOfPath } from "../../core/parsimony/internal.ts";
 import { formatCount, UsageError } from "../../core/runtime/errors.ts";
 import { bootstrapShard, joinSupport, writeTree } from "../../optimize.ts";
 import type { SubcommandDefinition } from "../shared/command.ts";
@@ -20,7 +21,8 @@ export const BOOTSTRAP: SubcommandDefinition = {
   options(command): void {
     addTreeInputs(command);
     addShard(command, "replicates");
-    command.requiredOption("--replicates <n>", "of all shards together", integer(1));
+    command.requiredOption("--replicates <n>", "of all shards together", integer(1))
+      .option("--jackknife", "drop 37% of the characters from each, in place of the bootstrap");
     addOutput(command, "the counts");
   },
   flagNames: TREE_FLAG_NAMES,
@@ -34,7 +36,7 @@ export const SUPPORT: SubcommandDefinition = {
   options(command): void {
     command.argument("<counts...>", 'all files of "shards bootstrap"');
     addTreeInputs(command);
-    addOutput(command, "the tree, as Newick");
+    addOutput(command, "the tree, as Newick or NEXUS (.nex)");
   },
   flagNames: TREE_FLAG_NAMES,
   run: support,
@@ -51,10 +53,10 @@ async function bootstrap(flags: ShardFlags & TreeFlags & { replicates: number })
 async function support(paths: string[], flags: ShardFlags & TreeFlags): Promise<void> {
   using job = await openOneTree({ ...flags, backend: "cpu" }, paths, new Reporter(flags));
   const { tree, replicates } = await joinSupport(job.trees[0], paths);
-  await writeTree(tree, flags.output, { format: "newick" });
+  await writeTree(tree, flags.output, { format: textFormatOfPath(flags.output) });
   await job.summarize({ replicates }, [[
     "support",
-    `from ${formatCount(replicates)} bootstrap replicates`,
+    `from ${formatCount(replicates)} replicates`,
   ]]);
 }
 

@@ -1,5 +1,11 @@
 import { type Command, Option } from "commander";
-import { serialShare } from "../../core/parsimony/internal.ts";
+import { DATATYPES } from "../../core/formats/matrix/alphabet.ts";
+import {
+  describeCharacters,
+  isMatrixTree,
+  serialShare,
+  summaryOf,
+} from "../../core/parsimony/internal.ts";
 import { formatCount } from "../../core/runtime/errors.ts";
 import type { PlannedOutput } from "../../core/runtime/io/check_outputs.ts";
 import { phaseSeconds } from "../../core/runtime/phases.ts";
@@ -7,6 +13,7 @@ import type { Warning } from "../../core/runtime/task.ts";
 import {
   type Backend,
   type BackendChoice,
+  type CharacterOptions,
   openBackend,
   readTrees,
   type ReadWarning,
@@ -22,7 +29,7 @@ import { makeFolders } from "./tree_outputs.ts";
 /**
  * The flags that `optimize`, `place` and `score` share, under the names that commander gives them.
  */
-export interface TreeFlags extends CommonFlags {
+export interface TreeFlags extends CommonFlags, CharacterOptions {
   loadMutationAnnotatedTree?: string;
   tree?: string;
   vcf?: string;
@@ -73,17 +80,33 @@ export function treeSourcesOf(flags: TreeFlags): Record<keyof TreeSources, strin
 export function addTreeInputs(command: Command): void {
   command.optionsGroup('Input (plain or compressed; "-" is standard input):')
     .option("-i, --load-mutation-annotated-tree <file>", "UShER's MAT", once)
-    .option("-t, --tree <file>", "one or more Newick trees; needs -v, -D or --alignment", once)
+    .option(
+      "-t, --tree <file>",
+      "trees in Newick, NEXUS or TNT's format; needs -v, -D or --alignment",
+      once,
+    )
     .option("-v, --vcf <file>", "genotypes as VCF; with -i they replace the MAT's", once);
   addSequenceInputs(command);
   command.option("--allow-missing-leaves", "treat leaves without genotypes as all N");
+
+  const heading = command.optionsGroup();
+  command.optionsGroup("Characters of --alignment (each replaces what the file says):")
+    .addOption(new Option("--datatype <kind>", "(default: detected)").choices(DATATYPES))
+    .addOption(
+      new Option("--gaps <as>", "missing data, or a state of their own (default: missing)")
+        .choices(["missing", "state"]),
+    )
+    .option("--ordered <list>", 'such as "1-10,15", all, none, or a CHARSET\'s name', once)
+    .option("--exclude <list>", "characters to leave out", once)
+    .option("--weights <lists>", 'whole numbers, as in "2:1-10,3:15"', once);
+  command.optionsGroup(heading);
 }
 
 /** The other ways to give genotypes, and what goes with them. */
 export function addSequenceInputs(command: Command): void {
   command
     .option("-D, --diff_file_path <file>", "genotypes in MAPLE's format", once)
-    .option("--alignment <file>", "genotypes as aligned FASTA or PHYLIP", once)
+    .option("--alignment <file>", "an alignment or matrix: FASTA, PHYLIP, NEXUS or TNT", once)
     .option("-R, --reference <file>", "the reference as FASTA, for -D or --alignment", once)
     .option("--mask <file>", "sites to ignore, as BED or VCF", once);
 }
@@ -120,7 +143,9 @@ export async function openTreeJob(
     // The mask is the user's own wish, so its count belongs only in the summary.
     if (warning.kind !== "sitesMasked") reporter.onWarn(warning);
   };
+  const { datatype, gaps, ordered, exclude, weights } = flags;
   const read = await readTrees(sources, {
+    ...{ datatype, gaps, ordered, exclude, weights },
     allowMissingLeaves: flags.allowMissingLeaves,
     place: flags.place,
     onProgress: reporter.whileReading("reading").onProgress,
@@ -133,12 +158,19 @@ export async function openTreeJob(
     backend,
     onWarn,
     summarize: (fields, rows, tree = read[0]) =>
-      summarize(reporter, tree, backend, warnings, fields, rows),
+      summarize(reporter, { tree, backend, warnings, data: summaryOf(read[0]) }, fields, rows),
     [Symbol.dispose]: (): void => held.dispose(),
   };
 }
 
 type ListedWarning = Warning & Pick<ReadWarning, "count" | "names">;
+
+interface JobFacts {
+  readonly tree: Tree;
+  readonly backend: Backend;
+  readonly warnings: readonly ListedWarning[];
+  readonly data: ReturnType<typeof summaryOf>;
+}
 
 /** How the summary names what some kinds of warning count. */
 const SKIPPED: Record<string, string | undefined> = {
@@ -155,14 +187,13 @@ const SKIPPED: Record<string, string | undefined> = {
 
 function summarize(
   reporter: Reporter,
-  tree: Tree,
-  backend: Backend,
-  warnings: readonly ListedWarning[],
+  { tree, backend, warnings, data }: JobFacts,
   fields: object,
   rows: SummaryRow[],
 ): Promise<void> {
   const samples = tree.sampleCount;
   const sites = tree.positions.length;
+  const unit = isMatrixTree(tree) ? "characters" : "sites";
   const seconds = elapsedSeconds();
   const skipped = warnings.filter(({ kind }) => SKIPPED[kind]).map(({ kind, count }) =>
     `${SKIPPED[kind]}: ${formatCount(count)}`
@@ -174,13 +205,15 @@ function summarize(
       backendReason: backend.reason,
       samples,
       sites,
+      ...data,
       seconds,
       phases: phaseSeconds(),
       serialShare: Math.round(serialShare(backend, seconds) * 1000) / 1000,
       warnings,
     },
     [
-      ["tree", `${formatCount(samples)} samples, ${formatCount(sites)} sites`],
+      ["tree", `${formatCount(samples)} samples, ${formatCount(sites)} ${unit}`],
+      data !== undefined && ["data", describeCharacters(data)],
       skipped.length > 0 && ["skipped", skipped.join("; ")],
       ...rows,
       ["backend", `${backend.name} (${backend.reason})`],

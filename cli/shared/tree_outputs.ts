@@ -1,6 +1,6 @@
 import { dirname, resolve } from "node:path";
 import { type Command, Option } from "commander";
-import { encodeTrees, formatOfPath } from "../../core/parsimony/internal.ts";
+import { encodeTrees, formatOfPath, textFormatOfPath } from "../../core/parsimony/internal.ts";
 import type { Output } from "../../core/runtime/io/output.ts";
 import type { Warning } from "../../core/runtime/task.ts";
 import type { Tree, TreeFormat } from "../../optimize.ts";
@@ -18,14 +18,15 @@ export function addTreeOutputs(command: Command): void {
   command.optionsGroup("Output:")
     .option(
       "-o, --save-mutation-annotated-tree <file>",
-      'Newick (.nwk or "-") or else a MAT, either with .gz; repeatable',
+      'Newick (.nwk or "-"), NEXUS (.nex) or else a MAT, each with .gz too; repeatable',
       collect,
     )
     .addOption(new Option("--output <file>").argParser(collect).hideHelp())
     .addOption(
-      new Option("--format <name>", "for outputs with no known extension").choices([
+      new Option("--format <name>", "for outputs that are not named as Newick or a MAT").choices([
         "mat",
         "newick",
+        "nexus",
       ]),
     )
     .option(
@@ -46,7 +47,7 @@ export class TreeOutputs {
     this.formats = this.paths.map((path) => formatOfPath(path, flags.format));
   }
 
-  /** A MAT gets `best`, and a Newick file gets `all`. */
+  /** A MAT gets `best`, and any other file gets `all`. */
   contents(best: Tree, all: readonly Tree[], onWarn: (warning: Warning) => void): Output[] {
     const { keepAmbiguity } = this.flags;
     return this.paths.map((destination, i) => {
@@ -94,4 +95,9 @@ export async function makeFolders(paths: readonly string[]): Promise<Disposable>
       }
     },
   };
+}
+
+/** Trees as NEXUS if the path's extension asks for that, and otherwise as Newick. */
+export function treeText(destination: string, trees: readonly Tree[]): Output {
+  return { destination, chunks: encodeTrees(trees, textFormatOfPath(destination)) };
 }

@@ -24,6 +24,7 @@ const FORMATS = {
   ],
   fastq: ["a FASTQ file", /^\s*@/],
   phylip: ["a PHYLIP alignment", /^\s*\d+[ \t]+\d+\s/],
+  tnt: ["a TNT file", /^\s*(?:[a-z][^;]*;\s*)*[xt]read\b/i],
 } as const satisfies Record<string, readonly [string, RegExp]>;
 
 export type Format = keyof typeof FORMATS;

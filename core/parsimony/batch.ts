@@ -1,12 +1,15 @@
 import { UsageError } from "../runtime/errors.ts";
-import { checkOptions, wholeNumber } from "../runtime/options.ts";
+import { checkOptions, oneOf, optionError, wholeNumber } from "../runtime/options.ts";
 import { warn } from "../runtime/task.ts";
-import { concurrencyFor, runConcurrently } from "./backend/concurrency.ts";
 import { leaseScorer } from "./backend/lease.ts";
-import { type ReplicateOptions, runReplicates } from "./bootstrap/replicates.ts";
-import { optimize, warnAboutResult } from "./optimize.ts";
+import { runReplicates } from "./bootstrap/replicates.ts";
+import { runSearches, type SharedByBatch } from "./climb/many_searches.ts";
+import { type Consensus, consensus } from "./consensus.ts";
+import { findShortestTrees } from "./consensus/shortest_trees.ts";
+import { checkHasCharacters, withSupport } from "./matrix/any_tree.ts";
+import { warnAboutResult } from "./optimize.ts";
 import { type Optimized, type OptimizeOptions, resolveOptions } from "./optimize_options.ts";
-import { dataOf, makeTree, type Tree } from "./tree/tree.ts";
+import type { NamedShape, Tree } from "./tree/tree.ts";
 
 /** Options of `optimizeBatch`. The limits on time and the checkpoints are for the whole batch. */
 export interface BatchOptions extends OptimizeOptions {
@@ -14,6 +17,15 @@ export interface BatchOptions extends OptimizeOptions {
   starts?: number;
   /** The bootstrap replicates, whose support values go on the best tree. By default 0. */
   bootstrap?: number;
+  /** Jackknife replicates in their place, each of which drops 37% of the characters. */
+  jackknife?: number;
+  /**
+   * Asks for the equally short trees, up to this many. By default there are none, or with
+   * `consensus` up to 100. A tree of plain DNA may have at most 5,000 samples for that.
+   */
+  maxTrees?: number;
+  /** Asks for their consensus, by this rule. It gets the support values too. */
+  consensus?: "strict" | "majority";
   /** Told each time that a search or a replicate ends. */
   onSearch?: (progress: { finished: number; total: number }) => void;
 }
@@ -32,7 +44,20 @@ export interface OptimizedBatch {
    * Per node of the best tree, the percentage of them that have its split; NaN if it is trivial.
    */
   readonly support?: Float32Array;
+  /** With `maxTrees` or `consensus`: the distinct trees of the best score, collapsed. */
+  readonly trees?: readonly Tree[];
+  /** Whether those are all that were met. If not, they still have the same strict consensus. */
+  readonly hasAllTrees?: boolean;
+  /** Their consensus, if it was asked for. */
+  readonly consensus?: Consensus;
 }
+
+/** As in PAUP* and TNT. */
+export const DEFAULT_MAX_TREES = 100;
+/** Under a time limit, the share that the searches leave for the equally short trees. */
+const SHORTEST_TREES_SHARE = 0.1;
+/** And the share of the rest that deep searches leave for replicates. */
+const REPLICATES_SHARE = 0.5;
 
 /**
  * Optimises many trees, or one from many starts, over one backend.
@@ -49,14 +74,15 @@ export async function optimizeBatch(
   trees: readonly Tree[],
   options: BatchOptions = {},
 ): Promise<OptimizedBatch> {
-  checkOptions(options, { starts: wholeNumber({ min: 1 }), bootstrap: wholeNumber({ min: 0 }) });
-  const { starts = 1, bootstrap = 0, signal } = options;
+  checkBatch(trees, options);
+  const { starts = 1, bootstrap, jackknife, signal } = options;
+  const { maxTrees = options.consensus && DEFAULT_MAX_TREES } = options;
+  const replicates = jackknife || bootstrap || 0;
   const { seed, maxSeconds } = resolveOptions(options);
-  if (trees.length === 0) throw new UsageError("there is no tree to optimise");
   using lease = leaseScorer(options);
 
   const deadline = performance.now() + maxSeconds * 1000;
-  const total = trees.length * starts + bootstrap;
+  const total = trees.length * starts + replicates;
   let finished = 0;
   const batch: SharedByBatch = {
     backend: lease.scorer,
@@ -69,104 +95,99 @@ export async function optimizeBatch(
     },
   };
 
-  const { results, scores } = await runSearches(trees, batch, options);
-  const best = results.reduce((a, b) => b.score < a.score ? b : a);
-  warnAboutResult(best, options);
-  if (bootstrap === 0) return { results, best, scores, replicates: 0 };
-
-  const counter = await runReplicates(best.tree, 0, bootstrap, batch);
-  const { replicates } = counter;
-  if (replicates < bootstrap) {
-    warn(
-      options,
-      "bootstrapStopped",
-      `only ${replicates} of ${bootstrap} bootstrap replicates finished`,
-    );
-  }
-  if (replicates === 0) return { results, best, scores, replicates };
-
-  const support = counter.percentages();
-  const labelled = { ...best, tree: makeTree({ ...dataOf(best.tree), support }) };
-  return {
-    results: results.with(results.indexOf(best), labelled),
-    best: labelled,
-    scores,
-    replicates,
-    support,
-  };
+  const leavesTime = options.effort === "deep" && replicates > 0;
+  const share = (maxTrees ? 1 - SHORTEST_TREES_SHARE : 1) * (leavesTime ? 1 - REPLICATES_SHARE : 1);
+  const { results, scores, ties } = await runSearches(trees, batch, share, options);
+  const first = results.reduce((a, b) => b.score < a.score ? b : a);
+  let result: OptimizedBatch = { results, best: first, scores, replicates: 0 };
+  if (maxTrees) result = await addShortestTrees(result, ties(first), maxTrees, batch, options);
+  warnAboutResult(result.best, options);
+  if (replicates > 0) result = await addSupport(result, replicates, batch, options);
+  return { ...result, results: results.with(results.indexOf(first), result.best) };
 }
 
-type SharedByBatch =
-  & ReplicateOptions
-  & Required<Pick<ReplicateOptions, "secondsLeft" | "onFinished">>;
-
-/** Returns each tree's best result, and every search's score. */
-async function runSearches(
-  trees: readonly Tree[],
-  { backend, seed, signal, secondsLeft, onFinished }: SharedByBatch,
-  options: BatchOptions,
-): Promise<{ results: Optimized[]; scores: number[] }> {
-  const { starts = 1, bootstrap = 0 } = options;
-  const searches = trees.length * starts;
-  const concurrency = concurrencyFor(trees[0]);
-  const listenersOfSearch = shareListeners(options);
-  const bests: { result: Optimized; start: number }[] = [];
-  const scores: (number | undefined)[] = [];
-
-  await runConcurrently(searches, concurrency, async (i) => {
-    const tree = Math.floor(i / starts);
-    const start = i % starts;
-    // Every tree's first search runs, however late, so that each tree has a result.
-    if (start > 0 && (signal?.aborted || secondsLeft() === 0)) return;
-    // A deep search takes all the time that it gets, so it gets only its share.
-    const waves = Math.ceil((searches - i) / concurrency) + Math.ceil(bootstrap / concurrency);
-    const maxSeconds = secondsLeft() / (options.effort === "deep" ? waves : 1);
-    const result = await optimize(trees[tree], {
-      ...options,
-      ...listenersOfSearch(),
-      backend,
-      seed: seed + start,
-      maxSeconds,
-    });
-
-    // A tie goes to the earlier start, so that the order in which searches end does not matter.
-    const previous = bests[tree];
-    if (!previous || (result.score - previous.result.score || start - previous.start) < 0) {
-      bests[tree] = { result, start };
-    }
-    scores[i] = result.score;
-    onFinished();
+function checkBatch(trees: readonly Tree[], options: BatchOptions): void {
+  checkOptions(options, {
+    starts: wholeNumber({ min: 1 }),
+    bootstrap: wholeNumber({ min: 0 }),
+    jackknife: wholeNumber({ min: 0 }),
+    maxTrees: wholeNumber({ min: 1 }),
+    consensus: oneOf(["strict", "majority"]),
   });
+  if (trees.length === 0) throw new UsageError("there is no tree to optimise");
+  if (options.bootstrap && options.jackknife) {
+    throw optionError((name) => `give ${name("bootstrap")} or ${name("jackknife")}, not both`);
+  }
+  if (!options.maxTrees && !options.consensus) return;
+  for (const tree of trees) checkHasCharacters(tree, "keeping the equally short trees");
+}
+
+async function addShortestTrees(
+  result: OptimizedBatch,
+  ties: readonly NamedShape[],
+  maxTrees: number,
+  { backend, secondsLeft }: SharedByBatch,
+  options: BatchOptions,
+): Promise<OptimizedBatch> {
+  const { consensus: rule, outgroup } = options;
+  const maxSeconds = secondsLeft() *
+    (options.bootstrap || options.jackknife ? 1 - REPLICATES_SHARE : 1);
+  const { best, trees, surplus, isComplete } = await findShortestTrees(
+    result.best,
+    ties,
+    maxTrees,
+    {
+      ...options,
+      ...{ backend, maxSeconds, onCheckpoint: undefined, onProgress: undefined },
+    },
+  );
+  if (rule && !isComplete) warnOfPartialConsensus(rule, trees.length, surplus.length, options);
+  const members = rule === "strict" ? [...trees, ...surplus] : trees;
   return {
-    results: bests.map(({ result }) => result),
-    scores: scores.filter((score) => score !== undefined),
+    ...result,
+    best,
+    trees,
+    hasAllTrees: isComplete,
+    consensus: rule && await consensus(members, { rule, outgroup }),
   };
 }
 
-/**
- * Returns a function that makes one search's listeners. The caller is told the best score of all
- * searches, and gets a checkpoint only if it beats the last one.
- */
-function shareListeners({ onProgress, onCheckpoint }: BatchOptions): () => OptimizeOptions {
-  let bestScore = Infinity;
-  let savedScore = Infinity;
-  return () => {
-    let score = Infinity;
-    const saveIfBest = async (tree: Tree): Promise<void> => {
-      if (score >= savedScore) return;
-      savedScore = score;
-      await onCheckpoint!(tree);
-    };
-    return {
-      onProgress(progress): void {
-        score = progress.score;
-        // While samples are placed, the score is that of a part of the tree.
-        if (progress.round > 0) bestScore = Math.min(bestScore, score);
-        onProgress?.({ ...progress, score: Math.min(bestScore, score) });
-      },
-      onCheckpoint: onCheckpoint && saveIfBest,
-      // Only the best result's warnings matter, and the batch gives those.
-      onWarn: undefined,
-    };
+function warnOfPartialConsensus(
+  rule: "strict" | "majority",
+  kept: number,
+  surplus: number,
+  options: BatchOptions,
+): void {
+  if (rule === "strict" && surplus === 0) return;
+  const message = rule === "strict"
+    ? `the consensus is also of ${surplus} tree(s) for which there was no room among the ${kept}`
+    : `the majority is among ${kept} equally short trees, which are no fair sample of all`;
+  warn(options, "moreTrees", message);
+}
+
+async function addSupport(
+  result: OptimizedBatch,
+  wanted: number,
+  batch: SharedByBatch,
+  options: BatchOptions,
+): Promise<OptimizedBatch> {
+  const { best, consensus } = result;
+  const resampling = options.jackknife ? "jackknife" : "bootstrap";
+  const targets = consensus ? [best.tree, consensus.tree] : [best.tree];
+  const counter = await runReplicates(targets, 0, wanted, { ...batch, resampling });
+  const { replicates } = counter;
+  if (replicates < wanted) {
+    const message = `only ${replicates} of ${wanted} ${resampling} replicates finished`;
+    warn(options, "bootstrapStopped", message);
+  }
+  if (replicates === 0) return result;
+
+  const labelled = (tree: Tree): Tree => withSupport(tree, counter.percentages(tree));
+  return {
+    ...result,
+    best: { ...best, tree: labelled(best.tree) },
+    consensus: consensus && { ...consensus, tree: labelled(consensus.tree) },
+    replicates,
+    support: counter.percentages(best.tree),
   };
 }

@@ -1,4 +1,6 @@
+import { withUnderscores } from "../formats/matrix/matrix.ts";
 import { InputError, quoteSome } from "../runtime/errors.ts";
+import { isMatrixTree } from "./matrix/matrix_tree.ts";
 import { dataOf, type Tree } from "./tree/tree.ts";
 
 /**
@@ -31,8 +33,9 @@ export function findNodes(
 
 /** Reading adds inner nodes for expanded groups and for unplaced samples. UShER counts neither. */
 function innerNodesAsRead(tree: Tree): number[] {
-  const { expanded, unplaced } = dataOf(tree);
   const { names } = tree;
+  if (isMatrixTree(tree)) return [...names.keys()].filter((node) => names[node] === "");
+  const { expanded, unplaced } = dataOf(tree);
   const firstSamples = new Set(Array.from(expanded.values(), ([first]) => first));
   return [...names.keys()].filter((node) =>
     names[node] === "" && !firstSamples.has(names[node + 1]) && !(unplaced && node === 0)
@@ -47,6 +50,13 @@ export function findLeaves(tree: Tree, names: readonly string[], role: string): 
       if (name !== "" && leafOf.has(name)) leafOf.set(name, node);
     }
   });
+  for (const [name, leaf] of leafOf) {
+    if (leaf >= 0 || name === "") continue;
+    const respelled = tree.names.findIndex((other) =>
+      withUnderscores(other) === withUnderscores(name)
+    );
+    leafOf.set(name, respelled);
+  }
   const unknown = names.filter((name) => leafOf.get(name)! < 0);
   if (unknown.length === 0) return names.map((name) => leafOf.get(name)!);
   throw new InputError(`${role} names ${quoteSome(unknown)}, which the tree does not have.`);

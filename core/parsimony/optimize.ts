@@ -1,15 +1,23 @@
-import { BackendError } from "../runtime/errors.ts";
 import { type TaskOptions, warn } from "../runtime/task.ts";
+import { checkRescored } from "./backend/backend.ts";
 import { leaseScorer } from "./backend/lease.ts";
 import { countCladeChanges } from "./clades/sample_clades.ts";
 import { descend, driftAndDescend, settleLabels } from "./climb/descent.ts";
-import { findOutgroup, rootOn } from "./climb/outgroup.ts";
+import { rootOn } from "./climb/outgroup.ts";
 import { SearchContext } from "./climb/search_context.ts";
 import { placeSamples } from "./climb/stepwise_addition.ts";
 import { searchDeeply } from "./deep/deep_search.ts";
-import { type Optimized, type OptimizeOptions, resolveOptions } from "./optimize_options.ts";
+import { isMatrixTree } from "./matrix/matrix_tree.ts";
+import { searchMatrix } from "./matrix/search.ts";
+import {
+  type Optimized,
+  type OptimizeOptions,
+  resolveOptions,
+  type Searched,
+} from "./optimize_options.ts";
 import { score } from "./score.ts";
-import { dataOf, makeTree, type Tree } from "./tree/tree.ts";
+import { findOutgroup, warnOfOutgroup } from "./tree/rooting.ts";
+import { dataOf, makeTree, type NamedShape, type Tree } from "./tree/tree.ts";
 
 /**
  * Lowers a tree's parsimony score by subtree moves, until no move helps. Unplaced samples are
@@ -24,6 +32,27 @@ import { dataOf, makeTree, type Tree } from "./tree/tree.ts";
  * ```
  */
 export async function optimize(start: Tree, options: OptimizeOptions = {}): Promise<Optimized> {
+  const { result } = await search(start, options);
+  warnAboutResult(result, options);
+  return result;
+}
+
+/** `optimize` without its warnings. Given a `shape`, the start tree takes that one first. */
+export function search(
+  start: Tree,
+  options: OptimizeOptions,
+  shape?: NamedShape,
+): Promise<Searched> {
+  return isMatrixTree(start)
+    ? searchMatrix(start, options, shape)
+    : searchDna(start, options, shape);
+}
+
+async function searchDna(
+  start: Tree,
+  options: OptimizeOptions,
+  shape?: NamedShape,
+): Promise<Searched> {
   const began = performance.now();
   const settings = resolveOptions(options);
   const outgroup = settings.outgroup && findOutgroup(start, settings.outgroup);
@@ -31,7 +60,7 @@ export async function optimize(start: Tree, options: OptimizeOptions = {}): Prom
   using context = new SearchContext(dataOf(start), settings, lease.scorer);
   const { climb, scorer } = context;
 
-  const placed = await placeSamples(context);
+  const placed = await placeSamples(context, shape);
   const startScore = climb.score;
   if (!context.buildsTree) climb.fixRoot();
   let stopped = await descend(context);
@@ -49,16 +78,11 @@ export async function optimize(start: Tree, options: OptimizeOptions = {}): Prom
   const outgroupIsClade = outgroup && rootOn(climb, outgroup);
 
   // The backend scores the result from its leaves, as a check on the score that was tracked.
-  const tree = makeTree(climb.current());
+  const tree = makeTree({ ...climb.current(), isRootedOnOutgroup: outgroup !== undefined });
   const rescored = context.signal.aborted
     ? climb.score
     : (await score(tree, { backend: scorer })).score;
-  if (rescored !== climb.score) {
-    throw new BackendError(
-      `the search ended at ${climb.score}, but the ${scorer.name} scores its tree at ${rescored}. ` +
-        "This is a fault in coppice or in the device's driver.",
-    );
-  }
+  checkRescored(climb.score, rescored, scorer);
   const { rounds, iterations } = context;
   const seconds = (performance.now() - began) / 1000;
   const work = { rounds, iterations, moves: climb.moves, placed, seconds, stopped };
@@ -72,21 +96,14 @@ export async function optimize(start: Tree, options: OptimizeOptions = {}): Prom
     cladeChanges: countCladeChanges(start, tree),
     backend: scorer.name,
   };
-  warnAboutResult(result, options);
-  return result;
+  return { result, ties: context.ties };
 }
 
 export function warnAboutResult(result: Optimized, options: Pick<OptimizeOptions, "onWarn">): void {
   const { outgroupIsClade, placed, rounds, stopped } = result;
   if (result.rootMoved) warn(options, "rootMoved", "the root moved towards the reference");
-  warnOfExtraMutations(result, options);
-  if (outgroupIsClade === false) {
-    warn(
-      options,
-      "outgroupNotClade",
-      "the outgroup is not a clade; the root is on the edge that fits it best",
-    );
-  }
+  if (!isMatrixTree(result.tree)) warnOfExtraMutations(result, options);
+  if (outgroupIsClade === false) warnOfOutgroup(options);
   if (placed > 0 && rounds === 0 && (stopped === "signal" || stopped === "maxSeconds")) {
     warn(
       options,

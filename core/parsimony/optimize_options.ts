@@ -2,7 +2,8 @@ import { anyNumber, checkOptions, oneOf, wholeNumber } from "../runtime/options.
 import { DEFAULT_SEED } from "../runtime/random.ts";
 import type { Progress, TaskOptions } from "../runtime/task.ts";
 import type { BackendOptions } from "./backend/lease.ts";
-import type { Tree } from "./tree/tree.ts";
+import { UNLIMITED } from "./search/jobs.ts";
+import type { NamedShape, Tree } from "./tree/tree.ts";
 
 /** Options of `optimize`. */
 export interface OptimizeOptions extends BackendOptions, TaskOptions<OptimizeProgress> {
@@ -163,4 +164,15 @@ export function resolveOptions(options: OptimizeOptions): Settings {
   const settings = { ...DEFAULTS, ...given };
   const iterations = settings.maxSeconds < Infinity ? Infinity : DEFAULT_ITERATIONS;
   return { iterations, sourceSeed: settings.seed, ...settings };
+}
+
+/** Whether any node may go anywhere. */
+export function isUnrestricted({ radius, frozen, sourceShare }: Settings): boolean {
+  return radius >= UNLIMITED && !frozen?.length && sourceShare >= 1;
+}
+
+/** A search's result, and the other trees of its score that it has met. */
+export interface Searched {
+  readonly result: Optimized;
+  ties(): NamedShape[];
 }

@@ -1,18 +1,26 @@
 import { timePhase } from "../runtime/phases.ts";
 import type { Progress, TaskOptions } from "../runtime/task.ts";
+import type { Scorer } from "./backend/backend.ts";
 import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
-import type { Columns } from "./dense/columns.ts";
+import { type Columns, packColumns } from "./dense/columns.ts";
 import type { TaxonTree } from "./dense/ports.ts";
 import { cutSector, fitsColumns } from "./dense/sector.ts";
 import { withMajorSets } from "./edit/tree_editor.ts";
+import { charactersOf } from "./matrix/any_tree.ts";
+import { patternsOf } from "./matrix/characters.ts";
+import { isMatrixTree, matrixDataOf } from "./matrix/matrix_tree.ts";
+import { reconstruct } from "./matrix/reconstruction.ts";
 import { indexTree } from "./search/indexer.ts";
+import { taxonTreeOf } from "./tree/shapes.ts";
 import { dataOf, type Tree } from "./tree/tree.ts";
 
 /** A tree's parsimony score. */
 export interface Score {
   /** The fewest mutations that explain the leaves. With a reference, the root's count too. */
   readonly score: number;
-  /** The same for each site, in the order of the tree's `positions`. */
+  /**
+   * The same for each site, in the order of the tree's `positions`. A character's weight counts.
+   */
   readonly perSite: Uint32Array;
   /** What did the scoring. */
   readonly backend: "cpu" | "gpu";
@@ -38,6 +46,7 @@ export async function score(tree: Tree, options: ScoreOptions = {}): Promise<Sco
   using _ = timePhase("scoring");
   using lease = leaseScorer(options);
   options.signal?.throwIfAborted();
+  if (isMatrixTree(tree)) return await scoreMatrixTree(tree, lease.scorer);
   const [perSite] = await lease.scorer.siteScores([dataOf(tree).states]);
   options.signal?.throwIfAborted();
   return {
@@ -45,6 +54,15 @@ export async function score(tree: Tree, options: ScoreOptions = {}): Promise<Sco
     perSite,
     backend: lease.scorer.name,
   };
+}
+
+/** The backend gives the total over merged columns, and the host each character's share. */
+async function scoreMatrixTree(tree: Tree, scorer: Scorer): Promise<Score> {
+  const characters = charactersOf(tree, "a score");
+  const [total] = await scoreTrees([tree], { backend: scorer });
+  const { steps } = reconstruct(characters, tree);
+  const perSite = Uint32Array.from(steps, (count, i) => count * characters.weights[i]);
+  return { score: total, perSite, backend: scorer.name };
 }
 
 /** Options of `scoreTrees`. */
@@ -74,6 +92,12 @@ export async function scoreTrees(
   using lease = leaseScorer(options);
   const { scorer } = lease;
   const scores: number[] = [];
+  if (trees.length > 1 && trees.some(isMatrixTree) && !haveOneMatrix(trees)) {
+    for (const tree of trees) {
+      scores.push(...await scoreTrees([tree], { ...options, backend: scorer }));
+    }
+    return scores;
+  }
   const shared = shareColumns(trees);
   const step = Math.ceil((shared ? DENSE_BATCH : SPARSE_BATCH) / (trees[0]?.parent.length ?? 1));
   for (let at = 0; at < trees.length; at += step) {
@@ -92,6 +116,11 @@ export async function scoreTrees(
 function shareColumns(
   trees: readonly Tree[],
 ): { columns: Columns; taxonTree: (tree: Tree) => TaxonTree } | undefined {
+  if (haveOneMatrix(trees)) {
+    const characters = charactersOf(trees[0], "a score");
+    const columns = packColumns(patternsOf(characters));
+    return { columns, taxonTree: (tree) => taxonTreeOf(characters.taxa, tree) };
+  }
   if (trees.length < 2) return undefined;
   const first = dataOf(trees[0]);
   const leaves = first.names.filter(Boolean);
@@ -108,6 +137,11 @@ function shareColumns(
       { parent, taxon: Int32Array.from(names, (name) => taxonOf.get(name) ?? -1) }
     ),
   };
+}
+
+function haveOneMatrix(trees: readonly Tree[]): boolean {
+  const matrices = new Set(trees.map((tree) => matrixDataOf(tree)?.characters));
+  return matrices.size === 1 && trees.every(isMatrixTree);
 }
 
 function sum(perSite: Uint32Array): number {

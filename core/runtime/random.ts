@@ -1,3 +1,5 @@
+import { rowNumbers } from "./collections/sort.ts";
+
 /** The seed that every tool uses unless it is given another. */
 export const DEFAULT_SEED = 1;
 
@@ -37,6 +39,13 @@ export class Random {
       values[i] = values[j];
       values[j] = value;
     }
+  }
+
+  /** The numbers below `count`, in a random order. */
+  order(count: number): Int32Array {
+    const numbers = rowNumbers(count);
+    this.shuffle(numbers);
+    return numbers;
   }
 }
 

@@ -1,3 +1,4 @@
+import { rowLength, STRIPE_WORDS } from "../../core/parsimony/dense/columns.ts";
 import { NO_COST, type PairTable, SCOPE } from "../../core/parsimony/dense/pair_table.ts";
 import { IntList } from "../../core/runtime/collections/int_list.ts";
 import { type Gpu, type Kernels, WORKGROUP_SIZE } from "../device.ts";
@@ -16,7 +17,7 @@ export class GpuPairCosts {
   async minCosts(tables: readonly PairTable[]): Promise<Int32Array[]> {
     const share = (table: PairTable): number =>
       Math.max(
-        (table.rows.byteLength + table.weights.byteLength) / this.gpu.limits.bytes,
+        (table.rows.byteLength + rowLength(table) * 4) / this.gpu.limits.bytes,
         tilesOf(table) / MAX_TILES,
       );
     const results: Int32Array[] = [];
@@ -37,13 +38,14 @@ export class GpuPairCosts {
     for (const table of tables) {
       const rows = vectors.length / 4;
       const weights = rows + table.rows.length / 4;
-      const { sources, edges, stripes } = table;
+      const { sources, edges, planeStart } = table;
+      const planes = planeStart.at(-1)!;
       const firstSource = scopes.length / SCOPE;
       directory.append(
-        Int32Array.of(tiles, sources, edges, stripes, rows, weights, firstSource, 0),
+        Int32Array.of(tiles, sources, edges, planes, rows, weights, firstSource, 0),
       );
       vectors.append(table.rows);
-      vectors.append(table.weights);
+      vectors.append(weightsByPlane(table));
       scopes.append(table.scopes);
       tiles += tilesOf(table);
     }
@@ -74,4 +76,13 @@ export class GpuPairCosts {
 
 function tilesOf({ sources, edges }: PairTable): number {
   return Math.ceil(sources / TILE) * Math.ceil(edges / TILE);
+}
+
+/** A row with each stripe's weights in its last plane, and -1 in its others. */
+function weightsByPlane({ planeStart, weights }: PairTable): Int32Array {
+  const row = new Int32Array(rowLength({ planeStart })).fill(-1);
+  weights.forEach((weight, word) => {
+    row[(planeStart[(word >> 2) + 1] - 1) * STRIPE_WORDS + (word & 3)] = weight;
+  });
+  return row;
 }

@@ -4,9 +4,22 @@ import { WORKGROUP_SIZE } from "../device.ts";
 /** A workgroup scores a *tile* of this many sources against as many edges. */
 export const TILE: number = Math.sqrt(WORKGROUP_SIZE);
 
+/** The weights' row says where a stripe ends. This is written out, to spare the loop budget. */
+function addPlane(plane: number): string {
+  return /* wgsl */ `
+    if (first + ${plane}u < table.planes) {
+      agreed |= staged[mine + ${plane}u] & staged[theirs + ${plane}u];
+      let weights = vectors[table.weights + first + ${plane}u];
+      if (weights.x != ~0u) {
+        costs += countOneBits(~agreed) * weights;
+        agreed = vec4u();
+      }
+    }`;
+}
+
 /**
  * The split costs of sources × edges on bit-parallel rows. A tile's rows pass through workgroup
- * memory a stripe at a time, so each is read once per tile. Only each source's minimum cost is
+ * memory four planes at a time, so each is read once per tile. Only each source's minimum cost is
  * kept.
  */
 export const PAIR_COSTS: string = /* wgsl */ `
@@ -20,7 +33,7 @@ struct Table {
   firstTile: u32,
   sources: u32,
   edges: u32,
-  stripes: u32,
+  planes: u32,
   // Offsets into \`vectors\`, and of its first source among all tables' sources.
   rows: u32,
   weights: u32,
@@ -35,7 +48,7 @@ struct Table {
 // Per source, the complement of its minimum cost: a zeroed buffer means that it has none.
 @group(0) @binding(4) var<storage, read_write> minCosts: array<atomic<u32>>;
 
-// One stripe of the tile's sources and then of its edges, four bases each.
+// Four planes of each of the tile's sources, and then of its edges.
 var<workgroup> staged: array<vec4u, ${WORKGROUP_SIZE}>;
 
 fn inScope(source: u32, edge: i32) -> bool {
@@ -61,16 +74,15 @@ fn tile(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
 
   let slot = lane / 4u;
   let row = select(table.sources + firstEdge + slot - ${TILE}u, firstSource + slot, slot < ${TILE}u);
-  let start = table.rows + min(row, table.sources + table.edges - 1u) * table.stripes * 4u;
+  let start = table.rows + min(row, table.sources + table.edges - 1u) * table.planes;
   let mine = lane / ${TILE}u * 4u;
   let theirs = (${TILE}u + lane % ${TILE}u) * 4u;
   var costs = vec4u();
-  for (var stripe = 0u; stripe < table.stripes; stripe++) {
-    staged[lane] = vectors[start + stripe * 4u + lane % 4u];
+  var agreed = vec4u();
+  for (var first = 0u; first < table.planes; first += 4u) {
+    staged[lane] = vectors[start + min(first + lane % 4u, table.planes - 1u)];
     workgroupBarrier();
-    let agreed = (staged[mine] & staged[theirs]) | (staged[mine + 1u] & staged[theirs + 1u]) |
-      (staged[mine + 2u] & staged[theirs + 2u]) | (staged[mine + 3u] & staged[theirs + 3u]);
-    costs += countOneBits(~agreed) * vectors[table.weights + stripe];
+    ${[0, 1, 2, 3].map(addPlane).join("")}
     workgroupBarrier();
   }
 

@@ -10,6 +10,7 @@ import { RUN_ROW, SLOTS_PER_INVOCATION, WORD_SITES } from "./shader.ts";
  */
 export class LeafRuns {
   readonly kernel = "expand";
+  readonly vectors = 1;
   slots = 0;
   /** Per word. */
   readonly #runs: IntList[];

@@ -1,6 +1,8 @@
 import { WORKGROUP_SIZE } from "../device.ts";
 
-// A *word* is 32 sites: for each base, a bit per site that is set where the base is lacking.
+// A *word* is 32 sites: for each state, a bit per site that is set where the state is lacking.
+// It takes one vector for DNA, and up to eight for other data.
+export const VECTOR_STATES = 4;
 export const WORD_SITES = 32;
 export const WORD_BYTES = 16;
 /** A run is its first slot and one word. */
@@ -16,9 +18,35 @@ export const PARTIAL = -1;
 
 /**
  * Hartigan's rule on 32 sites at a time. A node adds up, in bit-sliced counters, the children that
- * lack each base. The minimum count is its cost, and the bases that have it are its set.
+ * lack each state. The minimum count is its cost, and the states that have it are its set.
  */
-export const SITE_SCORES: string = /* wgsl */ `
+export function siteScoresShader(vectors: number): string {
+  return wordOperations(vectors) + SITE_SCORES;
+}
+
+/** They are written out for each vector, since every turn of a loop counts against the budget. */
+function wordOperations(vectors: number): string {
+  const each = (text: (i: number) => string, separator: string = ", "): string =>
+    Array.from({ length: vectors }, (_, i) => text(i)).join(separator);
+  const fourFrom = (at: number): string =>
+    [0, 1, 2, 3].map((i) => `runs[at + ${at + i}u]`).join(", ");
+  return /* wgsl */ `
+const STATES = ${vectors * VECTOR_STATES}u;
+alias Word = array<vec4u, ${vectors}>;
+fn splat(sites: u32) -> Word { return Word(${each(() => "vec4u(sites)")}); }
+fn wordAt(at: u32) -> Word { return Word(${each((i) => `vec4u(${fourFrom(i * VECTOR_STATES)})`)}); }
+fn both(a: Word, b: Word) -> Word { return Word(${each((i) => `a[${i}] & b[${i}]`)}); }
+fn either(a: Word, b: Word) -> Word { return Word(${each((i) => `a[${i}] | b[${i}]`)}); }
+fn differing(a: Word, b: Word) -> Word { return Word(${each((i) => `a[${i}] ^ b[${i}]`)}); }
+fn inverse(a: Word) -> Word { return Word(${each((i) => `~a[${i}]`)}); }
+fn inAnyState(a: Word) -> u32 {
+  let united = ${each((i) => `a[${i}]`, " | ")};
+  return united.x | united.y | united.z | united.w;
+}
+`;
+}
+
+const SITE_SCORES = /* wgsl */ `
 struct Parameters {
   first: u32,
   end: u32,
@@ -38,7 +66,7 @@ struct Parameters {
 @group(0) @binding(2) var<storage> strandStart: array<u32>;
 @group(0) @binding(3) var<storage> steps: array<u32>;
 // By slot, then word.
-@group(0) @binding(4) var<storage, read_write> lacking: array<vec4u>;
+@group(0) @binding(4) var<storage, read_write> lacking: array<Word>;
 // By tree, then site.
 @group(0) @binding(5) var<storage, read_write> scores: array<atomic<u32>>;
 
@@ -58,10 +86,10 @@ fn expand(@builtin(global_invocation_id) id: vec3u) {
   }
   var next = runs[word] + low * ${RUN_ROW}u;
   var nextSlot = firstSlot;
-  var value = vec4u();
+  var value = splat(0u);
   for (var slot = firstSlot; slot < min(firstSlot + ${SLOTS_PER_INVOCATION}u, parameters.slots); slot++) {
     if (slot == nextSlot) {
-      value = vec4u(runs[next + 1u], runs[next + 2u], runs[next + 3u], runs[next + 4u]);
+      value = wordAt(next + 1u);
       next += ${RUN_ROW}u;
       if (next < end) { nextSlot = runs[next]; }
     }
@@ -74,8 +102,8 @@ fn gather(@builtin(global_invocation_id) id: vec3u) {
   let at = parameters.first + id.x;
   if (at >= parameters.end) { return; }
   let word = parameters.slots +
-    (runs[at / parameters.words] * parameters.words + at % parameters.words) * 4u;
-  lacking[at] = vec4u(runs[word], runs[word + 1u], runs[word + 2u], runs[word + 3u]);
+    (runs[at / parameters.words] * parameters.words + at % parameters.words) * STATES;
+  lacking[at] = wordAt(word);
 }
 
 fn cell(input: u32, word: u32) -> u32 {
@@ -94,21 +122,21 @@ fn joinPair(inputs: u32, tree: u32, word: u32) {
   let out = cell(steps[inputs], word);
   let left = lacking[out];
   let right = lacking[cell(steps[inputs + 1u], word)];
-  let either = left | right;
-  let disjoint = either.x & either.y & either.z & either.w;
-  lacking[out] = (either & vec4u(~disjoint)) | (left & right);
+  let notShared = either(left, right);
+  let disjoint = ~inAnyState(inverse(notShared));
+  lacking[out] = either(both(notShared, splat(~disjoint)), both(left, right));
   addCost(tree, word, disjoint, 1u);
 }
 
 fn joinMany(inputs: u32, count: u32, planes: u32, tree: u32, word: u32) {
-  var counters: array<vec4u, ${MAX_PLANES}>;
+  var counters: array<Word, ${MAX_PLANES}>;
   for (var i = 0u; i < count; i++) {
     let input = steps[inputs + i];
     var carry = lacking[cell(input, word)];
-    for (var p = input & ${2 ** WEIGHT_BITS - 1}u; p < planes && any(carry != vec4u()); p++) {
+    for (var p = input & ${2 ** WEIGHT_BITS - 1}u; p < planes && inAnyState(carry) != 0u; p++) {
       let old = counters[p];
-      counters[p] = old ^ carry;
-      carry &= old;
+      counters[p] = differing(old, carry);
+      carry = both(carry, old);
     }
   }
   if (tree == ${PARTIAL >>> 0}u) {
@@ -118,15 +146,15 @@ fn joinMany(inputs: u32, count: u32, planes: u32, tree: u32, word: u32) {
     }
     return;
   }
-  // From the highest bit down, the bases with a 0 there beat those with a 1.
-  var best = ~vec4u();
+  // From the highest bit down, the states with a 0 there beat those with a 1.
+  var best = splat(~0u);
   for (var p = planes; p > 0u; p--) {
-    let lower = best & ~counters[p - 1u];
-    let none = ~(lower.x | lower.y | lower.z | lower.w);
-    best = lower | (best & vec4u(none));
+    let lower = both(best, inverse(counters[p - 1u]));
+    let none = ~inAnyState(lower);
+    best = either(lower, both(best, splat(none)));
     addCost(tree, word, none, 1u << (p - 1u));
   }
-  lacking[cell(steps[inputs], word)] = ~best;
+  lacking[cell(steps[inputs], word)] = inverse(best);
 }
 
 @compute @workgroup_size(${WORKGROUP_SIZE})

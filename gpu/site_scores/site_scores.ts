@@ -3,10 +3,10 @@ import type { TaxonTree } from "../../core/parsimony/dense/ports.ts";
 import type { StateTree } from "../../core/parsimony/tree/state_tree.ts";
 import type { Gpu, Kernels } from "../device.ts";
 import { fittingGroups, Workspace } from "../workspace.ts";
-import { LeafRows } from "./leaf_rows.ts";
+import { LeafRows, vectorsFor } from "./leaf_rows.ts";
 import { LeafRuns } from "./leaf_runs.ts";
 import { scheduleTrees } from "./schedule.ts";
-import { RUN_ROW, SITE_SCORES, WORD_BYTES, WORD_SITES } from "./shader.ts";
+import { RUN_ROW, siteScoresShader, WORD_BYTES, WORD_SITES } from "./shader.ts";
 
 /** The most that a slot adds to any buffer, per word: a run of its own, or a step of two inputs. */
 const SLOT_BYTES = RUN_ROW * 4;
@@ -15,7 +15,8 @@ const ENTRY_POINTS = ["expand", "gather", "reduce"] as const;
 
 /** Scores whole trees on the device, a tile of sites at a time. */
 export class GpuSiteScores {
-  #kernels: Promise<Kernels<typeof ENTRY_POINTS[number]>> | undefined;
+  /** By the number of vectors in a word. */
+  readonly #kernels = new Map<number, Promise<Kernels<typeof ENTRY_POINTS[number]>>>();
 
   constructor(private readonly gpu: Gpu) {}
 
@@ -23,7 +24,7 @@ export class GpuSiteScores {
   async score(trees: readonly StateTree[]): Promise<Uint32Array[]> {
     const scores = new Map<StateTree, Uint32Array>();
     for (const [sites, alike] of Map.groupBy(trees, (tree) => tree.reference.length)) {
-      for (const group of this.#groups(alike, sites)) {
+      for (const group of this.#groups(alike, sites, 1)) {
         const leaves = new LeafRuns(Math.ceil(sites / WORD_SITES));
         for (const tree of group) leaves.add(tree);
         const all = await this.#scoreTogether(group, leaves, sites);
@@ -38,7 +39,7 @@ export class GpuSiteScores {
     const sites = weights.length * WORD_SITES;
     const lengths = new Int32Array(trees.length).fill(offset);
     let first = 0;
-    for (const group of this.#groups(trees, sites)) {
+    for (const group of this.#groups(trees, sites, vectorsFor(columns))) {
       const all = await this.#scoreTogether(group, new LeafRows(columns, group), sites);
       for (let i = 0; i < all.length; i++) {
         lengths[first + Math.floor(i / sites)] += all[i] * weights[(i % sites) >> 5];
@@ -48,8 +49,13 @@ export class GpuSiteScores {
     return lengths;
   }
 
-  #groups<T extends { parent: Int32Array }>(trees: readonly T[], sites: number): Iterable<T[]> {
-    const bytes = (tree: T): number => Math.max((tree.parent.length + 2) * SLOT_BYTES, sites * 4);
+  #groups<T extends { parent: Int32Array }>(
+    trees: readonly T[],
+    sites: number,
+    vectors: number,
+  ): Iterable<T[]> {
+    const bytes = (tree: T): number =>
+      Math.max((tree.parent.length + 3) * SLOT_BYTES * vectors, sites * 4);
     return fittingGroups(trees, (tree) => bytes(tree) / this.gpu.limits.bytes);
   }
 
@@ -60,17 +66,19 @@ export class GpuSiteScores {
   ): Promise<Uint32Array> {
     if (sites === 0) return new Uint32Array(0);
     const { gpu } = this;
-    this.#kernels ??= gpu.compile(SITE_SCORES, ENTRY_POINTS, 3, 2);
-    const kernels = await this.#kernels;
-    const { slots, words } = leaves;
+    const { slots, words, vectors } = leaves;
+    if (!this.#kernels.has(vectors)) {
+      this.#kernels.set(vectors, gpu.compile(siteScoresShader(vectors), ENTRY_POINTS, 3, 2));
+    }
+    const kernels = await this.#kernels.get(vectors)!;
     const { steps, strandStart, waveStart } = scheduleTrees(trees);
-    const fitting = Math.floor(gpu.limits.bytes / ((slots + 1) * SLOT_BYTES));
+    const fitting = Math.floor(gpu.limits.bytes / ((slots + 2) * SLOT_BYTES * vectors));
     const tileWords = Math.max(1, Math.min(words, fitting));
     using resident = new Workspace(gpu);
     const shared = await gpu.guard(() => [
       resident.upload(strandStart),
       resident.upload(steps),
-      resident.allocate(slots * tileWords * WORD_BYTES),
+      resident.allocate(slots * tileWords * vectors * WORD_BYTES),
       resident.allocate(trees.length * sites * 4),
     ]);
     for (let first = 0; first < words; first += tileWords) {

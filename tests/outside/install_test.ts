@@ -43,7 +43,8 @@ async function checkTools(folder, command, env = {}) {
     );
     assert.ok(result.backend === backend && result.score < result.startScore);
   }
-  // The calling thread does all the jobs until a worker has loaded, so the search must outlast that.
+  // The calling thread does all the jobs until a worker has loaded, so the search must outlast
+  // that.
   const hasWorker = async (iterations) =>
     (await coppice(...`optimize -i t.pb -o deep.pb --effort deep -N ${iterations}`.split(" ")))
       .serialShare < 1;

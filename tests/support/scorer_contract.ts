@@ -1,7 +1,7 @@
 // The properties that every backend must have, against the slow model.
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { maskIndex } from "../../core/parsimony/dense/columns.ts";
+import { maskIndex, planesOf, rowLength } from "../../core/parsimony/dense/columns.ts";
 import { nextPorts, preorderPorts } from "../../core/parsimony/dense/ports.ts";
 import { cutSector } from "../../core/parsimony/dense/sector.ts";
 import { searchIndexOf } from "../../core/parsimony/moves.ts";
@@ -10,7 +10,7 @@ import { place, score, scoreMoves } from "../../mod.ts";
 import * as model from "../reference/parsimony.ts";
 import { bestPlaces } from "../reference/placement.ts";
 import { decoded } from "./mats.ts";
-import { check } from "./properties.ts";
+import { check, range } from "./properties.ts";
 import { load, newSampleSources, problems, splitOff } from "./trees.ts";
 
 export { searchIndexOf as indexOf };
@@ -119,7 +119,7 @@ export async function checkTreeLengths(backend, runs) {
     const mirrored = { ...shape, taxon: shape.taxon.map((t) => t < 0 ? t : last - t) };
     const lengths = await backend.treeLengths(columns, [shape, mirrored]);
     assert.deepEqual([...lengths], [shape, mirrored].map((tree) => model.scoreOf(modelOf(tree))));
-    if (columns.weights[0] > 1) weighted++;
+    if (columns.weights.some((weight) => weight > 1)) weighted++;
   });
   assert.ok(weighted > 0);
 }
@@ -137,12 +137,13 @@ export function checkPairCosts(backend, runs) {
   });
 }
 
-function slowLeastCosts({ back, table: { rows, weights, stripes, sources, present } }) {
+function slowLeastCosts({ back, table }) {
+  const { rows, weights, sources, present } = table;
   const next = nextPorts((sources + 6) / 4);
   const order = preorderPorts(back, next);
   const setAt = (row, word, bit) =>
-    [0, 1, 2, 3].reduce(
-      (set, b) => set | (rows[row * stripes * 16 + maskIndex(word, b)] >> bit & 1) << b,
+    range(planesOf(table, word)).reduce(
+      (set, b) => set | (rows[row * rowLength(table) + maskIndex(table, word, b)] >> bit & 1) << b,
       0,
     );
   const cost = (a, b) =>

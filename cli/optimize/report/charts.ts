@@ -56,13 +56,13 @@ ${counts.map((row, bin) => html`<tr><th>${binName(GAINS, bin)}</th>${row.map(cel
 
 const SITES_SHOWN = 12;
 
-/** The sites with the most mutations beyond the one that each new base needs. */
-export function siteTable(tree: Tree, perSite: Uint32Array, newBases: Uint8Array): Markup {
+/** The sites with the most mutations beyond the one that each new state needs. */
+export function siteTable(tree: Tree, perSite: Uint32Array, minimum: ArrayLike<number>): Markup {
   const { positions } = tree;
-  const extra = (site: number): number => perSite[site] - newBases[site];
+  const extra = (site: number): number => perSite[site] - minimum[site];
   const sites = [...positions.keys()].filter((site) => extra(site) > 0)
     .sort((a, b) => extra(b) - extra(a)).slice(0, SITES_SHOWN);
-  if (sites.length === 0) return html`<p>No base arose more than once at any site.</p>`;
+  if (sites.length === 0) return html`<p>No state arose more than once at any site.</p>`;
 
   const siteRow = (site: number): Markup => {
     const position = contigPrefix(tree, site) + formatCount(positions[site]);

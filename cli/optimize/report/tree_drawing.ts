@@ -14,8 +14,8 @@ const ROW_HEIGHT = 15;
 
 const MAX_NAME_LENGTH = 34;
 
-/** The tree with mutations across and one row per leaf or folded clade. */
-export function treeDrawing(tree: Tree): Markup {
+/** A tree with one row per leaf or folded clade. A consensus has no lengths, and so no scale. */
+export function treeDrawing(tree: Tree, id: "tree" | "consensus"): Markup {
   const root = outlineTree(tree);
   const scale = ticks(root.depth, root.farthest, 1);
   const x = (depth: number): number =>
@@ -23,7 +23,7 @@ export function treeDrawing(tree: Tree): Markup {
   const marks: Markup[] = [];
   let rows = 0;
 
-  /** Returns the clade's height on the page. An outline is at most a few hundred nodes deep. */
+  /** Returns the clade's height on the page. An outline is at most 1,500 nodes deep. */
   function draw(clade: Clade, parentDepth: number): number {
     const { depth, support, children } = clade;
     const childYs = children.map((child) => draw(child, depth));
@@ -57,9 +57,10 @@ export function treeDrawing(tree: Tree): Markup {
     return html`<path class="grid" d="M${x(depth)} ${AXIS_HEIGHT - 4}V${height}"/>
 <text x="${x(depth)}" y="${AXIS_HEIGHT - 9}" text-anchor="${anchor}">${formatCount(depth)}</text>`;
   };
-  return html`<svg id="tree" viewBox="0 0 ${WIDTH} ${height}" role="img" aria-label="The tree">
-<text x="${MARGIN - 4}" y="11">mutations</text>
-${scale.map(gridLine)}
+  const axis = id === "tree" &&
+    html`<text x="${MARGIN - 4}" y="11">mutations</text>${scale.map(gridLine)}`;
+  return html`<svg id="${id}" viewBox="0 0 ${WIDTH} ${height}" role="img" aria-label="The ${id}">
+${axis}
 ${marks}
 </svg>`;
 }

@@ -11,7 +11,7 @@ dl { display: flex; flex-wrap: wrap; gap: 8px 36px; margin: 14px 0 0 } dt { colo
 table { border-collapse: collapse; width: 100%; font-size: 13px; font-variant-numeric: tabular-nums }
 th { color: var(--soft); font-weight: 400 } th, td { text-align: right; padding: 1px 8px } .span { text-align: center } .wide { width: 70% }
 #moves td { border: 1px solid var(--rule); height: 23px; width: 12.5% } .bar { height: 10px; background: var(--green) }
-svg { width: 100% } text { font-size: 12px; fill: var(--soft) } path { fill: none } .scroll { overflow-x: auto } #tree { min-width: 760px }
+svg { width: 100% } text { font-size: 12px; fill: var(--soft) } path { fill: none } .scroll { overflow-x: auto } .scroll svg { min-width: 760px }
 .grid { stroke: var(--rule) } .line { stroke: var(--green); stroke-width: 2 } .branch { stroke: var(--ink); stroke-linecap: square }
 .wedge { fill: var(--green) } .name { fill: var(--ink); font-size: 11px; white-space: pre } .support { font-size: 9px }`);
 

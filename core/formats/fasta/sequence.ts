@@ -1,6 +1,7 @@
 import { lineError, quote } from "../../runtime/errors.ts";
+import type { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import type { Input } from "../../runtime/io/input.ts";
-import { excerpt, isBlank } from "../../runtime/io/lines.ts";
+import { excerpt, isBlank, skipBlanks, wordEnd } from "../../runtime/io/lines.ts";
 import { SET_OF_BYTE } from "../bases.ts";
 import { parseFasta } from "./parser.ts";
 
@@ -82,5 +83,22 @@ export class SequenceBuilder {
     this.length = 0;
     this.gaps &&= [];
     return sets;
+  }
+}
+
+/** A sequence before its symbols have a meaning. It has no blanks. */
+export interface RawSequence {
+  readonly name: string;
+  readonly symbols: Uint8Array;
+  /** The line on which it starts. */
+  readonly line: number;
+}
+
+/** Appends a part of a line, without its blanks. */
+export function appendSymbols(out: ByteWriter, bytes: Uint8Array, from: number, to: number): void {
+  while (from < to) {
+    const end = wordEnd(bytes, from, to);
+    out.copy(bytes, from, end);
+    from = skipBlanks(bytes, end, to);
   }
 }

@@ -1,9 +1,6 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
-import { type Input, readAll } from "../../runtime/io/input.ts";
-import { LIMITS } from "../../runtime/io/limits.ts";
-import { decodeText } from "../../runtime/io/lines.ts";
-import { detectFormat, expectFormat } from "../detect.ts";
+import { CommentEnds } from "./comments.ts";
 import {
   CLOSE,
   COLON,
@@ -15,7 +12,6 @@ import {
   SEMICOLON,
   SPACE,
 } from "./marks.ts";
-import { nexusTrees } from "./nexus.ts";
 
 /** A tree's shape, with nodes in preorder. Branch lengths and inner labels are not kept. */
 export interface Topology {
@@ -23,23 +19,49 @@ export interface Topology {
   readonly parent: Int32Array;
   /** Per node: a leaf's name, or "" for an inner node. Only in a MAT may a leaf have no name. */
   readonly names: string[];
+  /** Set if the leaves' names are numbers that count the rows of a matrix, from this one. */
+  readonly numberedFrom?: 0 | 1;
+  /** What the comments `[&R]` and `[&W 1/2]` say in NEXUS. */
+  readonly isRooted?: boolean;
+  readonly weight?: number;
 }
 
-/** Reads the trees of a file, bare or in NEXUS. `()`, from which `usher` grows a tree, is none. */
-export async function readNewick(input: Input): Promise<Topology[]> {
-  expectFormat(input, "a Newick tree", "newick", "nexus");
-  const text = decodeText(await readAll(input, LIMITS.text), input.name);
+/** Whether every leaf has a number for its name. */
+export function areNumbers(names: readonly string[]): boolean {
+  return names.every((name) => /^\d*$/.test(name));
+}
+
+/** A tree whose leaves are numbered, with the names of those rows. */
+export function nameByRows(tree: Topology, taxa: readonly string[], file: string): Topology {
+  const names = tree.names.map((number) => {
+    const name = number && taxa[Number(number) - tree.numberedFrom!];
+    if (name !== undefined) return name;
+    throw new InputError(
+      `${file}: the leaf ${number} is not among the ${taxa.length} rows of the matrix, which ` +
+        `count from ${tree.numberedFrom}.`,
+    );
+  });
+  return { ...tree, names, numberedFrom: undefined };
+}
+
+/** Parses all the trees of a text. `()`, from which `usher` grows a tree, is none. */
+export function parseNewickTrees(text: string, place: string): Topology[] {
   if (/^\s*\(\s*\)\s*;?\s*$/.test(text)) return [];
-  if (detectFormat(input) === "nexus") {
-    return nexusTrees(text, input.name).map(({ at, translation }) => {
-      const { parent, names } = new Parser(text, input.name, false, at).parse();
-      return { parent, names: names.map((name) => translation.get(name) ?? name) };
-    });
-  }
-  const parser = new Parser(text, input.name, false);
+  const parser = new Parser(text, place, false);
   const trees = [parser.parse()];
   while (!parser.isAtEnd()) trees.push(parser.parse());
   return trees;
+}
+
+/** Parses the tree at a place in a text. `end` is one past its ";". */
+export function parseNewickAt(
+  text: string,
+  place: string,
+  at: number,
+): { tree: Topology; end: number } {
+  const parser = new Parser(text, place, false, at);
+  const tree = parser.parse();
+  return { tree, end: parser.at };
 }
 
 /** Parses one tree. With `literal`, as in a MAT, quotes and brackets are parts of names. */
@@ -52,6 +74,7 @@ export function parseNewick(text: string, place: string, literal: boolean = fals
 
 class Parser {
   #at: number;
+  readonly #comments: CommentEnds;
 
   constructor(
     private readonly text: string,
@@ -60,6 +83,11 @@ class Parser {
     at: number = 0,
   ) {
     this.#at = at;
+    this.#comments = new CommentEnds(text);
+  }
+
+  get at(): number {
+    return this.#at;
   }
 
   parse(): Topology {
@@ -118,7 +146,7 @@ class Parser {
     for (; this.#at < text.length; this.#at++) {
       const code = text.charCodeAt(this.#at);
       if (code === COMMENT && !this.literal) {
-        const end = text.indexOf("]", this.#at);
+        const end = this.#comments.find(this.#at);
         if (end < 0) this.#fail('a comment has no closing "]".');
         this.#at = end;
       } else if (code > SPACE) {

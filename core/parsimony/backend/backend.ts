@@ -1,6 +1,8 @@
+import { BackendError } from "../../runtime/errors.ts";
 import type { Columns } from "../dense/columns.ts";
 import type { PairTable } from "../dense/pair_table.ts";
 import type { TaxonTree } from "../dense/ports.ts";
+import type { QuickResult, QuickSearches } from "../dense/quick_search.ts";
 import type { Solved, SolveJob } from "../dense/solver.ts";
 import type { BestEdges } from "../search/best_edges.ts";
 import type { Query } from "../search/jobs.ts";
@@ -60,6 +62,20 @@ export interface Scorer extends Backend {
   minCosts(table: PairTable): Promise<Int32Array>;
   /** Each move in such a job depends on the last, so every backend does it on a CPU thread. */
   solve(job: SolveJob): Promise<Solved>;
+  /** Each search's number and result, in any order. An abort ends them early. */
+  quickSearches(
+    searches: QuickSearches,
+    signal?: AbortSignal,
+  ): AsyncIterable<[number, QuickResult]>;
+}
+
+/** A search keeps track of its score move by move, and the backend scores its tree afresh. */
+export function checkRescored(tracked: number, rescored: number, { name }: Backend): void {
+  if (rescored === tracked) return;
+  throw new BackendError(
+    `the search ended at ${tracked}, but the ${name} scores its tree at ${rescored}. ` +
+      "This is a fault in coppice or in the device's driver.",
+  );
 }
 
 /** The share of a process's `seconds` in which its backend had work for only one thread. */

@@ -4,6 +4,7 @@ import type { Columns } from "../dense/columns.ts";
 import type { DenseJob } from "../dense/jobs.ts";
 import type { PairTable } from "../dense/pair_table.ts";
 import type { TaxonTree } from "../dense/ports.ts";
+import type { QuickResult, QuickSearches } from "../dense/quick_search.ts";
 import type { Solved, SolveJob } from "../dense/solver.ts";
 import { withMajorSets } from "../edit/tree_editor.ts";
 import { type BestEdges, unpackBestEdges } from "../search/best_edges.ts";
@@ -22,6 +23,8 @@ const SOURCES_PER_JOB = 1024;
 const SEARCH_JOBS_PER_THREAD = 12;
 /** Plans are large, so only this many may wait for a slow device. */
 const WAITING_PLANS_PER_THREAD = 16;
+
+const WAITING_RESULTS_PER_THREAD = 64;
 
 /** Scores on this thread and on workers, over an index in shared memory. */
 export class CpuScorer implements Scorer {
@@ -93,6 +96,18 @@ export class CpuScorer implements Scorer {
 
   solve(job: SolveJob): Promise<Solved> {
     return this.#dense({ solve: job }) as Promise<Solved>;
+  }
+
+  async *quickSearches(
+    { patterns, resampling, seeds }: QuickSearches,
+    signal?: AbortSignal,
+  ): AsyncIterable<[number, QuickResult]> {
+    const jobs = seeds.map((seed) => ({ patterns, resampling, seed }));
+    const ahead = WAITING_RESULTS_PER_THREAD * this.#pool.threads;
+    let search = 0;
+    for await (const result of this.#pool.map(jobs, signal, { ahead })) {
+      yield [search++, result as QuickResult];
+    }
   }
 
   /** The first half of `search`, for a backend that scores the candidates itself. */

@@ -1,21 +1,23 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import type { Random } from "../../runtime/random.ts";
+import { drawCharacters, type Resampling } from "../dense/quick_search.ts";
 import { siteOf } from "../tree/changes.ts";
 import { sitesOnContig } from "../tree/sites.ts";
 import { dataOf, makeTree, type Tree } from "../tree/tree.ts";
 
 /**
- * The same samples with their sites drawn with replacement, and all of them but one unplaced, so
+ * The same samples with their sites drawn anew, and all of them but one unplaced, so
  * that a search owes nothing to the tree's shape.
  */
-export function resample(tree: Tree, random: Random): Tree {
+export function resample(tree: Tree, random: Random, resampling: Resampling = "bootstrap"): Tree {
   const { states, names, positions, condensed } = dataOf(tree);
   const sites = positions.length;
-  const drawn = Int32Array.from(positions, () => random.below(sites)).sort();
+  const draws = drawCharacters(sites, resampling, random);
   // Per old site, and one past the last: its first copy.
   const first = new Int32Array(sites + 1);
-  for (const site of drawn) first[site + 1]++;
-  for (let site = 0; site < sites; site++) first[site + 1] += first[site];
+  for (let site = 0; site < sites; site++) first[site + 1] = first[site] + draws[site];
+  const drawn = new Int32Array(first[sites]);
+  for (let site = 0; site < sites; site++) drawn.fill(site, first[site], first[site + 1]);
 
   const changeStart = new Int32Array(names.length + 1);
   const changes = new IntList();

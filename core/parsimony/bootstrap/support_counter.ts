@@ -1,59 +1,56 @@
-import { Random } from "../../runtime/random.ts";
-import { leavesBefore } from "../tree/state_tree.ts";
-import { dataOf, type Tree } from "../tree/tree.ts";
+import type { TaxonTree } from "../dense/ports.ts";
+import { taxonTreeOf } from "../tree/shapes.ts";
+import { informativeNodes, SplitKeys } from "../tree/splits.ts";
+import type { NamedShape } from "../tree/tree.ts";
 
-/** Counts how many replicates have each of a tree's splits, wherever their roots are. */
+/** Counts how many replicates have each split of some trees, wherever their roots are. */
 export class SupportCounter {
   replicates = 0;
-  readonly #tree: Tree;
-  readonly #keys = new Map<string, bigint>();
-  readonly #counts = new Map<bigint, number>();
+  readonly #keys: SplitKeys;
+  /** By a split's key: its count, and the number of the last replicate that had it. */
+  readonly #splits = new Map<number, { count: number; lastSeenIn: number }>();
 
-  constructor(tree: Tree) {
-    const random = new Random(0);
-    this.#tree = tree;
-    for (const name of tree.names) {
-      if (name) this.#keys.set(name, BigInt(random.seed()) << 32n | BigInt(random.seed()));
+  /** `taxa` has the name of each number that the replicates' leaves have. */
+  constructor(readonly taxa: readonly string[], trees: readonly NamedShape[]) {
+    this.#keys = new SplitKeys(taxa.length);
+    for (const tree of trees) {
+      for (const key of this.#keysOf(tree)) this.#splits.set(key, { count: 0, lastSeenIn: 0 });
     }
-    for (const split of this.#splits(tree)) this.#counts.set(split, 0);
   }
 
-  add(replicate: Tree): void {
+  add(replicate: TaxonTree): void {
     this.replicates++;
-    for (const split of new Set(this.#splits(replicate))) {
-      if (this.#counts.has(split)) this.#counts.set(split, this.#counts.get(split)! + 1);
+    for (const key of this.#keys.of(replicate, false)) {
+      const split = this.#splits.get(key);
+      // The two edges at a root make one split.
+      if (!split || split.lastSeenIn === this.replicates) continue;
+      split.count++;
+      split.lastSeenIn = this.replicates;
     }
   }
 
-  /** Per node, how many replicates have its split. */
-  counts(): Int32Array {
-    return Int32Array.from(this.#splits(this.#tree), (split) => this.#counts.get(split)!);
+  /** Per node of one of the trees, how many replicates have its split. */
+  counts(tree: NamedShape): Int32Array {
+    return Int32Array.from(this.#keysOf(tree), (key) => this.#splits.get(key)!.count);
   }
 
-  /** Adds what another counter of the same tree has counted. */
-  addCounts(counts: Int32Array, replicates: number): void {
+  /** Adds what another counter has counted for one of the trees. */
+  addCounts(tree: NamedShape, counts: Int32Array, replicates: number): void {
     this.replicates += replicates;
-    const bySplit = new Map(
-      Array.from(this.#splits(this.#tree), (split, node) => [split, counts[node]]),
-    );
-    for (const [split, count] of bySplit) this.#counts.set(split, this.#counts.get(split)! + count);
+    const byKey = new Map(Array.from(this.#keysOf(tree), (key, node) => [key, counts[node]]));
+    for (const [key, count] of byKey) this.#splits.get(key)!.count += count;
   }
 
   /** Per node, the percentage; NaN where its edge has a single leaf, or nothing, on one side. */
-  percentages(): Float32Array {
-    const { end } = dataOf(this.#tree).states;
-    const leaves = leavesBefore(end);
-    return Float32Array.from(this.#splits(this.#tree), (split, node) => {
-      const size = leaves[end[node]] - leaves[node];
-      const isTrivial = size < 2 || size > leaves[end.length] - 2;
-      return isTrivial ? NaN : 100 * this.#counts.get(split)! / this.replicates;
-    });
+  percentages(tree: NamedShape): Float32Array {
+    const isInformative = informativeNodes(tree.parent, false);
+    return Float32Array.from(
+      this.counts(tree),
+      (count, node) => isInformative[node] ? 100 * count / this.replicates : NaN,
+    );
   }
 
-  /** Per node, the exclusive or of the leaves' random keys on the side where that is smaller. */
-  #splits({ parent, names }: Tree): BigUint64Array {
-    const below = BigUint64Array.from(names, (name) => this.#keys.get(name) ?? 0n);
-    for (let node = parent.length - 1; node > 0; node--) below[parent[node]] ^= below[node];
-    return below.map((key) => key < (key ^ below[0]) ? key : key ^ below[0]);
+  #keysOf(tree: NamedShape): Float64Array {
+    return this.#keys.of(taxonTreeOf(this.taxa, tree), false);
   }
 }

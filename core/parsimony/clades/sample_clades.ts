@@ -1,8 +1,9 @@
 /** A node's clade, in each annotation column, is the nearest label at it or above it. */
+import { isMatrixTree } from "../matrix/matrix_tree.ts";
 import { dataOf, hasLabel, type Tree, type TreeData } from "../tree/tree.ts";
 
 export function hasCladeLabels(tree: Tree): boolean {
-  return [...dataOf(tree).annotations.values()].flat().some(hasLabel);
+  return !isMatrixTree(tree) && [...dataOf(tree).annotations.values()].flat().some(hasLabel);
 }
 
 /** Per node, a label for each column; "" where there is none. Nodes of one clade share a list. */

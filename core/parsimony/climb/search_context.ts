@@ -1,15 +1,13 @@
-import { sharedInts } from "../../runtime/collections/arena.ts";
 import { arrayOf, checkOption, wholeNumber } from "../../runtime/options.ts";
 import { Random } from "../../runtime/random.ts";
 import type { Scorer } from "../backend/backend.ts";
-import { fitsColumns } from "../dense/sector.ts";
-import type { OptimizeProgress, Settings } from "../optimize_options.ts";
+import { fitsColumns, isDense } from "../dense/sector.ts";
+import { isUnrestricted, type OptimizeProgress, type Settings } from "../optimize_options.ts";
 import { UNLIMITED } from "../search/jobs.ts";
-import { makeTree, type TreeData } from "../tree/tree.ts";
+import { makeTree, type NamedShape, type TreeData } from "../tree/tree.ts";
+import { Checkpoints } from "./checkpoints.ts";
+import { Deadline } from "./deadline.ts";
 import { HillClimb } from "./hill_climb.ts";
-
-/** `setTimeout` takes no longer delay: about 24 days. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** One call of `optimize`: what its stages share. */
 export class SearchContext implements Disposable {
@@ -18,25 +16,24 @@ export class SearchContext implements Disposable {
   /** Aborted by the caller or by the time limit. */
   readonly signal: AbortSignal;
   /** The same in shared memory, for jobs on other threads: 1 once aborted. */
-  readonly abortFlag = sharedInts(1);
+  readonly abortFlag: Int32Array;
   /** The present limit on a move's distance. */
   radius: number;
   rounds = 0;
   iterations = 0;
-  readonly #timer: ReturnType<typeof setTimeout> | undefined;
-  #saved: { at: number; score: number };
+  /** Some other trees of the best score that the search has met. */
+  ties: () => NamedShape[] = () => [];
+  readonly #deadline: Deadline;
+  readonly #checkpoints: Checkpoints;
   #leaves: number | undefined;
 
   constructor(readonly start: TreeData, readonly settings: Settings, readonly scorer: Scorer) {
     const { onMove, frozen = [] } = settings;
-    const limit = new AbortController();
+
     checkOption("frozen", frozen, arrayOf(wholeNumber({ min: 0, max: start.names.length - 1 })));
-    const ms = settings.maxSeconds * 1000;
-    if (ms === 0) limit.abort();
-    else if (ms <= MAX_TIMER_MS) this.#timer = setTimeout(() => limit.abort(), ms);
-    this.signal = AbortSignal.any([limit.signal, ...settings.signal ? [settings.signal] : []]);
-    this.abortFlag[0] = +this.signal.aborted;
-    this.signal.addEventListener("abort", () => Atomics.store(this.abortFlag, 0, 1));
+    this.#deadline = new Deadline(settings.maxSeconds, settings.signal);
+    this.signal = this.#deadline.signal;
+    this.abortFlag = this.#deadline.abortFlag;
 
     this.random = new Random(settings.seed);
     this.radius = Math.min(Math.abs(settings.radius), UNLIMITED);
@@ -51,23 +48,20 @@ export class SearchContext implements Disposable {
       sourceRandom: new Random(settings.sourceSeed),
       onMove: onMove && ((move) => onMove({ ...move, round: Math.max(1, this.rounds) })),
     });
-    this.#saved = { at: performance.now(), score: this.climb.score };
+    this.#checkpoints = new Checkpoints(settings, this.climb.score);
   }
 
   get abortReason(): "signal" | "maxSeconds" {
-    return this.settings.signal?.aborted ? "signal" : "maxSeconds";
+    return this.#deadline.reason;
   }
 
   /** Whether any node may go anywhere. The steps that rebuild many nodes at once need that. */
   get isUnrestricted(): boolean {
-    const { radius, frozen, sourceShare } = this.settings;
-    return radius >= UNLIMITED && !frozen?.length && sourceShare >= 1;
+    return isUnrestricted(this.settings);
   }
 
-  /** Whether an edge has about as many changes as a row of columns has 128-bit vectors, or more. */
   get isDense(): boolean {
-    const { score } = this.climb;
-    return score > 0 && score * 128 >= this.leaves * this.start.positions.length;
+    return isDense(this.climb.score, this.leaves, this.start.positions.length);
   }
 
   /** Whether the whole tree can be solved as columns. Labelled nodes would not survive that. */
@@ -106,16 +100,11 @@ export class SearchContext implements Disposable {
   };
 
   /** Hands the tree to the caller, if it has improved and that is due. */
-  async checkpoint(): Promise<void> {
-    const { onCheckpoint, checkpointSeconds } = this.settings;
-    const { score } = this.climb;
-    if (!onCheckpoint || score === this.#saved.score) return;
-    if (performance.now() - this.#saved.at < checkpointSeconds * 1000) return;
-    await onCheckpoint(makeTree(this.climb.current()));
-    this.#saved = { at: performance.now(), score };
+  checkpoint(): Promise<void> {
+    return this.#checkpoints.offer(this.climb.score, () => makeTree(this.climb.current()));
   }
 
   [Symbol.dispose](): void {
-    clearTimeout(this.#timer);
+    this.#deadline[Symbol.dispose]();
   }
 }

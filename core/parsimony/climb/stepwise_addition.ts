@@ -1,5 +1,6 @@
 import { timePhase } from "../../runtime/phases.ts";
 import { DenseRegion } from "../dense/region.ts";
+import type { NamedShape } from "../tree/tree.ts";
 import type { SearchContext } from "./search_context.ts";
 
 /** A batch of samples does not see itself, so it is kept to this share of the tree's nodes. */
@@ -8,9 +9,15 @@ const BATCH_SHARE = 0.05;
 /**
  * Stepwise addition: puts each unplaced sample, in a random order, on the edge where it costs
  * least. Returns how many there were. After an abort the rest go above the root, so none is lost.
+ * A whole `shape` takes the place of all that.
  */
-export async function placeSamples(context: SearchContext): Promise<number> {
+export async function placeSamples(context: SearchContext, shape?: NamedShape): Promise<number> {
   const { climb, start: { unplaced = [] } } = context;
+  if (shape) {
+    climb.contractRedundant();
+    new DenseRegion(context).adoptNamed(shape);
+    return unplaced.length;
+  }
   if (unplaced.length === 0) return 0;
   if (context.buildsTree && context.isDense && context.fitsColumns) {
     using _ = timePhase("searching");

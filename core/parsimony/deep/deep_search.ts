@@ -1,7 +1,10 @@
 import { runRound } from "../climb/descent.ts";
 import type { SearchContext } from "../climb/search_context.ts";
+import { DenseRegion } from "../dense/region.ts";
+import { hasReferenceBases } from "../tree/state_tree.ts";
+import type { NamedShape } from "../tree/tree.ts";
 import { Drift, driftSearch } from "./drift.ts";
-import { populationSearch } from "./population.ts";
+import { Population } from "./population.ts";
 import { solveSectors } from "./sectors.ts";
 
 const SECTOR_ITERATIONS_PER_DRIFT = 50;
@@ -39,5 +42,21 @@ function chooseMethod(context: SearchContext): () => Promise<void> {
     ) {
       await drift.step("all", context.report);
     }
+  };
+}
+
+/** Returns one iteration of a `Population` of the whole tree. */
+export function populationSearch(context: SearchContext): () => Promise<void> {
+  const { climb, random, signal } = context;
+  const region = new DenseRegion(context, { isUnrooted: !hasReferenceBases(context.start.states) });
+  let adoptedScore = climb.indexedScore;
+  let population: Population | undefined;
+  return async () => {
+    population ??= new Population(region, random, await region.solve(region.start, []));
+    await population.iterate(signal);
+    const { best, ties } = population;
+    if (best.score < adoptedScore) region.adopt(best.back, 1);
+    adoptedScore = Math.min(adoptedScore, best.score);
+    context.ties = (): NamedShape[] => ties.map((back) => region.named(back));
   };
 }

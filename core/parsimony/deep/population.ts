@@ -1,41 +1,120 @@
-import type { SearchContext } from "../climb/search_context.ts";
-import { DenseRegion } from "../dense/region.ts";
-import type { Step } from "../dense/solver.ts";
+import type { Random } from "../../runtime/random.ts";
+import { suitableTemperature } from "../dense/annealing.ts";
+import type { Columns } from "../dense/columns.ts";
+import { SIDEWAYS_ROUNDS } from "../dense/quick_search.ts";
+import type { Solved, Step } from "../dense/solver.ts";
+
+/** Some columns, and a backend that runs steps on them, each time with a new seed. */
+export interface ColumnSolver {
+  readonly columns: Columns;
+  solve(back: Int32Array | undefined, steps: readonly Step[]): Promise<Solved>;
+}
 
 const BUILD: Step = { kind: "build" };
-const CLIMB: Step = { kind: "climb" };
+const DRIFT: Step = { kind: "drift", rounds: 1 };
+
+const GENERATIONS_PER_ITERATION = 4;
+const POOL_SIZE = 12;
+const MAX_WINNERS = 8;
+/** A pool is given up after so many generations without a gain, and this share of those with. */
+const MIN_PATIENCE = 2;
+const PATIENCE_SHARE = 0.7;
+/** The equally short trees that are kept from each pool, and in all. */
+const TIES_PER_POOL = 3;
+const MAX_TIES = 200;
 
 /**
- * The searches of one iteration. New trees bring in what no small change to the best one would
- * reach. Their number is fixed, so that the result does not depend on the threads.
+ * The deep search on dense data. A *pool* of good trees is bred by the ratchet, annealing and
+ * fusing. It soon settles on one island, so a pool that has stopped gaining gives way to a new one,
+ * and its best tree is fused with the winners of the earlier pools.
  */
-const SEARCHES: readonly (readonly Step[])[] = [
-  [BUILD, CLIMB, { kind: "ratchet", times: 10 }, CLIMB],
-  [BUILD, CLIMB, { kind: "anneal", startTemperature: 1.6, sweeps: 30 }, CLIMB],
-  [BUILD, CLIMB, { kind: "ratchet", times: 10 }, CLIMB],
-  [{ kind: "anneal", startTemperature: 1, sweeps: 40 }, CLIMB],
-];
-/** The latest trees, kept as donors. */
-const MAX_DONORS = 15;
+export class Population {
+  best: Solved;
+  /** Some trees of the best score, from as many pools as have reached it. */
+  ties: Int32Array[];
+  /** Both from the lowest score up. No two of the pool have the same one. */
+  #pool: Solved[];
+  #winners: Solved[] = [];
+  #generations = 0;
+  #lastGain = 0;
+  #tiesOfPool = 0;
 
-/** Returns one iteration of the deep search on dense data: some searches, and then tree fusing. */
-export function populationSearch(context: SearchContext): () => Promise<void> {
-  const region = new DenseRegion(context);
-  let best = region.start;
-  let adoptedScore = context.climb.indexedScore;
-  let donors: Int32Array[] = [];
-  return async () => {
-    const found = await Promise.all(SEARCHES.map((steps) => region.solve(best, steps)));
-    const latest = [...found.map(({ back }) => back), best];
-    donors = [...latest, ...donors].slice(0, MAX_DONORS);
-    const fuse: Step = { kind: "fuse", donors };
-    const fused = await Promise.all(
-      latest.map((back) => region.solve(back, [fuse, CLIMB, fuse, CLIMB])),
-    );
-    // The old best tree is among them and has lost nothing. A tie goes to a newer one.
-    const { back, score } = fused.reduce((a, b) => b.score < a.score ? b : a);
-    best = back;
-    if (score < adoptedScore) region.adopt(best, 1);
-    adoptedScore = Math.min(adoptedScore, score);
-  };
+  constructor(
+    private readonly solver: ColumnSolver,
+    private readonly random: Random,
+    start: Solved,
+  ) {
+    this.best = start;
+    this.ties = [start.back];
+    this.#pool = [start];
+  }
+
+  async iterate(signal: AbortSignal): Promise<void> {
+    for (let i = 0; i < GENERATIONS_PER_ITERATION && !signal.aborted; i++) {
+      await this.#breed();
+      const patience = Math.max(MIN_PATIENCE, this.#lastGain * PATIENCE_SHARE);
+      if (this.#generations - this.#lastGain >= patience) await this.#startNewPool();
+    }
+  }
+
+  /** The number of searches is fixed, so that the result does not depend on the threads. */
+  async #breed(): Promise<void> {
+    const pool = this.#pool;
+    const fuse = fuseWith(pool);
+    const anyMember = (): Int32Array => pool[this.random.below(pool.length)].back;
+    const startTemperature = suitableTemperature(this.solver.columns, pool[0].score);
+    const found = await Promise.all([
+      this.solver.solve(undefined, [BUILD, DRIFT, { kind: "ratchet", times: 2 }, fuse, DRIFT]),
+      this.solver.solve(anyMember(), [{ kind: "ratchet", times: 3 }, fuse, DRIFT]),
+      this.solver.solve(anyMember(), [{ kind: "ratchet", times: 3 }, fuse, DRIFT]),
+      this.solver.solve(anyMember(), [
+        { kind: "anneal", startTemperature, sweeps: 10 },
+        fuse,
+        DRIFT,
+      ]),
+    ]);
+    found.push(await this.solver.solve(pool[0].back, [fuseWith([...found, ...pool]), DRIFT]));
+    for (const member of found) this.#note(member);
+
+    // The sort is stable, so a newer tree takes the place of an older one of the same score.
+    const all = byScore([...found, ...pool]);
+    this.#pool = all.filter(({ score }, i) => score !== all[i - 1]?.score).slice(0, POOL_SIZE);
+    this.#generations++;
+    if (all[0].score < pool[0].score) this.#lastGain = this.#generations;
+  }
+
+  async #startNewPool(): Promise<void> {
+    const [winner] = this.#pool;
+    const steps: Step[] = [fuseWith([winner, ...this.#winners]), { kind: "drift", rounds: 2 }];
+    const [first, ...fused] = await Promise.all([
+      this.solver.solve(undefined, [BUILD, { kind: "drift", rounds: SIDEWAYS_ROUNDS }]),
+      ...[winner, ...this.#winners.slice(0, 1)].map(({ back }) => this.solver.solve(back, steps)),
+    ]);
+    for (const member of fused) this.#note(member);
+    this.#winners = byScore([...this.#winners, ...fused]).slice(0, MAX_WINNERS);
+    this.#pool = [first];
+    this.#generations = 0;
+    this.#lastGain = 0;
+    this.#tiesOfPool = 0;
+  }
+
+  #note(member: Solved): void {
+    if (member.score < this.best.score) {
+      this.best = member;
+      this.ties = [];
+      this.#tiesOfPool = 0;
+    }
+    const hasRoom = this.#tiesOfPool < TIES_PER_POOL && this.ties.length < MAX_TIES;
+    if (member.score > this.best.score || !hasRoom) return;
+    this.ties.push(member.back);
+    this.#tiesOfPool++;
+  }
+}
+
+function fuseWith(donors: readonly Solved[]): Step {
+  return { kind: "fuse", donors: donors.map(({ back }) => back) };
+}
+
+function byScore(members: Solved[]): Solved[] {
+  return members.sort((a, b) => a.score - b.score);
 }

@@ -40,7 +40,7 @@ export async function solveSectors(context: SearchContext): Promise<number> {
     }
     if (size < MIN_SUBTREES_PER_SECTOR) continue;
     for (const node of inner) taken[node] = 1;
-    regions.push(new DenseRegion(context, top, (node) => inner.has(node)));
+    regions.push(new DenseRegion(context, { top, expands: (node) => inner.has(node) }));
   }
   const solved = await Promise.all(regions.map((region) => region.solve(region.start, STEPS)));
   regions.forEach((region, i) => region.adopt(solved[i].back, 0));

@@ -1,4 +1,5 @@
 import type { DenseSearch } from "./dense_search.ts";
+import { swapBranches } from "./quick_search.ts";
 import { tbr } from "./tbr.ts";
 
 /** How much worse than the present place an edge may be for an SPR walk to go on through it. */
@@ -30,10 +31,21 @@ export function* climb(
 }
 
 /** Makes near SPR moves until a pass over all subtrees gains nothing. */
-export function* climbBySpr(search: DenseSearch): Generator<void> {
+function* climbBySpr(search: DenseSearch): Generator<void> {
+  const slack = SLACK * search.tree.columns.stepWeight;
   for (let before = Infinity; search.tree.score < before && !search.isAborted;) {
     before = search.tree.score;
-    for (const source of search.sources) search.spr.improve(source, SLACK);
+    for (const source of search.sources) search.spr.improve(source, slack);
+    yield;
+  }
+}
+
+/** Like a quick search's swapping, from the tree as it is. */
+export function* drift(search: DenseSearch, sidewaysRounds: number): Generator<void> {
+  const { random, spr, tree } = search;
+  const plan = { order: random.order(tree.taxa), salt: random.bits() };
+  for (const _ of swapBranches(spr, plan, sidewaysRounds)) {
+    if (search.isAborted) return;
     yield;
   }
 }

@@ -1,108 +1,181 @@
-import { ANY_BASE } from "../../formats/bases.ts";
+/**
+ * Patterns in bit-parallel form. A *word* is 32 patterns of one weight, and a *stripe* is four
+ * words. A stripe has a *plane* for each state of its patterns: the four words' bit masks of that
+ * state, which fill one 128-bit vector. A *row* is the planes of all stripes, one after another.
+ */
+import { sharedInts } from "../../runtime/collections/arena.ts";
+import { firstState, MAX_STATES, type Patterns } from "./patterns.ts";
 
-// A *word* is 32 sites. A *stripe* is four words: for each base in turn, their four bit masks.
 export const STRIPE_WORDS = 4;
-export const STRIPE_INTS = 16;
-const WORD_SITES = 32;
+export const WORD_SITES = 32;
 /** The kernels multiply in 16 bits, which leaves room to raise a weight a few times over. */
-const MAX_WEIGHT = 4096;
+const MAX_WORD_WEIGHT = 4096;
+const MIN_PLANES = 2;
 
-/** An alignment in bit-parallel form, with equal sites merged and those that cannot matter gone. */
-export interface Columns {
-  readonly taxa: number;
-  readonly stripes: number;
-  /** Per taxon a *row* of stripes, with a bit set where it has the base. Spare bits are all set. */
-  readonly rows: Int32Array;
-  /** Per word, the number of sites that each of its bits stands for. */
+/** How the rows of some columns are laid out. */
+export interface Layout {
+  /** Per stripe, and one past the last: its first plane. */
+  readonly planeStart: Int32Array;
+  /** Per word, the weight of each of its bits. */
   readonly weights: Int32Array;
-  /** What the sites that are gone add to the score of any tree. */
+}
+
+export interface PackedRows extends Layout {
+  readonly taxa: number;
+  /** Per taxon a row, with a bit set where it has the state. Spare bits are set in all planes. */
+  readonly rows: Int32Array;
+}
+
+export interface Columns extends PackedRows {
+  /** What the changes that the patterns leave out add to the score of any tree. */
   readonly offset: number;
+  /** The weight of a typical change, which is the unit of a search's thresholds. */
+  readonly stepWeight: number;
 }
 
-/** Sites that are equal: their sets, their number, and what each costs on a star. */
-interface Pattern {
-  readonly sets: Uint8Array;
-  count: number;
-  readonly maxCost: number;
+export interface Word {
+  readonly weight: number;
+  readonly patterns: readonly number[];
 }
 
-/** Where a row holds the mask of a word and base. */
-export function maskIndex(word: number, base: number): number {
-  return (word >> 2) * STRIPE_INTS + base * STRIPE_WORDS + (word & 3);
+/** The integers in a row. */
+export function rowLength({ planeStart }: Pick<Layout, "planeStart">): number {
+  return planeStart[planeStart.length - 1] * STRIPE_WORDS;
 }
 
-/** Packs `sets`, which holds each site's sets for all taxa in turn, into shared memory. */
-export function packColumns(sets: Uint8Array, taxa: number): Columns {
-  const patterns = new Map<string, Pattern>();
+/** The number of states that a word has room for. */
+export function planesOf({ planeStart }: Layout, word: number): number {
+  return planeStart[(word >> 2) + 1] - planeStart[word >> 2];
+}
+
+/** Where a row holds the mask of a word and state. */
+export function maskIndex({ planeStart }: Layout, word: number, state: number): number {
+  return (planeStart[word >> 2] + state) * STRIPE_WORDS + (word & 3);
+}
+
+/** Packs patterns into shared memory, for jobs on any thread. */
+export function packColumns(patterns: Patterns): Columns {
+  return pack(patterns, patterns.weights, sharedInts);
+}
+
+/** Packs patterns for this thread alone, with other weights for their sites. */
+export function packReweighted(patterns: Patterns, siteWeights: Int32Array): Columns {
+  return pack(patterns, siteWeights, (length) => new Int32Array(length));
+}
+
+/** The weight of each pattern, and that of the changes that the patterns leave out. */
+export function sumWeights(
+  { patternOf, fixedSteps, states }: Patterns,
+  siteWeights: Int32Array,
+): { weights: Int32Array; offset: number } {
+  const weights = new Int32Array(states.length);
   let offset = 0;
-  for (let at = 0; at < sets.length; at += taxa) {
-    const site = sets.subarray(at, at + taxa);
-    const { minCost, maxCost } = costRange(site);
-    if (minCost === maxCost) {
-      offset += minCost;
-      continue;
-    }
-    const key = site.toHex();
-    if (patterns.has(key)) patterns.get(key)!.count++;
-    else patterns.set(key, { sets: site, count: 1, maxCost });
+  for (let site = 0; site < patternOf.length; site++) {
+    offset += fixedSteps[site] * siteWeights[site];
+    if (patternOf[site] >= 0) weights[patternOf[site]] += siteWeights[site];
   }
+  return { weights, offset };
+}
 
-  // The sites that vary most go first, so that a count of mismatches reaches its limit early.
-  const words = fillWords([...patterns.values()].sort((a, b) => b.maxCost - a.maxCost));
+function pack(
+  patterns: Patterns,
+  siteWeights: Int32Array,
+  allocate: (length: number) => Int32Array,
+): Columns {
+  const { weights, offset } = sumWeights(patterns, siteWeights);
+  return {
+    ...packWords(patterns, fillWords(patterns, weights), allocate),
+    offset,
+    stepWeight: patterns.stepWeight,
+  };
+}
+
+/** Packs some words, in each of which the first pattern has the most states. */
+export function packWords(
+  patterns: Patterns,
+  words: readonly Word[],
+  allocate: (length: number) => Int32Array,
+): PackedRows {
+  const { taxa, states } = patterns;
   const stripes = Math.max(1, Math.ceil(words.length / STRIPE_WORDS));
-  const stride = stripes * STRIPE_INTS;
-  const rows = new Int32Array(new SharedArrayBuffer(taxa * stride * 4)).fill(-1);
+  const planeStart = new Int32Array(stripes + 1);
+  for (let stripe = 0; stripe < stripes; stripe++) {
+    const own = words.slice(stripe * STRIPE_WORDS, (stripe + 1) * STRIPE_WORDS);
+    const planes = Math.max(MIN_PLANES, ...own.map((word) => states[word.patterns[0]]));
+    planeStart[stripe + 1] = planeStart[stripe] + planes;
+  }
   const weights = new Int32Array(stripes * STRIPE_WORDS);
-  words.forEach(({ weight, sites }, word) => {
-    weights[word] = weight;
-    sites.forEach((site, bit) => {
-      for (let taxon = 0, at = maskIndex(word, 0); taxon < taxa; taxon++, at += stride) {
-        for (let base = 0; base < 4; base++) {
-          rows[at + base * STRIPE_WORDS] &= ~((~site[taxon] >> base & 1) << bit);
-        }
-      }
-    });
-  });
-  return { taxa, stripes, rows, weights, offset };
+  weights.set(words.map(({ weight }) => weight));
+
+  const columns = { taxa, planeStart, weights, rows: allocate(taxa * rowLength({ planeStart })) };
+  fillWithCommonest(columns, patterns, words);
+  words.forEach((word, i) => applyExceptions(columns, patterns, word, i));
+  return columns;
 }
 
 /**
- * Bounds on a site's cost over all trees. No tree costs more than a star, and
- * none less than one mutation for each base, past the first, that the taxa need between them.
+ * Splits each pattern's weight into powers of two. What would half-fill a word goes to the next
+ * lower one. The words that vary most go first, so that a count reaches its limit early.
  */
-function costRange(site: Uint8Array): { minCost: number; maxCost: number } {
-  const holders = new Int32Array(ANY_BASE + 1);
-  for (let taxon = 0; taxon < site.length; taxon++) holders[site[taxon]]++;
-  let star = site.length;
-  let minCost = 3;
-  for (let bases = 1; bases < ANY_BASE; bases++) {
-    // The taxa that have none of these bases.
-    let lacking = 0;
-    for (let set = 1; set < ANY_BASE; set++) if (!(set & bases)) lacking += holders[set];
-    const size = countBits(bases);
-    if (size === 1) star = Math.min(star, lacking);
-    if (lacking === 0) minCost = Math.min(minCost, size - 1);
-  }
-  return { minCost, maxCost: star };
-}
-
-/** Splits each count into powers of two. What would half-fill a word goes to the next lower one. */
-function fillWords(
-  patterns: Pattern[],
-): { weight: number; sites: Uint8Array[] }[] {
-  const words = [];
-  for (let weight = MAX_WEIGHT; weight >= 1; weight /= 2) {
-    const takers = patterns.flatMap((pattern) =>
-      pattern.count < weight ? [] : Array(Math.floor(pattern.count / weight)).fill(pattern)
-    );
+function fillWords({ order, states }: Patterns, weightsLeft: Int32Array): Word[] {
+  const words: Word[] = [];
+  const heaviest = weightsLeft.reduce((a, b) => Math.max(a, b), 1);
+  const first = Math.min(MAX_WORD_WEIGHT, 2 ** Math.floor(Math.log2(heaviest)));
+  for (let weight = first; weight >= 1; weight /= 2) {
+    const takers: number[] = [];
+    for (const pattern of order) {
+      for (let left = weightsLeft[pattern]; left >= weight; left -= weight) takers.push(pattern);
+    }
     const spare = takers.length % WORD_SITES;
     if (weight > 1 && spare < WORD_SITES / 2) takers.length -= spare;
-    for (const pattern of takers) pattern.count -= weight;
+    for (const pattern of takers) weightsLeft[pattern] -= weight;
     for (let at = 0; at < takers.length; at += WORD_SITES) {
-      words.push({ weight, sites: takers.slice(at, at + WORD_SITES).map(({ sets }) => sets) });
+      words.push({ weight, patterns: takers.slice(at, at + WORD_SITES) });
     }
   }
-  return words;
+  return words.sort((a, b) => states[b.patterns[0]] - states[a.patterns[0]]);
+}
+
+function fillWithCommonest(
+  columns: PackedRows,
+  { commonest }: Patterns,
+  words: readonly Word[],
+): void {
+  const { rows, taxa } = columns;
+  const length = rowLength(columns);
+  rows.fill(-1, 0, length);
+  words.forEach(({ patterns }, word) => {
+    for (let state = 0; state < planesOf(columns, word); state++) {
+      let lacking = 0;
+      for (let bit = 0; bit < patterns.length; bit++) {
+        lacking |= (~commonest[patterns[bit]] >> state & 1) << bit;
+      }
+      rows[maskIndex(columns, word, state)] = ~lacking;
+    }
+  });
+  for (let taxon = 1; taxon < taxa; taxon++) rows.copyWithin(taxon * length, 0, length);
+}
+
+function applyExceptions(
+  columns: PackedRows,
+  { commonest, exceptionStart, exceptions }: Patterns,
+  { patterns }: Word,
+  word: number,
+): void {
+  const { rows } = columns;
+  const length = rowLength(columns);
+  const first = maskIndex(columns, word, 0);
+  const allPlanes = -1 >>> (MAX_STATES - planesOf(columns, word));
+  for (let bit = 0; bit < patterns.length; bit++) {
+    const pattern = patterns[bit];
+    for (let i = exceptionStart[pattern]; i < exceptionStart[pattern + 1]; i += 2) {
+      const at = exceptions[i] * length + first;
+      let differing = (exceptions[i + 1] ^ commonest[pattern]) & allPlanes;
+      for (; differing !== 0; differing &= differing - 1) {
+        rows[at + firstState(differing) * STRIPE_WORDS] ^= 1 << bit;
+      }
+    }
+  }
 }
 
 /** The number of bits that are set, by sums over ever wider fields. */

@@ -1,20 +1,10 @@
 /**
- * Fitch's rule in WebAssembly SIMD. Each kernel is a loop over the stripes of some rows, so one
- * iteration handles 128 sites. See `columns.ts` for the layout of a row.
+ * Fitch's rule in WebAssembly SIMD, on 128 sites at a time: the intersection of two sets, or where
+ * that is empty, their union. See `columns.ts` for the layout of a row.
  */
-import { assemble, type WasmFunction } from "../../runtime/wasm/assemble.ts";
-import {
-  br_if,
-  type Code,
-  i16x8,
-  i32,
-  i32x4,
-  i8x16,
-  local,
-  loop,
-  v128,
-} from "../../runtime/wasm/instructions.ts";
-import { STRIPE_INTS, STRIPE_WORDS } from "./columns.ts";
+import { assemble } from "../../runtime/wasm/assemble.ts";
+import { type Code, i32, local, sequence, v128 } from "../../runtime/wasm/instructions.ts";
+import { addWeights, type Kernel, type Plane, stripeLoop, sumOfLanes } from "./stripe_loop.ts";
 
 /** Each kernel takes the bytes in a row, and then the rows' addresses in `memory`. */
 export interface FitchKernels {
@@ -24,143 +14,173 @@ export interface FitchKernels {
   splitCostUpTo(size: number, a: number, b: number, source: number, limit: number): number;
   updateBeside(size: number, out: number, a: number, b: number, far: number): number;
   update(size: number, out: number, a: number, b: number): number;
-  probe(size: number, out: number, a: number, b: number, far: number, source: number): number;
+  /** Returns the left edge's cost, and leaves the right one's at address 0. */
+  probeBoth(
+    size: number,
+    toLeft: number,
+    toRight: number,
+    incoming: number,
+    left: number,
+    right: number,
+    source: number,
+  ): number;
+  synapomorphies(size: number, a: number, b: number, c: number, d: number): number;
 }
 
-/** The sets of one stripe: for each base, a vector with a bit set where the site has that base. */
-type Sets = readonly Code[];
+const { and, andnot, not, or, xor } = v128;
+const { get, set } = local;
 
-const BASES = ["A", "C", "G", "T"];
-const VECTOR_BYTES = STRIPE_WORDS * 4;
-const STRIPE_BYTES = STRIPE_INTS * 4;
+const IS_UNDER_LIMIT = i32.lt_u(sumOfLanes("total"), get("limit"));
 
-/** Where `fitch` leaves its result. */
-const RESULT_LOCALS = BASES.map((base) => `result${base}`);
-const RESULT: Sets = RESULT_LOCALS.map(local.get);
-const OPERAND_LOCALS = BASES.map((base) => `operand${base}`);
+const MISMATCHES: Kernel = {
+  parameters: ["a", "b"],
+  vectors: ["total", "overlap"],
+  passes: [findOverlap],
+  afterStripe: [addWeights("total", not(get("overlap")))],
+  result: sumOfLanes("total"),
+};
+
+const SPLIT_COST_UP_TO: Kernel = {
+  parameters: ["a", "b", "source", "limit"],
+  vectors: ["total", "x", "y", "moved", "both", ...splitLocals("")],
+  passes: [(plane) => [
+    set("x", plane.load("a")),
+    set("y", plane.load("b")),
+    set("moved", plane.load("source")),
+    ...meetEdge(plane, "x", "y", ""),
+  ]],
+  afterStripe: [addWeights("total", missesEdge(""))],
+  goesOn: IS_UNDER_LIMIT,
+  result: sumOfLanes("total"),
+};
+
+const UPDATE: Kernel = {
+  parameters: ["out", "a", "b"],
+  vectors: ["total", "overlap", "x", "y", "joined", "differing"],
+  passes: [findOverlap, (plane) => joinAndCompare(plane, "out")],
+  afterStripe: [set("total", or(get("total"), get("differing")))],
+  result: v128.any_true(get("total")),
+};
+
+const UPDATE_BESIDE: Kernel = {
+  ...UPDATE,
+  parameters: ["out", "a", "b", "far"],
+  passes: [findOverlap, (plane) => joinAndCompare(plane, "far")],
+  afterStripe: [addWeights("total", get("differing"))],
+  result: sumOfLanes("total"),
+};
+
+/** The two edges of a node share most of their loads, so they are probed together. */
+const PROBE_BOTH: Kernel = {
+  parameters: ["toLeft", "toRight", "incoming", "left", "right", "source"],
+  vectors: [
+    ...["entering", "x", "y", "moved", "joined", "both"],
+    ...["Left", "Right"].flatMap((
+      side,
+    ) => [`total${side}`, `overlap${side}`, ...splitLocals(side)]),
+  ],
+  passes: [
+    (plane) => [
+      set("entering", plane.load("incoming")),
+      plane.unite("overlapLeft", and(get("entering"), plane.load("right"))),
+      plane.unite("overlapRight", and(get("entering"), plane.load("left"))),
+    ],
+    (plane) => [
+      set("entering", plane.load("incoming")),
+      set("x", plane.load("left")),
+      set("y", plane.load("right")),
+      set("moved", plane.load("source")),
+      set("joined", fitch("entering", "y", "overlapLeft")),
+      plane.store("toLeft", get("joined")),
+      ...meetEdge(plane, "joined", "x", "Left"),
+      set("joined", fitch("entering", "x", "overlapRight")),
+      plane.store("toRight", get("joined")),
+      ...meetEdge(plane, "joined", "y", "Right"),
+    ],
+  ],
+  afterStripe: ["Left", "Right"].map((side) => addWeights(`total${side}`, missesEdge(side))),
+  result: sequence(i32.store(i32.const(0), 0, sumOfLanes("totalRight")), sumOfLanes("totalLeft")),
+};
+
+/**
+ * An edge with the subtrees `a` and `b` at one end and `c` and `d` at the other has a change in
+ * every reconstruction if each pair agrees on states that neither of the other pair has.
+ */
+const SYNAPOMORPHIES: Kernel = {
+  parameters: ["a", "b", "c", "d"],
+  vectors: ["total", "x", "y", "near", "far", "nearAgrees", "farAgrees", "crosses"],
+  passes: [(plane) => [
+    set("x", and(plane.load("a"), plane.load("b"))),
+    set("y", and(plane.load("c"), plane.load("d"))),
+    set("near", or(plane.load("a"), plane.load("b"))),
+    set("far", or(plane.load("c"), plane.load("d"))),
+    plane.unite("nearAgrees", get("x")),
+    plane.unite("farAgrees", get("y")),
+    plane.unite("crosses", or(and(get("x"), get("far")), and(get("y"), get("near")))),
+  ]],
+  afterStripe: [
+    addWeights("total", andnot(and(get("nearAgrees"), get("farAgrees")), get("crosses"))),
+  ],
+  result: sumOfLanes("total"),
+};
 
 let compiled: WebAssembly.Module | undefined;
 
 /** A new instance of the kernels, with a memory of its own. */
 export function instantiateKernels(): FitchKernels {
-  compiled ??= assembleKernels();
+  compiled ??= assemble({
+    mismatches: stripeLoop(MISMATCHES),
+    mismatchesUpTo: stripeLoop({
+      ...MISMATCHES,
+      parameters: ["a", "b", "limit"],
+      goesOn: IS_UNDER_LIMIT,
+    }),
+    splitCostUpTo: stripeLoop(SPLIT_COST_UP_TO),
+    update: stripeLoop(UPDATE),
+    updateBeside: stripeLoop(UPDATE_BESIDE),
+    probeBoth: stripeLoop(PROBE_BOTH),
+    synapomorphies: stripeLoop(SYNAPOMORPHIES),
+  });
   return new WebAssembly.Instance(compiled).exports as unknown as FitchKernels;
 }
 
-function assembleKernels(): WebAssembly.Module {
-  const [a, b, out, far, source] = ["a", "b", "out", "far", "source"].map(loadSets);
-  const total = local.get("total");
-  const sumOfTotal = [0, 1, 2, 3]
-    .map((lane) => i32x4.extract_lane(total, lane))
-    .reduce((sum, lane) => i32.add(sum, lane));
-  const isUnderLimit = i32.lt_u(sumOfTotal, local.get("limit"));
-
-  return assemble({
-    mismatches: stripeLoop({ rows: ["a", "b"], step: [addMismatches(a, b)], result: sumOfTotal }),
-    mismatchesUpTo: stripeLoop({
-      rows: ["a", "b", "limit"],
-      step: [addMismatches(a, b)],
-      result: sumOfTotal,
-      goesOn: isUnderLimit,
-    }),
-    splitCostUpTo: stripeLoop({
-      rows: ["a", "b", "source", "limit"],
-      step: [...fitch(a, b), addMismatches(RESULT, source)],
-      result: sumOfTotal,
-      goesOn: isUnderLimit,
-    }),
-    updateBeside: stripeLoop({
-      rows: ["out", "a", "b", "far"],
-      step: [...fitch(a, b), ...storeSets("out", RESULT), addWeights(differenceOf(RESULT, far))],
-      result: sumOfTotal,
-    }),
-    update: stripeLoop({
-      rows: ["out", "a", "b"],
-      step: [
-        ...fitch(a, b),
-        local.set("total", v128.or(total, differenceOf(out, RESULT))),
-        ...storeSets("out", RESULT),
-      ],
-      result: v128.any_true(total),
-    }),
-    probe: stripeLoop({
-      rows: ["out", "a", "b", "far", "source"],
-      step: [
-        ...fitch(a, b),
-        ...storeSets("out", RESULT),
-        ...fitch(RESULT, far),
-        addMismatches(RESULT, source),
-      ],
-      result: sumOfTotal,
-    }),
-  });
+/** Finds the sites where the rows `a` and `b` share a state. */
+function findOverlap(plane: Plane): Code[] {
+  return [plane.unite("overlap", and(plane.load("a"), plane.load("b")))];
 }
 
-/**
- * A kernel that runs `step` on each stripe, for as long as `goesOn` holds. `offset` is that
- * stripe's place in every row.
- */
-function stripeLoop(
-  { rows, step, result, goesOn }: { rows: string[]; step: Code[]; result: Code; goesOn?: Code },
-): WasmFunction {
-  const vectors = ["total", "overlap", ...RESULT_LOCALS, ...OPERAND_LOCALS];
-  const advance = local.set("offset", i32.add(local.get("offset"), i32.const(STRIPE_BYTES)));
-  const hasMore = i32.lt_u(local.get("offset"), local.get("size"));
-  const repeat = br_if(0, goesOn ? i32.and(hasMore, goesOn) : hasMore);
-  return {
-    parameters: ["size", ...rows],
-    locals: { offset: "i32", ...Object.fromEntries(vectors.map((name) => [name, "v128"])) },
-    body: [loop(...step, advance, repeat), result],
-  };
+/** One plane of the Fitch set of two others. `overlap` has the sites where their sets meet. */
+function fitch(a: string, b: string, overlap: string): Code {
+  return or(and(get(a), get(b)), andnot(or(get(a), get(b)), get(overlap)));
 }
 
-/** Sets `RESULT` to the intersection of two sets, or at sites where that is empty, their union. */
-function fitch(a: Sets, b: Sets): Code[] {
-  const operand = OPERAND_LOCALS.map(local.get);
-  // Each input is used three times, so it is loaded into a local once.
-  const loads = BASES.flatMap((_, base) => [
-    local.set(RESULT_LOCALS[base], a[base]),
-    local.set(OPERAND_LOCALS[base], b[base]),
-  ]);
-  const results = RESULT_LOCALS.map((name, base) => {
-    const intersection = v128.and(RESULT[base], operand[base]);
-    const union = v128.or(RESULT[base], operand[base]);
-    return local.set(name, v128.or(intersection, v128.andnot(union, local.get("overlap"))));
-  });
-  return [...loads, local.set("overlap", overlapOf(RESULT, operand)), ...results];
+/** Stores the Fitch set of `a` and `b` in `out`, and finds the sites where `other` differed. */
+function joinAndCompare(plane: Plane, other: string): Code[] {
+  return [
+    set("x", plane.load("a")),
+    set("y", plane.load("b")),
+    set("joined", fitch("x", "y", "overlap")),
+    plane.unite("differing", xor(get("joined"), plane.load(other))),
+    plane.store("out", get("joined")),
+  ];
 }
 
-/** Adds to `total` the weights of the sites where two sets share no base. */
-function addMismatches(a: Sets, b: Sets): Code {
-  return addWeights(v128.not(overlapOf(a, b)));
+function splitLocals(side: string): string[] {
+  return [`endsMeet${side}`, `meetsBoth${side}`, `meetsEither${side}`];
 }
 
-/** Adds to `total` the weights of the sites whose bits are set. */
-function addWeights(sites: Code): Code {
-  // The weights start at address 0, and take 16 bytes per stripe where a row takes 64.
-  const weights = v128.load(i32.shr_u(local.get("offset"), i32.const(2)), 0);
-  const counts = i16x8.extadd_pairwise_i8x16_u(i8x16.popcnt(sites));
-  return local.set("total", i32x4.add(local.get("total"), i32x4.dot_i16x8_s(counts, weights)));
+/** Compares `moved` with the two ends of an edge, in one pass and without their Fitch set. */
+function meetEdge(plane: Plane, near: string, far: string, side: string): Code[] {
+  return [
+    set("both", and(get(near), get(far))),
+    plane.unite(`endsMeet${side}`, get("both")),
+    plane.unite(`meetsBoth${side}`, and(get("both"), get("moved"))),
+    plane.unite(`meetsEither${side}`, and(or(get(near), get(far)), get("moved"))),
+  ];
 }
 
-/** A bit for each site where two sets differ. */
-function differenceOf(a: Sets, b: Sets): Code {
-  return BASES.map((_, base) => v128.xor(a[base], b[base])).reduce((x, y) => v128.or(x, y));
-}
-
-/** A bit for each site where two sets share a base. */
-function overlapOf(a: Sets, b: Sets): Code {
-  return BASES.map((_, base) => v128.and(a[base], b[base])).reduce((x, y) => v128.or(x, y));
-}
-
-function loadSets(row: string): Sets {
-  return BASES.map((_, base) => v128.load(stripeAddress(row), base * VECTOR_BYTES));
-}
-
-function storeSets(row: string, sets: Sets): Code[] {
-  return BASES.map((_, base) => v128.store(stripeAddress(row), base * VECTOR_BYTES, sets[base]));
-}
-
-function stripeAddress(row: string): Code {
-  return i32.add(local.get(row), local.get("offset"));
+/** After `meetEdge`, the sites where `moved` has no state of the edge's Fitch set. */
+function missesEdge(side: string): Code {
+  const meetsUnion = andnot(get(`meetsEither${side}`), get(`endsMeet${side}`));
+  return not(or(get(`meetsBoth${side}`), meetsUnion));
 }

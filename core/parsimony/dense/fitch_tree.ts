@@ -2,6 +2,11 @@ import type { Columns } from "./columns.ts";
 import { nextPorts, portCount, preorderPorts } from "./ports.ts";
 import type { RowStore } from "./row_store.ts";
 
+/** The rows that a `FitchTree` takes: its own, and those that are free for searches. */
+export function fitchTreeRows(taxa: number): number {
+  return 3 * portCount(taxa) + 4;
+}
+
 /** A tree of ports that keeps, in the row of each port's number, the Fitch set of its subtree. */
 export class FitchTree {
   readonly taxa: number;
@@ -25,7 +30,7 @@ export class FitchTree {
     this.next = nextPorts(columns.taxa);
     this.#stale = new Int32Array(ports + 1);
     this.#isStale = new Uint8Array(ports);
-    rows.load(columns, 3 * ports + 4);
+    rows.load(columns, fitchTreeRows(columns.taxa));
   }
 
   /** Takes on a whole tree. */
@@ -51,6 +56,21 @@ export class FitchTree {
     for (const port of preorderPorts(back, next)) {
       if (next[port] >= 0) this.score += rows.mismatches(back[next[port]], back[next[next[port]]]);
     }
+  }
+
+  /**
+   * Whether every reconstruction has a change on the edge of a port. A leaf's edge always counts.
+   */
+  isSupported(port: number): boolean {
+    const { back, next } = this;
+    const far = back[port];
+    if (next[port] < 0 || next[far] < 0) return true;
+    return this.rows.synapomorphies(
+      back[next[port]],
+      back[next[next[port]]],
+      back[next[far]],
+      back[next[next[far]]],
+    ) > 0;
   }
 
   /** Makes an edge. The rows are out of date until `refresh`. */

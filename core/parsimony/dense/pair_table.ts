@@ -1,5 +1,5 @@
 import { SharedArena } from "../../runtime/collections/arena.ts";
-import { STRIPE_INTS } from "./columns.ts";
+import { type Layout, rowLength } from "./columns.ts";
 import type { FitchTree } from "./fitch_tree.ts";
 import { preorderPorts } from "./ports.ts";
 import type { RowStore } from "./row_store.ts";
@@ -16,9 +16,7 @@ export const NO_COST = 2 ** 31 - 1;
  * Every subtree of a tree against every edge, by the unpruned tree's sets. Those differ from the
  * pruned tree's mostly near the cut, so this is a good filter for far moves, though not a bound.
  */
-export interface PairTable {
-  readonly stripes: number;
-  readonly weights: Int32Array;
+export interface PairTable extends Layout {
   /** One source per port. */
   readonly sources: number;
   readonly edges: number;
@@ -31,7 +29,7 @@ export interface PairTable {
 }
 
 export function tabulatePairs(tree: FitchTree): PairTable {
-  const { back, next, rows, scratch, columns: { stripes, weights } } = tree;
+  const { back, next, rows, scratch, columns: { planeStart, weights } } = tree;
   const order = preorderPorts(back, next);
   const edgeOf = new Int32Array(back.length);
   const scopes = new Int32Array(back.length * SCOPE).fill(-1);
@@ -55,7 +53,7 @@ export function tabulatePairs(tree: FitchTree): PairTable {
     scopes.set(near.map((port) => edgeOf[port]), source * SCOPE + NEAR);
   });
   return {
-    stripes,
+    planeStart,
     weights,
     sources: back.length,
     edges: order.length,
@@ -74,7 +72,7 @@ export function* minCosts(
 ): Generator<void, Int32Array> {
   const { sources, edges, scopes } = table;
   const minCosts = table.present.slice(first, last);
-  rows.load(table, table.rows.length / (table.stripes * STRIPE_INTS));
+  rows.load(table, table.rows.length / rowLength(table));
   for (let source = first; source < last; source++) {
     const scope = scopes.subarray(source * SCOPE, (source + 1) * SCOPE);
     const near = scope.subarray(NEAR);

@@ -1,16 +1,16 @@
-import { climbBySpr } from "./branch_swapping.ts";
 import type { DenseSearch } from "./dense_search.ts";
 
 /** The share of the words of 32 sites whose weight an iteration raises. */
-const REWEIGHTED_SHARE = 0.25;
-const WEIGHT_FACTOR = 3;
+const REWEIGHTED_SHARE = 0.5;
+const WEIGHT_FACTOR = 6;
 
 /**
- * Nixon's parsimony ratchet. Each iteration climbs under random weights, which leads away from the
- * local optimum, and then under the true ones. The tree ends as the best that was met.
+ * Nixon's parsimony ratchet. Each iteration makes a round of moves under random weights, which
+ * leads away from the local optimum, and one under the true ones. The tree ends as the best that
+ * was met.
  */
 export function* ratchet(search: DenseSearch, iterations: number): Generator<void> {
-  const { tree, random } = search;
+  const { tree, random, spr } = search;
   const trueWeights = tree.columns.weights;
   let bestTree = tree.back.slice();
   let bestScore = tree.score;
@@ -20,9 +20,10 @@ export function* ratchet(search: DenseSearch, iterations: number): Generator<voi
     );
     for (const weights of [raisedWeights, trueWeights]) {
       tree.rows.setWeights(weights);
-      tree.rescore();
-      yield* climbBySpr(search);
+      for (const source of search.sources) spr.improve(source, "wide");
+      yield;
     }
+    tree.rescore();
     if (tree.score > bestScore) continue;
     bestTree = tree.back.slice();
     bestScore = tree.score;

@@ -1,16 +1,25 @@
 import { rowNumbers } from "../../runtime/collections/sort.ts";
 import type { SearchContext } from "../climb/search_context.ts";
+import type { ColumnSolver } from "../deep/population.ts";
+import { namedShapeOf, taxonTreeOf } from "../tree/shapes.ts";
+import type { NamedShape } from "../tree/tree.ts";
 import type { Columns } from "./columns.ts";
-import { fromPorts, toPorts } from "./ports.ts";
+import { fromPorts, type TaxonTree, toPorts } from "./ports.ts";
 import { cutSector } from "./sector.ts";
-import { LOGGED_MOVE, type Solved, type Step } from "./solver.ts";
+import { LOGGED_MOVE, loggedMoves, type Solved, type Step } from "./solver.ts";
 
 const PORTS_PER_JOB = 800;
 /** After a climb with no more moves than this, there is seldom one left. */
 const FEW_MOVES = 5;
 
+export interface RegionOptions {
+  readonly top?: number;
+  readonly expands?: (node: number) => boolean;
+  readonly isUnrooted?: boolean;
+}
+
 /** A sector of a search's tree, or all of it, to be solved as columns and put back. */
-export class DenseRegion {
+export class DenseRegion implements ColumnSolver {
   readonly columns: Columns;
   /** The shape that it has now, with polytomies resolved. */
   readonly start: Int32Array;
@@ -18,20 +27,19 @@ export class DenseRegion {
   /** The editor's numbers for its inner nodes, and for its taxa from 1. */
   #inner: number[];
   readonly #terminals: number[];
+  readonly #isUnrooted: boolean;
 
-  /** The tree must have no node with a single child. */
-  constructor(
-    context: SearchContext,
-    top: number = 0,
-    expands: (node: number) => boolean = () => true,
-  ) {
+  /** The tree must have no node with a single child. See `cutSector` for the options. */
+  constructor(context: SearchContext, options: RegionOptions = {}) {
+    const { top = 0, expands = (): boolean => true, isUnrooted = false } = options;
     const { ids, index } = context.climb.snapshot();
-    const { nodes, shape, columns } = cutSector(index, top, expands);
+    const { nodes, shape, columns } = cutSector(index, top, expands, isUnrooted);
     this.#context = context;
+    this.#isUnrooted = isUnrooted;
     this.columns = columns;
     this.start = toPorts(shape, columns.taxa);
     this.#inner = nodes.filter((_, i) => shape.taxon[i] < 0).map((node) => ids[node]);
-    this.#terminals = nodes.filter((_, i) => shape.taxon[i] > 0).map((node) => ids[node]);
+    this.#terminals = nodes.filter((_, i) => shape.taxon[i] >= 0).map((node) => ids[node]);
   }
 
   solve(back: Int32Array | undefined, steps: readonly Step[]): Promise<Solved> {
@@ -98,19 +106,42 @@ export class DenseRegion {
 
   /** Gives the search's tree this shape, if that lowers its score by `minGain` or more. */
   adopt(back: Int32Array, minGain: number): void {
-    const shape = fromPorts(back, this.columns.taxa);
+    this.#reshape(this.#shapeOf(back), minGain);
+  }
+
+  /** For a whole tree: gives it a shape with the same leaves, whatever its score. */
+  adoptNamed(shape: NamedShape): void {
+    this.#reshape(taxonTreeOf(this.#names(), shape), -Infinity);
+  }
+
+  /** For a whole tree: some ports as a shape with its leaves' names. */
+  named(back: Int32Array): NamedShape {
+    return namedShapeOf(this.#names(), this.#shapeOf(back));
+  }
+
+  /** Its leaves count from 1, as `#terminals` does. */
+  #shapeOf(back: Int32Array): TaxonTree {
+    const isUnrooted = this.#isUnrooted;
+    const { parent, taxon } = fromPorts(back, this.columns.taxa, { isUnrooted });
+    return { parent, taxon: isUnrooted ? taxon.map((own) => own < 0 ? own : own + 1) : taxon };
+  }
+
+  #names(): string[] {
+    return ["", ...this.#terminals.map((id) => this.#context.start.names[id] ?? "")];
+  }
+
+  #reshape(shape: TaxonTree, minGain: number): void {
     this.#context.climb.edit((editor) => {
       this.#inner = editor.reshape(this.#inner, this.#terminals, shape, minGain) ?? this.#inner;
     });
   }
 
   #log(moves: Int32Array): void {
-    const { climb, start: { names } } = this.#context;
-    const name = (taxon: number): string => names[this.#terminals[taxon - 1]] ?? "";
-    for (let at = 0; at < moves.length; at += LOGGED_MOVE, climb.moves++) {
-      const [source, destination, gain, distance, leaves] = moves.subarray(at, at + LOGGED_MOVE);
-      const ends = { source: name(source), destination: name(destination) };
-      climb.settings.onMove?.({ ...ends, scoreChange: -gain, distance, leaves });
+    const { climb } = this.#context;
+    const names = this.#names();
+    for (const move of loggedMoves(moves, (taxon) => names[taxon])) {
+      climb.moves++;
+      climb.settings.onMove?.(move);
     }
   }
 }

@@ -1,8 +1,11 @@
 import { ANY_BASE } from "../../formats/bases.ts";
 import { lowerBound } from "../../runtime/collections/int_list.ts";
+import { rowNumbers } from "../../runtime/collections/sort.ts";
+import { formatCount } from "../../runtime/errors.ts";
 import { optimalSet, type TreeIndex, upSet } from "../search/tree_index.ts";
 import { ownSet, parentSet, siteOf } from "../tree/changes.ts";
 import { type Columns, packColumns } from "./columns.ts";
+import { PatternFinder } from "./patterns.ts";
 import type { TaxonTree } from "./ports.ts";
 
 /**
@@ -14,15 +17,52 @@ export interface Sector {
   /** Its nodes in preorder, and the shape that they have. */
   readonly nodes: readonly number[];
   readonly shape: TaxonTree;
+
   readonly columns: Columns;
 }
 
-/** The sector from `top` down through the inner nodes that `expands` accepts. */
+/**
+ * The sector from `top` down through the inner nodes that `expands` accepts. A whole tree without a
+ * reference can be cut `isUnrooted`: then nothing lies above it, and its first leaf is taxon 0.
+ */
 export function cutSector(
   index: TreeIndex,
   top: number,
   expands: (node: number) => boolean,
+  isUnrooted: boolean = false,
 ): Sector {
+  const outline = outlineSector(index, top, expands);
+  const { nodes, parent, taxa } = outline;
+  const sets = gatherSets(index, outline, sitesWithEntries(index, nodes));
+  const skipped = isUnrooted ? 1 : 0;
+  const finder = new PatternFinder(taxa - skipped);
+  const site = new Int32Array(taxa - skipped);
+  for (let at = 0; at < sets.length; at += taxa) {
+    site.set(sets.subarray(at + skipped, at + taxa));
+    finder.add(site, at / taxa, 1);
+  }
+  const taxon = Int32Array.from(outline.taxon, (own) => own < 0 ? own : own - skipped);
+  return { nodes, shape: { parent, taxon }, columns: packColumns(finder.finish()) };
+}
+
+/** For each site of a tree: the reference's set, and then those of the leaves in preorder. */
+export function leafSets(index: TreeIndex): Uint8Array {
+  const sets = gatherSets(index, outlineSector(index, 0, () => true), rowNumbers(index.top.length));
+  // A site without any entry is constant.
+  for (let i = 0; i < sets.length; i++) sets[i] ||= ANY_BASE;
+  return sets;
+}
+
+interface Outline {
+  readonly nodes: readonly number[];
+  /** Per node of the sector: its parent there, its taxon, and the range of the taxa below it. */
+  readonly parent: Int32Array;
+  readonly taxon: readonly number[];
+  readonly spans: readonly number[][];
+  readonly taxa: number;
+}
+
+function outlineSector(index: TreeIndex, top: number, expands: (node: number) => boolean): Outline {
   const { end } = index;
   const nodes: number[] = [];
   const taxon: number[] = [];
@@ -38,26 +78,28 @@ export function cutSector(
     node = isInner ? node + 1 : end[node];
   }
   const parent = Int32Array.from(nodes, (node) => rank.get(index.parent[node]) ?? -1);
-  const taxa = firstTaxon.at(-1)!;
   const firstTaxonAfter = (node: number): number => firstTaxon[rank.get(end[node]) ?? nodes.length];
   const spans = nodes.map((node, i) => [firstTaxon[i], firstTaxonAfter(node)]);
-  const columns = packColumns(gatherSets(index, nodes, taxon, spans, taxa), taxa);
-  return { nodes, shape: { parent, taxon: Int32Array.from(taxon) }, columns };
+  return { nodes, parent, taxon, spans, taxa: firstTaxon.at(-1)! };
 }
 
-/** For each site with an entry in the sector, all the taxa's sets. `spans` gives a node's taxa. */
-function gatherSets(
-  { entries, entrySets, entryFrom, entryTo, missing, missingStart }: TreeIndex,
+function sitesWithEntries(
+  { entries, entryFrom, entryTo }: TreeIndex,
   nodes: readonly number[],
-  taxon: readonly number[],
-  spans: readonly number[][],
-  taxa: number,
-): Uint8Array {
+): Int32Array {
   const seen = new Set<number>();
   for (const node of nodes) {
     for (let i = entryFrom[node]; i < entryTo[node]; i++) seen.add(siteOf(entries[i]));
   }
-  const sites = Int32Array.from(seen).sort();
+  return Int32Array.from(seen).sort();
+}
+
+/** For each of some sites, all the taxa's sets. They include every site that has an entry. */
+function gatherSets(
+  { entries, entrySets, entryFrom, entryTo, missing, missingStart }: TreeIndex,
+  { nodes, taxon, spans, taxa }: Outline,
+  sites: Int32Array,
+): Uint8Array {
   const sets = new Uint8Array(sites.length * taxa);
   const rankOf = (site: number): number => lowerBound(sites, 0, sites.length, site);
 
@@ -87,6 +129,14 @@ const MAX_TAXA = 5000;
 const MAX_SITES = 2 ** 20;
 const MAX_CELLS = 2 ** 25;
 
+export const COLUMN_LIMITS = `${formatCount(MAX_TAXA)} samples, ${formatCount(MAX_SITES)} sites ` +
+  `and ${formatCount(MAX_CELLS)} of the two multiplied`;
+
 export function fitsColumns(leaves: number, sites: number): boolean {
   return leaves >= 3 && leaves <= MAX_TAXA && sites <= MAX_SITES && leaves * sites <= MAX_CELLS;
+}
+
+/** Whether an edge has about as many changes as a row of columns has 128-bit vectors, or more. */
+export function isDense(score: number, leaves: number, sites: number): boolean {
+  return score > 0 && score * 128 >= leaves * sites;
 }

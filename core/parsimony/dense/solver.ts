@@ -1,6 +1,7 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
+import type { LoggedMove } from "../climb/move_log.ts";
 import { anneal } from "./annealing.ts";
-import { climb } from "./branch_swapping.ts";
+import { climb, drift } from "./branch_swapping.ts";
 import type { Columns } from "./columns.ts";
 import { DenseSearch } from "./dense_search.ts";
 import type { FitchTree } from "./fitch_tree.ts";
@@ -10,12 +11,29 @@ import { ratchet } from "./ratchet.ts";
 import type { RowStore } from "./row_store.ts";
 import type { SprMoves } from "./spr.ts";
 import { buildByAddition } from "./stepwise_addition.ts";
-import { fuseTrees } from "./tree_fusing.ts";
+import { TreeFuser } from "./tree_fusing.ts";
 
 const DEFAULT_TBR_RADIUS = 3;
 
 /** The integers in a row of `Solved.moves`: a taxon at each end, gain, distance and taxa moved. */
 export const LOGGED_MOVE = 5;
+
+/** The rows of `Solved.moves`, given a function from a taxon to its name. */
+export function* loggedMoves(
+  moves: Int32Array,
+  name: (taxon: number) => string,
+): Generator<LoggedMove> {
+  for (let at = 0; at < moves.length; at += LOGGED_MOVE) {
+    const [source, destination, gain, distance, leaves] = moves.subarray(at, at + LOGGED_MOVE);
+    yield {
+      source: name(source),
+      destination: name(destination),
+      scoreChange: 0 - gain,
+      distance,
+      leaves,
+    };
+  }
+}
 
 export type Step =
   /** Stepwise addition in a random order, which replaces the tree. */
@@ -29,6 +47,8 @@ export type Step =
   | { readonly kind: "anneal"; readonly startTemperature: number; readonly sweeps: number }
   /** The parsimony ratchet: climbs under random weights and then the true ones, `times` over. */
   | { readonly kind: "ratchet"; readonly times: number }
+  /** SPR until nothing gains, with moves of equal score too in the first `rounds`. */
+  | { readonly kind: "drift"; readonly rounds: number }
   | { readonly kind: "fuse"; readonly donors: readonly Int32Array[] }
   /** Tries a range of the ports on every edge, and makes the first move that gains. */
   | { readonly kind: "verify"; readonly from: number; readonly to: number };
@@ -60,7 +80,7 @@ export function* solve(job: SolveJob, rows: RowStore): Generator<void, Solved> {
   const moves = new IntList();
   if (job.back && job.steps[0]?.kind !== "build") tree.adopt(job.back);
   for (const step of job.steps) {
-    const isLogged = job.log && step.kind === "climb";
+    const isLogged = job.log && (step.kind === "climb" || step.kind === "drift");
     search.spr.onMove = isLogged ? moveLogger(tree, moves) : undefined;
     yield* runStep(search, step);
   }
@@ -84,11 +104,15 @@ function* runStep(search: DenseSearch, step: Step): Generator<void> {
         yield;
       }
       return;
-    case "fuse":
+    case "drift":
+      return yield* drift(search, step.rounds);
+    case "fuse": {
+      const fuser = new TreeFuser(search.tree);
       for (const donor of step.donors) {
-        fuseTrees(search.tree, donor, search.random);
+        fuser.fuse(donor);
         yield;
       }
+    }
   }
 }
 

@@ -1,5 +1,12 @@
 import type { FitchTree } from "./fitch_tree.ts";
 
+/**
+ * A wide walk goes on through an edge that costs at most this many steps more than the present
+ * place, and a share of the present cost, since the costs of a long branch vary more.
+ */
+export const WIDE_SLACK_STEPS = 8;
+export const WIDE_SLACK_SHIFT = 3;
+
 /** Subtree pruning and regrafting (SPR) on a `FitchTree`. Each move's score change is exact. */
 export class SprMoves {
   /** Told of each move, before it is made: its ports, its gain and the edges that it spans. */
@@ -24,8 +31,15 @@ export class SprMoves {
   }
 
   /** Moves a subtree to the best edge that `list` finds, if that gains. Returns whether it did. */
-  improve(source: number, slack: number): boolean {
-    const presentCost = this.list(source, Infinity, slack);
+  improve(source: number, slack: number | "wide"): boolean {
+    const presentCost = this.presentCost(source);
+    if (presentCost === 0) return false;
+    this.list(
+      source,
+      Infinity,
+      slack === "wide" ? this.wideSlack(presentCost) : slack,
+      presentCost,
+    );
     const { costs } = this;
     let best = -1;
     let bestCost = presentCost;
@@ -38,20 +52,34 @@ export class SprMoves {
     return best >= 0;
   }
 
+  /** What a subtree costs where it is. */
+  presentCost(source: number): number {
+    return this.tree.rows.mismatches(source, this.tree.back[source]);
+  }
+
+  /** The slack of a wide walk, for a subtree of some present cost. */
+  wideSlack(presentCost: number): number {
+    return WIDE_SLACK_STEPS * this.tree.columns.stepWeight + (presentCost >> WIDE_SLACK_SHIFT);
+  }
+
   /**
    * Lists the other edges where `source` could go, nearest first, and returns its present cost.
    * Costs rise with distance, so the walk goes no farther through an edge that costs `slack` more
    * than the present one.
    */
-  list(source: number, radius: number, slack: number): number {
-    const { back, next, rows } = this.tree;
+  list(
+    source: number,
+    radius: number,
+    slack: number,
+    presentCost: number = this.presentCost(source),
+  ): number {
+    const { back, next } = this.tree;
     const joint = back[source];
     this.count = 0;
     if (next[joint] < 0) return 0;
 
     const left = back[next[joint]];
     const right = back[next[next[joint]]];
-    const presentCost = rows.mismatches(source, joint);
     const maxCost = presentCost + slack;
     this.#listBeyond(source, left, right, 1);
     this.#listBeyond(source, right, left, 1);
@@ -79,14 +107,15 @@ export class SprMoves {
     if (next[port] < 0) return;
     const left = back[next[port]];
     const right = back[next[next[port]]];
-    for (let side = 0; side < 2; side++) {
-      const child = side === 0 ? left : right;
-      const sibling = side === 0 ? right : left;
-      const i = this.count++;
-      this.ports[i] = child;
-      this.distances[i] = distance;
-      this.incoming[i] = scratch + i;
-      this.costs[i] = rows.probe(scratch + i, incoming, sibling, child, source);
-    }
+    const i = this.count;
+    this.count += 2;
+    this.costs[i] = rows.probeBoth(scratch + i, incoming, left, right, source);
+    this.costs[i + 1] = rows.rightCost;
+    this.ports[i] = left;
+    this.ports[i + 1] = right;
+    this.distances[i] = distance;
+    this.distances[i + 1] = distance;
+    this.incoming[i] = scratch + i;
+    this.incoming[i + 1] = scratch + i + 1;
   }
 }

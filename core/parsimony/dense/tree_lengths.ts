@@ -1,8 +1,9 @@
-import { type Columns, countBits, maskIndex, STRIPE_INTS } from "./columns.ts";
+import { type Columns, countBits, maskIndex, planesOf, rowLength } from "./columns.ts";
+import { MAX_STATES } from "./patterns.ts";
 import type { TaxonTree } from "./ports.ts";
 import type { RowStore } from "./row_store.ts";
 
-/** The scores of trees over the same columns. Taxon 0 is above each root. */
+/** The scores of trees over the same columns. Taxon 0 is above each root, unless it is a leaf. */
 export function* treeLengths(
   columns: Columns,
   trees: readonly TaxonTree[],
@@ -32,39 +33,44 @@ export function* treeLengths(
         stack.push(free++);
       }
     }
-    lengths[i] = length + rows.mismatches(0, stack[0]);
+    lengths[i] = length + (taxon.includes(0) ? 0 : rows.mismatches(0, stack[0]));
     yield;
   }
   return lengths;
 }
 
-/** Hartigan's rule, with bit-sliced counts of the children that lack each base. */
+/** Hartigan's rule, with bit-sliced counts of the children that lack each state. */
 function joinMany(columns: Columns, rows: Int32Array, children: number[], out: number): number {
-  const stride = columns.stripes * STRIPE_INTS;
-  const planes = 32 - Math.clz32(children.length);
-  const counts = new Int32Array(planes * 4);
-  const best = new Int32Array(4);
+  const length = rowLength(columns);
+  const digits = 32 - Math.clz32(children.length);
+  const counts = new Int32Array(digits * MAX_STATES);
+  const best = new Int32Array(MAX_STATES);
   let cost = 0;
   columns.weights.forEach((weight, word) => {
-    counts.fill(0);
-    for (let base = 0; base < 4; base++) {
+    const states = planesOf(columns, word);
+    counts.fill(0, 0, digits * states);
+    for (let state = 0; state < states; state++) {
       for (const child of children) {
-        for (let carry = ~rows[child * stride + maskIndex(word, base)], at = base; carry; at += 4) {
+        let carry = ~rows[child * length + maskIndex(columns, word, state)];
+        for (let at = state; carry !== 0; at += states) {
           counts[at] ^= carry;
           carry &= ~counts[at];
         }
       }
     }
 
-    // From the highest bit of the counts down, the bases with a 0 there beat those with a 1.
+    // From the highest digit of the counts down, the states with a 0 there beat those with a 1.
     best.fill(-1);
-    for (let plane = planes - 1; plane >= 0; plane--) {
+    for (let digit = digits - 1; digit >= 0; digit--) {
+      const at = digit * states;
       let none = -1;
-      for (let base = 0; base < 4; base++) none &= ~best[base] | counts[plane * 4 + base];
-      for (let base = 0; base < 4; base++) best[base] &= none | ~counts[plane * 4 + base];
-      cost += weight * countBits(none) * 2 ** plane;
+      for (let state = 0; state < states; state++) none &= ~best[state] | counts[at + state];
+      for (let state = 0; state < states; state++) best[state] &= none | ~counts[at + state];
+      cost += weight * countBits(none) * 2 ** digit;
     }
-    for (let base = 0; base < 4; base++) rows[out * stride + maskIndex(word, base)] = best[base];
+    for (let state = 0; state < states; state++) {
+      rows[out * length + maskIndex(columns, word, state)] = best[state];
+    }
   });
   return cost;
 }

@@ -1,12 +1,12 @@
 import { MAX_POSITION } from "../../formats/vcf/record.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
-import { InputError, quote } from "../../runtime/errors.ts";
 import { makeChange } from "../tree/changes.ts";
 import type { Gaps } from "../tree/gaps.ts";
 import { locusAt } from "../tree/sites.ts";
 import { type StateTree, subtreeEnds } from "../tree/state_tree.ts";
-import type { Annotation, TreeData } from "../tree/tree.ts";
+import { type Annotation, makeTree, type Tree, type TreeData } from "../tree/tree.ts";
 import type { Genotypes } from "./genotypes.ts";
+import { indexSamples, type SampleIndex } from "./sample_index.ts";
 
 /** What a tree keeps when its states come from elsewhere. */
 export type Shape =
@@ -14,12 +14,15 @@ export type Shape =
   & Pick<TreeData, "names" | "condensed" | "labelColumns" | "annotations">
   & Partial<Pick<TreeData, "expanded" | "rootMutations" | "storesAmbiguity">>;
 
-export interface Attached {
-  readonly parent: Int32Array;
-  readonly data: TreeData;
+/** How a tree's leaves and a file's samples differ. */
+export interface Unmatched {
   /** They are N at every site. */
   readonly leavesWithoutData: string[];
   readonly samplesNotInTree: string[];
+}
+
+export interface Attached extends Unmatched {
+  readonly tree: Tree;
 }
 
 /**
@@ -48,20 +51,21 @@ export function genotypeAttacher(
     if (hasUnplaced) shape = { ...shape, ...attachUnplaced(shape, shape.parent, others) };
     const { parent, names, ...kept } = shape;
     const samples = Int32Array.from(names, (name) => sampleOf.get(name) ?? -1);
-    return {
-      parent,
-      data: {
-        ...kept,
-        // Thousands of trees over one alignment would otherwise each hold a copy of it.
-        get states(): StateTree {
-          return placeSamples(parent, samples, genotypes);
-        },
-        names,
-        positions,
-        contigs,
-        gapsOf,
-        origin: genotypes,
+    const data: TreeData = {
+      ...kept,
+      // Thousands of trees over one alignment would otherwise each hold a copy of it.
+      get states(): StateTree {
+        return placeSamples(parent, samples, genotypes);
       },
+      names,
+      positions,
+      contigs,
+      gapsOf,
+      origin: genotypes,
+      summary: genotypes.summary,
+    };
+    return {
+      tree: makeTree(data, parent),
       leavesWithoutData: names.filter((name, node) => name !== "" && samples[node] < 0),
       samplesNotInTree: hasUnplaced ? [] : others,
     };
@@ -90,29 +94,10 @@ export function attachUnplaced(
   };
 }
 
-/** A header such as `>s1 from Oslo` also answers to `s1`, if nothing else does. */
-export function indexSamples({ samples, file }: Genotypes): Map<string, number> {
-  const sampleOf = new Map<string, number>();
-  const byFirstWord = new Map<string, number>();
-  samples.forEach((name, sample) => {
-    if (name === "" || sampleOf.has(name)) {
-      const problem = name ? `the sample name ${quote(name)} is repeated` : "a sample has no name";
-      throw new InputError(`${file}: ${problem}. Give each sample a name of its own.`);
-    }
-    sampleOf.set(name, sample);
-    const [word] = name.split(/\s/, 1);
-    if (word !== name) byFirstWord.set(word, byFirstWord.has(word) ? -1 : sample);
-  });
-  for (const [word, sample] of byFirstWord) {
-    if (sample >= 0 && !sampleOf.has(word)) sampleOf.set(word, sample);
-  }
-  return sampleOf;
-}
-
 /** Samples that a MAT holds as identical may differ in the new data, so each gets a leaf. */
 function expandCondensed(
   shape: Shape,
-  sampleOf: Map<string, number>,
+  sampleOf: SampleIndex,
 ): Shape & Pick<TreeData, "expanded"> {
   const parent = new IntList();
   const names: string[] = [];

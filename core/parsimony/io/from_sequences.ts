@@ -1,25 +1,36 @@
 import { ANY_BASE, isAmbiguous } from "../../formats/bases.ts";
-import { detectFormat, expectFormat } from "../../formats/detect.ts";
-import { readFasta, type Sequence } from "../../formats/fasta/sequence.ts";
+import type { Sequence } from "../../formats/fasta/sequence.ts";
 import { type MapleSample, readMaple } from "../../formats/maple.ts";
-import { readPhylip } from "../../formats/phylip.ts";
+import { readAlignment } from "../../formats/matrix/read_alignment.ts";
 import { InputError, lineError, quote } from "../../runtime/errors.ts";
 import type { Input } from "../../runtime/io/input.ts";
 import { optionError } from "../../runtime/options.ts";
+import { PLAIN_DNA } from "../matrix/characters.ts";
 import { sitesOnContig } from "../tree/sites.ts";
+import type { FileMatrix } from "./attach_matrix.ts";
+import {
+  applyCharacterOptions,
+  asPlainDna,
+  changesCharacters,
+  type CharacterOptions,
+  summarizeMatrix,
+} from "./from_matrix.ts";
 import { type Genotypes, GenotypesBuilder } from "./genotypes.ts";
 import { differenceIsReference, type Report } from "./read_warning.ts";
 import { checkReference, type KnownBases, makeReference, type Reference } from "./reference.ts";
 
-/** Reads aligned FASTA or PHYLIP. Only with a `reference` do the root's bases cost anything. */
+/**
+ * Reads an alignment, or gives back its matrix if that is not plain DNA. Only with a `reference` do
+ * the root's bases cost anything.
+ */
 export async function genotypesFromAlignment(
   input: Input,
   reference: Reference | undefined,
   known: readonly KnownBases[],
   report: Report,
-): Promise<Genotypes> {
+  options: CharacterOptions = {},
+): Promise<Genotypes | FileMatrix> {
   if (reference) checkWholeReference(reference, known);
-  expectFormat(input, "a FASTA or PHYLIP alignment", "fasta", "phylip");
   const builder = new GenotypesBuilder();
   const samples: string[] = [];
   let baseline = reference?.sets;
@@ -36,8 +47,17 @@ export async function genotypesFromAlignment(
     addSequence(builder, samples.length, sets, baseline);
     samples.push(name);
   };
-  if (detectFormat(input) === "phylip") (await readPhylip(input)).forEach(add);
-  else await readFasta(input, add);
+  const matrix = await readAlignment(input, {
+    datatype: options.datatype,
+    warn: (message) => report({ kind: "matrixNote", count: 1, names: [], message }),
+    visitDna: changesCharacters(options) ? undefined : add,
+  });
+  if (matrix) {
+    applyCharacterOptions(matrix, options);
+    const sequences = asPlainDna(matrix);
+    if (!sequences) return { matrix, file: input.name, samples: matrix.taxa };
+    sequences.forEach(add);
+  }
   const width = baseline!.length;
   const columns = reference?.columns ??
     sitesOnContig("", Int32Array.from(baseline!, (_, column) => column + 1));
@@ -49,6 +69,7 @@ export async function genotypesFromAlignment(
   return {
     ...builder.finishSequence(input.name, samples, whole, report),
     lacksReference: !reference,
+    summary: matrix ? summarizeMatrix(matrix) : PLAIN_DNA,
   };
 }
 

@@ -1,6 +1,7 @@
 import { ANY_BASE } from "../../formats/bases.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { InputError } from "../../runtime/errors.ts";
+import type { CharacterSummary } from "../matrix/characters.ts";
 import { makeChange, MAX_SITES, siteOf } from "../tree/changes.ts";
 import { type Gaps, gapsAtSites, mergeRuns, type Rows } from "../tree/gaps.ts";
 import { lociOf, locusAt, type Sites } from "../tree/sites.ts";
@@ -20,6 +21,8 @@ export interface Genotypes extends GenotypeSites, Rows {
   readonly samples: readonly string[];
   /** Set for an alignment that came without one. */
   readonly lacksReference?: boolean;
+  /** Set for any alignment. */
+  readonly summary?: CharacterSummary;
   /** A sample's gaps, if the file covers the positions between its sites too. */
   readonly gapsOf?: (sample: number) => Gaps;
 }

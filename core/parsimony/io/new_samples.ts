@@ -25,10 +25,11 @@ import {
 } from "../tree/sites.ts";
 import { type Sample, subtreeEnds } from "../tree/state_tree.ts";
 import type { TreeData } from "../tree/tree.ts";
-import { attachUnplaced, indexSamples } from "./attach.ts";
+import { attachUnplaced } from "./attach.ts";
 import { checkSiteCount, type Genotypes, sampleGaps } from "./genotypes.ts";
 import type { SiteMask } from "./mask.ts";
 import { type Report, sitesMasked } from "./read_warning.ts";
+import { indexSamples } from "./sample_index.ts";
 
 export interface NewSamples {
   /** The tree, on its own sites and those of the new samples. */

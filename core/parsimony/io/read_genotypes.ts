@@ -1,9 +1,13 @@
 /** The steps that reading a tree and reading new samples for one have in common. */
-import { type CoppiceError, UsageError } from "../../runtime/errors.ts";
+import { type CoppiceError, InputError, UsageError } from "../../runtime/errors.ts";
 import { type Input, type InputOptions, withInput } from "../../runtime/io/input.ts";
 import { type DataSource, trackReading } from "../../runtime/io/source.ts";
 import { inWords, optionError } from "../../runtime/options.ts";
 import type { ReadingProgress, TaskOptions } from "../../runtime/task.ts";
+import { describeCharacters } from "../matrix/characters.ts";
+import { plainDnaError } from "../matrix/matrix_tree.ts";
+import type { FileMatrix } from "./attach_matrix.ts";
+import { type CharacterOptions, summarizeMatrix } from "./from_matrix.ts";
 import { genotypesFromAlignment, genotypesFromMaple } from "./from_sequences.ts";
 import { genotypesFromVcf } from "./from_vcf.ts";
 import type { Genotypes } from "./genotypes.ts";
@@ -17,7 +21,7 @@ export interface GenotypeSources {
   vcf?: DataSource;
   /** Genotypes in MAPLE's format. */
   maple?: DataSource;
-  /** Genotypes as aligned FASTA or PHYLIP. */
+  /** An alignment or a matrix of characters: FASTA, PHYLIP, NEXUS or TNT's `xread`. */
   alignment?: DataSource;
   /**
    * FASTA: the reference of `maple` or `alignment`, whose columns are its sequences end to end.
@@ -74,6 +78,16 @@ export class SourceReader {
     reference: Reference | undefined,
     tree: KnownBases | undefined,
   ): Promise<Genotypes | undefined> {
+    const data = await this.genotypesOrMatrix(reference, tree, {});
+    if (data && "matrix" in data) throw notPlainDnaError(data, () => "placing");
+    return data;
+  }
+
+  async genotypesOrMatrix(
+    reference: Reference | undefined,
+    tree: KnownBases | undefined,
+    options: CharacterOptions,
+  ): Promise<Genotypes | FileMatrix | undefined> {
     const { vcf, maple, alignment } = this.sources;
     const { report } = this;
     const known = [reference, tree].filter((bases) => bases !== undefined);
@@ -88,7 +102,7 @@ export class SourceReader {
       return await this.open(
         alignment,
         "the alignment",
-        (input) => genotypesFromAlignment(input, reference, known, report),
+        (input) => genotypesFromAlignment(input, reference, known, report, options),
       );
     }
     if (vcf === undefined) return undefined;
@@ -98,6 +112,18 @@ export class SourceReader {
 
 export function countGenotypeSources({ vcf, maple, alignment }: GenotypeSources): number {
   return [vcf, maple, alignment].filter((source) => source !== undefined).length;
+}
+
+/** `what` names the option or the work that needs plain DNA. */
+export function notPlainDnaError(
+  { file, matrix }: FileMatrix,
+  what: (name: (option: string) => string) => string,
+): CoppiceError {
+  const holds = describeCharacters(summarizeMatrix(matrix));
+  return optionError(
+    (name) => `${file} holds ${holds}, but ${plainDnaError(what(name)).message}`,
+    InputError,
+  );
 }
 
 /** The options that give genotypes, for a message. */

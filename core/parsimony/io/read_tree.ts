@@ -1,8 +1,9 @@
 import { dropPlaceholders } from "../../formats/mat/placeholder.ts";
 import { readMat } from "../../formats/mat/read.ts";
-import { readNewick } from "../../formats/newick/read.ts";
+import { areNumbers, nameByRows, type Topology } from "../../formats/newick/read.ts";
+import { readTreeFile } from "../../formats/tree_file.ts";
 import { firstRepeat } from "../../runtime/collections/texts.ts";
-import { InputError, quote, quoteSome } from "../../runtime/errors.ts";
+import { InputError, quoteSome } from "../../runtime/errors.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
 import { inWords, optionError } from "../../runtime/options.ts";
 import { timePhase } from "../../runtime/phases.ts";
@@ -18,19 +19,29 @@ import {
   type Sites,
 } from "../tree/sites.ts";
 import { makeTree, type Tree, type TreeData } from "../tree/tree.ts";
-import { type Attached, bareShape, genotypeAttacher, indexSamples, type Shape } from "./attach.ts";
+import {
+  type Attached,
+  bareShape,
+  genotypeAttacher,
+  type Shape,
+  type Unmatched,
+} from "./attach.ts";
+import { matrixAttacher } from "./attach_matrix.ts";
 import { treeFromMat } from "./from_mat.ts";
+import { type CharacterOptions, checkCharacterOptions } from "./from_matrix.ts";
 import type { Genotypes } from "./genotypes.ts";
 import { joinSites, withUnplaced } from "./new_samples.ts";
 import {
   countGenotypeSources,
   genotypeOptions,
   type GenotypeSources,
+  notPlainDnaError,
   oneGenotypeSourceError,
   SourceReader,
 } from "./read_genotypes.ts";
 import { type ReadWarning, type Report, sitesMasked } from "./read_warning.ts";
 import { checkReference, knownFromTree } from "./reference.ts";
+import { indexSamples, repeatedLeafError } from "./sample_index.ts";
 
 /**
  * At most one of `mat` and `newick`, and at most one of `vcf`, `maple` and `alignment`. Genotypes
@@ -39,12 +50,12 @@ import { checkReference, knownFromTree } from "./reference.ts";
 export interface TreeSources extends GenotypeSources {
   /** UShER's mutation-annotated tree. Alone, its leaves' bases count as observed. */
   mat?: DataSource;
-  /** A Newick tree, which needs genotypes from one of the others. */
+  /** Trees in Newick, NEXUS or TNT's format, which need genotypes from one of the others. */
   newick?: DataSource;
 }
 
 /** Options of `readTree`. */
-export interface ReadOptions extends TaskOptions<ReadingProgress, ReadWarning> {
+export interface ReadOptions extends CharacterOptions, TaskOptions<ReadingProgress, ReadWarning> {
   /** Treat a leaf that has no genotypes as N throughout. By default it is an error. */
   allowMissingLeaves?: boolean;
   /**
@@ -89,6 +100,7 @@ export function readTrees(sources: TreeSources, options: ReadOptions = {}): Prom
 async function read(sources: TreeSources, options: ReadOptions, many: boolean): Promise<Tree[]> {
   using _ = timePhase("reading");
   checkSources(sources);
+  checkCharacterOptions(options, sources.alignment !== undefined);
   const reader = new SourceReader(sources, [sources.mat, sources.newick], options);
   const reference = await reader.reference();
   const mask = await reader.mask();
@@ -106,7 +118,15 @@ async function read(sources: TreeSources, options: ReadOptions, many: boolean): 
     );
   }
 
-  const genotypes = await reader.genotypes(reference, mat && knownFromTree(mat, file));
+  const known = mat && knownFromTree(mat, file);
+  const genotypes = await reader.genotypesOrMatrix(reference, known, options);
+  if (genotypes && "matrix" in genotypes) {
+    const given = { ...sources, place: options.place || undefined };
+    const forDna = (["mat", "reference", "mask", "place"] as const).find((name) => given[name]);
+    if (forDna) throw notPlainDnaError(genotypes, (name) => name(forDna));
+    const attach = matrixAttacher(genotypes, reader.report);
+    return attachToShapes(start, genotypes, attach, options, reader.report);
+  }
   const noteMasked = (before: Sites, after: Sites): void =>
     reader.report(sitesMasked(before.positions.length - after.positions.length));
   if (!genotypes || (mat && options.place && onlyAddsTo(mat, genotypes, options))) {
@@ -119,13 +139,16 @@ async function read(sources: TreeSources, options: ReadOptions, many: boolean): 
   if (mat) warnOfDroppedSites(mat, genotypes, reader.report);
   const unmasked = mask?.applyToGenotypes(genotypes) ?? genotypes;
   noteMasked(genotypes, unmasked);
-  return attachToShapes(start, unmasked, options, reader.report);
+  const attach = genotypeAttacher(unmasked, options.place ?? false);
+  return attachToShapes(start, unmasked, attach, options, reader.report);
 }
 
 /** The start trees, before they have genotypes. An undefined shape is a tree still to be built. */
 interface StartTrees {
   readonly shapes: (Shape | undefined)[];
   readonly mat?: TreeData;
+  /** The trees as their file has them. */
+  readonly topologies?: readonly Topology[];
   readonly file: string;
 }
 
@@ -135,13 +158,13 @@ function placeOf({ shapes, file }: StartTrees, i: number): string {
 
 function attachToShapes(
   start: StartTrees,
-  genotypes: Genotypes,
+  genotypes: Pick<Genotypes, "file" | "samples">,
+  attach: (shape: Shape | undefined) => Attached,
   options: ReadOptions,
   report: Report,
 ): Tree[] {
-  const attach = genotypeAttacher(genotypes, options.place ?? false);
   const warned = new Set<string>();
-  return start.shapes.map((shape, i) => {
+  return nameNumberedLeaves(start, genotypes, report).map((shape, i) => {
     const attached = attach(shape);
     for (
       const warning of checkMatch(
@@ -158,7 +181,25 @@ function attachToShapes(
       warned.add(key);
       report(warning);
     }
-    return makeTree(attached.data, attached.parent);
+    return attached.tree;
+  });
+}
+
+/** TNT's trees, and some of NEXUS, name a leaf by the number of its row in the matrix. */
+function nameNumberedLeaves(
+  { shapes, topologies = [], file }: StartTrees,
+  { samples, file: matrixFile }: Pick<Genotypes, "file" | "samples">,
+  report: Report,
+): (Shape | undefined)[] {
+  const isNumbered = topologies.some(({ numberedFrom }) => numberedFrom !== undefined);
+  if (!isNumbered || areNumbers(samples)) return shapes;
+  const message = `${file}: the leaves are numbers, and were taken for the rows of ${matrixFile}`;
+  report({ kind: "leavesNumbered", count: 1, names: [], message });
+  return topologies.map((tree) => {
+    const { parent, names } = tree.numberedFrom === undefined
+      ? tree
+      : nameByRows(tree, samples, file);
+    return bareShape(parent, names);
   });
 }
 
@@ -215,8 +256,9 @@ async function readShapes({ mat, newick }: TreeSources, reader: SourceReader): P
   }
   if (newick === undefined) return { shapes: [undefined], file: "" };
   return await reader.open(newick, "the Newick tree", async (input) => {
-    const shapes = (await readNewick(input)).map(({ parent, names }) => bareShape(parent, names));
-    return { shapes: shapes.length > 0 ? shapes : [undefined], file: input.name };
+    const topologies = await readTreeFile(input);
+    const shapes = topologies.map(({ parent, names }) => bareShape(parent, names));
+    return { shapes: shapes.length > 0 ? shapes : [undefined], topologies, file: input.name };
   });
 }
 
@@ -226,10 +268,7 @@ function checkNames({ names, condensed }: Shape, file: string): void {
     for (const name of samples) if (name !== leaf) all.push(name);
   }
   const repeated = firstRepeat(all);
-  if (repeated === undefined) return;
-  throw new InputError(
-    `${file}: the leaf name ${quote(repeated)} is repeated. Give each leaf a name of its own.`,
-  );
+  if (repeated !== undefined) throw repeatedLeafError(file, repeated);
 }
 
 function warnOfDroppedSites(mat: TreeData, genotypes: Genotypes, report: Report): void {
@@ -244,9 +283,9 @@ function warnOfDroppedSites(mat: TreeData, genotypes: Genotypes, report: Report)
 }
 
 function checkMatch(
-  { leavesWithoutData: bare, samplesNotInTree: extra }: Attached,
+  { leavesWithoutData: bare, samplesNotInTree: extra }: Unmatched,
   file: string,
-  genotypes: Genotypes,
+  genotypes: Pick<Genotypes, "file">,
   options: ReadOptions,
   isMat: boolean,
 ): ReadWarning[] {

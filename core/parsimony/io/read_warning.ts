@@ -13,7 +13,10 @@ export interface ReadWarning extends Warning {
     | "gapColumnsDropped"
     | "differenceIsReference"
     | "sitesMasked"
-    | "samplesLeftOut";
+    | "samplesLeftOut"
+    | "matrixNote"
+    | "leavesNumbered"
+    | "orderedSetsWidened";
   /** How many leaves, samples, records or sites. */
   readonly count: number;
   /** All their names, for leaves and samples. */

@@ -1,5 +1,6 @@
 import { encodeMat } from "../../formats/mat/write.ts";
 import { formatNewick, quoteName } from "../../formats/newick/write.ts";
+import { formatNexusTrees } from "../../formats/nexus/trees.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import { checkOutputName } from "../../runtime/io/check_outputs.ts";
 import { encodeText } from "../../runtime/io/chunks.ts";
@@ -7,18 +8,17 @@ import { type Destination, pathOf } from "../../runtime/io/destination.ts";
 import { writeOutputs } from "../../runtime/io/output.ts";
 import { checkOptions, oneOf } from "../../runtime/options.ts";
 import type { Warning } from "../../runtime/task.ts";
-import { withMajorSets } from "../edit/tree_editor.ts";
+import { assignmentOf, edgeLengthsOf, isRooted, supportOf } from "../matrix/any_tree.ts";
+import { isMatrixTree, plainDnaError } from "../matrix/matrix_tree.ts";
 import { searchIndexOf } from "../moves.ts";
-import { indexTree } from "../search/indexer.ts";
 import { countPlacements } from "../search/placement_counts.ts";
-import { assignStates } from "../tree/assign_states.ts";
-import { mutationCount, type StateTree } from "../tree/state_tree.ts";
+import { leafNames, withCondensedSamples } from "../tree/shapes.ts";
 import { dataOf, type Tree } from "../tree/tree.ts";
 import { warnAboutMat } from "./mat_warnings.ts";
 import { treeToMat } from "./to_mat.ts";
 
-/** UShER's mutation-annotated tree, or Newick with mutation counts as branch lengths. */
-export type TreeFormat = "mat" | "newick";
+/** UShER's mutation-annotated tree, or Newick or NEXUS with mutation counts as branch lengths. */
+export type TreeFormat = "mat" | "newick" | "nexus";
 
 /** Options of `writeTree`. */
 export interface WriteOptions {
@@ -65,7 +65,7 @@ export function writeTree(
 }
 
 /**
- * Like `writeTree`, for several trees in one Newick file.
+ * Like `writeTree`, for several trees in one Newick or NEXUS file.
  *
  * ```ts
  * import { readTrees, writeTrees } from "@coppice/coppice";
@@ -82,12 +82,13 @@ export async function writeTrees(
   const { signal, branchLengths } = options;
   const format = options.format ?? formatOfPath(pathOf(destination) ?? "-");
   checkOptions({ format, branchLengths }, {
-    format: oneOf(["mat", "newick"]),
+    format: oneOf(["mat", "newick", "nexus"]),
     branchLengths: oneOf(["mutations", "placements"]),
   });
   if (format === "mat" && trees.length !== 1) {
     throw new UsageError(`a MAT holds one tree, and there are ${trees.length}. Write Newick.`);
   }
+  for (const tree of trees) checkTreeFormat(tree, format);
   // A format that the caller has named wins over the extension, so `.pb` is allowed for both.
   const chunks = encodeTrees(trees, format, options);
   await writeOutputs([{ destination, chunks, format: "MAT" }], signal);
@@ -97,9 +98,24 @@ export async function writeTrees(
 export function formatOfPath(path: string, fallback?: TreeFormat): TreeFormat {
   if (/\.(?:pb|protobuf|mat)(?:\.gz)?$/i.test(path)) return "mat";
   if (/\.(?:nwk|newick|nh|tre|tree|treefile)(?:\.gz)?$/i.test(path)) return "newick";
+  if (!fallback && isNexusPath(path)) return "nexus";
   if (fallback || path === "-" || path.startsWith("/dev/")) return fallback ?? "newick";
   checkOutputName(path);
   return "mat";
+}
+
+function isNexusPath(path: string): boolean {
+  return /\.(?:nex|nexus|nxs)(?:\.gz)?$/i.test(path);
+}
+
+/** The format of a file that cannot be a MAT: NEXUS by its extension, and otherwise Newick. */
+export function textFormatOfPath(path: string): TreeFormat {
+  return isNexusPath(path) ? "nexus" : "newick";
+}
+
+export function checkTreeFormat(tree: Tree, format: TreeFormat): void {
+  if (format !== "mat" || !isMatrixTree(tree)) return;
+  throw new UsageError(`${plainDnaError("a MAT").message} Write Newick (.nwk) or NEXUS (.nex).`);
 }
 
 export function* encodeTrees(
@@ -107,47 +123,59 @@ export function* encodeTrees(
   format: TreeFormat,
   options: Pick<WriteOptions, "branchLengths" | "keepAmbiguity" | "onWarn"> = {},
 ): Generator<Uint8Array> {
+  if (format === "nexus") return yield* encodeText(nexusText(trees, options.branchLengths));
   for (const tree of trees) {
     if (format === "mat") {
       const data = dataOf(tree);
       if (options.onWarn) warnAboutMat(data, options);
       const keepAmbiguity = options.keepAmbiguity ?? data.storesAmbiguity ?? false;
       yield* encodeMat(treeToMat(data, assignmentOf(tree), keepAmbiguity));
-    } else if (options.branchLengths === "placements") {
-      const counts = countPlacements(searchIndexOf(tree));
-      yield* encodeNewick(tree, (node) => counts[node], 1);
     } else {
-      const assignment = assignmentOf(tree);
-      yield* encodeNewick(tree, (node) => mutationCount(assignment, node), 0);
+      yield* encodeText(newickLine(tree, options.branchLengths));
     }
   }
 }
 
-/** A tree that has only been read has no mutations yet, unless it came from a MAT. */
-function assignmentOf(tree: Tree): StateTree {
-  const data = dataOf(tree);
-  return data.assignment ?? assignStates(indexTree(withMajorSets(data.states)), true);
+function* newickLine(tree: Tree, lengths: WriteOptions["branchLengths"]): Generator<string> {
+  yield* newickText(tree, lengths, quoteName);
+  yield "\n";
 }
 
-/** Newick with all samples. Those of a condensed leaf have the length `condensedLength`. */
-function encodeNewick(
+function nexusText(
+  trees: readonly Tree[],
+  lengths: WriteOptions["branchLengths"],
+): Generator<string> {
+  const taxa = [...new Set(trees.flatMap((tree) => leafNames(withCondensedSamples(tree))))];
+  const numberOf = new Map(taxa.map((name, i) => [name, `${i + 1}`]));
+  return formatNexusTrees(
+    taxa,
+    trees.map((tree) => ({
+      newick: newickText(tree, lengths, (sample) => numberOf.get(sample)!),
+      isRooted: isRooted(tree),
+    })),
+  );
+}
+
+/** Newick with all samples, each as `spell` has it. */
+function* newickText(
   tree: Tree,
-  lengthOf: (node: number) => number,
-  condensedLength: number,
-): Generator<Uint8Array> {
-  const { support } = dataOf(tree);
-  function label(node: number): string {
-    const length = lengthOf(node);
+  lengths: WriteOptions["branchLengths"],
+  spell: (sample: string) => string,
+): Generator<string> {
+  const counts = lengths === "placements" ? countPlacements(searchIndexOf(tree)) : undefined;
+  const lengthOf = counts ? (node: number): number => counts[node] : edgeLengthsOf(tree);
+  const condensedLength = counts ? 1 : 0;
+  const support = supportOf(tree);
+  yield* formatNewick(tree.parent, (node) => {
+    const length = lengthOf?.(node);
+    const suffix = length === undefined ? "" : `:${length}`;
     const name = tree.names[node];
+    if (name === "") {
+      return support && support[node] >= 0 ? Math.round(support[node]) + suffix : suffix;
+    }
     const samples = tree.condensed.get(name);
-    if (support && support[node] >= 0) return `${Math.round(support[node])}:${length}`;
-    if (!samples || samples.length === 1) return `${quoteName(samples?.[0] ?? name)}:${length}`;
-    const leaves = samples.map((sample) => `${quoteName(sample)}:${condensedLength}`).join(",");
-    return length === 0 && node > 0 ? leaves : `(${leaves}):${length}`;
-  }
-  function* text(): Generator<string> {
-    yield* formatNewick(tree.parent, label);
-    yield "\n";
-  }
-  return encodeText(text());
+    if (!samples || samples.length === 1) return spell(samples?.[0] ?? name) + suffix;
+    const leaves = samples.map((sample) => `${spell(sample)}:${condensedLength}`).join(",");
+    return length === 0 && node > 0 ? leaves : `(${leaves})${suffix}`;
+  });
 }

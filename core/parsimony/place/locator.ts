@@ -6,9 +6,10 @@ import type { BestEdges } from "../search/best_edges.ts";
 import { UNLIMITED } from "../search/jobs.ts";
 import type { SearchIndex } from "../search/range_index.ts";
 import { findSite, inRanges, makeChange, ownSet, parentSet, siteOf } from "../tree/changes.ts";
+import { samplesBelow } from "../tree/samples.ts";
 import { contigPrefix } from "../tree/sites.ts";
 import { hasOneChild, mutationCount, type Sample, type StateTree } from "../tree/state_tree.ts";
-import { hasLabel, samplesBelow, type TreeData } from "../tree/tree.ts";
+import { hasLabel, type TreeData } from "../tree/tree.ts";
 import { type Mismatch, type Place, PlaceFinder } from "./best_places.ts";
 
 /** Where one new sample belongs. */

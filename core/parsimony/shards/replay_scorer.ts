@@ -46,6 +46,7 @@ export class ReplayScorer implements Scorer {
   treeLengths: Scorer["treeLengths"] = (columns, trees) => this.inner.treeLengths(columns, trees);
   minCosts: Scorer["minCosts"] = (table) => this.inner.minCosts(table);
   solve: Scorer["solve"] = (job) => this.inner.solve(job);
+  quickSearches: Scorer["quickSearches"] = (...args) => this.inner.quickSearches(...args);
 
   async *search(
     index: SearchIndex,

@@ -10,6 +10,7 @@ import type { DataSource } from "../../runtime/io/source.ts";
 import { checkOption, optionError } from "../../runtime/options.ts";
 import { type TaskOptions, warn } from "../../runtime/task.ts";
 import { type BackendOptions, leaseScorer } from "../backend/lease.ts";
+import { isMatrixTree, plainDnaError } from "../matrix/matrix_tree.ts";
 import { optimize } from "../optimize.ts";
 import { type Optimized, type OptimizeOptions, resolveOptions } from "../optimize_options.ts";
 import { packProposal } from "../search/proposals.ts";
@@ -99,6 +100,7 @@ async function replay(
   backend: ReplayScorer,
   options: RoundOptions,
 ): Promise<RoundOutcome> {
+  if (isMatrixTree(start)) throw optionError((name) => plainDnaError(name("nextRound")).message);
   const { nextRound, signal } = options;
   try {
     const result = await optimize(start, { ...options, backend, onCheckpoint: undefined });

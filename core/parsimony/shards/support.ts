@@ -17,7 +17,10 @@ import { DEFAULT_SEED } from "../../runtime/random.ts";
 import { leaseScorer } from "../backend/lease.ts";
 import { runReplicates } from "../bootstrap/replicates.ts";
 import { SupportCounter } from "../bootstrap/support_counter.ts";
-import { dataOf, makeTree, type Tree } from "../tree/tree.ts";
+import { charactersOf, withSupport } from "../matrix/any_tree.ts";
+import { isMatrixTree } from "../matrix/matrix_tree.ts";
+import { leafNames } from "../tree/shapes.ts";
+import { dataOf, type Tree } from "../tree/tree.ts";
 import type { ShardOptions } from "./rounds.ts";
 
 const SUPPORT_FORMAT = "coppice-support";
@@ -31,6 +34,8 @@ interface Fields extends Omit<ShardLabel, "name"> {
 export interface BootstrapShardOptions extends ShardOptions {
   /** The replicates of all shards together. */
   replicates: number;
+  /** Whether they are jackknife replicates, and not the bootstrap's. */
+  jackknife?: boolean;
   /** The same for all shards. By default 1. */
   seed?: number;
 }
@@ -67,20 +72,24 @@ export async function bootstrapShard(
     finished++;
     onProgress?.({ stage: "bootstrapping", done: finished / (to - from) });
   };
-  const counter = await runReplicates(tree, from, to, {
+  const resampling = options.jackknife ? "jackknife" : "bootstrap";
+  const counter = await runReplicates([tree], from, to, {
     backend: lease.scorer,
+    resampling,
     seed,
     signal,
     onFinished,
   });
 
+  signal?.throwIfAborted();
+
   const { replicates } = counter;
   const digest = treeDigest(tree);
-  const job = digestOf(digest, `${total} ${seed}`);
+  const job = digestOf(digest, `${total} ${seed}${options.jackknife ? " jackknife" : ""}`);
   const fields: Fields = { job, index: shard.index, count: shard.count, tree: digest, replicates };
   await writeOutputs([{
     destination,
-    chunks: writeColumnFile(SUPPORT_FORMAT, fields, [counter.counts()]),
+    chunks: writeColumnFile(SUPPORT_FORMAT, fields, [counter.counts(tree)]),
   }], signal);
   return { replicates };
 }
@@ -106,7 +115,7 @@ export async function joinSupport(
 ): Promise<{ tree: Tree; replicates: number }> {
   if (sources.length === 0) throw new UsageError("give at least one file of support counts");
   const files = [];
-  const counter = new SupportCounter(tree);
+  const counter = new SupportCounter(leafNames(tree), [tree]);
   const digest = treeDigest(tree);
   for (const source of sources) {
     const { fields, columns: [counts], name } = await readColumnFile<Fields>(
@@ -119,15 +128,19 @@ export async function joinSupport(
   const own = files.filter((file) => file.tree === digest);
   const job = own.length === files.length ? undefined : own[0]?.job ?? "";
   for (const { counts, replicates } of completeShardSet(files, job)) {
-    counter.addCounts(counts, replicates);
+    counter.addCounts(tree, counts, replicates);
   }
   return {
-    tree: makeTree({ ...dataOf(tree), support: counter.percentages() }),
+    tree: withSupport(tree, counter.percentages(tree)),
     replicates: counter.replicates,
   };
 }
 
 function treeDigest(tree: Tree): string {
+  if (isMatrixTree(tree)) {
+    const { cells, weights, isOrdered } = charactersOf(tree, "resampling");
+    return digestOf(tree.names.join("\n"), tree.parent, cells, weights, isOrdered);
+  }
   const { parent, reference, changeStart, changes, missingStart, missing } = dataOf(tree).states;
   return digestOf(
     tree.names.join("\n"),

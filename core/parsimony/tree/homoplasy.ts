@@ -1,12 +1,18 @@
+import { characterFit } from "../character_fit.ts";
 import { countBits } from "../dense/columns.ts";
+import { isMatrixTree } from "../matrix/matrix_tree.ts";
 import { ownSet, parentSet, siteOf } from "./changes.ts";
 import { dataOf, type Tree } from "./tree.ts";
 
 /**
- * Per site of an optimised tree, the bases that occur in it, less one. A site needs at least that
- * many mutations, and any more are homoplasy.
+ * Per site of an optimised tree, the score that its states need: one change for each but the first.
+ * Any more is homoplasy.
  */
-export function newBasesPerSite(tree: Tree): Uint8Array {
+export function minimumPerSite(tree: Tree): ArrayLike<number> {
+  if (isMatrixTree(tree)) {
+    const { minSteps, weights } = characterFit(tree);
+    return minSteps.map((steps, character) => steps * weights[character]);
+  }
   const { reference, changes } = dataOf(tree).assignment!;
   const seen = reference.slice();
   for (const change of changes) seen[siteOf(change)] |= ownSet(change) | parentSet(change);

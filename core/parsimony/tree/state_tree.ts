@@ -1,3 +1,4 @@
+import { ANY_BASE } from "../../formats/bases.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { makeChange, ownSet, siteOf } from "./changes.ts";
 
@@ -48,6 +49,11 @@ export function childrenOf(end: Int32Array, node: number): number[] {
 
 export function hasOneChild(end: Int32Array, node: number): boolean {
   return end[node] > node + 1 && end[node + 1] === end[node];
+}
+
+/** Whether the root has a sequence above it, and so a place that matters. */
+export function hasReferenceBases({ reference }: StateTree): boolean {
+  return reference.some((set) => set !== ANY_BASE);
 }
 
 /** The length of the edge above a node, in a tree with one base per node and site. */

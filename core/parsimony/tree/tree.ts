@@ -1,6 +1,8 @@
-import { condensedLookup } from "../../formats/mat/mat.ts";
 import { UsageError } from "../../runtime/errors.ts";
+import type { CharacterSummary } from "../matrix/characters.ts";
+import { isMatrixTree, plainDnaError } from "../matrix/matrix_tree.ts";
 import type { Gaps } from "./gaps.ts";
+import { countSamples } from "./samples.ts";
 import type { Contig, NamedBase, Sites } from "./sites.ts";
 import type { StateTree } from "./state_tree.ts";
 
@@ -21,7 +23,12 @@ export interface Tree {
   readonly positions: Int32Array;
   /** The sequences on which the sites lie, in their order. */
   readonly contigs: readonly Contig[];
+  /** The kind of its characters. A consensus of bare trees has none. */
+  readonly datatype?: "dna" | "protein" | "standard" | "mixed";
 }
+
+/** A tree's nodes and its leaves' names, without any data. */
+export type NamedShape = Pick<Tree, "parent" | "names">;
 
 /** What a MAT says about a node besides its mutations. */
 export interface Annotation {
@@ -60,6 +67,9 @@ export interface TreeData extends Sites {
   readonly origin?: object;
   /** Per node, the percentage of bootstrap replicates that have its edge; NaN for none. */
   readonly support?: Float32Array;
+  readonly isRootedOnOutgroup?: boolean;
+  /** What its alignment was found to be, if it was read from one. */
+  readonly summary?: CharacterSummary;
 }
 
 const DATA = new WeakMap<Tree, TreeData>();
@@ -67,30 +77,24 @@ const DATA = new WeakMap<Tree, TreeData>();
 /** Give `parent` where the data's `states` are worked out on demand. */
 export function makeTree(data: TreeData, parent: Int32Array = data.states.parent): Tree {
   const { names, condensed, positions, contigs } = data;
-  let sampleCount = -condensed.size;
-  for (const name of names) if (name !== "") sampleCount++;
-  for (const samples of condensed.values()) sampleCount += samples.length;
-  const tree = Object.freeze({ parent, names, condensed, sampleCount, positions, contigs });
+  const sampleCount = countSamples(data);
+  const datatype = "dna";
+  const tree = Object.freeze({
+    parent,
+    names,
+    condensed,
+    sampleCount,
+    positions,
+    contigs,
+    datatype,
+  });
   DATA.set(tree, data);
   return tree;
 }
 
 export function dataOf(tree: Tree): TreeData {
   const data = DATA.get(tree);
-  if (!data) throw new UsageError("this is not a tree from readTree or optimize");
-  return data;
-}
-
-/** Per node, the samples at it or below it, with condensed ones counted singly. */
-export function samplesBelow(
-  { names, condensed }: Pick<Tree, "names" | "condensed">,
-  parent: Int32Array,
-): Int32Array {
-  const samplesOf = condensedLookup(condensed);
-  const samples = new Int32Array(names.length);
-  for (let node = 0; node < names.length; node++) {
-    if (names[node] !== "") samples[node] = samplesOf(names[node])?.length ?? 1;
-  }
-  for (let node = parent.length - 1; node > 0; node--) samples[parent[node]] += samples[node];
-  return samples;
+  if (data) return data;
+  if (isMatrixTree(tree)) throw plainDnaError("this");
+  throw new UsageError("this is not a tree from readTree or optimize");
 }

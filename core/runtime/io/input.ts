@@ -89,6 +89,11 @@ async function asPlainUtf8(input: Input): Promise<Input> {
   return input;
 }
 
+/** The same input, none of which has been read yet, with up to `size` bytes in its `head`. */
+export function withLongerHead({ name, chunks }: Input, size: number): Promise<Input> {
+  return peek(name, chunks, 0, size);
+}
+
 /** All the bytes of an input, of which there may be at most `limit`. */
 export async function readAll(input: Input, limit: number = LIMITS.wholeFile): Promise<Uint8Array> {
   const parts: Uint8Array[] = [];
@@ -177,10 +182,11 @@ async function peek(
   name: string,
   source: AsyncIterable<Uint8Array>,
   skip: number = 0,
+  headSize: number = HEAD_SIZE,
 ): Promise<Input> {
   const iterator = source[Symbol.asyncIterator]();
   const first: Uint8Array[] = [];
-  for (let size = 0; size < HEAD_SIZE;) {
+  for (let size = 0; size < headSize;) {
     const { done, value } = await iterator.next();
     if (done) break;
     first.push(value);
@@ -191,7 +197,7 @@ async function peek(
     yield start;
     yield* { [Symbol.asyncIterator]: (): AsyncIterator<Uint8Array> => iterator };
   }
-  return { name, head: start.subarray(0, HEAD_SIZE), chunks: chunks() };
+  return { name, head: start.subarray(0, headSize), chunks: chunks() };
 }
 
 /** Our text formats all start in ASCII, so UTF-16 shows even without a byte-order mark. */

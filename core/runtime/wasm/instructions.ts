@@ -11,13 +11,20 @@ export type Code = readonly (number | string)[];
 type Instruction = (...operands: Code[]) => Code;
 
 export const END = 0x0b;
+
+/** Pieces of code, one after another. */
+export function sequence(...pieces: Code[]): Code {
+  return ([] as Code).concat(...pieces);
+}
 const SIMD_PREFIX = 0xfd;
 const NO_RESULT = 0x40;
 /** A vector's alignment, as a power of two. */
 const V128_ALIGNMENT = 4;
+const I32_ALIGNMENT = 2;
+const ELSE = 0x05;
 
 function instruction(...opcode: number[]): Instruction {
-  return (...operands) => [...operands.flat(), ...opcode];
+  return (...operands) => sequence(...operands, opcode);
 }
 
 function simd(opcode: number, ...immediates: number[]): Instruction {
@@ -32,10 +39,14 @@ export const local = {
 export const i32 = {
   const: (value: number): Code => [0x41, ...signedLeb128(value)],
 
+  load: (address: Code, offset: number): Code =>
+    instruction(0x28, I32_ALIGNMENT, ...unsignedLeb128(offset))(address),
+  store: (address: Code, offset: number, value: Code): Code =>
+    instruction(0x36, I32_ALIGNMENT, ...unsignedLeb128(offset))(address, value),
+  eq: instruction(0x46),
   lt_u: instruction(0x49),
   add: instruction(0x6a),
   and: instruction(0x71),
-  shr_u: instruction(0x76),
 };
 
 export const v128 = {
@@ -63,7 +74,12 @@ export const i32x4 = {
 
 /** Runs `body` once. A branch to the loop's label starts it again. */
 export function loop(...body: Code[]): Code {
-  return [0x03, NO_RESULT, ...body.flat(), END];
+  return sequence([0x03, NO_RESULT], ...body, [END]);
+}
+
+/** The specification's `if`, with its `else`. */
+export function ifElse(condition: Code, then: Code, otherwise: Code): Code {
+  return sequence(condition, [0x04, NO_RESULT], then, [ELSE], otherwise, [END]);
 }
 
 /** Branches if `condition` is not zero. Label 0 is the innermost enclosing loop. */

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
-import { readNewick } from "../../../core/formats/newick/read.ts";
+import { readTreeFile } from "../../../core/formats/tree_file.ts";
 import { withInput } from "../../../core/runtime/io/input.ts";
 import { scratch } from "../../support/environment.ts";
 import { bytes } from "../../support/properties.ts";
@@ -56,7 +56,7 @@ Deno.test("a file of the wrong kind is named for what it is", async () => {
 });
 
 Deno.test("a NEXUS file gives its trees, under their translated names", async () => {
-  const read = (text) => withInput(bytes(text), "x", readNewick);
+  const read = (text) => withInput(bytes(text), "x", readTreeFile);
   const nexus =
     `#nexus [a; comment]\nBegin taxa; taxlabels 'tree = x' b; End;\nBEGIN TREES;\n Translate\n 1 'it''s; a',\n 2 b\n;\n` +
     "tree 'one=1' [&lnP=-1] = [&U] (1[&x={1,2}]:0.1,2,c);\nTREE * two=(2,(1,c));\nEnd;";

@@ -9,7 +9,7 @@ import { RowStore } from "../../../../core/parsimony/dense/row_store.ts";
 import { cutSector } from "../../../../core/parsimony/dense/sector.ts";
 import { SprMoves } from "../../../../core/parsimony/dense/spr.ts";
 import { tbr } from "../../../../core/parsimony/dense/tbr.ts";
-import { fuseTrees } from "../../../../core/parsimony/dense/tree_fusing.ts";
+import { TreeFuser } from "../../../../core/parsimony/dense/tree_fusing.ts";
 import { TreeEditor } from "../../../../core/parsimony/edit/tree_editor.ts";
 import { indexTree } from "../../../../core/parsimony/search/indexer.ts";
 import { dataOf } from "../../../../core/parsimony/tree/tree.ts";
@@ -42,7 +42,7 @@ Deno.test("building, SPR, TBR, annealing and fusing keep the model's score", () 
       if (step % 4 === 0) annealMove(spr, port, 5, random);
       else if (step % 4 === 1) spr.improve(port, Infinity);
       else if (step % 4 === 2) tbr(spr, port, Infinity);
-      else fuseTrees(tree, built.back, random);
+      else new TreeFuser(tree).fuse(built.back);
       assert.equal(tree.score, scoreOf(tree.back));
       assert.ok(step % 4 === 0 || tree.score <= before);
     }

@@ -85,14 +85,14 @@ Deno.test("a loop runs until its branch is not taken", () => {
   const [sum, i, end] = ["sum", "i", "end"].map(local.get);
   const body = [
     loop(
-      local.set("sum", i32.add(sum, i32.shr_u(i, i32.const(1)))),
+      local.set("sum", i32.add(sum, i32.and(i, i32.const(6)))),
       local.set("i", i32.add(i, i32.const(1))),
       br_if(0, i32.lt_u(i, end)),
     ),
     sum,
   ];
   const { f } = instantiate({ f: { parameters: ["end"], locals: { sum: "i32", i: "i32" }, body } });
-  assert.equal(f(6), 0 + 0 + 1 + 1 + 2 + 2);
+  assert.equal(f(6), 0 + 0 + 2 + 2 + 4 + 4);
 });
 
 Deno.test("each vector instruction does what its mnemonic says", async () => {

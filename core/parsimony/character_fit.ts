@@ -1,0 +1,54 @@
+import { charactersOf } from "./matrix/any_tree.ts";
+import { forEachSite } from "./matrix/characters.ts";
+import { reconstruct } from "./matrix/reconstruction.ts";
+import { maximumSteps, minimumSteps } from "./matrix/step_bounds.ts";
+import type { Tree } from "./tree/tree.ts";
+
+/** How well a tree's characters fit it. The arrays are in the order of the tree's `positions`. */
+export interface CharacterFit {
+  /** The minimum length that any tree could have, over this one's. NaN if that is 0. */
+  readonly consistencyIndex: number;
+  /** The share of the steps that a tree could save over a star which this one saves. */
+  readonly retentionIndex: number;
+  /** Per character, its weight. */
+  readonly weights: Int32Array;
+  /** Per character, its changes on this tree, without its weight. */
+  readonly steps: Int32Array;
+  /** The same on the tree that suits it best. */
+  readonly minSteps: Int32Array;
+  /** The same on a star. */
+  readonly maxSteps: Int32Array;
+}
+
+/**
+ * The consistency and retention indices of a tree, and the steps of each character. Uninformative
+ * characters count too. A tree of plain DNA may have up to 5,000 samples.
+ *
+ * ```ts
+ * import { characterFit, optimize, readTree } from "@coppice/coppice";
+ *
+ * const { tree } = await optimize(await readTree({ alignment: "examples/beetles.nex" }));
+ * console.log(characterFit(tree).retentionIndex);
+ * ```
+ */
+export function characterFit(tree: Tree): CharacterFit {
+  const characters = charactersOf(tree, "the fit of the characters");
+  const { weights } = characters;
+  const { steps } = reconstruct(characters, tree);
+  const minSteps = new Int32Array(weights.length);
+  const maxSteps = new Int32Array(weights.length);
+  forEachSite(characters, (sets, character) => {
+    if (steps[character] === 0) return;
+    minSteps[character] += minimumSteps(sets);
+    maxSteps[character] += maximumSteps(sets);
+  });
+
+  const [length, minimum, maximum] = [steps, minSteps, maxSteps].map((counts) =>
+    counts.reduce((sum, count, character) => sum + count * weights[character], 0)
+  );
+  return {
+    consistencyIndex: minimum / length,
+    retentionIndex: (maximum - length) / (maximum - minimum),
+    ...{ weights, steps, minSteps, maxSteps },
+  };
+}
