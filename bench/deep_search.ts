@@ -10,6 +10,7 @@ import {
   coppiceCommand,
   matOptimize,
   measure,
+  secondsToReach,
   table,
   THREADS,
   verdict,
@@ -36,20 +37,8 @@ export async function zilla(folder: string): Promise<void> {
   const times: number[] = [];
   for (let seed = 1; seed <= 10; seed++) {
     const search = [...DEEP, "60s", "--seed", `${seed}`];
-    const [program, ...args] = coppiceCommand("optimize", ...input, ...search, "-o", out);
-    const began = performance.now();
-    const child = new Deno.Command(program, { args, stdout: "null", stderr: "piped" }).spawn();
-    let log = "";
-    let seconds = Infinity;
-    for await (const text of child.stderr.pipeThrough(new TextDecoderStream())) {
-      log += text;
-      const scores = [...log.matchAll(/score ([\d,]+), /g)];
-      const latest = scores.at(-1)?.[1].replaceAll(",", "");
-      if (seconds < Infinity || !(Number(latest) <= ZILLA_BEST_KNOWN)) continue;
-      seconds = (performance.now() - began) / 1000;
-      child.kill("SIGINT");
-    }
-    if (!(await child.status).success) throw new Error(log);
+    const command = coppiceCommand("optimize", ...input, ...search, "-o", out);
+    const seconds = await secondsToReach(command, ZILLA_BEST_KNOWN);
     const { score } = await coppice("score", "-t", out, ...input);
     times.push(score <= ZILLA_BEST_KNOWN ? seconds : Infinity);
     row(seed, score, seconds < Infinity ? seconds.toFixed(1) : "-");

@@ -11,6 +11,7 @@ import { scale, scores, speed } from "./default_search.ts";
 import { largeBuild } from "./large_build.ts";
 import { largePlacement } from "./large_placement.ts";
 import { denseSearch, largeSearch } from "./large_search.ts";
+import { bootstrapAccuracy, bootstrapSpeed, morphology, treebase } from "./matrices.ts";
 import { THREADS } from "./measure.ts";
 import { methods } from "./methods.ts";
 import { findPeer } from "./peers.ts";
@@ -40,6 +41,10 @@ const BENCHMARKS: Record<string, Benchmark> = {
   zilla: { run: zilla, needsData: true },
   alignments: { run: alignments, needsData: true },
 
+  treebase: { run: treebase, needsData: true },
+  morphology: { run: morphology, needsData: true },
+  bootstrap: { run: bootstrapSpeed, needsData: true },
+  support: { run: bootstrapAccuracy, needsData: true },
   methods: { run: methods, needsData: true },
   building: { run: besideMatOptimize(building), needsData: true },
   "building-large": { run: largeBuild, needsData: true },

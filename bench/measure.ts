@@ -127,3 +127,23 @@ export function verdict(met: boolean): string {
   if (!met) Deno.exitCode = 1;
   return met ? "met" : "MISSED";
 }
+
+/** Runs a search, and interrupts it once it reports a score. Infinity if it never does. */
+export async function secondsToReach(
+  [program, ...args]: readonly string[],
+  target: number,
+): Promise<number> {
+  const began = performance.now();
+  const child = new Deno.Command(program, { args, stdout: "null", stderr: "piped" }).spawn();
+  let log = "";
+  let seconds = Infinity;
+  for await (const text of child.stderr.pipeThrough(new TextDecoderStream())) {
+    log += text;
+    const latest = [...log.matchAll(/score ([\d,]+), /g)].at(-1)?.[1].replaceAll(",", "");
+    if (seconds < Infinity || !(Number(latest) <= target)) continue;
+    seconds = (performance.now() - began) / 1000;
+    child.kill("SIGINT");
+  }
+  if (!(await child.status).success) throw new Error(log);
+  return seconds;
+}

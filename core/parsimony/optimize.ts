@@ -7,9 +7,11 @@ import { rootOn } from "./climb/outgroup.ts";
 import { SearchContext } from "./climb/search_context.ts";
 import { placeSamples } from "./climb/stepwise_addition.ts";
 import { searchDeeply } from "./deep/deep_search.ts";
+import { charactersOf, isUnbuilt, suitsColumns } from "./matrix/any_tree.ts";
 import { isMatrixTree } from "./matrix/matrix_tree.ts";
 import { searchMatrix } from "./matrix/search.ts";
 import {
+  isUnrestricted,
   type Optimized,
   type OptimizeOptions,
   resolveOptions,
@@ -17,6 +19,7 @@ import {
 } from "./optimize_options.ts";
 import { score } from "./score.ts";
 import { findOutgroup, warnOfOutgroup } from "./tree/rooting.ts";
+import { hasReferenceBases } from "./tree/state_tree.ts";
 import { dataOf, makeTree, type NamedShape, type Tree } from "./tree/tree.ts";
 
 /**
@@ -43,9 +46,37 @@ export function search(
   options: OptimizeOptions,
   shape?: NamedShape,
 ): Promise<Searched> {
-  return isMatrixTree(start)
-    ? searchMatrix(start, options, shape)
-    : searchDna(start, options, shape);
+  if (isMatrixTree(start)) return searchMatrix(start, options, shape);
+  return (isBestAsMatrix(start, options) ? searchDnaAsMatrix : searchDna)(start, options, shape);
+}
+
+/** A deep search of a dense alignment without a reference has no use for a tree of mutations. */
+function isBestAsMatrix(start: Tree, options: OptimizeOptions): boolean {
+  const settings = resolveOptions(options);
+  if (settings.effort !== "deep" || !isUnrestricted(settings) || settings.driftRounds > 0) {
+    return false;
+  }
+  const { reshaped, unplaced, states } = dataOf(start);
+  if (!reshaped || hasReferenceBases(states) || (unplaced && !isUnbuilt(start))) return false;
+  return suitsColumns(start);
+}
+
+async function searchDnaAsMatrix(
+  start: Tree,
+  options: OptimizeOptions,
+  shape?: NamedShape,
+): Promise<Searched> {
+  const characters = charactersOf(start, "a search");
+  const isRootedOnOutgroup = Boolean(options.outgroup);
+  const asDna = (tree: Tree): Tree =>
+    dataOf(start).reshaped!(tree, { characters, isRootedOnOutgroup });
+  const { onCheckpoint } = options;
+  const own = {
+    ...options,
+    onCheckpoint: onCheckpoint && ((tree: Tree) => onCheckpoint(asDna(tree))),
+  };
+  const { result, ties } = await searchMatrix(start, own, shape);
+  return { result: { ...result, tree: asDna(result.tree) }, ties };
 }
 
 async function searchDna(
@@ -118,7 +149,8 @@ export function warnOfExtraMutations(
   { tree, score }: Pick<Optimized, "tree" | "score">,
   options: Pick<TaskOptions, "onWarn">,
 ): void {
-  const extra = dataOf(tree).assignment!.changes.length - score;
+  const { assignment } = dataOf(tree);
+  const extra = assignment ? assignment.changes.length - score : 0;
   if (extra === 0) return;
   warn(
     options,

@@ -36,7 +36,7 @@ export async function runReplicates(
   const random = new Random(options.seed);
   const seeds = Array.from({ length: to }, () => random.seed()).slice(from);
   using deadline = new Deadline(options.secondsLeft?.() ?? Infinity, options.signal);
-  const run = await suitsColumns(trees[0], options.backend) ? runOnColumns : runOnMutations;
+  const run = suitsColumns(trees[0]) ? runOnColumns : runOnMutations;
   return await run(trees, seeds, { ...options, signal: deadline.signal });
 }
 

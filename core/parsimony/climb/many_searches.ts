@@ -166,7 +166,7 @@ async function runQuickStarts(
   const [tree] = trees;
   const isPlain = effort !== "deep" && isUnrestricted(resolveOptions(options));
   if (trees.length > 1 || starts === 1 || !isPlain || !isUnbuilt(tree)) return [];
-  if (!await suitsColumns(tree, backend)) return [];
+  if (!suitsColumns(tree)) return [];
 
   using _ = timePhase("searching");
   using deadline = new Deadline(secondsLeft(), signal);

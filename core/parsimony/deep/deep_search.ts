@@ -1,3 +1,4 @@
+import { timePhase } from "../../runtime/phases.ts";
 import { runRound } from "../climb/descent.ts";
 import type { SearchContext } from "../climb/search_context.ts";
 import { DenseRegion } from "../dense/region.ts";
@@ -52,6 +53,7 @@ export function populationSearch(context: SearchContext): () => Promise<void> {
   let adoptedScore = climb.indexedScore;
   let population: Population | undefined;
   return async () => {
+    using _ = timePhase("searching");
     population ??= new Population(region, random, await region.solve(region.start, []));
     await population.iterate(signal);
     const { best, ties } = population;

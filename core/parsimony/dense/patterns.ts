@@ -51,16 +51,19 @@ export class PatternFinder {
   readonly #numbers = new Int32Array(MAX_STATES);
   readonly #holders = new Int32Array(MAX_STATES);
 
-  constructor(private readonly taxa: number) {
+  /** With `keepsFixedSteps`, a site is either left out whole or kept as it is. */
+  constructor(private readonly taxa: number, private readonly keepsFixedSteps: boolean = false) {
     this.#exceptionStart.push(0);
   }
 
   /** Adds a site, given each taxon's set. It overwrites them. Characters come in order, from 0. */
   add(sets: Int32Array, character: number, weight: number): void {
-    const { fixedSteps, isInformative } = removeFixedSteps(sets);
+    const { fixedSteps, isInformative } = removeFixedSteps(
+      this.keepsFixedSteps ? sets.slice() : sets,
+    );
     this.#characterOf.push(character);
     this.#weights.push(weight);
-    this.#fixedSteps.push(fixedSteps);
+    this.#fixedSteps.push(isInformative && this.keepsFixedSteps ? 0 : fixedSteps);
     this.#patternOf.push(isInformative ? this.#patternFor(sets) : NO_PATTERN);
   }
 

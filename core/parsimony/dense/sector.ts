@@ -1,6 +1,5 @@
 import { ANY_BASE } from "../../formats/bases.ts";
 import { lowerBound } from "../../runtime/collections/int_list.ts";
-import { rowNumbers } from "../../runtime/collections/sort.ts";
 import { formatCount } from "../../runtime/errors.ts";
 import { optimalSet, type TreeIndex, upSet } from "../search/tree_index.ts";
 import { ownSet, parentSet, siteOf } from "../tree/changes.ts";
@@ -35,7 +34,9 @@ export function cutSector(
   const { nodes, parent, taxa } = outline;
   const sets = gatherSets(index, outline, sitesWithEntries(index, nodes));
   const skipped = isUnrooted ? 1 : 0;
-  const finder = new PatternFinder(taxa - skipped);
+  // Fixed steps change which far moves the table of pairs suggests, and so the default search's
+  // path. Stored files of moves can be replayed only along the path that they were made on.
+  const finder = new PatternFinder(taxa - skipped, !isUnrooted);
   const site = new Int32Array(taxa - skipped);
   for (let at = 0; at < sets.length; at += taxa) {
     site.set(sets.subarray(at + skipped, at + taxa));
@@ -43,14 +44,6 @@ export function cutSector(
   }
   const taxon = Int32Array.from(outline.taxon, (own) => own < 0 ? own : own - skipped);
   return { nodes, shape: { parent, taxon }, columns: packColumns(finder.finish()) };
-}
-
-/** For each site of a tree: the reference's set, and then those of the leaves in preorder. */
-export function leafSets(index: TreeIndex): Uint8Array {
-  const sets = gatherSets(index, outlineSector(index, 0, () => true), rowNumbers(index.top.length));
-  // A site without any entry is constant.
-  for (let i = 0; i < sets.length; i++) sets[i] ||= ANY_BASE;
-  return sets;
 }
 
 interface Outline {

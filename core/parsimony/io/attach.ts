@@ -43,7 +43,7 @@ export function genotypeAttacher(
     }
     return genotypes.gapsOf?.(sample);
   };
-  return (start) => {
+  const attach = (start: Shape | undefined, own: Partial<TreeData> = {}): Attached => {
     let shape = expandCondensed(start ?? bareShape([-1], [genotypes.samples[0]]), sampleOf);
     const used = new Set(shape.names.map((name) => sampleOf.get(name)));
     const others = genotypes.samples.filter((_, sample) => !used.has(sample));
@@ -63,6 +63,10 @@ export function genotypeAttacher(
       gapsOf,
       origin: genotypes,
       summary: genotypes.summary,
+      reshaped: shape.rootMutations || shape.annotations.size + shape.condensed.size > 0
+        ? undefined
+        : reshaped,
+      ...own,
     };
     return {
       tree: makeTree(data, parent),
@@ -70,6 +74,9 @@ export function genotypeAttacher(
       samplesNotInTree: hasUnplaced ? [] : others,
     };
   };
+  const reshaped: TreeData["reshaped"] = ({ parent, names }, own) =>
+    attach(bareShape(parent, names), own).tree;
+  return attach;
 }
 
 export function bareShape(parent: ArrayLike<number>, names: readonly string[]): Shape {

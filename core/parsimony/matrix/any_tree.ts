@@ -1,13 +1,12 @@
 /** What a tree of plain DNA and one of a matrix have in common. */
 import { UsageError } from "../../runtime/errors.ts";
-import type { Backend, Scorer } from "../backend/backend.ts";
 import { MIN_TAXA_TO_SEARCH } from "../dense/ports.ts";
-import { COLUMN_LIMITS, fitsColumns, isDense, leafSets } from "../dense/sector.ts";
+import { COLUMN_LIMITS, fitsColumns, isDense } from "../dense/sector.ts";
 import { withMajorSets } from "../edit/tree_editor.ts";
 import { indexTree } from "../search/indexer.ts";
 import { assignStates } from "../tree/assign_states.ts";
 import { leafNames } from "../tree/shapes.ts";
-import { hasReferenceBases, mutationCount, type StateTree } from "../tree/state_tree.ts";
+import { hasReferenceBases, leafSets, mutationCount, type StateTree } from "../tree/state_tree.ts";
 import { dataOf, makeTree, type Tree } from "../tree/tree.ts";
 import { type Characters, type CharacterSummary, PLAIN_DNA } from "./characters.ts";
 import { isMatrixTree, makeMatrixTree, matrixDataOf } from "./matrix_tree.ts";
@@ -32,19 +31,20 @@ export function checkHasCharacters(tree: Tree, purpose: string): void {
 /** A tree's data as a matrix. `purpose` names what needs it, for an error. */
 export function charactersOf(tree: Tree, purpose: string): Characters {
   checkHasCharacters(tree, purpose);
-  const matrix = matrixDataOf(tree);
-  if (matrix) return matrix.characters!;
+  const { characters } = matrixDataOf(tree) ?? dataOf(tree);
+  if (characters) return characters;
   if (!DNA_CHARACTERS.has(tree)) DNA_CHARACTERS.set(tree, charactersOfDna(tree));
   return DNA_CHARACTERS.get(tree)!;
 }
 
 /** Whether whole searches of a tree's data are quicker on columns than on mutations. */
-export async function suitsColumns(tree: Tree, backend: Backend): Promise<boolean> {
+export function suitsColumns(tree: Tree): boolean {
   const leaves = leafNames(tree).length;
   if (leaves < MIN_TAXA_TO_SEARCH || !hasCharacters(tree)) return false;
   if (isMatrixTree(tree)) return true;
-  const [perSite] = await (backend as Scorer).siteScores([dataOf(tree).states]);
-  return isDense(perSite.reduce((sum, steps) => sum + steps, 0), leaves, perSite.length);
+  // A tree that is still to be built is a star, whose changes are about its score.
+  const { changes } = isUnbuilt(tree) ? dataOf(tree).states : assignmentOf(tree);
+  return isDense(changes.length, leaves, tree.positions.length);
 }
 
 /** Whether a tree is only a star of samples, from which one is to be built. */
@@ -79,13 +79,14 @@ export function summaryOf(tree: Tree): CharacterSummary | undefined {
 
 /** Per node, the changes on its edge in one reconstruction. Undefined for a tree without data. */
 export function edgeLengthsOf(tree: Tree): ((node: number) => number) | undefined {
-  const matrix = matrixDataOf(tree);
-  if (!matrix) {
-    const assignment = assignmentOf(tree);
-    return (node) => mutationCount(assignment, node);
+  const { characters } = matrixDataOf(tree) ?? dataOf(tree);
+  if (characters) {
+    const { edgeLengths } = reconstruct(characters, tree);
+    return (node) => edgeLengths[node];
   }
-  const lengths = matrix.characters && reconstruct(matrix.characters, tree).edgeLengths;
-  return lengths && ((node): number => lengths[node]);
+  if (isMatrixTree(tree)) return undefined;
+  const assignment = assignmentOf(tree);
+  return (node) => mutationCount(assignment, node);
 }
 
 /** A tree that has only been read has no mutations yet, unless it came from a MAT. */
@@ -97,20 +98,13 @@ export function assignmentOf(tree: Tree): StateTree {
 function charactersOfDna(tree: Tree): Characters {
   const { states } = dataOf(tree);
   const { positions } = tree;
-  const taxa = ["", ...leafNames(tree)];
-  const cells = leafSets(indexTree(withMajorSets(states)));
-  const characters = {
+  const hasReference = hasReferenceBases(states);
+  return {
+    taxa: hasReference ? ["", ...leafNames(tree)] : leafNames(tree),
     positions,
     weights: new Int32Array(positions.length).fill(1),
     isOrdered: new Uint8Array(positions.length),
+    cells: leafSets(states, hasReference),
     summary: PLAIN_DNA,
   };
-  if (hasReferenceBases(states)) return { ...characters, taxa, cells };
-
-  // Each site's sets move up over those that stood for the reference.
-  const leaves = taxa.length - 1;
-  for (let site = 0; site < positions.length; site++) {
-    cells.copyWithin(site * leaves, site * taxa.length + 1, (site + 1) * taxa.length);
-  }
-  return { ...characters, taxa: taxa.slice(1), cells };
 }

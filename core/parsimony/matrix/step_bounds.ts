@@ -1,13 +1,17 @@
 /** What a site costs at least, on the tree that suits it best, and at most, on a star. */
 import { isAmbiguous } from "../../formats/bases.ts";
 import { countBits } from "../dense/columns.ts";
-import { ANY_STATE, firstState, MAX_STATES } from "../dense/patterns.ts";
+import { firstState, MAX_STATES, statesInUse } from "../dense/patterns.ts";
 
 /** One change for each state, past the first, that the taxa need between them. */
 export function minimumSteps(sets: Int32Array): number {
   let needed = 0;
-  for (const set of sets) if (!isAmbiguous(set)) needed |= set;
-  const others = [...new Set(sets.filter((set) => (set & needed) === 0))];
+  const ambiguous = new Set<number>();
+  for (let taxon = 0; taxon < sets.length; taxon++) {
+    if (!isAmbiguous(sets[taxon])) needed |= sets[taxon];
+    else if ((sets[taxon] & needed) === 0) ambiguous.add(sets[taxon]);
+  }
+  const others = [...ambiguous].filter((set) => (set & needed) === 0);
   let further = 0;
   while (!canBeMet(others, further)) further++;
   return countBits(needed) + further - 1;
@@ -32,8 +36,10 @@ function canBeMet(sets: readonly number[], states: number): boolean {
 export function maximumSteps(sets: Int32Array): number {
   const holders = new Int32Array(MAX_STATES);
   let known = 0;
-  for (const set of sets) {
-    if (set === ANY_STATE) continue;
+  const inUse = statesInUse(sets);
+  for (let taxon = 0; taxon < sets.length; taxon++) {
+    const set = sets[taxon] & inUse;
+    if (set === inUse) continue;
     known++;
     for (let rest = set; rest !== 0; rest &= rest - 1) holders[firstState(rest)]++;
   }

@@ -56,6 +56,30 @@ export function hasReferenceBases({ reference }: StateTree): boolean {
   return reference.some((set) => set !== ANY_BASE);
 }
 
+/**
+ * Per site, the sets of the leaves in preorder. With `hasReference`, the reference's comes first.
+ */
+export function leafSets(tree: StateTree, hasReference: boolean): Uint8Array {
+  const { end, reference, changes, changeStart, missing, missingStart } = tree;
+  const first = leavesBefore(end).map((leaves) => hasReference ? leaves + 1 : leaves);
+  const taxa = first[end.length];
+  const sets = new Uint8Array(reference.length * taxa);
+  const put = (node: number, site: number, set: number): void => {
+    for (let i = first[node]; i < first[end[node]]; i++) sets[site * taxa + i] = set;
+  };
+  reference.forEach((set, site) => sets.fill(set, site * taxa, (site + 1) * taxa));
+  // In preorder, each node overwrites the sets of all the leaves below it.
+  for (let node = 0; node < end.length; node++) {
+    for (let i = changeStart[node]; i < changeStart[node + 1]; i++) {
+      put(node, siteOf(changes[i]), ownSet(changes[i]));
+    }
+    for (let i = missingStart[node]; i < missingStart[node + 1]; i += 2) {
+      for (let site = missing[i]; site < missing[i + 1]; site++) put(node, site, ANY_BASE);
+    }
+  }
+  return sets;
+}
+
 /** The length of the edge above a node, in a tree with one base per node and site. */
 export function mutationCount({ changeStart }: StateTree, node: number): number {
   return changeStart[node + 1] - changeStart[node];

@@ -1,5 +1,5 @@
 import { UsageError } from "../../runtime/errors.ts";
-import type { CharacterSummary } from "../matrix/characters.ts";
+import type { Characters, CharacterSummary } from "../matrix/characters.ts";
 import { isMatrixTree, plainDnaError } from "../matrix/matrix_tree.ts";
 import type { Gaps } from "./gaps.ts";
 import { countSamples } from "./samples.ts";
@@ -68,6 +68,10 @@ export interface TreeData extends Sites {
   /** Per node, the percentage of bootstrap replicates that have its edge; NaN for none. */
   readonly support?: Float32Array;
   readonly isRootedOnOutgroup?: boolean;
+  /** The same data as a matrix, if the tree was searched as one. It then has no `assignment`. */
+  readonly characters?: Characters;
+  /** The same samples in another shape, if the tree is nothing but a shape over genotypes. */
+  readonly reshaped?: (shape: NamedShape, own: Partial<TreeData>) => Tree;
   /** What its alignment was found to be, if it was read from one. */
   readonly summary?: CharacterSummary;
 }
