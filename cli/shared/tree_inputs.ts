@@ -8,6 +8,7 @@ import {
 } from "../../core/parsimony/internal.ts";
 import { formatCount } from "../../core/runtime/errors.ts";
 import type { PlannedOutput } from "../../core/runtime/io/check_outputs.ts";
+import { fileIdentity } from "../../core/runtime/io/destination.ts";
 import { phaseSeconds } from "../../core/runtime/phases.ts";
 import type { Warning } from "../../core/runtime/task.ts";
 import {
@@ -123,7 +124,10 @@ export async function openTreeJob(
   reporter: Reporter,
 ): Promise<TreeJob> {
   const sources = treeSourcesOf(flags);
-  const mayReplace = [sources.mat, sources.newick];
+  // A file that holds the matrix as well as the tree must not be lost.
+  const holdsMatrix = sources.newick !== undefined && sources.alignment !== undefined &&
+    await fileIdentity(sources.newick) === await fileIdentity(sources.alignment);
+  const mayReplace = holdsMatrix ? [] : [sources.mat, sources.newick];
   const treeOutputs = trees.map((destination): PlannedOutput => ({
     destination,
     format: "MAT",

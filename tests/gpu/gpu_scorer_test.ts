@@ -9,6 +9,7 @@ import { GpuScorer } from "../../gpu/gpu_scorer.ts";
 import { Workspace } from "../../gpu/workspace.ts";
 import { BackendError, optimize, optimizeBatch, readTree, score, scoreMoves } from "../../mod.ts";
 import { EXAMPLE, gpuTests, summary } from "../support/environment.ts";
+import { checkMatrixScores } from "../support/matrices.ts";
 import * as contract from "../support/scorer_contract.ts";
 import { encode, ladder, load, makeProblem, star } from "../support/trees.ts";
 
@@ -45,6 +46,7 @@ for (
     ["every move's score change equals the model's", contract.checkMoveScores],
     ["the search finds each source's best move", contract.checkBestMoves],
     ["weighted columns give the model's tree lengths", contract.checkTreeLengths],
+    ["matrices of any alphabet have the model's lengths", checkMatrixScores],
     ["tables of pairs, alone or together, have the model's least costs", contract.checkPairCosts],
   ]
 ) {

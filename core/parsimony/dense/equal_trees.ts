@@ -43,15 +43,13 @@ class EqualTreeFinder {
   readonly #spr: SprMoves;
   readonly #collection: TreeCollection;
   readonly #queue: Int32Array[] = [];
-  /** Per inner port, the one at which the last walk has entered its node. */
-  readonly #entrance: Int32Array;
+
   #shorter: Int32Array | undefined;
 
   constructor(private readonly job: EqualTreesJob) {
     this.#tree = new FitchTree(packColumns(job.patterns), new RowStore());
     this.#spr = new SprMoves(this.#tree);
     this.#collection = new TreeCollection(job.patterns, job.maxTrees);
-    this.#entrance = new Int32Array(this.#tree.back.length);
   }
 
   *run(): Generator<void, EqualTrees> {
@@ -148,24 +146,18 @@ class EqualTreeFinder {
     if (gaining >= 0 || !costs.includes(presentCost)) return [];
 
     const joint = back[source];
-    for (
-      const port of [
-        back[next[joint]],
-        back[next[next[joint]]],
-        ...spr.ports.subarray(0, spr.count),
-      ]
-    ) {
-      if (next[port] < 0) continue;
-      this.#entrance[next[port]] = port;
-      this.#entrance[next[next[port]]] = port;
-    }
     const moves: SidewaysMove[] = [];
     costs.forEach((cost, edge) => {
       if (cost !== presentCost) return;
-      const crossed = [this.#entrance[back[spr.ports[edge]]]];
-      while (crossed.length < spr.distances[edge]) {
-        crossed.push(this.#entrance[back[crossed.at(-1)!]]);
+      const crossed: number[] = [];
+      let first = edge;
+      for (; spr.previous[first] >= 0; first = spr.previous[first]) {
+        crossed.push(spr.ports[spr.previous[first]]);
       }
+      // The way starts over one of the two edges that pruning joins.
+      const beside = next[back[spr.ports[first]]];
+      const leadsToJoint = back[beside] === next[joint] || back[beside] === next[next[joint]];
+      crossed.push(leadsToJoint ? beside : next[beside]);
       moves.push({ destination: spr.ports[edge], crossed });
     });
     return moves;

@@ -11,8 +11,7 @@ const UNKNOWN = -1;
  */
 export class FarSprMoves {
   readonly #spr: SprMoves;
-  // Per listed edge: the one before it on the walk, and the row of the subtree beside it.
-  readonly #previous: Int32Array;
+  /** Per listed edge, the row of the subtree beside it. */
   readonly #sibling: Int32Array;
   /** No less than the weight of the sites where pruning has changed the set that enters it. */
   readonly #slack: Int32Array;
@@ -22,7 +21,7 @@ export class FarSprMoves {
   constructor(spr: SprMoves) {
     const size = spr.ports.length;
     this.#spr = spr;
-    this.#previous = new Int32Array(size);
+
     this.#sibling = new Int32Array(size);
     this.#slack = new Int32Array(size);
   }
@@ -75,7 +74,7 @@ export class FarSprMoves {
       spr.ports[edge] = child;
       spr.distances[edge] = distance;
       spr.incoming[edge] = slack === 0 ? back[child] : UNKNOWN;
-      this.#previous[edge] = previous;
+      spr.previous[edge] = previous;
       this.#sibling[edge] = side === 0 ? right : left;
       this.#slack[edge] = slack;
     }
@@ -96,12 +95,12 @@ export class FarSprMoves {
 
   /** Goes back along the walk to an edge whose set is known, and from there forward. */
   #workOutSets(edge: number): void {
-    const { incoming } = this.#spr;
+    const { incoming, previous } = this.#spr;
     const pending = this.#pending;
-    for (; incoming[edge] === UNKNOWN; edge = this.#previous[edge]) pending.push(edge);
+    for (; incoming[edge] === UNKNOWN; edge = previous[edge]) pending.push(edge);
     while (pending.length > 0) {
       const after = pending.pop()!;
-      this.#enter(after, incoming[this.#previous[after]]);
+      this.#enter(after, incoming[previous[after]]);
     }
   }
 

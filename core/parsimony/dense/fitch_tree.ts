@@ -77,8 +77,8 @@ export class FitchTree {
   link(a: number, b: number): void {
     this.back[a] = b;
     this.back[b] = a;
-    this.#markBeyond(a);
-    this.#markBeyond(b);
+    this.markBeyond(a);
+    this.markBeyond(b);
   }
 
   /** Puts the node of port `joint` in the middle of the edge at `destination`. */
@@ -99,13 +99,17 @@ export class FitchTree {
 
   /** Recomputes rows outwards from the new edges, for as long as they change. */
   refresh(): void {
+    const { back, next } = this;
     const stale = this.#stale;
+    const isStale = this.#isStale;
     while (this.#head !== this.#tail) {
       const port = stale[this.#head];
       this.#head++;
       if (this.#head === stale.length) this.#head = 0;
-      this.#isStale[port] = 0;
-      if (this.#update(port)) this.#markBeyond(this.back[port]);
+      isStale[port] = 0;
+      // A set that is worked out from a stale one would send a false change far through the tree.
+      if (isStale[back[next[port]]] || isStale[back[next[next[port]]]]) this.#mark(port);
+      else if (this.#update(port)) this.markBeyond(back[port]);
     }
   }
 
@@ -114,16 +118,19 @@ export class FitchTree {
     return this.rows.update(port, back[next[port]], back[next[next[port]]]);
   }
 
-  /** Marks the two ports whose sets depend on what comes in at `port`. */
-  #markBeyond(port: number): void {
+  /** Marks the two ports whose sets depend on what comes in at `port`, for `refresh`. */
+  markBeyond(port: number): void {
     const { next } = this;
     if (next[port] < 0) return;
-    for (let other = next[port]; other !== port; other = next[other]) {
-      if (this.#isStale[other]) continue;
-      this.#isStale[other] = 1;
-      this.#stale[this.#tail] = other;
-      this.#tail++;
-      if (this.#tail === this.#stale.length) this.#tail = 0;
-    }
+    this.#mark(next[port]);
+    this.#mark(next[next[port]]);
+  }
+
+  #mark(port: number): void {
+    if (this.#isStale[port]) return;
+    this.#isStale[port] = 1;
+    this.#stale[this.#tail] = port;
+    this.#tail++;
+    if (this.#tail === this.#stale.length) this.#tail = 0;
   }
 }

@@ -12,13 +12,15 @@ export class SprMoves {
   /** Told of each move, before it is made: its ports, its gain and the edges that it spans. */
   onMove?: (source: number, destination: number, gain: number, distance: number) => void;
 
-  /** How many edges the last call of `list` found. The next four columns describe them. */
+  /** How many edges the last call of `list` found. The next five columns describe them. */
   count = 0;
   /** The port of the edge that faces away from the source. */
   readonly ports: Int32Array;
   /** The split cost of the source on that edge. */
   readonly costs: Int32Array;
   readonly distances: Int32Array;
+  /** The listed edge before it on the way from the source, or -1. */
+  readonly previous: Int32Array;
   /** The row with the pruned tree's set that enters the edge from the source's side. */
   readonly incoming: Int32Array;
 
@@ -27,6 +29,7 @@ export class SprMoves {
     this.ports = new Int32Array(size);
     this.costs = new Int32Array(size);
     this.distances = new Int32Array(size);
+    this.previous = new Int32Array(size);
     this.incoming = new Int32Array(size);
   }
 
@@ -81,12 +84,12 @@ export class SprMoves {
     const left = back[next[joint]];
     const right = back[next[next[joint]]];
     const maxCost = presentCost + slack;
-    this.#listBeyond(source, left, right, 1);
-    this.#listBeyond(source, right, left, 1);
+    this.#listBeyond(source, left, right, -1);
+    this.#listBeyond(source, right, left, -1);
     // The list is its own queue, which makes the walk breadth first.
     for (let i = 0; i < this.count; i++) {
       if (this.costs[i] > maxCost || this.distances[i] >= radius) continue;
-      this.#listBeyond(source, this.ports[i], this.incoming[i], this.distances[i] + 1);
+      this.#listBeyond(source, this.ports[i], this.incoming[i], i);
     }
     return presentCost;
   }
@@ -97,16 +100,23 @@ export class SprMoves {
     const gain = presentCost - this.costs[edge];
     this.onMove?.(source, this.ports[edge], gain, this.distances[edge]);
     tree.regraft(source, this.ports[edge]);
+    // Changes come from both ends of the way between the two places. If that way is known to be
+    // stale, the rows beside it wait for both, and are worked out only once.
+    for (let i = this.previous[edge]; i >= 0; i = this.previous[i]) {
+      tree.markBeyond(this.ports[i]);
+      tree.markBeyond(tree.back[this.ports[i]]);
+    }
     tree.refresh();
     tree.score -= gain;
   }
 
   /** Lists the two edges beyond the node that the walk enters at `port`. */
-  #listBeyond(source: number, port: number, incoming: number, distance: number): void {
+  #listBeyond(source: number, port: number, incoming: number, previous: number): void {
     const { back, next, rows, scratch } = this.tree;
     if (next[port] < 0) return;
     const left = back[next[port]];
     const right = back[next[next[port]]];
+    const distance = previous < 0 ? 1 : this.distances[previous] + 1;
     const i = this.count;
     this.count += 2;
     this.costs[i] = rows.probeBoth(scratch + i, incoming, left, right, source);
@@ -115,6 +125,8 @@ export class SprMoves {
     this.ports[i + 1] = right;
     this.distances[i] = distance;
     this.distances[i + 1] = distance;
+    this.previous[i] = previous;
+    this.previous[i + 1] = previous;
     this.incoming[i] = scratch + i;
     this.incoming[i + 1] = scratch + i + 1;
   }
