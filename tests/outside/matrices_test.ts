@@ -100,7 +100,11 @@ for (
   test(`${name}: the trees' lengths and indices are phangorn's`, async () => {
     using folder = scratch();
     const path = `${DATA}/treebase/${name}.phy.gz`;
-    const plain = folder.write("matrix.phy", gunzipSync(Deno.readFileSync(path)));
+    const [, ...rows] = gunzipSync(Deno.readFileSync(path)).toString().trim().split("\n");
+    const plain = folder.write(
+      "matrix.fa",
+      rows.map((row) => row.replace(/^(\S+)\s+/, (_, name) => `>${plainName(name)}\n`)).join("\n"),
+    );
     assertSameIndices(await searchAndCompare(folder, path, plain, type, "--max-trees", "5"));
   }, hasData);
 }

@@ -20,7 +20,7 @@ read_standard <- function(path) {
 data <- if (args[2] == "STANDARD") {
   read_standard(args[1])
 } else {
-  read.phyDat(args[1], format = "sequential", type = args[2])
+  read.phyDat(args[1], format = "fasta", type = args[2])
 }
 trees <- read.tree(args[3], keep.multi = TRUE)
 for (tree in trees) {

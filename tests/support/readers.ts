@@ -66,6 +66,27 @@ export const TEXT_READERS = [
     true,
   ],
   [
+    "NEXUS matrix",
+    "#NEXUS\nbegin data;\ndimensions ntax=4 nchar=3;\nformat interleave matchchar=.;\nmatrix\n" +
+    "a\t01\nb\t.(12)\n'c'\t1? [note]\ndé\t21\n\na\t0\nb\t0\nc\t1\ndé\t-\n;\nend;\n" +
+    "begin assumptions;\ntypeset * t = ord: 1;\nwtset * w = 2: 2-3;\nend;\n",
+    (alignment) => tree({ newick: bytes(NEWICK), alignment }),
+    true,
+  ],
+  [
+    "TNT matrix and tree",
+    "xread\n'title'\n3 4\n&[num]\na\t01\nb\t0[12]\nc\t1?\ndé\t21\n&[dna]\na\tA\nc\tG\n;\n" +
+    "ccode + 0 /2 1.2;\ntread ((0 1 )(2 3 ));\nproc/;\n",
+    (file) => tree({ newick: file, alignment: file }),
+    true,
+  ],
+  [
+    "protein PHYLIP",
+    "4 4\na\tMKPL\nb\tMKPF\nc\tMEQF\ndé\tME-L\n",
+    (alignment) => tree({ newick: bytes(NEWICK), alignment }),
+    true,
+  ],
+  [
     "MAPLE",
     `>reference\nACGTACGT\n>a\nT\t2\n>b\nN\t1\t3\n>c\n>dé\nT\t2\n`,
     (maple) => tree({ newick: bytes(NEWICK), maple }),

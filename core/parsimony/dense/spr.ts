@@ -1,11 +1,10 @@
 import type { FitchTree } from "./fitch_tree.ts";
 
 /**
- * A wide walk goes on through an edge that costs at most this many steps more than the present
- * place, and a share of the present cost, since the costs of a long branch vary more.
+ * A wide walk goes on through an edge that costs some steps more than the present place. The costs
+ * of a long branch vary more, so its own cost is added, up to a cap, and then a share of it.
  */
-export const WIDE_SLACK_STEPS = 8;
-export const WIDE_SLACK_SHIFT = 3;
+export const WIDE_SLACK = { steps: 2, cappedSteps: 8, shareShift: 3 };
 
 /** Subtree pruning and regrafting (SPR) on a `FitchTree`. Each move's score change is exact. */
 export class SprMoves {
@@ -62,7 +61,10 @@ export class SprMoves {
 
   /** The slack of a wide walk, for a subtree of some present cost. */
   wideSlack(presentCost: number): number {
-    return WIDE_SLACK_STEPS * this.tree.columns.stepWeight + (presentCost >> WIDE_SLACK_SHIFT);
+    const { steps, cappedSteps, shareShift } = WIDE_SLACK;
+    const { stepWeight } = this.tree.columns;
+    const capped = Math.min(presentCost, cappedSteps * stepWeight);
+    return steps * stepWeight + capped + (presentCost >> shareShift);
   }
 
   /**

@@ -172,7 +172,7 @@ const BAD = [
   [{ newick: NEWICK, alignment: ">a\nAC\n>b\nA\n" }, /line 3: the alignment is ragged: "b" has 1/],
   [{ newick: NEWICK, alignment: "2 2\na AC\nb A\n" }, /line 3: the alignment is ragged: "b" has 1/],
   [{ newick: NEWICK, alignment: "3 2\na AC\nb AC\n" }, /says 3 sequences, but there are 2/],
-  [{ newick: NEWICK, alignment: ">a\nMEL\n" }, /line 2: "E" is not a base/],
+  [{ newick: NEWICK, alignment: ">a\nACGTEACGT\n" }, /line 2: "E" is not a base/],
   [{ newick: NEWICK, alignment: Uint8Array.of(62, 0xfc, 10, 65) }, /line 1: the text is not UTF-8/],
   [{ newick: NEWICK, maple: ">a\nc\t1\n" }, /does not start with its reference/],
   [
