@@ -8,6 +8,7 @@ import { blocksCohort, blocksSpeed, blocksTrailing } from "./blocks.ts";
 import { dailyJob, placement } from "./daily_job.ts";
 import { alignments, building, zilla } from "./deep_search.ts";
 import { scale, scores, speed } from "./default_search.ts";
+import { costOfAuto, residentSearches } from "./gpu.ts";
 import { largeBuild } from "./large_build.ts";
 import { largePlacement } from "./large_placement.ts";
 import { denseSearch, largeSearch } from "./large_search.ts";
@@ -45,6 +46,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   morphology: { run: morphology, needsData: true },
   bootstrap: { run: bootstrapSpeed, needsData: true },
   support: { run: bootstrapAccuracy, needsData: true },
+  gpu: { run: residentSearches, needsData: true },
+  auto: { run: costOfAuto, needsData: true },
   methods: { run: methods, needsData: true },
   building: { run: besideMatOptimize(building), needsData: true },
   "building-large": { run: largeBuild, needsData: true },

@@ -70,7 +70,7 @@ export async function treebase(folder: string): Promise<void> {
         out,
       );
     // The whole process must fit, and writing the result comes after the limit.
-    const ours = await measureScore(deep(Math.max(0, peer.seconds / 10 * 0.93 - 0.04)));
+    const ours = await measureScore(deep(Math.max(0, peer.seconds / 10 * 0.88 - 0.03)));
     const isWin = ours.score <= peer.score && ours.seconds <= peer.seconds / 10;
     if (isWin) wins++;
 

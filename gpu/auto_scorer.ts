@@ -1,108 +1,119 @@
-import type { Scorer } from "../core/parsimony/backend/backend.ts";
-import type { Columns } from "../core/parsimony/dense/columns.ts";
-import type { PairTable } from "../core/parsimony/dense/pair_table.ts";
-import type { TaxonTree } from "../core/parsimony/dense/ports.ts";
-import type { Solved, SolveJob } from "../core/parsimony/dense/solver.ts";
-import { BackendError } from "../core/runtime/errors.ts";
+import { type GpuUsage, NO_GPU_USAGE } from "../core/parsimony/backend/backend.ts";
+import { CpuScorer } from "../core/parsimony/backend/cpu_scorer.ts";
+import type { QuickResult, QuickSearches } from "../core/parsimony/dense/quick_search.ts";
+import { sharedInts } from "../core/runtime/collections/arena.ts";
+import { threadCount } from "../core/runtime/threads/worker_pool.ts";
+import type { DeviceHelper, HelperOptions } from "./isolated/device_helper.ts";
 
 /**
- * Dense work is counted in pairs of stripes. The CPU does this many in about a second, so with less
- * a device could save little more than it takes to open it and compile the kernels.
+ * Opening a device and trying it takes the host a few seconds of one core. It is worth that once a
+ * batch has this much work left, in seconds of one thread, so that a useless device costs under a
+ * tenth. With a core to spare the trial costs nothing, and the batch need only outlast it.
  */
-const GPU_WORTHY_STRIPES = 1_000_000_000;
+const WORTHWHILE_THREAD_SECONDS = 30;
+const WORTHWHILE_SECONDS_WITH_SPARE_CORE = 1;
+/** The threads are timed over at least this long, and so many searches each. The first are slow. */
+const TIMING_SECONDS = 0.4;
+const MIN_TIMED_SEARCHES = 2;
+
+export interface AutoOptions {
+  /** By default, `startDevice`. */
+  readonly start?: HelperOptions["start"];
+  /** Whether to try the device after the first search, whatever is left. */
+  readonly isEager?: boolean;
+}
 
 /**
- * Uses the CPU until a dense batch is worth a device, and again if that device fails. A sparse tree
- * stays on the CPU's threads: a device takes too little of its work to repay the host's part.
+ * The CPU's threads, and for a long batch of quick searches a device as one more worker. No other
+ * kernel takes enough of its job's work to repay the host's part in it.
  */
-export class AutoScorer implements Scorer {
-  reason = "too little work for a GPU";
-  #gpu: Scorer | undefined;
-  #probe: Promise<void> | undefined;
-  /** The work of the tables that are under way, which a device would do together. */
-  #pendingStripes = 0;
+export class AutoScorer extends CpuScorer {
+  #usage: Readonly<GpuUsage> = NO_GPU_USAGE;
+  /** A device that has failed or proved slow is not tried again. */
+  #hasGivenUp = false;
 
-  /** `openGpu` throws a `BackendError` that says why there is no suitable device. */
-  constructor(
-    private readonly cpu: Scorer,
-    private readonly openGpu: () => Promise<Scorer>,
-    private readonly worthyStripes: number = GPU_WORTHY_STRIPES,
-  ) {}
-
-  get name(): "cpu" | "gpu" {
-    return this.#gpu ? "gpu" : "cpu";
+  constructor(threads: number | undefined, private readonly options: AutoOptions = {}) {
+    super(threads, "no long batch of searches for a GPU");
   }
 
-  get parallelSeconds(): number {
-    return this.cpu.parallelSeconds + (this.#gpu?.parallelSeconds ?? 0);
+  override get name(): "cpu" | "gpu" {
+    return this.#usage.searches > 0 ? "gpu" : "cpu";
   }
 
-  siteScores: Scorer["siteScores"] = (trees) => this.cpu.siteScores(trees);
-
-  treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array> {
-    const stripes = trees.length * columns.taxa * (columns.planeStart.length - 1);
-    return this.#onEither(stripes, (scorer) => scorer.treeLengths(columns, trees));
+  override get gpuUsage(): Readonly<GpuUsage> {
+    return this.#usage;
   }
 
-  async minCosts(table: PairTable): Promise<Int32Array> {
-    const stripes = table.sources * table.edges * (table.planeStart.length - 1);
-    this.#pendingStripes += stripes;
+  /** The threads take every search that the device has not finished, so none waits for it. */
+  override async *quickSearches(
+    searches: QuickSearches,
+    signal?: AbortSignal,
+  ): AsyncIterable<readonly [number, QuickResult]> {
+    const count = searches.seeds.length;
+    const isDone = sharedInts(count);
+    const isGiven = new Uint8Array(count);
+    const began = performance.now();
+    let given = 0;
+    let helper: DeviceHelper | undefined;
+    function* fresh(
+      results: readonly (readonly [number, QuickResult])[],
+    ): Generator<readonly [number, QuickResult]> {
+      for (const entry of results) {
+        if (isGiven[entry[0]]) continue;
+        isGiven[entry[0]] = 1;
+        given++;
+        yield entry;
+      }
+    }
+
     try {
-      return await this.#onEither(this.#pendingStripes, (scorer) => scorer.minCosts(table));
+      for await (const own of super.quickSearches(searches, signal, isDone)) {
+        yield* fresh([own, ...helper?.results.splice(0) ?? []]);
+        if (given === count) return;
+        helper ??= await this.#helperFor(
+          searches,
+          isDone,
+          given,
+          (performance.now() - began) / 1000,
+        );
+      }
+      yield* fresh(helper?.results ?? []);
     } finally {
-      this.#pendingStripes -= stripes;
+      if (helper) this.#retire(helper);
     }
   }
 
-  bestEdges: Scorer["bestEdges"] = (...args) => this.cpu.bestEdges(...args);
-
-  solve(job: SolveJob): Promise<Solved> {
-    return this.cpu.solve(job);
-  }
-
-  search: Scorer["search"] = (...args) => this.cpu.search(...args);
-
-  quickSearches: Scorer["quickSearches"] = (...args) => this.cpu.quickSearches(...args);
-
-  close(): void {
-    this.#gpu?.close();
-    this.cpu.close();
-  }
-
-  [Symbol.dispose](): void {
-    this.close();
-  }
-
-  async #deviceFor(stripes: number): Promise<Scorer | undefined> {
-    if (!this.#probe && stripes < this.worthyStripes) return undefined;
-    this.#probe ??= this.#tryDevice();
-    await this.#probe;
-    return this.#gpu;
-  }
-
-  async #tryDevice(): Promise<void> {
-    try {
-      this.#gpu = await this.openGpu();
-      this.reason = this.#gpu.reason;
-    } catch (error) {
-      this.#fallBack(error);
+  async #helperFor(
+    searches: QuickSearches,
+    isDone: Int32Array,
+    finished: number,
+    seconds: number,
+  ): Promise<DeviceHelper | undefined> {
+    const cores = threadCount();
+    const yieldsCpu = this.threads < cores;
+    const threadRate = finished / seconds / Math.min(this.threads, cores);
+    const left = (searches.seeds.length - finished) / threadRate;
+    const worthwhile = yieldsCpu
+      ? WORTHWHILE_SECONDS_WITH_SPARE_CORE * this.threads
+      : WORTHWHILE_THREAD_SECONDS;
+    const isTimed = seconds >= TIMING_SECONDS && finished >= MIN_TIMED_SEARCHES * this.threads;
+    if (this.#hasGivenUp || !(this.options.isEager || (isTimed && left >= worthwhile))) {
+      return undefined;
     }
+
+    const { DeviceHelper } = await import("./isolated/device_helper.ts");
+    const start = this.options.start ?? (await import("./isolated/start_device.ts")).startDevice;
+    return new DeviceHelper(searches, isDone, { start, yieldsCpu, threadRate });
   }
 
-  async #onEither<T>(stripes: number, work: (scorer: Scorer) => Promise<T>): Promise<T> {
-    const gpu = await this.#deviceFor(stripes);
-    try {
-      if (gpu) return await work(gpu);
-    } catch (error) {
-      this.#fallBack(error);
+  #retire(helper: DeviceHelper): void {
+    helper[Symbol.dispose]();
+    this.reason = helper.reason;
+    this.#hasGivenUp = helper.hasFailed;
+    const usage = { ...helper.usage };
+    for (const field of Object.keys(usage) as (keyof GpuUsage)[]) {
+      if (field !== "medianWorkgroups") usage[field] += this.#usage[field];
     }
-    return await work(this.cpu);
-  }
-
-  #fallBack(error: unknown): void {
-    if (!(error instanceof BackendError)) throw error;
-    this.reason = error.message;
-    this.#gpu?.close();
-    this.#gpu = undefined;
+    this.#usage = usage;
   }
 }

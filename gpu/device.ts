@@ -1,4 +1,7 @@
 import { BackendError, causeOf } from "../core/runtime/errors.ts";
+import { coalesce } from "../core/runtime/threads/coalesce.ts";
+import { fittingGroups } from "./fitting_groups.ts";
+import { UsageMeter } from "./usage_meter.ts";
 
 export const WORKGROUP_SIZE = 64;
 
@@ -40,6 +43,18 @@ export function describeAdapter({ info }: GPUAdapter): string {
   return `${info.isFallbackAdapter ? "software" : "hardware"} adapter ${name}`;
 }
 
+/** Opens the preferred adapter, and describes it. `remedy` ends the message if there is none. */
+export async function openDevice(
+  { acceptsSoftware, remedy = "" }: { acceptsSoftware: boolean; remedy?: string },
+): Promise<{ gpu: Gpu; adapter: string }> {
+  const adapter = await findAdapter();
+  if (!adapter) throw new BackendError(`there is no WebGPU adapter${remedy}`);
+  if (adapter.info.isFallbackAdapter && !acceptsSoftware) {
+    throw new BackendError(`there is only a ${describeAdapter(adapter)}${remedy}`);
+  }
+  return { gpu: await Gpu.open(adapter), adapter: describeAdapter(adapter) };
+}
+
 /** Mesa looks for a display while it lists devices, and prints errors if this is not set. */
 function quietDriverProbe(): void {
   const variable = "XDG_RUNTIME_DIR";
@@ -48,9 +63,18 @@ function quietDriverProbe(): void {
   if (!Deno.env.get(variable)) Deno.env.set(variable, "/nonexistent");
 }
 
+/** The start of a buffer, in integers. */
+interface Part {
+  readonly buffer: GPUBuffer;
+  readonly count: number;
+}
+
 /** A WebGPU device, whose failures all become `BackendError`s. */
 export class Gpu {
+  readonly usage: UsageMeter = new UsageMeter();
   #lost: string | undefined;
+  /** Each read-back takes 10 ms or more, so those that are asked for together are made as one. */
+  readonly #readTogether = coalesce((parts: Part[]) => this.#readParts(parts));
 
   private constructor(readonly device: GPUDevice, readonly limits: GpuLimits) {
     device.lost.then(({ message }) => {
@@ -95,14 +119,15 @@ export class Gpu {
   }
 
   /** The shader's storage buffers are `readable` that it only reads, then `writable` others. */
-  compile<Name extends string>(
+  async compile<Name extends string>(
     code: string,
     names: readonly Name[],
     readable: number,
     writable: number,
   ): Promise<Kernels<Name>> {
     const { device } = this;
-    return this.guard(() => {
+    using _ = this.usage.during("waits");
+    return await this.guard(() => {
       const module = device.createShaderModule({ code });
       const entries = [
         "uniform" as const,
@@ -121,19 +146,51 @@ export class Gpu {
     });
   }
 
+  /** Writes integers to a buffer, from its `at`th on. Call it inside `guard`. */
+  write(buffer: GPUBuffer, at: number, values: Int32Array): void {
+    if (values.length > 0) this.device.queue.writeBuffer(buffer, at * 4, values as BufferSource);
+    this.usage.bytesUp += values.byteLength;
+  }
+
   /** The first `count` integers of a buffer, once all submitted work is done. */
-  async read(buffer: GPUBuffer, count: number): Promise<Uint32Array> {
-    const { device } = this;
-    const size = count * 4;
+  read(buffer: GPUBuffer, count: number): Promise<Uint32Array> {
+    return this.#readTogether({ buffer, count });
+  }
+
+  async #readParts(parts: readonly Part[]): Promise<Uint32Array[]> {
+    const results: Uint32Array[] = [];
+    for (const group of fittingGroups(parts, ({ count }) => count * 4 / this.limits.bytes)) {
+      const words = await this.#readJoined(group);
+      let at = 0;
+      for (const { count } of group) {
+        results.push(words.subarray(at, at + count));
+        at += count;
+      }
+    }
+    return results;
+  }
+
+  async #readJoined(parts: readonly Part[]): Promise<Uint32Array> {
+    const { device, usage } = this;
+    const size = parts.reduce((sum, { count }) => sum + count * 4, 0);
     const staging = await this.guard(() => {
-      const usage = GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST;
-      const copy = device.createBuffer({ size, usage });
+      const copy = device.createBuffer({
+        size,
+        usage: GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST,
+      });
       const encoder = device.createCommandEncoder();
-      encoder.copyBufferToBuffer(buffer, 0, copy, 0, size);
+      let at = 0;
+      for (const { buffer, count } of parts) {
+        encoder.copyBufferToBuffer(buffer, 0, copy, at, count * 4);
+        at += count * 4;
+      }
       device.queue.submit([encoder.finish()]);
       return copy;
     });
+    usage.readbacks++;
+    usage.bytesDown += size;
     try {
+      using _ = usage.during("waits");
       await staging.mapAsync(GPUMapMode.READ);
       this.#checkAlive();
       return new Uint32Array(staging.getMappedRange().slice(0));

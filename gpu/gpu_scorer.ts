@@ -1,8 +1,9 @@
-import type { Found, Scorer } from "../core/parsimony/backend/backend.ts";
+import type { Found, GpuUsage, Scorer } from "../core/parsimony/backend/backend.ts";
 import type { CpuScorer } from "../core/parsimony/backend/cpu_scorer.ts";
 import type { Columns } from "../core/parsimony/dense/columns.ts";
 import type { PairTable } from "../core/parsimony/dense/pair_table.ts";
 import type { TaxonTree } from "../core/parsimony/dense/ports.ts";
+import type { QuickResult, QuickSearches } from "../core/parsimony/dense/quick_search.ts";
 import type { Solved, SolveJob } from "../core/parsimony/dense/solver.ts";
 import { type Query, radiusOf } from "../core/parsimony/search/jobs.ts";
 import type { SearchIndex } from "../core/parsimony/search/range_index.ts";
@@ -10,6 +11,8 @@ import type { StateTree } from "../core/parsimony/tree/state_tree.ts";
 import { coalesce } from "../core/runtime/threads/coalesce.ts";
 import type { Gpu } from "./device.ts";
 import { GpuPairCosts } from "./pair_costs/pair_costs.ts";
+import { GpuSearches } from "./searches/searches.ts";
+import { SearchLayout, TOO_LARGE } from "./searches/state.ts";
 import { GpuSiteScores } from "./site_scores/site_scores.ts";
 import { GpuSplitCosts } from "./split_costs/split_costs.ts";
 
@@ -19,42 +22,61 @@ export class GpuScorer implements Scorer {
   readonly minCosts: (table: PairTable) => Promise<Int32Array>;
   readonly #siteScores: GpuSiteScores;
   readonly #splitCosts: GpuSplitCosts;
+  readonly #searches: GpuSearches;
 
   /** It owns both `gpu` and `planner`. */
   constructor(
     private readonly gpu: Gpu,
     private readonly planner: CpuScorer,
-    readonly reason: string,
+    public reason: string,
   ) {
     const pairCosts = new GpuPairCosts(gpu);
-    this.minCosts = coalesce((tables) => pairCosts.minCosts(tables));
+    this.minCosts = coalesce((tables) => this.#metered(() => pairCosts.minCosts(tables)));
     this.#siteScores = new GpuSiteScores(gpu);
     this.#splitCosts = new GpuSplitCosts(gpu);
+    this.#searches = new GpuSearches(gpu);
   }
 
   get parallelSeconds(): number {
     return this.planner.parallelSeconds;
   }
 
-  siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]> {
-    return this.#siteScores.score(trees);
+  get gpuUsage(): GpuUsage {
+    return this.gpu.usage.totals;
   }
 
-  search(index: SearchIndex, query: Query, signal?: AbortSignal): AsyncIterable<Found> {
+  siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]> {
+    return this.#metered(() => this.#siteScores.score(trees));
+  }
+
+  async *search(index: SearchIndex, query: Query, signal?: AbortSignal): AsyncIterable<Found> {
+    using _ = this.gpu.usage.during("calls");
     const plans = this.planner.plan(index, query, signal);
-    return this.#splitCosts.search(index, plans, radiusOf(query), signal);
+    yield* this.#splitCosts.search(index, plans, radiusOf(query), signal);
   }
 
   bestEdges: Scorer["bestEdges"] = (...args) => this.planner.bestEdges(...args);
 
-  quickSearches: Scorer["quickSearches"] = (...args) => this.planner.quickSearches(...args);
-
   treeLengths(columns: Columns, trees: readonly TaxonTree[]): Promise<Int32Array> {
-    return this.#siteScores.lengths(columns, trees);
+    return this.#metered(() => this.#siteScores.lengths(columns, trees));
   }
 
   solve(job: SolveJob): Promise<Solved> {
     return this.planner.solve(job);
+  }
+
+  /** What the caller does with each result counts as the host's work too. */
+  async *quickSearches(
+    searches: QuickSearches,
+    signal?: AbortSignal,
+  ): AsyncIterable<readonly [number, QuickResult]> {
+    using _ = this.gpu.usage.during("calls");
+    const layout = new SearchLayout(searches.patterns);
+    if (!this.#searches.fits(layout)) {
+      if (!this.reason.endsWith(TOO_LARGE)) this.reason += `; ${TOO_LARGE}`;
+      return yield* this.planner.quickSearches(searches, signal);
+    }
+    for await (const { finished } of this.#searches.run(layout, searches, signal)) yield* finished;
   }
 
   close(): void {
@@ -64,5 +86,10 @@ export class GpuScorer implements Scorer {
 
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  async #metered<T>(call: () => Promise<T>): Promise<T> {
+    using _ = this.gpu.usage.during("calls");
+    return await call();
   }
 }

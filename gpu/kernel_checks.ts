@@ -2,6 +2,8 @@ import { isDeepStrictEqual } from "node:util";
 import type { Scorer } from "../core/parsimony/backend/backend.ts";
 import { fromPorts } from "../core/parsimony/dense/ports.ts";
 import { cutSector } from "../core/parsimony/dense/sector.ts";
+import { charactersOf } from "../core/parsimony/matrix/any_tree.ts";
+import { patternsOf } from "../core/parsimony/matrix/characters.ts";
 import { searchIndexOf } from "../core/parsimony/moves.ts";
 import { UNLIMITED } from "../core/parsimony/search/jobs.ts";
 import { simulateOutbreak } from "../core/parsimony/tree/simulate_outbreak.ts";
@@ -9,7 +11,8 @@ import { dataOf } from "../core/parsimony/tree/tree.ts";
 import type { TaskOptions } from "../core/runtime/task.ts";
 import type { KernelCheck } from "./check_device.ts";
 
-type Task = [kernel: string, work: string, run: (scorer: Scorer) => Promise<unknown>];
+type Run = (scorer: Scorer) => Promise<unknown>;
+type Task = [kernel: string, work: string, run: Run, warmUp?: Run];
 
 /** Runs each kernel's work on both backends. `size` multiplies the work. */
 export async function checkKernels(
@@ -19,10 +22,10 @@ export async function checkKernels(
 ): Promise<KernelCheck[]> {
   const tasks = await makeTasks(cpu, size, seed);
   const checks: KernelCheck[] = [];
-  for (const [kernel, work, run] of tasks) {
+  for (const [kernel, work, run, warmUp = run] of tasks) {
     signal?.throwIfAborted();
-    const expected = await timeSecondRun(() => run(cpu));
-    const actual = gpu && await timeSecondRun(() => run(gpu));
+    const expected = await timeRun(cpu, run, warmUp);
+    const actual = gpu && await timeRun(gpu, run, warmUp);
     const agrees = actual && isDeepStrictEqual(actual.result, expected.result);
     checks.push({
       kernel,
@@ -36,14 +39,37 @@ export async function checkKernels(
   return checks;
 }
 
-/** The first run compiles the kernel, and warms up the threads. */
-async function timeSecondRun(
-  run: () => Promise<unknown>,
+/** The warm-up compiles the kernel, and starts the threads. */
+async function timeRun(
+  scorer: Scorer,
+  run: Run,
+  warmUp: Run,
 ): Promise<{ result: unknown; seconds: number }> {
-  await run();
+  await warmUp(scorer);
   const began = performance.now();
-  const result = await run();
+  const result = await run(scorer);
   return { result, seconds: (performance.now() - began) / 1000 };
+}
+
+/** A batch of bootstrap replicates, which is the work that a device is for. */
+function replicatesTask(size: number, seed: number): Task {
+  const tips = Math.min(200, 10 + 10 * size);
+  const tree = simulateOutbreak({ tips, genomeLength: 1000, mutations: 30, seed });
+  const patterns = patternsOf(charactersOf(tree, "a check"));
+  const runOf = (count: number): Run => async (scorer) => {
+    const seeds = Array.from({ length: count }, (_, i) => seed + i);
+    const results = await Array.fromAsync(
+      scorer.quickSearches({ patterns, resampling: "bootstrap", seeds }),
+    );
+    return results.sort(([a], [b]) => a - b);
+  };
+  const count = 50 * size;
+  return [
+    "searches",
+    `${count} replicates, ${tips} taxa`,
+    runOf(count),
+    runOf(navigator.hardwareConcurrency),
+  ];
 }
 
 async function makeTasks(cpu: Scorer, size: number, seed: number): Promise<Task[]> {
@@ -80,5 +106,6 @@ async function makeTasks(cpu: Scorer, size: number, seed: number): Promise<Task[
       `${count} trees of ${taxa} taxa`,
       (scorer) => Promise.all(built.map(({ table }) => scorer.minCosts(table!))),
     ],
+    replicatesTask(size, seed),
   ];
 }

@@ -1,14 +1,17 @@
-import type { Backend, Scorer } from "../core/parsimony/backend/backend.ts";
+import type { Backend } from "../core/parsimony/backend/backend.ts";
 import { CpuScorer } from "../core/parsimony/backend/cpu_scorer.ts";
-import { BackendError } from "../core/runtime/errors.ts";
 import { checkOption, oneOf } from "../core/runtime/options.ts";
 import { AutoScorer } from "./auto_scorer.ts";
 
 /**
- * `"gpu"` takes any WebGPU adapter, even a software one, and fails without one. `"auto"` takes a
- * hardware adapter for a large batch of dense work, and otherwise, or if the device fails, the CPU.
+ * `"gpu"` takes any WebGPU adapter, even a software one, and fails without one. `"hardware"` is the
+ * same, but refuses a software adapter. Both hold the device in the caller's process, which Deno
+ * ends if the driver loses it.
+ *
+ * `"auto"` is the CPU. For a long batch of replicates or starts it adds a hardware adapter, in a
+ * process of its own so that losing it costs nothing. That takes the permission to run programs.
  */
-export type BackendChoice = "auto" | "cpu" | "gpu";
+export type BackendChoice = "auto" | "cpu" | "gpu" | "hardware";
 
 /** Options of `openBackend`. */
 export interface OpenBackendOptions {
@@ -32,25 +35,14 @@ export async function openBackend(
   choice: BackendChoice = "auto",
   { threads }: OpenBackendOptions = {},
 ): Promise<Backend> {
-  checkOption("backend", choice, oneOf(["auto", "cpu", "gpu"]));
+  checkOption("backend", choice, oneOf(["auto", "cpu", "gpu", "hardware"]));
   if (choice === "cpu") return new CpuScorer(threads);
-  if (choice === "gpu") return await openGpu(threads, true);
-  return new AutoScorer(new CpuScorer(threads), () => openGpu(threads, false));
-}
+  if (choice === "auto") return new AutoScorer(threads);
 
-async function openGpu(threads: number | undefined, demanded: boolean): Promise<Scorer> {
   const planner = new CpuScorer(threads);
-  const { describeAdapter, findAdapter, Gpu } = await import("./device.ts");
-  const adapter = await findAdapter();
-  if (!adapter) {
-    const remedy = ". Install a Vulkan, Metal or Direct3D 12 driver, or use the cpu backend.";
-    throw new BackendError(`there is no WebGPU adapter${demanded ? remedy : ""}`);
-  }
-  const description = describeAdapter(adapter);
-  if (adapter.info.isFallbackAdapter && !demanded) {
-    throw new BackendError(`there is only a ${description}`);
-  }
+  const { openDevice } = await import("./device.ts");
   const { GpuScorer } = await import("./gpu_scorer.ts");
-  const reason = `${demanded ? "as asked" : "enough work"}, on the ${description}`;
-  return new GpuScorer(await Gpu.open(adapter), planner, reason);
+  const remedy = ". Install a Vulkan, Metal or Direct3D 12 driver, or use the cpu backend.";
+  const { gpu, adapter } = await openDevice({ acceptsSoftware: choice === "gpu", remedy });
+  return new GpuScorer(gpu, planner, `as asked, on the ${adapter}`);
 }

@@ -29,7 +29,7 @@ export class Workspace implements Disposable {
 
   upload(values: Int32Array, usage?: number): GPUBuffer {
     const buffer = this.allocate(values.byteLength, usage);
-    if (values.length > 0) this.#gpu.device.queue.writeBuffer(buffer, 0, values as BufferSource);
+    this.#gpu.write(buffer, 0, values);
     return buffer;
   }
 
@@ -57,6 +57,7 @@ export class Workspace implements Disposable {
       pass.setBindGroup(0, device.createBindGroup({ layout: kernels.layout, entries }));
       const groups = Math.ceil((end - first) / WORKGROUP_SIZE);
       for (let i = 0; i < repeats; i++) pass.dispatchWorkgroups(groups);
+      this.#gpu.usage.noteDispatches(groups, repeats);
     }
     pass.end();
   }
@@ -64,6 +65,11 @@ export class Workspace implements Disposable {
   /** Queues the zeroing of a buffer's first integer. */
   clearFlag(buffer: GPUBuffer): void {
     this.#commands().clearBuffer(buffer, 0, 4);
+  }
+
+  /** Queues the copying of `count` integers. */
+  copy(source: GPUBuffer, from: number, target: GPUBuffer, to: number, count: number): void {
+    this.#commands().copyBufferToBuffer(source, from * 4, target, to * 4, count * 4);
   }
 
   submit(): void {
@@ -79,20 +85,4 @@ export class Workspace implements Disposable {
     this.#encoder ??= this.#gpu.device.createCommandEncoder();
     return this.#encoder;
   }
-}
-
-/** Divides items, in order, into groups whose shares add up to 1 at most, or that are one item. */
-export function* fittingGroups<T>(items: readonly T[], share: (item: T) => number): Generator<T[]> {
-  let group: T[] = [];
-  let total = 0;
-  for (const item of items) {
-    if (group.length > 0 && total + share(item) > 1) {
-      yield group;
-      group = [];
-      total = 0;
-    }
-    group.push(item);
-    total += share(item);
-  }
-  if (group.length > 0) yield group;
 }

@@ -246,9 +246,9 @@ const BAD_OPTIONS = [
   ],
   [
     () => coppice.openBackend("tpu"),
-    'backend is "tpu", and must be "auto", "cpu" or "gpu".',
+    'backend is "tpu", and must be "auto", "cpu", "gpu" or "hardware".',
     ["score", "-i", "x", "--backend", "tpu"],
-    '--backend is "tpu", and must be "auto", "cpu" or "gpu".',
+    '--backend is "tpu", and must be "auto", "cpu", "gpu" or "hardware".',
   ],
   [
     () => coppice.readTree({ newick: EXAMPLE.newick }),

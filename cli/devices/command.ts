@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { BackendError, formatCount } from "../../core/runtime/errors.ts";
 import { writeText } from "../../core/runtime/io/output.ts";
+import manifest from "../../deno.json" with { type: "json" };
 import { checkDevice, type DeviceReport } from "../../optimize.ts";
 import { type CommonFlags, defineCommand } from "../shared/command.ts";
 import { integer } from "../shared/options.ts";
@@ -34,6 +35,7 @@ async function run(flags: CommonFlags & { size?: number }): Promise<void> {
 
 function describe({ threads, adapter, checks }: DeviceReport): string[] {
   const lines = [
+    `coppice ${manifest.version}, Deno ${Deno.version.deno}, ${Deno.build.target}`,
     `CPU  ${threads} thread(s)`,
     `GPU  ${adapter?.description ?? "no WebGPU adapter"}`,
   ];
@@ -53,8 +55,12 @@ function describe({ threads, adapter, checks }: DeviceReport): string[] {
       ),
     );
   }
+  const { cpuSeconds, gpuSeconds } = checks.find(({ kernel }) => kernel === "searches")!;
   if (adapter?.software) {
     lines.push("", "A software adapter runs on the CPU. Its times say nothing about a GPU.");
+  } else if (gpuSeconds !== undefined) {
+    const times = (cpuSeconds / gpuSeconds).toPrecision(2);
+    lines.push("", `On replicates, the GPU has ${times} times the speed of ${threads} thread(s).`);
   }
   return lines;
 }

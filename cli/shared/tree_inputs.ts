@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import { DATATYPES } from "../../core/formats/matrix/alphabet.ts";
 import {
   describeCharacters,
+  gpuUsageOf,
   isMatrixTree,
   serialShare,
   summaryOf,
@@ -113,8 +114,11 @@ export function addSequenceInputs(command: Command): void {
 }
 
 export function backendOption(): Option {
-  return new Option("--backend <name>", "where to score")
-    .choices(["auto", "cpu", "gpu"]).default("auto");
+  return new Option(
+    "--backend <name>",
+    'where to score; "hardware" is gpu without software adapters',
+  )
+    .choices(["auto", "cpu", "gpu", "hardware"]).default("auto");
 }
 
 /** Checks the outputs and the backend, and only then reads the inputs. */
@@ -207,6 +211,7 @@ function summarize(
       ...fields,
       backend: backend.name,
       backendReason: backend.reason,
+      gpu: gpuUsageOf(backend),
       samples,
       sites,
       ...data,

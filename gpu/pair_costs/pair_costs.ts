@@ -2,7 +2,8 @@ import { rowLength, STRIPE_WORDS } from "../../core/parsimony/dense/columns.ts";
 import { NO_COST, type PairTable, SCOPE } from "../../core/parsimony/dense/pair_table.ts";
 import { IntList } from "../../core/runtime/collections/int_list.ts";
 import { type Gpu, type Kernels, WORKGROUP_SIZE } from "../device.ts";
-import { fittingGroups, Workspace } from "../workspace.ts";
+import { fittingGroups } from "../fitting_groups.ts";
+import { Workspace } from "../workspace.ts";
 import { PAIR_COSTS, TILE } from "./shader.ts";
 
 /** Keeps the count of invocations within 31 bits. */

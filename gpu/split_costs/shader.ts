@@ -237,11 +237,12 @@ fn walk(@builtin(global_invocation_id) id: vec3u) {
   }
 }
 
-// Of the walkers that found their task's best cost, the one with the first point wins.
+// Once all walkers are done: of those that found their task's best cost, the one with the first
+// point wins.
 @compute @workgroup_size(${WORKGROUP_SIZE})
 fn choose(@builtin(global_invocation_id) id: vec3u) {
   let stretch = parameters.first + id.x;
-  if (stretch >= parameters.end) { return; }
+  if (stretch >= parameters.end || atomicLoad(&results.unfinished) != 0u) { return; }
   let task = stretchField(stretch, TASK);
   let best = walkers[stretch].best;
   if (best >= 0 && atomicLoad(&results.best[task * 2]) == ~u32(walkers[stretch].limit)) {

@@ -34,12 +34,14 @@ export class GpuSplitCosts {
     signal?: AbortSignal,
   ): AsyncGenerator<Found> {
     const { bytes } = this.gpu.limits;
-    const resident = this.#load(index);
+    // Many searches find no candidate to score, and then the index need not go up.
+    let resident: Resident | undefined;
     const stretches = Math.min(BATCH_STRETCHES, Math.floor(bytes / (STRETCH * 4)));
     const packer = new BatchPacker(stretches, bytes / 4);
     const merger = new PieceMerger();
     const running: { batch: Batch; done: number; results: Promise<Uint32Array> }[] = [];
     const submit = (batch: Batch, done: number): void => {
+      resident ??= this.#load(index);
       const results = this.#score(batch, resident, radius);
       // A failure surfaces when its turn comes.
       results.catch(() => {});
@@ -62,8 +64,8 @@ export class GpuSplitCosts {
       }
       while (running.length > 0) yield await collect();
     } finally {
-      await Promise.allSettled([resident.slabs, ...running.map(({ results }) => results)]);
-      release(resident);
+      await Promise.allSettled([resident?.slabs, ...running.map(({ results }) => results)]);
+      if (resident) release(resident);
     }
   }
 
@@ -100,7 +102,9 @@ export class GpuSplitCosts {
       const parameters = [radius, tasksAt, stretchesAt, ...place];
       workspace.dispatch(kernels, name, stretches, parameters, [...slab.buffers, ...own], repeats);
     };
+    let words: Uint32Array = new Uint32Array(1);
     for (const slab of slabs) {
+      const isLast = slab === slabs.at(-1);
       await gpu.guard(() => run("begin", slab));
       let burst = FIRST_BURST;
       do {
@@ -109,16 +113,15 @@ export class GpuSplitCosts {
           run("walk", slab, burst - 1);
           workspace.clearFlag(results);
           run("walk", slab);
+          // Nearly always one burst is enough, and then one read-back brings the results too.
+          if (isLast) run("choose", slab);
           workspace.submit();
         });
         burst = Math.min(burst * 2, LONGEST_BURST);
-      } while ((await gpu.read(results, 1))[0] !== 0);
+        words = await gpu.read(results, isLast ? resultCount : 1);
+      } while (words[0] !== 0);
     }
-    await gpu.guard(() => {
-      run("choose", slabs[0]);
-      workspace.submit();
-    });
-    return (await gpu.read(results, resultCount)).subarray(1);
+    return words.subarray(1);
   }
 }
 

@@ -3,13 +3,13 @@ import { CpuScorer } from "../../core/parsimony/backend/cpu_scorer.ts";
 import { cutSector } from "../../core/parsimony/dense/sector.ts";
 import { simulateOutbreak } from "../../core/parsimony/tree/simulate_outbreak.ts";
 import { dataOf } from "../../core/parsimony/tree/tree.ts";
-import { AutoScorer } from "../../gpu/auto_scorer.ts";
 import { findAdapter, Gpu } from "../../gpu/device.ts";
 import { GpuScorer } from "../../gpu/gpu_scorer.ts";
 import { Workspace } from "../../gpu/workspace.ts";
 import { BackendError, optimize, optimizeBatch, readTree, score, scoreMoves } from "../../mod.ts";
 import { EXAMPLE, gpuTests, summary } from "../support/environment.ts";
 import { checkMatrixScores } from "../support/matrices.ts";
+import { range } from "../support/properties.ts";
 import * as contract from "../support/scorer_contract.ts";
 import { encode, ladder, load, makeProblem, star } from "../support/trees.ts";
 
@@ -115,20 +115,15 @@ test("building, deep search and bootstrap give the CPU's bytes, and searches sha
     seed: 1,
     tabulate: true,
   });
-  const read = device.gpu.read.bind(device.gpu);
-  let reads = 0;
-  device.gpu.read = (...args) => {
-    reads++;
-    return read(...args);
-  };
+  const before = device.scorer.gpuUsage.readbacks;
   await Promise.all(Array.from({ length: 20 }, () => device.scorer.minCosts(table)));
-  assert.equal(reads, 1);
+  assert.equal(device.scorer.gpuUsage.readbacks, before + 1);
 });
 
 test("devices checks every kernel", async () => {
   const { adapter, checks } = await summary("devices");
   assert.ok(adapter.limits.maxBufferSize > 0);
-  assert.deepEqual(checks.map(({ agrees }) => agrees), [true, true, true, true]);
+  assert.deepEqual(checks.map(({ agrees }) => agrees), [true, true, true, true, true]);
 });
 
 test("trees in one batch keep their own scores", async () => {
@@ -191,27 +186,30 @@ test("more items than one dispatch takes are all reached", async () => {
   assert.deepEqual([...await gpu.read(seen, 2)], [count, count - 1]);
 });
 
-const ALIGNED = simulateOutbreak({ tips: 60, genomeLength: 100, mutations: 12, misplaced: 0.3 });
+test("a device that is gone, or that refuses a buffer, gives an error", async () => {
+  using lost = await open();
+  lost.gpu.device.destroy();
+  await assert.rejects(score(OUTBREAK, { backend: lost.scorer }), /the GPU failed/);
 
-test("auto goes on with the CPU when the device is lost between two batches", async () => {
   using device = await open();
-  const auto = new AutoScorer(cpu, () => Promise.resolve(device.scorer), 0);
-  assert.equal((await assertSameOptimum(ALIGNED, auto)).backend, "gpu");
-  device.gpu.device.destroy();
-  assert.equal((await assertSameOptimum(ALIGNED, auto)).backend, "cpu");
-  assert.match(auto.reason, /the GPU failed/);
-});
-
-test("auto goes on with the CPU when an allocation fails", async () => {
-  using device = await open();
-  // The device itself now refuses the buffers.
   const { device: raw } = device.gpu;
   const create = raw.createBuffer.bind(raw);
   raw.createBuffer = (descriptor) => create({ ...descriptor, size: 2 ** 40 });
   await assert.rejects(score(OUTBREAK, { backend: device.scorer }), BackendError);
-  const auto = new AutoScorer(cpu, () => Promise.resolve(device.scorer), 0);
-  assert.equal((await assertSameOptimum(ALIGNED, auto)).backend, "cpu");
-  assert.match(auto.reason, /the GPU failed/);
+});
+
+test("searches that are under way together share their read-backs", async () => {
+  const readbacksFor = async (searches) => {
+    using device = await open();
+    const index = contract.indexOf(OUTBREAK);
+    const query = { moves: Int32Array.of(index.end.length - 1, 0, 0) };
+    await Promise.all(
+      range(searches).map(() => Array.fromAsync(device.scorer.search(index, query))),
+    );
+    return device.scorer.gpuUsage.readbacks;
+  };
+  assert.equal(await readbacksFor(1), 1);
+  assert.ok(await readbacksFor(30) <= 15);
 });
 
 test("the commands run on the GPU when asked to", async () => {
@@ -221,21 +219,4 @@ test("the commands run on the GPU when asked to", async () => {
   assert.deepEqual([onGpu.backend, onGpu.score], ["gpu", onCpu.score]);
   const optimized = await summary("optimize", ...input, "gpu", "-o", "/dev/null");
   assert.ok(optimized.backend === "gpu" && optimized.score < onCpu.score);
-});
-
-Deno.test("auto looks for a device only for much dense work, and says why it has none", async () => {
-  let asked = 0;
-  const auto = new AutoScorer(
-    cpu,
-    () => {
-      asked++;
-      return Promise.reject(new BackendError("none here"));
-    },
-    1000,
-  );
-  await optimize(OUTBREAK, { backend: auto });
-  assert.deepEqual([asked, auto.name], [0, "cpu"]);
-  assert.match(auto.reason, /too little work/);
-  await optimize(ALIGNED, { backend: auto });
-  assert.deepEqual([asked, auto.name, auto.reason], [1, "cpu", "none here"]);
 });

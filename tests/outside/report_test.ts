@@ -1,14 +1,11 @@
 // The report in a real browser.
 import assert from "node:assert/strict";
-import { pathToFileURL } from "node:url";
-import { isOnPath } from "../../bench/peers.ts";
 import { simulateOutbreak } from "../../core/parsimony/tree/simulate_outbreak.ts";
-import { EXAMPLE, finish, scratch, summary, testIf } from "../support/environment.ts";
+import { browserTest, startBrowser } from "../support/chromium.ts";
+import { EXAMPLE, finish, scratch, summary } from "../support/environment.ts";
 import { encode } from "../support/trees.ts";
 
-const browser = Deno.env.get("COPPICE_CHROMIUM") ?? "chromium";
-const hasBrowser = Boolean(Deno.env.get("CI")) || await isOnPath(browser);
-const test = (name, fn) => testIf(hasBrowser, "chromium is not on PATH", name, fn);
+const test = browserTest;
 
 /** Runs in the browser, on the report's document. */
 function inspect(page) {
@@ -38,18 +35,8 @@ async function open(folder) {
     <script>onload = () => document.querySelector("pre").textContent =
       encodeURIComponent(JSON.stringify((${inspect})(frames[0].document)))</script>`,
   );
-  const flags =
-    `--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
-    --disable-component-update --disable-sync --allow-file-access-from-files --dump-dom`.split(
-      /\s+/,
-    );
-  const args = [
-    ...flags,
-    ...Deno.uid() === 0 ? ["--no-sandbox"] : [],
-    `--user-data-dir=${folder.path("profile")}`,
-  ];
-  const options = { args: [...args, pathToFileURL(frame).href], stdout: "piped", stderr: "piped" };
-  const { stdout } = await finish(new Deno.Command(browser, options).spawn());
+  const flags = ["--disable-gpu", "--allow-file-access-from-files", "--dump-dom"];
+  const { stdout } = await finish(startBrowser(folder, frame, flags));
   return JSON.parse(decodeURIComponent(/<pre>(.*)<\/pre>/.exec(stdout)[1]));
 }
 

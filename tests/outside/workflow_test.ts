@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { isOnPath } from "../../bench/peers.ts";
+import { findAdapter } from "../../gpu/device.ts";
 import { readTables } from "../../mod.ts";
 import { EXAMPLE, IS_CI, ROOT, run, scratch, summary, testIf } from "../support/environment.ts";
 
@@ -66,8 +67,17 @@ testIf(hasSnakemake, "no Snakemake", "the workflows give what single processes d
   await run(...snakemake(folder), "--cores", "4");
   await checkExample(folder);
 
-  const gpu = Boolean(Deno.env.get("COPPICE_REQUIRE_GPU"));
-  const job = { tree: EXAMPLE.newick, vcf: EXAMPLE.vcf, starts: 2, gpu };
+  const job = { tree: EXAMPLE.newick, vcf: EXAMPLE.vcf, starts: 2 };
+  if ((await findAdapter())?.info.isFallbackAdapter) {
+    const config = folder.write(
+      "gpu.json",
+      JSON.stringify({ optimize: { gpu: { ...job, gpu: true } } }),
+    );
+    await assert.rejects(
+      run(...snakemake(folder), "--cores", "4", "--configfile", config),
+      /only a software adapter/,
+    );
+  }
   await run(
     ...snakemake(folder),
     "--cores",

@@ -15,11 +15,12 @@ def tree_mb(job, input):
 
 
 def backend(wildcards):
-    return "gpu" if jobs("optimize")[wildcards.job].get("gpu") else "cpu"
+    """A job that holds a GPU must fail at once if all that it can open is a software adapter."""
+    return "hardware" if jobs("optimize")[wildcards.job].get("gpu") else "cpu"
 
 
 def gpus(wildcards):
-    return int(backend(wildcards) == "gpu")
+    return int(backend(wildcards) == "hardware")
 
 
 def earlier_moves(wildcards):

@@ -15,7 +15,7 @@ import type { Sample, StateTree } from "../tree/state_tree.ts";
  * of it.
  */
 export interface Backend extends Disposable {
-  /** What does the scoring now. It turns to `"cpu"` when `"auto"` loses its device. */
+  /** What does the scoring. For `"auto"` it is `"gpu"` once a device has finished a search. */
   readonly name: "cpu" | "gpu";
   /** Why that one, in words for a user. */
   readonly reason: string;
@@ -30,10 +30,35 @@ export interface Found {
   readonly done: number;
 }
 
+/** What a backend has had a GPU do. */
+export interface GpuUsage {
+  /** The quick searches that finished on the device. */
+  searches: number;
+  dispatches: number;
+  /** Of all dispatches, the median number of workgroups. */
+  medianWorkgroups: number;
+  readbacks: number;
+  bytesUp: number;
+  bytesDown: number;
+  /** The host's time in the calls that the device serves, without its waits for the device. */
+  hostSeconds: number;
+}
+
+export const NO_GPU_USAGE: Readonly<GpuUsage> = {
+  searches: 0,
+  dispatches: 0,
+  medianWorkgroups: 0,
+  readbacks: 0,
+  bytesUp: 0,
+  bytesDown: 0,
+  hostSeconds: 0,
+};
+
 /** What the optimiser asks of a backend. All backends give the same answers, in the same order. */
 export interface Scorer extends Backend {
   /** For how long two or more of the CPU's threads have had work. */
   readonly parallelSeconds: number;
+  readonly gpuUsage: Readonly<GpuUsage>;
   /** For each tree, the parsimony score of each site. Only the leaves' sets count. */
   siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]>;
   /**
@@ -66,7 +91,7 @@ export interface Scorer extends Backend {
   quickSearches(
     searches: QuickSearches,
     signal?: AbortSignal,
-  ): AsyncIterable<[number, QuickResult]>;
+  ): AsyncIterable<readonly [number, QuickResult]>;
 }
 
 /** A search keeps track of its score move by move, and the backend scores its tree afresh. */
@@ -81,4 +106,8 @@ export function checkRescored(tracked: number, rescored: number, { name }: Backe
 /** The share of a process's `seconds` in which its backend had work for only one thread. */
 export function serialShare(backend: Backend, seconds: number): number {
   return 1 - (backend as Scorer).parallelSeconds / seconds;
+}
+
+export function gpuUsageOf(backend: Backend): Readonly<GpuUsage> {
+  return (backend as Scorer).gpuUsage;
 }

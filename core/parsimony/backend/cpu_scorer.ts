@@ -14,7 +14,7 @@ import { type Proposal, unpackProposals } from "../search/proposals.ts";
 import type { SearchIndex } from "../search/range_index.ts";
 import { scoresAtMajorSets } from "../tree/site_scores.ts";
 import type { Sample, StateTree } from "../tree/state_tree.ts";
-import type { Found, Scorer } from "./backend.ts";
+import { type Found, type GpuUsage, NO_GPU_USAGE, type Scorer } from "./backend.ts";
 import { type Job, parsimonyWorker, type Result } from "./worker_jobs.ts";
 
 const TREES_PER_JOB = 256;
@@ -28,7 +28,6 @@ const WAITING_RESULTS_PER_THREAD = 64;
 
 /** Scores on this thread and on workers, over an index in shared memory. */
 export class CpuScorer implements Scorer {
-  readonly name = "cpu";
   reason: string;
   readonly #pool: WorkerPool<Job, Result>;
   /** Jobs of different callers go to the pool together, or each would stay on this thread. */
@@ -41,6 +40,14 @@ export class CpuScorer implements Scorer {
       () => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
       parsimonyWorker(),
     );
+  }
+
+  get name(): "cpu" | "gpu" {
+    return "cpu";
+  }
+
+  get gpuUsage(): Readonly<GpuUsage> {
+    return NO_GPU_USAGE;
   }
 
   get parallelSeconds(): number {
@@ -98,16 +105,23 @@ export class CpuScorer implements Scorer {
     return this.#dense({ solve: job }) as Promise<Solved>;
   }
 
+  /** The searches that `isDone` marks, in shared memory, by the time of their turn are left out. */
   async *quickSearches(
     { patterns, resampling, seeds }: QuickSearches,
     signal?: AbortSignal,
-  ): AsyncIterable<[number, QuickResult]> {
-    const jobs = seeds.map((seed) => ({ patterns, resampling, seed }));
+    isDone?: Int32Array,
+  ): AsyncIterable<readonly [number, QuickResult]> {
+    const jobs = seeds.map((seed, search) => ({ patterns, resampling, seed, search, isDone }));
     const ahead = WAITING_RESULTS_PER_THREAD * this.#pool.threads;
     let search = 0;
     for await (const result of this.#pool.map(jobs, signal, { ahead })) {
-      yield [search++, result as QuickResult];
+      if (result) yield [search, result as QuickResult];
+      search++;
     }
+  }
+
+  get threads(): number {
+    return this.#pool.threads;
   }
 
   /** The first half of `search`, for a backend that scores the candidates itself. */

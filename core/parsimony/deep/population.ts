@@ -53,7 +53,9 @@ export class Population {
     for (let i = 0; i < GENERATIONS_PER_ITERATION && !signal.aborted; i++) {
       await this.#breed();
       const patience = Math.max(MIN_PATIENCE, this.#lastGain * PATIENCE_SHARE);
-      if (this.#generations - this.#lastGain >= patience) await this.#startNewPool();
+      if (this.#generations - this.#lastGain >= patience && !signal.aborted) {
+        await this.#startNewPool();
+      }
     }
   }
 

@@ -80,6 +80,7 @@ export function* solve(job: SolveJob, rows: RowStore): Generator<void, Solved> {
   const moves = new IntList();
   if (job.back && job.steps[0]?.kind !== "build") tree.adopt(job.back);
   for (const step of job.steps) {
+    if (search.isAborted && step.kind !== "build") break;
     const isLogged = job.log && (step.kind === "climb" || step.kind === "drift");
     search.spr.onMove = isLogged ? moveLogger(tree, moves) : undefined;
     yield* runStep(search, step);

@@ -37,6 +37,10 @@ export class ReplayScorer implements Scorer {
     return this.inner.parallelSeconds;
   }
 
+  get gpuUsage(): Scorer["gpuUsage"] {
+    return this.inner.gpuUsage;
+  }
+
   /** The other scorer belongs to the caller, so there is nothing to close. */
   close(): void {}
 
