@@ -17,7 +17,7 @@ import { THREADS } from "./measure.ts";
 import { methods } from "./methods.ts";
 import { findPeer } from "./peers.ts";
 import { DATA, hasPublicData } from "./public_trees.ts";
-import { readsSpeed, readsTarget } from "./reads.ts";
+import { longReadsSpeed, readsBesideRelease, readsSpeed, readsTarget } from "./reads.ts";
 import { besideRelease } from "./release.ts";
 import { shardOverhead } from "./shards.ts";
 import { simplifyGrowth, simplifySpeed } from "./simplify.ts";
@@ -63,6 +63,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   "superstring-large": { run: superstringLarge, needsData: false },
   "superstring-optimum": { run: superstringOptimum, needsData: false },
   reads: { run: readsSpeed, needsData: false },
+  "reads-release": { run: readsBesideRelease, needsData: false },
+  "reads-long": { run: longReadsSpeed, needsData: true },
   "reads-target": { run: readsTarget, needsData: false },
   shards: { run: shardOverhead, needsData: false },
   "simplify-growth": { run: simplifyGrowth, needsData: false },

@@ -1,24 +1,31 @@
 import { encodeText } from "../core/runtime/io/chunks.ts";
 import { writeOutputs } from "../core/runtime/io/output.ts";
 import { Random } from "../core/runtime/random.ts";
+import { BASELINE, checkOut } from "./baseline.ts";
 import { randomBases } from "./generate_gvcf.ts";
 import {
+  commandIn,
+  coppice,
   coppiceCommand,
   measure,
   measureAfresh,
   type Measured,
   medians,
   ratio,
+  REPOSITORY,
   seconds,
   table,
   verdict,
   words,
 } from "./measure.ts";
 import { findPeer, isOnPath } from "./peers.ts";
+import { DATA } from "./public_trees.ts";
 
 const LENGTH = 5_400_000;
 const PAIRS = 4_000_000;
 const FEW_PAIRS = 1_000_000;
+/** Where Debian's package has it. */
+const PBSIM_MODEL = "/usr/share/pbsim/models/model_qc_clr";
 
 /** A genome with a SNP or an indel every 1,000 bases, which is wgsim's rate too. */
 export async function writeSample(folder: string): Promise<void> {
@@ -57,10 +64,7 @@ export async function readsSpeed(folder: string): Promise<void> {
   const read2 = `${out}/2.fq`;
   const files = ["-r", ref, "-v", `${folder}/calls.vcf`, "-1", read1, "-2", read2];
   await writeSample(folder);
-  const afresh = (command: string[]) => async (): Promise<Measured> => {
-    await Deno.mkdir(out);
-    return await measureAfresh(command, out);
-  };
+  const afresh = (command: string[]): () => Promise<Measured> => inEmptyFolder(command, out);
   const ours = (pairs: number, ...flags: string[]): string[] =>
     coppiceCommand("reads", "simulate", ...files, "-n", `${pairs}`, ...flags);
   const row = table(
@@ -131,6 +135,73 @@ export async function readsSpeed(folder: string): Promise<void> {
       await afresh(ours(pairs, "--bam", `${out}/t.bam`))(),
     );
   }
+}
+
+/** Default short reads beside the last release's, on one thread. */
+export async function readsBesideRelease(folder: string): Promise<void> {
+  const baseline = await checkOut(BASELINE, folder);
+  await writeSample(folder);
+  const out = `${folder}/out`;
+  const row = table(`Short reads beside ${BASELINE}`, "Output", "Release", "Now", "Ratio");
+  const outputs = {
+    FASTQ: `-n ${PAIRS} -1 ${out}/1.fq -2 ${out}/2.fq`,
+    "FASTQ and BAM": `-n ${FEW_PAIRS} -o ${out}/r.fq --bam ${out}/t.bam`,
+  };
+  for (const [label, flags] of Object.entries(outputs)) {
+    const args = words(`reads simulate -r ${folder}/ref.fa -v ${folder}/calls.vcf ${flags}`);
+    const [then, now] = await medians(
+      5,
+      [baseline, REPOSITORY].map((root) => inEmptyFolder(commandIn(root, args, 1), out)),
+    );
+    row(label, seconds(then), seconds(now), ratio(then, now, 0.9));
+  }
+}
+
+/** pbsim writes its truth as MAF. Our FASTQ has it in the names. */
+export async function longReadsSpeed(folder: string): Promise<void> {
+  if (!await findPeer("pbsim")) return;
+  await writeSample(folder);
+  const out = `${folder}/out`;
+  const depth = 60;
+  const simulate = (flags: string): string[] => {
+    const inputs = `-r ${folder}/ref.fa -v ${folder}/calls.vcf -c ${depth} -o ${out}/r.fq`;
+    return commandIn(REPOSITORY, words(`reads simulate ${inputs} ${flags}`), 1);
+  };
+  const noisy = `${folder}/noisy.json`;
+  await coppice("reads", "model", `${DATA}/reads/hg004/pacbio.bam`, "-o", noisy);
+  const commands = {
+    pbsim: words(
+      `pbsim --prefix ${out}/p --depth ${depth} --length-mean 10000 --length-sd 8000 ` +
+        `--length-max 100000 --accuracy-mean 0.87 --model_qc ${PBSIM_MODEL} ${folder}/ref.fa`,
+    ),
+    "coppice, learned from PacBio CLR": simulate(`--model ${noisy}`),
+    "coppice, nanopore": simulate("--preset nanopore"),
+    "coppice, hifi": simulate("--preset hifi"),
+    "coppice, nanopore, with BAM": simulate(`--preset nanopore --bam ${out}/t.bam`),
+  };
+  const runs = await medians(
+    3,
+    Object.values(commands).map((command) => inEmptyFolder(command, out)),
+  );
+  const row = table(
+    "Long reads, one thread",
+    "Program",
+    "Time",
+    "Mb per second",
+    "Peak MiB",
+    "Ratio",
+  );
+  Object.keys(commands).forEach((label, i) => {
+    const speed = (depth * LENGTH / 1e6 / runs[i].seconds).toFixed(1);
+    row(label, seconds(runs[i]), speed, runs[i].memory, i === 0 ? "" : ratio(runs[0], runs[i], 5));
+  });
+}
+
+function inEmptyFolder(command: string[], folder: string): () => Promise<Measured> {
+  return async () => {
+    await Deno.mkdir(folder);
+    return await measureAfresh(command, folder);
+  };
 }
 
 /** Twelve contigs of 250 million bases, each one block of bases over and over. */

@@ -45,7 +45,8 @@ export async function besideRelease(folder: string): Promise<void> {
     };
     const [then, now] = await medians(REPEATS, [() => runIn(baseline), () => runIn(REPOSITORY)]);
     const timeRatio = (now.seconds / then.seconds).toFixed(2);
-    const isSame = verdict(digests.size === 1);
+    // The release drew its fragments evenly, and from another generator.
+    const isSame = args[0] === "reads" ? "not compared" : verdict(digests.size === 1);
     row(label, seconds(then), seconds(now), timeRatio, then.memory, now.memory, isSame);
   }
 }

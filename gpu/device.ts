@@ -184,7 +184,7 @@ export class Gpu {
         encoder.copyBufferToBuffer(buffer, 0, copy, at, count * 4);
         at += count * 4;
       }
-            const commands = encoder.finish();
+      const commands = encoder.finish();
       // Some drivers accept these commands only once the earlier ones have run.
       using _ = usage.during("waits");
       device.queue.submit([commands]);

@@ -1,9 +1,9 @@
 // deno-fmt-ignore-file
 import type { Evaluation, Outcomes } from "../../core/reads/mod.ts";
 import { formatCount } from "../../core/runtime/errors.ts";
-import { lineChart, ticks } from "../shared/report/axes.ts";
-import { barCell, figure, page, section } from "../shared/report/frame.ts";
+import { barCell, page, section } from "../shared/report/frame.ts";
 import { html, type Markup } from "../shared/report/markup.ts";
+import { colourOf, comparisonChart } from "./comparison_chart.ts";
 
 /** The minimum MAPQ of each band. */
 const BANDS = [60, 50, 40, 30, 20, 10, 1, 0];
@@ -28,61 +28,46 @@ function bandName(band: number): string {
   return BANDS[band] === 0 ? "0" : `${BANDS[band]}-${BANDS[band - 1] - 1}`;
 }
 
-/** A MAPQ cutoff, and a percentage of the reads at or above it. */
-type CutoffPoint = [mapq: number, percent: number];
-
-export function renderEvaluation(result: Evaluation, file: string, tolerance: number): string {
-  const { reads, correct, unmapped, byMapq, byVariant } = result;
-  const keptShares: CutoffPoint[] = [];
-  const wrongShares: CutoffPoint[] = [];
-  let kept = 0;
-  let wrong = 0;
-  for (const row of byMapq) {
-    kept += row.reads;
-    wrong += row.reads - row.correct;
-    keptShares.push([row.mapq, 100 * kept / reads]);
-    wrongShares.push([row.mapq, 100 * wrong / kept]);
-  }
-
-  const keptChart = cutoffChart("Reads kept", keptShares);
-  const wrongChart = cutoffChart("Wrong among them", wrongShares);
-  const mapqTable = outcomeTable("MAPQ", mapqBands(result).map((band) => [band.label, band]));
-  const variantTable = outcomeTable("variant", byVariant.map((group) => [group.variant, group]));
-  const rule = "A read is correct if it has the true contig and strand, " +
-    `and an end within ${tolerance} bases of the true one.`;
-
-  return page("reads evaluate", `${percentCorrect(result)} correct`, html`<p>${file}. ${rule}</p>
-<dl>
-${figure("Correct", percentCorrect(result))}
-${figure("Reads", formatCount(reads))}
-${figure("Wrong", formatCount(reads - correct - unmapped))}
-${figure("Unmapped", formatCount(unmapped))}
-</dl>
-<div class="pair">
-${section("Reads kept", "The share of all reads with at least this MAPQ.", keptChart)}
-${section("Wrong among them", "The share of those reads that is misplaced.", wrongChart)}
-${section("By MAPQ", "Of mapped reads.", mapqTable)}
-${section("By variant size", "Each read counts under its largest variant.", variantTable)}
-</div>`);
+export interface ScoredFile extends Evaluation {
+  readonly file: string;
 }
 
-/** Percentages by MAPQ cutoff, from the highest cutoff down. */
-function cutoffChart(title: string, points: readonly CutoffPoint[]): Markup {
-  if (points.length === 0) return html`<p>No read is mapped.</p>`;
-  const [firstMapq, firstPercent] = points[0];
-  const percents = points.map(([, percent]) => percent);
-  const high = Math.max(...percents);
-  const low = Math.max(0, Math.min(...percents, high - 0.1));
-  const axes = {
-    xTicks: ticks(0, firstMapq, 1),
-    xTitle: "least MAPQ",
-    yTicks: ticks(low, high, 0.001),
-    yLabel: (percent: number) => `${percent}%`,
+export function renderEvaluations(results: readonly ScoredFile[], tolerance: number | undefined): string {
+  const distance = tolerance === undefined
+    ? "at the true place, or for a long read within a tenth of its length"
+    : `within ${tolerance} bases of the true one`;
+  const rule = `A read is correct if it has the true contig and strand, and an end ${distance}.`;
+  const caption = "Each point keeps the reads of at least some MAPQ, from the highest down. Up and to the left " +
+    "is better. Where no read is wrong, the point is hollow, and drawn as if one were.";
+  const headline = `${results.map(percentCorrect).join(", ")} correct`;
+  return page("reads evaluate", headline, html`<p>${rule}</p>
+<div class="pair">
+${section("Mapped against wrong", caption, comparisonChart(results))}
+${section("Files", "Reads that a file lacks count as unmapped.", fileTable(results))}
+</div>
+${results.map(details)}`);
+}
+
+function fileTable(results: readonly ScoredFile[]): Markup {
+  const fileRow = (result: ScoredFile, i: number): Markup => {
+    const { file, reads, correct, unmapped } = result;
+    const counts = [reads, reads - correct - unmapped, unmapped].map((count) => html`<td>${formatCount(count)}</td>`);
+    return html`<tr><th class="file"><span style="color:${colourOf(i)}">●</span> ${file}</th>${counts}
+<td>${percentCorrect(result)}</td></tr>`;
   };
-  return lineChart(title, axes, ({ x, y }) => {
-    const steps = points.map(([mapq, percent]) => html`H${x(mapq)}V${y(percent)}`);
-    return html`M${x(firstMapq)} ${y(firstPercent)}${steps}H${x(0)}`;
-  });
+  return html`<table>
+<tr><th></th><th>reads</th><th>wrong</th><th>unmapped</th><th>correct</th></tr>
+${results.map(fileRow)}
+</table>`;
+}
+
+function details(result: ScoredFile): Markup {
+  const mapqTable = outcomeTable("MAPQ", mapqBands(result).map((band) => [band.label, band]));
+  const variantTable = outcomeTable("variant", result.byVariant.map((group) => [group.variant, group]));
+  return html`<div class="pair">
+${section(result.file, "The mapped reads, by MAPQ.", mapqTable)}
+${section("By variant size", "Each read counts under its largest variant.", variantTable)}
+</div>`;
 }
 
 function outcomeTable(heading: string, rows: readonly [string, Outcomes][]): Markup {

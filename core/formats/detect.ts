@@ -22,6 +22,7 @@ const FORMATS = {
     "a SAM file",
     /^\s*(?:@(?:HD|SQ|RG|PG)[ \t]+\w\w:|@CO\t|\S+\t\d+\t\S+\t\d+\t\d+\t(?:\*|\d+[MIDNSH=X]))/,
   ],
+  paf: ["a PAF file", /^\s*\S+(?:[ \t]+\d+){3}[ \t]+[-+*][ \t]+\S+(?:[ \t]+\d+){6}/],
   fastq: ["a FASTQ file", /^\s*@/],
   phylip: ["a PHYLIP alignment", /^\s*\d+[ \t]+\d+\s/],
   tnt: ["a TNT file", /^\s*(?:[a-z][^;]*;\s*)*[xt]read\b/i],

@@ -3,15 +3,13 @@ import { openReference } from "../formats/fasta/reference.ts";
 import { noSuchContig, parseRegion } from "../formats/region.ts";
 import { InputError, quote, UsageError } from "../runtime/errors.ts";
 import type { DataSource } from "../runtime/io/source.ts";
-import {
-  nodeAt,
-  type Nodes,
-  ReadAlignment,
-  spellSample,
-  toReference,
-  toSample,
-} from "./genome/nodes.ts";
+import { Edits } from "./genome/edits.ts";
+import { widen } from "./genome/intervals.ts";
+import { type LoadedSegment, loadSegment, Molecule, positionOn } from "./genome/molecule.ts";
+import { nodeAt, toReference, toSample } from "./genome/nodes.ts";
 import { SampleGenome, type SampleOptions } from "./genome/sample_genome.ts";
+import { Template } from "./sequencer/template.ts";
+import { TrueAlignment } from "./truth/true_alignment.ts";
 
 /** An edge that moves out of a deletion lands on a base that may have a variant of its own. */
 const MARGIN = 10_000;
@@ -28,6 +26,8 @@ export interface HaplotypeNode {
    * Its first position on the contig, from 1; for an insertion or a deletion, the first after it.
    */
   readonly referencePosition: number;
+  /** Set within an inversion, where both positions are those of the node's leftmost base. */
+  readonly isReversed?: boolean;
 }
 
 /** An error-free read of the forward strand, and its true alignment. */
@@ -36,7 +36,9 @@ export interface TrueRead {
   readonly sequence: string;
   /** Its first position on the contig, from 1; within an insertion, the first after that. */
   readonly position: number;
-  /** With `=`, `X`, `I` and `D`. */
+  /**
+   * With `=`, `X`, `I` and `D`. Across a junction it is the longest part's, and `S` is the rest.
+   */
   readonly cigar: string;
   /** Per variant that it touches: 0 for a changed base, or the bases gained or lost. */
   readonly variantSizes: number[];
@@ -78,42 +80,38 @@ export async function buildHaplotypes(
       noSuchContig(fasta.name, contig, fasta.lengths.keys()),
     );
   }
-  const target = { start: Math.max(0, start - 1), end: Math.min(end, length), depth: 1 };
+  const target = { start: Math.max(0, start - 1), end: Math.min(end, length) };
   if (target.start >= target.end) {
     throw new InputError(`${quote(region)} has no base: ${quote(contig)} has ${length}.`);
   }
-  const genome = await SampleGenome.load(fasta, new Map([[contig, [target]]]), MARGIN, options);
-  return genome.copiesOf(contig).map((nodes) => {
-    const [from, to] = toSample(nodes, target.start, target.end);
-    const bases = new Uint8Array(to - from);
-    const first = toReference(nodes, from);
-    const last = Math.min(length, toReference(nodes, to));
-    spellSample(nodes, from, to, fasta.fetch(contig, first, last), first, bases);
-    return haplotypeOf(nodes, from, new TextDecoder().decode(bases));
+  const genome = await SampleGenome.load(
+    fasta,
+    new Map([[contig, widen([target], MARGIN)]]),
+    options,
+  );
+  return (genome.calls.get(contig)?.copies ?? [[new Edits()]]).map(([edits]) => {
+    const molecule = new Molecule(edits, length);
+    const [from, to] = toSample(molecule.nodes, target.start, target.end);
+    const places = molecule.place([{ start: from, end: to }]).sort((a, b) => a.start - b.start);
+    // The region's parts are put end to end.
+    let at = 0;
+    return haplotypeOf(
+      places.flatMap((place) => molecule.segmentsIn(place)).map((segment) => {
+        const moved = { ...segment, start: at, end: at + segment.end - segment.start };
+        at = moved.end;
+        return loadSegment(molecule.nodes, moved, fasta, contig);
+      }),
+    );
   });
 }
 
-function haplotypeOf(nodes: Nodes, from: number, sequence: string): Haplotype {
-  const { kind, sample, reference } = nodes;
-  const to = from + sequence.length;
-  const list: HaplotypeNode[] = [];
-  const placement = new ReadAlignment();
-  for (let node = nodeAt(nodes, from); sample[node] < to; node++) {
-    const op = CIGAR_LETTERS[kind[node]] as HaplotypeNode["op"];
-    const first = Math.max(from, sample[node]);
-    const isDeletion = kind[node] === DELETED;
-    list.push({
-      op,
-      length: isDeletion
-        ? reference[node + 1] - reference[node]
-        : Math.min(to, sample[node + 1]) - first,
-      samplePosition: first - from + (isDeletion ? 0 : 1),
-      referencePosition: 1 + (isDeletion ? reference[node + 1] : toReference(nodes, first)),
-    });
-  }
+function haplotypeOf(segments: readonly LoadedSegment[]): Haplotype {
+  const template = segments.length > 0 ? new Template(segments) : undefined;
+  const sequence = new TextDecoder().decode(template?.bases.subarray(0, template.end));
+  const alignment = new TrueAlignment();
   return {
     sequence,
-    nodes: list,
+    nodes: segments.flatMap(nodesOf),
     readAt(start, length): TrueRead {
       const areWhole = Number.isInteger(start) && Number.isInteger(length);
       if (!areWhole || start < 1 || length < 1 || start + length - 1 > sequence.length) {
@@ -121,8 +119,8 @@ function haplotypeOf(nodes: Nodes, from: number, sequence: string): Haplotype {
           `${length} bases from ${start} do not lie within the haplotype's ${sequence.length}`,
         );
       }
-      placement.align(nodes, from + start - 1, length);
-      const { position, cigar, sizes } = placement;
+      alignment.align(segments, start - 1, start - 1 + length, false, length);
+      const [{ position, cigar, sizes }] = alignment.parts;
       return {
         sequence: sequence.slice(start - 1, start - 1 + length),
         position: position + 1,
@@ -131,4 +129,24 @@ function haplotypeOf(nodes: Nodes, from: number, sequence: string): Haplotype {
       };
     },
   };
+}
+
+function nodesOf(segment: LoadedSegment): HaplotypeNode[] {
+  const { nodes, from, isReversed } = segment;
+  const { kind, sample, reference } = nodes;
+  const to = from + segment.end - segment.start;
+  const list: HaplotypeNode[] = [];
+  for (let node = nodeAt(nodes, from); sample[node] < to; node++) {
+    const first = Math.max(from, sample[node]);
+    const last = Math.min(to, sample[node + 1]);
+    const isDeletion = kind[node] === DELETED;
+    list.push({
+      op: CIGAR_LETTERS[kind[node]] as HaplotypeNode["op"],
+      length: isDeletion ? reference[node + 1] - reference[node] : last - first,
+      samplePosition: positionOn(segment, isReversed ? last : first) + (isDeletion ? 0 : 1),
+      referencePosition: 1 + (isDeletion ? reference[node + 1] : toReference(nodes, first)),
+      ...isReversed ? { isReversed } : {},
+    });
+  }
+  return isReversed ? list.reverse() : list;
 }

@@ -1,24 +1,32 @@
-import { type Alignment, readAlignments } from "../formats/alignments/read.ts";
+import { type PafRecord, readPaf } from "../formats/alignments/paf.ts";
+import { readAlignments } from "../formats/alignments/read.ts";
 import {
   consumesReference,
-  REVERSE,
+  FIRST,
   SECOND,
   SECONDARY,
   SUPPLEMENTARY,
   UNMAPPED,
 } from "../formats/alignments/record.ts";
-import { InputError, quote } from "../runtime/errors.ts";
+import { detectFormat } from "../formats/detect.ts";
+import { formatCount, InputError, quote } from "../runtime/errors.ts";
 import { openInput, withInput } from "../runtime/io/input.ts";
 import { forEachTextLine } from "../runtime/io/lines.ts";
 import { type DataSource, nameOf, trackReading } from "../runtime/io/source.ts";
-import { anyNumber, checkOptions } from "../runtime/options.ts";
-import type { ReadingProgress, TaskOptions } from "../runtime/task.ts";
-import { MAX_NAME, type NamedTruth, parseName } from "./truth/read_names.ts";
+import { anyNumber, checkOptions, wholeNumber } from "../runtime/options.ts";
+import { type ReadingProgress, type TaskOptions, warn } from "../runtime/task.ts";
+import { agrees } from "./evaluate/agreement.ts";
+import { Census } from "./evaluate/census.ts";
+import { largestSize, MAX_NAME, type NamedTruth, nameKey, parseName } from "./truth/read_names.ts";
 
 /** Options of {@linkcode evaluateAlignments}. */
 export interface EvaluateOptions extends TaskOptions<ReadingProgress> {
-  /** How many bases a read may be off. Default: 0. */
+  /** How many bases a read may be off. Default: 0, or a tenth of a read of over 600 bases. */
   tolerance?: number;
+  /** How many pairs or single reads were simulated. Default: as the highest number shows. */
+  count?: number;
+  /** Leave out the reads that the file lacks, as for a subsample. By default they are unmapped. */
+  ignoreMissing?: boolean;
   /** The file of names that were too long for SAM. */
   longNames?: DataSource;
 }
@@ -39,6 +47,8 @@ export interface Evaluation extends Outcomes {
   readonly byMapq: (Outcomes & { readonly mapq: number })[];
   /** All reads by their largest variant, from long deletions to long insertions. */
   readonly byVariant: (Outcomes & { readonly variant: string })[];
+  /** The reads that the file lacks. They are among `reads` and `unmapped`, but have no variant. */
+  readonly missing: number;
   /** The records that were not scored. */
   readonly skipped: { secondary: number; inInsertion: number; nameCut: number; noTruth: number };
 }
@@ -53,9 +63,8 @@ const VARIANTS = [
   ...SIZE_NAMES.map((size) => `insertion ${size}`),
 ];
 
-/**
- * Scores a BAM or SAM file against the truth in its read names. Clipped bases count as if they were
- * aligned, so a clipped read can be correct.
+/* * Scores a BAM, SAM or PAF file against the truth in its read names. Clipped bases count as if they
+ * were aligned, so a clipped or trimmed read can be correct.
  *
  * @example
  * ```ts
@@ -69,8 +78,13 @@ export async function evaluateAlignments(
   source: DataSource,
   options: EvaluateOptions = {},
 ): Promise<Evaluation> {
-  checkOptions(options, { tolerance: anyNumber({ min: 0, orInfinity: true }) });
-  const { tolerance = 0, longNames, signal, onProgress } = options;
+  checkOptions(options, {
+    tolerance: anyNumber({ min: 0, orInfinity: true }),
+    count: wholeNumber({ min: 1 }),
+  });
+  const { tolerance, longNames, signal, onProgress } = options;
+  const name = nameOf(source, "the alignments");
+  const census = new Census();
   const wholeNames = longNames ? await readLongNames(longNames) : new Map<string, string>();
   const total = noOutcomes();
   const byMapq = Array.from({ length: 256 }, (_, mapq) => ({ mapq, ...noOutcomes() }));
@@ -78,34 +92,56 @@ export async function evaluateAlignments(
   const skipped = { secondary: 0, inInsertion: 0, nameCut: 0, noTruth: 0 };
   let firstName: string | undefined;
 
-  function score(alignment: Alignment): void {
-    const { name, flags, mapq } = alignment;
-    const truth = parseName(wholeNames.get(name) ?? name)?.[flags & SECOND ? 1 : 0];
+  function score(record: PafRecord): void {
+    const { name, flags, mapq } = record;
     firstName ??= name;
-    if (flags & (SECONDARY | SUPPLEMENTARY)) skipped.secondary++;
-    else if (!truth) skipped[name.length === MAX_NAME ? "nameCut" : "noTruth"]++;
+    if (flags & (SECONDARY | SUPPLEMENTARY)) return void skipped.secondary++;
+    const truths = parseName(wholeNames.get(nameKey(name)) ?? name) ?? [];
+    const isMapped = (flags & UNMAPPED) === 0;
+    const isAt = (truth: NamedTruth | undefined): boolean =>
+      isMapped && truth !== undefined && agrees(record, truth, tolerance);
+    // A record that does not say which mate it is counts as the one at whose place it lies.
+    const mate = statedMate(record) ?? [0, 1].find((mate) => isAt(truths[mate]));
+    const truth = truths[mate ?? census.commonestMate] ??
+      (mate === undefined ? truths[0] : undefined);
+    if (!truth && name.length !== MAX_NAME) return void skipped.noTruth++;
+    census.add(name, mate);
+    if (!truth) skipped.nameCut++;
     else if (!truth.cigar.some(consumesReference)) skipped.inInsertion++;
     else {
-      const isMapped = (flags & UNMAPPED) === 0;
-      const isCorrect = isMapped && agrees(alignment, truth, tolerance);
+      const isCorrect = isAt(truth);
       addOutcome(total, isMapped, isCorrect);
       addOutcome(byVariant[variantClass(truth.sizes)], isMapped, isCorrect);
       if (isMapped) addOutcome(byMapq[mapq], isMapped, isCorrect);
     }
   }
-  const inputOptions = { signal, onBytes: trackReading("reading", [source], onProgress) };
-  await withInput(source, "the alignments", (input) => readAlignments(input, score), inputOptions);
+  await withInput(
+    source,
+    name,
+    (input) => detectFormat(input) === "paf" ? readPaf(input, score) : readAlignments(input, score),
+    { signal, onBytes: trackReading("reading", [source], onProgress) },
+  );
 
   if (total.reads + skipped.inInsertion + skipped.nameCut === 0) {
     const problem = firstName === undefined
       ? "there is no read"
       : `no read's name holds its truth; the first is ${quote(firstName)}`;
-    const name = nameOf(source, "the alignments");
     throw new InputError(`${name}: ${problem}. Align the reads of "coppice reads simulate".`);
+  }
+  const missing = options.ignoreMissing ? 0 : census.missingReads(options.count);
+  if (missing > 0) {
+    warn(
+      options,
+      "readsMissing",
+      `${name} lacks ${formatCount(missing)} reads, which count as unmapped`,
+    );
   }
   const isUsed = ({ reads }: Outcomes): boolean => reads > 0;
   return {
-    ...total,
+    reads: total.reads + missing,
+    correct: total.correct,
+    unmapped: total.unmapped + missing,
+    missing,
     byMapq: byMapq.filter(isUsed).reverse(),
     byVariant: byVariant.filter(isUsed),
     skipped,
@@ -122,43 +158,29 @@ function addOutcome(outcomes: Outcomes, isMapped: boolean, isCorrect: boolean): 
   if (!isMapped) outcomes.unmapped++;
 }
 
-function agrees(alignment: Alignment, truth: NamedTruth, tolerance: number): boolean {
-  if (
-    alignment.contig !== truth.contig || ((alignment.flags & REVERSE) !== 0) !== truth.isReverse
-  ) return false;
-  const found = unclippedEnds(alignment);
-  const expected = unclippedEnds(truth);
-  return found.some((end, i) => Math.abs(end - expected[i]) <= tolerance);
-}
-
-/** Where a read would start and end if the clipped and inserted bases at its ends were aligned. */
-function unclippedEnds(
-  { position, cigar }: { position: number; cigar: readonly number[] },
-): [number, number] {
-  const first = cigar.findIndex(consumesReference);
-  const last = cigar.findLastIndex(consumesReference);
-  const sum = (ops: readonly number[]): number =>
-    ops.reduce((length, op) => length + (op >>> 4), 0);
-  return [
-    position - sum(cigar.slice(0, first)),
-    position + sum(cigar.filter(consumesReference)) + sum(cigar.slice(last + 1)),
-  ];
+/** From 0, by the record's flags or the end of its name. */
+function statedMate({ flags, name }: PafRecord): number | undefined {
+  if (flags & (FIRST | SECOND)) return flags & SECOND ? 1 : 0;
+  return /\/[12]$/.test(name) ? Number(name.at(-1)) - 1 : undefined;
 }
 
 /** The index in `VARIANTS` of a read's largest variant. */
 function variantClass(sizes: readonly number[]): number {
   const none = SIZE_CLASSES.length;
-  if (sizes.length === 0) return none;
-  const size = sizes.reduce((a, b) => Math.abs(b) > Math.abs(a) ? b : a);
+  const size = largestSize(sizes);
+  if (size === undefined) return none;
   const step = SIZE_CLASSES.findIndex((longest) => Math.abs(size) <= longest);
   if (size === 0) return none + 1;
   return size < 0 ? none - 1 - step : none + 2 + step;
 }
 
-/** Each whole name, under its cut one. */
+/** Each whole name, under its key. A line may start with `@`. */
 async function readLongNames(source: DataSource): Promise<Map<string, string>> {
   const whole = new Map<string, string>();
   using input = await openInput(source, "the long names");
-  await forEachTextLine(input, (name) => whole.set(name.slice(0, MAX_NAME), name));
+  await forEachTextLine(input, (line) => {
+    const name = line.replace(/^@/, "");
+    whole.set(nameKey(name), name);
+  });
   return whole;
 }

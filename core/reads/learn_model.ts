@@ -1,38 +1,42 @@
-import { readAlignments } from "../formats/alignments/read.ts";
+import { type Alignment, readAlignments } from "../formats/alignments/read.ts";
 import {
+  consumesRead,
+  consumesReference,
   HARD_CLIP,
-  PROPER,
+  lengthOf,
   REVERSE,
   SECOND,
   SECONDARY,
   SUPPLEMENTARY,
+  UNMAPPED,
 } from "../formats/alignments/record.ts";
 import { detectFormat, expectFormat } from "../formats/detect.ts";
+import { openReference, type Reference } from "../formats/fasta/reference.ts";
 import { FastqReader } from "../formats/fastq.ts";
-import { InputError, UsageError } from "../runtime/errors.ts";
+import { formatCount, InputError, UsageError } from "../runtime/errors.ts";
 import type { Destination } from "../runtime/io/destination.ts";
 import { type Input, withInput } from "../runtime/io/input.ts";
 import { writeText } from "../runtime/io/output.ts";
 import { type DataSource, listOf, nameOf, trackReading } from "../runtime/io/source.ts";
-import type { ReadingProgress, TaskOptions } from "../runtime/task.ts";
-import {
-  CLASS_OF_QUALITY,
-  CLASSES,
-  type Histogram,
-  MAX_FRAGMENT,
-  MAX_QUALITY,
-  MAX_READ_LENGTH,
-  MODEL_HEADER,
-  type ReadModel,
-} from "./sequencer/model.ts";
+import { type ReadingProgress, type TaskOptions, warn } from "../runtime/task.ts";
+import { MAX_CYCLES } from "./learn/cycle_counts.ts";
+import { countTrials, ErrorLearner } from "./learn/error_learner.ts";
+import { LibraryLearner } from "./learn/library_learner.ts";
+import { MateLearner } from "./learn/mate_learner.ts";
+import { MAX_QUALITY, MODEL_HEADER, type ReadModel } from "./sequencer/model.ts";
+import { NANOPORE_ERRORS, nanoporeIndels } from "./sequencer/presets.ts";
 
 /** Options of {@linkcode learnReadModel}. */
-export interface LearnOptions extends TaskOptions<ReadingProgress> {}
+export interface LearnOptions extends TaskOptions<ReadingProgress> {
+  /** The genome that the reads were aligned to. It shows GC bias, and errors where MD is absent. */
+  reference?: DataSource;
+}
 
-const VALUES = MAX_QUALITY + 1;
+/** No read without qualities is taken to be better than this. */
+const MAX_INFERRED_QUALITY = 40;
 
-/**
- * Learns qualities from one FASTQ file or a pair, and from a BAM or SAM file fragment lengths too.
+/* * Learns lengths and qualities from one FASTQ file or a pair. Alignments in BAM or SAM also show
+ * the errors of each kind, fragment lengths, adapters and duplicates.
  *
  * @example
  * ```ts
@@ -44,13 +48,17 @@ const VALUES = MAX_QUALITY + 1;
  */
 export async function learnReadModel(
   sources: DataSource | readonly DataSource[],
-  { signal, onProgress }: LearnOptions = {},
+  options: LearnOptions = {},
 ): Promise<ReadModel> {
+  const { signal, onProgress } = options;
   const list = listOf(sources);
-  const learner = new Learner();
   if (list.length < 1 || list.length > 2) {
     throw new UsageError("give one file, or the two FASTQ files of a pair");
   }
+  using reference = options.reference
+    ? await openReference(options.reference, { signal })
+    : undefined;
+  const learner = new Learner(reference);
   const onBytes = trackReading("reading", list, onProgress);
   for (const [mate, source] of list.entries()) {
     await withInput(source, "the reads", (input) => {
@@ -60,6 +68,12 @@ export async function learnReadModel(
         ? learner.readAligned(input)
         : learner.readFastq(input, mate);
     }, { signal, onBytes });
+  }
+  if (learner.readsWithoutErrors > 0) {
+    const subject = `${
+      formatCount(learner.readsWithoutErrors)
+    } aligned reads have neither MD nor NM`;
+    warn(options, "errorsUnknown", `${subject}; give the reference to learn their errors`);
   }
   const model = learner.model();
   if (model.qualities.length > 0) return model;
@@ -88,70 +102,85 @@ export function writeReadModel(
 }
 
 class Learner {
-  /** Per mate and cycle, the counts by the class before and the quality. */
-  readonly #counts: Float64Array[][] = [[], []];
-  readonly #fragments = new Map<number, number>();
+  readsWithoutErrors = 0;
+  readonly #mates = [new MateLearner(), new MateLearner()];
+  readonly #errors: ErrorLearner;
+  readonly #library: LibraryLearner;
+
+  constructor(reference: Reference | undefined) {
+    this.#errors = new ErrorLearner(reference);
+    this.#library = new LibraryLearner(reference);
+  }
 
   async readFastq(input: Input, mate: number): Promise<void> {
     const reader = new FastqReader(input);
     while (await reader.fill()) {
       while (reader.next()) {
-        if (!this.#add(mate, reader.qualities.view(), 33, false)) {
-          throw reader.error(`qualities must be "!" to "~", and at most ${MAX_READ_LENGTH}.`);
-        }
+        const qualities = reader.qualities.view().map((letter) => letter - 33);
+        if (!areQualities(qualities)) throw reader.error('qualities must be "!" to "~".');
+        this.#mates[mate].add(qualities);
       }
     }
   }
 
   readAligned(input: Input): Promise<void> {
-    return readAlignments(input, ({ name, flags, cigar, qualities, templateLength: length }) => {
+    return readAlignments(input, (alignment) => {
+      const { name, flags, cigar, qualities } = alignment;
       // These lack some of their bases, so their qualities cannot be matched to cycles.
-      if (flags & (SECONDARY | SUPPLEMENTARY) || cigar.some((op) => (op & 15) === HARD_CLIP)) {
-        return;
+      const isClipped = cigar.some((op) => (op & 15) === HARD_CLIP);
+      if (flags & (SECONDARY | SUPPLEMENTARY) || isClipped) return;
+      if (!areQualities(qualities)) {
+        throw new InputError(`${input.name}: read ${name} has a quality above ${MAX_QUALITY}.`);
       }
-      if (!this.#add(flags & SECOND ? 1 : 0, qualities, 0, (flags & REVERSE) !== 0)) {
-        throw new InputError(
-          `${input.name}: read ${name} has a quality above ${MAX_QUALITY}, ` +
-            `or more than ${MAX_READ_LENGTH} bases.`,
-        );
-      }
-
-      // Only the left mate has a positive length, so each pair counts once.
-      if (flags & PROPER && length > 0 && length <= MAX_FRAGMENT) {
-        this.#fragments.set(length, (this.#fragments.get(length) ?? 0) + 1);
-      }
+      this.#addAligned(alignment);
     });
   }
 
   model(): ReadModel {
-    const histogram = (counts: Float64Array): Histogram =>
-      [...counts.entries()].filter(([, count]) => count > 0);
-    const qualities = this.#counts.filter((cycles) => cycles.length > 0).map((cycles) =>
-      cycles.map((counts) =>
-        Array.from(
-          { length: CLASSES },
-          (_, before) => histogram(counts.subarray(before * VALUES, (before + 1) * VALUES)),
-        )
-      )
+    const mates = this.#mates.filter((mate) => mate.hasReads);
+    const lengths = mates.map((mate) => mate.lengths.histogram());
+    const areLong = lengths.some((histogram) => histogram.at(-1)![0] > MAX_CYCLES);
+    const calibration = this.#errors.calibration();
+    // Qualities do not tell the kinds of error. Those of long reads are taken to be a nanopore's.
+    const learned = mates.map((mate) =>
+      mate.finish(areLong, areLong ? NANOPORE_ERRORS : undefined, calibration)
     );
+    const isAssumed = learned[0]?.grades[0].errors === NANOPORE_ERRORS;
     return {
       ...MODEL_HEADER,
-      qualities,
-      fragments: [...this.#fragments].sort((a, b) => a[0] - b[0]),
+      qualities: learned.map(({ qualities }) => qualities),
+      lengths,
+      grades: learned.map(({ grades }) => grades),
+      calibration,
+      noCalls: this.#errors.noCalls(),
+      indels: isAssumed ? nanoporeIndels() : this.#errors.indels(),
+      ...this.#library.model(),
     };
   }
 
-  #add(mate: number, qualities: Uint8Array, offset: number, isReversed: boolean): boolean {
-    const cycles = this.#counts[mate];
-    const { length } = qualities;
-    if (length > MAX_READ_LENGTH) return false;
-    while (cycles.length < length) cycles.push(new Float64Array(CLASSES * VALUES));
-    for (let cycle = 0, before = CLASSES - 1; cycle < length; cycle++) {
-      const quality = qualities[isReversed ? length - 1 - cycle : cycle] - offset;
-      if (quality < 0 || quality > MAX_QUALITY) return false;
-      cycles[cycle][before * VALUES + quality]++;
-      before = CLASS_OF_QUALITY[quality];
+  #addAligned(alignment: Alignment): void {
+    const { flags, cigar } = alignment;
+    const bases = alignment.bases();
+    const isAligned = !(flags & UNMAPPED) && bases.length === lengthOf(cigar.filter(consumesRead));
+    const errors = isAligned ? this.#errors.count(alignment, bases) : undefined;
+    if (isAligned && !errors) this.readsWithoutErrors++;
+    if (isAligned) this.#library.add(alignment, bases);
+
+    let { qualities } = alignment;
+    if (errors && qualities.length === 0) {
+      // A read without qualities gets the one that its errors show.
+      const rate = errors.reduce((a, b) => a + b) / lengthOf(cigar.filter(consumesReference));
+      const quality = Math.min(MAX_INFERRED_QUALITY, Math.round(-10 * Math.log10(rate)));
+      qualities = new Uint8Array(bases.length).fill(Math.max(0, quality));
     }
-    return true;
+    if (errors) countTrials(cigar, qualities, errors);
+    this.#mates[flags & SECOND ? 1 : 0].add(
+      flags & REVERSE ? qualities.toReversed() : qualities,
+      errors,
+    );
   }
+}
+
+function areQualities(qualities: Uint8Array): boolean {
+  return qualities.every((quality) => quality <= MAX_QUALITY);
 }

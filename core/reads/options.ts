@@ -1,33 +1,33 @@
 import { SHARD, type Shard } from "../formats/shards/shard.ts";
-import type { DataSource } from "../runtime/io/source.ts";
-import { anyNumber, badValue, checkOptions, optionError, wholeNumber } from "../runtime/options.ts";
+import {
+  anyNumber,
+  checkOptions,
+  oneOf,
+  optionError,
+  type Rule,
+  wholeNumber,
+} from "../runtime/options.ts";
 import type { Progress } from "../runtime/task.ts";
-import type { SampleOptions } from "./genome/sample_genome.ts";
-import { fragmentQuantiles, normalHistogram } from "./sampling/fragments.ts";
-import { MAX_FRAGMENT, MAX_READ_LENGTH, type ReadModel } from "./sequencer/model.ts";
+import type { MixtureOptions } from "./genome/mixture.ts";
+import type { TargetOptions } from "./sampling/targets.ts";
+import type { InstrumentOptions } from "./sequencer/instrument.ts";
+import { MAX_DUPLICATES, MAX_FRAGMENT } from "./sequencer/model.ts";
+import { PRESETS } from "./sequencer/presets.ts";
 
 /** Options of {@linkcode simulateReads}. */
-export interface SimulateOptions extends SampleOptions {
-  /** The regions to cover. Default: the whole reference. */
-  bed?: DataSource;
-  /** The mean depth in the regions, over all chromosome copies. Default: 30. */
+export interface SimulateOptions extends MixtureOptions, TargetOptions, InstrumentOptions {
+  /** The mean depth in the regions, where the sample has its usual ploidy. Default: 30. */
   coverage?: number;
   /** In place of a coverage: so many pairs, or single reads. */
   count?: number;
-  /** In place of a coverage: the BED column, from 1, that has each line's depth. */
-  depthColumn?: number;
-  /** Default: true. */
-  paired?: boolean;
-  /** Default: the model's, or 150. */
-  readLength?: number;
-  /** The mean length of a fragment. Default: the model's lengths, or 100 more than two reads. */
-  fragmentMean?: number;
-  /** Their standard deviation. Default: the model's lengths, or an eighth of the mean. */
-  fragmentSd?: number;
-  /** What {@linkcode learnReadModel} gave, or its JSON file. Default: a built-in one. */
-  model?: ReadModel | DataSource;
-  /** Draw qualities, but no sequencing errors. */
-  errorFree?: boolean;
+  /** `even` gives a smoother depth than any real library has. Default: `random`. */
+  spread?: "random" | "even";
+  /** Put the reads of all positions in a random order, by way of a temporary file. */
+  shuffle?: boolean;
+  /** The share of the fragments that repeat another one. Default: the model's, or 0. */
+  duplicates?: number;
+  /** The strength of GC bias: 0 for none, and 1 for the model's or a built-in one. */
+  gcBias?: number;
   /** Make only part `index`, from 1, of `count`. The parts in order are the whole. */
   shard?: Shard;
   /** Default: all cores. The reads do not depend on it. */
@@ -46,40 +46,44 @@ export interface SimulateProgress extends Progress {
 
 export const DEFAULT_COVERAGE = 30;
 
+const EXCLUSIVE: readonly (readonly (keyof SimulateOptions)[])[] = [
+  ["bed", "amplicons"],
+  ["model", "preset"],
+];
+
+const ADAPTERS: Rule = {
+  requirement: "one or two sequences of bases",
+  accepts: (list) =>
+    Array.isArray(list) && list.length <= 2 && list.every((bases) => /^[ACGT]+$/i.test(bases)),
+};
+
 export function checkSimulateOptions(options: SimulateOptions): void {
   checkOptions(options, {
     coverage: anyNumber({ above: 0, max: 1e9 }),
     count: wholeNumber({ min: 1 }),
     depthColumn: wholeNumber({ min: 4 }),
-    readLength: wholeNumber({ min: 1, max: MAX_READ_LENGTH }),
+    spread: oneOf(["random", "even"]),
+    duplicates: anyNumber({ min: 0, max: MAX_DUPLICATES }),
+    gcBias: anyNumber({ min: 0 }),
+    preset: oneOf(Object.keys(PRESETS)),
+    readLength: wholeNumber({ min: 1, max: MAX_FRAGMENT }),
+    readLengthSd: anyNumber({ min: 0 }),
     fragmentMean: anyNumber({ min: 1, max: MAX_FRAGMENT }),
     fragmentSd: anyNumber({ min: 0 }),
+    adapters: ADAPTERS,
     shard: SHARD,
   });
-  const { coverage, count, depthColumn, bed } = options;
+  const { coverage, count, depthColumn, bed, amplicons } = options;
   if (coverage !== undefined && (count ?? depthColumn) !== undefined) {
     throw optionError((name) =>
       `give ${name("coverage")}, or else ${name("count")} or ${name("depthColumn")}.`
     );
   }
-  if (depthColumn !== undefined && !bed) {
+  if (depthColumn !== undefined && !bed && !amplicons) {
     throw optionError((name) => `${name("depthColumn")} needs ${name("bed")}.`);
   }
-}
-
-export function chooseFragments(
-  { paired = true, fragmentMean, fragmentSd }: SimulateOptions,
-  model: ReadModel,
-  readLength: number,
-): Int32Array {
-  if (!paired) return fragmentQuantiles([[readLength, 1]], readLength);
-  if (fragmentMean !== undefined && fragmentMean < readLength) {
-    throw badValue("fragmentMean", String(fragmentMean), `at least the read length, ${readLength}`);
+  for (const [one, other] of EXCLUSIVE) {
+    if (options[one] === undefined || options[other] === undefined) continue;
+    throw optionError((name) => `give ${name(one)} or ${name(other)}, not both.`);
   }
-  const mean = fragmentMean ?? 2 * readLength + 100;
-  const isLearned = (fragmentMean ?? fragmentSd) === undefined && model.fragments.length > 0;
-  return fragmentQuantiles(
-    isLearned ? model.fragments : normalHistogram(mean, fragmentSd ?? mean / 8),
-    readLength,
-  );
 }

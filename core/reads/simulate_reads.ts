@@ -1,8 +1,11 @@
 import { formatCigar } from "../formats/alignments/record.ts";
 import type { DataSource } from "../runtime/io/source.ts";
 import { type ResultStream, resultStream } from "../runtime/task.ts";
-import type { SimulateOptions } from "./options.ts";
-import { type ReadBatch, ReadPipeline } from "./sampling/pipeline.ts";
+import { checkSimulateOptions, type SimulateOptions } from "./options.ts";
+import { Shuffler } from "./output/shuffler.ts";
+import { ReadPipeline } from "./sampling/pipeline.ts";
+import type { ReadOutputs } from "./sequencer/generate.ts";
+import { chooseModel } from "./sequencer/instrument.ts";
 import { parseName } from "./truth/read_names.ts";
 
 /** One read as it was sequenced, and its true alignment. */
@@ -23,14 +26,17 @@ export interface SimulatedRead {
   readonly isReverse: boolean;
   /** Its first position on the contig, from 1; within an insertion, the first after that. */
   readonly position: number;
-  /** Along the reference, with `=`, `X`, `I` and `D`. Sequencing errors do not show in it. */
+  /**
+   * Along the reference, with `=`, `X`, `I` and `D`. Insertion and deletion errors show in it, and
+   * substitutions do not. `S` is an adapter, or a part that lies beyond a junction.
+   */
   readonly cigar: string;
   /** Per variant that it touches: 0 for a changed base, or the bases gained or lost. */
   readonly variantSizes: number[];
 }
 
 /**
- * Reads of a sample, mate after mate, from left to right.
+ * Reads of a sample, mate after mate, and roughly from left to right unless they are shuffled.
  *
  * @example
  * ```ts
@@ -47,22 +53,26 @@ export function simulateReads(
   options: SimulateOptions = {},
 ): ResultStream<SimulatedRead> {
   async function* reads(): AsyncGenerator<SimulatedRead> {
-    using pipeline = await ReadPipeline.open(reference, options);
-    for await (const batch of pipeline.batches({ fastq: [false], truth: undefined })) {
-      yield* parseBatch(batch, pipeline.settings.pieces.length);
+    checkSimulateOptions(options);
+    const { shard, shuffle } = options;
+    using pipeline = await ReadPipeline.open(reference, await chooseModel(options), options);
+    using shuffler = shuffle ? new Shuffler(pipeline, 1, shard) : undefined;
+    const outputs: ReadOutputs = { fastq: [false], truth: undefined, longNames: "whole" };
+    for await (const { fastq } of pipeline.batches(outputs, shuffle ? undefined : shard)) {
+      if (shuffler) shuffler.add(fastq);
+      else yield* parseFastq(fastq[0], pipeline.mates);
     }
+    for (const [text] of shuffler?.buckets() ?? []) yield* parseFastq(text, pipeline.mates);
   }
   return resultStream(reads());
 }
 
 /** Reads a batch's FASTQ back, so that these reads cannot differ from those in the files. */
-function* parseBatch({ fastq, longNames }: ReadBatch, mates: number): Generator<SimulatedRead> {
-  const decoder = new TextDecoder();
-  const lines = decoder.decode(fastq[0]).split("\n");
-  const wholeNames = decoder.decode(longNames).split("\n").values();
+function* parseFastq(text: Uint8Array, mates: number): Generator<SimulatedRead> {
+  const lines = new TextDecoder().decode(text).split("\n");
   for (let at = 0; at + 4 < lines.length; at += 4 * mates) {
-    const name = lines[at].endsWith("*") ? lines[at].slice(1) : wholeNames.next().value!;
-    for (const [i, { cigar, sizes, ...place }] of parseName(name)!.entries()) {
+    const name = lines[at].slice(1);
+    for (const [i, { cigar, sizes, supplements: _, ...place }] of parseName(name)!.entries()) {
       const [, sequence, , qualities] = lines.slice(at + 4 * i, at + 4 * i + 4);
       yield {
         name,

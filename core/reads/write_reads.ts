@@ -1,16 +1,24 @@
 import { BgzfCodec } from "../runtime/io/bgzf_codec.ts";
+import { encodeText } from "../runtime/io/chunks.ts";
 import { type Destination, isGzipPath } from "../runtime/io/destination.ts";
-import { type OutputFile, OutputFiles } from "../runtime/io/output_files.ts";
+import { OutputFiles } from "../runtime/io/output_files.ts";
 import type { DataSource } from "../runtime/io/source.ts";
 import { warn } from "../runtime/task.ts";
 import { threadCount } from "../runtime/threads/worker_pool.ts";
-import type { SimulateOptions } from "./options.ts";
+import type { CallCounts } from "./genome/calls.ts";
+import { totalLength } from "./genome/intervals.ts";
+import type { MixtureMember } from "./genome/mixture.ts";
+import { checkSimulateOptions, type SimulateOptions } from "./options.ts";
+import { FastqFiles } from "./output/fastq_files.ts";
 import { LongNamesFile } from "./output/long_names.ts";
 import { labelShard, planReadOutputs } from "./output/plan_outputs.ts";
 import { type ReadBatch, ReadPipeline } from "./sampling/pipeline.ts";
-import { totalLength } from "./sampling/targets.ts";
-import type { ReadSettings } from "./sequencer/generate.ts";
+import type { ReadOutputs } from "./sequencer/generate.ts";
+import { chooseModel } from "./sequencer/instrument.ts";
+import { hasLongReads } from "./sequencer/model.ts";
+import { readGroupOf } from "./truth/read_group.ts";
 import { writeTruthFile } from "./truth/truth_file.ts";
+import { truthVcf } from "./truth/truth_vcf.ts";
 
 /** Where {@linkcode writeReads} writes. Give at least one of the first four. */
 export interface ReadDestinations {
@@ -24,7 +32,7 @@ export interface ReadDestinations {
   bam?: Destination;
   /** The calls that were applied. */
   truthVcf?: Destination;
-  /** The names that are too long for SAM, whole. Default: beside the reads, if there are any. */
+  /** The names that are too long for SAM, whole. Default: beside short reads, if there are any. */
   longNames?: Destination;
 }
 
@@ -34,6 +42,10 @@ export interface WriteReadsOptions extends SimulateOptions {
   format?: "bam" | "sam";
   /** Write `=` and `X` in their CIGARs, in place of `M`. */
   eqx?: boolean;
+  /**
+   * Tags of their read group, such as `{ ID: "run1" }`. By default it is named after the sample.
+   */
+  readGroup?: Readonly<Record<string, string>>;
 }
 
 /** What {@linkcode writeReads} did. */
@@ -48,14 +60,32 @@ export interface ReadsWritten {
   readonly variants: { readonly applied: number; readonly skipped: Record<string, number> };
   /** The number of reads. A pair is two. */
   readonly reads: number;
-  /** The bases in each. */
+  /** Their mean length, rounded. */
   readonly readLength: number;
+  /** The same for each mate. Single reads have one entry. */
+  readonly mateLengths: number[];
+  /** The bases of all the reads. */
+  readonly bases: number;
+  /** Per sample, its share of the depth, its usual ploidy, and the regions that have another. */
+  readonly copies: SampleCopies[];
   /** The reads that lie wholly within an insertion, and so are unmapped. */
   readonly readsInInsertions: number;
-  /** The bases that are sequencing errors. */
+  /** The bases that sequencing errors have changed, added or lost. */
   readonly errors: number;
-  /** The names that were too long for SAM, and were cut. */
+  /** The names that were too long for SAM, and were shortened. */
   readonly cutNames: number;
+}
+
+/** How many chromosome copies a sample was given. */
+export interface SampleCopies {
+  /** Its name. */
+  readonly sample: string;
+  /** Its share of the depth. */
+  readonly share: number;
+  /** The ploidy that gets the full depth. */
+  readonly ploidy: number;
+  /** The other ploidies, by contig or region. */
+  readonly regions: Record<string, number>;
 }
 
 /**
@@ -78,44 +108,49 @@ export async function writeReads(
   destinations: ReadDestinations,
   options: WriteReadsOptions = {},
 ): Promise<ReadsWritten> {
-  const { bam, truthVcf } = destinations;
-  const plan = await planReadOutputs(reference, destinations, options);
-  using pipeline = await ReadPipeline.open(reference, options, truthVcf !== undefined);
+  const { bam, truthVcf: vcf } = destinations;
+  checkSimulateOptions(options);
+  const model = await chooseModel(options);
+  const plan = await planReadOutputs(reference, destinations, model, options);
+  using pipeline = await ReadPipeline.open(reference, model, options, vcf !== undefined);
+  const { library: { members }, targets } = pipeline.simulation;
   using files = new OutputFiles();
   using codec = new BgzfCodec(threadCount(options.threads));
-  if (truthVcf) {
-    const text = pipeline.genome.truthVcf();
-    await files.write(truthVcf, isGzipPath(truthVcf) ? codec.deflate(text) : text);
+  if (vcf) {
+    const text = encodeText(truthVcf(members, pipeline.reference, targets));
+    await files.write(vcf, isGzipPath(vcf) ? codec.deflate(text) : text);
   }
 
   // The names file is made even if it stays empty, when the caller has named it.
   const longNames = new LongNamesFile(files, plan.longNames);
   if (destinations.longNames) await longNames.open();
-  const fastqFiles: OutputFile[] = [];
-  for (const destination of plan.fastq) fastqFiles.push(await files.open(destination));
+  using fastq = await FastqFiles.open(plan.fastq, files, pipeline, options);
+  const readGroup = readGroupOf(members[0].genome.name, model.platform, options.readGroup);
+  const outputs: ReadOutputs = {
+    fastq: fastq.areCompressedByJobs,
+    truth: bam ? { spellsMatches: options.eqx ?? false, readGroup: readGroup.ID } : undefined,
+    longNames: plan.longNames ? "listed" : "shortened",
+  };
 
   /** Writes each batch's FASTQ on its way to the truth file. */
   async function* batches(): AsyncGenerator<ReadBatch> {
-    const cigarStyle: ReadSettings["truth"] = options.eqx ? "=X" : "M";
-    const outputs = { fastq: plan.fastq.map(isGzipPath), truth: bam ? cigarStyle : undefined };
-    for await (const batch of pipeline.batches(outputs)) {
-      await Promise.all(fastqFiles.map((file, i) => file.write(batch.fastq[i])));
-      await longNames.add(batch.longNames);
+    for await (
+      const batch of pipeline.batches(outputs, options.shuffle ? undefined : options.shard)
+    ) {
+      await fastq.add(batch.fastq);
+      await longNames.add(batch);
       yield batch;
     }
   }
   if (bam) {
-    await writeTruthFile(pipeline, batches(), {
-      destination: bam,
-      format: plan.truthFormat,
-      files,
-      codec,
-    });
+    const truth = { destination: bam, format: plan.truthFormat, files, codec, readGroup };
+    await writeTruthFile(pipeline, batches(), truth);
   } else await drain(batches());
+  await fastq.finish(codec, options.signal);
   await files.commit();
 
-  if (options.shard) await labelShard(plan, options, pipeline.settings.readLength);
-  if (longNames.count > 0) warn(options, "namesCut", longNames.describe());
+  if (options.shard) await labelShard(plan, options, pipeline);
+  if (longNames.count > 0 && !hasLongReads(model)) warn(options, "namesCut", longNames.describe());
   return summarize(pipeline, longNames.count);
 }
 
@@ -124,17 +159,48 @@ async function drain(batches: AsyncIterator<ReadBatch>): Promise<void> {
   while (!result.done) result = await batches.next();
 }
 
-function summarize(pipeline: ReadPipeline, cutNames: number): ReadsWritten {
-  const { genome, settings, counts } = pipeline;
+function summarize({ simulation, counts, mates }: ReadPipeline, cutNames: number): ReadsWritten {
+  const { library: { members }, targets, skippedBases } = simulation;
+  const variants: CallCounts = { applied: 0, skipped: {} };
+  for (const { genome: { counts: { applied, skipped } } } of members) {
+    variants.applied += applied;
+    for (const reason in skipped) {
+      variants.skipped[reason] = (variants.skipped[reason] ?? 0) + skipped[reason];
+    }
+  }
+  const reads = counts.fragments * mates;
+  const mateLengths = simulation.instrument.mates.map(({ lengths }, mate) =>
+    Math.round(counts.bases[mate] / counts.fragments) || lengths[0]
+  );
   return {
-    sample: genome.name,
-    targetBases: totalLength(pipeline.targets),
-    skippedBases: pipeline.skippedBases,
-    variants: genome.counts,
-    reads: counts.fragments * settings.pieces.length,
-    readLength: settings.readLength,
+    sample: members[0].genome.name,
+    targetBases: totalLength(targets),
+    skippedBases,
+    variants,
+    copies: members.map((member) => copiesOf(member, [...targets.keys()])),
+    reads,
+    readLength: Math.round(mateLengths.reduce((a, b) => a + b) / mates),
+    mateLengths,
+    bases: counts.bases[0] + counts.bases[1],
     readsInInsertions: counts.readsInInsertions,
     errors: counts.errors,
     cutNames,
+  };
+}
+
+function copiesOf({ genome, karyotype, share }: MixtureMember, contigs: string[]): SampleCopies {
+  const regions = contigs.flatMap((contig) => {
+    const all = karyotype.regionsOf(contig);
+    const others = all.filter(({ copies }) => copies !== karyotype.base);
+    return others.map(({ start, end, copies }) => [
+      all.length > 1 ? `${contig}:${start + 1}-${end}` : contig,
+      copies,
+    ]);
+  });
+  return {
+    sample: genome.name,
+    share,
+    ploidy: karyotype.base,
+    regions: Object.fromEntries(regions),
   };
 }

@@ -8,11 +8,13 @@ import { columnsOf, isModelRead } from "../reference/reads.ts";
 import { dataTest, hasData, IS_CI, run, scratch, summary, testIf } from "../support/environment.ts";
 import { fastaOf, randomSample, vcfOf } from "../support/genomes.ts";
 import { bytes, range, text } from "../support/properties.ts";
+import { noisyModel } from "../support/reads.ts";
 
 const hasTools = IS_CI ||
   (await Promise.all(["samtools", "bcftools", "minimap2"].map(isOnPath))).every(Boolean);
 const test = (name, fn, needsData = true) =>
   testIf(hasTools && (hasData || !needsData), "no samtools, bcftools, minimap2 or data", name, fn);
+const hasPicard = IS_CI || await isOnPath("PicardCommandLine");
 const at = (path) => `${DATA}/reads/${path}`;
 const SETS = [
   ...["HG00096", "HG00119", "HG00171"].map((
@@ -41,7 +43,7 @@ async function checkBam(bam, fasta) {
   assert.equal(text(calmd.stderr), "");
   assert.deepEqual(rowsOf(text(calmd.stdout)), records);
   const fixed = await shell('samtools sort -n "$1" | samtools fixmate -O sam - -', bam);
-  const isPlain = (row) => !(row[1] & 12) && +row[3] !== +row[7];
+  const isPlain = (row) => !(row[1] & (12 | 2048)) && +row[3] !== +row[7];
   assert.deepEqual(first11(rowsOf(fixed).filter(isPlain)), first11(records.filter(isPlain)));
   await run("samtools", "index", bam, `${bam}.theirs`);
   for (const [, , contig, position] of [records[0], records[records.length >> 1], records.at(-1)]) {
@@ -121,7 +123,7 @@ test("real samples: haplotypes are bcftools', reads the model's, and samtools ac
 });
 
 test(
-  "long insertions, ambiguity codes and several contigs give a truth that samtools accepts",
+  "long insertions, ambiguity codes and several contigs give a truth that samtools and Picard accept",
   async () => {
     using folder = scratch();
     const random = new Random(1);
@@ -136,17 +138,25 @@ test(
         "a:1": samples[1].reference,
       }),
     );
-    const inputs = [
-      "-r",
-      fasta,
-      "-v",
-      folder.write("v.vcf", vcfOf(samples.flatMap(({ rows }) => rows))),
-      "-l",
-      "41",
-      "-c",
-      "40",
+    const structural = ["b 3000 N <DUP> 1 END=3500", "b 9000 N <INV> 1 END=9400"];
+    const rows = [...structural, ...samples[0].rows].sort((a, b) =>
+      a.split(" ")[1] - b.split(" ")[1]
+    );
+    const vcf = folder.write("v.vcf", vcfOf([...rows, ...samples[1].rows]));
+    const model = folder.write("m.json", JSON.stringify(noisyModel()));
+    const inputs = ["-r", fasta, "-v", vcf, "-l", "41", "-c", "40"];
+    const noisy = [
+      "--model",
+      model,
+      "--circular",
+      "b",
+      "--fragment-mean",
+      "60",
+      "--fragment-sd",
+      "20",
     ];
-    for (const flags of [[], ["--eqx"], ["--single"]]) {
+    await run("samtools", "dict", fasta, "-o", folder.path("r.dict"));
+    for (const flags of [[], ["--eqx"], ["--single"], [...noisy, "--duplicates", "0.1"]]) {
       const { readsInInsertions, reads } = await summary(
         "reads",
         "simulate",
@@ -156,7 +166,15 @@ test(
         folder.path("t.bam"),
       );
       const records = await checkBam(folder.path("t.bam"), fasta);
-      assert.ok(readsInInsertions > 100 && records.length === reads);
+      assert.ok(readsInInsertions > 100);
+      assert.equal(records.filter((row) => !(row[1] & 2048)).length, reads);
+      if (hasPicard && flags.length !== 1) {
+        // Debian's wrapper splits a path at its blanks.
+        await shell(
+          'cd "$1" && PicardCommandLine ValidateSamFile -I t.bam -R r.fa >&2',
+          folder.path(""),
+        );
+      }
       assert.equal(records.filter((row) => row[1] & 4).length, readsInInsertions);
       assert.equal(records.some((row) => row[5].includes("M")), flags[0] !== "--eqx");
       await summary(

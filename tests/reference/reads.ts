@@ -53,20 +53,89 @@ export function readOf({ columns, bases }, start, length) {
   };
 }
 
-/** A simulated read as it lies on the reference, with the errors that its name lists put right. */
-export function corrected({ name, mate, sequence, isReverse }) {
-  const bases = [...(isReverse ? complement(sequence) : sequence)];
-  let at = 0;
-  for (
-    const [, matched, base] of name.slice(0, -1).split("|")[2 + mate].split(":")[4].matchAll(
-      /(\d+)([ACGT])/g,
-    )
-  ) {
-    at += Number(matched);
-    if (bases[at] === base) throw new Error(`${name} lists an error that is none`);
-    bases[at++] = base;
+/**
+ * The errors that a read's name lists: each with the right bases before it, its mark and its bases.
+ */
+const errorsOf = ({ name, mate }) =>
+  name.slice(0, -1).split("|")[2 + mate].split(":")[4].split(";")[0].matchAll(
+    /(\d+)([+^]?)([A-Z]+)/g,
+  );
+
+/**
+ * A read as it was sequenced, with the errors that its name lists put right; and per cycle, which
+ * of those bases it is, or -1.
+ */
+export function undoErrors(read) {
+  const { name, sequence } = read;
+  let bases = "";
+  const offsets = [];
+  const copy = (count) => {
+    for (let i = 0; i < count; i++) {
+      bases += sequence[offsets.length];
+      offsets.push(bases.length - 1);
+    }
+  };
+  for (const [, matched, mark, letters] of errorsOf(read)) {
+    copy(Number(matched));
+    const own = sequence.slice(offsets.length, offsets.length + letters.length);
+    if (mark !== "^" && (own === letters) !== (mark === "+")) {
+      throw new Error(`${name} lists a wrong error`);
+    }
+    if (mark === "+") offsets.push(...Array(letters.length).fill(-1));
+    else bases += letters;
+    if (mark === "") offsets.push(bases.length - 1);
   }
-  return bases.join("");
+  copy(sequence.length - offsets.length);
+  return { bases, offsets };
+}
+
+/** The same, as it lies on the reference. */
+export function corrected(read) {
+  const { bases } = undoErrors(read);
+  return read.isReverse ? complement(bases) : bases;
+}
+
+/**
+ * A molecule as a list of its bases, each with its signed position on the reference, or 0 if it is
+ * inserted. A rearrangement is `{ start, end, alt }`, and takes the bases after `start` up to
+ * `end`.
+ */
+export function moleculeOf({ columns }, rearrangements) {
+  const bases = columns.filter(({ op }) => op !== "D").map(({ op, base, position }) => (
+    { base, place: op === "I" ? 0 : position, anchor: op === "I" ? position - 1 : position }
+  ));
+  const between = (start, end) => bases.filter(({ anchor }) => anchor > start && anchor <= end);
+  const molecule = [];
+  let passed = -1;
+  for (const { start, end, alt } of rearrangements) {
+    const own = between(start, end);
+    const copies = { "<DUP>": [own, own], "<CN3>": [own, own, own], "<INV>": [turned(own)] }[alt];
+    molecule.push(...between(passed, start), ...copies.flat());
+    passed = end;
+  }
+  return [...molecule, ...between(passed, Infinity)];
+}
+
+export const turned = (bases) =>
+  bases.toReversed().map(({ base, place }) => ({ base: complement(base), place: -place || 0 }));
+
+/** Per cycle of a read, its signed position by the read's SAM records, or 0. */
+export function placesOf(records) {
+  const places = Array(records[0][9].length).fill(0);
+  for (const [, flags, , position, , cigar] of records) {
+    let at = 0;
+    let on = Number(position);
+    for (const [, size, op] of cigar.matchAll(/(\d+)(.)/g)) {
+      for (let i = 0; i < size; i++) {
+        if ("M=X".includes(op)) {
+          places[flags & 16 ? places.length - 1 - at : at] = flags & 16 ? -on : on;
+        }
+        if (op !== "D") at++;
+        if ("M=XD".includes(op)) on++;
+      }
+    }
+  }
+  return places;
 }
 
 /**

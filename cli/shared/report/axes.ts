@@ -18,8 +18,8 @@ export function ticks(low: number, high: number, minStep: number): number[] {
 }
 
 export interface Axes {
-  /** From 0. */
   readonly xTicks: readonly number[];
+  xLabel?(value: number): string;
   readonly xTitle: string;
   readonly yTicks: readonly number[];
   yLabel(value: number): string;
@@ -33,10 +33,18 @@ export interface Scales {
 
 /** A chart with one line. `path` gives that line's SVG path. */
 export function lineChart(title: string, axes: Axes, path: (scales: Scales) => Markup): Markup {
+  return chart(title, axes, (scales) => [html`
+    <path class="line" d="${path(scales)}" />
+  `]);
+}
+
+/** Axes, and what `draw` puts between them. */
+export function chart(title: string, axes: Axes, draw: (scales: Scales) => Markup[]): Markup {
   const { width, height, left, right, top, bottom } = CHART;
-  const { xTicks, xTitle, yTicks, yLabel } = axes;
+  const { xTicks, xLabel: xText = String, xTitle, yTicks, yLabel } = axes;
   const yMax = yTicks.at(-1)!;
-  const x = (value: number): number => left + value / xTicks.at(-1)! * (width - left - right);
+  const x = (value: number): number =>
+    left + (value - xTicks[0]) / (xTicks.at(-1)! - xTicks[0]) * (width - left - right);
   const y = (value: number): number =>
     top + (yMax - value) / (yMax - yTicks[0]) * (height - top - bottom);
 
@@ -45,12 +53,12 @@ export function lineChart(title: string, axes: Axes, path: (scales: Scales) => M
 <text x="${left - 8}" y="${y(value) + 4}" text-anchor="end">${yLabel(value)}</text>`;
   // deno-fmt-ignore
   const xLabel = (value: number): Markup =>
-    html`<text x="${x(value)}" y="${height - bottom + 18}" text-anchor="middle">${String(value)}</text>`;
+    html`<text x="${x(value)}" y="${height - bottom + 18}" text-anchor="middle">${xText(value)}</text>`;
   // deno-fmt-ignore
   return html`<svg viewBox="0 0 ${width} ${height}" role="img" aria-label="${title}">
 ${yTicks.map(gridLine)}
 ${xTicks.map(xLabel)}
 <text x="${(left + width - right) / 2}" y="${height - 4}" text-anchor="middle">${xTitle}</text>
-<path class="line" d="${path({ x, y })}"/>
+${draw({ x, y })}
 </svg>`;
 }

@@ -9,7 +9,7 @@ h1 { font-size: 22px; margin: 0 } h2 { font-size: 16px; margin: 24px 0 2px } p {
 dl { display: flex; flex-wrap: wrap; gap: 8px 36px; margin: 14px 0 0 } dt { color: var(--soft); font-size: 13px } dd { margin: 0; font-size: 20px }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(400px, 100%), 1fr)); gap: 0 40px }
 table { border-collapse: collapse; width: 100%; font-size: 13px; font-variant-numeric: tabular-nums }
-th { color: var(--soft); font-weight: 400 } th, td { text-align: right; padding: 1px 8px } .span { text-align: center } .wide { width: 70% }
+th { color: var(--soft); font-weight: 400 } th, td { text-align: right; padding: 1px 8px } .file { text-align: left; overflow-wrap: anywhere } .span { text-align: center } .wide { width: 70% }
 #moves td { border: 1px solid var(--rule); height: 23px; width: 12.5% } .bar { height: 10px; background: var(--green) }
 svg { width: 100% } text { font-size: 12px; fill: var(--soft) } path { fill: none } .scroll { overflow-x: auto } .scroll svg { min-width: 760px }
 .grid { stroke: var(--rule) } .line { stroke: var(--green); stroke-width: 2 } .branch { stroke: var(--ink); stroke-linecap: square }

@@ -4,9 +4,10 @@ import { utf8 } from "../../runtime/io/chunks.ts";
 import type { Input } from "../../runtime/io/input.ts";
 import { forEachLine } from "../../runtime/io/lines.ts";
 import { detectFormat, expectFormat } from "../detect.ts";
-import { BAM, parseCigar } from "./record.ts";
+import { BAM, baseAt, parseCigar, SKIPPED } from "./record.ts";
+import { type BamTag, findTag } from "./tags.ts";
 
-/** A record of a SAM or BAM file, without its bases and tags. */
+/** A record of a SAM or BAM file. */
 export interface Alignment {
   readonly name: string;
   readonly flags: number;
@@ -19,6 +20,10 @@ export interface Alignment {
   readonly templateLength: number;
   /** Phred scores, along the reference; empty if there are none. Valid only during the visit. */
   readonly qualities: Uint8Array;
+  /** Its capital letters, along the reference. Valid only during the visit. */
+  bases(): Uint8Array;
+  /** The value of a tag of text or of an integer. Valid only during the visit. */
+  tag(name: string): string | undefined;
 }
 
 const MAX_RECORD = 1 << 28;
@@ -43,9 +48,8 @@ export async function readAlignments(
 }
 
 function parseSamLine(text: string): Alignment | undefined {
-  const [name, flags, contig, position, mapq, cigarText, , , length, bases, scores] = text.split(
-    /\s+/,
-  );
+  const [name, flags, contig, position, mapq, cigarText, , , length, bases, scores, ...tags] = text
+    .split(/\s+/);
   const cigar = parseCigar(cigarText ?? "");
   const hasAllScores = scores === "*" || (scores && scores.length === bases.length);
   const hasNumbers = [flags, position, mapq, length].every((field) => /^-?\d+$/.test(field));
@@ -59,6 +63,8 @@ function parseSamLine(text: string): Alignment | undefined {
     cigar,
     templateLength: +length,
     qualities: scores === "*" ? new Uint8Array(0) : utf8(scores).map((byte) => byte - 33),
+    bases: () => utf8(bases === "*" ? "" : bases.toUpperCase()),
+    tag: (name) => tags.find((tag) => tag.startsWith(`${name}:`))?.slice(5),
   };
 }
 
@@ -114,11 +120,16 @@ function decodeRecord(
   const cigarAt = at + BAM.name + bytes[at + BAM.nameSize];
   const ops = view.getUint16(at + BAM.cigarSize, true);
   const length = view.getUint32(at + BAM.length, true);
-  const qualitiesAt = cigarAt + 4 * ops + Math.ceil(length / 2);
+  const basesAt = cigarAt + 4 * ops;
+  const qualitiesAt = basesAt + Math.ceil(length / 2);
   const contig = view.getInt32(at + BAM.contig, true);
-  const cigar: number[] = [];
+
   if (qualitiesAt + length > end || contig >= contigs.length) return undefined;
-  for (let i = 0; i < ops; i++) cigar.push(view.getUint32(cigarAt + 4 * i, true));
+  const tag = (name: string): BamTag | undefined => findTag(bytes, qualitiesAt + length, end, name);
+  let cigar = Array.from({ length: ops }, (_, i) => view.getUint32(cigarAt + 4 * i, true));
+  // A CIGAR that is too long for its field is in the tag CG.
+  const longCigar = ops === 2 && (cigar[1] & 15) === SKIPPED && tag("CG");
+  if (Array.isArray(longCigar)) cigar = longCigar;
   return {
     name: decoder.decode(bytes.subarray(at + BAM.name, cigarAt - 1)),
     flags: view.getUint16(at + BAM.flags, true),
@@ -131,5 +142,7 @@ function decodeRecord(
       qualitiesAt,
       bytes[qualitiesAt] === NO_QUALITY ? qualitiesAt : qualitiesAt + length,
     ),
+    bases: () => new Uint8Array(length).map((_, i) => baseAt(bytes, basesAt, i)),
+    tag: (name) => tag(name)?.toString(),
   };
 }

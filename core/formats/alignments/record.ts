@@ -1,4 +1,6 @@
 /** What SAM and BAM share, and the layout of a BAM record. */
+import type { IntList } from "../../runtime/collections/int_list.ts";
+import { SET_LETTERS } from "../bases.ts";
 
 // The bits of FLAG.
 export const PAIRED = 1;
@@ -10,6 +12,7 @@ export const MATE_REVERSE = 32;
 export const FIRST = 64;
 export const SECOND = 128;
 export const SECONDARY = 256;
+export const DUPLICATE = 1024;
 export const SUPPLEMENTARY = 2048;
 
 /** A CIGAR operation is its length times 16, plus its place in this text. */
@@ -20,6 +23,7 @@ export const DELETED = 2;
 export const SKIPPED = 3;
 export const SOFT_CLIP = 4;
 export const HARD_CLIP = 5;
+const PADDING = 6;
 export const SAME = 7;
 export const DIFFERENT = 8;
 
@@ -58,4 +62,26 @@ export function parseCigar(text: string): number[] | undefined {
 export function consumesReference(op: number): boolean {
   const kind = op & 15;
   return kind === ALIGNED || kind === DELETED || kind === SKIPPED || kind >= SAME;
+}
+
+export function consumesRead(op: number): boolean {
+  const kind = op & 15;
+  return kind !== DELETED && kind !== SKIPPED && kind !== PADDING;
+}
+
+/** The total length of some operations. */
+export function lengthOf(cigar: readonly number[]): number {
+  return cigar.reduce((length, op) => length + (op >>> 4), 0);
+}
+
+/** Adds an operation to a CIGAR, or lengthens the last one if that is of the same kind. */
+export function appendOp(cigar: IntList, kind: number, size: number): void {
+  const last = cigar.length - 1;
+  if (last >= 0 && (cigar.data[last] & 15) === kind) cigar.data[last] += size << 4;
+  else if (size > 0) cigar.push((size << 4) | kind);
+}
+
+/** A base's letter. BAM packs two bases into a byte, the first in the upper half. */
+export function baseAt(bytes: Uint8Array, basesAt: number, index: number): number {
+  return SET_LETTERS.charCodeAt((bytes[basesAt + (index >> 1)] >> (index & 1 ? 0 : 4)) & 15);
 }

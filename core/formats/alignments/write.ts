@@ -1,11 +1,9 @@
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { LF, TAB } from "../../runtime/io/lines.ts";
-import { SET_LETTERS } from "../bases.ts";
-import { BAM, CIGAR_LETTERS } from "./record.ts";
+import { BAM, baseAt, CIGAR_LETTERS, SKIPPED } from "./record.ts";
 
 /** The type of a tag whose value is text: "Z". */
 const TEXT_TAG = 90;
-const LETTER_OF_SET = new TextEncoder().encode(SET_LETTERS);
 
 /** The start of a BAM file's content. */
 export function bamHeader(text: string, contigs: ReadonlyMap<string, number>): Uint8Array {
@@ -25,8 +23,8 @@ export function bamHeader(text: string, contigs: ReadonlyMap<string, number>): U
   return out.view();
 }
 
-/**
- * Writes a BAM record as a line of SAM. Its mate must be on its contig, and its tags text or `i`.
+/* * Writes a BAM record as a line of SAM. Its mate must be on its contig, and its tags text or `i`,
+ * after CG if it has that.
  */
 export function appendSamLine(
   out: ByteWriter,
@@ -40,7 +38,11 @@ export function appendSamLine(
   const length = int(BAM.length);
   const cigarAt = at + BAM.name + bytes[at + BAM.nameSize];
   const basesAt = cigarAt + 4 * operations;
-  const tagsAt = basesAt + ((length + 1) >> 1) + length;
+  const firstTagAt = basesAt + ((length + 1) >> 1) + length;
+  const hasLongCigar = operations === 2 && (bytes[cigarAt + 4] & 15) === SKIPPED;
+  const opsAt = hasLongCigar ? firstTagAt + 8 : cigarAt;
+  const opsEnd = hasLongCigar ? opsAt + 4 * view.getUint32(firstTagAt + 4, true) : basesAt;
+  const tagsAt = hasLongCigar ? opsEnd : firstTagAt;
 
   out.copy(bytes, at + BAM.name, cigarAt - 1);
   appendColumn(out, view.getUint16(at + BAM.flags, true));
@@ -48,7 +50,7 @@ export function appendSamLine(
   appendColumn(out, int(BAM.position) + 1);
   appendColumn(out, bytes[at + BAM.mapq]);
   appendColumn(out, operations > 0 ? "" : "*");
-  for (let i = cigarAt; i < basesAt; i += 4) {
+  for (let i = opsAt; i < opsEnd; i += 4) {
     out.number(view.getUint32(i, true) >>> 4);
     out.text(CIGAR_LETTERS[bytes[i] & 15]);
   }
@@ -67,7 +69,7 @@ function appendColumn(out: ByteWriter, value: number | string): void {
   else out.number(value);
 }
 
-/** BAM packs two bases into a byte, the first in the upper half. The qualities follow them. */
+/** The qualities follow the bases. */
 function appendBasesAndQualities(
   out: ByteWriter,
   bytes: Uint8Array,
@@ -78,7 +80,7 @@ function appendBasesAndQualities(
   const first = out.length;
   const qualitiesAt = basesAt + ((length + 1) >> 1);
   for (let base = 0; base < length; base++) {
-    text[first + base] = LETTER_OF_SET[(bytes[basesAt + (base >> 1)] >> (base & 1 ? 0 : 4)) & 15];
+    text[first + base] = baseAt(bytes, basesAt, base);
     text[first + length + 1 + base] = bytes[qualitiesAt + base] + 33;
   }
   text[first + length] = TAB;

@@ -1,18 +1,15 @@
 import type { Reference } from "../../formats/fasta/reference.ts";
-import { altCount } from "../../formats/vcf/alleles.ts";
-import { isReferenceBlockFor } from "../../formats/vcf/extent.ts";
-import {
-  Genotype,
-  genotypeField,
-  MISSING_ALLELE,
-  NO_GENOTYPE,
-} from "../../formats/vcf/genotype.ts";
-import { ALT, FILTER, FORMAT, ID, REF, SAMPLES, type VcfRecord } from "../../formats/vcf/record.ts";
-import { quote } from "../../runtime/errors.ts";
-import { ByteWriter } from "../../runtime/io/byte_writer.ts";
-import { TAB } from "../../runtime/io/lines.ts";
+import { isUnspecifiedAllele } from "../../formats/vcf/alleles.ts";
+import { ALT, FILTER, REF, type VcfRecord } from "../../formats/vcf/record.ts";
+import { formatCount } from "../../runtime/errors.ts";
 import { hashText, Random, scramble } from "../../runtime/random.ts";
-import { type Edit, editOf, Edits } from "./edits.ts";
+import { changeOf, fractionsOf } from "./alleles.ts";
+import { AppliedCalls } from "./applied_calls.ts";
+import { addToClones, cloneShares } from "./clones.ts";
+import { type Change, Edits } from "./edits.ts";
+import { CalledPloidy, type GivenPloidy } from "./ploidy.ts";
+import { type Call, ploidyOf, readCall } from "./read_call.ts";
+import { RefChecker } from "./ref_checker.ts";
 
 /** How the calls of a VCF are applied. */
 export interface CallOptions {
@@ -20,6 +17,8 @@ export interface CallOptions {
    * `random` phases unphased calls by the seed; `as-written` keeps their order. Default: `random`.
    */
   unphased?: "random" | "as-written";
+  /** The genotype, such as `0/1`, of the records that have none, as in a VCF of sites alone. */
+  genotype?: string;
   /** Apply only the records whose FILTER is `PASS` or `.`. */
   passOnly?: boolean;
   /** Count a call whose REF is not the reference's, in place of refusing it. */
@@ -28,190 +27,192 @@ export interface CallOptions {
   seed?: number;
 }
 
+export interface CallSettings extends CallOptions {
+  readonly seed: number;
+  readonly keepsTruth: boolean;
+  /** The key of FORMAT or INFO that has allele fractions. */
+  readonly alleleFractions: string | undefined;
+  readonly givenPloidy: GivenPloidy;
+}
+
 /** How many records were applied, wholly or in part, and how many alleles were not, by reason. */
 export interface CallCounts {
   applied: number;
   readonly skipped: Record<string, number>;
 }
 
-/** REF is checked against the reference, which is fetched this many bases at a time. */
-const WINDOW = 1 << 16;
-const MAX_PLOIDY = 256;
-
-/** One sample's call, as far as phasing needs it. */
-interface Call {
-  /** As in `Genotype`. Phasing puts them in the order of the copies. */
-  readonly alleles: number[];
-  readonly isPhased: boolean;
-  readonly phaseSet: string | undefined;
+/** What is on the copies after a record: on each its allele, and per allele of ALT its fraction. */
+export interface AppliedAlleles {
+  readonly genotype: number[];
+  readonly fractions?: number[];
 }
+
+/** An allele fraction that is missed by more than this is reported. */
+const FRACTION_TOLERANCE = 0.002;
 
 /** Applies one sample's calls on one contig to its chromosome copies. */
 export class ContigCalls {
-  /** As many as the highest ploidy so far. A call of lower ploidy is repeated over them. */
-  readonly copies = [new Edits()];
-  /** The applied calls, as lines of a VCF, if they are wanted. */
-  readonly truth: ByteWriter | undefined;
-  readonly #genotype = new Genotype();
+  /**
+   * Per copy, its clones. There are as many copies as the highest ploidy so far, and a call of
+   * lower ploidy is repeated over them.
+   */
+  copies: Edits[][] = [[new Edits()]];
+  /** The share of a copy that each clone is. Without allele fractions there is one. */
+  shares: readonly number[] = [1];
+  readonly ploidy = new CalledPloidy();
+  readonly truth: AppliedCalls | undefined;
+  readonly #checker: RefChecker;
   readonly #length: number;
   readonly #seed: number;
-  #window = "";
-  #windowStart = 0;
 
   constructor(
     private readonly contig: string,
-    private readonly reference: Reference,
-    private readonly options: CallOptions & { seed: number; keepsTruth: boolean },
+    reference: Reference,
+    private readonly settings: CallSettings,
     private readonly counts: CallCounts,
   ) {
+    this.#checker = new RefChecker(reference, contig);
     this.#length = reference.lengths.get(contig)!;
-    this.#seed = hashText(`${options.seed} ${contig}`);
-    if (options.keepsTruth) this.truth = new ByteWriter(16);
+    this.#seed = hashText(`${settings.seed} ${contig}`);
+    if (settings.keepsTruth) this.truth = new AppliedCalls();
   }
 
-  /** Takes a record that reaches to `end`, and the number of the sample's column. */
-  add(record: VcfRecord, sample: number, end: number): void {
-    const call = this.#readCall(record, sample);
-    if (!call) return;
-    if (this.options.passOnly && !/^(?:PASS|\.)$/.test(record.text(FILTER))) {
-      return this.#skip("filtered");
+  /** Takes a record, and the number of the sample's column. */
+  add(record: VcfRecord, sample: number): void {
+    const { alleleFractions: key, genotype, passOnly } = this.settings;
+    const call = readCall(record, sample, genotype);
+    const fractions = key === undefined ? undefined : fractionsOf(record, key, call.field(key));
+    const carried = this.#carriedAlleles(record, call, fractions);
+    // A somatic caller lists every allele in GT, whatever the ploidy.
+    if (fractions && call.alleles.length !== 1) {
+      call.alleles.splice(0, Infinity, call.alleles[0] ?? 0, call.alleles[1] ?? 0);
     }
+    this.#notePloidy(record.position, call);
+    if (carried.length === 0) return;
+    if (passOnly && !/^(?:PASS|\.)$/.test(record.text(FILTER))) return this.#skip("filtered");
     const ref = record.text(REF).toUpperCase();
     if (!this.#refAgrees(record, ref)) return this.#skip("REF differs");
 
-    const { alleles } = call;
     const alts = record.text(ALT).toUpperCase().split(",");
-    const edits = alts.map((alt, i) =>
-      alleles.includes(i + 1) ? this.#editOf(record, ref, alt, end) : undefined
-    );
-    this.#phase(call, record.position, edits);
-
-    // Per copy, the allele that it now has.
-    const applied = this.copies.map((copy, i) => {
-      const allele = alleles[i % alleles.length];
-      const edit = edits[allele - 1];
-      if (!edit) return 0;
-      if (copy.add(edit)) return allele;
-      this.#skip("overlapping");
-      return 0;
+    const changes = alts.map((alt, i) => {
+      if (!carried.includes(i + 1)) return undefined;
+      const change = changeOf(record, ref, alt, i, this.#length);
+      if (typeof change !== "string") return change;
+      this.#skip(change);
     });
-    if (!applied.some((allele) => allele > 0)) return;
+    this.#phase(call, record.position, changes);
+    const present = this.copies.slice(0, this.#givenPloidyAt(record.position));
+    const applied = fractions
+      ? this.#applyFractions(present, call, changes, fractions)
+      : this.#applyGenotype(present, call, changes);
+    if (!applied.genotype.some((allele) => allele > 0) && !applied.fractions?.some(Boolean)) return;
     this.counts.applied++;
-    if (this.truth) this.#writeTruth(this.truth, record, ref, alts, applied, edits);
+    this.truth?.add(record, ref, alts, changes, applied);
   }
 
-  /** Notes the sample's ploidy and any missing allele. Undefined if it has no allele of ALT. */
-  #readCall(record: VcfRecord, sample: number): Call | undefined {
-    const genotype = this.#genotype;
-    const [from, to] = sampleColumn(record, sample);
-    const field = genotypeField(record);
-    genotype.read(record, from, field, altCount(record));
-    const alleles = Array.from(genotype.alleles.view());
-    if (alleles.length > MAX_PLOIDY) {
-      throw record.error(`the ploidy is ${alleles.length}, and at most ${MAX_PLOIDY} is taken.`);
+  /** The alleles of ALT that the sample has. Those that cannot be known are counted. */
+  #carriedAlleles(record: VcfRecord, call: Call, fractions: number[] | undefined): number[] {
+    if (fractions && (call.isAssumed || ploidyOf(call) === undefined)) {
+      return fractions.flatMap((fraction, i) => fraction > 0 ? [i + 1] : []);
     }
-    const knownCopies = this.copies.length;
-    for (let copy = knownCopies; copy < alleles.length; copy++) {
-      this.copies.push(this.copies[copy % knownCopies].copy());
+    if (call.hasFailed) this.#skip("missing");
+    if (call.isAssumed) {
+      record.text(ALT).split(",").forEach((alt, i) => {
+        const isVariant = alt !== "." && alt !== "*" && !isUnspecifiedAllele(alt);
+        if (isVariant && !call.alleles.includes(i + 1)) this.#skip("without a genotype");
+      });
     }
-
-    const keys = record.text(FORMAT).split(":");
-    // In a sparse VCF, "." says that the row is other samples', not that a call has failed.
-    const isAbsent = field === NO_GENOTYPE || (alleles.length === 1 && keys.includes("LAA"));
-    if (alleles.includes(MISSING_ALLELE) && !isAbsent && !isReferenceBlockFor(record, genotype)) {
-      this.#skip("missing");
-    }
-    if (!genotype.hasAlt) return undefined;
-
-    const phaseSet = record.slice(from, to).trim().split(":")[keys.indexOf("PS")];
-    return {
-      alleles,
-      isPhased: genotype.isPhased,
-      phaseSet: phaseSet === "." ? undefined : phaseSet,
-    };
+    return call.alleles.filter((allele) => allele > 0);
   }
 
-  /** Undefined for an allele that changes nothing by itself, or that cannot be spelled. */
-  #editOf(record: VcfRecord, ref: string, alt: string, end: number): Edit | undefined {
-    if (/^[ACGTN]+$/.test(alt)) return editOf(record.position - 1, ref, alt);
-    // The deletion that `*` stands for has a record of its own.
-    if (alt === "*") return undefined;
-    const isDeletion = /^<(?:DEL(?::.*)?|CN0)>$/.test(alt);
-    if (isDeletion && end > record.position && end <= this.#length) {
-      return { start: record.position, end, bases: "" };
+  #notePloidy(position: number, call: Call): void {
+    const ploidy = ploidyOf(call);
+    if (ploidy) this.ploidy.note(position, ploidy);
+    if (ploidy && this.settings.alleleFractions !== undefined && this.shares.length === 1) {
+      this.shares = cloneShares(ploidy);
+      this.copies = this.copies.map(([edits]) => this.shares.map(() => edits.copy()));
     }
-    this.#skip(isDeletion ? "deletion without a valid END" : "symbolic");
-    return undefined;
+    const known = this.copies.length;
+    for (let copy = known; copy < call.alleles.length; copy++) {
+      this.copies.push(this.copies[copy % known].map((edits) => edits.copy()));
+    }
+  }
+
+  #givenPloidyAt(position: number): number | undefined {
+    const { regions, everywhere } = this.settings.givenPloidy;
+    const region = regions.get(this.contig)?.findLast(({ start, end }) =>
+      start < position && position <= end
+    );
+    return region?.copies ?? everywhere;
+  }
+
+  #applyGenotype(
+    copies: readonly Edits[][],
+    { alleles }: Call,
+    changes: readonly (Change | undefined)[],
+  ): AppliedAlleles {
+    const genotype = copies.map((clones, i) => {
+      const allele = alleles[i % alleles.length];
+      const change = changes[allele - 1];
+      if (!change) return 0;
+      const accepted = clones.filter((edits) => edits.add(change)).length;
+      if (accepted < clones.length) this.#skip("overlapping");
+      return accepted > 0 ? allele : 0;
+    });
+    for (const allele of new Set(alleles.slice(copies.length))) {
+      if (changes[allele - 1] && !genotype.includes(allele)) this.#skip("beyond the ploidy");
+    }
+    return { genotype };
+  }
+
+  /** An allele fills the copies that the genotype gives it first. */
+  #applyFractions(
+    copies: readonly Edits[][],
+    { alleles }: Call,
+    changes: readonly (Change | undefined)[],
+    wanted: readonly number[],
+  ): AppliedAlleles {
+    const genotype = copies.map(() => 0);
+    const fractions = changes.map((change, i) => {
+      if (!change) return 0;
+      const isOwn = (copy: number): number => Number(alleles[copy % alleles.length] === i + 1);
+      const order = [...copies.keys()].sort((a, b) => isOwn(b) - isOwn(a));
+      const ordered = order.map((copy) => copies[copy]);
+      const shares = addToClones(ordered, this.shares, change, wanted[i] * copies.length);
+      shares.forEach((share, rank) => genotype[order[rank]] ||= share > 0 ? i + 1 : 0);
+      const fraction = shares.reduce((sum, share) => sum + share / copies.length, 0);
+      const isLost = fraction === 0 && wanted[i] > 0;
+      if (isLost || wanted[i] - fraction > FRACTION_TOLERANCE) {
+        this.#skip("short of their fraction");
+      }
+      return fraction;
+    });
+    return { genotype, fractions };
   }
 
   /**
    * Shuffles an unphased call's alleles, or those of a whole phase set alike. Of the rotations of
    * an unphased call, one in which nothing overlaps is preferred: `*` then lies on the deletion.
    */
-  #phase(
-    { alleles, isPhased, phaseSet }: Call,
-    position: number,
-    edits: (Edit | undefined)[],
-  ): void {
-    const hasSet = isPhased && phaseSet !== undefined;
-    if (this.options.unphased === "as-written" || (isPhased && !hasSet)) return;
+  #phase(call: Call, position: number, changes: readonly (Change | undefined)[]): void {
+    const { alleles, isPhased } = call;
+    const phaseSet = isPhased ? call.field("PS") ?? "." : ".";
+    const hasSet = phaseSet !== ".";
+    if (this.settings.unphased === "as-written" || (isPhased && !hasSet)) return;
     new Random(this.#seed ^ scramble(hasSet ? hashText(phaseSet) : position)).shuffle(alleles);
 
     const fits = (): boolean =>
-      this.copies.every((copy, i) => copy.accepts(edits[alleles[i % alleles.length] - 1]));
+      this.copies.every(([edits], i) => edits.accepts(changes[alleles[i % alleles.length] - 1]));
     for (let turn = 0; !isPhased && turn < alleles.length && !fits(); turn++) {
       alleles.push(alleles.shift()!);
     }
   }
 
   #refAgrees(record: VcfRecord, ref: string): boolean {
-    const problem = this.#refProblem(record.position, ref);
+    const problem = this.#checker.problemWith(record.position, ref);
     if (problem === undefined) return true;
-    if (this.options.skipRefMismatches) return false;
+    if (this.settings.skipRefMismatches) return false;
     throw record.error(`${problem} Is this the right assembly?`);
-  }
-
-  /** An N in REF, or an ambiguity code in the reference, agrees with any base. */
-  #refProblem(position: number, ref: string): string | undefined {
-    const { contig, reference: { name } } = this;
-    const start = position - 1;
-    const end = start + ref.length;
-    if (start < 0 || end > this.#length) {
-      return `the record ends at ${end}, but ${
-        quote(contig)
-      } has ${this.#length} bases in ${name}.`;
-    }
-    const actual = this.#referenceBases(start, end);
-    const agrees = (base: string, i: number): boolean =>
-      base === actual[i] || base === "N" || !"ACGT".includes(actual[i]);
-    if (actual === ref || (/^[A-Z]+$/.test(ref) && [...ref].every(agrees))) return undefined;
-    return `REF is ${quote(ref)} but ${name} has ${quote(actual)} at ${contig}:${position}.`;
-  }
-
-  #referenceBases(start: number, end: number): string {
-    if (start < this.#windowStart || end > this.#windowStart + this.#window.length) {
-      const bases = this.reference.fetch(this.contig, start, Math.min(this.#length, end + WINDOW));
-      this.#window = new TextDecoder().decode(bases);
-      this.#windowStart = start;
-    }
-    return this.#window.slice(start - this.#windowStart, end - this.#windowStart);
-  }
-
-  #writeTruth(
-    out: ByteWriter,
-    record: VcfRecord,
-    ref: string,
-    alts: string[],
-    applied: number[],
-    edits: (Edit | undefined)[],
-  ): void {
-    const used = [...new Set(applied)].filter(Boolean).sort((a, b) => a - b);
-    const symbolic = used.find((allele) => alts[allele - 1][0] === "<");
-    const alt = used.map((allele) => alts[allele - 1].replace(/<.*/, "<DEL>")).join();
-    const info = symbolic ? `END=${edits[symbolic - 1]!.end}` : ".";
-    const genotype = applied.map((allele) => used.indexOf(allele) + 1).join("|");
-    const site = [this.contig, record.position, record.text(ID), ref, alt];
-    out.text(`${[...site, ".", "PASS", info, "GT", genotype].join("\t")}\n`);
   }
 
   #skip(reason: string): void {
@@ -219,16 +220,8 @@ export class ContigCalls {
   }
 }
 
-/** Where a sample's column starts and ends in the record's bytes. */
-function sampleColumn(record: VcfRecord, sample: number): [from: number, to: number] {
-  const { bytes, end } = record;
-  for (let column = 0, from = record.starts[SAMPLES];; column++) {
-    if (from > end) {
-      throw record.error(`the record has only ${column} samples. Is the file truncated?`);
-    }
-    let to = from;
-    while (to < end && bytes[to] !== TAB) to++;
-    if (column === sample) return [from, to];
-    from = to + 1;
-  }
+/** The reasons and their counts, as a message has them. */
+export function describeSkipped({ skipped }: CallCounts): string {
+  const reasons = Object.entries(skipped);
+  return reasons.map(([reason, count]) => `${formatCount(count)} ${reason}`).join(", ");
 }

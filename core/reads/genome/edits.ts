@@ -1,6 +1,7 @@
 import { DELETED, DIFFERENT, INSERTED, SAME } from "../../formats/alignments/record.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
+import type { Interval } from "./intervals.ts";
 import type { Nodes } from "./nodes.ts";
 
 // An edit replaces the reference's `[start, end)` with the bases `[from, to)` of a pool.
@@ -18,6 +19,14 @@ export interface Edit {
   /** A base that stands where the same one stood is in lower case. */
   readonly bases: string;
 }
+
+/** `[start, end)` of the reference is repeated in tandem, or with no extra copy, inverted. */
+export interface Rearrangement extends Interval {
+  readonly extraCopies: number;
+}
+
+/** What an allele does to a chromosome copy. */
+export type Change = Edit | Rearrangement;
 
 /**
  * `start` is REF's first base, from 0. An indel stays just after its first base, as VCF aligns it.
@@ -49,6 +58,8 @@ export function editOf(start: number, ref: string, alt: string): Edit | undefine
 
 /** The edits of one chromosome copy, which come roughly from left to right. */
 export class Edits {
+  /** They do not overlap one another. The edits within one are repeated or inverted with it. */
+  readonly rearrangements: Rearrangement[] = [];
   readonly #edits = new IntList(EDIT);
   readonly #pool = new ByteWriter(16);
 
@@ -56,16 +67,30 @@ export class Edits {
     const copy = new Edits();
     copy.#edits.append(this.#edits.view());
     copy.#pool.copy(this.#pool.view());
+    copy.rearrangements.push(...this.rearrangements);
     return copy;
   }
 
   /** Whether no earlier edit has the same bases, or inserts at the same place. */
-  accepts(edit: Edit | undefined): boolean {
-    return !edit || this.#placeOf(edit) >= 0;
+  accepts(change: Change | undefined): boolean {
+    if (!change) return true;
+    if ("bases" in change) return this.#placeOf(change) >= 0;
+    const { data, length } = this.#edits;
+    const last = length - EDIT;
+    const isDeleted = last >= 0 && data[last + FROM] === data[last + TO] &&
+      data[last] <= change.start && data[last + END] >= change.end;
+    return !isDeleted && (this.rearrangements.at(-1)?.end ?? 0) <= change.start;
   }
 
-  /** Returns whether the edit was accepted. */
-  add(edit: Edit): boolean {
+  /** Returns whether the change was accepted. */
+  add(change: Change): boolean {
+    if ("bases" in change) return this.#addEdit(change);
+    if (!this.accepts(change)) return false;
+    this.rearrangements.push(change);
+    return true;
+  }
+
+  #addEdit(edit: Edit): boolean {
     const edits = this.#edits;
     const data = edits.reserve(EDIT);
     const at = this.#placeOf(edit);

@@ -1,4 +1,4 @@
-import { DELETED, INSERTED, SAME } from "../../formats/alignments/record.ts";
+import { appendOp, DELETED, INSERTED, SAME } from "../../formats/alignments/record.ts";
 import { BYTE_OF_CODE, CODE_OF_BYTE } from "../../formats/bases.ts";
 import { IntList, lowerBound } from "../../runtime/collections/int_list.ts";
 
@@ -31,6 +31,14 @@ export function toReference(nodes: Nodes, position: number): number {
   const node = nodeAt(nodes, position);
   return nodes.reference[node] +
     (nodes.kind[node] === INSERTED ? 0 : position - nodes.sample[node]);
+}
+
+/** How many of the sample's bases come before a position of the reference. */
+export function basesBefore({ kind, sample, reference }: Nodes, position: number): number {
+  // An insertion goes with the base before it, and one before the first base has none.
+  if (position === 0) return 0;
+  const node = lowerBound(reference, 0, reference.length, position + 1) - 1;
+  return sample[node] + (kind[node] === DELETED ? 0 : position - reference[node]);
 }
 
 /**
@@ -120,11 +128,7 @@ export class ReadAlignment {
       const own = Math.min(stop, sample[node + 1]) - Math.max(start, sample[node]);
       const skipped = reference[node + 1] - reference[node];
       const size = kind[node] === DELETED ? skipped : own;
-      const last = cigar.length - 1;
-
-      // Neighbouring nodes of one kind are one operation of the CIGAR.
-      if (last >= 0 && (cigar.data[last] & 15) === kind[node]) cigar.data[last] += size << 4;
-      else cigar.push((size << 4) | kind[node]);
+      appendOp(cigar, kind[node], size);
       if (kind[node] !== INSERTED) end += size;
       if (kind[node] !== SAME) sizes.push(sample[node + 1] - sample[node] - skipped);
     }

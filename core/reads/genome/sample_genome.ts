@@ -2,21 +2,28 @@ import type { Reference } from "../../formats/fasta/reference.ts";
 import { Tabix } from "../../formats/index/tabix.ts";
 import { contigHint, findAlias } from "../../formats/region.ts";
 import { recordEnd } from "../../formats/vcf/extent.ts";
-import { columnLine, contigLength, definitionLine, definitions } from "../../formats/vcf/header.ts";
+import { contigLength, definitions } from "../../formats/vcf/header.ts";
 import { VcfReader } from "../../formats/vcf/reader.ts";
+import { MAX_POSITION, type VcfRecord } from "../../formats/vcf/record.ts";
 import { SortedVcfReader } from "../../formats/vcf/sorted_records.ts";
 import { InputError, lineError, quote, quoteSome } from "../../runtime/errors.ts";
 import { openInput } from "../../runtime/io/input.ts";
 import { SeekableText } from "../../runtime/io/seekable_text.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
-import { checkOptions, oneOf } from "../../runtime/options.ts";
+import { checkOptions, oneOf, optionError, type Rule } from "../../runtime/options.ts";
 import { DEFAULT_SEED } from "../../runtime/random.ts";
 import { warn, type Warning } from "../../runtime/task.ts";
 import { Pacer } from "../../runtime/threads/pacer.ts";
-import { type Target, type Targets, widen } from "../sampling/targets.ts";
-import { type CallCounts, type CallOptions, ContigCalls } from "./calls.ts";
-import { Edits } from "./edits.ts";
-import type { Nodes } from "./nodes.ts";
+import {
+  type CallCounts,
+  type CallOptions,
+  type CallSettings,
+  ContigCalls,
+  describeSkipped,
+} from "./calls.ts";
+import { type Interval, widen } from "./intervals.ts";
+import { Karyotype, parsePloidy, type PloidyRegion } from "./ploidy.ts";
+import { NO_SAMPLE, ploidyOf, readCall } from "./read_call.ts";
 
 /** Where a sample's variants come from. */
 export interface SampleOptions extends CallOptions {
@@ -32,87 +39,100 @@ export interface SampleOptions extends CallOptions {
   onWarning?: (message: string) => void;
 }
 
+/** Per contig, the disjoint intervals whose records are wanted. */
+export type Regions = ReadonlyMap<string, readonly Interval[]>;
+
 /** Regions closer than this are read in one go, without seeking. */
 const SEEK_DISTANCE = 1 << 18;
+/**
+ * Of so many contigs the first record is looked at, so that the regions do not decide the ploidy.
+ */
+const PROBED_CONTIGS = 32;
+
+const GENOTYPE: Rule = {
+  requirement: "a genotype such as 0/1, 1|1 or 1",
+  accepts: (value) => typeof value === "string" && /^\d+(?:[/|]\d+){0,255}$/.test(value),
+};
 
 /** A sample's chromosome copies, with the variants that lie in some regions. */
 export class SampleGenome {
-  name = "sample";
+  name: string;
   readonly counts: CallCounts = { applied: 0, skipped: {} };
-  readonly #calls = new Map<string, ContigCalls>();
+  readonly calls = new Map<string, ContigCalls>();
+  /** By contig, that of its first record. */
+  readonly #firstPloidy = new Map<string, number | undefined>();
   readonly #pacer = new Pacer();
+  #column = NO_SAMPLE;
 
-  /** Reads the records that overlap the targets, or lie within `margin` of them. */
   static async load(
     reference: Reference,
-    targets: Targets,
-    margin: number,
-    options: SampleOptions,
-    keepsTruth: boolean = false,
+    regions: Regions,
+    options: SampleOptions & Partial<CallSettings>,
   ): Promise<SampleGenome> {
-    checkOptions(options, { unphased: oneOf(["random", "as-written"]) });
-    const { vcf, sample } = options;
-    const regions = new Map(Array.from(targets, ([contig, list]) => [contig, widen(list, margin)]));
+    checkOptions(options, { unphased: oneOf(["random", "as-written"]), genotype: GENOTYPE });
     const genome = new SampleGenome(reference, regions, {
       ...options,
       seed: options.seed ?? DEFAULT_SEED,
-      keepsTruth,
+      keepsTruth: options.keepsTruth ?? false,
+      alleleFractions: options.alleleFractions,
+      givenPloidy: options.givenPloidy ?? parsePloidy({}, reference),
     });
-    if (vcf) await genome.#read(vcf);
-    else genome.name = sample ?? genome.name;
+    if (options.vcf) await genome.#read(options.vcf);
+    if (Object.keys(genome.counts.skipped).length > 0) {
+      const subject = `some alleles of ${quote(genome.name)} were not applied`;
+      warn(options, "allelesSkipped", `${subject}: ${describeSkipped(genome.counts)}`);
+    }
     return genome;
   }
 
   private constructor(
     private readonly reference: Reference,
-    private readonly regions: Targets,
-    private readonly options: SampleOptions & { seed: number; keepsTruth: boolean },
-  ) {}
-
-  copiesOf(contig: string): Nodes[] {
-    return (this.#calls.get(contig)?.copies ?? [new Edits()]).map((edits) =>
-      edits.toNodes(this.reference.lengths.get(contig)!)
-    );
+    private readonly regions: Regions,
+    private readonly options: SampleOptions & CallSettings,
+  ) {
+    this.name = options.sample ?? "sample";
   }
 
-  /** A VCF of what was applied, with each allele on the copy that has it. */
-  *truthVcf(): Generator<Uint8Array> {
+  karyotype(): Karyotype {
     const { lengths } = this.reference;
-    yield new TextEncoder().encode([
-      "##fileformat=VCFv4.2",
-      "##source=coppice reads simulate",
-      ...Array.from(lengths, ([contig, length]) => `##contig=<ID=${contig},length=${length}>`),
-      '##ALT=<ID=DEL,Description="Deletion">',
-      definitionLine("INFO", "END", "1", "Integer", "Last deleted position"),
-      definitionLine("FORMAT", "GT", "1", "String", "The allele on each chromosome copy"),
-      `${columnLine([this.name.replace(/\p{Cc}/gu, " ")])}\n`,
-    ].join("\n"));
-    for (const contig of lengths.keys()) {
-      if (this.#calls.has(contig)) yield this.#calls.get(contig)!.truth!.view();
+    const called = new Map<string, PloidyRegion[]>();
+    for (const [contig, end] of lengths) {
+      const copies = this.#firstPloidy.get(contig);
+      const regions = this.calls.get(contig)?.ploidy.regions(end) ?? [];
+      if (regions.length === 0 && copies) regions.push({ start: 0, end, copies });
+      if (this.calls.has(contig) || this.#firstPloidy.has(contig)) called.set(contig, regions);
     }
+    return new Karyotype(called, this.options.givenPloidy, lengths);
   }
 
   async #read(vcf: DataSource): Promise<void> {
     using input = await openInput(vcf, "the VCF", this.options);
     const reader = await VcfReader.open(input);
-    const column = this.#chooseSample(reader);
+    this.#chooseSample(reader);
     const tabix = await Tabix.beside(vcf);
     this.#compareLengths(reader);
     using text = tabix && SeekableText.open(vcf);
     if (!tabix || !text?.isBgzf) {
-      return this.#checkContigs(input.name, await this.#readRecords(reader, column));
+      return this.#checkContigs(input.name, await this.#readRecords(reader));
     }
+    const seek = (contig: string, { start, end }: Interval): boolean => {
+      const offset = tabix.firstOffset({ contig, start: start + 1, end });
+      if (offset) reader.resume(text.inputFrom(offset));
+      return Boolean(offset);
+    };
+
     this.#checkContigs(input.name, [...tabix.contigs.keys()]);
+    for (const contig of tabix.contigs.keys().take(PROBED_CONTIGS)) {
+      if (!seek(contig, { start: 0, end: MAX_POSITION })) continue;
+      await this.#readRecords(reader, { contig, after: 0, upTo: -1 });
+    }
     for (const [contig, regions] of this.regions) {
       let readTo = 0;
-      for (const { start, end } of widen(regions, 0, SEEK_DISTANCE)) {
-        const offset = tabix.firstOffset({ contig, start: start + 1, end });
-        if (offset) {
-          // A long record can overlap two regions, so those up to `readTo` are not taken again.
-          reader.resume(text.inputFrom(offset));
-          await this.#readRecords(reader, column, { contig, after: readTo, upTo: end });
-        }
-        readTo = end;
+      for (const region of widen(regions, 0, SEEK_DISTANCE)) {
+        // A long record can overlap two regions, so those up to `readTo` are not taken again.
+        const only = { contig, after: readTo, upTo: region.end };
+        if (seek(contig, region)) await this.#readRecords(reader, only);
+        readTo = region.end;
       }
     }
   }
@@ -123,27 +143,28 @@ export class SampleGenome {
    */
   async #readRecords(
     reader: VcfReader,
-    column: number,
     only?: { contig: string; after: number; upTo: number },
   ): Promise<string[]> {
     const records = new SortedVcfReader(reader);
     const { record } = reader;
     const met: string[] = [];
-    let regions: readonly Target[] = [];
+    let regions: readonly Interval[] = [];
     let next = 0;
     do {
       while (records.next()) {
         const { contig } = records;
-        if (only && (contig !== only.contig || record.position > only.upTo)) return met;
         if (records.isNewContig) {
           met.push(contig);
+          this.#probe(contig, record);
           regions = this.regions.get(contig) ?? [];
           next = 0;
         }
+        if (only && (contig !== only.contig || record.position > only.upTo)) return met;
         while (regions[next]?.end < record.position) next++;
         if (next === regions.length || (only && record.position <= only.after)) continue;
-        const end = recordEnd(record);
-        if (end > regions[next].start) this.#callsOf(contig).add(record, column, end);
+        if (recordEnd(record) > regions[next].start) {
+          this.#callsOf(contig).add(record, this.#column);
+        }
       }
       if (this.#pacer.isDue()) await this.#pacer.yieldToEventLoop();
       this.options.signal?.throwIfAborted();
@@ -151,17 +172,27 @@ export class SampleGenome {
     return met;
   }
 
-  #callsOf(contig: string): ContigCalls {
-    if (!this.#calls.has(contig)) {
-      this.#calls.set(contig, new ContigCalls(contig, this.reference, this.options, this.counts));
-    }
-    return this.#calls.get(contig)!;
+  #probe(contig: string, record: VcfRecord): void {
+    if (this.#firstPloidy.has(contig) || this.#firstPloidy.size === PROBED_CONTIGS) return;
+    this.#firstPloidy.set(contig, ploidyOf(readCall(record, this.#column, this.options.genotype)));
   }
 
-  #chooseSample({ samples, headerLine, record: { file } }: VcfReader): number {
+  #callsOf(contig: string): ContigCalls {
+    if (!this.calls.has(contig)) {
+      this.calls.set(contig, new ContigCalls(contig, this.reference, this.options, this.counts));
+    }
+    return this.calls.get(contig)!;
+  }
+
+  #chooseSample({ samples, headerLine, record: { file } }: VcfReader): void {
     if (samples.length === 0) {
-      const problem = "there is no sample, and so no genotype to apply.";
-      throw lineError(file, headerLine, `${problem} A VCF with genotypes is needed.`);
+      if ((this.options.genotype ?? this.options.alleleFractions) !== undefined) return;
+      throw optionError(
+        (name) =>
+          `${file} line ${headerLine}: there is no sample, and so no genotype to apply. ` +
+          `Give one for all the sites with ${name("genotype")}.`,
+        InputError,
+      );
     }
     const { sample = samples.length === 1 ? samples[0] : undefined } = this.options;
     if (sample === undefined || !samples.includes(sample)) {
@@ -171,7 +202,7 @@ export class SampleGenome {
       throw lineError(file, headerLine, `${problem}; there are ${quoteSome(samples, 20)}.`);
     }
     this.name = sample;
-    return samples.indexOf(sample);
+    this.#column = samples.indexOf(sample);
   }
 
   #compareLengths({ meta, record: { file } }: VcfReader): void {

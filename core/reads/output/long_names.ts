@@ -1,7 +1,7 @@
 import { formatCount } from "../../runtime/errors.ts";
 import { type Destination, pathOf } from "../../runtime/io/destination.ts";
-import { LF } from "../../runtime/io/lines.ts";
 import type { OutputFile, OutputFiles } from "../../runtime/io/output_files.ts";
+import type { Generated } from "../sequencer/generate.ts";
 
 /** The names that are too long for SAM, whole, one on each line. It is made when first needed. */
 export class LongNamesFile {
@@ -17,18 +17,18 @@ export class LongNamesFile {
     if (this.destination) this.#file ??= await this.files.open(this.destination);
   }
 
-  async add(lines: Uint8Array): Promise<void> {
+  async add({ longNames: lines, shortenedNames }: Generated): Promise<void> {
+    this.count += shortenedNames;
     if (lines.length === 0) return;
-    this.count += lines.filter((byte) => byte === LF).length;
     await this.open();
     await this.#file?.write(lines);
   }
 
-  /** The warning that names were cut. */
+  /** The warning that names were shortened. */
   describe(): string {
     const remedy = this.destination
       ? `${pathOf(this.destination) ?? "the stream of long names"} has them whole`
       : "name an output for the long names to keep them";
-    return `${formatCount(this.count)} names were cut; ${remedy}`;
+    return `${formatCount(this.count)} names were shortened;  ${remedy}`;
   }
 }

@@ -1,4 +1,5 @@
 import { jobDigest, labelPath, writeLabel } from "../../formats/shards/label.ts";
+import { digestOf } from "../../formats/shards/shard.ts";
 import { checkOutputs } from "../../runtime/io/check_outputs.ts";
 import { utf8 } from "../../runtime/io/chunks.ts";
 import {
@@ -10,8 +11,12 @@ import {
 } from "../../runtime/io/destination.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
 import { checkOptions, oneOf, optionError } from "../../runtime/options.ts";
-import { DEFAULT_SEED } from "../../runtime/random.ts";
-import { isModelObject } from "../sequencer/model.ts";
+import type { SimulateOptions } from "../options.ts";
+import type { ReadPipeline } from "../sampling/pipeline.ts";
+import { isPaired } from "../sequencer/instrument.ts";
+import { hasLongReads, type ReadModel } from "../sequencer/model.ts";
+import { isModelObject } from "../sequencer/read_model.ts";
+import { READ_GROUP } from "../truth/read_group.ts";
 import { bamIndexPaths } from "../truth/truth_file.ts";
 import type { ReadDestinations, WriteReadsOptions } from "../write_reads.ts";
 
@@ -21,29 +26,51 @@ export interface ReadOutputPlan {
   /** One per mate, or one for both, or none. */
   readonly fastq: readonly Destination[];
   readonly truthFormat: "bam" | "sam";
-  /** Undefined if there is no file beside which it could go. */
+  /** Undefined if there is no file beside which it could go, or if the reads are long ones. */
   readonly longNames: Destination | undefined;
 }
+
+/** Besides those that show in a library's lengths and counts, the options that change its reads. */
+const SETTINGS_OF_READS: readonly (keyof SimulateOptions)[] = [
+  ...[
+    "genotype",
+    "passOnly",
+    "skipRefMismatches",
+    "alleleFractions",
+    "ploidy",
+    "circular",
+  ] as const,
+  ...["depthColumn", "preset", "readLengthSd", "adapters", "errorFree", "shuffle"] as const,
+];
 
 /** Works out every file that will be written, the derived ones too, and checks them all. */
 export async function planReadOutputs(
   reference: DataSource,
   destinations: ReadDestinations,
+  model: ReadModel,
   options: WriteReadsOptions,
 ): Promise<ReadOutputPlan> {
   const { bam, truthVcf } = destinations;
-  const { vcf, bed, model, shard } = options;
-  checkOptions(options, { format: oneOf(["bam", "sam"]) });
-  const fastq = fastqDestinations(destinations, options.paired ?? true);
+  const { vcf, bed, amplicons, mix = [], shard } = options;
+  checkOptions(options, { format: oneOf(["bam", "sam"]), readGroup: READ_GROUP });
+  if (bam && shard && options.shuffle) {
+    throw optionError((name) =>
+      `a shard of shuffled reads has no ${name("bam")}. Make that in a run without ${
+        name("shuffle")
+      }.`
+    );
+  }
+  const fastq = fastqDestinations(destinations, isPaired(options, model));
   const isNamedSam = bam !== undefined && hasExtension(bam, /\.sam(?:\.b?gz)?$/i);
   const truthFormat = options.format ?? (isNamedSam ? "sam" : "bam");
   const longNames = destinations.longNames ??
-    await longNamesBeside([...fastq, ...bam ? [bam] : []]);
+    (hasLongReads(model) ? undefined : await longNamesBeside([...fastq, ...bam ? [bam] : []]));
 
   const isBam = truthFormat === "bam";
   const indexes = bam && isBam ? await bamIndexPaths(bam) : [];
   const labels = shard ? await Promise.all(fastq.map(labelPath)) : [];
-  const inputs = [reference, vcf, bed, isModelObject(model) ? utf8(JSON.stringify(model)) : model];
+  const modelFile = isModelObject(options.model) ? utf8(JSON.stringify(model)) : options.model;
+  const inputs = [reference, vcf, bed ?? amplicons, modelFile, ...mix.map((sample) => sample.vcf)];
   await checkOutputs(
     [
       ...fastq,
@@ -62,26 +89,25 @@ export async function planReadOutputs(
 export async function labelShard(
   { fastq, inputs }: ReadOutputPlan,
   options: WriteReadsOptions,
-  readLength: number,
+  { mates, simulation: { library }, plan }: ReadPipeline,
 ): Promise<void> {
   // A switch that is off counts as absent, so that both spellings name the same job.
-  const settings = [
-    options.sample,
-    options.unphased ?? "random",
-    options.passOnly || undefined,
-    options.skipRefMismatches || undefined,
-    options.coverage,
-    options.count,
-    options.depthColumn,
-    options.fragmentMean,
-    options.fragmentSd,
-    options.errorFree || undefined,
-    options.seed ?? DEFAULT_SEED,
+  const settings = SETTINGS_OF_READS.map((name) => options[name] || undefined);
+  const { key, isEven, duplicates, gcCurve, shape } = library;
+  const drawn = [
+    key,
+    isEven,
+    duplicates,
+    gcCurve,
+    plan.count,
+    digestOf(shape.lengths),
+    shape.readLengths,
   ];
-  const isSingle = options.paired === false || undefined;
+  const choices = [options.unphased ?? "random", options.amplicons !== undefined];
   for (const [i, destination] of fastq.entries()) {
-    const layout = [readLength, isSingle, i, fastq.length, isGzipPath(destination)];
-    await writeLabel(destination, "reads", jobDigest([settings, layout], inputs), options.shard!);
+    const layout = [mates, i, fastq.length, isGzipPath(destination)];
+    const job = jobDigest([settings, drawn, choices, layout], inputs);
+    await writeLabel(destination, "reads", job, options.shard!);
   }
 }
 

@@ -1,32 +1,51 @@
-import { type Nodes, sliceNodes, toReference, toSample } from "../genome/nodes.ts";
-import type { SampleGenome } from "../genome/sample_genome.ts";
-import { FragmentAllocator, type Library } from "./allocate.ts";
-import { firstStart, QUANTILES, type Span, startsEnd } from "./fragments.ts";
-import type { Target } from "./targets.ts";
+/** Divides a library's fragments into batches. They depend on nothing but the library. */
+import type { Reference } from "../../formats/fasta/reference.ts";
+import { Random128 } from "../../runtime/random128.ts";
+import type { Interval } from "../genome/intervals.ts";
+import { type MixtureMember, moleculesOf, type MoleculeSource } from "../genome/mixture.ts";
+import { type LoadedSegment, loadSegment } from "../genome/molecule.ts";
+import { QUANTILES } from "../sequencer/histogram.ts";
+import { type Cell, type Window, Windows, windowStarts } from "./cells.ts";
+import { Dealer } from "./dealer.ts";
+import { depthAtGc, gcSharesIn } from "./gc_bias.ts";
+import {
+  basesRead,
+  type ContigLayout,
+  type FragmentShape,
+  SpanFinder,
+  type WeightedSpan,
+} from "./spans.ts";
 
-// A job has about this many bases of reads, from at most this many of the reference.
+/** A job has about this many bases of reads, or this many times the reach of its fragments. */
 const JOB_BASES = 1 << 20;
-const JOB_SPAN = 1 << 20;
-
+const JOB_REACHES = 32;
 /** A read's name is as much work as this many bases. */
 const BASES_PER_NAME = 50;
 
-/** Fragments `first` to `last - 1` of the `total` that lie evenly over a span. */
-export interface Slice {
-  readonly copy: number;
-  readonly span: Span;
-  readonly first: number;
-  readonly last: number;
-  readonly total: number;
+/** How fragments are drawn. All jobs share it. */
+export interface Sampling {
+  /** Seeds all their random numbers. */
+  readonly key: string;
+  readonly shape: FragmentShape;
+  readonly isEven: boolean;
+  readonly gcCurve: readonly number[] | undefined;
 }
 
-/** A slice, with all that its fragments can touch: the sample's `[from, to)`. */
-export interface LoadedSlice extends Slice {
-  readonly from: number;
-  readonly to: number;
-  readonly nodes: Nodes;
-  readonly reference: Uint8Array;
-  readonly referenceStart: number;
+export interface Library extends Sampling {
+  readonly reference: Reference;
+  readonly members: readonly MixtureMember[];
+  readonly layouts: ReadonlyMap<string, ContigLayout>;
+  readonly duplicates: number;
+  /** If given, there are just so many fragments, and the targets' depths are only their weights. */
+  readonly count: number | undefined;
+}
+
+/** A cell's fragments, with all that a thread needs to make their reads. */
+export interface Slice extends Pick<Cell, "span" | "low" | "high"> {
+  readonly sample: string;
+  readonly copy: number;
+  readonly count: number;
+  readonly segments: readonly LoadedSegment[];
 }
 
 /** The fragments of one job, which lie on one contig. */
@@ -35,125 +54,124 @@ export interface FragmentBatch {
   /** The number of the first of them, among all. */
   readonly firstIndex: number;
   readonly count: number;
-  /** The share of all fragments that comes before, roughly. It never falls. */
-  readonly done: number;
-  /** No fragment of a later batch on this contig starts before this position of the reference. */
+  /** No read of a later batch on this contig starts before this position of the reference. */
   readonly completeBefore: number;
-  load(): LoadedSlice[];
+  /** The fragments that the slices do not account for are duplicates. */
+  load(): Slice[];
 }
 
-export interface PlanSetup extends Library {
-  readonly genome: SampleGenome;
-}
+export class Plan {
+  /** All the fragments. */
+  readonly count: number;
+  /** How many the targets' depths ask for. */
+  readonly expected: number = 0;
+  readonly fragmentsPerJob: number;
+  /** The mean of a fragment's length, and of its reads' bases. */
+  readonly #meanFragment: number;
+  readonly meanBases: number;
+  readonly #finder: SpanFinder;
 
-function fragmentsPerJob(readLength: number, mates: number): number {
-  return Math.ceil(JOB_BASES / (mates * (readLength + BASES_PER_NAME)));
-}
+  constructor(private readonly library: Library) {
+    const { shape: { lengths, readLengths, reach }, layouts } = library;
+    this.#finder = new SpanFinder(library.shape);
+    this.#meanFragment = lengths.reduce((a, b) => a + b) / QUANTILES;
+    this.meanBases = lengths.reduce((sum, length) => sum + basesRead(readLengths, length), 0) /
+      QUANTILES;
+    const work = this.meanBases + readLengths.length * BASES_PER_NAME;
+    this.fragmentsPerJob = Math.ceil(Math.max(JOB_BASES, JOB_REACHES * reach) / work);
+    for (const contig of layouts.keys()) {
+      for (const [, span] of this.#spansOf(contig)) this.expected += span.fragments;
+    }
+    this.count = library.count ?? Math.round(this.expected);
+  }
 
-/** An upper estimate of the fragments in one batch. */
-export function maxFragmentsPerBatch(readLength: number, mates: number): number {
-  return 2 * fragmentsPerJob(readLength, mates);
-}
-
-/** Divides the work into batches, from left to right. They depend on nothing but the setup. */
-export function* planBatches(setup: PlanSetup): Generator<FragmentBatch> {
-  const { genome, targets, quantiles, readLength, mates } = setup;
-  const perJob = fragmentsPerJob(readLength, mates);
-  const longest = quantiles[QUANTILES - 1];
-  const allocator = new FragmentAllocator(setup);
-  let firstIndex = 0;
-
-  for (const [contig, list] of targets) {
-    const copies = genome.copiesOf(contig);
-    const ends = copies.map(() => 0);
-    let batch = emptyBatch();
-    const endBatch = (completeBefore: number): FragmentBatch => {
-      const { slices, count, done } = batch;
-      const load = (): LoadedSlice[] =>
-        slices.map((slice) => loadSlice(slice, copies[slice.copy], contig, setup));
-      const finished = { contig, firstIndex, count, done, completeBefore, load };
-      firstIndex += count;
-      batch = emptyBatch();
-      return finished;
-    };
-
-    for (const [i, target] of list.entries()) {
-      const spans = spansOf(target, copies, ends);
-      const { totals, shareBefore } = allocator.allocate(contig, i, spans);
-      // A large target is divided into parts, and small ones are gathered into one batch.
-      const length = target.end - target.start;
-      const parts = Math.max(
-        Math.ceil(totals.reduce((a, b) => a + b) / perJob),
-        Math.ceil(length / JOB_SPAN),
-      );
-      for (let part = 0; part < parts; part++) {
-        const slices = spans.map((span, copy) => sliceOf(span, copy, totals[copy], part, parts));
-        if (batch.count >= perJob / 2 || (batch.count > 0 && batch.bases >= JOB_SPAN)) {
-          const starts = slices.map((slice) =>
-            toReference(copies[slice.copy], earliestStart(slice, longest))
-          );
-          yield endBatch(Math.min(...starts));
+  *batches(): Generator<FragmentBatch> {
+    const { layouts, key, isEven, gcCurve } = this.library;
+    const contigs = [...layouts.keys()];
+    const totalWeight = gcCurve
+      ? contigs.reduce(
+        (sum, name) => sum + weightOf(this.#windowsOf(name).flatMap(({ cells }) => cells)),
+        0,
+      )
+      : this.expected;
+    const dealer = new Dealer(this.count, totalWeight, isEven, new Random128(key, "batches"));
+    let firstIndex = 0;
+    for (const contig of contigs) {
+      const windows = this.#windowsOf(contig);
+      for (const [i, { cells, leftmost }] of windows.entries()) {
+        // A window that is too deep for one job is sampled several times over.
+        const weight = weightOf(cells);
+        const jobs = Math.max(
+          1,
+          Math.round(this.count * weight / totalWeight / this.fragmentsPerJob),
+        );
+        for (let job = 1; job <= jobs; job++) {
+          const batch = { contig, firstIndex, count: dealer.take(weight / jobs) };
+          const completeBefore = job < jobs ? leftmost : windows[i + 1]?.leftmost ?? Infinity;
+          firstIndex += batch.count;
+          if (batch.count > 0) {
+            yield {
+              ...batch,
+              completeBefore,
+              load: () => this.#load(batch, cells),
+            };
+          }
         }
-        if (batch.count === 0) batch.done = shareBefore(part, parts);
-        batch.slices.push(...slices.filter(({ first, last }) => first < last));
-        batch.count += slices.reduce((sum, { first, last }) => sum + last - first, 0);
-        batch.bases += length / parts + longest;
       }
     }
-    if (batch.count > 0) yield endBatch(Infinity);
+  }
+
+  *#spansOf(contig: string): Generator<[MoleculeSource, WeightedSpan]> {
+    const { members, reference, layouts } = this.library;
+    for (const source of moleculesOf(members, contig, reference.lengths.get(contig)!)) {
+      for (const span of this.#finder.spansOf(source, layouts.get(contig)!)) yield [source, span];
+    }
+  }
+
+  #windowsOf(contig: string): Window[] {
+    const { reference, layouts, shape, gcCurve } = this.library;
+    const { targets, areAmplicons } = layouts.get(contig)!;
+    const workPerBase = this.count / this.expected / this.meanBases / this.fragmentsPerJob;
+    const windows = new Windows(
+      windowStarts(targets, workPerBase, this.#meanFragment),
+      shape.reach,
+    );
+    const meanGcDepth = (parts: Interval[]): number => {
+      const shares = parts.flatMap((part) => {
+        const middle = (part.start + part.end) >> 1;
+        return areAmplicons
+          ? gcSharesIn(reference, contig, { start: middle, end: middle }, part.end - part.start + 1)
+          : gcSharesIn(reference, contig, part, this.#meanFragment);
+      });
+      return shares.reduce((sum, share) => sum + depthAtGc(gcCurve!, share), 0) / shares.length;
+    };
+    for (const [source, span] of this.#spansOf(contig)) {
+      windows.add(source, span, gcCurve && meanGcDepth);
+    }
+    return windows.finish();
+  }
+
+  #load(
+    { contig, firstIndex, count }: Pick<FragmentBatch, "contig" | "firstIndex" | "count">,
+    cells: readonly Cell[],
+  ): Slice[] {
+    const { key, reference, duplicates, isEven } = this.library;
+    const random = new Random128(key, "cells", firstIndex);
+    const originals = Math.max(1, count - random.binomial(count, duplicates));
+    const dealer = new Dealer(originals, weightOf(cells), isEven, random);
+    return cells.flatMap(
+      ({ source: { molecule, sample, copy }, span, low, high, touched, weight }) => {
+        const count = dealer.take(weight);
+        if (count === 0) return [];
+        const segments = molecule.segmentsIn(touched).map((segment) =>
+          loadSegment(molecule.nodes, segment, reference, contig)
+        );
+        return [{ span, low, high, sample, copy, count, segments }];
+      },
+    );
   }
 }
 
-/** A batch while it is filled. `bases` is about how much of the reference it will load. */
-function emptyBatch(): { slices: Slice[]; count: number; bases: number; done: number } {
-  return { slices: [], count: 0, bases: 0, done: 0 };
-}
-
-function sliceOf(span: Span, copy: number, total: number, part: number, parts: number): Slice {
-  const first = Math.floor(total * part / parts);
-  const last = Math.floor(total * (part + 1) / parts);
-  return { copy, span, total, first, last };
-}
-
-/** Where on `[0, 1)` of a span's starts a fragment lies decides its start. */
-export function startAt(span: Span, fragment: number, point: number): number {
-  const first = firstStart(span, fragment);
-  return first + Math.floor(point * (startsEnd(span, fragment) - first));
-}
-
-/** Longer fragments start no later. One base is taken off, for the rounding. */
-function earliestStart({ span, first, total }: Slice, longest: number): number {
-  return Math.max(0, startAt(span, longest, total > 0 ? first / total : 0) - 1);
-}
-
-/** `ends` has where each copy's target before ended, and is brought up to date. */
-function spansOf({ start, end }: Target, copies: readonly Nodes[], ends: number[]): Span[] {
-  return copies.map((nodes, copy) => {
-    const [from, to] = toSample(nodes, start, end);
-    const earliest = ends[copy];
-    ends[copy] = Math.max(earliest, to);
-    return { from, to: Math.max(to, 1), earliest, length: nodes.sample[nodes.sample.length - 1] };
-  });
-}
-
-function loadSlice(
-  slice: Slice,
-  nodes: Nodes,
-  contig: string,
-  { reference, quantiles }: PlanSetup,
-): LoadedSlice {
-  const { span, last, total } = slice;
-  const longest = quantiles[QUANTILES - 1];
-  const from = earliestStart(slice, longest);
-  const to = Math.min(span.length, startAt(span, quantiles[0], last / total) + 1 + longest);
-  const referenceStart = toReference(nodes, from);
-  const referenceEnd = Math.min(reference.lengths.get(contig)!, toReference(nodes, to - 1) + 1);
-  return {
-    ...slice,
-    from,
-    to,
-    nodes: sliceNodes(nodes, from, to),
-    reference: reference.fetch(contig, referenceStart, referenceEnd),
-    referenceStart,
-  };
+function weightOf(cells: readonly Cell[]): number {
+  return cells.reduce((sum, { weight }) => sum + weight, 0);
 }

@@ -1,42 +1,43 @@
 /** Turns a batch of fragments into FASTQ text and BAM records, on any thread. */
 import { gzipSync } from "node:zlib";
-import { ByteWriter } from "../../runtime/io/byte_writer.ts";
-import { LF } from "../../runtime/io/lines.ts";
-import { Random, scramble } from "../../runtime/random.ts";
-import { firstStart, QUANTILES, startsEnd } from "../sampling/fragments.ts";
-import { type LoadedSlice, startAt } from "../sampling/plan.ts";
-import { MAX_NAME, nameStem, writeName } from "../truth/read_names.ts";
-import { type SortedBamRecords, TruthRecords } from "../truth/truth_records.ts";
-import { Mate, Template } from "./mate.ts";
-import { type QualityPieces, QualitySampler } from "./qualities.ts";
+import type { Random } from "../../runtime/random.ts";
+import { Random128 } from "../../runtime/random128.ts";
+import { drawFragments, type Fragments } from "../sampling/draw_fragments.ts";
+import type { Sampling, Slice } from "../sampling/plan.ts";
+import { basesRead } from "../sampling/spans.ts";
+import { type LongNames, NameWriter } from "../truth/name_writer.ts";
+import { nameStem } from "../truth/read_names.ts";
+import { type SortedBamRecords, TruthRecords, type TruthStyle } from "../truth/truth_records.ts";
+import { wrongBases } from "./errors.ts";
+import { FastqText } from "./fastq_text.ts";
+import type { Instrument } from "./instrument.ts";
+import { Mate } from "./mate.ts";
+import { Template } from "./template.ts";
 
-const AT = 64;
-const PLUS = 43;
-const GZIP_LEVEL = 2;
+export const FASTQ_GZIP_LEVEL = 2;
 /** The bytes that a name is expected to take. */
-const EXPECTED_NAME_SIZE = 160;
+export const EXPECTED_NAME_SIZE = 160;
+/** A long read of an amplicon has room for this many times its bases, for insertion errors. */
+const AMPLICON_ROOM = 2;
+/** The work between two pauses, in bases. */
+const STEP_BASES = 1 << 18;
 
-/** What all jobs of a simulation share. */
-export interface ReadSettings {
-  readonly seed: number;
-  readonly sample: string;
-  readonly readLength: number;
-  readonly quantiles: Int32Array;
-  /** One for each mate. */
-  readonly pieces: readonly QualityPieces[];
-  readonly hasErrors: boolean;
+/** What is to be made of the reads. */
+export interface ReadOutputs {
   /** Per FASTQ file, whether it is compressed. With one file, the mates alternate in it. */
   readonly fastq: readonly boolean[];
-  /** How the CIGARs of the truth spell aligned bases, if it is wanted. */
-  readonly truth: "M" | "=X" | undefined;
+  readonly truth: TruthStyle | undefined;
+  readonly longNames: LongNames;
 }
 
 export interface GenerateJob {
-  readonly settings: ReadSettings;
+  readonly sampling: Sampling;
+  readonly instrument: Instrument;
+  readonly outputs: ReadOutputs;
   readonly contig: { readonly name: string; readonly number: number; readonly length: number };
   readonly firstIndex: number;
   readonly count: number;
-  readonly slices: readonly LoadedSlice[];
+  readonly slices: readonly Slice[];
   /**
    * Memory for each FASTQ file's text. It is used again, since fresh pages cost as much as the
    * text.
@@ -46,19 +47,17 @@ export interface GenerateJob {
 
 export interface Generated {
   readonly fastq: Uint8Array[];
-  /** The names that were cut, whole, one on each line. */
+  /** The names that were shortened, whole, as lines of their file; and how many there were. */
   readonly longNames: Uint8Array;
+  readonly shortenedNames: number;
   readonly truth: SortedBamRecords | undefined;
-  readonly errors: number;
-  readonly readsInInsertions: number;
+  /** `bases` is by mate. */
+  readonly counts: { bases: number[]; errors: number; readsInInsertions: number };
 }
 
 export function* generate(job: GenerateJob): Generator<void, Generated> {
   const generator = new ReadGenerator(job);
-  for (const slice of job.slices) {
-    generator.addSlice(slice);
-    yield;
-  }
+  while (generator.step()) yield;
   return generator.finish();
 }
 
@@ -67,154 +66,107 @@ export function buffersOf({ truth }: Generated): ArrayBufferLike[] {
   return truth ? [truth.bytes.buffer] : [];
 }
 
-export function bytesPerRead(readLength: number): number {
-  return 2 * readLength + EXPECTED_NAME_SIZE;
-}
-
 class ReadGenerator {
   readonly #random: Random;
+  readonly #templates: Template[];
+  readonly #stems: Uint8Array[];
+  readonly #fragments: Fragments;
   readonly #mates: Mate[];
   readonly #files: FastqText[];
   readonly #truth: TruthRecords | undefined;
-  readonly #name = new ByteWriter(4 * MAX_NAME);
-  readonly #longNames = new ByteWriter(16);
-  #nameView = new DataView(this.#name.bytes.buffer);
-  #index: number;
-  #errors = 0;
-  #readsInInsertions = 0;
+  readonly #name: NameWriter;
+  readonly #counts = { bases: [0, 0], errors: 0, readsInInsertions: 0 };
+  #made = 0;
 
   constructor(private readonly job: GenerateJob) {
-    const {
-      settings: { seed, readLength, pieces, hasErrors, truth },
-      contig,
-      firstIndex,
-      count,
-    } = job;
+    const { sampling, instrument, outputs, contig, firstIndex, count, slices } = job;
     // The seed depends on the batch alone, so it does not matter which thread or shard makes it.
-    const random = new Random(new Random(seed).seed() ^ scramble(new Random(firstIndex).seed()));
+    const random = new Random128(sampling.key, "reads", firstIndex);
     this.#random = random;
-    const size = count * pieces.length * bytesPerRead(readLength);
-    this.#mates = pieces.map((own) =>
-      new Mate(readLength, new QualitySampler(own, readLength, hasErrors, random))
+    this.#templates = slices.map(({ segments }) => new Template(segments));
+    this.#stems = slices.map(({ sample, copy }) => nameStem(sample, contig.name, copy));
+    this.#fragments = drawFragments(slices, this.#templates, count, sampling, random);
+
+    const { lengths } = this.#fragments;
+    const longest = Math.max(
+      AMPLICON_ROOM * lengths.reduce((a, b) => Math.max(a, b)),
+      ...instrument.mates.map((mate) => mate.lengths.at(-1)!),
     );
+    this.#mates = instrument.mates.map((profile) => new Mate(profile, instrument, longest, random));
     this.#files = job.buffers.map((buffer) => new FastqText(buffer));
-    if (truth) {
-      this.#truth = new TruthRecords(
-        contig.number,
-        contig.length,
-        truth === "=X",
-        readLength,
-        size,
+    this.#name = new NameWriter(outputs.longNames);
+    if (outputs.truth) {
+      const bases = lengths.reduce(
+        (sum, each) => sum + basesRead(sampling.shape.readLengths, each),
+        0,
       );
+      const capacity = Math.ceil(2 * bases) + count * this.#mates.length * EXPECTED_NAME_SIZE;
+      this.#truth = new TruthRecords(contig, outputs.truth, longest, capacity);
     }
-    this.#index = firstIndex;
   }
 
-  addSlice(slice: LoadedSlice): void {
-    const { settings: { sample, quantiles, readLength }, contig } = this.job;
-    const { span, total } = slice;
-    const random = this.#random;
-    const template = new Template(slice);
-    const stem = nameStem(sample, contig.name, slice.copy);
-    const mates = this.#mates;
-    const maxStarts = startsEnd(span, quantiles[0]) - firstStart(span, quantiles[QUANTILES - 1]);
-    for (let i = slice.first; i < slice.last; i++) {
-      // A length is as likely as it has places to start, which rejection sampling brings about. One
-      // draw gives the length (10 bits), the strand (1 bit) and the test (21 bits).
-      let fragment: number;
-      let bits: number;
-      do {
-        bits = random.bits();
-        fragment = Math.min(span.length, quantiles[bits & (QUANTILES - 1)]);
-      } while (
-        ((bits >>> 11) / 2 ** 21) * maxStarts >=
-          startsEnd(span, fragment) - firstStart(span, fragment)
-      );
-      const start = startAt(span, fragment, (i + random.next()) / total);
-      const isReverse = (bits & QUANTILES) !== 0;
-      const last = start + fragment - readLength;
-      mates[0].draw(template, isReverse ? last : start, isReverse, random);
-      if (mates.length > 1) mates[1].draw(template, isReverse ? start : last, !isReverse, random);
-      this.#write(template, stem);
+  /** Makes some reads, and returns whether any are left. */
+  step(): boolean {
+    const { order, slices, firstDuplicate } = this.#fragments;
+    const stopAt = this.#counts.bases[0] + STEP_BASES;
+    for (; this.#made < order.length && this.#counts.bases[0] < stopAt; this.#made++) {
+      const fragment = order[this.#made];
+      this.#sequence(fragment);
+      this.#write(slices[fragment], fragment >= firstDuplicate);
     }
+    return this.#made < order.length;
   }
 
   finish(): Generated {
     const fastq = this.#files.map(({ out }, i) =>
-      this.job.settings.fastq[i] ? gzipSync(out.view(), { level: GZIP_LEVEL }) : out.view()
+      this.job.outputs.fastq[i] ? gzipSync(out.view(), { level: FASTQ_GZIP_LEVEL }) : out.view()
     );
     return {
       fastq,
-      longNames: this.#longNames.view(),
+      longNames: this.#name.longNames.view(),
+      shortenedNames: this.#name.shortened,
       truth: this.#truth?.sorted(),
-      errors: this.#errors,
-      readsInInsertions: this.#readsInInsertions,
+      counts: this.#counts,
     };
   }
 
-  #write(template: Template, stem: Uint8Array): void {
+  #sequence(fragment: number): void {
+    const { slices, starts, lengths, isReverse } = this.#fragments;
+    const template = this.#templates[slices[fragment]];
+    const length = lengths[fragment];
+    const first = starts[fragment] + (isReverse[fragment] ? length : 0);
+    const last = starts[fragment] + (isReverse[fragment] ? 0 : length);
+    const rank = this.#random.next();
+    const one = this.#mates[0];
+    if (this.#mates.length === 2) {
+      const two = this.#mates[1];
+      one.draw(template, first, last, one.drawLength(), one.gradeAt(rank), false);
+      two.draw(template, last, first, two.drawLength(), two.gradeAt(rank), false);
+    } else if (!this.job.slices[slices[fragment]].span.isAmplicon) {
+      // Whatever its errors, the read has as many bases as the fragment.
+      const limit = isReverse[fragment] ? template.start : template.end;
+      one.draw(template, first, limit, length, one.gradeAt(rank), true);
+    } else {
+      const isLong = this.job.instrument.hasLongReads;
+      const cycles = isLong ? AMPLICON_ROOM * length : one.drawLength();
+      one.draw(template, first, last, cycles, one.gradeAt(rank), isLong);
+    }
+  }
+
+  #write(slice: number, isDuplicate: boolean): void {
     const name = this.#name;
     const mates = this.#mates;
     const files = this.#files;
-    name.length = 0;
-    writeName(name, this.#index++, stem, mates, template.bases);
-    if (name.length > MAX_NAME) {
-      this.#longNames.copy(name.view());
-      this.#longNames.byte(LF);
-      name.length = MAX_NAME;
-    }
-    if (name.bytes.length !== this.#nameView.byteLength) {
-      this.#nameView = new DataView(name.bytes.buffer);
-    }
+    const counts = this.#counts;
+    const template = this.#templates[slice];
+    name.write(this.job.firstIndex + this.#made, this.#stems[slice], mates, template.bases);
     for (let i = 0; i < mates.length; i++) {
-      if (files.length > 0) {
-        files[i < files.length ? i : 0].add(this.#nameView, name.length, mates[i], template.view);
-      }
-      this.#errors += mates[i].errors.length;
-      if (mates[i].alignment.insertionOffset >= 0) this.#readsInInsertions++;
+      const mate = mates[i];
+      if (files.length > 0) files[i < files.length ? i : 0].add(name.view, name.length, mate);
+      counts.bases[i] += mate.length;
+      counts.errors += wrongBases(mate.errors);
+      if (mate.alignment.parts[0].insertionOffset >= 0) counts.readsInInsertions++;
     }
-    this.#truth?.add(this.#nameView, name.length, mates, template);
-  }
-}
-
-/** Text is copied as 8-byte floats: ASCII never makes a NaN, whose bits might change. */
-class FastqText {
-  readonly out: ByteWriter;
-  #view: DataView;
-
-  constructor(buffer: SharedArrayBuffer) {
-    this.out = new ByteWriter(buffer);
-    this.#view = new DataView(this.out.bytes.buffer);
-  }
-
-  add(
-    name: DataView,
-    nameSize: number,
-    { length, sequencedAt, errors, qualities: { words } }: Mate,
-    template: DataView,
-  ): void {
-    const { out } = this;
-    const before = out.bytes;
-    const bytes = out.reserve(nameSize + 2 * length + 32);
-    if (bytes !== before) this.#view = new DataView(bytes.buffer);
-    const view = this.#view;
-    let at = out.length;
-    bytes[at++] = AT;
-    for (let i = 0; i < nameSize; i += 8) view.setFloat64(at + i, name.getFloat64(i, true), true);
-    at += nameSize;
-    bytes[at++] = LF;
-
-    for (let i = 0; i < length; i += 8) {
-      view.setFloat64(at + i, template.getFloat64(sequencedAt + i, true), true);
-    }
-    for (let i = 0; i < errors.length; i++) bytes[at + (errors.data[i] >> 8)] = errors.data[i];
-    at += length;
-    bytes[at++] = LF;
-    bytes[at++] = PLUS;
-    bytes[at++] = LF;
-
-    for (let i = 0; i < words.length; i++) view.setFloat64(at + 8 * i, words[i], true);
-    bytes[at + length] = LF;
-    out.length = at + length + 1;
+    this.#truth?.add(name, mates, template.hasN, isDuplicate);
   }
 }

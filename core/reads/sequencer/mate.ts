@@ -1,72 +1,125 @@
-import { BYTE_OF_CODE, CODE_OF_BYTE, NOT_A_BASE } from "../../formats/bases.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import type { Random } from "../../runtime/random.ts";
-import { ReadAlignment, spellSample } from "../genome/nodes.ts";
-import type { LoadedSlice } from "../sampling/plan.ts";
-import type { QualitySampler } from "./qualities.ts";
+import { TrueAlignment } from "../truth/true_alignment.ts";
+import { NoisyCopier, wrongBase } from "./errors.ts";
+import { QUANTILES } from "./histogram.ts";
+import type { Instrument, MateProfile } from "./instrument.ts";
+import { ERROR_CHANCE } from "./model.ts";
+import { QualitySampler } from "./qualities.ts";
+import type { Template } from "./template.ts";
 
-export const COMPLEMENT: Uint8Array = CODE_OF_BYTE.map((code) =>
-  BYTE_OF_CODE[code === NOT_A_BASE ? code : 3 - code]
-);
-
-/** The bases that a slice's fragments come from: the forward strand, and then the reverse one. */
-export class Template {
-  readonly bases: Uint8Array;
-  readonly view: DataView;
-  readonly referenceView: DataView;
-  readonly hasN: boolean;
-
-  constructor(readonly slice: LoadedSlice) {
-    const { nodes, from, to, reference, referenceStart } = slice;
-    const length = to - from;
-    // Reads are copied eight bytes at a time, so a few more are read.
-    const bases = new Uint8Array(2 * length + 8);
-    spellSample(nodes, from, to, reference, referenceStart, bases);
-    for (let i = 0; i < length; i++) bases[2 * length - 1 - i] = COMPLEMENT[bases[i]];
-    this.bases = bases;
-    this.view = new DataView(bases.buffer);
-    this.referenceView = new DataView(reference.buffer, reference.byteOffset, reference.length);
-    this.hasN = bases.includes(BYTE_OF_CODE[NOT_A_BASE]);
-  }
-}
+/** What a read has after its adapter. */
+const FILLER = 65;
 
 /** One read of the current fragment. The object is reused. */
 export class Mate {
-  readonly alignment = new ReadAlignment();
-  isReverse = false;
-  /** Where its bases are in the template: along the reference, and as they were sequenced. */
-  forwardAt = 0;
-  sequencedAt = 0;
-  /** Per sequencing error, in order of cycle: the cycle times 256, plus the wrong base. */
+  readonly alignment = new TrueAlignment();
+  readonly qualities: QualitySampler;
+  /** In order of cycle. See `ERROR_FIELDS`. Those in an adapter are not listed. */
   readonly errors = new IntList(16);
+  length = 0;
+  /** Its bases as they were sequenced: in the template if it has no error, or else in `own`. */
+  view: DataView;
+  at = 0;
+  readonly own: Uint8Array;
+  /** Where its true bases start in the template. */
+  templateAt = 0;
+  readonly #ownView: DataView;
+  readonly #copier: NoisyCopier | undefined;
 
-  constructor(readonly length: number, readonly qualities: QualitySampler) {}
+  constructor(
+    private readonly profile: MateProfile,
+    private readonly instrument: Instrument,
+    maxLength: number,
+    private readonly random: Random,
+  ) {
+    const { hasErrors, indels } = instrument;
+    const pieces = profile.grades.map((grade) => grade.pieces);
+    this.qualities = new QualitySampler(pieces, maxLength, hasErrors && !indels, random);
+    this.own = new Uint8Array(maxLength + 8);
+    this.#ownView = new DataView(this.own.buffer);
+    this.view = this.#ownView;
+    this.#copier = indels &&
+      new NoisyCopier(indels, this.own, this.qualities.letters, this.errors, random);
+  }
 
-  /** Becomes the read of the sample's bases from `start` on. */
-  draw({ slice, bases }: Template, start: number, isReverse: boolean, random: Random): void {
-    const { qualities, errors, length } = this;
-    this.isReverse = isReverse;
-    this.forwardAt = start - slice.from;
-    this.sequencedAt = isReverse
-      ? 2 * (slice.to - slice.from) - this.forwardAt - length
-      : this.forwardAt;
-    this.alignment.align(slice.nodes, start, length);
-    qualities.next();
-    errors.length = 0;
-    for (let i = 0; i < qualities.errors.length; i++) {
-      const cycle = qualities.errors.data[i];
-      const code = CODE_OF_BYTE[bases[this.sequencedAt + cycle]];
-      if (code !== NOT_A_BASE) {
-        errors.push((cycle << 8) | BYTE_OF_CODE[(code + 1 + random.below(3)) & 3]);
-      }
+  /** Per fragment, one number from 0 to 1 decides the grades of both mates. */
+  gradeAt(rank: number): number {
+    let grade = 0;
+    while (this.profile.grades[grade].upTo <= rank) grade++;
+    return grade;
+  }
+
+  drawLength(): number {
+    const { lengths } = this.profile;
+    const isFixed = lengths[0] === lengths[QUANTILES - 1];
+    return isFixed ? lengths[0] : lengths[this.random.bits() & (QUANTILES - 1)];
+  }
+
+  /**
+   * Becomes a read of up to `cycles` bases, from a boundary of the molecule towards `limit`. If it
+   * gets there, it goes on into the adapter, or with `stopsAtLimit` it ends.
+   */
+  draw(
+    template: Template,
+    boundary: number,
+    limit: number,
+    cycles: number,
+    grade: number,
+    stopsAtLimit: boolean,
+  ): void {
+    const isReverse = limit < boundary;
+    const available = Math.abs(limit - boundary);
+    const copier = this.#copier;
+    this.templateAt = template.offsetOf(boundary, isReverse);
+    this.qualities.next(grade, cycles);
+    this.errors.length = 0;
+    this.view = this.#ownView;
+    this.at = 0;
+
+    let passed = Math.min(cycles, available);
+    this.length = passed;
+    if (copier) {
+      copier.copy(template, this.templateAt, available, cycles, this.profile.grades[grade].errors!);
+      passed = copier.passed;
+      this.length = copier.cycles;
+    } else if (passed < cycles || this.qualities.errors.length > 0) {
+      this.#copyWithSubstitutions(template);
+    } else {
+      this.view = template.view;
+      this.at = this.templateAt;
+    }
+    if (this.length < cycles && !stopsAtLimit) this.#readAdapter(cycles);
+
+    const start = isReverse ? boundary - passed : boundary;
+    const indels = copier && this.errors;
+    this.alignment.align(template.segments, start, start + passed, isReverse, this.length, indels);
+  }
+
+  #copyWithSubstitutions({ view }: Template): void {
+    const { own, errors, length, templateAt, qualities: { errors: cycles } } = this;
+    for (let i = 0; i < length; i += 8) {
+      this.#ownView.setFloat64(i, view.getFloat64(templateAt + i, true), true);
+    }
+    for (let i = 0; i < cycles.length && cycles.data[i] < length; i++) {
+      const cycle = cycles.data[i];
+      const base = wrongBase(own[cycle], this.random);
+      if (base === own[cycle]) continue;
+      own[cycle] = base;
+      errors.push(cycle);
+      errors.push(0);
     }
   }
 
-  /** Where error `i`, counted along the reference, is in the read as the reference has it. */
-  errorOffset(i: number): number {
-    const { errors } = this;
-    return this.isReverse
-      ? this.length - 1 - (errors.data[errors.length - 1 - i] >> 8)
-      : errors.data[i] >> 8;
+  #readAdapter(cycles: number): void {
+    const { own, random, profile: { adapter }, qualities: { letters } } = this;
+    if (adapter.length === 0) return;
+    for (let cycle = this.length; cycle < cycles; cycle++) {
+      const base = adapter[cycle - this.length] ?? FILLER;
+      const isWrong = this.instrument.hasErrors &&
+        random.next() < ERROR_CHANCE[letters[cycle] - 33];
+      own[cycle] = isWrong ? wrongBase(base, random) : base;
+    }
+    this.length = cycles;
   }
 }

@@ -1,7 +1,8 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { rowNumbers } from "../../runtime/collections/sort.ts";
-import { Random } from "../../runtime/random.ts";
-import { CLASS_OF_QUALITY, CLASSES, type Histogram } from "./model.ts";
+import type { Random } from "../../runtime/random.ts";
+import { type Histogram, totalCount } from "./histogram.ts";
+import { CLASS_OF_QUALITY, CLASSES, ERROR_CHANCE } from "./model.ts";
 
 /** A piece is so many cycles of one read's qualities, as two 8-byte words. */
 export const CYCLES_PER_PIECE = 16;
@@ -18,12 +19,13 @@ const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
  */
 const HAZARD = Float64Array.from(
   { length: 128 },
-  (_, letter) => -Math.log1p(-Math.min(0.75, 10 ** ((33 - letter) / 10))),
+  (_, letter) => -Math.log1p(-ERROR_CHANCE[Math.max(0, letter - 33)]),
 );
 
 /**
  * A mate's qualities, drawn in advance in pieces. A read takes one piece for each 16 cycles, from
- * those that follow the class of quality that its last piece ended in. It is in shared memory.
+ * those that follow the class of quality that its last piece ended in. A read that is longer than
+ * all the steps repeats the last. It is in shared memory.
  */
 export interface QualityPieces {
   /** The pieces per step and class. A power of two. */
@@ -35,16 +37,20 @@ export interface QualityPieces {
   readonly lastClass: Uint8Array;
 }
 
-/** A model of another length is stretched or squeezed to `readLength`. */
+/**
+ * The cycles are stretched or squeezed to `readLength`. Without one, the last cycle gets a step of
+ * its own. The smaller the `share` of the reads that use the pieces, the fewer there are.
+ */
 export function drawPieces(
   cycles: readonly Histogram[][],
-  readLength: number,
-  seed: number,
+  readLength: number | undefined,
+  share: number,
+  random: Random,
 ): QualityPieces {
-  const steps = Math.ceil(readLength / CYCLES_PER_PIECE);
-  const random = new Random(seed);
+  const steps = Math.ceil((readLength ?? cycles.length - 1 + CYCLES_PER_PIECE) / CYCLES_PER_PIECE);
+  const maxPieces = MAX_PIECES * (readLength === undefined ? 1 : share);
   let choices = MAX_CHOICES;
-  while (choices > MIN_CHOICES && steps * CLASSES * choices > MAX_PIECES) choices /= 2;
+  while (choices > MIN_CHOICES && steps * CLASSES * choices > maxPieces) choices /= 2;
   const count = steps * CLASSES * choices;
   const shared = (bytes: number): SharedArrayBuffer => new SharedArrayBuffer(bytes);
   const pieces = {
@@ -57,8 +63,9 @@ export function drawPieces(
     pieces.lastClass[piece] = Math.floor(piece / choices) % CLASSES;
   }
   const order = rowNumbers(choices);
-  for (let cycle = 0; cycle < readLength; cycle++) {
-    const histograms = cycles[Math.floor(cycle * cycles.length / readLength)];
+  for (let cycle = 0; cycle < steps * CYCLES_PER_PIECE; cycle++) {
+    const own = Math.floor(cycle * cycles.length / (readLength ?? cycles.length));
+    const histograms = cycles[Math.min(own, cycles.length - 1)];
     const tables = histograms.map((histogram) =>
       cumulative(histogram.length > 0 ? histogram : histograms.flat())
     );
@@ -96,7 +103,7 @@ function drawCycle(
 
 /** Pairs of the share below a value, and the value. */
 function cumulative(histogram: Histogram): Float64Array {
-  const total = histogram.reduce((sum, [, count]) => sum + count, 0);
+  const total = totalCount(histogram);
   let below = 0;
   const pairs = new Float64Array(2 * histogram.length);
   histogram.forEach(([value, count], i) => {
@@ -107,7 +114,7 @@ function cumulative(histogram: Histogram): Float64Array {
   return pairs;
 }
 
-/** Draws one read's qualities after another, and the cycles at which its base is wrong. */
+/** Draws one read's qualities after another, and the cycles at which they make its base wrong. */
 export class QualitySampler {
   /**
    * The last read's letters, by cycle; and the same as 8-byte words, which text never makes NaN.
@@ -116,48 +123,52 @@ export class QualitySampler {
   readonly words: Float64Array;
   readonly view: DataView;
   readonly errors = new IntList(16);
-  readonly #source: Float64Array;
+  /** Per grade, its letters as words. */
+  readonly #sources: Float64Array[];
   /** The hazard that is left before the next error. */
   #hazardLeft: number;
 
   constructor(
-    private readonly pieces: QualityPieces,
-    private readonly length: number,
+    private readonly grades: readonly QualityPieces[],
+    maxLength: number,
     hasErrors: boolean,
     private readonly random: Random,
   ) {
-    this.words = new Float64Array(2 * Math.ceil(length / CYCLES_PER_PIECE));
+    this.words = new Float64Array(2 * Math.ceil(maxLength / CYCLES_PER_PIECE));
     this.letters = new Uint8Array(this.words.buffer);
     this.view = new DataView(this.words.buffer);
-    this.#source = new Float64Array(pieces.letters.buffer);
+    this.#sources = grades.map(({ letters }) => new Float64Array(letters.buffer));
     this.#hazardLeft = hasErrors ? this.#drawHazard() : Infinity;
   }
 
-  next(): void {
-    const { choices, hazards, lastClass } = this.pieces;
+  next(grade: number, length: number): void {
+    const { choices, hazards, lastClass } = this.grades[grade];
     const { words, random } = this;
-    const source = this.#source;
+    const source = this.#sources[grade];
+    const lastFirst = lastClass.length / choices - CLASSES;
+    const wordCount = (length + 7) >> 3;
     let hazardLeft = this.#hazardLeft;
     this.errors.length = 0;
-    for (let word = 0, group = CLASSES - 1, first = 0, bits = 0; word < words.length; word += 2) {
+    for (let word = 0, group = CLASSES - 1, first = 0, bits = 0; word < wordCount; word += 2) {
       // One draw of 32 bits chooses four pieces.
       bits = (word & 7) === 0 ? random.bits() : bits >> 8;
       const piece = group * choices + (bits & (choices - 1));
       words[word] = source[2 * piece];
       words[word + 1] = source[2 * piece + 1];
       if (hazardLeft > hazards[piece]) hazardLeft -= hazards[piece];
-      else hazardLeft = this.#findErrors(word * CYCLES_PER_PIECE / 2, hazardLeft);
-      first += CLASSES;
+      else hazardLeft = this.#findErrors(8 * word, length, hazardLeft);
+      if (first < lastFirst) first += CLASSES;
       group = first + lastClass[piece];
     }
     this.#hazardLeft = hazardLeft;
   }
 
-  #findErrors(first: number, hazardLeft: number): number {
-    for (let cycle = first; cycle < Math.min(this.length, first + CYCLES_PER_PIECE); cycle++) {
+  /** The whole piece uses up hazard, even past the read's end, as it does when it has no error. */
+  #findErrors(first: number, length: number, hazardLeft: number): number {
+    for (let cycle = first; cycle < first + CYCLES_PER_PIECE; cycle++) {
       hazardLeft -= HAZARD[this.letters[cycle]];
       if (hazardLeft > 0) continue;
-      this.errors.push(cycle);
+      if (cycle < length) this.errors.push(cycle);
       hazardLeft = this.#drawHazard();
     }
     return hazardLeft;

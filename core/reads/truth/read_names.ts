@@ -1,41 +1,35 @@
 /**
- * Mitty's read names: `index|sample|contig:copy|strand:pos:cigar:sizes:MD|…*`, with one part per
- * mate. The index is in base 36, and MD lists the sequencing errors as SAM's MD lists mismatches.
+ * Mitty's read names: `index|sample|contig:copy|strand:pos:cigar:sizes:errors|…*`, with one part
+ * per mate. A name that would be too long ends in `|` in place of `*`, and has only each mate's
+ * extent.
  */
-import { CIGAR_LETTERS, parseCigar } from "../../formats/alignments/record.ts";
-import { type ByteWriter, putCount } from "../../runtime/io/byte_writer.ts";
+import { parseCigar } from "../../formats/alignments/record.ts";
 import { utf8 } from "../../runtime/io/chunks.ts";
-import type { Mate } from "../sequencer/mate.ts";
 
-/** A longer name is cut, which the missing `*` shows. */
 export const MAX_NAME = 240;
 
-/** Strand, position, an optional offset into an insertion, CIGAR and sizes. */
-const MATE_PART = /^([01]):(\d+):(?:>\d+\+)?([^:]+):([-\d,]*)(?::|$)/;
-const BAR = 124;
-const COLON = 58;
-const COMMA = 44;
-const STAR = 42;
-const PLUS = 43;
-const MINUS = 45;
-const INSIDE = 62;
-const ZERO = 48;
-const DIGITS = utf8("0123456789abcdefghijklmnopqrstuvwxyz");
-const OPS = utf8(CIGAR_LETTERS);
+/** Strand, position, an optional offset into an insertion, CIGAR, sizes, and what follows. */
+const MATE_PART = /^([01]):(\d+):(?:>\d+\+)?([^:]+):([-\d,]*)(?::|$)(.*)/;
 
-/** What a name says of one mate. */
-export interface NamedTruth {
-  readonly contig: string;
-  readonly copy: number;
+/** Where a read lies, or one part of it. */
+export interface Placement {
   readonly isReverse: boolean;
   readonly position: number;
   /** For a read within an insertion, a single `I`. */
   readonly cigar: number[];
+}
+
+/** What a name says of one mate. */
+export interface NamedTruth extends Placement {
+  readonly contig: string;
+  readonly copy: number;
   readonly sizes: number[];
+  /** The other parts of a read that crosses a junction. */
+  readonly supplements: Placement[];
 }
 
 /** Percent-encodes what SAM forbids in a name, what separates its parts, and the `/` of `/1`. */
-export function escapeName(text: string): string {
+function escapeName(text: string): string {
   return Array.from(utf8(text), (byte) => {
     const letter = String.fromCharCode(byte);
     return /[^!-~]|[%|:*@/]/.test(letter)
@@ -49,25 +43,9 @@ export function nameStem(sample: string, contig: string, copy: number): Uint8Arr
   return utf8(`|${escapeName(sample)}|${escapeName(contig)}:${copy}`);
 }
 
-export function writeName(
-  out: ByteWriter,
-  index: number,
-  stem: Uint8Array,
-  mates: readonly Mate[],
-  template: Uint8Array,
-): void {
-  // No number with its mark takes more than 12 bytes.
-  let maxSize = stem.length + 16;
-  for (let i = 0; i < mates.length; i++) {
-    const { alignment, errors } = mates[i];
-    maxSize += 40 + 12 * (alignment.cigar.length + alignment.sizes.length + errors.length);
-  }
-  const bytes = out.reserve(maxSize);
-  let at = putIndex(bytes, out.length, index);
-  for (let i = 0; i < stem.length; i++) bytes[at++] = stem[i];
-  for (let i = 0; i < mates.length; i++) at = putMate(bytes, at, mates[i], template);
-  bytes[at] = STAR;
-  out.length = at + 1;
+/** What a whole name and its shortened form share: the index and the sample. */
+export function nameKey(name: string): string {
+  return name.split("|", 2).join("|");
 }
 
 /** The truth of each mate that the name has whole; undefined if it is no such name. */
@@ -80,19 +58,27 @@ export function parseName(name: string): NamedTruth[] | undefined {
 
   const mates: NamedTruth[] = [];
   for (const part of parts.slice(0, -1)) {
-    const [, strand, position, cigarText, sizes] = MATE_PART.exec(part) ?? [];
-    const cigar = parseCigar(cigarText ?? "");
-    if (!cigar) return undefined;
+    const [, strand, position, cigar, sizes, rest = ""] = MATE_PART.exec(part) ?? [];
+    const placements = [
+      [strand, position, cigar],
+      ...rest.split(";").slice(1).map((text) => text.split(",")),
+    ]
+      .map(parsePlacement);
+    if (!placements.every((placement) => placement !== undefined)) return undefined;
     mates.push({
+      ...placements[0],
       contig,
       copy: Number(copy),
-      isReverse: strand === "1",
-      position: Number(position),
-      cigar,
       sizes: sizes ? sizes.split(",").map(Number) : [],
+      supplements: placements.slice(1),
     });
   }
   return mates;
+}
+
+function parsePlacement([strand, position, text = ""]: string[]): Placement | undefined {
+  const cigar = parseCigar(text);
+  return cigar && { isReverse: strand === "1", position: Number(position), cigar };
 }
 
 function unescapeName(text: string): string {
@@ -102,49 +88,11 @@ function unescapeName(text: string): string {
   );
 }
 
-function putMate(bytes: Uint8Array, at: number, mate: Mate, template: Uint8Array): number {
-  const { position, cigar, sizes, insertionOffset } = mate.alignment;
-  bytes[at++] = BAR;
-  bytes[at++] = mate.isReverse ? ZERO + 1 : ZERO;
-  bytes[at++] = COLON;
-  at = putCount(bytes, at, position + 1);
-  bytes[at++] = COLON;
-  if (insertionOffset >= 0) {
-    bytes[at++] = INSIDE;
-    at = putCount(bytes, at, insertionOffset);
-    bytes[at++] = PLUS;
+/** Of a read's variants, the size that is farthest from 0. */
+export function largestSize(sizes: Iterable<number>): number | undefined {
+  let largest: number | undefined;
+  for (const size of sizes) {
+    if (largest === undefined || Math.abs(size) > Math.abs(largest)) largest = size;
   }
-  for (let i = 0; i < cigar.length; i++) {
-    at = putCount(bytes, at, cigar.data[i] >>> 4);
-    bytes[at++] = OPS[cigar.data[i] & 15];
-  }
-  bytes[at++] = COLON;
-  for (let i = 0; i < sizes.length; i++) {
-    if (i > 0) bytes[at++] = COMMA;
-    if (sizes.data[i] < 0) bytes[at++] = MINUS;
-    at = putCount(bytes, at, Math.abs(sizes.data[i]));
-  }
-  bytes[at++] = COLON;
-
-  // MD: the right bases before each error, and then the base that it replaced.
-  if (mate.errors.length === 0) return at;
-  let next = 0;
-  for (let i = 0; i < mate.errors.length; i++) {
-    const offset = mate.errorOffset(i);
-    at = putCount(bytes, at, offset - next);
-    bytes[at++] = template[mate.forwardAt + offset];
-    next = offset + 1;
-  }
-  return putCount(bytes, at, mate.length - next);
-}
-
-function putIndex(bytes: Uint8Array, at: number, index: number): number {
-  let end = at + 1;
-  for (let bound = 36; index >= bound; bound *= 36) end++;
-  for (let i = end - 1; i >= at; i--) {
-    const above = Math.floor(index / 36);
-    bytes[i] = DIGITS[index - 36 * above];
-    index = above;
-  }
-  return end;
+  return largest;
 }

@@ -13,8 +13,8 @@ import {
 } from "../../runtime/io/destination.ts";
 import type { OutputFiles } from "../../runtime/io/output_files.ts";
 import type { ReadBatch, ReadPipeline } from "../sampling/pipeline.ts";
+import type { Library } from "../sampling/plan.ts";
 import { TruthMerger } from "./truth_merger.ts";
-import { READ_GROUP } from "./truth_records.ts";
 
 /** Deflate is a third of the work of a truth BAM, so it gets the quickest level. */
 const BAM_LEVEL = 1;
@@ -24,6 +24,7 @@ interface TruthOutput {
   readonly format: "bam" | "sam";
   readonly files: OutputFiles;
   readonly codec: BgzfCodec;
+  readonly readGroup: Readonly<Record<string, string>>;
 }
 
 /** The indexes of which a BAM file gets one. A pipe or a stream gets none. */
@@ -36,9 +37,9 @@ export async function bamIndexPaths(bam: Destination): Promise<string[]> {
 export async function writeTruthFile(
   pipeline: ReadPipeline,
   batches: AsyncIterable<ReadBatch>,
-  { destination, format, files, codec }: TruthOutput,
+  { destination, format, files, codec, readGroup }: TruthOutput,
 ): Promise<void> {
-  const header = samHeader(pipeline);
+  const header = samHeader(pipeline.simulation.library, readGroup);
   if (format === "sam") {
     const text = mergeBatches(utf8(header), batches, new TruthMerger("sam"));
     return await files.write(destination, isGzipPath(destination) ? codec.deflate(text) : text);
@@ -53,15 +54,19 @@ export async function writeTruthFile(
   if (bai) await files.write(index.isCsi ? csi : bai, [index.forBam(lengths.size, starts)]);
 }
 
-function samHeader({ reference, genome }: ReadPipeline): string {
+function samHeader({ reference, layouts }: Library, readGroup: TruthOutput["readGroup"]): string {
   const illegal = reference.lengths.keys().find((name) => /^[*=]|\p{Cc}/u.test(name));
   if (illegal) {
     throw new InputError(`${reference.name}: SAM cannot have a contig named ${quote(illegal)}.`);
   }
   return [
     "@HD\tVN:1.6\tSO:coordinate",
-    ...Array.from(reference.lengths, ([name, length]) => `@SQ\tSN:${name}\tLN:${length}`),
-    `@RG\tID:${READ_GROUP}\tSM:${genome.name.replace(/\p{Cc}/gu, " ")}`,
+    ...Array.from(
+      reference.lengths,
+      ([name, length]) =>
+        `@SQ\tSN:${name}\tLN:${length}${layouts.get(name)?.isCircular ? "\tTP:circular" : ""}`,
+    ),
+    ["@RG", ...Object.entries(readGroup).map((pair) => pair.join(":"))].join("\t"),
     `@PG\tID:coppice\tPN:coppice\tVN:${manifest.version}\n`,
   ].join("\n");
 }

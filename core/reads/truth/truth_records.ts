@@ -1,10 +1,8 @@
 import {
-  ALIGNED,
   BAM,
-  DELETED,
-  DIFFERENT,
+  DUPLICATE,
   FIRST,
-  INSERTED,
+  formatCigar,
   MATE_REVERSE,
   MATE_UNMAPPED,
   PAIRED,
@@ -12,17 +10,23 @@ import {
   REVERSE,
   SAME,
   SECOND,
+  SKIPPED,
+  SOFT_CLIP,
+  SUPPLEMENTARY,
   UNMAPPED,
 } from "../../formats/alignments/record.ts";
-import { SET_OF_BYTE } from "../../formats/bases.ts";
+import { BYTE_OF_CODE, SET_OF_BYTE } from "../../formats/bases.ts";
 import { binOf, CLASSIC_LIMIT } from "../../formats/index/binning_index.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
-import { rowNumbers, sortRows } from "../../runtime/collections/sort.ts";
-import { UsageError } from "../../runtime/errors.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
-import { COMPLEMENT, type Mate, type Template } from "../sequencer/mate.ts";
-
-export const READ_GROUP = "1";
+import { utf8 } from "../../runtime/io/chunks.ts";
+import type { GenerateJob } from "../sequencer/generate.ts";
+import type { Mate } from "../sequencer/mate.ts";
+import type { QualitySampler } from "../sequencer/qualities.ts";
+import { reverseComplement } from "../sequencer/template.ts";
+import { Differences } from "./differences.ts";
+import type { NameWriter } from "./name_writer.ts";
+import type { AlignedPart } from "./true_alignment.ts";
 
 // Per record of a batch: its position from 0, its end, and where its bytes start.
 export const KEY = 3;
@@ -30,15 +34,28 @@ export const KEY_END = 1;
 export const KEY_AT = 2;
 
 const MAPQ = 60;
-const N = 78;
-const CARET = 94;
+/** A record holds no more operations. A longer CIGAR goes into the tag CG. */
 const MAX_OPS = 0xffff;
 /** Up to four letters, as the integer that has their bytes. */
 const packed = (text: string): number =>
-  new TextEncoder().encode(text).reduceRight((rest, byte) => (rest << 8) | byte, 0);
+  utf8(text).reduceRight((rest, byte) => (rest << 8) | byte, 0);
 const NM_TAG = packed("NMi");
 const MD_TAG = packed("MDZ");
-const GROUP_TAG = packed(`RGZ${READ_GROUP}`);
+
+/** By two letters, the first in the low byte: the byte that holds both in BAM. */
+const PACKED_PAIR = new Uint8Array(1 << 16);
+for (const first of BYTE_OF_CODE) {
+  for (const second of BYTE_OF_CODE) {
+    PACKED_PAIR[first | (second << 8)] = (SET_OF_BYTE[first] << 4) | SET_OF_BYTE[second];
+  }
+}
+
+/** How the true alignments are written. */
+export interface TruthStyle {
+  /** Whether CIGARs have `=` and `X`, in place of `M`. */
+  readonly spellsMatches: boolean;
+  readonly readGroup: string;
+}
 
 /** BAM records, and their keys in order of position. */
 export interface SortedBamRecords {
@@ -51,216 +68,205 @@ export interface SortedBamRecords {
  */
 export class TruthRecords {
   readonly #out: ByteWriter;
-  readonly #keys = new IntList();
-  readonly #read: Uint8Array;
-  readonly #readView: DataView;
-  readonly #cigar = new IntList();
-  readonly #md = new ByteWriter();
+  readonly #keys = new IntList(1 << 14);
+  readonly #differences: Differences;
+  readonly #groupTag: Uint8Array;
+  readonly #turned: DataView;
   #view: DataView;
+  /** The bases of the part that was last compared, along the reference. */
+  #read: DataView;
+  #readAt = 0;
 
   constructor(
-    private readonly contig: number,
-    private readonly contigLength: number,
-    private readonly spellsMatches: boolean,
-    readLength: number,
+    private readonly contig: GenerateJob["contig"],
+    { spellsMatches, readGroup }: TruthStyle,
+    maxLength: number,
     capacity: number,
   ) {
-    this.#read = new Uint8Array(readLength + 8);
-    this.#readView = new DataView(this.#read.buffer);
+    this.#differences = new Differences(spellsMatches);
+    this.#groupTag = utf8(`RGZ${readGroup}\0`);
+    this.#turned = new DataView(new ArrayBuffer(maxLength + 8));
+    this.#read = this.#turned;
     this.#out = new ByteWriter(capacity);
     this.#view = new DataView(this.#out.bytes.buffer);
   }
 
-  add(name: DataView, nameSize: number, mates: readonly Mate[], template: Template): void {
+  add(name: NameWriter, mates: readonly Mate[], hasN: boolean, isDuplicate: boolean): void {
     for (let i = 0; i < mates.length; i++) {
-      this.#addMate(name, nameSize, mates[i], mates[1 - i], i, template);
+      const mate = mates[i];
+      const { parts, count } = mate.alignment;
+      const other = mates.length > 1 ? mates[1 - i].alignment.parts[0] : undefined;
+      const flags = pairFlags(parts[0], other, i) | (isDuplicate ? DUPLICATE : 0);
+      const places = count > 1
+        ? parts.slice(0, count).map((part) => this.#placeOf(mate, part))
+        : undefined;
+      for (let own = 0; own < count; own++) {
+        const start = this.#out.length;
+        this.#compare(mate, parts[own], hasN);
+        this.#addRecord(name, mate, parts[own], other, own > 0 ? flags | SUPPLEMENTARY : flags);
+        if (places) this.#out.text(`SAZ${places.toSpliced(own, 1).join("")}\0`);
+        if (this.#view.byteLength !== this.#out.bytes.length) this.#reserve(0);
+        this.#view.setInt32(start + BAM.size, this.#out.length - start - 4, true);
+      }
     }
   }
 
   sorted(): SortedBamRecords {
     const { data, length } = this.#keys;
-    const order = rowNumbers(length / KEY);
+    // A position and a record's number fit one float, and floats sort quickly.
+    const count = length / KEY;
+    const ranked = new Float64Array(count);
+    for (let record = 0; record < count; record++) {
+      ranked[record] = data[KEY * record] * count + record;
+    }
+    ranked.sort();
     const keys = new Int32Array(length);
-    const positions = new Float64Array(order.length);
-    for (let record = 0; record < order.length; record++) positions[record] = data[KEY * record];
-    sortRows(order, positions);
-    for (let i = 0; i < length; i++) keys[i] = data[KEY * order[(i / KEY) | 0] + i % KEY];
+    for (let i = 0; i < count; i++) {
+      const record = ranked[i] - Math.floor(ranked[i] / count) * count;
+      for (let field = 0; field < KEY; field++) keys[KEY * i + field] = data[KEY * record + field];
+    }
     return { bytes: this.#out.view(), keys };
   }
 
-  #addMate(
-    name: DataView,
-    nameSize: number,
+  /** A part, as the tag SA of the read's other parts has it. */
+  #placeOf(mate: Mate, part: AlignedPart): string {
+    this.#compare(mate, part, true);
+    const { cigar, count } = this.#differences;
+    const strand = part.isReverse ? "-" : "+";
+    return `${[
+      this.contig.name,
+      part.position + 1,
+      strand,
+      formatCigar(cigar.view()),
+      MAPQ,
+      count,
+    ]};`;
+  }
+
+  #compare({ view, at, length, errors }: Mate, part: AlignedPart, hasN: boolean): void {
+    this.#read = part.isReverse ? this.#turned : view;
+    this.#readAt = part.isReverse ? 0 : at;
+    if (part.isReverse) reverseComplement(view, at, length, this.#turned, 0);
+    const isReference = !hasN && errors.length === 0 && part.cigar.data[0] === (length << 4 | SAME);
+    if (isReference) this.#differences.setNone(length);
+    else this.#differences.find(part, this.#read, this.#readAt, hasN);
+  }
+
+  #addRecord(
+    name: NameWriter,
     mate: Mate,
-    other: Mate | undefined,
-    which: number,
-    template: Template,
+    part: AlignedPart,
+    other: AlignedPart | undefined,
+    flags: number,
   ): void {
     const out = this.#out;
     const start = out.length;
-    const { length } = mate;
-    const isMapped = mate.alignment.insertionOffset < 0;
-    const position = this.#positionOf(mate, other);
-    const end = isMapped ? mate.alignment.end : position + 1;
-    this.#spell(mate, template);
-    const differences = isMapped ? this.#compare(mate, template) : 0;
-    const ops = isMapped ? this.#cigar.length : 0;
-    if (ops > MAX_OPS) {
-      throw new UsageError(
-        `a read has more than ${MAX_OPS} CIGAR operations, which BAM cannot hold`,
-      );
-    }
-    const bytes = out.reserve(BAM.name + nameSize + 4 * ops + 2 * length + this.#md.length + 32);
-    if (this.#view.buffer !== bytes.buffer) this.#view = new DataView(bytes.buffer);
+    const { length, alignment: { parts } } = mate;
+    const { cigar, md } = this.#differences;
+    const isMapped = part.insertionOffset < 0;
+    const position = this.#positionOf(part, other);
+    const end = isMapped ? part.end : position + 1;
+    const ops = isMapped ? cigar.length : 0;
+    const tagSize = md.length + this.#groupTag.length + 48;
+    const bytes = this.#reserve(BAM.name + name.length + 4 * ops + 2 * length + tagSize);
     const view = this.#view;
 
-    view.setInt32(start + BAM.contig, this.contig, true);
+    view.setInt32(start + BAM.contig, this.contig.number, true);
     view.setInt32(start + BAM.position, position, true);
-    bytes[start + BAM.nameSize] = nameSize + 1;
+    bytes[start + BAM.nameSize] = name.length + 1;
     bytes[start + BAM.mapq] = isMapped ? MAPQ : 0;
     view.setUint16(start + BAM.bin, end > CLASSIC_LIMIT ? 0 : binOf(position, end), true);
-    view.setUint16(start + BAM.cigarSize, ops, true);
-    view.setUint16(start + BAM.flags, flagsOf(mate, other, which), true);
+    view.setUint16(start + BAM.cigarSize, ops > MAX_OPS ? 2 : ops, true);
+    view.setUint16(start + BAM.flags, part.isReverse ? flags | REVERSE : flags, true);
     view.setInt32(start + BAM.length, length, true);
-    view.setInt32(start + BAM.mateContig, other ? this.contig : -1, true);
-    view.setInt32(start + BAM.matePosition, other ? this.#positionOf(other, mate) : -1, true);
-    view.setInt32(start + BAM.templateLength, other ? templateLength(mate, other) : 0, true);
+    view.setInt32(start + BAM.mateContig, other ? this.contig.number : -1, true);
+    view.setInt32(start + BAM.matePosition, other ? this.#positionOf(other, parts[0]) : -1, true);
+    view.setInt32(start + BAM.templateLength, other ? templateLength(parts[0], other) : 0, true);
 
-    let at = start + BAM.name;
     // Each of these may write a few bytes too many, which the next one covers.
-    for (let i = 0; i < nameSize; i += 4) view.setInt32(at + i, name.getInt32(i, true), true);
-    at += nameSize;
-    bytes[at++] = 0;
-    for (let i = 0; i < ops; i++, at += 4) view.setInt32(at, this.#cigar.data[i], true);
-    packBases(this.#readView, length, view, at);
-    at += (length + 1) >> 1;
-    copyScores(mate, view, at);
-    at += length;
-
-    // The tags: NM, MD and the read group.
-    if (isMapped) {
-      const md = this.#md;
-      view.setInt32(at, NM_TAG, true);
-      view.setInt32(at + 3, differences, true);
-      view.setInt32(at + 7, MD_TAG, true);
-      at += 10;
-      for (let i = 0; i < md.length; i++) bytes[at++] = md.bytes[i];
-      bytes[at++] = 0;
+    let at = start + BAM.name;
+    for (let i = 0; i < name.length; i += 8) {
+      view.setFloat64(at + i, name.view.getFloat64(i, true), true);
     }
-    view.setInt32(at, GROUP_TAG, true);
-    bytes[at + 4] = 0;
-    out.length = at + 5;
-    view.setInt32(start + BAM.size, out.length - start - 4, true);
+    at += name.length;
+    bytes[at++] = 0;
+    if (ops > MAX_OPS) {
+      at = putInts(view, at, [length << 4 | SOFT_CLIP, (end - position) << 4 | SKIPPED], 2);
+    } else at = putInts(view, at, cigar.data, ops);
+    packBases(this.#read, this.#readAt, length, view, at);
+    at += (length + 1) >> 1;
+    copyScores(mate.qualities, length, part.isReverse, view, at);
+    out.length = at + length;
+    if (isMapped) this.#addDifferences();
+    out.copy(this.#groupTag);
+
     this.#keys.push(position);
     this.#keys.push(end);
     this.#keys.push(start);
   }
 
+  /** The tags CG, if it is needed, NM and MD. */
+  #addDifferences(): void {
+    const out = this.#out;
+    const view = this.#view;
+    const { cigar, md, count } = this.#differences;
+    if (cigar.length > MAX_OPS) {
+      out.text("CGBI");
+      out.int32(cigar.length);
+      out.length = putInts(view, out.length, cigar.data, cigar.length);
+    }
+    view.setInt32(out.length, NM_TAG, true);
+    view.setInt32(out.length + 3, count, true);
+    view.setInt32(out.length + 7, MD_TAG, true);
+    out.length += 10;
+    out.copy(md.bytes, 0, md.length);
+    out.byte(0);
+  }
+
+  #reserve(size: number): Uint8Array {
+    const bytes = this.#out.reserve(size);
+    if (this.#view.byteLength !== bytes.length) this.#view = new DataView(bytes.buffer);
+    return bytes;
+  }
+
   /** An unmapped read lies where its mate does, if that is mapped. */
-  #positionOf(mate: Mate, other: Mate | undefined): number {
-    const followsMate = mate.alignment.insertionOffset >= 0 && other &&
-      other.alignment.insertionOffset < 0;
-    const { position } = followsMate ? other.alignment : mate.alignment;
-    return Math.min(position, this.contigLength - 1);
-  }
-
-  /** The read's bases along the reference, errors included. */
-  #spell(mate: Mate, { view }: Template): void {
-    const read = this.#read;
-    const { length, forwardAt, errors, isReverse } = mate;
-    for (let i = 0; i < length; i += 4) {
-      this.#readView.setInt32(i, view.getInt32(forwardAt + i, true), true);
-    }
-    read[length] = 0;
-    for (let i = 0; i < errors.length; i++) {
-      const cycle = errors.data[i] >> 8;
-      const base = errors.data[i] & 255;
-      read[isReverse ? length - 1 - cycle : cycle] = isReverse ? COMPLEMENT[base] : base;
-    }
-  }
-
-  /** Sets the CIGAR and MD, and returns NM. As in samtools, N matches nothing. */
-  #compare(
-    { alignment }: Mate,
-    { slice: { reference, referenceStart }, referenceView, hasN }: Template,
-  ): number {
-    const read = this.#read;
-    const md = this.#md;
-    const { spellsMatches } = this;
-    let at = 0;
-    let on = alignment.position - referenceStart;
-    let matched = 0;
-    let differences = 0;
-    this.#cigar.length = 0;
-    md.length = 0;
-    for (let i = 0; i < alignment.cigar.length; i++) {
-      const kind = alignment.cigar.data[i] & 15;
-      const size = alignment.cigar.data[i] >>> 4;
-      if (kind === INSERTED || kind === DELETED) {
-        this.#addOp(kind, size);
-        differences += size;
-        if (kind === INSERTED) at += size;
-        else {
-          md.number(matched);
-          md.byte(CARET);
-          md.copy(reference, on, on + size);
-          on += size;
-          matched = 0;
-        }
-        continue;
-      }
-      for (const end = at + size; at < end; at++, on++) {
-        const from = at;
-        const view = this.#readView;
-        // Most bases match, so they are compared four at a time where no N can be among them.
-        while (
-          !hasN && at + 4 <= end && view.getInt32(at, true) === referenceView.getInt32(on, true)
-        ) {
-          at += 4;
-          on += 4;
-        }
-        while (at < end && read[at] === reference[on] && read[at] !== N) {
-          at++;
-          on++;
-        }
-        matched += at - from;
-        this.#addOp(spellsMatches ? SAME : ALIGNED, at - from);
-        if (at === end) break;
-        this.#addOp(spellsMatches ? DIFFERENT : ALIGNED, 1);
-        md.number(matched);
-        md.byte(reference[on]);
-        matched = 0;
-        differences++;
-      }
-    }
-    md.number(matched);
-    return differences;
-  }
-
-  #addOp(kind: number, size: number): void {
-    const cigar = this.#cigar;
-    if (cigar.length > 0 && (cigar.data[cigar.length - 1] & 15) === kind) {
-      cigar.data[cigar.length - 1] += size << 4;
-    } else if (size > 0) cigar.push((size << 4) | kind);
+  #positionOf(part: AlignedPart, other: AlignedPart | undefined): number {
+    const followsMate = part.insertionOffset >= 0 && other && other.insertionOffset < 0;
+    return Math.min((followsMate ? other : part).position, this.contig.length - 1);
   }
 }
 
+function putInts(target: DataView, at: number, values: ArrayLike<number>, count: number): number {
+  for (let i = 0; i < count; i++) target.setInt32(at + 4 * i, values[i], true);
+  return at + 4 * count;
+}
+
 /** Four bits a base. */
-function packBases(read: DataView, length: number, target: DataView, at: number): void {
-  for (let i = 0; i < length; i += 4, at += 2) {
-    const word = read.getInt32(i, true);
-    const first = (SET_OF_BYTE[word & 255] << 4) | SET_OF_BYTE[(word >> 8) & 255];
+function packBases(
+  read: DataView,
+  from: number,
+  length: number,
+  target: DataView,
+  at: number,
+): void {
+  for (let i = 0; i < length; i += 4) {
+    const word = read.getInt32(from + i, true);
     target.setUint16(
-      at,
-      first | (SET_OF_BYTE[(word >> 16) & 255] << 12) | (SET_OF_BYTE[word >>> 24] << 8),
+      at + (i >> 1),
+      PACKED_PAIR[word & 0xffff] | (PACKED_PAIR[word >>> 16] << 8),
       true,
     );
+  }
+  if (length & 1) {
+    target.setUint8(at + (length >> 1), SET_OF_BYTE[read.getUint8(from + length - 1)] << 4);
   }
 }
 
 /** Phred scores along the reference. No letter is below 33, so no subtraction borrows. */
 function copyScores(
-  { length, isReverse, qualities: { letters, view } }: Mate,
+  { letters, view }: QualitySampler,
+  length: number,
+  isReverse: boolean,
   target: DataView,
   at: number,
 ): void {
@@ -277,17 +283,19 @@ function copyScores(
   for (; i < length; i++) target.setUint8(at + i, letters[isReverse ? length - 1 - i : i] - 33);
 }
 
-function flagsOf(mate: Mate, other: Mate | undefined, which: number): number {
-  const own = (mate.isReverse ? REVERSE : 0) | (mate.alignment.insertionOffset >= 0 ? UNMAPPED : 0);
-  if (!other) return own;
-  const flags = own | PAIRED | (which === 0 ? FIRST : SECOND) |
-    (other.isReverse ? MATE_REVERSE : 0) |
-    (other.alignment.insertionOffset >= 0 ? MATE_UNMAPPED : 0);
-  return flags & (UNMAPPED | MATE_UNMAPPED) ? flags : flags | PROPER;
+/** All flags but the strand. A pair is proper if its mates face each other. */
+function pairFlags(own: AlignedPart, other: AlignedPart | undefined, which: number): number {
+  const unmapped = own.insertionOffset >= 0 ? UNMAPPED : 0;
+  if (!other) return unmapped;
+  const flags = unmapped | PAIRED | (which === 0 ? FIRST : SECOND) |
+    (other.isReverse ? MATE_REVERSE : 0) | (other.insertionOffset >= 0 ? MATE_UNMAPPED : 0);
+  const length = templateLength(own, other);
+  const faces = own.isReverse !== other.isReverse && (own.isReverse ? length < 0 : length > 0);
+  return faces ? flags | PROPER : flags;
 }
 
-/** The forward read is the left one. */
-function templateLength({ alignment: own, isReverse }: Mate, { alignment: other }: Mate): number {
+/** From the first base that one mate read to the first that the other did, as samtools has it. */
+function templateLength(own: AlignedPart, other: AlignedPart): number {
   if (own.insertionOffset >= 0 || other.insertionOffset >= 0) return 0;
-  return isReverse ? other.position - own.end : other.end - own.position;
+  return (other.isReverse ? other.end : other.position) - (own.isReverse ? own.end : own.position);
 }

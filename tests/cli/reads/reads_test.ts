@@ -73,7 +73,7 @@ Deno.test("shards joined in order are the whole file, compressed too", async () 
   );
 });
 
-Deno.test("a name too long for SAM is cut, and kept whole beside the reads", async () => {
+Deno.test("a name too long for SAM is shortened, and kept whole beside the reads", async () => {
   using folder = scratch();
   const bases = randomBases(400, 1);
   const rows = Array.from({ length: 130 }, (_, i) => `c ${3 * i + 1} ${bases[3 * i]} N 1`);
@@ -91,9 +91,31 @@ Deno.test("a name too long for SAM is cut, and kept whole beside the reads", asy
     sam,
   );
   assert.equal(made.cutNames, 5);
-  assert.equal((await summary("reads", "evaluate", sam)).skipped.nameCut, 10);
+  assert.equal((await summary("reads", "evaluate", sam)).correct, 10);
+  assert.match(await Deno.readTextFile(`${sam}.long-names.txt`), /^(?:@\w\|.{240,}\*\n){5}$/);
   assert.equal(
     (await summary("reads", "evaluate", sam, "--long-names", `${sam}.long-names.txt`)).correct,
     10,
   );
+});
+
+Deno.test("the flags for samples, ploidy and read groups reach the output, and files are compared", async () => {
+  using folder = scratch();
+  const [sam, report] = ["t.sam", "r.html"].map(folder.path);
+  const mix = ["--mix", `sample2=0.25:${ROOT}examples/sample2.g.vcf`, "--ploidy", "chr1:1-500=0"];
+  const group = ["--read-group", "@RG\\tID:run 1\\tPL:ONT", "--read-group", "LB:b"];
+  const { stderr } = await coppice("reads", "simulate", ...SAMPLE, ...mix, ...group, "--bam", sam);
+  assert.match(stderr, /copies +sample2, 25% of the depth: 2, but 0 of chr1:1-500\n/);
+  assert.match(Deno.readTextFileSync(sam), /\n@RG\tID:run 1\tSM:sample1\tLB:b\tPL:ONT\tPU:run 1\n/);
+  const { files } = await summary("reads", "evaluate", sam, sam, "--report", report);
+  assert.deepEqual(files.map(({ reads, correct }) => correct / reads), [1, 1]);
+  assert.equal(Deno.readTextFileSync(report).match(/<g stroke/g).length, 2);
+  for (
+    const flags of [["--mix", "a"], ["--ploidy", "X"], ["--read-group", "ID:a\nb"], [
+      "--adapters",
+      "Z",
+    ]]
+  ) {
+    assert.equal((await coppice("reads", "simulate", ...SAMPLE, ...flags, "--bam", sam)).code, 2);
+  }
 });

@@ -1,24 +1,10 @@
 import assert from "node:assert/strict";
-import { randomBases } from "../../../bench/generate_gvcf.ts";
-import { parseCigar } from "../../../core/formats/alignments/record.ts";
-import { evaluateAlignments, learnReadModel, simulateReads } from "../../../mod.ts";
+import { learnReadModel } from "../../../mod.ts";
 import { columnsOf, corrected, isModelRead } from "../../reference/reads.ts";
 import { complement } from "../../reference/superstring.ts";
 import { fastaOf, randomSample, vcfOf } from "../../support/genomes.ts";
 import { bytes, checkSeeds, pick, range } from "../../support/properties.ts";
-
-const simulate = (fasta, options) =>
-  Array.fromAsync(simulateReads(fasta, { threads: 1, ...options }));
-const GENOME = randomBases(20_000, 1);
-const FASTA = fastaOf({ chr1: GENOME });
-
-function depthsOf(reads, length) {
-  const depths = new Array(length).fill(0);
-  for (const { position, sequence } of reads) {
-    for (const i of range(sequence.length)) depths[position - 1 + i]++;
-  }
-  return (from, to) => depths.slice(from, to).reduce((a, b) => a + b) / (to - from);
-}
+import { depthsOf, FASTA, GENOME, meanDepth, simulate, snp } from "../../support/reads.ts";
 
 Deno.test("each simulated read, with its CIGAR and errors, is the model's", () =>
   checkSeeds(60, async (random) => {
@@ -57,20 +43,24 @@ Deno.test("depth is as asked at edges, on short and close targets, per line, and
   );
   for (const [paired, genotype] of [[true, "1"], [true, "0|1|1"], [false, "0/1"]]) {
     const vcf = vcfOf([`chr1 3600 ${GENOME[3599]} N ${genotype}`]);
-    const options = { bed, vcf, paired, readLength: 50, fragmentMean: paired ? 200 : undefined };
-    const even = depthsOf(await simulate(FASTA, { ...options, coverage: 2000 }), 20_000);
+    const options = { bed, vcf, paired, readLength: 50, fragmentMean: 200, spread: "even" };
+    const even = depthsOf(await simulate(FASTA, { ...options, coverage: 2000 }));
     for (
       const span of [[3000, 3010], [4090, 4100], [3000, 4100], [4200, 4201], [5000, 5020], [
         19_900,
         20_000,
       ]]
     ) {
-      assert.ok(Math.abs(even(...span) / 2000 - 1) < 0.03, `${span}: ${even(...span)}`);
+      assert.ok(
+        Math.abs(meanDepth(even, ...span) / 2000 - 1) < 0.03,
+        `${span}: ${meanDepth(even, ...span)}`,
+      );
     }
-    assert.equal(even(6000, 19_000), 0);
-    const own = depthsOf(await simulate(FASTA, { ...options, depthColumn: 5 }), 20_000);
+    assert.equal(meanDepth(even, 6000, 19_000), 0);
+    const own = depthsOf(await simulate(FASTA, { ...options, depthColumn: 5 }));
     assert.ok(
-      Math.abs(own(5000, 5020) / 600 - 1) < 0.05 && Math.abs(own(3000, 4100) / 300 - 1) < 0.03,
+      Math.abs(meanDepth(own, 5000, 5020) / 600 - 1) < 0.05 &&
+        Math.abs(meanDepth(own, 3000, 4100) / 300 - 1) < 0.03,
     );
   }
   const reads = await simulate(
@@ -79,10 +69,10 @@ Deno.test("depth is as asked at edges, on short and close targets, per line, and
       tiny: "ACGT",
       short: GENOME.slice(0, 200),
     }),
-    { coverage: 300 },
+    { coverage: 300, spread: "even" },
   );
   assert.equal(reads.filter(({ contig }) => contig === "short").length, 400);
-  assert.ok(reads.every(({ position }) => position < 1600));
+  assert.ok(reads.every(({ position }) => position < 900));
 });
 
 Deno.test("threads and shards change no read, and the seed does", async () => {
@@ -138,50 +128,10 @@ Deno.test("a model keeps each mate's streaks and the fragment lengths, and a fil
     "???",
   );
   await assert.rejects(
-    simulate(FASTA, { model: bytes(file.replace(":1,", ":2,")) }),
-    /of version 2/,
+    simulate(FASTA, { model: bytes(file.replace(":1,", ":3,")) }),
+    /of version 3/,
   );
   await assert.rejects(simulate(FASTA, { model: bytes(file.replace("30", "300")) }), /damaged/);
-});
-
-Deno.test("evaluation counts clipped reads as right, and sorts the others", async () => {
-  const record = (truth, flags, contig, position, mapq, cigar) =>
-    `0|s|a%3Ab:1|${truth}*\t${flags}\t${contig}\t${position}\t${mapq}\t${cigar}\t*\t0\t0\t*\t*\n`;
-  const sam = bytes([
-    record("0:100:5=30D45=:-30:", 0, "a:b", 135, 60, "5S45M"),
-    record("0:100:4I46=:9:", 0, "a:b", 100, 60, "4S46M"),
-    record("0:1:50=::|1:100:9=1X40=:0:", 16 + 128, "a:b", 101, 60, "50M"),
-    record("0:100:50=::", 16, "a:b", 100, 3, "50M"),
-    record("0:100:50=::", 0, "b", 100, 3, "50M"),
-    record("0:100:50=::", 4, "*", 0, 0, "*"),
-    record("0:100:50=::", 256, "b", 100, 0, "50M"),
-    record("0:100:>3+50I:90:", 4, "*", 0, 0, "*"),
-  ].join(""));
-  const { reads, correct, unmapped, byMapq, byVariant, skipped } = await evaluateAlignments(sam);
-  assert.deepEqual([reads, correct, unmapped, skipped.secondary, skipped.inInsertion], [
-    6,
-    2,
-    1,
-    1,
-    1,
-  ]);
-  assert.deepEqual(byMapq.map((row) => [row.mapq, row.reads, row.correct]), [[60, 3, 2], [
-    3,
-    2,
-    0,
-  ]]);
-  assert.deepEqual(byVariant.map((row) => `${row.variant}: ${row.correct}/${row.reads}`), [
-    "deletion 11-50: 1/1",
-    "none: 0/3",
-    "SNP: 0/1",
-    "insertion 3-10: 1/1",
-  ]);
-  assert.equal((await evaluateAlignments(sam, { tolerance: 1 })).correct, 3);
-  await assert.rejects(
-    evaluateAlignments(bytes("r\t4\t*\t0\t0\t*\t*\t0\t0\t*\t*\n")),
-    /no read's name holds its truth/,
-  );
-  assert.equal(parseCigar("5Q"), undefined);
 });
 
 Deno.test("each mismatch between the files is named", async () => {
@@ -214,7 +164,11 @@ Deno.test("each mismatch between the files is named", async () => {
       [{ bed: bytes("chr1\t9\t1\n") }, /the end, 1, is before the start/],
       [{ bed: bytes("chr1\t1\t9\tx\n"), depthColumn: 4 }, /column 4 is "x", which is not a depth/],
       [{ bed: vcfOf([]) }, /this is a VCF; a BED file is needed/],
-      [{ fragmentMean: 100 }, /fragmentMean is 100, and must be at least the read length, 150/],
+      [{ circular: ["M"] }, /has no contig "M"/],
+      [{ ploidy: { X: 1 } }, /has no contig "X"/],
+      [{ mix: [{ sample: "a", share: 0.7 }, { sample: "b", share: 0.7 }] }, /more than 1/],
+      [{ amplicons: bytes("chr1 1 20 a_LEFT") }, /line 1: the primer "a_LEFT" has no partner/],
+      [{ vcf: vcfOf([snp(9, "0/1", "AF=3")]), alleleFractions: "AF" }, /line 3: AF is "3"/],
       [{ signal: AbortSignal.abort() }, /aborted/],
     ]
   ) await assert.rejects(simulate(FASTA, options), { message });
