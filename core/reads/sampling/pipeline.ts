@@ -18,6 +18,8 @@ import { type FragmentBatch, Plan } from "./plan.ts";
 /** A batch's reads, and where they lie. */
 export interface ReadBatch extends Generated, Pick<FragmentBatch, "completeBefore"> {
   readonly contig: GenerateJob["contig"];
+  /** Hands back the memory of `truth`, for a later batch. */
+  releaseTruth(): void;
 }
 
 /** What is still needed of a batch once its job has gone to a thread. */
@@ -87,7 +89,9 @@ export class ReadPipeline implements Disposable {
 
     // Results come back in the order of their jobs, so the oldest of these belongs to the next one.
     const started: StartedJob[] = [];
-    const spareBuffers: SharedArrayBuffer[] = [];
+    const spareBuffers: ArrayBufferLike[] = [];
+    // Copying out of shared memory is slow, so a single thread does without.
+    const Memory = threadCount(threads) === 1 ? ArrayBuffer : SharedArrayBuffer;
     const bufferSize = 2 * plan.fragmentsPerJob * this.bytesPerFragment;
     function* jobs(): Generator<GenerateJob> {
       for (const { load, contig: name, firstIndex, count, completeBefore } of plan.batches()) {
@@ -98,8 +102,9 @@ export class ReadPipeline implements Disposable {
           number: contigNumbers.get(name)!,
           length: reference.lengths.get(name)!,
         };
-        const buffers = outputs.fastq.map(() =>
-          spareBuffers.pop() ?? new SharedArrayBuffer(bufferSize)
+        const buffers = Array.from(
+          { length: outputs.fastq.length + (outputs.truth ? 1 : 0) },
+          () => spareBuffers.pop() ?? new Memory(bufferSize),
         );
         started.push({ contig, count, completeBefore, buffers });
         yield { ...settings, contig, firstIndex, count, slices: load(), buffers };
@@ -118,8 +123,10 @@ export class ReadPipeline implements Disposable {
       counts.readsInInsertions += generated.counts.readsInInsertions;
       const done = Math.min(1, counts.fragments / (to - from));
       onProgress?.({ stage: "simulating", done, fragments: counts.fragments });
-      yield { ...generated, contig, completeBefore };
-      spareBuffers.push(...buffers);
+      const releaseTruth = (): void =>
+        void spareBuffers.push(...buffers.slice(outputs.fastq.length));
+      yield { ...generated, contig, completeBefore, releaseTruth };
+      spareBuffers.push(...buffers.slice(0, outputs.fastq.length));
     }
   }
 

@@ -180,6 +180,8 @@ export function startCount(span: Span, fragment: number): number {
 
 /** How likely a span's fragment is to have some length, besides that length's own frequency. */
 export function lengthWeight(span: Span, fragment: number, readLengths: readonly number[]): number {
+  // Over a whole stretch, the two factors cancel.
+  if (span.from === span.stretch.start && span.to === span.stretch.end) return span.to - span.from;
   return startCount(span, fragment) * endFactor(span, fragment, readLengths);
 }
 

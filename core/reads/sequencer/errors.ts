@@ -1,5 +1,6 @@
 /** Sequencing errors of all three kinds, decided base by base. */
 import { BYTE_OF_CODE, CODE_OF_BYTE, NOT_A_BASE } from "../../formats/bases.ts";
+import { sharedInts } from "../../runtime/collections/arena.ts";
 import type { IntList } from "../../runtime/collections/int_list.ts";
 import type { Random } from "../../runtime/random.ts";
 import { QUANTILES, quantilesOf } from "./histogram.ts";
@@ -19,7 +20,8 @@ import type { Template } from "./template.ts";
 export const ERROR_FIELDS = 2;
 
 /** In the tables of hazards, each length of a homopolymer has a row of FASTQ letters. */
-const LETTERS = 128;
+const LETTER_BITS = 7;
+const LETTERS = 1 << LETTER_BITS;
 const MAX_CHANCE = 0.99;
 /**
  * An aligner takes an insertion and a deletion that are closer than this for substitutions. The
@@ -27,10 +29,13 @@ const MAX_CHANCE = 0.99;
  */
 const MIN_DISTANCE_OF_OPPOSITES = 7;
 
+/** Hazards are integers, in so many parts of 1. */
+const HAZARD_UNIT = 2 ** 24;
+
 /** Equally likely hazards between two errors. Looking one up is quicker than a logarithm. */
-const HAZARD_GAPS = Float64Array.from(
+const HAZARD_GAPS = Int32Array.from(
   { length: QUANTILES },
-  (_, i) => -Math.log((i + 0.5) / QUANTILES),
+  (_, i) => -Math.log((i + 0.5) / QUANTILES) * HAZARD_UNIT,
 );
 
 export interface IndelProfile {
@@ -43,7 +48,7 @@ export interface IndelProfile {
 /** One grade's errors. All are by the length of the base's homopolymer. */
 export interface ErrorRates {
   /** By quality too: minus the logarithm of the chance that there is no error. */
-  readonly hazards: Float64Array;
+  readonly hazards: Int32Array;
   /** Of the errors, the share of substitutions; and that of those and insertions together. */
   readonly substitutions: readonly number[];
   readonly notDeletions: readonly number[];
@@ -65,11 +70,11 @@ export function prepareErrorRates(
   { calibration, noCalls }: ReadModel,
 ): ErrorRates {
   const totals = homopolymers.map((factor) => substitution + factor * (insertion + deletion));
-  const hazards = new Float64Array(new SharedArrayBuffer(8 * LETTERS * MAX_HOMOPOLYMER));
+  const hazards = sharedInts(LETTERS * MAX_HOMOPOLYMER);
   totals.forEach((total, run) => {
     for (let quality = 0; quality <= MAX_QUALITY; quality++) {
       const chance = Math.min(MAX_CHANCE, total * (calibration ?? ERROR_CHANCE)[quality]);
-      hazards[run * LETTERS + 33 + quality] = -Math.log1p(-chance);
+      hazards[run * LETTERS + 33 + quality] = Math.round(-Math.log1p(-chance) * HAZARD_UNIT);
     }
   });
   return {
@@ -86,19 +91,16 @@ export function wrongBase(base: number, random: Random): number {
   return code === NOT_A_BASE ? base : BYTE_OF_CODE[(code + 1 + random.below(3)) & 3];
 }
 
-/** The bases that some errors change, add or lose. */
-export function wrongBases({ data, length }: IntList): number {
-  let bases = 0;
-  for (let i = 1; i < length; i += ERROR_FIELDS) bases += Math.abs(data[i]) || 1;
-  return bases;
-}
-
 /** Copies a template's bases into a read, with errors. A right base follows each indel. */
 export class NoisyCopier {
   /** The bases that the last read has, and those of the template that it has passed. */
   cycles = 0;
   passed = 0;
+  /** Those that its errors have changed, added or lost. */
+  wrongBases = 0;
   #hazardLeft: number;
+  readonly #readView: DataView;
+  readonly #lettersView: DataView;
 
   /** It writes to `read` and `errors`, and takes the qualities from `letters`. */
   constructor(
@@ -108,6 +110,8 @@ export class NoisyCopier {
     private readonly errors: IntList,
     private readonly random: Random,
   ) {
+    this.#readView = new DataView(read.buffer);
+    this.#lettersView = new DataView(letters.buffer);
     this.#hazardLeft = HAZARD_GAPS[random.below(QUANTILES)];
   }
 
@@ -120,15 +124,34 @@ export class NoisyCopier {
     rates: ErrorRates,
   ): void {
     const { read, letters, random, indels } = this;
-    const { bases, homopolymers } = template;
+    const { bases, view, homopolymers } = template;
+    const runsView = new DataView(homopolymers.buffer);
+    const readView = this.#readView;
+    const lettersView = this.#lettersView;
     const { hazards, substitutions, notDeletions, noCalls } = rates;
-    const end = at + available;
+    // Positions on a molecule are floats. These are marked as integers, so that the loop's are too.
+    const end = (at + available) | 0;
+    maxCycles |= 0;
     let hazardLeft = this.#hazardLeft;
+    this.wrongBases = 0;
     let cycle = 0;
-    let on = at;
+    let on = at | 0;
     let nextInsertion = 0;
     let nextDeletion = 0;
     for (; cycle < maxCycles && on < end; cycle++, on++) {
+      // Four bases at a time, for as long as none of them is wrong.
+      for (; cycle + 4 < maxCycles && on + 4 < end; cycle += 4, on += 4) {
+        const runs = runsView.getInt32(on, true);
+        const own = lettersView.getInt32(cycle, true);
+        // Each half of these two words is one base's place in the table.
+        const evens = ((runs & 0xff00ff) << LETTER_BITS) | (own & 0xff00ff);
+        const odds = (((runs >> 8) & 0xff00ff) << LETTER_BITS) | ((own >> 8) & 0xff00ff);
+        const sum = hazards[evens & 0xffff] + hazards[evens >> 16] + hazards[odds & 0xffff] +
+          hazards[odds >> 16];
+        if (sum >= hazardLeft) break;
+        hazardLeft -= sum;
+        readView.setInt32(cycle, view.getInt32(on, true), true);
+      }
       const run = homopolymers[on];
       read[cycle] = bases[on];
       hazardLeft -= hazards[run * LETTERS + letters[cycle]];
@@ -173,8 +196,11 @@ export class NoisyCopier {
   }
 
   #note(offset: number, size: number): void {
-    this.errors.push(offset);
-    this.errors.push(size);
+    const { errors } = this;
+    const data = errors.reserve(ERROR_FIELDS);
+    data[errors.length++] = offset;
+    data[errors.length++] = size;
+    this.wrongBases += Math.abs(size) || 1;
   }
 
   /** The insertions that a homopolymer has beyond those of a lone base make it longer. */

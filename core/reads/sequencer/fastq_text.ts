@@ -10,7 +10,7 @@ export class FastqText {
   readonly out: ByteWriter;
   #view: DataView;
 
-  constructor(buffer: SharedArrayBuffer) {
+  constructor(buffer: ArrayBufferLike) {
     this.out = new ByteWriter(buffer);
     this.#view = new DataView(this.out.bytes.buffer);
   }

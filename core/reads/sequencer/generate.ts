@@ -4,11 +4,9 @@ import type { Random } from "../../runtime/random.ts";
 import { Random128 } from "../../runtime/random128.ts";
 import { drawFragments, type Fragments } from "../sampling/draw_fragments.ts";
 import type { Sampling, Slice } from "../sampling/plan.ts";
-import { basesRead } from "../sampling/spans.ts";
 import { type LongNames, NameWriter } from "../truth/name_writer.ts";
 import { nameStem } from "../truth/read_names.ts";
 import { type SortedBamRecords, TruthRecords, type TruthStyle } from "../truth/truth_records.ts";
-import { wrongBases } from "./errors.ts";
 import { FastqText } from "./fastq_text.ts";
 import type { Instrument } from "./instrument.ts";
 import { Mate } from "./mate.ts";
@@ -39,10 +37,10 @@ export interface GenerateJob {
   readonly count: number;
   readonly slices: readonly Slice[];
   /**
-   * Memory for each FASTQ file's text. It is used again, since fresh pages cost as much as the
-   * text.
+   * Memory for each FASTQ file's text, and then for the truth. It is used again, since fresh pages
+   * cost as much as the text.
    */
-  readonly buffers: readonly SharedArrayBuffer[];
+  readonly buffers: readonly ArrayBufferLike[];
 }
 
 export interface Generated {
@@ -59,11 +57,6 @@ export function* generate(job: GenerateJob): Generator<void, Generated> {
   const generator = new ReadGenerator(job);
   while (generator.step()) yield;
   return generator.finish();
-}
-
-/** The buffers of a result that can be moved to another thread. */
-export function buffersOf({ truth }: Generated): ArrayBufferLike[] {
-  return truth ? [truth.bytes.buffer] : [];
 }
 
 class ReadGenerator {
@@ -93,15 +86,10 @@ class ReadGenerator {
       ...instrument.mates.map((mate) => mate.lengths.at(-1)!),
     );
     this.#mates = instrument.mates.map((profile) => new Mate(profile, instrument, longest, random));
-    this.#files = job.buffers.map((buffer) => new FastqText(buffer));
+    this.#files = outputs.fastq.map((_, i) => new FastqText(job.buffers[i]));
     this.#name = new NameWriter(outputs.longNames);
     if (outputs.truth) {
-      const bases = lengths.reduce(
-        (sum, each) => sum + basesRead(sampling.shape.readLengths, each),
-        0,
-      );
-      const capacity = Math.ceil(2 * bases) + count * this.#mates.length * EXPECTED_NAME_SIZE;
-      this.#truth = new TruthRecords(contig, outputs.truth, longest, capacity);
+      this.#truth = new TruthRecords(contig, outputs.truth, longest, job.buffers.at(-1)!);
     }
   }
 
@@ -164,7 +152,7 @@ class ReadGenerator {
       const mate = mates[i];
       if (files.length > 0) files[i < files.length ? i : 0].add(name.view, name.length, mate);
       counts.bases[i] += mate.length;
-      counts.errors += wrongBases(mate.errors);
+      counts.errors += mate.wrongBases;
       if (mate.alignment.parts[0].insertionOffset >= 0) counts.readsInInsertions++;
     }
     this.#truth?.add(name, mates, template.hasN, isDuplicate);

@@ -1,7 +1,7 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import type { Random } from "../../runtime/random.ts";
 import { TrueAlignment } from "../truth/true_alignment.ts";
-import { NoisyCopier, wrongBase } from "./errors.ts";
+import { ERROR_FIELDS, NoisyCopier, wrongBase } from "./errors.ts";
 import { QUANTILES } from "./histogram.ts";
 import type { Instrument, MateProfile } from "./instrument.ts";
 import { ERROR_CHANCE } from "./model.ts";
@@ -21,6 +21,8 @@ export class Mate {
   /** Its bases as they were sequenced: in the template if it has no error, or else in `own`. */
   view: DataView;
   at = 0;
+  /** Where `view` has their reverse complement, or -1. */
+  oppositeAt = -1;
   readonly own: Uint8Array;
   /** Where its true bases start in the template. */
   templateAt = 0;
@@ -41,6 +43,11 @@ export class Mate {
     this.view = this.#ownView;
     this.#copier = indels &&
       new NoisyCopier(indels, this.own, this.qualities.letters, this.errors, random);
+  }
+
+  /** Those that its errors have changed, added or lost. */
+  get wrongBases(): number {
+    return this.#copier?.wrongBases ?? this.errors.length / ERROR_FIELDS;
   }
 
   /** Per fragment, one number from 0 to 1 decides the grades of both mates. */
@@ -76,6 +83,7 @@ export class Mate {
     this.errors.length = 0;
     this.view = this.#ownView;
     this.at = 0;
+    this.oppositeAt = -1;
 
     let passed = Math.min(cycles, available);
     this.length = passed;
@@ -88,6 +96,7 @@ export class Mate {
     } else {
       this.view = template.view;
       this.at = this.templateAt;
+      this.oppositeAt = 2 * (template.end - template.start) - this.templateAt - cycles;
     }
     if (this.length < cycles && !stopsAtLimit) this.#readAdapter(cycles);
 

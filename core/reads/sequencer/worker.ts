@@ -1,4 +1,4 @@
 import { serve } from "../../runtime/threads/serve.ts";
-import { buffersOf, generate } from "./generate.ts";
+import { generate } from "./generate.ts";
 
-serve(generate, buffersOf);
+serve(generate);

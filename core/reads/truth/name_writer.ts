@@ -2,7 +2,7 @@ import { CIGAR_LETTERS, formatCigar, SOFT_CLIP } from "../../formats/alignments/
 import { ByteWriter, putCount } from "../../runtime/io/byte_writer.ts";
 import { utf8 } from "../../runtime/io/chunks.ts";
 import { LF } from "../../runtime/io/lines.ts";
-import { ERROR_FIELDS, wrongBases } from "../sequencer/errors.ts";
+import { ERROR_FIELDS } from "../sequencer/errors.ts";
 import type { Mate } from "../sequencer/mate.ts";
 import { largestSize, MAX_NAME } from "./read_names.ts";
 import type { AlignedPart } from "./true_alignment.ts";
@@ -52,7 +52,7 @@ export class NameWriter {
         numbers += 4 + parts[part].cigar.length + parts[part].sizes.length;
       }
       numbers += errors.length / ERROR_FIELDS;
-      letters += wrongBases(errors);
+      letters += mates[i].wrongBases;
     }
     const before = this.#out.bytes;
     const bytes = this.#out.reserve(stem.length + letters + NUMBER_SIZE * (numbers + 4));

@@ -9,6 +9,7 @@ import { KEY, KEY_AT, KEY_END, type SortedBamRecords } from "./truth_records.ts"
 /** A batch's records. Those before `next`, an index into `keys`, have been written. */
 interface WaitingRecords extends SortedBamRecords {
   readonly view: DataView;
+  readonly releaseTruth: () => void;
   next: number;
 }
 
@@ -26,10 +27,15 @@ export class TruthMerger {
   /** `index` learns each record's place. */
   constructor(private readonly format: "bam" | "sam", private readonly index?: BinningIndex) {}
 
-  add({ contig, truth, completeBefore }: ReadBatch): void {
+  add({ contig, truth, completeBefore, releaseTruth }: ReadBatch): void {
     if (contig.number !== this.#contig?.number) this.release(Infinity);
     this.#contig = contig;
-    this.#waiting.push({ ...truth!, view: new DataView(truth!.bytes.buffer), next: 0 });
+    this.#waiting.push({
+      ...truth!,
+      view: new DataView(truth!.bytes.buffer),
+      releaseTruth,
+      next: 0,
+    });
     // A read within an insertion at the contig's end lies one base before its place.
     this.release(completeBefore - 1);
   }
@@ -47,7 +53,7 @@ export class TruthMerger {
       this.#writeNext(batch);
       batch.next += KEY;
       if (batch.next < batch.keys.length) heap.replaceTop(heap.top);
-      else heap.pop();
+      else waiting[heap.pop()].releaseTruth();
     }
     this.#waiting = waiting.filter(({ keys, next }) => next < keys.length);
   }

@@ -18,6 +18,7 @@ import {
 import { BYTE_OF_CODE, SET_OF_BYTE } from "../../formats/bases.ts";
 import { binOf, CLASSIC_LIMIT } from "../../formats/index/binning_index.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
+import { rowNumbers, sortRows } from "../../runtime/collections/sort.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { utf8 } from "../../runtime/io/chunks.ts";
 import type { GenerateJob } from "../sequencer/generate.ts";
@@ -39,6 +40,8 @@ const MAX_OPS = 0xffff;
 /** Up to four letters, as the integer that has their bytes. */
 const packed = (text: string): number =>
   utf8(text).reduceRight((rest, byte) => (rest << 8) | byte, 0);
+/** Eight times the FASTQ letter of the quality 0. */
+const LETTERS_OF_ZERO = 0x2121212121212121n;
 const NM_TAG = packed("NMi");
 const MD_TAG = packed("MDZ");
 
@@ -81,13 +84,13 @@ export class TruthRecords {
     private readonly contig: GenerateJob["contig"],
     { spellsMatches, readGroup }: TruthStyle,
     maxLength: number,
-    capacity: number,
+    buffer: ArrayBufferLike,
   ) {
     this.#differences = new Differences(spellsMatches);
     this.#groupTag = utf8(`RGZ${readGroup}\0`);
     this.#turned = new DataView(new ArrayBuffer(maxLength + 8));
     this.#read = this.#turned;
-    this.#out = new ByteWriter(capacity);
+    this.#out = new ByteWriter(buffer);
     this.#view = new DataView(this.#out.bytes.buffer);
   }
 
@@ -113,16 +116,13 @@ export class TruthRecords {
 
   sorted(): SortedBamRecords {
     const { data, length } = this.#keys;
-    // A position and a record's number fit one float, and floats sort quickly.
-    const count = length / KEY;
-    const ranked = new Float64Array(count);
-    for (let record = 0; record < count; record++) {
-      ranked[record] = data[KEY * record] * count + record;
-    }
-    ranked.sort();
+    const order = rowNumbers(length / KEY);
+    const positions = new Float64Array(order.length);
+    for (let record = 0; record < order.length; record++) positions[record] = data[KEY * record];
+    sortRows(order, positions);
     const keys = new Int32Array(length);
-    for (let i = 0; i < count; i++) {
-      const record = ranked[i] - Math.floor(ranked[i] / count) * count;
+    for (let i = 0; i < order.length; i++) {
+      const record = order[i];
       for (let field = 0; field < KEY; field++) keys[KEY * i + field] = data[KEY * record + field];
     }
     return { bytes: this.#out.view(), keys };
@@ -143,10 +143,12 @@ export class TruthRecords {
     ]};`;
   }
 
-  #compare({ view, at, length, errors }: Mate, part: AlignedPart, hasN: boolean): void {
-    this.#read = part.isReverse ? this.#turned : view;
-    this.#readAt = part.isReverse ? 0 : at;
-    if (part.isReverse) reverseComplement(view, at, length, this.#turned, 0);
+  #compare(mate: Mate, part: AlignedPart, hasN: boolean): void {
+    const { view, at, oppositeAt, length, errors } = mate;
+    const isTurned = part.isReverse && oppositeAt < 0;
+    if (isTurned) reverseComplement(view, at, length, this.#turned, 0);
+    this.#read = isTurned ? this.#turned : view;
+    this.#readAt = part.isReverse ? Math.max(0, oppositeAt) : at;
     const isReference = !hasN && errors.length === 0 && part.cigar.data[0] === (length << 4 | SAME);
     if (isReference) this.#differences.setNone(length);
     else this.#differences.find(part, this.#read, this.#readAt, hasN);
@@ -249,13 +251,12 @@ function packBases(
   target: DataView,
   at: number,
 ): void {
-  for (let i = 0; i < length; i += 4) {
-    const word = read.getInt32(from + i, true);
-    target.setUint16(
-      at + (i >> 1),
-      PACKED_PAIR[word & 0xffff] | (PACKED_PAIR[word >>> 16] << 8),
-      true,
-    );
+  for (let i = 0; i < length; i += 8) {
+    const first = read.getInt32(from + i, true);
+    const second = read.getInt32(from + i + 4, true);
+    const packed = PACKED_PAIR[first & 0xffff] | (PACKED_PAIR[first >>> 16] << 8) |
+      (PACKED_PAIR[second & 0xffff] << 16) | (PACKED_PAIR[second >>> 16] << 24);
+    target.setInt32(at + (i >> 1), packed, true);
   }
   if (length & 1) {
     target.setUint8(at + (length >> 1), SET_OF_BYTE[read.getUint8(from + length - 1)] << 4);
@@ -272,12 +273,14 @@ function copyScores(
 ): void {
   let i = 0;
   if (isReverse) {
-    for (; i + 4 <= length; i += 4) {
-      target.setInt32(at + i, view.getInt32(length - 4 - i, false) - 0x21212121, true);
+    for (; i + 8 <= length; i += 8) {
+      const word = view.getBigInt64(length - 8 - i, false);
+      target.setBigInt64(at + i, BigInt.asIntN(64, word - LETTERS_OF_ZERO), true);
     }
   } else {
-    for (; i + 4 <= length; i += 4) {
-      target.setInt32(at + i, view.getInt32(i, true) - 0x21212121, true);
+    for (; i < length; i += 8) {
+      const word = view.getBigInt64(i, true);
+      target.setBigInt64(at + i, BigInt.asIntN(64, word - LETTERS_OF_ZERO), true);
     }
   }
   for (; i < length; i++) target.setUint8(at + i, letters[isReverse ? length - 1 - i : i] - 33);

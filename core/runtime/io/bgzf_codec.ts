@@ -58,7 +58,10 @@ export class BgzfCodec implements Disposable {
     starts?: BlockStarts,
     level: number = DEFAULT_LEVEL,
   ): AsyncGenerator<Uint8Array> {
-    for await (const result of this.#pool.stream(deflateJobs(chunks, level))) {
+    // Fresh memory costs a good part of compressing it, so a finished job's is used again.
+    const buffers: JobBuffers = { inUse: [], spare: [] };
+    for await (const result of this.#pool.stream(deflateJobs(chunks, level, buffers))) {
+      buffers.spare.push(buffers.inUse.shift()!);
       starts?.add(result as Uint8Array);
       yield result as Uint8Array;
     }
@@ -70,7 +73,17 @@ export class BgzfCodec implements Disposable {
   }
 }
 
-async function* deflateJobs(chunks: Chunks, level: number): AsyncGenerator<BgzfJob> {
+interface JobBuffers {
+  /** In the order of their jobs. */
+  readonly inUse: ByteWriter[];
+  readonly spare: ByteWriter[];
+}
+
+async function* deflateJobs(
+  chunks: Chunks,
+  level: number,
+  { inUse, spare }: JobBuffers,
+): AsyncGenerator<BgzfJob> {
   let content = new ByteWriter(JOB_SIZE);
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length;) {
@@ -78,10 +91,13 @@ async function* deflateJobs(chunks: Chunks, level: number): AsyncGenerator<BgzfJ
       content.copy(chunk, at, end);
       at = end;
       if (content.length < JOB_SIZE) continue;
+      inUse.push(content);
       yield { bytes: content.bytes, level };
-      content = new ByteWriter(JOB_SIZE);
+      content = spare.pop() ?? new ByteWriter(JOB_SIZE);
+      content.length = 0;
     }
   }
+  inUse.push(content);
   if (content.length > 0) yield { bytes: content.take(), level };
 }
 

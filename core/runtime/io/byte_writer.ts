@@ -8,7 +8,7 @@ export class ByteWriter {
   length = 0;
 
   /** Takes a capacity, or memory to write over. */
-  constructor(room: number | SharedArrayBuffer = 256) {
+  constructor(room: number | ArrayBufferLike = 256) {
     this.bytes = new Uint8Array(room as number);
   }
 
