@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { INDEX_EXTENSION, queryRegions, type QueryTrace } from "../../core/blocks/internal.ts";
 import type { GvcfRecord } from "../../core/blocks/mod.ts";
-import { formatCount } from "../../core/runtime/errors.ts";
+import { formatCount, UsageError } from "../../core/runtime/errors.ts";
 import { ByteWriter } from "../../core/runtime/io/byte_writer.ts";
 import { writeOutputs } from "../../core/runtime/io/output.ts";
 import type { CommonFlags, SubcommandDefinition } from "../shared/command.ts";
@@ -13,6 +13,7 @@ import { addTableOutput } from "./flags.ts";
 interface Flags extends CommonFlags {
   output?: string;
   index?: string;
+  bed?: string;
 }
 
 const COLUMNS = [
@@ -39,15 +40,25 @@ export const QUERY: SubcommandDefinition = {
 function addOptions(command: Command): void {
   command
     .argument("<vcf>", "an indexed gVCF or sparse VCF")
-    .argument("<region...>", "chr, chr:position or chr:start-end");
+    .argument("[region...]", "chr, chr:position or chr:start-end");
   command.optionsGroup("Input and output:")
-    .option("--index <file>", "default: the VCF's path plus .cbi", once);
+    .option(
+      "--index <file>",
+      "default: the .cbi file beside the VCF, or else its tabix index",
+      once,
+    )
+    .option("--bed <file>", "more regions", once);
   addTableOutput(command);
 }
 
 async function query(vcf: string, regions: string[], flags: Flags): Promise<void> {
   const destination = flags.output ?? "-";
-  await checkCommandOutputs(flags, [destination], [vcf, flags.index ?? vcf + INDEX_EXTENSION]);
+  if (regions.length === 0 && !flags.bed) throw new UsageError("give a region, or --bed");
+  await checkCommandOutputs(flags, [destination], [
+    vcf,
+    flags.index ?? vcf + INDEX_EXTENSION,
+    flags.bed,
+  ]);
 
   const trace: QueryTrace = { samples: [], rowsRead: 0 };
   const samplesFound = new Set<string>();

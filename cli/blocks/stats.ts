@@ -2,15 +2,14 @@ import { type BlockStats, blockStats, type FuseOptions } from "../../core/blocks
 import { formatCount, UsageError } from "../../core/runtime/errors.ts";
 import { writeText } from "../../core/runtime/io/output.ts";
 import { canReadTwice } from "../../core/runtime/io/source.ts";
-import type { CommonFlags, SubcommandDefinition } from "../shared/command.ts";
+import type { SubcommandDefinition } from "../shared/command.ts";
 import { readPathList } from "../shared/input_lists.ts";
 import { checkCommandOutputs, tablePath } from "../shared/output_paths.ts";
 import { alignColumns, elapsedSeconds, Reporter } from "../shared/reporter.ts";
-import { addFuseOptions, addTableOutput } from "./flags.ts";
+import { addFuseOptions, addTableOutput, type InputFlags, withRegions } from "./flags.ts";
 
-interface Flags extends CommonFlags, FuseOptions {
+interface Flags extends InputFlags, Omit<FuseOptions, "region" | "bed"> {
   output?: string;
-  list?: string;
 }
 
 export const STATS: SubcommandDefinition = {
@@ -28,10 +27,14 @@ async function stats(paths: string[], flags: Flags): Promise<void> {
   const reporter = new Reporter(flags);
   const inputs = [...paths, ...await readPathList(flags.list)];
   const path = tablePath(flags);
-  await checkCommandOutputs(flags, [path], [...inputs, flags.list]);
+  await checkCommandOutputs(flags, [path], [...inputs, flags.list, flags.bed]);
 
   const describe = (fuse: boolean): Promise<BlockStats> =>
-    blockStats(inputs, { ...flags, fuse, ...reporter.whileReading(fuse ? "fusing" : "reading") });
+    blockStats(inputs, {
+      ...withRegions(flags),
+      fuse,
+      ...reporter.whileReading(fuse ? "fusing" : "reading"),
+    });
   const now = await describe(false);
   const compares = flags.bands !== undefined || flags.maxLength !== undefined;
   if (compares && !inputs.every(canReadTwice)) {

@@ -56,12 +56,12 @@ export async function blockStats(
   options: BlockStatsOptions = {},
 ): Promise<BlockStats> {
   const rule = options.fuse ? resolveFuseRule(options) : undefined;
-  using cohort = await Cohort.open(sources, options);
+  using cohort = await Cohort.open(sources, options, rule);
   const lengths = new Histogram();
   const skipped = new Histogram();
   let contig = -1;
   let sweep = new SkipSweep(skipped);
-  for await (const batch of cohort.entries(rule)) {
+  for await (const batch of cohort.entries()) {
     for (let at = 0; at < batch.length; at = nextEntry(batch, at)) {
       if (!batch[at + IS_BLOCK]) continue;
       if (batch[at + CONTIG] !== contig) {

@@ -1,11 +1,19 @@
 /**
- * Fusing, indexing and querying the reference blocks of gVCFs, in bounded memory.
+ * Fusing and querying the reference blocks of gVCFs in bounded memory, and making a dense VCF or
+ * callable regions of them.
  *
  * @module
  */
 export { joinShards, type JoinShardsOptions } from "../formats/shards/join_shards.ts";
 export type { Shard } from "../formats/shards/shard.ts";
 export * from "../runtime/public.ts";
+export {
+  type CoverageDestinations,
+  type CoverageOptions,
+  type CoverageWritten,
+  writeCoverage,
+} from "./block_coverage.ts";
+export { type DenseWritten, densifyBlocks, type DensifyOptions } from "./densify.ts";
 export { type BlockStats, blockStats, type BlockStatsOptions, type Spread } from "./block_stats.ts";
 export {
   indexBlocks,

@@ -16,6 +16,12 @@ import type { BandKey } from "./fuse/fields.ts";
 export interface BlockInputOptions extends TaskOptions<ReadingProgress> {
   /** Only the records that overlap this, such as `chr22:10,600,000-10,700,000`. */
   region?: string;
+  /** More such regions. A record that overlaps several is given once. */
+  regions?: readonly string[];
+  /** More regions, as a BED file. */
+  bed?: DataSource;
+  /** Refuse blocks of a sample that overlap. By default they are trimmed to the lower quality. */
+  strict?: boolean;
   /**
    * The bytes that queues and buffers may take. The result does not depend on it. Default: 512 MiB.
    */
@@ -24,21 +30,24 @@ export interface BlockInputOptions extends TaskOptions<ReadingProgress> {
   maxOpenFiles?: number;
   /** Where the temporary file goes. Default: the system's folder. */
   tempFolder?: string;
-  /** Threads for BGZF. Default: all cores. */
+  /** Threads for BGZF, and for reading many files. Default: all cores. */
   threads?: number;
 }
 
 /** Options of {@linkcode fuseBlocks}. */
 export interface FuseOptions extends BlockInputOptions {
-  /** Where each band but the first starts. Default: one band. */
+  /** Where each band but the first starts. Default: 20, 30 and 40. `[]` gives one band. */
   bands?: readonly number[];
-  /** The field that bands apply to. Default: the first of GQ, GQX and SQ that a block has. */
+  /**
+   * The field that bands apply to. Default: the first of GQ, GQX and SQ that a block has; and under
+   * the default bands, a block without them goes by its depth or QUAL.
+   */
   bandBy?: "GQ" | "GQX" | "SQ" | "DP";
   /** Give each block its band's lower bound as its quality. */
   floor?: boolean;
   /** Cut blocks to at most so many bases. It needs `reference`. */
   maxLength?: number;
-  /** A FASTA file, for the first base of a block that is cut. */
+  /** A FASTA file, for the first base of a block that is cut or trimmed. */
   reference?: DataSource;
   /**
    * Give only the records that start in part `index`, from 1, of `count` equal parts of the genome.
@@ -61,10 +70,13 @@ export interface FuseRule {
   readonly bandBy: BandKey | undefined;
   readonly floor: boolean;
   readonly maxLength: number;
+  /** Whether the bands are the default ones, so that a block without a quality may go by others. */
+  readonly areDefault: boolean;
 }
 
 export const BAND_KEYS: readonly BandKey[] = ["GQ", "GQX", "SQ", "DP"];
 export const VCF_FORMS: readonly VcfForm[] = ["gvcf", "vcf4.5", "hail"];
+export const DEFAULT_BANDS: readonly number[] = [20, 30, 40];
 export const DEFAULT_MAX_MEMORY = 512 * 2 ** 20;
 export const DEFAULT_MAX_OPEN_FILES = 100;
 
@@ -74,8 +86,9 @@ export function checkInputOptions(options: FuseOptions): void {
     maxOpenFiles: anyNumber({ min: 2, orInfinity: true }),
     shard: SHARD,
   });
-  if (options.shard && options.region !== undefined) {
-    throw optionError((name) => `give ${name("shard")} or ${name("region")}, but not both.`);
+  const limit = (["region", "regions", "bed"] as const).find((key) => options[key] !== undefined);
+  if (options.shard && limit) {
+    throw optionError((name) => `give ${name("shard")} or ${name(limit)}, but not both.`);
   }
 }
 
@@ -86,11 +99,14 @@ export function resolveFuseRule(options: FuseOptions): FuseRule {
     maxLength: wholeNumber({ min: 1, orInfinity: true }),
   });
   const { bandBy, floor = false, maxLength = Infinity } = options;
-  const bands = [...new Set(options.bands)].filter((band) => band > 0).sort((a, b) => a - b);
+  const bands = [...new Set(options.bands ?? DEFAULT_BANDS)].filter((band) => band > 0).sort((
+    a,
+    b,
+  ) => a - b);
   if (floor && bands.length === 0) {
     throw optionError((name) => `${name("floor")} needs ${name("bands")}.`);
   }
-  return { bands, bandBy, floor, maxLength };
+  return { bands, bandBy, floor, maxLength, areDefault: options.bands === undefined };
 }
 
 /** The rule for blocks that will be handed out, and whose first bases must therefore be true. */

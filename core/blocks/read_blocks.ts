@@ -54,8 +54,8 @@ async function* records(
   options: FuseOptions,
   rule: FuseRule | undefined,
 ): AsyncGenerator<GvcfRecord> {
-  using cohort = await Cohort.open(sources, options);
-  for await (const batch of cohort.entries(rule)) {
+  using cohort = await Cohort.open(sources, options, rule);
+  for await (const batch of cohort.entries()) {
     for (let at = 0; at < batch.length; at = nextEntry(batch, at)) {
       const sample = cohort.header.samples[batch[at + SAMPLE]];
       const line = decodeText(lineOf(batch, at), sample);

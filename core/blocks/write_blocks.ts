@@ -7,6 +7,7 @@ import type { Destination } from "../runtime/io/destination.ts";
 import { type DataSource, listOf } from "../runtime/io/source.ts";
 import { checkOption, optionError } from "../runtime/options.ts";
 import { type ResultStream, resultStream } from "../runtime/task.ts";
+import { OWN_BANDS } from "./fuse/fields.ts";
 import { Cohort } from "./input/cohort.ts";
 import { type FuseToVcfOptions, resolveOutputRule } from "./options.ts";
 import { chooseForm, fusedVcfText } from "./output/vcf_text.ts";
@@ -25,6 +26,10 @@ export interface BlocksWritten {
   readonly form: "gvcf" | "vcf4.5" | "hail";
   /** The reference blocks of all samples, before fusing and after. */
   readonly blocks: { readonly before: number; readonly after: number };
+  /** The fields that the bands went by, each with where its bands start. */
+  readonly bands: Record<string, readonly number[]>;
+  /** The blocks that overlapped an earlier one, and were trimmed. */
+  readonly overlaps: number;
   /** Their other records. */
   readonly calls: number;
   /** The rows of the VCF. */
@@ -60,8 +65,8 @@ export async function writeBlocks(
   const allSources = await orderGroups(listOf(sources));
   const ownSources = sourcesOfGroup(allSources, options);
   const part = group ?? options.shard;
-  const inputs = [...allSources, reference];
-  const job = part && jobDigest([rule, options.form, options.region], inputs);
+  const inputs = [...allSources, reference, options.bed];
+  const job = part && jobDigest([rule, options.form, options.region, options.regions], inputs);
   // A whole cohort holds all that its inputs do, but a part of one does not.
   const mayReplace = part ? [] : ownSources;
   await checkOutputs([
@@ -69,13 +74,12 @@ export async function writeBlocks(
     ...await derivedBlockOutputs(destination, options),
   ], inputs);
 
-  using cohort = await Cohort.open(ownSources, options);
-  const { header, contigs, codec, counts, spilled } = cohort;
+  using cohort = await Cohort.open(ownSources, options, rule);
+  const { header, contigs, codec, counts } = cohort;
   const form = chooseForm(header.samples.length, options.form);
-  // A part may well have no block, so it gets no warning about that.
-  const onWarn = part ? undefined : options.onWarn;
+
   const text = (sink: RowSink): AsyncIterable<Uint8Array> =>
-    fusedVcfText(cohort, rule, sink, { form, onWarn });
+    fusedVcfText(cohort, rule, sink, options);
   const content = { contigs, longestContig: header.longestContig(), text };
   const rows = await writeIndexedVcf(destination, content, { codec, signal });
   if (part) await writeLabel(destination, group ? "group" : "region", job!, part);
@@ -84,17 +88,22 @@ export async function writeBlocks(
     samples: header.samples.length,
     form,
     blocks: { before: counts.blocks, after: counts.blocksWritten },
+    bands: Object.fromEntries(
+      [...counts.bandKeys].filter((key) => key && rule.bands.length > 0).sort()
+        .map((key) => [key, (rule.bandBy ? undefined : OWN_BANDS[key]) ?? rule.bands]),
+    ),
+    overlaps: counts.overlaps,
     calls: counts.calls,
     rows,
-    spilled,
-    temporaryBytes: cohort.workspace.scratch.size,
+    spilled: { ordered: counts.spilledInOrder, unordered: counts.spilledUnordered },
+    temporaryBytes: counts.temporaryBytes,
   };
 }
 
 /** The files that `writeBlocks` may write beside its destination. */
 export async function derivedBlockOutputs(
   destination: Destination,
-  { group, shard }: WriteBlocksOptions,
+  { group, shard }: Pick<WriteBlocksOptions, "group" | "shard">,
 ): Promise<(string | undefined)[]> {
   const label = group ?? shard ? await labelPath(destination) : undefined;
   return [...vcfIndexPaths(destination), label];
@@ -130,7 +139,7 @@ export function fuseToVcf(
 ): ResultStream<Uint8Array> {
   const rule = resolveOutputRule(options);
   async function* text(): AsyncGenerator<Uint8Array> {
-    using cohort = await Cohort.open(sources, options);
+    using cohort = await Cohort.open(sources, options, rule);
     yield* fusedVcfText(cohort, rule, new RowSink(), options);
   }
   return resultStream(text());

@@ -1,10 +1,10 @@
 import { CIGAR_LETTERS, DELETED, formatCigar } from "../formats/alignments/record.ts";
 import { openReference } from "../formats/fasta/reference.ts";
+import { widen } from "../formats/intervals.ts";
 import { noSuchContig, parseRegion } from "../formats/region.ts";
 import { InputError, quote, UsageError } from "../runtime/errors.ts";
 import type { DataSource } from "../runtime/io/source.ts";
 import { Edits } from "./genome/edits.ts";
-import { widen } from "./genome/intervals.ts";
 import { type LoadedSegment, loadSegment, Molecule, positionOn } from "./genome/molecule.ts";
 import { nodeAt, toReference, toSample } from "./genome/nodes.ts";
 import { SampleGenome, type SampleOptions } from "./genome/sample_genome.ts";

@@ -1,3 +1,4 @@
+import { totalLength } from "../formats/intervals.ts";
 import { BgzfCodec } from "../runtime/io/bgzf_codec.ts";
 import { encodeText } from "../runtime/io/chunks.ts";
 import { type Destination, isGzipPath } from "../runtime/io/destination.ts";
@@ -6,7 +7,6 @@ import type { DataSource } from "../runtime/io/source.ts";
 import { warn } from "../runtime/task.ts";
 import { threadCount } from "../runtime/threads/worker_pool.ts";
 import type { CallCounts } from "./genome/calls.ts";
-import { totalLength } from "./genome/intervals.ts";
 import type { MixtureMember } from "./genome/mixture.ts";
 import { checkSimulateOptions, type SimulateOptions } from "./options.ts";
 import { FastqFiles } from "./output/fastq_files.ts";

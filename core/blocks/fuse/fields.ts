@@ -1,7 +1,8 @@
 import { isGenotypeKey } from "../../formats/vcf/genotype.ts";
 import { FORMAT, SAMPLES, type VcfRecord } from "../../formats/vcf/record.ts";
 import { quote } from "../../runtime/errors.ts";
-import { excerpt, sameBytes, TAB } from "../../runtime/io/lines.ts";
+import { excerpt, TAB } from "../../runtime/io/lines.ts";
+import type { FuseRule } from "../options.ts";
 
 // How a field of two blocks becomes that of the fused one. Lists merge item by item.
 export const MUST_AGREE = 0;
@@ -11,6 +12,12 @@ export const MEAN = 3;
 
 export type BandKey = "GQ" | "GQX" | "SQ" | "DP";
 
+/** The bands of the fields that stand in for a quality. Mutect2's TLOD is the odds of a variant. */
+export const OWN_BANDS: Readonly<Record<string, readonly number[]>> = {
+  TLOD: [-10, -5, -3, 0, 5, 10],
+  DP: [1, 5, 10, 20, 30, 40],
+};
+
 const RULES: Record<string, number> = {
   GQ: MINIMUM,
   GQX: MINIMUM,
@@ -19,6 +26,8 @@ const RULES: Record<string, number> = {
   MIN_DP: MINIMUM,
   PL: MINIMUM,
   SPL: MINIMUM,
+  GL: MAXIMUM,
+  TLOD: MAXIMUM,
   ICNT: MAXIMUM,
   DPF: MEAN,
   MED_DP: MEAN,
@@ -27,22 +36,19 @@ export const QUALITY_KEYS = ["GQ", "GQX", "SQ"];
 const COLON = 58;
 const COMMA = 44;
 const ZERO = 48;
-/** A real file has a handful. This bounds the memory if every line has another. */
-const MAX_CACHED_LAYOUTS = 1000;
 
 /** What one FORMAT column means for fusing. Fields are numbered in its order, and -1 is none. */
 export class Layout {
-  readonly keys: string[];
   readonly rules: Uint8Array;
   readonly genotype: number;
   /** The minimum depth: MIN_DP, or DP where that stands alone. */
   readonly depth: number;
-  /** The field that bands apply to. */
+  /** What bands apply to: a field's name, or QUAL. Undefined if there is nothing. */
+  readonly bandKey: string | undefined;
   readonly banded: number;
+  readonly bands: readonly number[];
 
-  constructor(readonly format: Uint8Array, bandBy: BandKey | undefined) {
-    const keys = new TextDecoder().decode(format).split(":");
-    this.keys = keys;
+  constructor(readonly keys: string[], rule: FuseRule) {
     // Beside MIN_DP, DP is a mean. Alone, it is all that says how low the depth falls.
     const depthRule = keys.includes("MIN_DP") ? MEAN : MINIMUM;
     this.rules = Uint8Array.from(keys, (key) => {
@@ -51,31 +57,21 @@ export class Layout {
     });
     this.genotype = keys.findIndex(isGenotypeKey);
     this.depth = keys.indexOf(depthRule === MEAN ? "MIN_DP" : "DP");
-    const quality = bandBy ?? QUALITY_KEYS.find((key) => keys.includes(key));
-    this.banded = bandBy === "DP" ? this.depth : keys.indexOf(quality ?? "");
+    const chosen = rule.bandBy ?? QUALITY_KEYS.find((key) => keys.includes(key));
+    const key = chosen ?? this.#standIn(rule);
+    this.banded = key === "DP" ? this.depth : keys.indexOf(key ?? "");
+    this.bandKey = this.banded >= 0 || key === "QUAL" ? key : undefined;
+    this.bands = chosen || rule.bands.length === 0
+      ? rule.bands
+      : OWN_BANDS[key ?? ""] ?? rule.bands;
   }
-}
 
-/** The layouts of a file, which has few. */
-export class Layouts {
-  readonly #known = new Map<string, Layout>();
-  #last: Layout | undefined;
-
-  constructor(private readonly bandBy: BandKey | undefined) {}
-
-  of(record: VcfRecord): Layout {
-    const { bytes, starts } = record;
-    const from = starts[FORMAT];
-    const to = starts[FORMAT + 1] - 1;
-    const last = this.#last;
-    if (last && sameBytes(bytes, from, to, last.format, 0, last.format.length)) return last;
-    const text = record.text(FORMAT);
-    if (this.#known.size > MAX_CACHED_LAYOUTS) this.#known.clear();
-    if (!this.#known.has(text)) {
-      this.#known.set(text, new Layout(bytes.slice(from, to), this.bandBy));
-    }
-    this.#last = this.#known.get(text)!;
-    return this.#last;
+  /** Bands that the user has given are meant for a quality, and are not applied to a depth. */
+  #standIn({ areDefault }: FuseRule): string | undefined {
+    if (this.keys.includes("TLOD")) return "TLOD";
+    if (!areDefault) return undefined;
+    if (this.keys.includes("RGQ")) return "RGQ";
+    return this.depth >= 0 ? "DP" : "QUAL";
   }
 }
 

@@ -19,6 +19,7 @@ import { Fields, type Layout, MAXIMUM, MEAN, MINIMUM, MUST_AGREE } from "./field
 import type { SameLayoutScanner } from "./same_layout_scanner.ts";
 
 const MIN_DP_KEY = new TextEncoder().encode("MIN_DP=");
+const DP_KEY = new TextEncoder().encode("DP=");
 const COLON = 58;
 const COMMA = 44;
 const DOT = 46;
@@ -35,9 +36,10 @@ export class ReferenceBlock {
   #isUnchanged = true;
   #band = 0;
   #refBase = 0;
-  /** QUAL and `INFO/MIN_DP`, or NaN. */
+  /** QUAL and the depth in INFO, or NaN; and that depth's key. */
   #qual = NaN;
   #infoDepth = NaN;
+  #infoKey = MIN_DP_KEY;
   bytes: Uint8Array = new Uint8Array(0);
   readonly starts = new Int32Array(SAMPLES + 2);
   layout!: Layout;
@@ -49,11 +51,23 @@ export class ReferenceBlock {
    */
   #weight = 0;
 
-  constructor(private readonly rule: FuseRule) {}
+  /** `lostFields` learns the fields whose values a fused block cannot keep. */
+  constructor(private readonly rule: FuseRule, private readonly lostFields: Set<string>) {}
+
+  /** What its band goes by, and then its depth: lower is less sure, and -Infinity is unknown. */
+  get confidence(): [quality: number, depth: number] {
+    const quality = this.layout.bandKey === "TLOD" ? -this.#quality : this.#quality;
+    const known = (value: number): number => Number.isNaN(value) ? -Infinity : value;
+    return [known(quality), known(this.fields.value(this.layout.depth))];
+  }
+
+  get #quality(): number {
+    return this.layout.bandKey === "QUAL" ? this.#qual : this.fields.value(this.layout.banded);
+  }
 
   read(record: VcfRecord, layout: Layout, end: number, rank: number): void {
     const { bytes, starts } = record;
-    const { bands } = this.rule;
+    const { bands } = layout;
     for (let column = 0; column <= SAMPLES; column++) this.starts[column] = starts[column];
     this.starts[SAMPLES + 1] = record.end + 1;
     this.bytes = bytes;
@@ -70,10 +84,12 @@ export class ReferenceBlock {
       : parseQual(bytes, starts[QUAL], starts[QUAL + 1] - 1);
 
     // Some callers give the minimum depth in INFO, in place of FORMAT.
-    const depth = layout.keys[layout.depth] === "MIN_DP" ? -1 : record.infoCount(MIN_DP_KEY);
+    let depth = layout.keys[layout.depth] === "MIN_DP" ? -1 : record.infoCount(MIN_DP_KEY);
+    this.#infoKey = depth < 0 && layout.depth < 0 ? DP_KEY : MIN_DP_KEY;
+    if (this.#infoKey === DP_KEY) depth = record.infoCount(DP_KEY);
     this.#infoDepth = depth < 0 ? NaN : depth;
     if (bands.length === 0) return;
-    const quality = this.fields.value(layout.banded);
+    const quality = this.#quality;
     let band = 0;
     while (band < bands.length && quality >= bands[band]) band++;
     this.#band = Number.isNaN(quality) ? NO_QUALITY : band;
@@ -89,17 +105,22 @@ export class ReferenceBlock {
     this.#isUnchanged = false;
   }
 
+  /** Drops its bases after `end`. Its minima stay, and so may be lower than they need be. */
+  endAt(end: number): void {
+    this.end = end;
+    this.#isUnchanged = false;
+  }
+
   /** The fuse rule: adjacent, in one band, and alike in genotype and FILTER. */
   isContinuedBy(next: ReferenceBlock): boolean {
     if (next.start !== this.end + 1 || next.#band !== this.#band) return false;
     const ours = this.layout;
     const theirs = next.layout;
     if (ours !== theirs) {
-      const isByQuality = this.rule.bands.length > 0 && this.rule.bandBy !== "DP" &&
-        this.#band !== NO_QUALITY;
+      const isByQuality = this.rule.bands.length > 0 && this.#band !== NO_QUALITY;
 
       // Bands of GQ and bands of GQX do not measure the same thing.
-      if (isByQuality && ours.keys[ours.banded] !== theirs.keys[theirs.banded]) return false;
+      if (isByQuality && ours.bandKey !== theirs.bandKey) return false;
       if (ours.genotype < 0 !== theirs.genotype < 0) return false;
     }
     const a = this.starts;
@@ -149,9 +170,8 @@ export class ReferenceBlock {
     at: number,
     limit: number,
   ): number {
-    const { bands } = this.rule;
     const band = this.#band;
-    const { rules } = this.layout;
+    const { rules, bands } = this.layout;
     if (band === NO_QUALITY) return at;
     const low = band > 0 ? bands[band - 1] : 0;
     const high = band < bands.length ? bands[band] : MAX_POSITION;
@@ -188,10 +208,11 @@ export class ReferenceBlock {
     out.text("END=");
     out.number(this.end);
     if (this.#infoDepth >= 0) {
-      out.text(";MIN_DP=");
+      out.text(";");
+      out.copy(this.#infoKey);
       out.number(this.#infoDepth);
     }
-    if (this.rule.floor) return this.#writeFloored(out);
+    if (this.rule.floor && this.layout.bands === this.rule.bands) return this.#writeFloored(out);
     out.copy(bytes, starts[FORMAT] - 1, starts[SAMPLES]);
     for (let field = 0; field < this.layout.rules.length; field++) {
       if (field > 0) out.byte(COLON);
@@ -237,6 +258,7 @@ export class ReferenceBlock {
     const { numbers, first, starts } = this.fields;
     const rule = this.layout.rules[field];
     const isFused = this.#weight > 0;
+    if (isFused && this.#isMixed[field]) this.lostFields.add(this.layout.keys[field]);
     if (starts[field + 1] - starts[field] <= 1 || (isFused && this.#isMixed[field])) {
       return out.byte(DOT);
     }

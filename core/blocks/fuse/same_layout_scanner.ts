@@ -29,6 +29,8 @@ export class SameLayoutScanner {
   lines = 0;
   lastStart = 0;
   lastEnd = 0;
+  /** Where that line starts. */
+  lastLineAt = 0;
   /** The numbers of the lines taken: each one's minimum, maximum, or sum over the bases. */
   readonly merged = new Float64Array(MAX_NUMBERS);
   readonly #rules = new Uint8Array(MAX_NUMBERS);
@@ -126,6 +128,7 @@ export class SameLayoutScanner {
       }
       this.lines++;
       this.lastStart = start;
+      this.lastLineAt = at;
       end = reach;
       at = i;
     }

@@ -1,5 +1,6 @@
 /** The `.cbi` file: gzipped JSON that says where to start reading for each locus. */
 import { gzipSync } from "node:zlib";
+import { detectFormat } from "../../formats/detect.ts";
 import { InputError } from "../../runtime/errors.ts";
 import { parseJson, readAll, withInput } from "../../runtime/io/input.ts";
 import { LIMITS } from "../../runtime/io/limits.ts";
@@ -68,10 +69,11 @@ export async function readIndex(
 
 export function openForSeeking(path: string | URL): SeekableText {
   const text = SeekableText.open(path);
-  if (text) return text;
+  if (text && detectFormat(text.inputFrom(text.start)) !== "bcf") return text;
+  text?.[Symbol.dispose]();
   throw new InputError(
     fileSize(path) === undefined
       ? `cannot read ${path}: there is no such file, or it is not a regular one.`
-      : `${path}: only plain UTF-8 and BGZF can be read from the middle. Compress it with bgzip, or write it with "blocks fuse".`,
+      : `${path}: only text, as plain UTF-8 or BGZF, can be read from the middle. Compress it with bgzip, or write it with "blocks fuse".`,
   );
 }

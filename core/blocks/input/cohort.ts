@@ -1,11 +1,11 @@
 import { openReference, type Reference } from "../../formats/fasta/reference.ts";
-import { noSuchContig, parseRegion, type Region } from "../../formats/region.ts";
-import { CHROM, REF, type VcfRecord } from "../../formats/vcf/record.ts";
+import type { Regions } from "../../formats/intervals.ts";
+import { definitions } from "../../formats/vcf/header.ts";
+import type { VcfReader } from "../../formats/vcf/reader.ts";
 import { SortedVcfReader } from "../../formats/vcf/sorted_records.ts";
-import { InputError, quote, UsageError } from "../../runtime/errors.ts";
+import { InputError, UsageError } from "../../runtime/errors.ts";
 import { BgzfCodec } from "../../runtime/io/bgzf_codec.ts";
 import type { InputOptions } from "../../runtime/io/input.ts";
-import { ScratchFile } from "../../runtime/io/scratch.ts";
 import {
   canReadTwice,
   type DataSource,
@@ -13,8 +13,10 @@ import {
   nameOf,
   trackReading,
 } from "../../runtime/io/source.ts";
+import { optionError } from "../../runtime/options.ts";
+import { Pacer } from "../../runtime/threads/pacer.ts";
 import { threadCount } from "../../runtime/threads/worker_pool.ts";
-import type { RecordCounts } from "../fuse/block_fuser.ts";
+import { QUALITY_KEYS } from "../fuse/fields.ts";
 import {
   checkInputOptions,
   DEFAULT_MAX_MEMORY,
@@ -23,50 +25,41 @@ import {
   type FuseRule,
 } from "../options.ts";
 import type { EntryBatch } from "../order/entries.ts";
-import { mergeEntries, type Workspace } from "../order/merge.ts";
-import { ReorderBuffer } from "../order/reorder.ts";
+import { noCounts, warnOfCounts } from "../record_counts.ts";
 import { CohortHeader } from "./cohort_header.ts";
 import type { ContigLine } from "./contig_order.ts";
-import { type GvcfFile, openGvcf, streamEntries } from "./gvcf_file.ts";
-import { ShardRange } from "./shard_range.ts";
+import { type GvcfFile, openGvcf } from "./gvcf_file.ts";
+import { type CohortInput, mergeInputs, type MergeJob, SMALL_CHUNK } from "./merge_inputs.ts";
+import { mergeOnThreads, workersFor } from "./merge_on_threads.ts";
+import { joinRegions, type NamedInterval, readRegions } from "./regions.ts";
+import { rangeOfShard, type ShardRange } from "./shard_range.ts";
 
-// What an open input takes, with its buffers and its decompressor, when there are several.
-const MEMORY_PER_FILE = 1 << 20;
-const SMALL_CHUNK = 1 << 14;
-
-const MAX_BATCH = 1 << 16;
-/**
- * The queues get this share of the memory, since their arrays are up to three times their content.
- */
-const QUEUE_SHARE = 1 / 8;
-const N = 78;
-
-/** The inputs of one job. Each is fused by itself, and the results are merged. */
+/** The inputs of one job, once their headers have been read. */
 export class Cohort implements Disposable {
   readonly header = new CohortHeader();
-  /** The contigs in output order. With a single input, they are added as it reaches them. */
+  /** The contigs in output order. With a single file, they are added as it reaches them. */
   contigs: string[] = [];
-  region: Region | undefined;
-  readonly counts: RecordCounts = { blocks: 0, calls: 0, blocksWritten: 0 };
-  readonly spilled = { ordered: 0, unordered: 0 };
+  /** As the user gave them. */
+  targets: NamedInterval[] | undefined;
+  /** Only the records that overlap these are read. A caller may narrow them before `entries`. */
+  regions: Regions | undefined;
+  reference: Reference | undefined;
+  readonly counts = noCounts();
   readonly codec: BgzfCodec;
-  readonly workspace: Workspace;
   readonly #resources = new DisposableStack();
-  /** Inputs that cannot be opened again, and so stay open from the reading of their header. */
-  readonly #open: (GvcfFile | undefined)[] = [];
-  readonly #firstSamples: number[] = [];
+  /** By their samples. */
+  readonly #inputs = new Map<string, CohortInput>();
+  readonly #open = new Map<CohortInput, GvcfFile>();
   readonly #inputOptions: InputOptions;
-  readonly #queueBudget: number;
-  #ranks = new Map<string, number>();
-  #reference: Reference | undefined;
   #range: ShardRange | undefined;
 
-  /** Reads all the headers. */
+  /** Reads all the headers. Without a rule, blocks are not fused. */
   static async open(
     sources: DataSource | readonly DataSource[],
     options: FuseOptions,
+    rule?: FuseRule,
   ): Promise<Cohort> {
-    const cohort = new Cohort(listOf(sources), options);
+    const cohort = new Cohort(listOf(sources), options, rule);
     try {
       await cohort.#readHeaders();
       return cohort;
@@ -79,22 +72,12 @@ export class Cohort implements Disposable {
   private constructor(
     private readonly sources: readonly DataSource[],
     private readonly options: FuseOptions,
+    private readonly rule: FuseRule | undefined,
   ) {
-    const {
-      maxMemory = DEFAULT_MAX_MEMORY,
-      maxOpenFiles = DEFAULT_MAX_OPEN_FILES,
-      signal,
-      onProgress,
-    } = options;
+    const { signal, onProgress } = options;
     if (sources.length === 0) throw new UsageError("give at least one gVCF");
     checkInputOptions(options);
-
-    // Open files get half of the memory. More inputs than that allows are merged in several passes.
-    const fanIn = Math.max(2, Math.floor(Math.min(maxOpenFiles, maxMemory / 2 / MEMORY_PER_FILE)));
-    const scratch = this.#resources.use(new ScratchFile(options.tempFolder));
     this.codec = this.#resources.use(new BgzfCodec(threadCount(options.threads)));
-    this.workspace = { scratch, fanIn, batchSize: Math.min(MAX_BATCH, maxMemory / 16 / fanIn) };
-    this.#queueBudget = QUEUE_SHARE * maxMemory / Math.min(fanIn, sources.length);
     this.#inputOptions = {
       signal,
       onBytes: trackReading("reading", sources, onProgress),
@@ -102,9 +85,30 @@ export class Cohort implements Disposable {
     };
   }
 
-  /** All entries in order. Without a rule, blocks stay as they are. It can be called once. */
-  entries(rule: FuseRule | undefined): AsyncGenerator<EntryBatch> {
-    return mergeEntries(this.sources.map((_, i) => this.#entriesOf(i, rule)), this.workspace);
+  /** What messages call it. */
+  get name(): string {
+    return nameOf(this.sources[0], role(0));
+  }
+
+  /** All entries in order. It can be called once. */
+  async *entries(): AsyncGenerator<EntryBatch> {
+    const { options, counts, reference, rule } = this;
+    const job: MergeJob = {
+      inputs: [...this.#inputs.values()],
+      rule,
+      isStrict: options.strict ?? false,
+      contigs: this.contigs,
+      findsContigs: this.sources.length === 1 && !this.#range,
+      regions: this.regions,
+      range: this.#range,
+      maxMemory: options.maxMemory ?? DEFAULT_MAX_MEMORY,
+      maxOpenFiles: options.maxOpenFiles ?? DEFAULT_MAX_OPEN_FILES,
+      tempFolder: options.tempFolder,
+    };
+    const context = { counts, inputOptions: this.#inputOptions, open: this.#open, reference };
+    const workers = reference && rule ? 0 : workersFor(job, threadCount(options.threads));
+    yield* workers > 1 ? mergeOnThreads(job, workers, context) : mergeInputs(job, context);
+    warnOfCounts(counts, rule, options);
   }
 
   [Symbol.dispose](): void {
@@ -112,113 +116,52 @@ export class Cohort implements Disposable {
   }
 
   async #readHeaders(): Promise<void> {
-    const { sources, header, options: { shard, region, reference } } = this;
-    for (let i = 0; i < sources.length; i++) await this.#readHeader(i);
+    const { sources, header, options } = this;
+    const pacer = new Pacer();
+    for (let i = 0; i < sources.length; i++) {
+      await this.#readHeader(i);
+      if (pacer.isDue()) await pacer.yieldToEventLoop();
+    }
 
     const order = header.contigOrder();
-    if (shard) {
-      this.#range = new ShardRange(
-        shard,
-        order,
-        order.map((contig) => header.lengthOf(contig)),
-      );
-    }
-    if (sources.length > 1 || shard) this.contigs = order;
-    this.#ranks = new Map(this.contigs.map((contig, rank) => [contig, rank]));
-
-    if (region !== undefined) {
-      this.region = parseRegion(region, (name) => order.includes(name));
-      if (order.length > 0 && !order.includes(this.region.contig)) {
-        throw new InputError(noSuchContig(nameOf(sources[0], role(0)), this.region.contig, order));
-      }
-    }
-    if (reference) {
-      this.#reference = this.#resources.use(await openReference(reference, this.options));
+    this.#range = options.shard && rangeOfShard(options.shard, header);
+    if (sources.length > 1 || options.shard) this.contigs = order;
+    this.targets = await readRegions(options, order, this.name);
+    this.regions = this.targets && joinRegions(this.targets);
+    if (options.reference) {
+      this.reference = this.#resources.use(await openReference(options.reference, options));
     }
   }
 
   /** A file among several is closed again, so that thousands of them need few descriptors. */
   async #readHeader(i: number): Promise<void> {
-    const { sources, header } = this;
-    const staysOpen = sources.length === 1 || !canReadTwice(sources[i]);
+    const { sources, header, rule } = this;
+    const part = { source: sources[i], role: role(i) };
+    const staysOpen = sources.length === 1 || !canReadTwice(part.source);
     // Bytes that will be read a second time do not count as progress.
     const onBytes = staysOpen ? this.#inputOptions.onBytes : undefined;
-    const file = await openGvcf(sources[i], role(i), { ...this.#inputOptions, onBytes });
+    const file = await openGvcf(part.source, part.role, { ...this.#inputOptions, onBytes });
     using _closed = staysOpen ? undefined : file;
-    if (staysOpen) this.#open[i] = this.#resources.use(file);
+    if (staysOpen) this.#resources.use(file);
+    if (rule) checkBandField(file.reader, rule);
 
-    this.#firstSamples.push(header.samples.length);
-    const listsContigs = header.add(file.reader);
+    // The files of one sample are read in turns, which a pipe does not allow.
+    const key = file.reader.samples.join("\t");
+    const input = this.#inputs.get(key) ?? { parts: [], firstSample: header.samples.length };
+    const listsContigs = header.add(
+      file.reader,
+      input.parts.length > 0 && !staysOpen && !this.#open.has(input),
+    );
+    input.parts.push(part);
+    this.#inputs.set(key, input);
+    if (staysOpen) this.#open.set(input, file);
     if (listsContigs || sources.length === 1) return;
     // Merging needs the order of the contigs in advance, which only the records can now tell.
     if (staysOpen) {
-      throw new InputError(
-        `${nameOf(sources[i], role(i))}: to be merged from a pipe, a gVCF needs "##contig" lines.`,
-      );
+      const name = nameOf(part.source, part.role);
+      throw new InputError(`${name}: to be merged from a pipe, a gVCF needs "##contig" lines.`);
     }
     header.addContigs(file.reader.record.file, await scanContigs(file));
-  }
-
-  async *#entriesOf(i: number, rule: FuseRule | undefined): AsyncGenerator<EntryBatch> {
-    using file = this.#open[i] ?? await openGvcf(this.sources[i], role(i), this.#inputOptions);
-    const reorder = new ReorderBuffer(this.#queueBudget, this.workspace);
-    yield* streamEntries(file, {
-      rule,
-      reorder,
-      region: this.region,
-      range: this.#range,
-      counts: this.counts,
-      firstSample: this.#firstSamples[i],
-      contigOf: (records, previous) => this.#rankOf(records, previous),
-      baseAt: (record, position) => this.#baseAt(record, position),
-    });
-    this.spilled.ordered += reorder.spilled.ordered;
-    this.spilled.unordered += reorder.spilled.unordered;
-  }
-
-  #rankOf({ contig, record }: SortedVcfReader, previous: number): number {
-    if (this.sources.length === 1 && !this.#range) return this.contigs.push(contig) - 1;
-    const rank = this.#ranks.get(contig);
-    if (rank === undefined) {
-      throw record.error(
-        `no header has a "##contig" line for ${quote(contig)}, so its place is not known.`,
-      );
-    }
-    if (rank > previous) return rank;
-    const before = quote(this.contigs[previous]);
-    throw record.error(
-      `${quote(contig)} comes after ${before} here, but before it in the headers. ` +
-        "All files need one order of contigs.",
-    );
-  }
-
-  /** Without a reference, only lengths are wanted, and any base will do. */
-  #baseAt(record: VcfRecord, position: number): number {
-    const reference = this.#reference;
-    if (!reference) return N;
-    const contig = record.text(CHROM);
-    const length = reference.lengths.get(contig);
-    if (length === undefined) {
-      throw record.error(
-        noSuchContig(reference.name, contig, reference.lengths.keys()),
-      );
-    }
-    const wrong = (problem: string): InputError =>
-      record.error(`${problem} Is this the right assembly?`);
-    if (position > length) {
-      const size = `${quote(contig)} has ${length} bases in ${reference.name}`;
-      throw wrong(`the block reaches ${position}, but ${size}.`);
-    }
-    if (position === 0) return N;
-    const [base] = reference.fetch(contig, position - 1, position);
-    const letter = String.fromCharCode(base);
-    const stated = record.text(REF)[0].toUpperCase();
-    if (position === record.position && stated !== letter && /[ACGT]{2}/.test(stated + letter)) {
-      throw wrong(
-        `REF is "${stated}" but ${reference.name} has "${letter}" at ${contig}:${position}.`,
-      );
-    }
-    return /[ACGT]/.test(letter) ? base : N;
   }
 }
 
@@ -237,4 +180,24 @@ async function scanContigs({ reader }: GvcfFile): Promise<ContigLine[]> {
     }
   } while (await reader.fill());
   return contigs;
+}
+
+/** Refuses a file that lacks the field to band by. All its blocks would fall into one band. */
+function checkBandField(
+  { meta, record }: VcfReader,
+  { bands, bandBy, areDefault }: FuseRule,
+): void {
+  if (bands.length === 0 || (areDefault && !bandBy)) return;
+  const declared = definitions(meta, "FORMAT").map(({ id }) => id);
+  let wanted = bandBy ? [bandBy] : QUALITY_KEYS;
+  if (bandBy === "DP") wanted = ["MIN_DP", "DP"];
+  const accepted = bandBy ? wanted : [...wanted, "TLOD", "LTLOD"];
+  if (declared.length === 0 || accepted.some((key) => declared.includes(key))) return;
+  const problem = `${record.file} has no ${wanted.join(" or ")} to band by; it has ${
+    declared.join(", ")
+  }.`;
+  throw optionError(
+    (name) => `${problem} Choose another field, such as DP, with ${name("bandBy")}.`,
+    InputError,
+  );
 }

@@ -6,9 +6,10 @@ import {
   type HeaderLine,
 } from "../../formats/vcf/header.ts";
 import type { VcfReader } from "../../formats/vcf/reader.ts";
-import { lineError, quote } from "../../runtime/errors.ts";
+import { lineError } from "../../runtime/errors.ts";
 import { localFields, PER_ALLELE } from "../sparse_vcf/sparse_fields.ts";
 import { type ContigLine, type ContigList, mergeContigOrders } from "./contig_order.ts";
+import { sameSample } from "./scattered.ts";
 
 /** A FORMAT field as a single sample's record has it. */
 export interface Field {
@@ -37,21 +38,18 @@ export class CohortHeader {
   readonly #fileOfSample = new Map<string, string>();
   readonly #contigLists = new Map<string, ContigList>();
 
-  /** Returns whether the header lists contigs. */
-  add({ record: { file }, samples, headerLine, meta }: VcfReader): boolean {
+  /**
+   * Returns whether the header lists contigs. With `isFurtherPart`, its samples are those of an
+   * earlier file.
+   */
+  add({ record: { file }, samples, headerLine, meta }: VcfReader, isFurtherPart: boolean): boolean {
     if (samples.length === 0) {
       throw lineError(file, headerLine, "there is no sample. A gVCF is needed here.");
     }
     if (this.samples.length === 0) this.first = meta;
-    for (const sample of samples) {
+    for (const sample of isFurtherPart ? [] : samples) {
       const other = this.#fileOfSample.get(sample);
-      if (other !== undefined) {
-        throw lineError(
-          file,
-          headerLine,
-          `the sample ${quote(sample)} is also in ${other}. Rename one, or give each file once.`,
-        );
-      }
+      if (other !== undefined) throw lineError(file, headerLine, sameSample(sample, other));
       this.#fileOfSample.set(sample, file);
       this.samples.push(sample);
     }

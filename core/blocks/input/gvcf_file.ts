@@ -1,142 +1,173 @@
+import { type Pass, passesOver } from "../../formats/index/passes.ts";
 import { Tabix } from "../../formats/index/tabix.ts";
-import type { Region } from "../../formats/region.ts";
+import type { Interval, Regions } from "../../formats/intervals.ts";
 import { definitions } from "../../formats/vcf/header.ts";
 import { VcfReader } from "../../formats/vcf/reader.ts";
 import { MAX_POSITION } from "../../formats/vcf/record.ts";
 import { SortedVcfReader } from "../../formats/vcf/sorted_records.ts";
-import { InputError } from "../../runtime/errors.ts";
 import { type InputOptions, openInput } from "../../runtime/io/input.ts";
-import { SeekableText, type VirtualOffset } from "../../runtime/io/seekable_text.ts";
+import { SeekableText, type TextBlock } from "../../runtime/io/seekable_text.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
-import { optionError } from "../../runtime/options.ts";
+import { Pacer } from "../../runtime/threads/pacer.ts";
 import { BlockFuser, type FuserSetup } from "../fuse/block_fuser.ts";
-import { QUALITY_KEYS } from "../fuse/fields.ts";
-import type { FuseRule } from "../options.ts";
 import type { EntryBatch } from "../order/entries.ts";
 import type { ReorderBuffer } from "../order/reorder.ts";
 import { type EntryVisitor, RowSplitter } from "../sparse_vcf/split_rows.ts";
-import { locusKey, type ShardRange } from "./shard_range.ts";
+import { overlapsAny } from "./regions.ts";
+import { entriesInRange, locusKey, locusOf, type ShardRange } from "./shard_range.ts";
 
 /** An input whose header has been read. */
 export interface GvcfFile extends Disposable {
-  readonly source: DataSource;
+  /** Undefined if no index can serve it. */
+  readonly path: DataSource | undefined;
   readonly reader: VcfReader;
 }
 
 export interface StreamSetup extends Omit<FuserSetup, "samples"> {
-  readonly region: Region | undefined;
+  readonly regions: Regions | undefined;
   readonly range: ShardRange | undefined;
+  /** In the cohort's order, if there is a range. */
+  readonly contigs: readonly string[];
   /** The cohort's number for the contig that `records` has just reached. */
   readonly contigOf: (records: SortedVcfReader, previous: number) => number;
   readonly reorder: ReorderBuffer;
 }
 
+/**
+ * Without a codec, a plain or BGZF file is read block by block, which takes least time and memory.
+ */
 export async function openGvcf(
   source: DataSource,
   role: string,
   options: InputOptions,
 ): Promise<GvcfFile> {
-  const input = await openInput(source, role, options);
+  const text = options.codec ? undefined : SeekableText.open(source);
+  let readTo = 0;
+  const onBlock = ({ start }: TextBlock): void => {
+    options.signal?.throwIfAborted();
+    options.onBytes?.(start - readTo);
+    readTo = start;
+  };
+  const opened = text ?? await openInput(source, role, options);
+  const close = (): void => opened[Symbol.dispose]();
   try {
-    return { source, reader: await VcfReader.open(input), [Symbol.dispose]: input[Symbol.dispose] };
+    const input = opened instanceof SeekableText ? opened.inputFrom(opened.start, onBlock) : opened;
+    const reader = await VcfReader.open(input);
+    return { path: reader.isBcf ? undefined : source, reader, [Symbol.dispose]: close };
   } catch (error) {
-    input[Symbol.dispose]();
+    close();
     throw error;
   }
 }
 
 /** One file's entries, fused and in order. */
 export async function* streamEntries(
-  { source, reader }: GvcfFile,
+  { path, reader }: GvcfFile,
   setup: StreamSetup,
 ): AsyncGenerator<EntryBatch> {
-  const { region, range, reorder } = setup;
-  const tabix = (region ?? range) && await Tabix.beside(source);
-  using text = tabix && SeekableText.open(source);
-  if (tabix && text?.isBgzf) {
-    const offset = region ? tabix.firstOffset(region) : firstOffsetOf(range!, tabix, setup.rule);
-    if (!offset) return;
-    reader.resume(text.inputFrom(offset));
-  }
-  const records = new SortedVcfReader(reader);
-  const splitter = new RowSplitter(reader);
-  const { record } = reader;
-  const fuser = new BlockFuser({ ...setup, samples: reader.samples }, reorder);
-  if (setup.rule) checkBandField(reader, setup.rule);
-
+  const { regions, range, reorder } = setup;
+  const tabix = path && (regions ?? range) && await Tabix.beside(path);
+  using text = tabix ? SeekableText.open(path) : undefined;
+  const feeder = new RecordFeeder(reader, setup);
   // The header is not needed again, and a hundred open files would each keep one.
   reader.meta = [];
-  const add: EntryVisitor = (sample, own, end) => {
-    if (!region || end >= region.start) fuser.add(sample, own, end);
-  };
-  let contig = -1;
-  let isWanted = false;
+
+  const pacer = new Pacer();
+  async function* takeReady(): AsyncGenerator<EntryBatch> {
+    for (const batches of reorder.ready.splice(0)) {
+      for await (const batch of batches) yield range ? entriesInRange(batch, range) : batch;
+    }
+  }
+  for (const pass of tabix && text?.isBgzf ? passesOf(tabix, setup) : [undefined]) {
+    if (pass) reader.resume(text!.inputFrom(pass.offset));
+    const records = new SortedVcfReader(reader);
+    while (feeder.readChunk(records, regions && pass) && await reader.fill()) {
+      if (reorder.ready.length > 0) yield* takeReady();
+      if (pacer.isDue()) await pacer.yieldToEventLoop();
+    }
+  }
+  feeder.fuser.endContig();
+  reorder.flush();
+  yield* takeReady();
+}
+
+/** Gives a fuser the records that are wanted. */
+class RecordFeeder {
+  readonly fuser: BlockFuser;
+  readonly #splitter: RowSplitter;
+  readonly #firstContig: number;
+  #contig = -1;
+  #contigName: string | undefined;
+  /** Those of the current contig; undefined if all its records are wanted. */
+  #regions: readonly Interval[] | undefined;
+  #contigsLeft: number;
+
+  constructor(private readonly reader: VcfReader, private readonly setup: StreamSetup) {
+    // What this program has fused has no overlaps.
+    const isStrict = setup.isStrict || reader.meta.some(({ text }) => text.startsWith("##SVCR=")) ||
+      definitions(reader.meta, "FORMAT").some(({ id }) => id === "SINFO");
+    this.fuser = new BlockFuser({ ...setup, isStrict, samples: reader.samples }, setup.reorder);
+    this.#splitter = new RowSplitter(reader);
+    this.#firstContig = locusOf(setup.range?.from ?? 0).contig;
+    this.#contigsLeft = setup.regions?.size ?? Infinity;
+  }
+
   /** Returns whether later records may be wanted too. */
-  const readChunk = (): boolean => {
+  readChunk(records: SortedVcfReader, pass: Pass | undefined): boolean {
+    const { fuser, reader, setup: { range } } = this;
+    const { record } = records;
     while (records.next()) {
-      if (records.isNewContig) {
-        if (region && isWanted) return false;
-        isWanted = !region || records.contig === region.contig;
-        if (isWanted) contig = setup.contigOf(records, contig);
+      const { position } = record;
+      if (pass && (records.contig !== pass.contig || position > pass.upTo)) return false;
+      if (records.isNewContig && records.contig !== this.#contigName) this.#startContig(records);
+      const regions = this.#regions;
+      if (regions && position > (regions.at(-1)?.end ?? -1)) {
+        if (this.#contigsLeft === 0) return false;
+        continue;
       }
-      if (!isWanted || (range && contig < range.firstContig)) continue;
-      if (region && record.position > region.end) return false;
-      fuser.moveTo(contig, record.position);
+      const contig = this.#contig;
+      if (contig < this.#firstContig || (pass && position <= pass.after)) continue;
+      fuser.moveTo(contig, position);
 
       // A shard is done once no block that started in it is still open.
-      if (
-        range && locusKey(contig, record.position) >= range.to &&
-        locusKey(contig, fuser.trailingStart()) >= range.to
-      ) return false;
-      splitter.forEachEntry(record, add);
-      if (!splitter.isSparse && !region) {
+      if (range && locusKey(contig, position) >= range.to) {
+        if (locusKey(contig, fuser.trailingStart()) >= range.to) return false;
+      }
+      this.#splitter.forEachEntry(record, this.#add);
+      if (!this.#splitter.isSparse && !regions) {
         records.passTo(fuser.addSameLayoutLines(reader.lines, record));
       }
     }
     return true;
-  };
-  for (let hasMore = true; hasMore;) {
-    hasMore = readChunk() && await reader.fill();
-    if (!hasMore) {
-      fuser.endContig();
-      reorder.flush();
-    }
-    for (const batches of reorder.ready.splice(0)) {
-      for await (const batch of batches) yield range ? range.own(batch) : batch;
-    }
   }
+
+  #startContig(records: SortedVcfReader): void {
+    const { regions, contigOf } = this.setup;
+    this.#contigName = records.contig;
+    this.#regions = regions && (regions.get(records.contig) ?? []);
+    if (this.#regions?.length === 0) return;
+    this.#contigsLeft--;
+    this.#contig = contigOf(records, this.#contig);
+  }
+
+  readonly #add: EntryVisitor = (sample, record, end) => {
+    const regions = this.#regions;
+    if (!regions || overlapsAny(regions, record.position, end)) this.fuser.add(sample, record, end);
+  };
 }
 
 /**
- * Where a shard starts to read. It must see the block just before its first position, to know
- * whether its own first block continues that one. With `maxLength`, each cut depends on all earlier
- * blocks, so it reads from the start of the contig.
+ * A shard must see the block just before its first position, to know whether its own first block
+ * continues that one. With `maxLength`, each cut depends on all earlier blocks, so it reads from
+ * the start of the contig.
  */
-function firstOffsetOf(
-  { contigs, firstContig, firstPosition }: ShardRange,
-  tabix: Tabix,
-  rule: FuseRule | undefined,
-): VirtualOffset | undefined {
-  for (let i = firstContig; i < contigs.length; i++) {
-    const start = i > firstContig || (rule && rule.maxLength < Infinity) ? 0 : firstPosition - 1;
+function passesOf(tabix: Tabix, { regions, range, contigs, rule }: StreamSetup): Iterable<Pass> {
+  if (regions) return passesOver(tabix, regions);
+  const first = locusOf(range!.from);
+  for (let i = first.contig; i < contigs.length; i++) {
+    const start = i > first.contig || (rule && rule.maxLength < Infinity) ? 0 : first.position - 1;
     const offset = tabix.firstOffset({ contig: contigs[i], start, end: MAX_POSITION });
-    if (offset) return offset;
+    if (offset) return [{ offset, contig: contigs[i], after: -1, upTo: MAX_POSITION }];
   }
-}
-
-/** Refuses a file that lacks the field to band by. All its blocks would fall into one band. */
-function checkBandField({ meta, record }: VcfReader, { bands, bandBy }: FuseRule): void {
-  const declared = definitions(meta, "FORMAT").map(({ id }) => id);
-  let wanted = bandBy ? [bandBy] : QUALITY_KEYS;
-  if (bandBy === "DP") wanted = ["MIN_DP", "DP"];
-  if (bands.length === 0 || declared.length === 0 || wanted.some((key) => declared.includes(key))) {
-    return;
-  }
-  const problem = `${record.file} has no ${wanted.join(" or ")} to band by; it has ${
-    declared.join(", ")
-  }.`;
-  throw optionError(
-    (name) => `${problem} Choose another field, such as DP, with ${name("bandBy")}.`,
-    InputError,
-  );
+  return [];
 }

@@ -67,16 +67,16 @@ export async function* mergeEntries(
     const spills: SpillFile[] = [];
     for (let first = 0; first < streams.length; first += workspace.fanIn) {
       const group = streams.slice(first, first + workspace.fanIn);
-      spills.push(await SpillFile.of(mergeAtOnce(group, workspace), workspace));
+      spills.push(await SpillFile.of(mergeAtOnce(group, workspace.batchSize), workspace));
     }
     streams = spills;
   }
-  yield* streams.length === 1 ? streams[0] : mergeAtOnce(streams, workspace);
+  yield* streams.length === 1 ? streams[0] : mergeAtOnce(streams, workspace.batchSize);
 }
 
-async function* mergeAtOnce(
+export async function* mergeAtOnce(
   streams: readonly EntryBatches[],
-  { batchSize }: Workspace,
+  batchSize: number,
 ): AsyncGenerator<EntryBatch> {
   const iterators = streams.map(async function* (stream): AsyncGenerator<EntryBatch> {
     for await (const batch of stream) if (batch.length > 0) yield batch;

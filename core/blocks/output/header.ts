@@ -22,8 +22,8 @@ export function outputHeader({ header, contigs }: Cohort, rule: FuseRule, form: 
   return [...lines, ...blockLines(header, rule), columnLine(header.samples), ""].join("\n");
 }
 
-/** The fields that a sparse VCF stores under a local name. */
-export function perAlleleFields({ fields }: CohortHeader): Set<string> {
+/** The fields that a sparse VCF stores under a local name, each with its number. */
+export function perAlleleFields({ fields }: CohortHeader): Map<string, string> {
   const declared = [...fields.keys()].filter((key) => /^[ARG]$/.test(fields.get(key)!.number));
   const clash = declared.find((key) =>
     fields.has(`L${key}`) || Object.hasOwn(SPARSE_FIELDS, `L${key}`)
@@ -33,7 +33,10 @@ export function perAlleleFields({ fields }: CohortHeader): Set<string> {
       `FORMAT/${clash} cannot be made local, since the name L${clash} is taken.`,
     );
   }
-  return new Set([...PER_ALLELE.keys(), ...declared]);
+  return new Map([
+    ...declared.map((key) => [key, fields.get(key)!.number] as const),
+    ...PER_ALLELE,
+  ]);
 }
 
 function gvcfLines(header: CohortHeader): string[] {
@@ -68,7 +71,8 @@ function sparseLines(header: CohortHeader, contigs: readonly string[], form: Vcf
     ...defined.FILTER.values(),
     ...defined.INFO.values(),
     definitionLine("FORMAT", "GT", "1", "String", "Genotype"),
-    ...Object.entries(SPARSE_FIELDS).map(([key, parts]) => definitionLine("FORMAT", key, ...parts)),
+    ...Object.entries(SPARSE_FIELDS).filter(([key]) => isHail || key !== "LGT")
+      .map(([key, parts]) => definitionLine("FORMAT", key, ...parts)),
     ...formats.map(([key, { number, type, description }]) =>
       perAllele.has(key)
         ? definitionLine(
@@ -86,11 +90,13 @@ function sparseLines(header: CohortHeader, contigs: readonly string[], form: Vcf
 /** The lines that describe the output's blocks: GATK's for the bands, and Hail's for the length. */
 function blockLines(
   { fields }: CohortHeader,
-  { bands, bandBy, floor, maxLength }: FuseRule,
+  { bands, bandBy, floor, maxLength, areDefault }: FuseRule,
 ): string[] {
-  // Strelka declares GQ too, but its blocks have only GQX.
-  const key = bandBy ?? ["GQX", "GQ", "SQ"].find((key) => fields.has(key)) ?? "GQ";
-  const bounds = [0, ...bands, MAX_POSITION];
+  // Strelka declares GQ too, but its blocks have only GQX. GATK's lines can only describe a
+  // quality.
+  const key = bandBy ?? ["GQX", "GQ", "SQ"].find((key) => fields.has(key)) ??
+    (areDefault ? "" : "GQ");
+  const bounds = key === "" || (!bandBy && fields.has("TLOD")) ? [] : [0, ...bands, MAX_POSITION];
   const settings = [
     `--bands ${bands.join(",") || "none"}`,
     ...bandBy ? [`--band-by ${bandBy}`] : [],

@@ -1,8 +1,9 @@
 import type { RowSink } from "../../formats/vcf/write.ts";
+import { formatCount } from "../../runtime/errors.ts";
 import { badValue } from "../../runtime/options.ts";
 import { warn } from "../../runtime/task.ts";
 import type { Cohort } from "../input/cohort.ts";
-import type { FuseRule, FuseToVcfOptions, VcfForm } from "../options.ts";
+import type { FuseRule, VcfForm } from "../options.ts";
 import {
   CONTIG,
   END,
@@ -14,6 +15,7 @@ import {
   START,
 } from "../order/entries.ts";
 import { RowJoiner } from "../sparse_vcf/join_rows.ts";
+import type { WriteBlocksOptions } from "../write_blocks.ts";
 import { outputHeader, perAlleleFields } from "./header.ts";
 
 export function chooseForm(samples: number, form: VcfForm | undefined): VcfForm {
@@ -32,18 +34,18 @@ export async function* fusedVcfText(
   cohort: Cohort,
   rule: FuseRule,
   sink: RowSink,
-  options: Pick<FuseToVcfOptions, "form" | "onWarn">,
+  options: WriteBlocksOptions,
 ): AsyncGenerator<Uint8Array> {
   const { header, counts } = cohort;
   const form = chooseForm(header.samples.length, options.form);
   const joiner = form === "gvcf" ? undefined : new RowJoiner({
     samples: header.samples,
     perAllele: perAlleleFields(header),
-    otherAllele: form === "hail" ? "<NON_REF>" : "<*>",
+    isHail: form === "hail",
   }, sink);
 
   sink.out.text(outputHeader(cohort, rule, form));
-  for await (const batch of cohort.entries(rule)) {
+  for await (const batch of cohort.entries()) {
     if (joiner) {
       // One batch can make many long rows, so the text is passed on in between.
       for (let at = 0; at < batch.length; at = nextEntry(batch, at)) {
@@ -59,11 +61,16 @@ export async function* fusedVcfText(
   joiner?.flush();
   yield sink.take();
 
-  if (counts.blocks === 0) {
+  if (joiner?.hiddenFromHail) {
+    const subject = `${formatCount(joiner.hiddenFromHail)} call(s) have no whole genotype`;
+    warn(options, "noCallsInHail", `${subject}, and Hail imports each as an absent entry`);
+  }
+  // A part may well have no block, so it gets no warning about that.
+  if (counts.blocks === 0 && !options.shard && !options.group) {
     warn(
       options,
       "noBlocks",
-      `there is no reference block in the ${cohort.region ? "region" : "input"}`,
+      `there is no reference block in the ${cohort.regions ? "region" : "input"}`,
     );
   }
 }

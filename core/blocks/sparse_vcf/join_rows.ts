@@ -1,26 +1,39 @@
-import { isSpelledAllele, isUnspecifiedAllele } from "../../formats/vcf/alleles.ts";
-import { isGenotypeKey, renumberAlleles } from "../../formats/vcf/genotype.ts";
-import { ALT, CHROM, REF } from "../../formats/vcf/record.ts";
+import { CODE_OF_BYTE, NOT_A_BASE } from "../../formats/bases.ts";
+import { ALT, CHROM, POS, REF } from "../../formats/vcf/record.ts";
 import type { RowSink } from "../../formats/vcf/write.ts";
-import { InputError, quote } from "../../runtime/errors.ts";
-import type { ByteWriter } from "../../runtime/io/byte_writer.ts";
-import { decodeText } from "../../runtime/io/lines.ts";
-import { CONTIG, END, type EntryBatch, IS_BLOCK, lineOf, SAMPLE, START } from "../order/entries.ts";
-import { escapeField, withoutEnd } from "./sparse_fields.ts";
+import { IntList } from "../../runtime/collections/int_list.ts";
+import { quote } from "../../runtime/errors.ts";
+import { utf8 } from "../../runtime/io/chunks.ts";
+import { TAB } from "../../runtime/io/lines.ts";
+import {
+  appendEntry,
+  CONTIG,
+  END,
+  type EntryBatch,
+  IS_BLOCK,
+  SAMPLE,
+  START,
+} from "../order/entries.ts";
+import { EntryRecord } from "../order/entry_record.ts";
+import {
+  allelesInRow,
+  type OwnAlleles,
+  refsDiffer,
+  sharedRef,
+  splitAlts,
+  UNSPECIFIED,
+} from "../row_alleles.ts";
+import { ColumnWriter, type JoinSetup } from "./column_writer.ts";
 
-/** A sample's record at the current locus. */
-interface Cell {
-  readonly sample: number;
+const ONLY_UNSPECIFIED = [1];
+const TO_CAPITAL = ~32;
+
+/** What a row has besides its samples' columns. */
+interface RowHead {
+  readonly ref: string;
+  readonly alt: string;
+  /** The last position that any of its records covers. */
   readonly end: number;
-  readonly columns: string[];
-}
-
-export interface JoinSetup {
-  readonly samples: readonly string[];
-  /** The FORMAT fields that are per allele, and so get an L before their name. */
-  readonly perAllele: ReadonlySet<string>;
-  /** How the stand-in for all other alleles is spelled. */
-  readonly otherAllele: string;
 }
 
 /**
@@ -30,13 +43,27 @@ export interface JoinSetup {
 export class RowJoiner {
   #contig = -1;
   #locus = -1;
-  #blocks: Cell[] = [];
-  #calls: Cell[][] = [];
+  /** The locus's entries; and for each row, where its entries are among them. */
+  readonly #held = new IntList();
+  readonly #blocks: number[] = [];
+  readonly #calls: number[][] = [];
+  readonly #own = new EntryRecord();
+  readonly #writer: ColumnWriter;
+  /** Where each column of the row ends in the writer's text. */
+  readonly #columnEnds = new IntList();
   /** As many empty columns as there are samples. */
   readonly #empty: Uint8Array;
+  readonly #unspecified: string;
 
   constructor(private readonly setup: JoinSetup, private readonly sink: RowSink) {
-    this.#empty = new TextEncoder().encode("\t.".repeat(setup.samples.length));
+    this.#writer = new ColumnWriter(setup);
+    this.#empty = utf8("\t.".repeat(setup.samples.length));
+    this.#unspecified = setup.isHail ? "<NON_REF>" : UNSPECIFIED;
+  }
+
+  /** The calls that Hail will not import. */
+  get hiddenFromHail(): number {
+    return this.#writer.noCalls;
   }
 
   /** Takes the entry at `at`. */
@@ -46,136 +73,124 @@ export class RowJoiner {
       this.#contig = batch[at + CONTIG];
       this.#locus = batch[at + START];
     }
-    const sample = batch[at + SAMPLE];
-    const place = `sample ${this.setup.samples[sample]} at ${this.#locus}`;
-    const cell = {
-      sample,
-      end: batch[at + END],
-      columns: decodeText(lineOf(batch, at), place).split("\t"),
-    };
-    const row = batch[at + IS_BLOCK]
-      ? this.#blocks
-      : this.#calls.find((cells) => cells.at(-1)!.sample !== sample);
-    if (row) row.push(cell);
-    else this.#calls.push([cell]);
+    const place = appendEntry(this.#held, batch, at);
+    if (batch[at + IS_BLOCK]) return void this.#blocks.push(place);
+    const { data } = this.#held;
+    const row = this.#calls.find((places) => data[places.at(-1)! + SAMPLE] !== batch[at + SAMPLE]);
+    if (row) row.push(place);
+    else this.#calls.push([place]);
   }
 
   flush(): void {
-    if (this.#blocks.length > 0) this.#writeRow(this.#blocks, true);
-    for (const cells of this.#calls) this.#writeRow(cells, false);
-    this.#blocks = [];
-    this.#calls = [];
+    if (this.#blocks.length > 0) this.#writeRow(this.#blocks, this.#joinBlocks(this.#blocks), true);
+    for (const places of this.#calls) this.#writeRow(places, this.#joinCalls(places), false);
+    this.#blocks.length = 0;
+    this.#calls.length = 0;
+    this.#held.length = 0;
   }
 
-  #writeRow(cells: Cell[], areBlocks: boolean): void {
-    const { out } = this.sink;
-    const from = out.length;
-    const { otherAllele } = this.setup;
-    const ref = this.#sharedRef(cells, areBlocks);
-    const own = cells.map((cell) => this.#allelesInRow(cell, ref));
-    // The unspecified allele goes last, where GATK and bcftools expect it.
-    const alleles = [...new Set(own.flat())].sort((a, b) =>
-      +(a === otherAllele) - +(b === otherAllele)
+  /** A block's REF is one base, which may be unknown. */
+  #joinBlocks(places: readonly number[]): RowHead {
+    const own = this.#own;
+    const { data } = this.#held;
+    const letterOf = (base: number, place: number): Pick<OwnAlleles, "ref" | "owner"> => (
+      { ref: String.fromCharCode(base), owner: () => this.#nameAt(place) }
     );
-    if (areBlocks && alleles.length === 0) alleles.push(otherAllele);
+    let ref = 0;
+    let refPlace = 0;
+    let end = 0;
+    this.#beginRow();
+    for (const place of places) {
+      own.read(data, place);
+      const base = own.record.bytes[own.record.starts[REF]] & TO_CAPITAL;
+      const isKnown = CODE_OF_BYTE[base] !== NOT_A_BASE;
+      if (ref === 0 || (isKnown && CODE_OF_BYTE[ref] === NOT_A_BASE)) {
+        ref = base;
+        refPlace = place;
+      } else if (isKnown && base !== ref) {
+        throw refsDiffer(this.#place(), letterOf(ref, refPlace), letterOf(base, place));
+      }
+      end = Math.max(end, data[place + END]);
+      const length = data[place + END] - this.#locus + 1;
+      this.#columnEnds.push(this.#writer.write(own, ONLY_UNSPECIFIED, length, false));
+    }
+    return { ref: String.fromCharCode(ref), alt: this.#unspecified, end };
+  }
 
-    const keys = new Map([["GT", 0], ["LAA", 1]]);
-    const columns = cells.map((cell, i) =>
-      this.#column(cell, areBlocks, ref, own[i].map((allele) => alleles.indexOf(allele) + 1), keys)
-    );
-    const end = areBlocks
-      ? cells.reduce((last, cell) => Math.max(last, cell.end), 0)
-      : this.#locus + ref.length - 1;
-    const chrom = cells[0].columns[CHROM];
-    const alt = alleles.join(",") || ".";
-    const info = areBlocks ? `END=${end}` : ".";
-    const format = [...keys.keys()].join(":");
-    out.text([chrom, this.#locus, ".", ref, alt, ".", ".", info, format].join("\t"));
-    this.#writeColumns(out, cells, columns);
+  #joinCalls(places: readonly number[]): RowHead {
+    const own = this.#own;
+    const { data } = this.#held;
+    const calls = places.map((place) => {
+      own.read(data, place);
+      return {
+        ref: own.text(REF),
+        alts: splitAlts(own.text(ALT)),
+        owner: () => this.#nameAt(place),
+      };
+    });
+    const ref = sharedRef(calls, () => this.#place());
+    const spelled = calls.map((call) => allelesInRow(call, ref));
+    const alleles: string[] = [];
+    for (const list of spelled) {
+      for (const allele of list) if (!alleles.includes(allele)) alleles.push(allele);
+    }
+    // The unspecified allele goes last, where GATK and bcftools expect it.
+    const unspecifiedAt = alleles.indexOf(UNSPECIFIED);
+    if (unspecifiedAt >= 0) alleles.push(...alleles.splice(unspecifiedAt, 1));
+
+    let end = this.#locus + ref.length - 1;
+    this.#beginRow();
+    places.forEach((place, i) => {
+      if (places.length > 1) own.read(data, place);
+      const indexes = spelled[i].map((allele) => alleles.indexOf(allele) + 1);
+      this.#columnEnds.push(this.#writer.write(own, indexes, 0, ref.length > 1));
+      end = Math.max(end, data[place + END]);
+    });
+    if (unspecifiedAt >= 0) alleles[alleles.length - 1] = this.#unspecified;
+    return { ref, alt: alleles.join(",") || ".", end };
+  }
+
+  #beginRow(): void {
+    this.#writer.beginRow();
+    this.#columnEnds.length = 0;
+  }
+
+  /** END is what indexes go by, so it is given wherever a record reaches beyond REF. */
+  #writeRow(places: readonly number[], { ref, alt, end }: RowHead, areBlocks: boolean): void {
+    const { out } = this.sink;
+    const { fields } = this.#writer;
+    const { bytes, starts } = this.#own.record;
+    const from = out.length;
+    out.copy(bytes, starts[CHROM], starts[POS]);
+    out.number(this.#locus);
+    out.text("\t.\t");
+    out.text(ref);
+    out.byte(TAB);
+    out.text(alt);
+    if (areBlocks || end >= this.#locus + ref.length) {
+      out.text("\t.\t.\tEND=");
+      out.number(end);
+    } else out.text("\t.\t.\t.");
+    out.byte(TAB);
+    fields.writeFormat(out);
+
+    const ends = this.#columnEnds.data;
+    let next = 0;
+    for (let i = 0; i < places.length; i++) {
+      const sample = this.#held.data[places[i] + SAMPLE];
+      out.copy(this.#empty, 0, 2 * (sample - next) + 1);
+      out.copy(fields.text.bytes, i > 0 ? ends[i - 1] : 0, ends[i]);
+      next = sample + 1;
+    }
+    out.copy(this.#empty, 2 * next);
     this.sink.endRow(this.#contig, this.#locus, end, from);
   }
 
-  /** A sample's ALT alleles as the row spells them: extended by the bases that its REF adds. */
-  #allelesInRow({ columns }: Cell, ref: string): string[] {
-    if (columns[ALT] === ".") return [];
-    const padding = ref.slice(columns[REF].length);
-    return columns[ALT].split(",").map((allele) => {
-      if (isUnspecifiedAllele(allele)) return this.setup.otherAllele;
-      return isSpelledAllele(allele) ? allele + padding : allele;
-    });
+  #nameAt(place: number): string {
+    return quote(this.setup.samples[this.#held.data[place + SAMPLE]]);
   }
 
-  #writeColumns(out: ByteWriter, cells: Cell[], columns: string[]): void {
-    let next = 0;
-    cells.forEach(({ sample }, i) => {
-      out.copy(this.#empty, 0, 2 * (sample - next));
-      out.text(`\t${columns[i]}`);
-      next = sample + 1;
-    });
-    out.copy(this.#empty, 2 * next);
-  }
-
-  /** The longest REF, with which the others must agree. A block's is one base, and may be N. */
-  #sharedRef(cells: Cell[], areBlocks: boolean): string {
-    const refOf = ({ columns }: Cell): string =>
-      (areBlocks ? columns[REF][0] : columns[REF]).toUpperCase();
-    const worth = (cell: Cell): number => refOf(cell).length + +(refOf(cell) !== "N");
-    const best = cells.reduce((a, b) => worth(b) > worth(a) ? b : a);
-    const ref = refOf(best);
-    const other = cells.find((cell) =>
-      !ref.startsWith(refOf(cell)) && !(areBlocks && !/[ACGT]/.test(refOf(cell)))
-    );
-    if (!other || (areBlocks && !/[ACGT]/.test(ref))) return ref;
-    const inSample = (cell: Cell): string =>
-      `${quote(refOf(cell))} in ${quote(this.setup.samples[cell.sample])}`;
-    throw new InputError(
-      `at ${best.columns[CHROM]}:${this.#locus}, REF is ${inSample(best)} but ${
-        inSample(other)
-      }. ` +
-        "Were they called against one reference?",
-    );
-  }
-
-  /** A sample's column. Its fields join `keys`, which gives each one's place in FORMAT. */
-  #column(
-    { columns, end }: Cell,
-    isBlock: boolean,
-    ref: string,
-    indexes: number[],
-    keys: Map<string, number>,
-  ): string {
-    const [, , id, ownRef, , qual, filter, info, format, column] = columns;
-    const values = [".", "."];
-    const put = (key: string, value: string | undefined): void => {
-      if (value === undefined || value === ".") return;
-      if (!keys.has(key)) keys.set(key, keys.size);
-      while (values.length < keys.get(key)!) values.push(".");
-      values[keys.get(key)!] = value;
-    };
-    const optional = (text: string): string => text === "." ? text : escapeField(text);
-    const ownKeys = format.split(":");
-    const ownValues = column.split(":");
-    put("LAA", indexes.join(","));
-    if (values[1] === "") values[1] = ".";
-    if (isBlock) put("LEN", String(end - this.#locus + 1));
-    ownKeys.forEach((key, i) => {
-      const value = ownValues[i];
-      if (isGenotypeKey(key)) {
-        put(
-          "GT",
-          value && renumberAlleles(value, (allele) => indexes[allele - 1]),
-        );
-      } else put(this.setup.perAllele.has(key) ? `L${key}` : key, value);
-    });
-
-    // The row's fixed columns are shared, so the sample's own go into fields.
-    if ((ownValues[ownKeys.indexOf("FT")] ?? ".") !== ".") put("SFILTER", escapeField(filter));
-    else put("FT", filter);
-    put("SID", optional(id));
-    put("SQUAL", qual);
-    put("SINFO", optional(isBlock ? withoutEnd(info) : info));
-    // Alleles that share their last base could not otherwise be told from padded ones.
-    if (!isBlock && ref.length > 1) put("SREFLEN", String(ownRef.length));
-    return values.join(":");
+  #place(): string {
+    return `${this.#own.text(CHROM)}:${this.#locus}`;
   }
 }

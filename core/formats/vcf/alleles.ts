@@ -1,7 +1,8 @@
 /** The kinds of allele that ALT can list. */
 import { utf8 } from "../../runtime/io/chunks.ts";
-import { ALT, type VcfRecord } from "./record.ts";
+import { ALT, END_KEY, type VcfRecord } from "./record.ts";
 
+const STAR = 42;
 const COMMA = 44;
 const DOT = 46;
 const OPEN_BRACKET = 60;
@@ -39,12 +40,16 @@ export function altCount({ bytes, starts }: VcfRecord): number {
   return count;
 }
 
-/** Whether ALT offers no variant: it is ".", or the unspecified allele alone. */
-export function hasNoVariantAllele({ bytes, starts }: VcfRecord): boolean {
+/**
+ * Whether ALT offers no variant: it is ".", or the unspecified allele alone. Beside END, Octopus
+ * has written that allele as a bare `*`.
+ */
+export function hasNoVariantAllele(record: VcfRecord): boolean {
+  const { bytes, starts } = record;
   const from = starts[ALT];
   const to = starts[ALT + 1] - 1;
-  if (to === from + 1) return bytes[from] === DOT;
-  return unspecifiedAlleleEnd(bytes, from) === to;
+  if (to !== from + 1) return unspecifiedAlleleEnd(bytes, from) === to;
+  return bytes[from] === DOT || (bytes[from] === STAR && record.infoCount(END_KEY) >= 0);
 }
 
 /** Whether ALT has a symbol such as `<DEL>`, besides the unspecified allele. */
@@ -56,7 +61,7 @@ export function hasStructuralAllele({ bytes, starts }: VcfRecord): boolean {
 }
 
 /** Where the unspecified allele that starts at `from` ends; -1 if none starts there. */
-function unspecifiedAlleleEnd(bytes: Uint8Array, from: number): number {
+export function unspecifiedAlleleEnd(bytes: Uint8Array, from: number): number {
   if (bytes[from] !== OPEN_BRACKET) return -1;
   for (let spelling = 0; spelling < UNSPECIFIED_BYTES.length; spelling++) {
     const expected = UNSPECIFIED_BYTES[spelling];

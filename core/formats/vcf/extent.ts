@@ -1,4 +1,6 @@
 /** What a reference block is, and where a record ends, for every tool. */
+import { utf8 } from "../../runtime/io/chunks.ts";
+import { sameBytes } from "../../runtime/io/lines.ts";
 import {
   altCount,
   hasNoVariantAllele,
@@ -8,6 +10,8 @@ import {
 import { Genotype, genotypeField } from "./genotype.ts";
 import { ALT, END_KEY, INFO, MAX_POSITION, REF, SAMPLES, type VcfRecord } from "./record.ts";
 
+const INDEL_FLAG = utf8("INDEL");
+const SEMICOLON = 59;
 const genotype = new Genotype();
 
 /**
@@ -21,7 +25,17 @@ export function isReferenceBlock(record: VcfRecord): boolean {
 
 /** The same for one sample among several, whose genotype has been read. */
 export function isReferenceBlockFor(record: VcfRecord, genotype: Genotype): boolean {
-  return hasNoVariantAllele(record) && !genotype.hasAlt;
+  return hasNoVariantAllele(record) && !genotype.hasAlt && !isIndelRecord(record);
+}
+
+/**
+ * After a site's own record, bcftools writes one for an indel that it has tested, called or not.
+ */
+function isIndelRecord({ bytes, starts }: VcfRecord): boolean {
+  const from = starts[INFO];
+  return sameBytes(bytes, from, from + INDEL_FLAG.length, INDEL_FLAG, 0, INDEL_FLAG.length) &&
+    (from + INDEL_FLAG.length === starts[INFO + 1] - 1 ||
+      bytes[from + INDEL_FLAG.length] === SEMICOLON);
 }
 
 /**

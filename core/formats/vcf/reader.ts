@@ -9,7 +9,8 @@ import {
   SPACE,
   TAB,
 } from "../../runtime/io/lines.ts";
-import { expectFormat } from "../detect.ts";
+import { detectFormat, expectFormat } from "../detect.ts";
+import { bcfAsText } from "./bcf.ts";
 import type { HeaderLine } from "./header.ts";
 import { SAMPLES, VcfRecord } from "./record.ts";
 
@@ -37,15 +38,17 @@ export class VcfReader {
 
   /** Reads the header. */
   static async open(input: Input): Promise<VcfReader> {
-    expectFormat(input, "a VCF", "vcf");
-    const reader = new VcfReader(input);
+    expectFormat(input, "a VCF", "vcf", "bcf");
+    const isBcf = detectFormat(input) === "bcf";
+    const reader = new VcfReader(isBcf ? bcfAsText(input) : input, isBcf);
     while (await reader.fill()) {
       while (reader.lines.next()) if (reader.#readHeaderLine()) return reader;
     }
     throw new InputError(`${input.name}: there is no "#CHROM" line. Is the file truncated?`);
   }
 
-  private constructor(input: Input) {
+  /** A BCF file is read as text too, and so cannot `resume`. */
+  private constructor(input: Input, readonly isBcf: boolean) {
     this.record = new VcfRecord(input.name);
     this.lines = new LineCursor(input);
   }

@@ -1,7 +1,7 @@
 import { DELETED, DIFFERENT, INSERTED, SAME } from "../../formats/alignments/record.ts";
+import type { Interval } from "../../formats/intervals.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
-import type { Interval } from "./intervals.ts";
 import type { Nodes } from "./nodes.ts";
 
 // An edit replaces the reference's `[start, end)` with the bases `[from, to)` of a pool.

@@ -1,13 +1,13 @@
 import type { Reference } from "../../formats/fasta/reference.ts";
+import type { Interval, Regions } from "../../formats/intervals.ts";
 import { quote, UsageError } from "../../runtime/errors.ts";
 import { canReadTwice, type DataSource } from "../../runtime/io/source.ts";
 import { anyNumber, checkOption, optionError } from "../../runtime/options.ts";
 import { warn } from "../../runtime/task.ts";
 import { Edits } from "./edits.ts";
-import type { Interval } from "./intervals.ts";
 import { Molecule } from "./molecule.ts";
 import { type Karyotype, parsePloidy } from "./ploidy.ts";
-import { type Regions, SampleGenome, type SampleOptions } from "./sample_genome.ts";
+import { SampleGenome, type SampleOptions } from "./sample_genome.ts";
 
 /** A further sample in a library, such as a tumour's normal cells, or a contaminant. */
 export interface MixedSample {

@@ -1,6 +1,6 @@
 import type { Reference } from "../../formats/fasta/reference.ts";
+import { firstEndingAfter, type Interval } from "../../formats/intervals.ts";
 import type { Edits } from "./edits.ts";
-import { firstEndingAfter, type Interval } from "./intervals.ts";
 import { basesBefore, type Nodes, sliceNodes, toReference } from "./nodes.ts";
 
 /**

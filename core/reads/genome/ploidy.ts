@@ -1,9 +1,9 @@
 /** How many chromosome copies a sample has, and where. */
 import type { Reference } from "../../formats/fasta/reference.ts";
+import { clipTo, complementOf, type Interval } from "../../formats/intervals.ts";
 import { noSuchContig, parseRegion } from "../../formats/region.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
 import { checkOption, wholeNumber } from "../../runtime/options.ts";
-import { clipTo, complementOf, type Interval } from "./intervals.ts";
 
 export interface PloidyRegion extends Interval {
   readonly copies: number;

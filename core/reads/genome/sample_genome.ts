@@ -1,5 +1,7 @@
 import type { Reference } from "../../formats/fasta/reference.ts";
+import { type Pass, passesOver } from "../../formats/index/passes.ts";
 import { Tabix } from "../../formats/index/tabix.ts";
+import type { Interval, Regions } from "../../formats/intervals.ts";
 import { contigHint, findAlias } from "../../formats/region.ts";
 import { recordEnd } from "../../formats/vcf/extent.ts";
 import { contigLength, definitions } from "../../formats/vcf/header.ts";
@@ -21,7 +23,6 @@ import {
   ContigCalls,
   describeSkipped,
 } from "./calls.ts";
-import { type Interval, widen } from "./intervals.ts";
 import { Karyotype, parsePloidy, type PloidyRegion } from "./ploidy.ts";
 import { NO_SAMPLE, ploidyOf, readCall } from "./read_call.ts";
 
@@ -39,11 +40,6 @@ export interface SampleOptions extends CallOptions {
   onWarning?: (message: string) => void;
 }
 
-/** Per contig, the disjoint intervals whose records are wanted. */
-export type Regions = ReadonlyMap<string, readonly Interval[]>;
-
-/** Regions closer than this are read in one go, without seeking. */
-const SEEK_DISTANCE = 1 << 18;
 /**
  * Of so many contigs the first record is looked at, so that the regions do not decide the ploidy.
  */
@@ -109,31 +105,21 @@ export class SampleGenome {
     using input = await openInput(vcf, "the VCF", this.options);
     const reader = await VcfReader.open(input);
     this.#chooseSample(reader);
-    const tabix = await Tabix.beside(vcf);
+    const tabix = reader.isBcf ? undefined : await Tabix.beside(vcf);
     this.#compareLengths(reader);
     using text = tabix && SeekableText.open(vcf);
     if (!tabix || !text?.isBgzf) {
       return this.#checkContigs(input.name, await this.#readRecords(reader));
     }
-    const seek = (contig: string, { start, end }: Interval): boolean => {
-      const offset = tabix.firstOffset({ contig, start: start + 1, end });
-      if (offset) reader.resume(text.inputFrom(offset));
-      return Boolean(offset);
-    };
-
     this.#checkContigs(input.name, [...tabix.contigs.keys()]);
-    for (const contig of tabix.contigs.keys().take(PROBED_CONTIGS)) {
-      if (!seek(contig, { start: 0, end: MAX_POSITION })) continue;
-      await this.#readRecords(reader, { contig, after: 0, upTo: -1 });
-    }
-    for (const [contig, regions] of this.regions) {
-      let readTo = 0;
-      for (const region of widen(regions, 0, SEEK_DISTANCE)) {
-        // A long record can overlap two regions, so those up to `readTo` are not taken again.
-        const only = { contig, after: readTo, upTo: region.end };
-        if (seek(contig, region)) await this.#readRecords(reader, only);
-        readTo = region.end;
-      }
+    // A probe ends at its contig's first record.
+    const probes = [...tabix.contigs.keys().take(PROBED_CONTIGS)].flatMap((contig) => {
+      const offset = tabix.firstOffset({ contig, start: 0, end: MAX_POSITION });
+      return offset ? [{ offset, contig, after: -1, upTo: -1 }] : [];
+    });
+    for (const pass of [...probes, ...passesOver(tabix, this.regions)]) {
+      reader.resume(text.inputFrom(pass.offset));
+      await this.#readRecords(reader, pass);
     }
   }
 
@@ -143,7 +129,7 @@ export class SampleGenome {
    */
   async #readRecords(
     reader: VcfReader,
-    only?: { contig: string; after: number; upTo: number },
+    only?: Pass,
   ): Promise<string[]> {
     const records = new SortedVcfReader(reader);
     const { record } = reader;

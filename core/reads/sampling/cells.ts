@@ -2,8 +2,8 @@
  * The reference is cut into *windows* of about one job's work. A *cell* is the part of a span that
  * lies in one. So a job has every molecule of its window, in the right shares.
  */
+import { flatten, type Interval, type Target } from "../../formats/intervals.ts";
 import { lowerBound } from "../../runtime/collections/int_list.ts";
-import { flatten, type Interval, type Target } from "../genome/intervals.ts";
 import type { MoleculeSource } from "../genome/mixture.ts";
 import { type Molecule, positionOn, referenceSpan } from "../genome/molecule.ts";
 import { basesBefore } from "../genome/nodes.ts";

@@ -1,8 +1,13 @@
 /** Gaps: the parts of the reference that no fragment may touch. */
 import type { Reference } from "../../formats/fasta/reference.ts";
+import {
+  clipTo,
+  complementOf,
+  type Interval,
+  type Regions,
+  type Targets,
+} from "../../formats/intervals.ts";
 import { Pacer } from "../../runtime/threads/pacer.ts";
-import { clipTo, complementOf, type Interval, type Targets } from "../genome/intervals.ts";
-import type { Regions } from "../genome/sample_genome.ts";
 
 const N = 78;
 const SCAN_SIZE = 1 << 20;

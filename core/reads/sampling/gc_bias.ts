@@ -1,7 +1,7 @@
 /** Depth that depends on a fragment's share of G and C. A curve has `GC_STEPS + 1` points. */
 import { CODE_OF_BYTE } from "../../formats/bases.ts";
 import type { Reference } from "../../formats/fasta/reference.ts";
-import type { Interval } from "../genome/intervals.ts";
+import type { Interval } from "../../formats/intervals.ts";
 import { GC_STEPS } from "../sequencer/model.ts";
 
 /** No fragment is rarer than this share of the commonest, so that drawing one never takes long. */

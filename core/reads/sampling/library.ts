@@ -1,9 +1,9 @@
 /** Reads the inputs of a simulation, and checks that they fit together. */
 import type { Reference } from "../../formats/fasta/reference.ts";
+import { type Targets, totalLength } from "../../formats/intervals.ts";
 import { noSuchContig } from "../../formats/region.ts";
 import { InputError } from "../../runtime/errors.ts";
 import { DEFAULT_SEED } from "../../runtime/random.ts";
-import { type Targets, totalLength } from "../genome/intervals.ts";
 import { loadMixture } from "../genome/mixture.ts";
 import { DEFAULT_COVERAGE, type SimulateOptions } from "../options.ts";
 import { QUANTILES } from "../sequencer/histogram.ts";

@@ -1,7 +1,7 @@
 /** Divides a library's fragments into batches. They depend on nothing but the library. */
 import type { Reference } from "../../formats/fasta/reference.ts";
+import type { Interval } from "../../formats/intervals.ts";
 import { Random128 } from "../../runtime/random128.ts";
-import type { Interval } from "../genome/intervals.ts";
 import { type MixtureMember, moleculesOf, type MoleculeSource } from "../genome/mixture.ts";
 import { type LoadedSegment, loadSegment } from "../genome/molecule.ts";
 import { QUANTILES } from "../sequencer/histogram.ts";

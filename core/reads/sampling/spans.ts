@@ -10,7 +10,7 @@ import {
   type Interval,
   type Target,
   widen,
-} from "../genome/intervals.ts";
+} from "../../formats/intervals.ts";
 import type { MoleculeSource } from "../genome/mixture.ts";
 import { basesBefore, type Nodes, toReference, toSample } from "../genome/nodes.ts";
 import { QUANTILES } from "../sequencer/histogram.ts";

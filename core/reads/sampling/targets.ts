@@ -1,11 +1,16 @@
 import { type BedLine, readBed } from "../../formats/bed.ts";
 import type { Reference } from "../../formats/fasta/reference.ts";
+import {
+  flatten,
+  type Regions,
+  type Target,
+  type Targets,
+  widen,
+} from "../../formats/intervals.ts";
 import { noSuchContig } from "../../formats/region.ts";
 import { InputError, lineError, quote } from "../../runtime/errors.ts";
 import { withInput } from "../../runtime/io/input.ts";
 import { type DataSource, nameOf } from "../../runtime/io/source.ts";
-import { flatten, type Target, type Targets, widen } from "../genome/intervals.ts";
-import type { Regions } from "../genome/sample_genome.ts";
 
 /** Which parts of the reference get reads, and how many. */
 export interface TargetOptions {

@@ -1,8 +1,8 @@
 /** The truth VCF: what was applied, with each allele on the copy that has it. */
 import type { Reference } from "../../formats/fasta/reference.ts";
+import { firstEndingAfter, type Targets, widen } from "../../formats/intervals.ts";
 import { columnLine, definitionLine } from "../../formats/vcf/header.ts";
 import type { AppliedCall } from "../genome/applied_calls.ts";
-import { firstEndingAfter, type Targets, widen } from "../genome/intervals.ts";
 import type { MixtureMember } from "../genome/mixture.ts";
 
 const OFF_TARGET = "OffTarget";

@@ -150,9 +150,31 @@ export function lineTooLong(file: string, line: number): InputError {
   return lineError(file, line, problem);
 }
 
+/** Up to here a line's end is sought byte by byte, and then four at a time. */
+const LONG_LINE = 256;
+
 function lineEnd(bytes: Uint8Array, from: number): number {
-  for (let at = from; at < bytes.length; at++) if (bytes[at] === LF || bytes[at] === CR) return at;
+  const stop = Math.min(bytes.length, from + LONG_LINE);
+  let at = from;
+  for (; at < stop; at++) if (bytes[at] === LF || bytes[at] === CR) return at;
+  if (at + 2 * LONG_LINE < bytes.length) at = skipWordsWithoutLineEnd(bytes, at);
+  for (; at < bytes.length; at++) if (bytes[at] === LF || bytes[at] === CR) return at;
   return bytes.length;
+}
+
+/** It goes back to the start of a word, so the three bytes before `at` must hold no line end. */
+function skipWordsWithoutLineEnd(bytes: Uint8Array, at: number): number {
+  const first = at - (bytes.byteOffset + at) % 4;
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset + first, (bytes.length - first) >> 2);
+  let i = 0;
+  for (; i < words.length; i++) {
+    // Subtracting 1 sets the high bit of a byte that was 0.
+    const feeds = words[i] ^ 0x0a0a0a0a;
+    const returns = words[i] ^ 0x0d0d0d0d;
+    const zeros = ((feeds - 0x01010101) & ~feeds) | ((returns - 0x01010101) & ~returns);
+    if ((zeros & 0x80808080) !== 0) break;
+  }
+  return first + 4 * i;
 }
 
 /** Whether two parts of byte arrays are equal. */

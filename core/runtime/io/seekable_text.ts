@@ -29,6 +29,7 @@ export class SeekableText implements Disposable {
   readonly isBgzf: boolean;
   /** Where the text starts. */
   readonly start: VirtualOffset;
+  readonly #firstBlock: TextBlock | undefined;
 
   /** Undefined for other compression, for UTF-16, and for what is not a regular file. */
   static open(source: DataSource): SeekableText | undefined {
@@ -53,19 +54,14 @@ export class SeekableText implements Disposable {
     if (this.isBgzf && !hasEofBlock(file)) {
       throw this.#damaged("no BGZF end-of-file block");
     }
+    this.#firstBlock = this.blocks(0).next().value;
     this.start = [0, startsWith(this.#head(), BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0];
   }
 
   *blocks(start: number): Generator<TextBlock> {
     while (start < this.file.size) {
       const size = this.isBgzf ? this.storedSize(start) : PLAIN_BLOCK_SIZE;
-      const stored = readSome(this.file, start, size);
-      yield {
-        start,
-        content: this.isBgzf
-          ? this.#guard(() => inflateBlocks(stored, contentSize(stored, size)))
-          : stored,
-      };
+      yield start === 0 && this.#firstBlock ? this.#firstBlock : this.#blockAt(start, size);
       start += size;
     }
   }
@@ -97,8 +93,14 @@ export class SeekableText implements Disposable {
     this.file[Symbol.dispose]();
   }
 
+  #blockAt(start: number, size: number): TextBlock {
+    const stored = readSome(this.file, start, size);
+    if (!this.isBgzf) return { start, content: stored };
+    return { start, content: this.#guard(() => inflateBlocks(stored, contentSize(stored, size))) };
+  }
+
   #head(): Uint8Array {
-    return this.blocks(0).next().value?.content.subarray(0, 1024) ?? new Uint8Array(0);
+    return this.#firstBlock?.content.subarray(0, 1024) ?? new Uint8Array(0);
   }
 
   #guard<T>(read: () => T): T {

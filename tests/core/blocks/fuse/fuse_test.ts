@@ -73,9 +73,10 @@ Deno.test("a sparse VCF fuses again to the same bytes through every level of ove
     const of = (records, i) =>
       records.filter(({ sample }) => sample === `s${i}`).map(({ line }) => parseLine(line));
     for (const i of range(25)) checkFused(of(before, i), of(after, i), options);
-    using cohort = await Cohort.open(sparse, { ...options, maxMemory });
-    await Array.fromAsync(cohort.entries(resolveFuseRule(options)));
-    for (const key in spilled) spilled[key] += cohort.spilled[key];
+    using cohort = await Cohort.open(sparse, { ...options, maxMemory }, resolveFuseRule(options));
+    await Array.fromAsync(cohort.entries());
+    spilled.ordered += cohort.counts.spilledInOrder;
+    spilled.unordered += cohort.counts.spilledUnordered;
   });
   assert.ok(spilled.ordered > 1000 && spilled.unordered > 100, JSON.stringify(spilled));
 });
@@ -102,7 +103,7 @@ Deno.test("each field merges by its rule, and the header follows", async () => {
     "a 1 . A <*> . . END=3;MIN_DP=9 PL:DP 0,9,9:9",
     "a 4 . A <*> . . MIN_DP=6 PL:DP 0,6,60:6",
   );
-  assert.match(await fused(bcftools), /END=4;MIN_DP=6\tPL:DP\t0,6,9:6\n$/);
+  assert.match(await fused(bcftools, { bands: [] }), /END=4;MIN_DP=6\tPL:DP\t0,6,9:6\n$/);
 });
 
 Deno.test("a region has the records that overlap it", () =>
@@ -171,6 +172,7 @@ Deno.test("bad gVCFs are refused by file and line", async () => {
       [
         lines(block("a", 1, 5), block("a", 5, 6)),
         /line 17: a block of "s" starts at 5, but the one in line 16 runs to 5/,
+        { strict: true },
       ],
       [lines(block("a", 5, 4)), /line 16: END is 4, which is before POS/],
       [lines(block("a", 5, "x")), /line 16: INFO has "END=x"/],
@@ -184,7 +186,11 @@ Deno.test("bad gVCFs are refused by file and line", async () => {
         cut,
       ) => [lines(block("a", 1, 2)).slice(0, -1 - cut), /line 16: .*truncated/]),
       [bytes(text(lines(block("a", 1, 2))) + header("s")), /line 31: a second header/],
-      [[lines(), lines()], /gVCF 2 line 15: the sample "s" is also in gVCF 1/],
+      [[lines(), bytes(header("t\ts"))], /gVCF 2 line 15: the sample "s" is also in gVCF 1/],
+      [
+        [lines(block("a", 1, 5)), lines(block("a", 5, 6))],
+        /gVCF 2 line 16: the sample "s" is also in gVCF 1/,
+      ],
       [
         [lines(), other("a", "b")],
         /gVCF 2 line 4: "b" comes after "a" here, but before it in gVCF 1/,

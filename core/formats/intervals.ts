@@ -1,10 +1,13 @@
-import { Heap } from "../../runtime/collections/heap.ts";
+import { Heap } from "../runtime/collections/heap.ts";
 
 /** A stretch `[start, end)` of a contig or a molecule, counted from 0. */
 export interface Interval {
   readonly start: number;
   readonly end: number;
 }
+
+/** Per contig, disjoint intervals in order. */
+export type Regions = ReadonlyMap<string, readonly Interval[]>;
 
 /** An interval, and the depth that is wanted there. */
 export interface Target extends Interval {
