@@ -5,6 +5,7 @@
 import { cpus, totalmem } from "node:os";
 import { runBaselineBenchmarks } from "./baseline.ts";
 import { blocksCohort, blocksSpeed, blocksTrailing } from "./blocks.ts";
+import { cohortSpeed } from "./cohorts.ts";
 import { dailyJob, placement } from "./daily_job.ts";
 import { alignments, building, zilla } from "./deep_search.ts";
 import { scale, scores, speed } from "./default_search.ts";
@@ -57,6 +58,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   simplify: { run: simplifySpeed, needsData: false },
   blocks: { run: blocksSpeed, needsData: true },
   "blocks-cohort": { run: blocksCohort, needsData: false },
+  "blocks-release": { run: cohortSpeed, needsData: true },
   "blocks-trailing": { run: blocksTrailing, needsData: false },
   superstring: { run: superstringPenalties, needsData: true },
   "superstring-speed": { run: superstringSpeed, needsData: true },

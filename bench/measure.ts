@@ -98,7 +98,11 @@ export function seconds(run: Pick<Measured, "seconds">): string {
 }
 
 /** How many times faster `ours` was, and whether that meets the target. */
-export function ratio(theirs: Measured, ours: Measured, target: number): string {
+export function ratio(
+  theirs: Pick<Measured, "seconds">,
+  ours: Pick<Measured, "seconds">,
+  target: number,
+): string {
   const times = theirs.seconds / ours.seconds;
   return `${times.toFixed(times < 5 ? 2 : 1)}×, ${verdict(times >= target)}`;
 }

@@ -50,7 +50,7 @@ dataTest("every single-sample gVCF fuses as the model says", async () => {
     const input = parseGvcf(await textOf(path));
     const isLarge = input.length > 100_000;
     for (
-      const options of [{ bands: [20, 30, 40] }, { bands: [20], floor: true }, {}].slice(
+      const options of [{ bands: [20, 30, 40] }, { bands: [20], floor: true }, { bands: [] }].slice(
         0,
         isLarge ? 1 : 3,
       )
@@ -92,7 +92,7 @@ dataTest("cohorts keep each sample's blocks and calls, at any memory", async () 
       text(await drain(fuseToVcf(path))),
     );
     await checkQueries(path, all);
-    const unbanded = await Array.fromAsync(fuseBlocks(path));
+    const unbanded = await Array.fromAsync(fuseBlocks(path, { bands: [] }));
     counts.push(
       [all, unbanded].map((records) => records.filter(({ kind }) => kind === "block").length),
     );
