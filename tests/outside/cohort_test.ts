@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { globSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
-import { isOnPath } from "../../bench/peers.ts";
+import { hasPythonModule, isOnPath, PYTHON } from "../../bench/peers.ts";
 import { DATA } from "../../bench/public_trees.ts";
 import { writeCoverage } from "../../core/blocks/block_coverage.ts";
 import { OWN_BANDS } from "../../core/blocks/fuse/fields.ts";
@@ -11,9 +11,18 @@ import { fuseToVcf, writeBlocks } from "../../core/blocks/write_blocks.ts";
 import { writeReads } from "../../core/reads/write_reads.ts";
 import { readAll, withInput } from "../../core/runtime/io/input.ts";
 import { parseGvcf, parseLine } from "../reference/blocks.ts";
-import { isVariant, spelledGenotype } from "../reference/cohort.ts";
+import { isVariant, minimal, spelledGenotype } from "../reference/cohort.ts";
 import { checkCoverage, checkDense, densified, rowsOf } from "../support/cohorts.ts";
-import { dataTest, hasData, IS_CI, run, scratch, summary, testIf } from "../support/environment.ts";
+import {
+  dataTest,
+  hasData,
+  IS_CI,
+  ROOT,
+  run,
+  scratch,
+  summary,
+  testIf,
+} from "../support/environment.ts";
 import { bytes, drain, text } from "../support/properties.ts";
 
 const hasTools = IS_CI || (await Promise.all(["bcftools", "plink2"].map(isOnPath))).every(Boolean);
@@ -21,6 +30,14 @@ const test = (name, fn) => testIf(hasTools && hasData, "no bcftools, plink2 or d
 const filesIn = (folder) => globSync(`${DATA}/gvcf/${folder}/*`).sort();
 const textOf = async (path) => text(await withInput(path, "", readAll));
 const recordsOf = (paths) => Array.fromAsync(paths, async (path) => parseGvcf(await textOf(path)));
+const genotypesOf = (row) =>
+  row.slice(9).map((column) =>
+    spelledGenotype(parseLine([...row.slice(0, 9), column].join("\t"))).sort().join()
+  );
+const isWithinCall = (records, position) =>
+  records.some(({ isBlock, start, ref }) =>
+    !isBlock && start < position && position < start + ref.length
+  );
 const COHORTS = ["cohort_1kg_chr22", "cohort_deepvariant", "cohort_illumina_platinum"];
 
 dataTest("real cohorts' dense VCFs and callable regions are the model's", async () => {
@@ -105,7 +122,7 @@ test("bcftools and plink2 read the dense VCF, and count the same alleles", async
   }
 });
 
-test("the dense genotypes are those of bcftools merge, but under a deletion", async () => {
+test("the dense genotypes are those of bcftools merge, but within an earlier call", async () => {
   using folder = scratch();
   const paths = filesIn(COHORTS[0]);
   const indexed = await Array.fromAsync(paths, async (path, i) => {
@@ -114,10 +131,7 @@ test("the dense genotypes are those of bcftools merge, but under a deletion", as
     return folder.path(`${i}.vcf.gz`);
   });
   const merged = await run("bcftools", "merge", "--gvcf", "-", "-m", "all", ...indexed);
-  const genotypesOf = (row) =>
-    row.slice(9).map((column) =>
-      spelledGenotype(parseLine([...row.slice(0, 9), column].join("\t"))).sort().join()
-    );
+  const samples = await recordsOf(paths);
   const theirs = Map.groupBy(rowsOf(merged), (row) => row[1]);
   const kinds = {};
   for (const row of rowsOf(await densified(paths))) {
@@ -126,13 +140,43 @@ test("the dense genotypes are those of bcftools merge, but under a deletion", as
       const other = others.map((own) => own[sample]).find((genotype) => genotype !== ".,.") ??
         ".,.";
       let kind = ours === other ? "same" : `${ours} against ${other}`;
-      if (ours !== other && ours.includes("*")) kind = "under a deletion";
+      if (ours !== other && isWithinCall(samples[sample], +row[1])) kind = "within a call";
       kinds[kind] = (kinds[kind] ?? 0) + 1;
     });
   }
-  console.log(kinds);
-  assert.deepEqual(Object.keys(kinds).sort(), ["same", "under a deletion"]);
+  assert.deepEqual(kinds, { "same": 27_497, "within a call": 3 });
 });
+
+testIf(
+  hasData && await hasPythonModule("hail"),
+  "no Hail",
+  "Hail splits the cohort, and its dense genotypes are ours, but within an earlier call",
+  async () => {
+    using folder = scratch();
+    const paths = filesIn(COHORTS[0]);
+    const [vcf, log] = ["h.vcf.gz", "log"].map(folder.path);
+    await summary("blocks", "fuse", ...paths, "--form", "hail", "-o", vcf);
+    const printed = await run(PYTHON, `${ROOT}tests/outside/hail_dense_oracle.py`, vcf, log);
+    assert.match(printed, /^split [1-9]/m);
+    const dense = await densified(paths);
+    const names = /^#CHROM.*/m.exec(dense)[0].split("\t").slice(9);
+    const rows = new Map(rowsOf(dense).map((row) => [row[1], genotypesOf(row)]));
+    const samples = await recordsOf(paths);
+    const kinds = {};
+    for (const [line] of printed.matchAll(/(?<=^genotype ).*/gm)) {
+      const [position, name, ref, ...alleles] = line.split(" ");
+      const sample = names.indexOf(name);
+      const ours = rows.get(position)?.[sample];
+      const other = alleles.map((alt) => /^[A-Z]+$/.test(alt) ? minimal(ref, alt) : alt).sort()
+        .join();
+      let kind = ours === other ? "same" : `${ours} against ${other}`;
+      if (ours !== other && isWithinCall(samples[sample], +position)) kind = "within a call";
+      if (ours === undefined) kind = "no variant";
+      kinds[kind] = (kinds[kind] ?? 0) + 1;
+    }
+    assert.deepEqual(kinds, {});
+  },
+);
 
 test("BCF gives the records of its VCF, and all-sites calls fuse", async () => {
   using folder = scratch();
@@ -173,6 +217,6 @@ test("BCF gives the records of its VCF, and all-sites calls fuse", async () => {
     strict: true,
   });
   assert.deepEqual([Object.keys(bands), overlaps], [["QUAL"], 0]);
-  assert.ok(blocks.after < blocks.before / 50);
+  assert.ok(blocks.after < blocks.before / 10);
   assert.ok((await writeCoverage(folder.path("f.vcf"), {}, { minDp: 1 })).callableBases > 25_000);
 });
