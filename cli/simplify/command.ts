@@ -1,16 +1,28 @@
 import { type Command, Option } from "commander";
 import { TABLE_NAMES } from "../../core/formats/tables/tables.ts";
 import { formatCount } from "../../core/runtime/errors.ts";
-import { checkPosition } from "../../core/treeseq/internal.ts";
-import { readTables, simplify, type SimplifyOptions } from "../../core/treeseq/mod.ts";
+import { checkPosition, positionRule } from "../../core/treeseq/internal.ts";
+import {
+  type IntervalOptions,
+  readTables,
+  simplify,
+  type SimplifyOptions,
+} from "../../core/treeseq/mod.ts";
 import { type CommonFlags, defineCommand } from "../shared/command.ts";
 import { collect, integer, nonNegative, once } from "../shared/options.ts";
 import { elapsedSeconds, formatSeconds, Reporter, type SummaryRow } from "../shared/reporter.ts";
 import { handleSignals } from "../shared/signals.ts";
+import { addIntervalOptions, type IntervalFlags, intervalOptions } from "./intervals.ts";
 import { type OutputFlags, SimplifyOutputs } from "./outputs.ts";
 import { chooseSamples, type SampleFlags } from "./samples.ts";
 
-interface Flags extends CommonFlags, OutputFlags, SampleFlags, Omit<SimplifyOptions, "samples"> {
+interface Flags
+  extends
+    CommonFlags,
+    OutputFlags,
+    SampleFlags,
+    IntervalFlags,
+    Omit<SimplifyOptions, "samples" | keyof IntervalOptions> {
   sequenceLength?: number;
 }
 
@@ -22,7 +34,12 @@ export function define(command: Command): void {
       "examples/population.trees --individual 0-4 --vcf out.vcf --newick 500 -o out.nwk",
     ],
     options: addOptions,
-    flagNames: { position: "--newick" },
+    flagNames: {
+      position: "--newick",
+      positions: "--vcf-positions",
+      names: "--sample-names",
+      nameKey: "--name-key",
+    },
     run,
   });
 }
@@ -48,7 +65,9 @@ function addOptions(command: Command): void {
     .option("--no-filter-individuals", "individuals without nodes")
     .option("--no-filter-populations", "populations that nothing refers to")
     .option("--no-update-sample-flags", "the input's sample flags")
-    .option("--fold-root-mutations", "a mutation that all samples have, as the ancestral state");
+    .option("--fold-root-mutations", "a mutation that all samples have, as the ancestral state")
+    .option("--drop-edge-metadata", "no metadata on edges, which tskit cannot simplify");
+  addIntervalOptions(command);
   command.optionsGroup("Input and output:")
     .option(
       "-o, --output <file>",
@@ -56,7 +75,13 @@ function addOptions(command: Command): void {
       collect,
     )
     .option("--map-nodes <file>", "a table of each input node's output ID", once)
-    .option("--vcf <file>", "the samples' phased genotypes", once)
+    .option("--vcf <file>", "the samples' phased genotypes; .gz is BGZF, with an index", once)
+    .addOption(
+      new Option("--vcf-positions <rule>", "shifted adds 1 (default: unless the data is inferred)")
+        .choices(["shifted", "unshifted"]),
+    )
+    .option("--sample-names <file>", "a name per VCF column, one per line", once)
+    .option("--name-key <key>", "the names' key in the JSON metadata of individuals or nodes", once)
     .option("--contig <name>", "the contig's name in the VCF", "1")
     .option("--ploidy <n>", "samples per VCF column (default: by individual)", integer(1))
     .option(
@@ -73,29 +98,46 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   const reporter = new Reporter(flags);
   const { onProgress, onWarn } = reporter;
   const outputs = new SimplifyOutputs(flags);
-  await outputs.check(inputs);
+  await outputs.check(inputs, [flags.samplesFile, flags.keepBed, flags.deleteBed]);
 
   const input = await readTables(inputs, { sequenceLength: flags.sequenceLength, onWarn });
   const samples = await chooseSamples(input, flags);
   if (flags.newick !== undefined) checkPosition(input, flags.newick);
 
-  const began = performance.now();
+  const intervals = await intervalOptions(input, flags, reporter);
 
-  const result = await simplify(input, { ...flags, samples, onWarn, onProgress });
+  const began = performance.now();
+  const result = await simplify(input, {
+    ...flags,
+    ...intervals,
+    trim: intervals.trim,
+    samples,
+    onWarn,
+    onProgress,
+  });
   const simplifySeconds = Math.round(performance.now() - began) / 1000;
   await outputs.write(result, Int32Array.from(samples, (node) => result.nodeMap[node]), reporter);
 
+  const rule = flags.vcf ? positionRule(result.tables, flags.vcfPositions) : undefined;
   const { wasSorted, mergedSites } = result;
   const seconds = elapsedSeconds();
   const sizes = TABLE_NAMES.map((name) =>
     [name, { before: input[name].length, after: result.tables[name].length }] as const
   );
   const fields = { samples: samples.length, ...Object.fromEntries(sizes), wasSorted, mergedSites };
-  await reporter.summary({ ...fields, simplifySeconds, seconds }, [
+  await reporter.summary({ ...fields, vcfPositions: rule?.positions, simplifySeconds, seconds }, [
     ["samples", formatCount(samples.length)],
     ...sizes.map((
       [name, { before, after }],
     ): SummaryRow => [name, `${formatCount(before)} → ${formatCount(after)}`]),
+    ...rule
+      ? [
+        [
+          "positions",
+          `${rule.positions} in the VCF (${rule.reason ?? "by default"})`,
+        ] as SummaryRow,
+      ]
+      : [],
     ["time", `${formatSeconds(seconds)}${wasSorted ? "" : ", sorting included"}`],
   ]);
 }

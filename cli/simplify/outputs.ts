@@ -1,6 +1,12 @@
+import { expectFormat } from "../../core/formats/detect.ts";
+import { indexedVcfOutputs, vcfIndexPaths } from "../../core/formats/vcf/write.ts";
 import { quote, UsageError } from "../../core/runtime/errors.ts";
+import { BgzfCodec } from "../../core/runtime/io/bgzf_codec.ts";
 import { encodeText } from "../../core/runtime/io/chunks.ts";
+import { openInput } from "../../core/runtime/io/input.ts";
+import { forEachTextLine } from "../../core/runtime/io/lines.ts";
 import { writeOutputs } from "../../core/runtime/io/output.ts";
+import { threadCount } from "../../core/runtime/threads/worker_pool.ts";
 import {
   checkVcfOptions,
   encodeGenotypes,
@@ -8,7 +14,7 @@ import {
   planTableFiles,
   tableOutputs,
 } from "../../core/treeseq/internal.ts";
-import type { Simplified } from "../../core/treeseq/mod.ts";
+import type { Simplified, VcfPositions } from "../../core/treeseq/mod.ts";
 import { checkCommandOutputs } from "../shared/output_paths.ts";
 import type { Reporter } from "../shared/reporter.ts";
 
@@ -19,7 +25,10 @@ export interface OutputFlags {
   contig: string;
   ploidy?: number;
   newick?: number;
-  samplesFile?: string;
+  vcfPositions?: VcfPositions;
+  sampleNames?: string;
+  nameKey?: string;
+  threads?: number;
   json?: boolean;
 }
 
@@ -47,33 +56,55 @@ export class SimplifyOutputs {
     if (vcf) checkVcfOptions(flags);
   }
 
-  check(inputs: readonly string[]): Promise<void> {
-    const { vcf, mapNodes, samplesFile } = this.flags;
+  /** `lists` are the other files that are read. */
+  check(inputs: readonly string[], lists: readonly (string | undefined)[]): Promise<void> {
+    const { vcf, mapNodes, sampleNames } = this.flags;
     const tableFiles = this.#tablePaths
       .flatMap((path) => planTableFiles(path))
       .map((file) => ({ ...file, mayReplace: inputs }));
-    return checkCommandOutputs(this.flags, [...tableFiles, ...this.#newickPaths, vcf, mapNodes], [
-      ...inputs,
-      samplesFile,
-    ]);
+    const vcfFiles = vcf ? [vcf, ...vcfIndexPaths(vcf)] : [];
+    return checkCommandOutputs(this.flags, [
+      ...tableFiles,
+      ...this.#newickPaths,
+      ...vcfFiles,
+      mapNodes,
+    ], [...inputs, ...lists, sampleNames]);
   }
 
   /** `samples` has their IDs in the result. */
-  write({ tables, nodeMap }: Simplified, samples: Int32Array, { onWarn }: Reporter): Promise<void> {
-    const { newick, vcf, mapNodes } = this.flags;
+  async write(
+    { tables, nodeMap }: Simplified,
+    samples: Int32Array,
+    { onWarn }: Reporter,
+  ): Promise<void> {
+    const { newick, vcf, mapNodes, sampleNames, vcfPositions: positions } = this.flags;
+    const names = sampleNames === undefined ? undefined : await readNames(sampleNames);
+    const options = { ...this.flags, names, positions, onWarn };
     const outputs = this.#tablePaths.flatMap((path) => tableOutputs(tables, path, { onWarn }));
     for (const destination of this.#newickPaths) {
-      outputs.push({ destination, chunks: encodeLocalTree(tables, samples, newick!, { onWarn }) });
+      outputs.push({ destination, chunks: encodeLocalTree(tables, samples, newick!, options) });
     }
+    using codec = new BgzfCodec(threadCount(this.flags.threads));
     if (vcf) {
-      outputs.push({ destination: vcf, chunks: encodeGenotypes(tables, samples, this.flags) });
+      const content = encodeGenotypes(tables, samples, options);
+      outputs.push(...(await indexedVcfOutputs(vcf, content, codec)).outputs);
     }
     if (mapNodes) outputs.push({ destination: mapNodes, chunks: encodeText(mapLines(nodeMap)) });
-    return writeOutputs(outputs);
+    await writeOutputs(outputs);
   }
 }
 
 function* mapLines(nodeMap: Int32Array): Generator<string> {
   yield "input\toutput\n";
   for (let node = 0; node < nodeMap.length; node++) yield `${node}\t${nodeMap[node]}\n`;
+}
+
+async function readNames(path: string): Promise<string[]> {
+  using input = await openInput(path, "the sample names");
+  expectFormat(input, "a list of names", "phylip");
+  const names: string[] = [];
+  await forEachTextLine(input, (text) => {
+    if (!text.startsWith("#")) names.push(text.replace(/^"(.*)"$/, "$1"));
+  });
+  return names;
 }

@@ -3,3 +3,5 @@ export { checkPosition, encodeLocalTree } from "./export/newick.ts";
 export { checkVcfOptions, encodeGenotypes } from "./export/vcf.ts";
 export { flaggedSamples } from "./samples.ts";
 export { planTableFiles, tableOutputs } from "./write_tables.ts";
+
+export { positionRule } from "./export/positions.ts";

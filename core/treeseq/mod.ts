@@ -28,3 +28,8 @@ export {
   writeLocalTree,
 } from "./write_exports.ts";
 export { writeTables, type WriteTablesOptions } from "./write_tables.ts";
+
+export type { ColumnOptions } from "./export/columns.ts";
+export type { VcfPositions } from "./export/positions.ts";
+export type { VcfOptions } from "./export/vcf.ts";
+export type { GenomicInterval, IntervalOptions } from "./intervals.ts";

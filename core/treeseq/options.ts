@@ -1,10 +1,11 @@
 import type { Tables } from "../formats/tables/tables.ts";
 import { optionError } from "../runtime/options.ts";
 import type { Progress, TaskOptions } from "../runtime/task.ts";
+import type { IntervalOptions } from "./intervals.ts";
 import { resolveSamples, type SampleSet } from "./samples.ts";
 
 /** Options of {@linkcode simplify}. Those that tskit has too have its meaning and its default. */
-export interface SimplifyOptions extends TaskOptions<SimplifyProgress> {
+export interface SimplifyOptions extends IntervalOptions, TaskOptions<SimplifyProgress> {
   /**
    * The nodes whose history to keep. They become nodes 0, 1, …. Default: those flagged as samples.
    */
@@ -33,6 +34,8 @@ export interface SimplifyOptions extends TaskOptions<SimplifyProgress> {
   reduceToSiteTopology?: boolean;
   /** Make a mutation that every sample inherits the site's ancestral state. */
   foldRootMutations?: boolean;
+  /** Drop the edges' metadata and its schema. tskit cannot simplify or cut edges that have any. */
+  dropEdgeMetadata?: boolean;
 }
 
 /** How far {@linkcode simplify} has come. */

@@ -1,5 +1,4 @@
-import { rowOf } from "../formats/tables/table.ts";
-import { IS_SAMPLE, type Tables } from "../formats/tables/tables.ts";
+import { IS_SAMPLE, jsonMetadata, type Tables } from "../formats/tables/tables.ts";
 import { InputError, quote, quoteSome } from "../runtime/errors.ts";
 
 /** The nodes whose history is wanted. */
@@ -43,17 +42,11 @@ export function samplesOfPopulations(
   tables: Tables,
   wanted: readonly (string | number)[],
 ): number[] {
-  const { metadata, metadataOffset } = tables.populations.columns;
   const { population } = tables.nodes.columns;
-  const names = Array.from({ length: tables.populations.length }, (_, id) => {
-    try {
-      return String(
-        JSON.parse(new TextDecoder().decode(rowOf(metadata, metadataOffset, id))).name ?? id,
-      );
-    } catch {
-      return String(id);
-    }
-  });
+  const names = Array.from(
+    { length: tables.populations.length },
+    (_, id) => String(jsonMetadata(tables.populations, id).name ?? id),
+  );
   const samplesOf = Map.groupBy(flaggedSamples(tables), (node) => population[node]);
   return wanted.map(String).flatMap((word) => {
     const id = /^\d+$/.test(word) && +word < names.length ? +word : names.indexOf(word);

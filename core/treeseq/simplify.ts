@@ -1,16 +1,15 @@
 import { storedName, type Tables } from "../formats/tables/tables.ts";
 import { rowNumbers } from "../runtime/collections/sort.ts";
-import { formatCount } from "../runtime/errors.ts";
 import { warn } from "../runtime/task.ts";
 import { Pacer } from "../runtime/threads/pacer.ts";
+import { positionRule } from "./export/positions.ts";
+import { trimEnds } from "./intervals.ts";
 import { resolveOptions, type SimplifyOptions, switchesOf } from "./options.ts";
+import { prepareTables } from "./prepare.ts";
 import { filterReferenced } from "./simplify/filter.ts";
 import { foldRootMutations } from "./simplify/fold_root_mutations.ts";
 import { provenanceRecord } from "./simplify/provenance.ts";
 import { Simplifier } from "./simplify/simplifier.ts";
-import { orderByParent } from "./sort/edge_order.ts";
-import { sortAllButEdges } from "./sort/sort_tables.ts";
-import { validate } from "./sort/validate.ts";
 
 const EDGES_PER_STEP = 1 << 15;
 
@@ -44,23 +43,7 @@ export async function simplify(tables: Tables, options: SimplifyOptions = {}): P
   const { signal, onProgress } = options;
   signal?.throwIfAborted();
   const settings = resolveOptions(tables, options);
-  const checked = validate(tables);
-  const wasSorted = checked.isSorted;
-
-  // The edges stay where they are, since the algorithm only needs to meet them in order.
-  const input = wasSorted ? tables : sortAllButEdges(tables);
-  const order = wasSorted
-    ? undefined
-    : orderByParent(input.edges.columns.parent, input.nodes.columns.time);
-  const mergedSites = tables.sites.length - input.sites.length;
-  if (mergedSites > 0) {
-    const count = formatCount(mergedSites);
-    warn(
-      options,
-      "sitesMerged",
-      `${count} sites share a position with another, and were merged into it`,
-    );
-  }
+  const { input, checked, order, wasSorted, mergedSites } = prepareTables(tables, options);
 
   const simplifier = new Simplifier(input, settings, checked, order);
   const pacer = new Pacer();
@@ -79,14 +62,37 @@ export async function simplify(tables: Tables, options: SimplifyOptions = {}): P
     );
   }
   filterReferenced(output, settings);
+  if (options.trim) trim(output, options.trim, options);
   output.provenances = input.provenances.take(rowNumbers(input.provenances.length));
   if (options.recordProvenance ?? true) addProvenance(output, options, settings.samples.length);
   return { tables: output, nodeMap, wasSorted, mergedSites, skippedEdges: simplifier.edgesSkipped };
 }
 
+function trim(
+  tables: Tables,
+  ends: NonNullable<SimplifyOptions["trim"]>,
+  options: SimplifyOptions,
+): void {
+  const shift = trimEnds(tables, ends);
+  if (shift > 0 && (tables.referenceSequence || positionRule(tables).positions === "unshifted")) {
+    warn(
+      options,
+      "coordinatesShifted",
+      `trimming took ${shift} off all coordinates, which now differ from the reference's`,
+    );
+  }
+}
+
 function addProvenance(tables: Tables, options: SimplifyOptions, samples: number): void {
   const switches = Object.entries(switchesOf(options)).map(([name, on]) => [storedName(name), on]);
-  const parameters = { command: "simplify", num_samples: samples, ...Object.fromEntries(switches) };
+  const { keepIntervals, deleteIntervals, trim, dropEdgeMetadata } = options;
+  const edits = Object.entries({ keepIntervals, deleteIntervals, trim, dropEdgeMetadata })
+    .map(([name, value]) => [storedName(name), value]);
+  const parameters = {
+    command: "simplify",
+    num_samples: samples,
+    ...Object.fromEntries([...switches, ...edits]),
+  };
   const record = JSON.stringify(provenanceRecord(parameters));
   tables.provenances.add({ timestamp: new Date().toISOString(), record });
 }

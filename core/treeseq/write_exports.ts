@@ -1,28 +1,27 @@
 import type { Tables } from "../formats/tables/tables.ts";
+import { writeIndexedVcf } from "../formats/vcf/write.ts";
+import { BgzfCodec } from "../runtime/io/bgzf_codec.ts";
 import type { Destination } from "../runtime/io/destination.ts";
 import { writeOutputs } from "../runtime/io/output.ts";
 import type { TaskOptions } from "../runtime/task.ts";
+import type { ColumnOptions } from "./export/columns.ts";
 import { encodeLocalTree } from "./export/newick.ts";
-import { encodeGenotypes } from "./export/vcf.ts";
+import { encodeGenotypes, type VcfOptions } from "./export/vcf.ts";
 import { resolveSamples } from "./samples.ts";
 import { inTskitOrder } from "./write_tables.ts";
 
 /** Options of {@linkcode writeLocalTree}. */
-export interface ExportOptions extends Omit<TaskOptions, "onProgress"> {
+export interface ExportOptions extends ColumnOptions, Omit<TaskOptions, "onProgress"> {
   /** The nodes that are the samples, in order. Default: those flagged as samples. */
   samples?: ArrayLike<number>;
 }
 
 /** Options of {@linkcode writeGenotypes}. */
-export interface GenotypeOptions extends ExportOptions {
-  /** The contig's name. Default: `1`. */
-  contig?: string;
-  /** The samples in each column. Default: an individual's samples make a column. */
-  ploidy?: number;
-}
+export interface GenotypeOptions extends ExportOptions, VcfOptions {}
 
 /**
- * Writes the samples' phased genotypes at each site as a VCF.
+ * Writes the samples' phased genotypes at each site as a VCF. A path that ends in `.gz` gets BGZF
+ * and an index.
  *
  * @example
  * ```ts
@@ -39,12 +38,14 @@ export async function writeGenotypes(
   options: GenotypeOptions = {},
 ): Promise<void> {
   const { samples } = resolveSamples(tables, options.samples);
-  const chunks = encodeGenotypes(inTskitOrder(tables), samples, options);
-  await writeOutputs([{ destination, chunks }], options.signal);
+  const content = encodeGenotypes(inTskitOrder(tables), samples, options);
+  using codec = new BgzfCodec(1);
+  await writeIndexedVcf(destination, content, { codec, signal: options.signal });
 }
 
 /**
- * Writes the tree at a position of simplified tables as Newick. Sample node `i` is named `n<i>`.
+ * Writes the tree at a position of simplified tables as Newick. By default sample node `i` is named
+ * `n<i>`.
  *
  * @example
  * ```ts

@@ -1,6 +1,5 @@
 import { arraysOfTables } from "../formats/tables/arrays.ts";
 import { writeTreesFile } from "../formats/tables/kastore.ts";
-import { gather } from "../formats/tables/table.ts";
 import { allTables, TABLE_NAMES, type Tables, withParts } from "../formats/tables/tables.ts";
 import { formatTextTable } from "../formats/tables/text.ts";
 import { rowNumbers } from "../runtime/collections/sort.ts";
@@ -15,9 +14,10 @@ import {
 import { type Output, writeOutputs } from "../runtime/io/output.ts";
 import { checkOptions, oneOf } from "../runtime/options.ts";
 import { type TaskOptions, warn } from "../runtime/task.ts";
-import { computeMutationParents } from "./simplify/mutation_parents.ts";
+import { computeMutationParents, nodeTimes } from "./simplify/mutation_parents.ts";
 import { provenanceRecord } from "./simplify/provenance.ts";
 import { indexEdges, sortedEdgeRows } from "./sort/edge_order.ts";
+import { withoutImpossibleParents } from "./sort/impossible_parents.ts";
 import { sortAllButEdges } from "./sort/sort_tables.ts";
 import { validate } from "./sort/validate.ts";
 
@@ -134,15 +134,12 @@ function warnOfLosses(tables: Tables, options: WriteTablesOptions): void {
 }
 
 /** The tables checked, sorted, and with true mutation parents. The input is left as it is. */
-export function inTskitOrder(tables: Tables): Tables {
+export function inTskitOrder(given: Tables): Tables {
+  const tables = withoutImpossibleParents(given);
   const { isSorted } = validate(tables);
   const output = isSorted ? withParts(tables, {}) : sortAllButEdges(tables);
   if (!isSorted) output.edges = tables.edges.take(sortedEdgeRows(tables));
   output.mutations = output.mutations.take(rowNumbers(output.mutations.length));
-  const { node } = output.mutations.columns;
-  computeMutationParents(
-    output,
-    gather(tables.nodes.columns.time, node, new Float64Array(node.length)),
-  );
+  computeMutationParents(output, nodeTimes(output));
   return output;
 }

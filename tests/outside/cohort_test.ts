@@ -162,19 +162,20 @@ testIf(
     const names = /^#CHROM.*/m.exec(dense)[0].split("\t").slice(9);
     const rows = new Map(rowsOf(dense).map((row) => [row[1], genotypesOf(row)]));
     const samples = await recordsOf(paths);
-    const kinds = {};
+    const theirs = new Map();
     for (const [line] of printed.matchAll(/(?<=^genotype ).*/gm)) {
       const [position, name, ref, ...alleles] = line.split(" ");
-      const sample = names.indexOf(name);
-      const ours = rows.get(position)?.[sample];
-      const other = alleles.map((alt) => /^[A-Z]+$/.test(alt) ? minimal(ref, alt) : alt).sort()
-        .join();
-      let kind = ours === other ? "same" : `${ours} against ${other}`;
-      if (ours !== other && isWithinCall(samples[sample], +position)) kind = "within a call";
-      if (ours === undefined) kind = "no variant";
-      kinds[kind] = (kinds[kind] ?? 0) + 1;
+      const spelled = alleles.map((alt) => /^[A-Z]+$/.test(alt) ? minimal(ref, alt) : alt);
+      theirs.set(`${position} ${name}`, spelled.sort().join());
     }
-    assert.deepEqual(kinds, {});
+    assert.ok(theirs.size > 19_000);
+    for (const [position, genotypes] of rows) {
+      genotypes.forEach((ours, sample) => {
+        const other = theirs.get(`${position} ${names[sample]}`);
+        if (other === undefined && isWithinCall(samples[sample], +position)) return;
+        assert.equal(ours, other ?? ".,.", `${position} ${names[sample]}`);
+      });
+    }
   },
 );
 

@@ -65,7 +65,13 @@ def compare(case):
         tables.build_index()
         tables.compute_mutation_parents()
     options = {re.sub("[A-Z]", lambda m: "_" + m[0].lower(), k): v for k, v in case["options"].items()}
+        for edit in ["keep_intervals", "delete_intervals"]:
+        if edit in options:
+            getattr(tables, edit)(options.pop(edit), simplify=False)
+    trim = options.pop("trim", None)
     node_map = tables.simplify(**options)
+    if trim:
+        {"left": tables.ltrim, "right": tables.rtrim, "both": tables.trim}[trim]()
     tables.assert_equals(ours.tables, ignore_provenance=True)
     assert node_map.tolist() == case["nodeMap"]
     return True
@@ -89,9 +95,33 @@ def check_exports(prefix):
     ts.dump_text(**{name: open(f"{prefix}.theirs.{name}.txt", "w", buffering=1) for name in names}, precision=17)
 
 
+def check_vcf(path):
+    """Our VCF without the shift has tskit's positions and genotypes, and every base that it has."""
+    ts = tszip.load(f"{path}.trees")
+    rows = lambda text: [line.split("\t") for line in text.splitlines() if not line.startswith("#")]
+    names = [f"s{i}" for i in range(ts.num_samples)]
+    ours = rows(open(f"{path}.vcf").read())
+    assert len(ours) == ts.num_sites
+    tables = ts.dump_tables()
+    tables.individuals.clear()
+    tables.nodes.individual = np.full(ts.num_nodes, -1, dtype=np.int32)
+    # tskit refuses a site with more than 9 alleles.
+    many = np.array([len(site.alleles) > 9 for site in ts.sites()], dtype=bool)
+    theirs = rows(tables.tree_sequence().as_vcf(individual_names=names, site_mask=many))
+    for row, other in zip([row for row, skip in zip(ours, many) if not skip], theirs, strict=True):
+        assert row[1] == other[1] and row[9:] == other[9:], (row[:9], other[:9])
+        if row[7] == ".":
+            assert row[3:5] == other[3:5]
+        else:
+            assert not re.fullmatch("[ACGT,]+", other[3] + other[4])
+    print(len(theirs))
+
+
 command, argument = sys.argv[1:]
 if command == "simulate":
     simulate(argument)
+elif command == "vcf":
+    check_vcf(argument)
 elif command == "exports":
     check_exports(argument)
 else:

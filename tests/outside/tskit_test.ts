@@ -4,15 +4,29 @@ import { DATA } from "../../bench/public_trees.ts";
 import { writeUnsorted } from "../../bench/simplify.ts";
 import { wrightFisher } from "../../bench/wright_fisher.ts";
 import { Random } from "../../core/runtime/random.ts";
+import { positionRule } from "../../core/treeseq/export/positions.ts";
+import { flaggedSamples } from "../../core/treeseq/samples.ts";
+import { writeGenotypes } from "../../core/treeseq/write_exports.ts";
 import { readTables, simplify, writeTables } from "../../mod.ts";
 import { hasData, IS_CI, ROOT, run, scratch, summary, testIf } from "../support/environment.ts";
-import { range } from "../support/properties.ts";
+import { pick, range } from "../support/properties.ts";
 import { randomOptions, randomTables } from "../support/tables.ts";
 
 const hasTskit = IS_CI || await hasPythonModule("tszip") && await hasPythonModule("msprime");
 const test = (name, fn, available = true) =>
   testIf(hasTskit && available, "no tskit or no data", name, fn);
 const oracle = (...args) => run(PYTHON, `${ROOT}tests/outside/tskit_oracle.py`, ...args);
+
+async function randomEdits(random, tables, options) {
+  const ends = range(4).map((i) => tables.sequenceLength * (i + random.below(100) / 100) / 4);
+  const edits = {
+    [pick(random, ["keepIntervals", "deleteIntervals"])]: [ends.slice(0, 2), ends.slice(2)],
+  };
+  const { edges } = (await simplify(tables, { ...options, ...edits })).tables;
+  return edges.length > 0
+    ? { ...edits, trim: pick(random, [undefined, "left", "right", "both"]) }
+    : edits;
+}
 
 /** Simplifies each file in many ways, and returns how many results tskit found equal to its own. */
 async function compare(folder, paths, repeats, { copies = true } = {}) {
@@ -28,6 +42,7 @@ async function compare(folder, paths, repeats, { copies = true } = {}) {
     for (const format of copies ? ["trees", "tsz"] : []) await add({ input }, tables, format);
     for (const repeat of range(repeats)) {
       const options = repeat === 0 && copies ? {} : randomOptions(random, tables);
+      if (repeat % 3 === 2) Object.assign(options, await randomEdits(random, tables, options));
       const { tables: result, nodeMap, wasSorted } = await simplify(tables, options);
       await add(
         { input, options, wasSorted, nodeMap: [...nodeMap] },
@@ -81,4 +96,33 @@ test("unsorted simulations give what tskit's sort and simplify do", async () => 
   const paths = all.map((_, i) => folder.path(`${i}.trees`));
   assert.equal(await compare(folder, paths.slice(0, 2), 40, { copies: false }), 80);
   assert.equal(await compare(folder, paths.slice(2), 1, { copies: false }), 400);
+});
+
+test("unshifted VCFs of public files and simulations are tskit's, and bcftools reads their index", async () => {
+  using folder = scratch();
+  await oracle("simulate", folder.path(""));
+  const publicFiles = hasData
+    ? Array.from(Deno.readDirSync(`${DATA}/treeseq`), ({ name }) => `${DATA}/treeseq/${name}`)
+    : [];
+  const [trees, vcf, indexed] = ["x.trees", "x.vcf", "x.vcf.gz"].map(folder.path);
+  let sites = 0;
+  for (const input of [...folder.list().map(folder.path), ...publicFiles]) {
+    const tables = await readTables(input);
+    const samples = flaggedSamples(tables).slice(0, 40);
+    const deleteIntervals = [[0, Math.min(0.6, tables.sequenceLength)]];
+    const { tables: result } = await simplify(tables, { samples, deleteIntervals });
+    await writeTables(result, trees);
+    for (const path of [vcf, indexed]) {
+      await writeGenotypes(result, path, { ploidy: 1, positions: "unshifted" });
+    }
+    sites += Number(await oracle("vcf", folder.path("x")));
+    assert.equal(
+      await run("bcftools", "view", "-H", "-r", "1", indexed),
+      await run("bcftools", "view", "-H", vcf),
+    );
+    if (input.includes("unified_genealogy")) {
+      assert.equal(positionRule(result).positions, "unshifted");
+    }
+  }
+  assert.ok(sites > 100);
 });

@@ -1,5 +1,6 @@
 import { InputError } from "../../runtime/errors.ts";
-import { type Column, type ColumnType, Table } from "./table.ts";
+import { parseJson } from "../../runtime/io/input.ts";
+import { type Column, type ColumnType, rowOf, Table } from "./table.ts";
 
 /** The bit of a node's flags that marks a sample. */
 export const IS_SAMPLE = 1;
@@ -208,4 +209,13 @@ export function rowError(
   problem: string,
 ): InputError {
   return new InputError(`${source ? `${source}: ` : ""}${table} row ${row}: ${problem}`);
+}
+
+/** A row's metadata if that is a JSON object, and otherwise an empty one. */
+export function jsonMetadata(
+  table: { columns: MetadataColumns },
+  row: number,
+): Record<string, unknown> {
+  const { metadata, metadataOffset } = table.columns;
+  return parseJson(rowOf(metadata, metadataOffset, row)) ?? {};
 }

@@ -42,6 +42,7 @@ export async function readTextTable(input: Input, tables: Tables): Promise<Table
     else reader = new RowReader(text, tables, fail);
   });
   if (!reader) throw new InputError(`${input.name}: there is no header line.`);
+  reader.addHeldRow();
   return reader.name;
 }
 
@@ -88,6 +89,8 @@ class RowReader {
   readonly #isTabbed: boolean;
   /** R and spreadsheets quote the header, and then the text in the rows. */
   readonly #isQuoted: boolean;
+  /** The latest row of provenances. tskit writes a record's line ends as they are. */
+  #heldRow: Record<string, Value> | undefined;
 
   constructor(text: string, tables: Tables, fail: Fail) {
     this.#isTabbed = text.includes("\t");
@@ -111,7 +114,14 @@ class RowReader {
   read(text: string, fail: Fail): void {
     const table = this.#table;
     const header = this.#header;
+    if (this.#heldRow && header[0] === "id" && !/^"?\d+"?\s/.test(text)) {
+      this.#heldRow.record += `\n${text.trimEnd()}`;
+      return;
+    }
+    this.addHeldRow();
     const fields = this.#split(text);
+    // tskit ends each row of provenances with a tab.
+    if (fields.length === header.length + 1 && fields.at(-1) === "") fields.pop();
     if (fields.length > header.length) {
       throw fail(`there are ${fields.length} columns, and the header has ${header.length}.`);
     }
@@ -138,8 +148,14 @@ class RowReader {
       row.flags = (Number(row.flags ?? 0) & ~IS_SAMPLE) | (isSample ? IS_SAMPLE : 0);
     }
     // A row of the older edgeset format has several children, and becomes an edge for each.
-    if (!children) table.add(row as never);
+    if (this.name === "provenances") this.#heldRow = row;
+    else if (!children) table.add(row as never);
     for (const child of children ?? []) table.add({ ...row, child } as never);
+  }
+
+  addHeldRow(): void {
+    if (this.#heldRow) this.#table.add(this.#heldRow as never);
+    this.#heldRow = undefined;
   }
 
   /** Tabs separate columns, which may then be empty; in a line without tabs, spaces do. */

@@ -4,10 +4,15 @@
 import { BlockStarts } from "../../runtime/io/bgzf.ts";
 import type { BgzfCodec } from "../../runtime/io/bgzf_codec.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
-import { type Destination, isGzipPath, pathOf } from "../../runtime/io/destination.ts";
+import type { Chunks } from "../../runtime/io/chunks.ts";
+import {
+  type Destination,
+  isGzipPath,
+  isRegularFile,
+  pathOf,
+} from "../../runtime/io/destination.ts";
 import { LF } from "../../runtime/io/lines.ts";
-import { writeOutputs } from "../../runtime/io/output.ts";
-import { OutputFiles } from "../../runtime/io/output_files.ts";
+import { type Output, writeOutputs } from "../../runtime/io/output.ts";
 import { BinningIndex, CLASSIC_LIMIT } from "../index/binning_index.ts";
 
 /** Collects the rows of a VCF, and tells the index where each is. */
@@ -45,7 +50,7 @@ export interface VcfContent {
   /** Decides between a `.tbi` index and a `.csi` one, which reaches further. */
   readonly longestContig: number;
   /** Makes the header and the rows, through `sink`. */
-  text(sink: RowSink): AsyncIterable<Uint8Array>;
+  text(sink: RowSink): Chunks;
 }
 
 /** The indexes of which `writeIndexedVcf` will write one. */
@@ -57,22 +62,39 @@ export function vcfIndexPaths(destination: Destination): string[] {
 /** Returns the number of rows. */
 export async function writeIndexedVcf(
   destination: Destination,
-  { contigs, longestContig, text }: VcfContent,
+  content: VcfContent,
   { codec, signal }: { codec: BgzfCodec; signal?: AbortSignal },
 ): Promise<number> {
+  const { outputs, sink } = await indexedVcfOutputs(destination, content, codec);
+  await writeOutputs(outputs, signal);
+  return sink.rows;
+}
+
+/** The VCF and its index, to be written in this order. A pipe gets no index. */
+export async function indexedVcfOutputs(
+  destination: Destination,
+  { contigs, longestContig, text }: VcfContent,
+  codec: BgzfCodec,
+): Promise<{ outputs: Output[]; sink: RowSink }> {
   if (!isGzipPath(destination)) {
     const sink = new RowSink();
-    await writeOutputs([{ destination, chunks: text(sink) }], signal);
-    return sink.rows;
+    return { outputs: [{ destination, chunks: text(sink) }], sink };
   }
 
   const index = new BinningIndex(longestContig > CLASSIC_LIMIT);
   const sink = new RowSink(index);
   const starts = new BlockStarts();
-  const [tbi, csi] = vcfIndexPaths(destination);
-  using files = new OutputFiles();
-  await files.write(destination, codec.deflate(text(sink), starts), signal);
-  await files.write(index.isCsi ? csi : tbi, [index.forVcf(contigs, starts)]);
-  await files.commit();
-  return sink.rows;
+  const outputs: Output[] = [{
+    destination,
+    chunks: codec.deflate(text(sink), starts),
+    isEncoded: true,
+  }];
+  function* indexBytes(): Generator<Uint8Array> {
+    yield index.forVcf(contigs, starts);
+  }
+  if (await isRegularFile(destination)) {
+    const [tbi, csi] = vcfIndexPaths(destination);
+    outputs.push({ destination: index.isCsi ? csi : tbi, chunks: indexBytes() });
+  }
+  return { outputs, sink };
 }

@@ -1,6 +1,5 @@
-import type { EdgeIndex } from "../../formats/tables/arrays.ts";
-import { type EdgeColumns, NONE, type Tables } from "../../formats/tables/tables.ts";
-import { indexEdges } from "../sort/edge_order.ts";
+import { NONE, type Tables } from "../../formats/tables/tables.ts";
+import { EdgeSweep } from "../sort/edge_sweep.ts";
 
 /** The tree at a position of sorted tables. It moves only to the right. */
 export class LocalTree {
@@ -11,10 +10,7 @@ export class LocalTree {
   readonly #isSample: Uint8Array;
   /** The nodes without a parent that are samples or have children. */
   #roots: number;
-  readonly #edges: EdgeColumns;
-  readonly #index: EdgeIndex;
-  #inserted = 0;
-  #removed = 0;
+  readonly #sweep: EdgeSweep;
 
   constructor(tables: Tables, samples: ArrayLike<number>) {
     const column = (): Int32Array => new Int32Array(tables.nodes.length).fill(NONE);
@@ -25,22 +21,14 @@ export class LocalTree {
     this.#isSample = new Uint8Array(tables.nodes.length);
     for (let i = 0; i < samples.length; i++) this.#isSample[samples[i]] = 1;
     this.#roots = samples.length;
-    this.#edges = tables.edges.columns;
-    this.#index = indexEdges(tables);
+    this.#sweep = new EdgeSweep(tables, {
+      link: (above, node) => this.#link(above, node),
+      unlink: (above, node) => this.#unlink(above, node),
+    });
   }
 
   moveTo(position: number): void {
-    const { left, right, parent, child } = this.#edges;
-    const { insertion, removal } = this.#index;
-    // An edge that lies wholly between two positions is never linked, and so is not unlinked.
-    for (; right[removal[this.#removed]] <= position; this.#removed++) {
-      const row = removal[this.#removed];
-      if (this.parent[child[row]] === parent[row]) this.#unlink(parent[row], child[row]);
-    }
-    for (; left[insertion[this.#inserted]] <= position; this.#inserted++) {
-      const row = insertion[this.#inserted];
-      if (right[row] > position) this.#link(parent[row], child[row]);
-    }
+    this.#sweep.moveTo(position);
   }
 
   /** Whether a node has neither parent nor child. For a sample, tskit calls that missing data. */

@@ -1,9 +1,10 @@
-import { formatNewick } from "../../formats/newick/write.ts";
+import { formatNewick, quoteName } from "../../formats/newick/write.ts";
 import { NONE, type Tables } from "../../formats/tables/tables.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { type Chunks, encodeText } from "../../runtime/io/chunks.ts";
 import { badValue } from "../../runtime/options.ts";
 import { type TaskOptions, warn } from "../../runtime/task.ts";
+import { type ColumnOptions, leafNames } from "./columns.ts";
 import { LocalTree } from "./local_tree.ts";
 
 export function checkPosition({ sequenceLength }: Tables, position: number): void {
@@ -11,21 +12,23 @@ export function checkPosition({ sequenceLength }: Tables, position: number): voi
   throw badValue("position", String(position), `within the sequence, [0, ${sequenceLength})`);
 }
 
-/** The tree at a position of simplified tables. Sample `i` is named `n<i>`, as in tskit. */
+/**
+ * The tree at a position of simplified tables. By default sample `i` is named `n<i>`, as in tskit.
+ */
 export function encodeLocalTree(
   tables: Tables,
   samples: Int32Array,
   position: number,
-  options: Pick<TaskOptions, "onWarn">,
+  options: ColumnOptions & Pick<TaskOptions, "onWarn">,
 ): Chunks {
   checkPosition(tables, position);
   const tree = new LocalTree(tables, samples);
   const { time } = tables.nodes.columns;
-  const isSample = new Set(samples);
+  const names = leafNames(tables, samples, options);
   const roots: number[] = [];
   tree.moveTo(position);
   tree.parent.forEach((above, node) => {
-    if (above === NONE && (isSample.has(node) || tree.firstChild[node] !== NONE)) roots.push(node);
+    if (above === NONE && (names.has(node) || tree.firstChild[node] !== NONE)) roots.push(node);
   });
   if (roots.length > 1) {
     warn(
@@ -54,7 +57,7 @@ export function encodeLocalTree(
   const label = (i: number): string => {
     const node = nodes.data[i];
     const above = tree.parent[node] ?? NONE;
-    return (isSample.has(node) ? `n${node}` : "") +
+    return (names.has(node) ? quoteName(names.get(node)!) : "") +
       (above === NONE ? "" : `:${time[above] - time[node]}`);
   };
   return encodeText([...formatNewick(parents.view(), label), "\n"]);

@@ -76,7 +76,7 @@ function orderMutations(tables: Tables, site: Int32Array, sites: number): Int32A
   const { node, time, site: oldSite } = tables.mutations.columns;
   const nodeTime = tables.nodes.columns.time;
   const { start, rows } = groupRows(site, sites);
-  const descendants = countDescendants(tables);
+  const descendants = countDescendants(tables)!;
   const compare = (a: number, b: number): number =>
     time[b] - time[a] || nodeTime[node[b]] - nodeTime[node[a]] ||
     descendants[b] - descendants[a] || node[a] - node[b] || oldSite[a] - oldSite[b] || a - b;
@@ -86,8 +86,11 @@ function orderMutations(tables: Tables, site: Int32Array, sites: number): Int32A
   return rows;
 }
 
-/** Per mutation, those below it. A row passes its count up once all its children have. */
-function countDescendants(tables: Tables): Int32Array {
+/**
+ * Per mutation, those below it; or undefined if one is its own ancestor. A row passes its count up
+ * once all its children have.
+ */
+export function countDescendants(tables: Tables): Int32Array | undefined {
   const { parent } = tables.mutations.columns;
   const descendants = new Int32Array(parent.length);
   const waiting = new Int32Array(parent.length);
@@ -100,7 +103,5 @@ function countDescendants(tables: Tables): Int32Array {
       waiting[parent[row]]--;
     }
   }
-  const looped = waiting.findIndex((count) => count > 0);
-  if (looped >= 0) throw rowError(tables, "mutations", looped, "it is its own ancestor.");
-  return descendants;
+  return waiting.some((count) => count > 0) ? undefined : descendants;
 }

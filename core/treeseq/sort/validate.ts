@@ -14,7 +14,7 @@ export interface Checked {
   readonly byChild: () => ChildEdges;
 }
 
-/** Checks all that tskit requires but order. */
+/** Checks all that tskit requires but order and mutation parents. */
 export function validate(tables: Tables): Checked {
   const { sequenceLength, source, nodes, edges, migrations, populations, individuals } = tables;
   if (!(sequenceLength > 0 && sequenceLength < Infinity)) {
@@ -122,17 +122,13 @@ function checkSites(tables: Tables): void {
 }
 
 function checkMutations(tables: Tables, byChild: () => ChildEdges): void {
-  const { site, node, parent, time } = tables.mutations.columns;
+  const { site, node, time } = tables.mutations.columns;
   const { position } = tables.sites.columns;
   const nodeTime = tables.nodes.columns.time;
   checkIds(tables, "mutations", "site", site, 0, tables.sites);
   checkIds(tables, "mutations", "node", node, 0, tables.nodes);
-  checkIds(tables, "mutations", "parent", parent, NONE, tables.mutations);
+
   const problemOf = (row: number): string | undefined => {
-    if (parent[row] === row) return "it is its own parent.";
-    if (parent[row] !== NONE && position[site[parent[row]]] !== position[site[row]]) {
-      return `its parent, row ${parent[row]}, is at another site.`;
-    }
     if (Number.isNaN(time[row])) return undefined;
     const above = byChild().parentAt(node[row], position[site[row]]);
     const bottom = nodeTime[node[row]];

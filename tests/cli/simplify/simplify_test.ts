@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
+import { gunzipSync } from "node:zlib";
 import { readTables } from "../../../mod.ts";
 import { coppice, ROOT, run, scratch, summary } from "../../support/environment.ts";
+import { text } from "../../support/properties.ts";
 
 const INPUT = `${ROOT}examples/population.trees`;
 
@@ -110,4 +112,28 @@ Deno.test("the Wright-Fisher example keeps a small part of its edges", async () 
     await run(Deno.execPath(), "run", `${ROOT}examples/wright_fisher.ts`),
   );
   assert.ok(kept > 200 && kept < 20_000);
+});
+
+Deno.test("a BED file counts from 0 whatever the tables do, and the VCF is indexed", async () => {
+  using folder = scratch();
+  const tables = [
+    folder.write("n", "is_sample time\n1 0\n1 0\n0 1\n"),
+    folder.write("e", "left right parent children\n0 9 2 0,1\n"),
+    folder.write("s", "position ancestral_state\n2 A\n3 C\n4 G\n"),
+  ];
+  const bed = folder.write("a.bed", "chr1\t0\t9\nchr2\t2\t3\n");
+  const names = folder.write("names", "\ufeffleft\r\nright\r\n");
+  const vcf = folder.path("a.vcf.gz");
+  for (const [rule, base] of [["shifted", "A"], ["unshifted", "C"]]) {
+    const { vcfPositions } = await summary(
+      ...["simplify", ...tables, "--no-filter-sites", "--keep-bed", bed, "--contig", "chr2"],
+      ...["--vcf", vcf, "--vcf-positions", rule, "--sample-names", names],
+    );
+    assert.equal(vcfPositions, rule);
+    assert.match(
+      text(gunzipSync(Deno.readFileSync(vcf))),
+      new RegExp(`\tleft\tright\nchr2\t3\t0\t${base}\t.*\n$`),
+    );
+    assert.ok(folder.list().includes("a.vcf.gz.tbi"));
+  }
 });

@@ -161,3 +161,13 @@ Deno.test("states that are not bases stay text in the VCF", async () => {
 async function vcfLines(tables, options) {
   return (await written((stream) => writeGenotypes(tables, stream, options))).split(/(?<=\n)/);
 }
+
+Deno.test("a provenance record may take several lines of a text table", async () => {
+  const record = JSON.stringify({ software: { name: "SLiM" }, sizes: [1, 2] }, null, 4);
+  const { provenances } = await readTables([
+    "is_sample time\n1 0",
+    "left right parent child",
+    `id\ttimestamp\trecord\n0\tt0\t${record}\t\n1\tt1\t{}\t\n`,
+  ].map(bytes));
+  assert.deepEqual(rowsOf(provenances).map((row) => row.record), [record, "{}"]);
+});

@@ -156,7 +156,7 @@ Deno.test("inconsistent tables are refused by table and row", async () => {
       ["sites", { position: 10 }, /sites row 1: position 10/],
       ["sites", { position: 5, ancestralState: "T" }, /sites row 1: row 0 is also at 5/],
       ["mutations", { ...mutation, site: 1 }, /mutations row 2: site is 1/],
-      ["mutations", { ...mutation, parent: 2 }, /mutations row 2: it is its own parent/],
+
       ["mutations", { ...mutation, time: 1 }, /mutations row 2: time 1 is not within \[0, 1\)/],
       ["mutations", { ...mutation, time: 0.5 }, /mutations row 2: it and row 0 are at one site/],
       [
@@ -171,9 +171,7 @@ Deno.test("inconsistent tables are refused by table and row", async () => {
     tables[table].add(row);
     await assert.rejects(simplify(tables), { name: "InputError", message });
   }
-  const looped = cherry();
-  looped.mutations.columns.parent.set([1, 0]);
-  await assert.rejects(simplify(looped), /mutations row 0: it is its own ancestor/);
+
   await assert.rejects(
     simplify(cherry(), { samples: [1, 0, 1] }),
     /samples row 2: node 1 is given twice/,

@@ -1,0 +1,97 @@
+/** Keeps or deletes stretches of the genome, and trims its empty ends, as tskit does. */
+import { complementOf, firstEndingAfter, type Interval, widen } from "../formats/intervals.ts";
+import type { Table } from "../formats/tables/table.ts";
+import { NONE, type Tables, withParts } from "../formats/tables/tables.ts";
+import { rowNumbers } from "../runtime/collections/sort.ts";
+import { InputError } from "../runtime/errors.ts";
+import { badValue, checkOptions, oneOf } from "../runtime/options.ts";
+import { keepMutations } from "./simplify/mutation_parents.ts";
+import { Segments } from "./simplify/segments.ts";
+import { inverse, remapIds } from "./sort/sort_tables.ts";
+
+/** A stretch `[left, right)` of a tree sequence's coordinates. */
+export type GenomicInterval = readonly [left: number, right: number];
+
+/** The part of the genome to keep. */
+export interface IntervalOptions {
+  /** Drop all that lies outside these. They may overlap, and come in any order. */
+  keepIntervals?: readonly GenomicInterval[];
+  /** Drop all that lies within these. */
+  deleteIntervals?: readonly GenomicInterval[];
+  /** Afterwards, cut off the ends that have no edges. On the left, that shifts all coordinates. */
+  trim?: "left" | "right" | "both";
+}
+
+/** Disjoint and in order; or undefined if no intervals are given. */
+export function keptIntervals(
+  { sequenceLength }: Tables,
+  options: IntervalOptions,
+): Interval[] | undefined {
+  checkOptions(options, { trim: oneOf(["left", "right", "both"]) });
+  if (!options.keepIntervals && !options.deleteIntervals) return undefined;
+  const merged = (option: "keepIntervals" | "deleteIntervals"): Interval[] | undefined => {
+    const intervals = options[option]?.map(([start, end]) => {
+      if (start >= 0 && start < end && end <= sequenceLength) return { start, end };
+      throw badValue(option, `[${start}, ${end})`, `an interval within [0, ${sequenceLength})`);
+    });
+    return intervals && widen(intervals, 0);
+  };
+  const kept = merged("keepIntervals") ?? [{ start: 0, end: sequenceLength }];
+  const deleted = merged("deleteIntervals") ?? [];
+  return kept.flatMap((interval) => complementOf(deleted, interval));
+}
+
+/** New tables of what lies in the intervals. The input must be valid. */
+export function cutToIntervals(tables: Tables, kept: readonly Interval[]): Tables {
+  const cut = withParts(tables, {
+    edges: cutRows(tables.edges, kept),
+    migrations: cutRows(tables.migrations, kept),
+  });
+  keepSites(cut, (position) => kept[firstEndingAfter(kept, position)]?.start <= position);
+  return cut;
+}
+
+/** Changes simplified tables in place. Returns how far the coordinates have moved. */
+export function trimEnds(tables: Tables, ends: NonNullable<IntervalOptions["trim"]>): number {
+  const { left, right } = tables.edges.columns;
+  if (left.length === 0) throw new InputError("no edge is left, so the tables cannot be trimmed.");
+  const start = ends === "right" ? 0 : left.reduce((a, b) => Math.min(a, b));
+  const end = ends === "left" ? tables.sequenceLength : right.reduce((a, b) => Math.max(a, b));
+  keepSites(tables, (position) => start <= position && position < end);
+  const moved = tables.migrations.columns;
+  for (const column of [left, right, moved.left, moved.right, tables.sites.columns.position]) {
+    for (let row = 0; row < column.length; row++) column[row] -= start;
+  }
+  tables.sequenceLength = end - start;
+  return start;
+}
+
+function cutRows<Columns extends { left: Float64Array; right: Float64Array }>(
+  table: Table<Columns>,
+  kept: readonly Interval[],
+): Table<Columns> {
+  const { left, right } = table.columns;
+  const parts = new Segments();
+  for (let row = 0; row < table.length; row++) {
+    for (
+      let i = firstEndingAfter(kept, left[row]);
+      i < kept.length && kept[i].start < right[row];
+      i++
+    ) {
+      parts.push(Math.max(left[row], kept[i].start), Math.min(right[row], kept[i].end), NONE, row);
+    }
+  }
+  const ends = { left: parts.left, right: parts.right } as Partial<Columns>;
+  return table.take(parts.edge.subarray(0, parts.length), ends);
+}
+
+/** Replaces the sites and the mutations with new tables. */
+function keepSites(tables: Tables, isKept: (position: number) => boolean): void {
+  const { position } = tables.sites.columns;
+  const { site } = tables.mutations.columns;
+  const sites = rowNumbers(position.length).filter((id) => isKept(position[id]));
+  const newIds = inverse(sites, position.length);
+  keepMutations(tables, rowNumbers(site.length).filter((row) => newIds[site[row]] !== NONE));
+  remapIds(tables.mutations.columns.site, newIds);
+  tables.sites = tables.sites.take(sites);
+}
