@@ -1,26 +1,20 @@
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { formatCount } from "../../core/runtime/errors.ts";
 import { writeText } from "../../core/runtime/io/output.ts";
-import {
-  computeSuperstring,
-  sweepRunPenalty,
-  writeSuperstring,
-} from "../../core/superstring/mod.ts";
+import { computeSuperstring, sweepRunPenalty } from "../../core/superstring/mod.ts";
 import type { SubcommandDefinition } from "../shared/command.ts";
-import { integerList, nonNegative } from "../shared/options.ts";
+import { integerList } from "../shared/options.ts";
 import { checkCommandOutputs, tablePath } from "../shared/output_paths.ts";
-import { alignColumns, elapsedSeconds, formatSeconds, Reporter } from "../shared/reporter.ts";
+import { alignColumns, elapsedSeconds, Reporter } from "../shared/reporter.ts";
 import {
-  addMask,
-  addMaxMemory,
-  addMinCount,
-  addOutput,
-  addPenalties,
+  addSequences,
   addShape,
+  addSimplitigs,
+  allInputs,
   countingOptionsOf,
-  SEQUENCES,
   type SuperstringFlags,
 } from "./flags.ts";
+import { addResultOutputs, addSearchOptions, type ResultFlags, writeResult } from "./result.ts";
 
 export const COMPUTE: SubcommandDefinition = {
   name: "compute",
@@ -30,63 +24,59 @@ export const COMPUTE: SubcommandDefinition = {
     "examples/reference.fa -k 9 --sweep 0,16,256",
   ],
   options: addOptions,
-  run: (inputs: string[], flags: SuperstringFlags & { sweep?: number[] }) =>
-    flags.sweep ? sweep(inputs, flags.sweep, flags) : compute(inputs, flags),
+  async run(paths: string[], flags: ComputeFlags): Promise<void> {
+    const inputs = await allInputs(paths, flags);
+    if (flags.sweep) return await sweep(inputs, flags.sweep, flags);
+    await writeResult(
+      inputs,
+      withKmerCamelDefaults(flags),
+      (options) => computeSuperstring(inputs, options),
+    );
+  },
 };
+
+interface ComputeFlags extends ResultFlags {
+  sweep?: number[];
+  algorithm?: "greedy";
+}
+
+/**
+ * A command line with one of KmerCamel's own flags gets its result: a short string with the fewest
+ * ones.
+ */
+function withKmerCamelDefaults(flags: ComputeFlags): ComputeFlags {
+  const isKmerCamels = flags.algorithm !== undefined || flags.maxOnesOutput !== undefined;
+  if (!isKmerCamels || flags.mask !== undefined) return flags;
+  return { ...flags, mask: "min-ones", runPenalty: flags.runPenalty ?? 0 };
+}
+
+function parseAlgorithm(text: string): "greedy" {
+  if (text === "greedy") return text;
+  throw new InvalidArgumentError(
+    "Only greedy is here. KmerCamel's streaming, local-greedy and -ac algorithms save time or " +
+      "memory, or allow a k above 127; leave -a out, and limit memory with --max-memory.",
+  );
+}
 
 function addOptions(command: Command): void {
   const sweep = new Option("--sweep [penalties]", "tabulate several run penalties instead")
     .argParser((text) => integerList(text, "run penalties such as 0,16,256"))
     .preset("0,4,16,64,256,1024")
-    .conflicts("runPenalty");
+    .conflicts(["runPenalty", "maxOnesOutput"]);
 
-  command.argument("<sequences...>", SEQUENCES);
   addShape(command, "required");
-  addMinCount(command);
-  addMaxMemory(command);
-  addPenalties(command);
-  command.option(
-    "--precision <p>",
-    "stop once under 1 k-mer in 2^p ends a chain (default: never)",
-    nonNegative,
-  );
-  addMask(command, "min-runs");
-  command.addOption(sweep);
-  addOutput(command, "the superstring, or the sweep's table");
-}
-
-async function compute(inputs: string[], flags: SuperstringFlags): Promise<void> {
-  const reporter = new Reporter(flags);
-  const path = flags.output ?? "-";
-  await checkCommandOutputs(flags, [path], inputs);
-  const result = await computeSuperstring(inputs, countingOptionsOf(flags, reporter));
-  await writeSuperstring(result, path, { dataset: inputs.join(), mask: flags.mask });
-
-  const { kmers, runs, penalty, runPenalty, lowerBound, otherLetters } = result;
-  const { length } = result.letters;
-  const seconds = elapsedSeconds();
-  await reporter.summary({
-    kmers,
-    length,
-    runs,
-    runPenalty,
-    penalty,
-    lowerBound,
-    otherLetters,
-    seconds,
-  }, [
-    ["k-mers", formatCount(kmers)],
-    ["length", againstBound(length, lowerBound.length)],
-    ["runs", `${formatCount(runs)}, at a penalty of ${runPenalty} each`],
-    ["penalty", againstBound(penalty, lowerBound.penalty)],
-    otherLetters > 0 &&
-    ["skipped", `${formatCount(otherLetters)} letters that are not A, C, G or T`],
-    ["time", formatSeconds(seconds)],
-  ]);
-}
-
-function againstBound(value: number, bound: number): string {
-  return `${formatCount(value)}, ${(100 * (value / bound - 1)).toFixed(2)}% above the lower bound`;
+  addSequences(command);
+  addSimplitigs(command);
+  addSearchOptions(command);
+  command
+    .option(
+      "-a, --algorithm <name>",
+      "greedy: as in KmerCamel, short with the min-ones mask",
+      parseAlgorithm,
+    )
+    .addOption(new Option("-d <n>", "KmerCamel's depth of local-greedy").hideHelp())
+    .addOption(sweep);
+  addResultOutputs(command, "the superstring, or the sweep's table");
 }
 
 async function sweep(
@@ -96,7 +86,7 @@ async function sweep(
 ): Promise<void> {
   const reporter = new Reporter(flags);
   const path = tablePath(flags);
-  await checkCommandOutputs(flags, [path], inputs);
+  await checkCommandOutputs(flags, [path], [...inputs, flags.list]);
   const { kmers, rows } = await sweepRunPenalty(
     inputs,
     penalties,

@@ -1,5 +1,5 @@
 /** The subcommands that give a superstring another mask or format. Their names are KmerCamel's. */
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { measureMask } from "../../core/superstring/internal.ts";
 import {
   joinSequences,
@@ -13,14 +13,15 @@ import {
 import type { CommonFlags, SubcommandDefinition } from "../shared/command.ts";
 import { once } from "../shared/options.ts";
 import { checkCommandOutputs } from "../shared/output_paths.ts";
-import { countRows, Reporter } from "../shared/reporter.ts";
+import { countRows, Reporter, type SummaryRow } from "../shared/reporter.ts";
 import {
   addMask,
   addMaxMemory,
   addOutput,
   addShape,
+  fmsiRow,
   optionsOf,
-  SEQUENCES,
+  parseMask,
   SUPERSTRING,
   type SuperstringFlags,
 } from "./flags.ts";
@@ -39,15 +40,21 @@ export const MASKOPT: SubcommandDefinition = {
     addShape(command, "optional");
     addMaxMemory(command);
     addMask(command, "max-ones");
+    command.addOption(
+      new Option("-t, --type <mask>", "KmerCamel's name for --mask").argParser(parseMask).conflicts(
+        "mask",
+      ),
+    );
     addOutput(command, "the superstring");
   },
   async run(input: string, flags: SuperstringFlags): Promise<void> {
-    const { output: destination = "-", mask } = flags;
+    const { output: destination = "-" } = flags;
+    const mask = flags.mask ?? flags.type ?? "max-ones";
     await checkCommandOutputs(flags, [{ destination, mayReplace: [input] }], [input]);
     const options = optionsOf(flags);
-    const superstring = await optimizeMask(await readSuperstring(input, options), mask!, options);
-    await writeSuperstring(superstring, destination, { dataset: input, mask });
-    await summarize(superstring, flags);
+    const superstring = await optimizeMask(await readSuperstring(input, options), mask, options);
+    await writeSuperstring(superstring, destination, { dataset: input, mask, algorithm: "" });
+    await summarize(superstring, flags, fmsiRow(mask));
   },
 };
 
@@ -82,7 +89,7 @@ export const MSSEP2MS: SubcommandDefinition = {
     const { maskFile: mask, stringFile: string, output = "-" } = flags;
     await checkCommandOutputs(flags, [output], [mask, string]);
     const superstring = await readMaskAndString({ mask, string }, optionsOf(flags));
-    await writeSuperstring(superstring, output, { dataset: string });
+    await writeSuperstring(superstring, output, { dataset: string, algorithm: "" });
     await summarize(superstring, flags);
   },
 };
@@ -110,7 +117,7 @@ export const SPSS2MS: SubcommandDefinition = {
   summary: "join plain sequences end to end",
   examples: ["runs.fa -k 9 -o joined.msfa"],
   options(command): void {
-    command.argument("<sequences...>", SEQUENCES);
+    command.argument("<sequences...>", "FASTA or FASTQ: plain, gzip or xz");
     addShape(command, "required");
     addOutput(command, "the superstring");
   },
@@ -118,7 +125,7 @@ export const SPSS2MS: SubcommandDefinition = {
     const { output = "-" } = flags;
     await checkCommandOutputs(flags, [output], inputs);
     const superstring = await joinSequences(inputs, optionsOf(flags));
-    await writeSuperstring(superstring, output, { dataset: inputs.join() });
+    await writeSuperstring(superstring, output, { dataset: inputs.join(), algorithm: "" });
     await summarize(superstring, flags);
   },
 };
@@ -129,7 +136,11 @@ function addSeparateFiles(command: Command): void {
     .requiredOption("-s, --string-file <file>", "a line of bases", once);
 }
 
-function summarize({ letters, k }: MaskedSuperstring, flags: CommonFlags): Promise<void> {
+function summarize(
+  { letters, k }: MaskedSuperstring,
+  flags: CommonFlags,
+  ...rows: SummaryRow[]
+): Promise<void> {
   const figures = { k, ...measureMask(letters) };
-  return new Reporter(flags).summary(figures, countRows(figures));
+  return new Reporter(flags).summary(figures, [...countRows(figures), ...rows]);
 }

@@ -13,13 +13,14 @@ import { checkCommandOutputs, tablePath } from "../shared/output_paths.ts";
 import { alignColumns, countRows, Reporter } from "../shared/reporter.ts";
 import {
   addMaxMemory,
-  addMinCount,
   addOutput,
   addPenalties,
+  addSequences,
   addShape,
+  addSimplitigs,
+  allInputs,
   countingOptionsOf,
   optionsOf,
-  SEQUENCES,
   SUPERSTRING,
   type SuperstringFlags,
 } from "./flags.ts";
@@ -29,9 +30,9 @@ export const VERIFY: SubcommandDefinition = {
   summary: "check that a superstring holds exactly some sequences' k-mers",
   examples: ["reference.msfa examples/reference.fa"],
   options(command): void {
-    command.argument("<superstring>", SUPERSTRING).argument("<sequences...>", SEQUENCES);
+    command.argument("<superstring>", SUPERSTRING);
     addShape(command, "optional");
-    addMinCount(command);
+    addSequences(command);
     addMaxMemory(command);
   },
   run: verify,
@@ -42,9 +43,9 @@ export const LOWERBOUND: SubcommandDefinition = {
   summary: "give the length that no superstring can go below",
   examples: ["examples/reference.fa -k 9"],
   options(command): void {
-    command.argument("<sequences...>", SEQUENCES);
     addShape(command, "required");
-    addMinCount(command);
+    addSequences(command);
+    addSimplitigs(command);
     addMaxMemory(command);
     addPenalties(command);
     addOutput(command, "the length");
@@ -66,7 +67,8 @@ export const STATS: SubcommandDefinition = {
   run: stats,
 };
 
-async function verify(path: string, inputs: string[], flags: SuperstringFlags): Promise<void> {
+async function verify(path: string, paths: string[], flags: SuperstringFlags): Promise<void> {
+  const inputs = await allInputs(paths, flags);
   const reporter = new Reporter(flags);
   await checkCommandOutputs(flags, [], [path, ...inputs]);
   const superstring = await readSuperstring(path, optionsOf(flags));
@@ -88,10 +90,11 @@ function describe({ count, examples }: Difference): string {
   return count > 0 ? `${formatCount(count)} (such as ${examples[0]})` : "0";
 }
 
-async function lowerbound(inputs: string[], flags: SuperstringFlags): Promise<void> {
+async function lowerbound(paths: string[], flags: SuperstringFlags): Promise<void> {
+  const inputs = await allInputs(paths, flags);
   const reporter = new Reporter(flags);
   const path = tablePath(flags);
-  await checkCommandOutputs(flags, [path], inputs);
+  await checkCommandOutputs(flags, [path], [...inputs, flags.list]);
   const bound = await superstringLowerBound(inputs, countingOptionsOf(flags, reporter));
   if (path) await writeText(path, [`${bound.length}\n`]);
   await reporter.summary(bound, [

@@ -22,6 +22,10 @@ const FORMATS = {
     "a SAM file",
     /^\s*(?:@(?:HD|SQ|RG|PG)[ \t]+\w\w:|@CO\t|\S+\t\d+\t\S+\t\d+\t\d+\t(?:\*|\d+[MIDNSH=X]))/,
   ],
+  gfa: [
+    "a GFA file",
+    /^\s*(?:#.*[\r\n]+)*(?:H[ \t]+\w\w:[AifZ]:|S[ \t]+\S+[ \t]+(?:\d+[ \t]+)?(?:[ACGTN]+|\*)(?:\s|$)|L(?:[ \t]+\S+[ \t]+[-+]){2})/i,
+  ],
   paf: ["a PAF file", /^\s*\S+(?:[ \t]+\d+){3}[ \t]+[-+*][ \t]+\S+(?:[ \t]+\d+){6}/],
   fastq: ["a FASTQ file", /^\s*@/],
   phylip: ["a PHYLIP alignment", /^\s*\d+[ \t]+\d+\s/],

@@ -1,19 +1,28 @@
-import type { DataSource } from "../runtime/io/source.ts";
-import { runPaced } from "../runtime/threads/pacer.ts";
-import { KmerSet } from "./count/kmer_set.ts";
-import { remask } from "./mask/remask.ts";
+import { ByteWriter } from "../runtime/io/byte_writer.ts";
+import { type DataSource, listOf, sizeOf } from "../runtime/io/source.ts";
+import { MemoryBudget } from "./count/memory.ts";
+import { Partitions } from "./count/partitions.ts";
+import { SequenceSink } from "./count/sequence_sink.ts";
+import { noKmerError, readInputs } from "./files/read_inputs.ts";
 import {
-  type KmerOptions,
+  type CollectedGraph,
+  graphOfPartitions,
+  graphOfSimplitigs,
+  type LaterUse,
+} from "./graph/collect_unitigs.ts";
+import type { UnitigGraph } from "./graph/unitig_graph.ts";
+import {
+  type GraphOptions,
+  type KmerSettings,
   penaltiesOf,
   penaltyOf,
   type PenaltyOptions,
   resolveOptions,
   type SuperstringOptions,
 } from "./options.ts";
-import { greedySearch } from "./search/greedy_search.ts";
 import { type LowerBound, lowerBound } from "./search/lower_bound.ts";
-import { spellSuperstring } from "./search/spell_superstring.ts";
-import { type MaskedSuperstring, measureMask } from "./superstring.ts";
+import { bytesPerLetter, searchGraph } from "./search/search_graph.ts";
+import type { MaskedSuperstring } from "./superstring.ts";
 
 /** What {@linkcode computeSuperstring} returns. */
 export interface ComputedSuperstring extends MaskedSuperstring {
@@ -29,10 +38,13 @@ export interface ComputedSuperstring extends MaskedSuperstring {
   readonly lowerBound: LowerBound & { readonly penalty: number };
   /** The inputs' letters other than A, C, G and T, which no k-mer spans. */
   readonly otherLetters: number;
+  /** The letters under the `max-ones` mask, if `withMaxOnes` asked for them. */
+  readonly maxOnes?: Uint8Array;
 }
 
 /**
- * A masked superstring of the k-mers of FASTA or FASTQ files, with a low penalty.
+ * A masked superstring of the k-mers of FASTA, FASTQ or GFA files or of other superstrings, with a
+ * low penalty.
  *
  * @example
  * ```ts
@@ -57,42 +69,49 @@ export async function* computeEach(
   runPenalties: readonly (number | undefined)[],
 ): AsyncGenerator<ComputedSuperstring> {
   const settings = resolveOptions(options);
-  const { k, bothStrands, signal } = settings;
-  const { precision = Infinity, mask = "min-runs" } = options;
-  using set = new KmerSet(settings);
-  await set.read(sources);
-  const graph = await set.link();
-  const { kmers } = graph;
-  const treeBytes = set.treeBytes(kmers);
-
-  const bound = lowerBound(graph, treeBytes);
-  const enoughOpen = Math.max(2, 2 * kmers / 2 ** precision);
-
+  const collected = await graphOfInputs(
+    listOf(sources),
+    settings,
+    options,
+    bytesPerLetter(options),
+  );
+  const bound = boundOf(collected.graph, options);
   for (const runPenalty of runPenalties) {
-    const penalties = penaltiesOf({ ...options, runPenalty }, kmers);
-    const pairing = await runPaced(
-      greedySearch(graph, { penalties, enoughOpen, treeBytes }),
-      signal,
-    );
-    let letters = spellSuperstring(pairing);
-    // The search already marks k-mers so as to give few runs.
-    if (mask !== "min-runs") {
-      const tree = set.treeOf(graph.leaves, kmers);
-      letters = await runPaced(remask({ letters, k, bothStrands }, mask, tree), signal);
-    }
-    const { length, runs } = measureMask(letters);
-    yield {
-      letters,
-      k,
-      bothStrands,
-      kmers,
-      runs,
-      runPenalty: penalties.run,
-      penalty: penaltyOf({ length, runs }, penalties),
-      lowerBound: { ...bound, penalty: penaltyOf(bound, penalties) },
-      otherLetters: set.counter.otherLetters,
-    };
+    const superstring = await searchGraph(collected, bound, settings, { ...options, runPenalty });
+    yield { ...superstring, otherLetters: collected.otherLetters };
   }
+}
+
+/** Simplitigs hide where they branch, and with that what the bound on runs counts. */
+function boundOf(graph: UnitigGraph, { simplitigs }: GraphOptions): LowerBound {
+  return { ...lowerBound(graph), ...simplitigs ? { runs: 1 } : {} };
+}
+
+async function graphOfInputs(
+  sources: readonly DataSource[],
+  settings: KmerSettings,
+  { simplitigs }: GraphOptions,
+  bytesPerLetter: number,
+): Promise<CollectedGraph & { otherLetters: number }> {
+  const { minCount, maxCount, onProgress } = settings;
+  using partitions = simplitigs
+    ? undefined
+    : new Partitions(settings, new MemoryBudget(settings), "none");
+  const sink = partitions ??
+    new SequenceSink(
+      new ByteWriter(sources.reduce((sum, source) => sum + (sizeOf(source) ?? 0), 1)),
+    );
+  const bytes = await readInputs(sources, sink, settings);
+  const use: LaterUse = {
+    bytesPerLetter,
+    onStage: (stage) => onProgress?.({ stage, done: undefined, bytes }),
+  };
+  const selection = minCount > 1 || maxCount < Infinity ? { minCount, maxCount } : undefined;
+  const collected = partitions
+    ? await graphOfPartitions(partitions, selection, use)
+    : await graphOfSimplitigs(sink.codes.view(), settings, use);
+  if (!collected) throw noKmerError(sources, settings);
+  return { ...collected, otherLetters: sink.otherLetters };
 }
 
 /** What {@linkcode superstringLowerBound} returns. */
@@ -117,11 +136,11 @@ export interface SetLowerBound extends LowerBound {
  */
 export async function superstringLowerBound(
   sources: DataSource | readonly DataSource[],
-  options: KmerOptions & PenaltyOptions,
+  options: GraphOptions & PenaltyOptions,
 ): Promise<SetLowerBound> {
-  using set = new KmerSet(resolveOptions(options));
-  const { count: kmers } = await set.read(sources);
-  const bound = lowerBound(await set.link(), set.treeBytes(kmers));
+  const { graph } = await graphOfInputs(listOf(sources), resolveOptions(options), options, 0);
+  const { kmers } = graph;
+  const bound = boundOf(graph, options);
   const penalties = penaltiesOf(options, kmers);
   return { kmers, ...bound, runPenalty: penalties.run, penalty: penaltyOf(bound, penalties) };
 }

@@ -36,3 +36,6 @@ export { type SuperstringStats, superstringStats } from "./stats.ts";
 export type { MaskedSuperstring } from "./superstring.ts";
 export { type Sweep, type SweepRow, sweepRunPenalty } from "./sweep.ts";
 export { type Difference, type Verification, verifySuperstring } from "./verify.ts";
+
+export { type CombineOptions, combineSuperstrings, type SetOperation } from "./combine.ts";
+export type { GraphOptions } from "./options.ts";

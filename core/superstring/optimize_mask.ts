@@ -1,13 +1,14 @@
 import { checkOption, oneOf } from "../runtime/options.ts";
 import type { TaskOptions } from "../runtime/task.ts";
-import { runPaced } from "../runtime/threads/pacer.ts";
-import { KmerSet } from "./count/kmer_set.ts";
 import { remask } from "./mask/remask.ts";
 import { type KmerOptions, type Mask, MASKS, resolveOptions } from "./options.ts";
-import { type MaskedSuperstring, sequencesOf } from "./superstring.ts";
+import type { MaskedSuperstring } from "./superstring.ts";
 
 /** Options of the functions that take a superstring, which has its own k and strands. */
-export type MaskOptions = Pick<KmerOptions, "maxMemory" | "threads" | keyof TaskOptions>;
+export type MaskOptions = Pick<
+  KmerOptions,
+  "maxMemory" | "tempFolder" | "threads" | keyof TaskOptions
+>;
 
 /**
  * The same string and set, under another mask. `max-ones` and `min-ones` are exact. `min-runs` is a
@@ -30,11 +31,10 @@ export async function optimizeMask(
 ): Promise<MaskedSuperstring> {
   checkOption("mask", mask, oneOf(MASKS));
   const { k, bothStrands } = superstring;
-  using set = new KmerSet(resolveOptions({ ...options, k, bothStrands, minCount: 1 }));
-  const tree = set.treeOf(await set.take(sequencesOf(superstring)));
-  return {
-    k,
-    bothStrands,
-    letters: await runPaced(remask(superstring, mask, tree), options.signal),
-  };
+  const [letters] = await remask(
+    superstring.letters,
+    [mask],
+    resolveOptions({ ...options, k, bothStrands }),
+  );
+  return { k, bothStrands, letters };
 }

@@ -1,9 +1,16 @@
-import { anyNumber, checkOption, checkOptions, oneOf, wholeNumber } from "../runtime/options.ts";
+import {
+  anyNumber,
+  checkOption,
+  checkOptions,
+  oneOf,
+  optionError,
+  wholeNumber,
+} from "../runtime/options.ts";
 import type { ReadingProgress, TaskOptions } from "../runtime/task.ts";
 import { threadCount } from "../runtime/threads/worker_pool.ts";
-import { MAX_COUNT } from "./count/jobs.ts";
 import { MAX_K } from "./count/kmers.ts";
 import { defaultMemory } from "./count/memory.ts";
+import { MAX_COUNT } from "./count/selection.ts";
 
 /** Options of every function that collects k-mers. */
 export interface KmerOptions extends TaskOptions<KmerProgress> {
@@ -13,8 +20,15 @@ export interface KmerOptions extends TaskOptions<KmerProgress> {
   bothStrands?: boolean;
   /** Keep only the k-mers that occur at least so often. Default: 1. */
   minCount?: number;
-  /** In bytes. The result does not depend on it. Default: four fifths of the machine's. */
+  /** Keep only those that occur at most so often. Default: no limit. */
+  maxCount?: number;
+  /**
+   * In bytes, for the whole process. The result does not depend on it. Default: four fifths of the
+   * machine's.
+   */
   maxMemory?: number;
+  /** Where the partitions go that do not fit. Default: the system's folder for temporary files. */
+  tempFolder?: string;
   /** Default: all cores. */
   threads?: number;
 }
@@ -36,15 +50,25 @@ export interface PenaltyOptions {
   runPenalty?: number;
 }
 
+/** Options of the functions that link k-mers. */
+export interface GraphOptions extends KmerOptions {
+  /** No k-mer occurs twice in the inputs, as in unitigs or simplitigs, so they need no counting. */
+  simplitigs?: boolean;
+}
+
 /** Options of {@linkcode computeSuperstring}. */
-export interface SuperstringOptions extends KmerOptions, PenaltyOptions {
+export interface SuperstringOptions extends GraphOptions, PenaltyOptions {
   /** Stop the search once fewer than one k-mer in `2^precision` ends a chain. Default: never. */
   precision?: number;
   /** Default: `min-runs`. */
   mask?: Mask;
+  /** Give the same string under the `max-ones` mask too. */
+  withMaxOnes?: boolean;
 }
 
-export type KmerSettings = KmerOptions & Required<Omit<KmerOptions, keyof TaskOptions>>;
+export type KmerSettings =
+  & KmerOptions
+  & Required<Omit<KmerOptions, "tempFolder" | keyof TaskOptions>>;
 
 export interface Penalties {
   readonly extension: number;
@@ -61,22 +85,33 @@ export function resolveOptions(options: SuperstringOptions): KmerSettings {
   checkK(options.k);
   checkOptions(options, {
     minCount: wholeNumber({ min: 1, max: MAX_COUNT }),
+    maxCount: wholeNumber({ min: options.minCount ?? 1, max: MAX_COUNT }),
     maxMemory: anyNumber({ above: 0, orInfinity: true }),
     extensionPenalty: anyNumber({ above: 0 }),
     runPenalty: anyNumber({ min: 0 }),
     precision: anyNumber({ min: 0, orInfinity: true }),
     mask: oneOf(MASKS),
   });
-  const { k, bothStrands = true, minCount = 1, maxMemory = defaultMemory(), signal, onProgress } =
+  const { k, bothStrands = true, minCount = 1, maxCount = Infinity, maxMemory = defaultMemory() } =
     options;
+  if (options.simplitigs && (minCount > 1 || maxCount < Infinity)) {
+    throw optionError((name) =>
+      `with ${name("simplitigs")} no k-mer is counted, so give no limit on counts.`
+    );
+  }
+  const { tempFolder, signal, onProgress, onWarn } = options;
+  const threads = threadCount(options.threads);
   return {
     k,
     bothStrands,
     minCount,
+    maxCount,
     maxMemory,
-    threads: threadCount(options.threads),
+    tempFolder,
+    threads,
     signal,
     onProgress,
+    onWarn,
   };
 }
 

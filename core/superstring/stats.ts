@@ -1,7 +1,8 @@
-import { kmersOf } from "./count/kmer_set.ts";
+import { MemoryBudget } from "./count/memory.ts";
+import { Partitions } from "./count/partitions.ts";
 import type { MaskOptions } from "./optimize_mask.ts";
-import { penaltiesOf, penaltyOf, type PenaltyOptions } from "./options.ts";
-import { type MaskedSuperstring, measureMask } from "./superstring.ts";
+import { penaltiesOf, penaltyOf, type PenaltyOptions, resolveOptions } from "./options.ts";
+import { type MaskedSuperstring, measureMask, sequencesOf } from "./superstring.ts";
 
 /** What {@linkcode superstringStats} returns. */
 export interface SuperstringStats {
@@ -40,7 +41,7 @@ export async function superstringStats(
   options: MaskOptions & PenaltyOptions = {},
 ): Promise<SuperstringStats> {
   const { k, bothStrands, letters } = superstring;
-  const { count: kmers } = await kmersOf(superstring, options);
+  const kmers = await countKmers(superstring, options);
   const size = measureMask(letters);
   const penalties = penaltiesOf(options, kmers);
   return {
@@ -51,4 +52,19 @@ export async function superstringStats(
     runPenalty: penalties.run,
     penalty: penaltyOf(size, penalties),
   };
+}
+
+async function countKmers(superstring: MaskedSuperstring, options: MaskOptions): Promise<number> {
+  const settings = resolveOptions({
+    ...options,
+    k: superstring.k,
+    bothStrands: superstring.bothStrands,
+  });
+  const budget = new MemoryBudget(settings, superstring.letters.length);
+  using partitions = new Partitions(settings, budget, "none");
+  await partitions.addAll(sequencesOf(superstring));
+  budget.require(await partitions.finish(), "the superstring's k-mers");
+  let ends = 0;
+  for await (const { kmerEnds } of partitions.run({ goal: "count" })) ends += kmerEnds;
+  return ends / 2;
 }

@@ -6,6 +6,11 @@ export interface MaskedSuperstring {
   readonly k: number;
   /** Whether a k-mer stands for its reverse complement too. */
   readonly bothStrands: boolean;
+  /**
+   * Which of those two neither its file nor the caller stated. A header that is written leaves them
+   * out.
+   */
+  readonly assumed?: readonly ("k" | "bothStrands")[];
 }
 
 /** The bit that makes a letter lower case, and so its mask 0. */

@@ -1,16 +1,16 @@
-import type { DataSource } from "../runtime/io/source.ts";
-import { KmerSet, kmersOf } from "./count/kmer_set.ts";
-import { comparePrefixes, type Kmers, spell } from "./count/kmers.ts";
+import { type DataSource, listOf } from "../runtime/io/source.ts";
+import { addComparison, type KmerEnds, noComparison } from "./count/comparison.ts";
+import { MemoryBudget } from "./count/memory.ts";
+import { Partitions } from "./count/partitions.ts";
+import { noKmerError, readInputs } from "./files/read_inputs.ts";
 import { type KmerOptions, resolveOptions } from "./options.ts";
-import type { MaskedSuperstring } from "./superstring.ts";
-
-const EXAMPLES = 3;
+import { type MaskedSuperstring, sequencesOf } from "./superstring.ts";
 
 /** Some k-mers of one set that another lacks. */
 export interface Difference {
   /** How many there are. */
   readonly count: number;
-  /** The first few. */
+  /** A few of them. */
   readonly examples: string[];
 }
 
@@ -42,30 +42,24 @@ export async function verifySuperstring(
   options: Omit<KmerOptions, "k" | "bothStrands"> = {},
 ): Promise<Verification> {
   const { k, bothStrands } = superstring;
-  using set = new KmerSet(resolveOptions({ ...options, k, bothStrands }));
-  const wanted = await set.read(sources);
-  const held = await kmersOf(superstring, options);
-  return {
-    kmers: wanted.count,
-    missing: difference(wanted, held),
-    extra: difference(held, wanted),
-  };
-}
+  const settings = resolveOptions({ ...options, k, bothStrands });
+  const budget = new MemoryBudget(settings, superstring.letters.length);
+  using partitions = new Partitions(settings, budget, "inputs");
+  await readInputs(listOf(sources), partitions, settings);
+  await partitions.nextInput();
+  await partitions.addAll(sequencesOf(superstring));
+  budget.require(await partitions.finish(), "the superstring and the sequences");
 
-/** The k-mers of `a` that `b` lacks. Both are sorted, so one pass finds them. */
-function difference(a: Kmers, b: Kmers): Difference {
-  const { k, width } = a;
-  const examples: string[] = [];
-  let count = 0;
-  for (let i = 0, j = 0; i < a.count; i++) {
-    let order = 1;
-    for (; j < b.count; j++) {
-      order = comparePrefixes(b.words, j * width, a.words, i * width, k);
-      if (order >= 0) break;
-    }
-    if (order === 0) continue;
-    if (count < EXAMPLES) examples.push(spell(a, i));
-    count++;
+  const total = noComparison();
+  const selection = { minCount: settings.minCount, maxCount: settings.maxCount };
+  for await (const part of partitions.run({ goal: "comparison", selection })) {
+    addComparison(total, part);
   }
-  return { count, examples };
+  if (total.wantedEnds === 0 && total.extra.ends > 0) throw noKmerError(listOf(sources), settings);
+  const difference = ({ ends, examples }: KmerEnds): Difference => ({ count: ends / 2, examples });
+  return {
+    kmers: total.wantedEnds / 2,
+    missing: difference(total.missing),
+    extra: difference(total.extra),
+  };
 }

@@ -1,7 +1,7 @@
 /** Keeps or deletes stretches of the genome, and trims its empty ends, as tskit does. */
 import { complementOf, firstEndingAfter, type Interval, widen } from "../formats/intervals.ts";
 import type { Table } from "../formats/tables/table.ts";
-import { NONE, type Tables, withParts } from "../formats/tables/tables.ts";
+import { NONE, type ReferenceSequence, type Tables, withParts } from "../formats/tables/tables.ts";
 import { rowNumbers } from "../runtime/collections/sort.ts";
 import { InputError } from "../runtime/errors.ts";
 import { badValue, checkOptions, oneOf } from "../runtime/options.ts";
@@ -63,7 +63,24 @@ export function trimEnds(tables: Tables, ends: NonNullable<IntervalOptions["trim
     for (let row = 0; row < column.length; row++) column[row] -= start;
   }
   tables.sequenceLength = end - start;
+  tables.referenceSequence &&= trimReference(tables.referenceSequence, start, end);
   return start;
+}
+
+/**
+ * tskit refuses to trim tables that have a reference. Here its bases stay with their coordinates.
+ */
+function trimReference(
+  reference: ReferenceSequence,
+  start: number,
+  end: number,
+): ReferenceSequence {
+  if (!Number.isInteger(start)) {
+    throw new InputError(
+      `the first edge starts at ${start}, where the reference sequence cannot be cut.`,
+    );
+  }
+  return { ...reference, data: reference.data.subarray(start, Math.ceil(end)) };
 }
 
 function cutRows<Columns extends { left: Float64Array; right: Float64Array }>(

@@ -73,12 +73,13 @@ function trim(
   ends: NonNullable<SimplifyOptions["trim"]>,
   options: SimplifyOptions,
 ): void {
+  const isInferred = positionRule(tables).positions === "unshifted";
   const shift = trimEnds(tables, ends);
-  if (shift > 0 && (tables.referenceSequence || positionRule(tables).positions === "unshifted")) {
+  if (shift > 0 && isInferred) {
     warn(
       options,
       "coordinatesShifted",
-      `trimming took ${shift} off all coordinates, which now differ from the reference's`,
+      `trimming took ${shift} off all coordinates, which are now no longer the genome's`,
     );
   }
 }

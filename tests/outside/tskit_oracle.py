@@ -65,14 +65,20 @@ def compare(case):
         tables.build_index()
         tables.compute_mutation_parents()
     options = {re.sub("[A-Z]", lambda m: "_" + m[0].lower(), k): v for k, v in case["options"].items()}
-        for edit in ["keep_intervals", "delete_intervals"]:
+    for edit in ["keep_intervals", "delete_intervals"]:
         if edit in options:
             getattr(tables, edit)(options.pop(edit), simplify=False)
     trim = options.pop("trim", None)
     node_map = tables.simplify(**options)
-    if trim:
+        if trim:
+        # tskit refuses to trim a reference sequence, and ours is cut with the rest.
+        if tables.has_reference_sequence():
+            start = 0 if trim == "right" else int(tables.edges.left.min())
+            end = None if trim == "left" else int(np.ceil(tables.edges.right.max()))
+            assert ours.reference_sequence.data == tables.reference_sequence.data[start:end]
+            tables.reference_sequence.clear()
         {"left": tables.ltrim, "right": tables.rtrim, "both": tables.trim}[trim]()
-    tables.assert_equals(ours.tables, ignore_provenance=True)
+        tables.assert_equals(ours.tables, ignore_provenance=True, ignore_reference_sequence=bool(trim))
     assert node_map.tolist() == case["nodeMap"]
     return True
 

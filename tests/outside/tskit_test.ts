@@ -18,14 +18,14 @@ const test = (name, fn, available = true) =>
 const oracle = (...args) => run(PYTHON, `${ROOT}tests/outside/tskit_oracle.py`, ...args);
 
 async function randomEdits(random, tables, options) {
-  const ends = range(4).map((i) => tables.sequenceLength * (i + random.below(100) / 100) / 4);
+  const ends = range(4).map((i) => tables.sequenceLength * (25 * i + random.below(25)) / 100);
   const edits = {
     [pick(random, ["keepIntervals", "deleteIntervals"])]: [ends.slice(0, 2), ends.slice(2)],
   };
   const { edges } = (await simplify(tables, { ...options, ...edits })).tables;
-  return edges.length > 0
-    ? { ...edits, trim: pick(random, [undefined, "left", "right", "both"]) }
-    : edits;
+  const canTrim = edges.length > 0 &&
+    (!tables.referenceSequence || edges.columns.left.every(Number.isInteger));
+  return canTrim ? { ...edits, trim: pick(random, [undefined, "left", "right", "both"]) } : edits;
 }
 
 /** Simplifies each file in many ways, and returns how many results tskit found equal to its own. */

@@ -41,3 +41,15 @@ export function* encodeText(parts: Iterable<string>): Generator<Uint8Array> {
 export function* lazily(make: () => Uint8Array): Generator<Uint8Array> {
   yield make();
 }
+
+/** The same memory, as bytes. */
+export function asBytes(words: Int32Array): Uint8Array {
+  return new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
+}
+
+/**
+ * Frees an array's memory now, and not at some later garbage collection. It is empty afterwards.
+ */
+export function release({ buffer }: ArrayBufferView): void {
+  if (buffer instanceof ArrayBuffer && !buffer.detached) buffer.transfer(0);
+}

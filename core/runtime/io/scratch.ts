@@ -1,5 +1,7 @@
 import { causeOf, InputError } from "../errors.ts";
 
+const MAX_READ = 1 << 30;
+
 /** A temporary file to append to and read back. It is made when first written to. */
 export class ScratchFile implements Disposable {
   size = 0;
@@ -22,14 +24,18 @@ export class ScratchFile implements Disposable {
 
   read(position: number, length: number): Uint8Array {
     const bytes = new Uint8Array(length);
+    this.readInto(position, bytes);
+    return bytes;
+  }
+
+  readInto(position: number, bytes: Uint8Array): void {
     this.#attempt(position, (file) => {
-      for (let at = 0; at < length;) {
-        const count = file.readSync(bytes.subarray(at));
+      for (let at = 0; at < bytes.length;) {
+        const count = file.readSync(bytes.subarray(at, at + MAX_READ));
         if (!count) throw new Error("it ends early");
         at += count;
       }
     });
-    return bytes;
   }
 
   [Symbol.dispose](): void {

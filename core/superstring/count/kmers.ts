@@ -3,7 +3,6 @@
  * word and zeros after the last. So comparing words as unsigned numbers orders k-mers and their
  * prefixes.
  */
-import { NOT_A_BASE } from "../../formats/bases.ts";
 
 export const MAX_K = 127;
 const SIGN = 1 << 31;
@@ -80,51 +79,52 @@ export function reverseComplement(
   dropBases(target, 0, width, 16 * width - k, target);
 }
 
-/** Whether the first `length` bases at `at` are their own reverse complement. */
-export function isPalindrome(words: Int32Array, at: number, length: number): boolean {
-  for (let i = 0, j = length - 1; i <= j; i++, j--) {
-    if (baseAt(words, at, i) + baseAt(words, at, j) !== 3) return false;
+/** Packs the codes `[from, to)` into words from `at` on. A code that is no base becomes A. */
+export function packBases(
+  codes: Uint8Array,
+  from: number,
+  to: number,
+  words: Int32Array,
+  at: number,
+): void {
+  for (let i = from; i < to; i += 16) {
+    const count = Math.min(16, to - i);
+    let word = 0;
+    for (let j = 0; j < count; j++) word = (word << 2) | (codes[i + j] & 3);
+    words[at++] = word << (32 - 2 * count);
   }
-  return true;
 }
 
-export function spell({ k, width, words }: Kmers, index: number): string {
-  return Array.from({ length: k }, (_, i) => "ACGT"[baseAt(words, index * width, i)]).join("");
+/** Copies `length` packed bases, which start `offset` bases after the word at `from`. */
+export function sliceBases(
+  words: Int32Array,
+  { from, offset, length }: { from: number; offset: number; length: number },
+  target: Int32Array,
+  at: number,
+): void {
+  const shift = 2 * (offset & 15);
+  from += offset >> 4;
+  for (let bits = 2 * length; bits > 0; bits -= 32, from++) {
+    let word = words[from] << shift;
+    if (shift > 0 && bits > 32 - shift) word |= words[from + 1] >>> (32 - shift);
+    target[at++] = bits < 32 ? word & ~(-1 >>> bits) : word;
+  }
 }
 
-/** The last k bases of a sequence, on both strands. */
-export class KmerWindow {
-  readonly #forward: Int32Array;
-  readonly #reverse: Int32Array;
-  /** The unused bits of the last word. */
-  readonly #padding: number;
-  #filled = 0;
-
-  constructor(private readonly k: number, private readonly bothStrands: boolean) {
-    this.#forward = new Int32Array(widthOf(k));
-    this.#reverse = new Int32Array(widthOf(k));
-    this.#padding = 32 * widthOf(k) - 2 * k;
+/** Turns the codes `[from, to)` into their reverse complement. */
+export function flipCodes(codes: Uint8Array, from: number, to: number): void {
+  for (let i = from, j = to - 1; i <= j; i++, j--) {
+    const first = codes[i];
+    codes[i] = 3 - codes[j];
+    codes[j] = 3 - first;
   }
+}
 
-  /** Takes a base's code. Returns the k-mer that ends with it, the lesser of the two strands'. */
-  push(code: number): Int32Array | undefined {
-    if (code === NOT_A_BASE) {
-      this.#filled = 0;
-      return undefined;
-    }
-    const forward = this.#forward;
-    const reverse = this.#reverse;
-    const last = forward.length - 1;
-    for (let w = 0; w < last; w++) forward[w] = (forward[w] << 2) | (forward[w + 1] >>> 30);
-    forward[last] = (forward[last] << 2) | (code << this.#padding);
-    for (let w = last; w > 0; w--) reverse[w] = (reverse[w] >>> 2) | (reverse[w - 1] << 30);
-    reverse[0] = (reverse[0] >>> 2) | (~code << 30);
-    reverse[last] &= -1 << this.#padding;
-    if (this.#filled < this.k) this.#filled++;
-    if (this.#filled < this.k) return undefined;
-    if (!this.bothStrands) return forward;
-    let w = 0;
-    while (w < last && forward[w] === reverse[w]) w++;
-    return forward[w] >>> 0 <= reverse[w] >>> 0 ? forward : reverse;
+export function hashOf(words: Int32Array): number {
+  let hash = 0;
+  for (let w = 0; w < words.length; w++) {
+    hash = Math.imul(hash ^ words[w], 0x9e3779b1);
+    hash ^= hash >>> 15;
   }
+  return Math.imul(hash, 0x85ebca6b);
 }

@@ -1,62 +1,76 @@
-import { totalmem } from "node:os";
-import process from "node:process";
-import { formatBytes, formatCount, InputError } from "../../runtime/errors.ts";
+import { formatBytes, InputError } from "../../runtime/errors.ts";
+import { availableMemory } from "../../runtime/memory.ts";
 import { optionError } from "../../runtime/options.ts";
-import { NO_SUCCESSOR } from "../graph/successors.ts";
+import { warn } from "../../runtime/task.ts";
+import type { KmerSettings } from "../options.ts";
 
-/** Of the unitig graph and the search, per unitig. */
-const BYTES_PER_UNITIG = 160;
-const FALLBACK_MEMORY = 4 * 2 ** 30;
+const MIB = 2 ** 20;
+const FALLBACK_MEMORY = 4096 * MIB;
+/** The runtime, the compiled code, a batch of input, and garbage that is not yet collected. */
+const PROCESS_BYTES = 192 * MIB;
+/** A worker, with its share of a batch. */
+const WORKER_BYTES = 80 * MIB;
+/** A job with no more data than this is run even under a limit that the runtime itself exceeds. */
+const SMALL_JOB = 64 * MIB;
+const MIN_SPOOL_BYTES = 8 * MIB;
+/** How many copies of a partition may exist at once: on one thread, and for each of several. */
+const COPIES_ALONE = 4;
+const COPIES_PER_THREAD = 16;
 
 /** Four fifths of the machine's, if that may be asked. */
 export function defaultMemory(): number {
-  const isKnown =
-    Deno.permissions.querySync({ name: "sys", kind: "systemMemoryInfo" }).state === "granted";
-  return isKnown
-    ? Math.floor(0.8 * Math.min(totalmem(), process.constrainedMemory() || Infinity))
-    : FALLBACK_MEMORY;
+  const available = availableMemory();
+  return available === undefined ? FALLBACK_MEMORY : Math.floor(0.8 * available);
 }
 
-/** What a job may use, and what it needs for a number of k-mers. */
+/**
+ * Divides the limit on the whole process. While k-mers are in partitions, what is free goes in
+ * quarters to the workers, the partitions at hand, the rest of them, and the results.
+ */
 export class MemoryBudget {
-  readonly #bytesPerKmer: number;
-  /** The most k-mers that fit. */
-  readonly capacity: number;
+  readonly #quarter: number;
 
-  constructor(
-    readonly bytes: number,
-    width: number,
-    private readonly strands: number,
-    hasCounts: boolean,
-  ) {
-    // The leaves; a batch, which then holds their links; and the bases of unitigs and of the
-    // result.
-    this.#bytesPerKmer = 4 * width * strands + Math.max(4 * width, 4 * strands) + 4 +
-      (hasCounts ? 4 : 0);
-    this.capacity = Math.floor(Math.min(bytes / this.#bytesPerKmer, this.#maxIndexable(width)));
+  /** `held` is what the caller keeps in memory meanwhile. */
+  constructor(private readonly settings: KmerSettings, private readonly held: number = 0) {
+    this.#quarter = Math.max(0, settings.maxMemory - PROCESS_BYTES - held) / 4;
   }
 
-  /** The bytes left over. It is an error if there are none. */
-  spareBytes(kmers: number, unitigs: number = 0): number {
-    const needed = kmers * this.#bytesPerKmer + unitigs * BYTES_PER_UNITIG;
-    if (needed <= this.bytes && kmers <= this.capacity) return this.bytes - needed;
-    // Before the unitigs are known, the k-mers may have been estimated from a sample.
-    const isEstimate = unitigs === 0;
-    const count = `${isEstimate ? "about " : ""}${formatCount(Math.round(kmers))} distinct k-mers`;
-    if (needed <= this.bytes) {
-      const max = formatCount(this.capacity);
-      throw new InputError(`there are ${count}, and at most ${max} can be indexed at this k.`);
+  get threads(): number {
+    return Math.min(this.settings.threads, 1 + Math.floor(this.#quarter / WORKER_BYTES));
+  }
+
+  get spoolBytes(): number {
+    return Math.max(MIN_SPOOL_BYTES, this.#quarter);
+  }
+
+  allowsThreads(partitionBytes: number): boolean {
+    return COPIES_PER_THREAD * this.threads * partitionBytes <= this.#quarter;
+  }
+
+  /** What must be free for a partition of this size. */
+  static forPartition(partitionBytes: number): number {
+    return 4 * COPIES_ALONE * partitionBytes;
+  }
+
+  /** Refuses a job whose largest stage needs more than is free. `subject` starts the message. */
+  require(bytes: number, subject: string): void {
+    const { maxMemory } = this.settings;
+    const data = this.held + bytes;
+    if (PROCESS_BYTES + data <= maxMemory) return;
+    const needed = `${Math.ceil((PROCESS_BYTES + data) / MIB)} MiB`;
+    if (data <= Math.min(maxMemory, SMALL_JOB)) {
+      return warn(
+        this.settings,
+        "memoryLimitLow",
+        `with the runtime, the process may take ${needed}, which is over its limit`,
+      );
     }
-    const need = `${isEstimate ? "at least " : ""}${formatBytes(needed)}`;
     throw optionError(
       (name) =>
-        `there are ${count}, which need ${need}, and the limit is ${formatBytes(this.bytes)}. ` +
-        `Raise ${name("maxMemory")}, or give fewer sequences.`,
+        `${subject} need ${needed}, and the limit is ${formatBytes(maxMemory)}. Raise ${
+          name("maxMemory")
+        }, or give fewer sequences.`,
       InputError,
     );
-  }
-
-  #maxIndexable(width: number): number {
-    return Math.min(NO_SUCCESSOR - 1, (2 ** 31 - 1) / width) / this.strands;
   }
 }

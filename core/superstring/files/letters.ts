@@ -35,9 +35,9 @@ export function appendBases(
 export function checkedSuperstring(
   name: string,
   letters: Uint8Array,
-  givenK: number | undefined,
-  bothStrands: boolean = true,
+  stated: { k?: number; bothStrands?: boolean },
 ): MaskedSuperstring {
+  const { k: givenK, bothStrands = true } = stated;
   const lastMarked = letters.findLastIndex((letter) => (letter & UNMARKED) === 0);
   if (lastMarked < 0) throw new InputError(`${name}: there is no k-mer.`);
   const tail = letters.length - lastMarked;
@@ -56,5 +56,6 @@ export function checkedSuperstring(
         "Is the file truncated, or k another?",
     );
   }
-  return { letters, k, bothStrands };
+  const assumed = (["k", "bothStrands"] as const).filter((key) => stated[key] === undefined);
+  return { letters, k, bothStrands, ...assumed.length > 0 ? { assumed } : {} };
 }

@@ -68,7 +68,7 @@ export async function readMaskAndString(
       `${maskName}: the mask has ${digits} digits, and the string ${letters.length} letters.`,
     );
   }
-  return checkedSuperstring(maskName, letters.view(), options.k, options.bothStrands);
+  return checkedSuperstring(maskName, letters.view(), options);
 }
 
 /**

@@ -4,10 +4,10 @@ import { InputError } from "../../runtime/errors.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { utf8 } from "../../runtime/io/chunks.ts";
 import { type Destination, isDestination } from "../../runtime/io/destination.ts";
-import { withInput } from "../../runtime/io/input.ts";
+import { type Input, withInput } from "../../runtime/io/input.ts";
 import { LF } from "../../runtime/io/lines.ts";
 import { writeOutputs } from "../../runtime/io/output.ts";
-import { type DataSource, nameOf, trackReading } from "../../runtime/io/source.ts";
+import { type DataSource, sizeOf, trackReading } from "../../runtime/io/source.ts";
 import { checkOptions, oneOf } from "../../runtime/options.ts";
 import type { ReadingProgress, TaskOptions } from "../../runtime/task.ts";
 import type { Mask } from "../options.ts";
@@ -29,6 +29,8 @@ export interface SuperstringHeader {
   dataset?: string;
   /** How the mask was chosen. */
   mask?: Mask;
+  /** What made the string, as one word; or "" to leave that out. Default: `coppice`. */
+  algorithm?: string;
 }
 
 /** Options of {@linkcode writeSuperstring}. */
@@ -57,8 +59,20 @@ export async function readSuperstring(
   source: DataSource,
   options: ReadSuperstringOptions = {},
 ): Promise<MaskedSuperstring> {
-  const name = nameOf(source, "the superstring");
-  const letters = new ByteWriter();
+  const onBytes = trackReading("reading", [source], options.onProgress);
+  const read = (input: Input): Promise<MaskedSuperstring> =>
+    parseSuperstring(input, options, sizeOf(source));
+  return await withInput(source, "the superstring", read, { signal: options.signal, onBytes });
+}
+
+/** `size` is about how many letters to expect. */
+export async function parseSuperstring(
+  input: Input,
+  asked: Shape,
+  size?: number,
+): Promise<MaskedSuperstring> {
+  const { name } = input;
+  const letters = new ByteWriter(size);
   let stated: Shape | undefined;
   const refuseSecondRecord = (): void => {
     if (!stated) return;
@@ -76,14 +90,14 @@ export async function readSuperstring(
       stated = parseHeader(new TextDecoder().decode(header?.bytes.view()));
     },
   };
-  const onBytes = trackReading("reading", [source], options.onProgress);
-  await withInput(source, name, (input) => readDna(input, visitor), {
-    signal: options.signal,
-    onBytes,
-  });
+  await readDna(input, visitor);
 
-  const { k, bothStrands } = agreedShape(name, stated ?? {}, options);
-  return checkedSuperstring(name, letters.view(), k, bothStrands);
+  const shape = agreedShape(name, stated ?? {}, asked);
+  // An empty set has a header that states k, and no letters.
+  if (letters.length === 0 && stated?.k) {
+    return { letters: letters.view(), k: stated.k, bothStrands: shape.bothStrands ?? true };
+  }
+  return checkedSuperstring(name, letters.view(), shape);
 }
 
 function parseHeader(text: string): Shape {
@@ -158,17 +172,22 @@ async function writeTo(
   await writeOutputs([{ destination, chunks }], options.signal);
 }
 
-function encodeMasked(
-  { letters, k, bothStrands }: MaskedSuperstring,
-  { dataset = "", mask }: SuperstringHeader,
+export function encodeMasked(
+  { letters, k, bothStrands, assumed = [] }: MaskedSuperstring,
+  { dataset = "", mask, algorithm = "coppice" }: SuperstringHeader,
 ): Uint8Array[] {
   // The dataset's name must not end its quotes or the line, or pass for another field.
   const escaped = dataset.replace(
     /['=%\p{Cc}]/gu,
     (mark) => `%${mark.charCodeAt(0).toString(16).padStart(2, "0")}`,
   );
-  // KmerCamel's names for the masks are singular.
-  const maskField = mask ? ` mask=${mask.slice(0, -1)}` : "";
-  const fields = `dataset='${escaped}' k=${k} alg=coppice${maskField} mode=${modeOf(bothStrands)}`;
+  const fields = [
+    `dataset='${escaped}'`,
+    !assumed.includes("k") && `k=${k}`,
+    algorithm && `alg=${algorithm.replace(/[^\w-]/g, "_")}`,
+    // KmerCamel's names for the masks are singular.
+    mask && `mask=${mask.slice(0, -1)}`,
+    !assumed.includes("bothStrands") && `mode=${modeOf(bothStrands)}`,
+  ].filter(Boolean).join(" ");
   return [utf8(`>maskedsuperstring ${fields}\n`), letters, Uint8Array.of(LF)];
 }

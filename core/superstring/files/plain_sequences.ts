@@ -55,7 +55,7 @@ export async function joinSequences(
   const onBytes = trackReading("reading", list, onProgress);
   const read = (input: Input): Promise<void> => readDna(input, { letters, endRecord: endStretch });
   for (const source of list) await withInput(source, "the sequences", read, { signal, onBytes });
-  return checkedSuperstring(nameOf(list[0], "the sequences"), out.view(), k, bothStrands);
+  return checkedSuperstring(nameOf(list[0], "the sequences"), out.view(), { k, bothStrands });
 }
 
 /** A FASTA record for each run of ones. */

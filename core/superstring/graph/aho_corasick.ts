@@ -1,14 +1,12 @@
 import { comparePrefixes, dropBases, type Kmers } from "../count/kmers.ts";
 
-// Layer `d` has `4^d` places of five bytes, and the layers above it a third as many again.
-const BYTES_PER_PLACE = 5 * 4 / 3;
 const MAX_CUT = 14;
 
 /**
  * The first of the k-mers `[from, to)` whose first `length` bases are not below the query's, or
  * with `past`, are above.
  */
-export function lowerBoundOf(
+function lowerBoundOf(
   { width, words }: Kmers,
   from: number,
   to: number,
@@ -26,15 +24,10 @@ export function lowerBoundOf(
   return from;
 }
 
-/**
- * The deepest cut that fits in `bytes`. Below a depth with few leaves per node, a cut gains
- * nothing.
- */
-export function cutDepth({ k, count }: Kmers, bytes: number): number {
+/** Below a depth with few leaves per node, a cut gains nothing. */
+export function cutDepth({ k, count }: Kmers): number {
   let depth = 0;
-  while (
-    depth < Math.min(k, MAX_CUT) && 4 ** (depth + 1) <= Math.min(count / 2, bytes / BYTES_PER_PLACE)
-  ) depth++;
+  while (depth < Math.min(k, MAX_CUT) && 4 ** (depth + 1) <= count / 2) depth++;
   return depth;
 }
 
@@ -85,18 +78,6 @@ export class AhoCorasickTree {
     this.from = from;
     this.to = to;
     return from < to;
-  }
-
-  /** The leaf that is the k-mer at `at`, or -1. */
-  leafOf(query: Int32Array, at: number): number {
-    const { leaves } = this;
-    const layer = this.#firstLeaf[this.cut];
-    const prefix = prefixOf(query[at], this.cut);
-    const leaf = lowerBoundOf(leaves, layer[prefix], layer[prefix + 1], query, at, leaves.k);
-    if (leaf === leaves.count) return -1;
-    return comparePrefixes(leaves.words, leaf * leaves.width, query, at, leaves.k) === 0
-      ? leaf
-      : -1;
   }
 
   /**

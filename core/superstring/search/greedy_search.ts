@@ -1,5 +1,5 @@
 import { Buckets } from "../../runtime/collections/buckets.ts";
-import { NONE, type UnitigGraph } from "../graph/unitigs.ts";
+import { NONE, type UnitigGraph } from "../graph/unitig_graph.ts";
 import type { Penalties } from "../options.ts";
 import { openPorts, Overlaps } from "./overlaps.ts";
 import { Pairing } from "./pairing.ts";
@@ -12,7 +12,6 @@ export interface SearchSetup {
   readonly penalties: Penalties;
   /** With this many open ports or fewer, the search ends and they are joined in any order. */
   readonly enoughOpen: number;
-  readonly treeBytes: number;
 }
 
 /**
@@ -23,7 +22,7 @@ export interface SearchSetup {
  */
 export function* greedySearch(
   graph: UnitigGraph,
-  { penalties, enoughOpen, treeBytes }: SearchSetup,
+  { penalties, enoughOpen }: SearchSetup,
 ): Generator<void, Pairing> {
   const pairing = new Pairing(graph);
   const { partner } = pairing;
@@ -54,7 +53,7 @@ export function* greedySearch(
       else due.put(Math.max(walks.minLengthFrom(port), phase + 1), port);
     }
     if (depth < k - 1) {
-      overlaps ??= new Overlaps(graph, openPorts(partner), treeBytes, joiner);
+      overlaps ??= new Overlaps(graph, openPorts(partner), joiner);
       overlaps.pairAt(depth);
     }
     if (depth < k - 1 || ports.length > 0) yield;

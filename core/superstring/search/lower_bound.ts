@@ -1,4 +1,4 @@
-import { NONE, type UnitigGraph } from "../graph/unitigs.ts";
+import { NONE, type UnitigGraph } from "../graph/unitig_graph.ts";
 import { openPorts, Overlaps } from "./overlaps.ts";
 import { Pairing } from "./pairing.ts";
 
@@ -10,7 +10,7 @@ export interface LowerBound {
   readonly runs: number;
 }
 
-export function lowerBound(graph: UnitigGraph, treeBytes: number): LowerBound {
+export function lowerBound(graph: UnitigGraph): LowerBound {
   const { leaves: { k }, kmers, sideOf, opposite, ports: { start } } = graph;
   const pairing = new Pairing(graph);
   const size = (side: number): number => side === NONE ? 0 : start[side + 1] - start[side];
@@ -23,7 +23,7 @@ export function lowerBound(graph: UnitigGraph, treeBytes: number): LowerBound {
   const isLeft = new Uint8Array(sideOf.length);
   const isEntered = new Uint8Array(sideOf.length);
   let added = 0;
-  const overlaps = new Overlaps(graph, ends, treeBytes, {
+  const overlaps = new Overlaps(graph, ends, {
     canLeave: (port) => !isLeft[port],
     canEnter: (port) => !isEntered[port],
     join(from, to, overlap): boolean {

@@ -2,7 +2,7 @@ import { Buckets } from "../../runtime/collections/buckets.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { rowNumbers, sortRows } from "../../runtime/collections/sort.ts";
 import { AhoCorasickTree, cutDepth } from "../graph/aho_corasick.ts";
-import { NONE, type UnitigGraph } from "../graph/unitigs.ts";
+import { NONE, type UnitigGraph } from "../graph/unitig_graph.ts";
 
 /** Decides which ports may still be left or entered, and takes each pair. */
 export interface Joiner {
@@ -29,7 +29,6 @@ export class Overlaps {
   constructor(
     private readonly graph: UnitigGraph,
     ports: Int32Array,
-    treeBytes: number,
     private readonly joiner: Joiner,
   ) {
     const { leaves: { k, width, words }, firstLeaf, lastLeaf } = graph;
@@ -43,7 +42,7 @@ export class Overlaps {
       words[firstLeaf[entered[(i / width) | 0]] * width + i % width]
     );
     const leaves = { k, width, count, words: own };
-    this.#tree = new AhoCorasickTree(leaves, cutDepth(leaves, treeBytes));
+    this.#tree = new AhoCorasickTree(leaves, cutDepth(leaves));
     this.#cursor = rowNumbers(count + 1);
     if (k > 1) {
       for (const port of ports) if (lastLeaf[port] !== NONE) this.#fail(port, k - 1);

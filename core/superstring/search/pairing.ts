@@ -1,6 +1,6 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { UnionFind } from "../../runtime/collections/union_find.ts";
-import { NONE, type UnitigGraph } from "../graph/unitigs.ts";
+import { NONE, type UnitigGraph } from "../graph/unitig_graph.ts";
 
 /**
  * Which port follows which in the superstring. A port without a partner is open: a chain ends

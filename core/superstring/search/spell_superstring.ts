@@ -1,7 +1,7 @@
 import { BYTE_OF_CODE } from "../../formats/bases.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { baseAt, comparePrefixes, dropBases } from "../count/kmers.ts";
-import { lengthOf, NONE, type UnitigGraph } from "../graph/unitigs.ts";
+import { lengthOf, NONE, type UnitigGraph } from "../graph/unitig_graph.ts";
 import { UNMARKED } from "../superstring.ts";
 import type { Pairing } from "./pairing.ts";
 
@@ -57,20 +57,16 @@ export function spellSuperstring({ graph, partner, walk, backtracks }: Pairing):
 
 /** Appends the last base of each k-mer of a unitig, read so as to leave it by `port`. */
 function appendUnitig(graph: UnitigGraph, port: number, out: ByteWriter): void {
-  const { leaves: { k, width, words }, lastBases } = graph;
+  const { leaves: { k }, bases } = graph;
   const length = lengthOf(graph, port);
   const bytes = out.reserve(length);
   const from = graph.start[port >> 1];
-  const first = graph.firstLeaf[port | 1] * width;
   let at = out.length;
   if ((port & 1) === 0) {
-    for (let i = 0; i < length; i++) bytes[at++] = BYTE_OF_CODE[lastBases[from + i]];
+    for (let i = 0; i < length; i++) bytes[at++] = BYTE_OF_CODE[bases[from + k - 1 + i]];
   } else {
     // The reverse strand's last bases are the complements of the forward k-mers' first bases.
-    for (let i = length - 1; i >= 0; i--) {
-      const base = i < k - 1 ? baseAt(words, first, i) : lastBases[from + i - (k - 1)];
-      bytes[at++] = BYTE_OF_CODE[3 - base];
-    }
+    for (let i = length - 1; i >= 0; i--) bytes[at++] = BYTE_OF_CODE[3 - bases[from + i]];
   }
   out.length = at;
 }

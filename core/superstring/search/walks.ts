@@ -1,6 +1,6 @@
 import { Buckets } from "../../runtime/collections/buckets.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
-import { lengthOf, NONE } from "../graph/unitigs.ts";
+import { lengthOf, NONE } from "../graph/unitig_graph.ts";
 import type { Pairing } from "./pairing.ts";
 
 // A frame of the search: the side, the index of the next port to enter, and the budget left.

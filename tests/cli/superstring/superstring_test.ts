@@ -57,3 +57,38 @@ Deno.test("a sweep trades length for runs", async () => {
   );
   assert.equal((await coppice("superstring", "compute", GENOME, "-k", "0")).code, 2);
 });
+
+Deno.test("KmerCamel's command lines run, and a conversion states only what it was told", async () => {
+  using folder = scratch();
+  const [few, many, other, mask, string] = ["a", "b", "c", "m", "s"].map(folder.path);
+  const run = (...args) => summary("superstring", ...args);
+  const lines = (path) => Deno.readTextFileSync(path).split("\n");
+  const { kmers } = await run(
+    "compute",
+    "-k",
+    "7",
+    "-u",
+    "-a",
+    "greedy",
+    "-o",
+    few,
+    "-M",
+    many,
+    GENOME,
+  );
+  assert.equal((await run("stats", few)).ones, kmers);
+  await run("maskopt", "-t", "max-one", "-o", other, "-k", "7", few);
+  assert.equal(lines(other)[1], lines(many)[1]);
+  assert.match(
+    (await coppice("superstring", "compute", "-k", "7", "-a", "streaming", GENOME)).stderr,
+    /Only greedy/,
+  );
+
+  await run("ms2mssep", "-m", mask, "-s", string, few);
+  await run("mssep2ms", "-m", mask, "-s", string, "-o", other);
+  assert.doesNotMatch(lines(other)[0], / (k|mode|alg)=/);
+  assert.ok(
+    (await run("verify", other, "-u", "--list", folder.write("list", `${GENOME}\n`))).isExact,
+  );
+  assert.equal((await run("subtract", few, many, "-o", other)).kmers, 0);
+});

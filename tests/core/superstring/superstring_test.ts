@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { randomBases } from "../../../bench/generate_gvcf.ts";
-import { KmerSet } from "../../../core/superstring/count/kmer_set.ts";
-import { spell } from "../../../core/superstring/count/kmers.ts";
+import { combineSuperstrings } from "../../../core/superstring/combine.ts";
+import { packBases, widthOf } from "../../../core/superstring/count/kmers.ts";
 import { AhoCorasickTree } from "../../../core/superstring/graph/aho_corasick.ts";
 import { coverWithFewest } from "../../../core/superstring/mask/set_cover.ts";
-import { resolveOptions } from "../../../core/superstring/options.ts";
+import { MASKS } from "../../../core/superstring/options.ts";
+import { superstringStats } from "../../../core/superstring/stats.ts";
 import {
   computeSuperstring,
   optimizeMask,
@@ -14,9 +15,28 @@ import {
   writeSuperstring,
 } from "../../../mod.ts";
 import * as model from "../../reference/superstring.ts";
-import { bytes, checkSeeds, drain, pick, range, text } from "../../support/properties.ts";
+import { scratch } from "../../support/environment.ts";
+import {
+  bytes,
+  checkSeeds,
+  drain,
+  pick,
+  range,
+  shuffled,
+  text,
+  written,
+} from "../../support/properties.ts";
 
 const fasta = (sequences) => bytes(sequences.map((bases, i) => `>${i}\n${bases}\n`).join(""));
+
+function packed(kmers, k) {
+  const width = widthOf(k);
+  const words = new Int32Array(width * kmers.length);
+  kmers.forEach((kmer, i) =>
+    packBases(Uint8Array.from(kmer, (base) => "ACGT".indexOf(base)), 0, k, words, i * width)
+  );
+  return { k, width, count: kmers.length, words };
+}
 
 /** Sequences made of repeats, homopolymers, palindromes, cycles and other letters. */
 function awkward(random, k, most = 6) {
@@ -48,12 +68,15 @@ Deno.test("the superstring holds exactly the input's k-mers, under every option"
     const bothStrands = random.next() < 0.7;
     const sequences = awkward(random, k);
     const minCount = pick(random, [1, 1, 1, 2, 3]);
-    const set = model.kmerSet(sequences, k, bothStrands, minCount);
+    const maxCount = pick(random, [undefined, undefined, undefined, minCount + random.below(3)]);
+    const tooCommon = model.kmerSet(sequences, k, bothStrands, maxCount + 1 || Infinity);
+    const set = model.kmerSet(sequences, k, bothStrands, minCount).difference(tooCommon);
     const options = {
       ...{
         k,
         bothStrands,
         minCount,
+        maxCount,
         threads: 1,
         mask: pick(random, ["min-runs", "min-runs", "max-ones", "min-ones"]),
       },
@@ -73,7 +96,7 @@ Deno.test("the superstring holds exactly the input's k-mers, under every option"
     const letters = text(result.letters);
     const marked = model.markedKmers(letters, k, bothStrands);
     assert.deepEqual(new Set(marked), set);
-    assert.match(letters, new RegExp(`^[ACGTacgt]*[acgt]{${k - 1}}$`));
+    assert.match(letters, new RegExp(`^[ACGTacgt]*[ACGT][acgt]{${k - 1}}$`));
     assert.deepEqual([result.kmers, result.runs], [set.size, model.countRuns(letters)]);
     assert.ok(result.lowerBound.length <= letters.length && result.lowerBound.runs <= result.runs);
     if (options.mask === "min-ones") assert.equal(marked.length, set.size);
@@ -117,16 +140,13 @@ Deno.test("at every cut, the tree has the automaton's nodes, intervals and failu
   checkSeeds(40, async (random) => {
     const k = pick(random, [1, 3, 5, 8, 17, 33]);
     const sequences = awkward(random, k, 3);
-    using set = new KmerSet(resolveOptions({ k, bothStrands: false, threads: 1 }));
-    const kmers = await set.take(sequences.map(bytes));
     const leaves = [...model.kmerSet(sequences, k, false)].sort();
-    assert.deepEqual(range(kmers.count).map((i) => spell(kmers, i)), leaves);
-    using others = new KmerSet(resolveOptions({ k, bothStrands: false, threads: 1 }));
-    const queries = await others.take([...sequences, randomBases(k + 20, 1)].map(bytes));
+    const others = [...model.kmerSet([...sequences, randomBases(k + 20, 1)], k, false)];
+    const [kmers, queries] = [leaves, others].map((list) => packed(list, k));
     const trees = [0, 1, 3, 5].map((cut) => new AhoCorasickTree(kmers, Math.min(cut, k)));
     for (const i of range(25).map(() => random.below(queries.count))) {
       for (const depth of range(k + 1)) {
-        const prefix = spell(queries, i).slice(0, depth);
+        const prefix = others[i].slice(0, depth);
         const at = i * queries.width;
         const expected = model.failurePath(leaves, prefix);
         const interval = (
@@ -259,9 +279,162 @@ Deno.test("bad input gets a clear error", async () => {
       [
         genome,
         { maxMemory: 2 ** 20 },
-        /about (2,9\d\d|3,0\d\d),\d+ distinct k-mers, which need at least (79|8\d) MiB, and the limit is 1.0 MiB/,
+        /2,999,970 distinct k-mers, which need \d+ MiB, and the limit is 1.0 MiB/,
       ],
       [genome, { signal: AbortSignal.abort() }, /aborted/],
     ]
   ) await assert.rejects(computeSuperstring(source, { k: 31, ...options }), { message });
+});
+
+const SMALL_AND_LARGE_K = [1, 2, 3, 4, 6, 9, 16, 17, 22, 31, 33, 64];
+const setOf = ({ letters, k, bothStrands }) =>
+  new Set(model.markedKmers(text(letters), k, bothStrands));
+
+Deno.test("set operations, verify and stats equal the model's", () =>
+  checkSeeds(200, async (random) => {
+    const options = {
+      k: pick(random, SMALL_AND_LARGE_K),
+      bothStrands: random.next() < 0.7,
+      threads: 1,
+    };
+    const pool = awkward(random, options.k, 12);
+    const inputs = range(2 + random.below(2)).map(
+      () => [
+        pick(random, [pool[0], randomBases(options.k, 5)]),
+        ...pool.filter(() => random.next() < 0.6),
+      ],
+    );
+    const sets = inputs.map((sequences) =>
+      model.kmerSet(sequences, options.k, options.bothStrands)
+    );
+    const superstrings = await Array.fromAsync(
+      inputs,
+      (sequences) =>
+        computeSuperstring(fasta(sequences), { ...options, mask: pick(random, MASKS) }),
+    );
+    const files = await Array.fromAsync(
+      superstrings,
+      (superstring) => drain(writeSuperstring(superstring)),
+    );
+    for (
+      const [operation, method] of [["union", "union"], ["intersect", "intersection"], [
+        "subtract",
+        "difference",
+      ]]
+    ) {
+      const expected = sets.reduce((a, b) => a[method](b));
+      const result = await combineSuperstrings(operation, files, { threads: 1 });
+      const stored = await readSuperstring(await drain(writeSuperstring(result)));
+      assert.deepEqual([setOf(stored), result.kmers, (await superstringStats(stored)).kmers], [
+        expected,
+        expected.size,
+        expected.size,
+      ]);
+    }
+    assert.deepEqual(
+      setOf(await computeSuperstring([files[0], fasta(inputs[1])], options)),
+      sets[0].union(sets[1]),
+    );
+    const { kmers, missing, extra } = await verifySuperstring(superstrings[0], fasta(inputs[1]));
+    assert.deepEqual([kmers, missing.count, extra.count], [
+      sets[1].size,
+      sets[1].difference(sets[0]).size,
+      sets[0].difference(sets[1]).size,
+    ]);
+    assert.ok(missing.examples.every((kmer) => sets[1].has(kmer) && !sets[0].has(kmer)));
+  }));
+
+Deno.test("sequences that are not counted again keep their k-mers, even if some repeat", () =>
+  checkSeeds(300, async (random) => {
+    const options = {
+      k: pick(random, SMALL_AND_LARGE_K),
+      bothStrands: random.next() < 0.7,
+      threads: 1,
+    };
+    const sequences = awkward(random, options.k);
+    const counted = await computeSuperstring(fasta(sequences), { ...options, mask: "min-ones" });
+    const simplitigs = await written((stream) =>
+      writeSuperstring(counted, stream, { format: "sequences" })
+    );
+    const result = await computeSuperstring(bytes(simplitigs), { ...options, simplitigs: true });
+    assert.deepEqual([setOf(result), result.kmers, result.lowerBound.length], [
+      setOf(counted),
+      counted.kmers,
+      counted.lowerBound.length,
+    ]);
+    assert.deepEqual(
+      setOf(await computeSuperstring(fasta(sequences), { ...options, simplitigs: true })),
+      setOf(counted),
+    );
+  }));
+
+Deno.test("unitigs and cycles that cross many tables are glued alike, however the input is cut", () =>
+  checkSeeds(8, async (random) => {
+    const options = {
+      k: pick(random, [8, 11, 20, 31, 40]),
+      bothStrands: random.next() < 0.7,
+      threads: 1,
+    };
+    const { k, bothStrands } = options;
+    const circles = range(3).map(() => randomBases(9000, random.seed())).map((bases) =>
+      bases + bases.slice(0, k - 1)
+    );
+    const sequences = [
+      ...circles,
+      circles[0].slice(500, 900) + randomBases(9000, 1),
+      ...awkward(random, k),
+    ];
+    const pieces = shuffled(
+      random,
+      sequences.flatMap((bases) =>
+        range(Math.ceil(bases.length / 50)).map((i) => bases.slice(50 * i, 50 * i + 49 + k))
+      ),
+    );
+    const whole = await computeSuperstring(fasta(sequences), options);
+    assert.deepEqual(setOf(whole), model.kmerSet(sequences, k, bothStrands));
+    assert.equal(
+      text((await computeSuperstring(fasta([...pieces, ...pieces]), options)).letters),
+      text(whole.letters),
+    );
+  }));
+
+Deno.test("the memory that an error asks for is enough, and partitions on disk change nothing", async () => {
+  using folder = scratch();
+  const genome = fasta([randomBases(6e6, 1)]);
+  const options = { k: 31, tempFolder: folder.path("") };
+  const error = await computeSuperstring(genome, { ...options, maxMemory: 1e6 }).catch((error) =>
+    error
+  );
+  const maxMemory = /need (\d+) MiB/.exec(error.message)[1] * 2 ** 20;
+  const warnings = [];
+  const limited = await computeSuperstring(genome, {
+    ...options,
+    maxMemory,
+    onWarn: (warning) => warnings.push(warning),
+  });
+  assert.ok(text(limited.letters) === text((await computeSuperstring(genome, options)).letters));
+  assert.deepEqual([warnings, folder.list()], [[], []]);
+  await assert.rejects(
+    computeSuperstring(genome, { k: 31, maxMemory, tempFolder: folder.path("absent") }),
+    /temporary file/,
+  );
+});
+
+Deno.test("GFA gives its segments, and an empty file among others a warning", async () => {
+  const kinds = [];
+  const options = { k: 4, bothStrands: false, onWarn: ({ kind }) => kinds.push(kind) };
+  const files = [
+    "H\tVN:Z:1.0\nS\ta\tACGTT\tLN:i:5\nL\ta\t+\tb\t+\t3M\n",
+    "",
+    "S\tb\t4\tGTTC\r\nL\ta\t+\tb\t-\t0M\n",
+  ];
+  assert.deepEqual(
+    setOf(await computeSuperstring(files.map(bytes), options)),
+    new Set(["ACGT", "CGTT", "GTTC"]),
+  );
+  assert.deepEqual(kinds, ["emptyInput", "linksNotFollowed"]);
+  await assert.rejects(
+    computeSuperstring(bytes("S\ta\t*\n"), options),
+    /line 1: this segment has no sequence/,
+  );
 });

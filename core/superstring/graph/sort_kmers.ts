@@ -1,15 +1,17 @@
-import { comparePrefixes } from "./kmers.ts";
+import { comparePrefixes } from "../count/kmers.ts";
 
 const INSERTION_LIMIT = 20;
+/** The longest k-mer, and one word more. */
+const MAX_WIDTH = 9;
 const DIGIT_BITS = 8;
 const DIGITS = 1 << DIGIT_BITS;
 
 /** Sorts k-mers in place, by radix from the first bases on. It keeps its scratch space. */
 export class KmerSorter {
   #scratch = new Int32Array(0);
-  readonly #held = new Int32Array(8);
+  readonly #held = new Int32Array(MAX_WIDTH);
   /** Per digit of a k-mer, where its groups end. */
-  readonly #ends = new Int32Array(32 * DIGITS);
+  readonly #ends = new Int32Array(4 * MAX_WIDTH * DIGITS);
 
   /** Sorts the k-mers `[from, to)`, which agree before `bit`, a multiple of 8. */
   sort(words: Int32Array, width: number, k: number, from: number, to: number, bit: number): void {
