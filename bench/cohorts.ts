@@ -96,7 +96,7 @@ export async function cohortSpeed(folder: string): Promise<void> {
         seconds(then),
         seconds(now),
         ratio(then, now, 3),
-        `${now.memory} / ${then.memory}`,
+        `${Math.round(now.memory)} / ${Math.round(then.memory)}`,
       ],
       ...[seconds(divided), `${cost.toFixed(1)}×, ${verdict(cost <= 2)}`],
       ...[seconds(both), peer ? seconds(peer) : "", peer ? ratio(peer, both, 3) : ""],

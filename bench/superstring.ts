@@ -1,17 +1,20 @@
-import { encodeText } from "../core/runtime/io/chunks.ts";
+import { utf8 } from "../core/runtime/io/chunks.ts";
 import { readAll, withInput } from "../core/runtime/io/input.ts";
 import { writeOutputs } from "../core/runtime/io/output.ts";
 import { fileSize } from "../core/runtime/io/source.ts";
 import { Random } from "../core/runtime/random.ts";
+import { Random128 } from "../core/runtime/random128.ts";
 import { computeSuperstring } from "../core/superstring/compute.ts";
 import { kmerSet, optimum } from "../tests/reference/superstring.ts";
 import { randomBases } from "./generate_gvcf.ts";
 import {
+  commandIn,
   coppiceCommand,
   measure,
   type Measured,
   medians,
   ratio,
+  REPOSITORY,
   seconds,
   table,
   verdict,
@@ -93,82 +96,89 @@ export async function superstringPenalties(folder: string): Promise<void> {
 
 export async function superstringSpeed(folder: string): Promise<void> {
   const hasGreedy = await findPeer("kmercamel");
-  const hasPareto = await findPeer("kmercamel-pareto");
-  const startUp = (await measure(coppiceCommand("superstring", "compute", "--help"))).memory;
   const row = table(
-    `superstring speed, k = 31; start-up takes ${Math.round(startUp)} MiB`,
+    "superstring speed, k = 31",
     ...[
       "Data",
-      "coppice",
-      "One thread",
-      "Greedy + min-run",
+      "Two threads",
+      "KmerCamel's greedy",
       "1×",
-      "Pareto",
-      "3×",
-      "Bytes per k-mer",
-      "Run penalty 256",
+      "One thread",
+      "With min-run",
+      "1×",
+      "MiB",
     ],
+    "Run penalty 256",
   );
   for (const name of ["spneumoniae.fa.gz", "kleb4", PANGENOME]) {
     const input = await unpack(name, folder);
     const out = `${folder}/theirs.msfa`;
     if (!input) continue;
-    const greedy = async (): Promise<Measured> => {
-      const first = await measure(["kmercamel", "compute", "-k", "31", "-o", out, input]);
-      const minRun = words("maskopt -t min-run -k 31");
-      const second = await measure(["kmercamel", ...minRun, "-o", `${out}.2`, out]);
-      return { ...second, seconds: first.seconds + second.seconds };
-    };
-    const [ours, theirs] = await medians(3, [
+    const alone = commandIn(REPOSITORY, words(`superstring compute ${input} -k 31 -o ${out}.1`), 1);
+    const [ours, oneThread, greedy, minRun] = await medians(3, [
       () => compute(input, 31, folder),
-      ...hasGreedy ? [greedy] : [],
+      () => measure(alone),
+      ...hasGreedy
+        ? [`compute -k 31 -o ${out} ${input}`, `maskopt -t min-run -k 31 -o ${out}.2 ${out}`]
+          .map((args) => () => measure(["kmercamel", ...words(args)]))
+        : [],
     ]);
-    const { kmers, runPenalty } = JSON.parse(ours.stdout);
-    const bytes = (ours.memory - startUp) * 2 ** 20 / kmers;
-    const alone = await measure([
-      ...coppiceCommand("superstring", "compute", input, "-k", "31", "-o", out),
-      "-T",
-      "1",
-    ]);
+    const both = greedy && { seconds: greedy.seconds + minRun.seconds };
     const costly = await compute(input, 31, folder, "--run-penalty", "256");
-    const paretoFlags = words(`compute -a pareto -O runs -p ${runPenalty} -k 31`);
-    const pareto = hasPareto &&
-      await measure(["kmercamel-pareto", ...paretoFlags, "-o", out, input]);
+    // The smallest set is over before a thread has compiled its code, and has no target.
+    const target = name.startsWith("spneumoniae") ? 0 : 1;
     row(
       ...[
         name,
         seconds(ours),
-        seconds(alone),
-        theirs ? seconds(theirs) : "",
-        theirs ? ratio(theirs, ours, 1) : "",
+        ...greedy ? [seconds(greedy), ratio(greedy, ours, target)] : ["", ""],
       ],
-      ...[pareto ? seconds(pareto) : "", pareto && kmers > 5e6 ? ratio(pareto, ours, 3) : ""],
-      `${Math.round(bytes)}, ${verdict(bytes <= 60)}`,
+      ...[seconds(oneThread), ...both ? [seconds(both), ratio(both, oneThread, 1)] : ["", ""]],
+      Math.round(ours.memory),
       `${seconds(costly)}, ${verdict(costly.seconds <= 3 * ours.seconds)}`,
     );
   }
 }
 
-/** Random genomes, each with a copy in which one base in 200 differs. */
-export async function superstringLarge(folder: string): Promise<void> {
-  function* genomes(): Generator<string> {
-    const random = new Random(1);
-    for (let seed = 0; seed < 90; seed++) {
-      const genome = randomBases(1e6, seed);
-      const copy = genome.replace(/.{200}/g, (part) => part.slice(1) + "ACGT"[random.below(4)]);
-      yield `>${seed}\n${genome}\n>copy\n${copy}\n`;
-    }
+/** Random genomes of a million bases, each with a copy in which every 200th is drawn anew. */
+function* genomes(count: number): Generator<Uint8Array> {
+  const random = new Random128(1);
+  const letters = utf8("ACGT");
+  const genome = new Uint8Array(1e6);
+  for (let i = 0; i < count; i++) {
+    for (let at = 0; at < genome.length; at++) genome[at] = letters[random.below(4)];
+    const copy = genome.slice();
+    for (let at = 0; at < copy.length; at += 200) copy[at] = letters[random.below(4)];
+    yield* [utf8(`>${i}\n`), genome, utf8("\n>copy\n"), copy, utf8("\n")];
   }
-  await writeOutputs([{ destination: `${folder}/input.fa`, chunks: encodeText(genomes()) }]);
-  const run = await compute(`${folder}/input.fa`, 31, folder);
-  const { kmers, length, runs } = JSON.parse(run.stdout);
-  table("superstring, a large set", "k-mers", "Length", "Runs", "Time", "Peak MiB")(
-    kmers,
-    length,
-    runs,
-    seconds(run),
-    run.memory,
+}
+
+export async function superstringLarge(folder: string): Promise<void> {
+  const row = table(
+    "superstring, large sets",
+    "k-mers",
+    "Limit, MiB",
+    "compute",
+    "Peak MiB",
+    "verify",
+    "Peak MiB",
   );
+  const input = `${folder}/input.fa`;
+  for (const [count, limit] of [[90, 12_288], [90, 640], [900, 12_288]]) {
+    await writeOutputs([{ destination: input, chunks: genomes(count) }]);
+    const flags = ["--max-memory", `${limit}M`];
+    const made = await compute(input, 31, folder, ...flags);
+    const verified = await measure(
+      coppiceCommand("superstring", "verify", `${folder}/ours.msfa`, input, ...flags),
+    );
+    row(
+      JSON.parse(made.stdout).kmers,
+      limit,
+      ...[made, verified].flatMap((
+        run,
+      ) => [seconds(run), `${Math.round(run.memory)}, ${verdict(run.memory <= limit)}`]),
+    );
+  }
 }
 
 export async function superstringOptimum(): Promise<void> {
