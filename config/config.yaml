@@ -3,7 +3,8 @@
 #
 # As it stands, this is the worked example of docs/cluster.md: a population is simulated and
 # simplified, one individual's reads are simulated and stored as a superstring, and a tree is built
-# from the same genotypes. Three gVCFs are fused beside that.
+# from the same genotypes. Beside that, three gVCFs are fused and densified, and new samples are
+# placed on an outbreak's tree.
 #
 # Every job also takes:
 #   flags:    more arguments for its command, as a list
@@ -43,12 +44,28 @@ optimize:
   genotypes:
     # Any of mat, tree, vcf, maple, alignment and reference.
     vcf: results/simplify/haploid.vcf.gz
-    # Either `shards` divides each round of one search, or `starts` runs so many searches.
+    # By default one process searches. `shards` divides each of its rounds, or `starts` runs so many.
     shards: 2
-    replicates: 4
-    replicate_shards: 2
     # gpu: true   # the searches and replicates ask for a GPU, and use it
     # seed: 1
+    replicates: 4
+    replicate_shards: 2
+  outbreak:
+    tree: "{checkout}/examples/outbreak.nwk"
+    vcf: "{checkout}/examples/outbreak.vcf"
+
+# The daily job: new samples are placed, and the tree is optimised. It gives <job>.tsv and <job>.pb.gz.
+place:
+  today:
+    # optimize_flags: [--time, 1h]
+    mat: results/optimize/outbreak.pb.gz
+    vcf: "{checkout}/examples/outbreak.new.vcf" # or maple or alignment, with a reference
+  # With `add: false` the samples are only looked up, in `shards` parts. It gives <job>.tsv.
+  lookup:
+    mat: results/optimize/outbreak.pb.gz
+    vcf: "{checkout}/examples/outbreak.new.vcf"
+    add: false
+    shards: 2
 
 # It gives <job>.vcf.gz. The files are fused in `groups`, and merged in `shards` of the genome.
 blocks:
@@ -59,3 +76,10 @@ blocks:
     shards: 2
     # reference: genome.fa   # for --max-length
     # max_memory_mb: 512
+
+# It gives <job>.vcf.gz, with a genotype for every sample, made in `shards` of the genome.
+densify:
+  cohort:
+    inputs: results/blocks/cohort.vcf.gz
+    shards: 2
+    # sites: panel.vcf.gz   # also `reference` and `max_memory_mb`

@@ -1,4 +1,5 @@
 import { BackendError, causeOf } from "../core/runtime/errors.ts";
+import { IS_DENO, isGranted } from "../core/runtime/platform/host.ts";
 import { coalesce } from "../core/runtime/threads/coalesce.ts";
 import { fittingGroups } from "./fitting_groups.ts";
 import { UsageMeter } from "./usage_meter.ts";
@@ -58,8 +59,7 @@ export async function openDevice(
 /** Mesa looks for a display while it lists devices, and prints errors if this is not set. */
 function quietDriverProbe(): void {
   const variable = "XDG_RUNTIME_DIR";
-  if (Deno.build.os !== "linux") return;
-  if (Deno.permissions.querySync({ name: "env", variable }).state !== "granted") return;
+  if (!IS_DENO || Deno.build.os !== "linux" || !isGranted({ name: "env", variable })) return;
   if (!Deno.env.get(variable)) Deno.env.set(variable, "/nonexistent");
 }
 

@@ -1,28 +1,38 @@
-/** Writes `dist/`, the source as JavaScript, since Deno runs no TypeScript from `node_modules`. */
-import { stripTypeScriptTypes } from "node:module";
+/**
+ * Writes `dist/`: the source as JavaScript with its types. Deno runs no TypeScript from
+ * `node_modules`, and Node 22 knows no `using`.
+ */
+// The compiler is named here, so that nobody who only runs coppice downloads it.
+// deno-lint-ignore no-import-prefix
+import { globSync, rmSync } from "node:fs";
+import ts from "npm:typescript@~5.9.3";
 
-const ROOT = new URL("../", import.meta.url);
-const DIST = new URL("dist/", ROOT);
+rmSync("dist", { recursive: true, force: true });
+const sources = globSync(["{cli,core,gpu}/**/*.ts", "cli.ts", "mod.ts", "optimize.ts"]);
+const program = ts.createProgram(sources, {
+  target: ts.ScriptTarget.ES2024,
+  lib: ["lib.esnext.d.ts", "lib.dom.d.ts"],
+  module: ts.ModuleKind.Preserve,
+  allowImportingTsExtensions: true,
+  rewriteRelativeImportExtensions: true,
+  strict: true,
+  declaration: true,
+  // `deno check` has the types of Deno's own API, and this compiler has not.
+  noCheck: true,
+  rootDir: ".",
+  outDir: "dist",
+});
 
-async function convert(path: string): Promise<void> {
-  if (!path.endsWith(".ts")) {
-    await Deno.mkdir(new URL(path, DIST), { recursive: true });
-    for await (const { name } of Deno.readDir(new URL(path, ROOT))) {
-      await convert(`${path}/${name}`);
-    }
-    return;
-  }
-  const code = stripTypeScriptTypes(await Deno.readTextFile(new URL(path, ROOT)), {
-    mode: "transform",
-  });
-  // Workers are named by URL and not imported, so every relative path is rewritten.
-  await Deno.writeTextFile(
-    new URL(path.replace(/ts$/, "js"), DIST),
-    code.replace(/(?<=["']\.\.?\/[\w./]+\.)ts(?=["'])/g, "js"),
+// Workers are named by URL and not imported, so every relative path is rewritten.
+const { emitSkipped, diagnostics } = program.emit(
+  undefined,
+  (path, text) =>
+    ts.sys.writeFile(path, text.replace(/(?<=["']\.\.?\/[\w./]+\.)ts(?=["'])/g, "js")),
+);
+if (emitSkipped) {
+  throw new Error(
+    diagnostics.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, "\n")).join(
+      "\n",
+    ),
   );
 }
-
-await Deno.remove(DIST, { recursive: true }).catch(() => {});
-for (const path of ["cli", "core", "gpu", "cli.ts", "optimize.ts"]) await convert(path);
-const { version } = JSON.parse(await Deno.readTextFile(new URL("deno.json", ROOT)));
-await Deno.writeTextFile(new URL("deno.json", DIST), JSON.stringify({ version }));

@@ -23,5 +23,9 @@ const child = spawn(deno, [...flags, cli, ...process.argv.slice(2)], {
   stdio: "inherit",
   env: { ...process.env, DENO_NO_UPDATE_CHECK: "1" },
 });
-for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => child.kill(signal));
+// On Windows the console sends Ctrl-C to the child too, and `kill` would end it with no result.
+process.on("SIGINT", () => {
+  if (process.platform !== "win32") child.kill("SIGINT");
+});
+process.on("SIGTERM", () => child.kill("SIGTERM"));
 child.on("exit", (code, signal) => process.exit(code ?? 128 + constants.signals[signal]));

@@ -92,6 +92,17 @@ Deno.test("only the runtime and the commands touch files, and only the commands 
   }
 });
 
+Deno.test("the library names Deno and its workers only in the platform layer", () => {
+  for (const [path, text] of SOURCES) {
+    if (!path.startsWith("core/") || path.startsWith("core/runtime/platform/")) continue;
+    assert.doesNotMatch(
+      code(text),
+      /\bDeno\.\w|new Worker\(|DisposableStack|\.(to|from)(Hex|Base64)\(/,
+      path,
+    );
+  }
+});
+
 Deno.test("every source file is used, and every public function has an example", async () => {
   const entries = Object.values(manifest.exports).map((path) => path.slice(2));
   const used = new Set(entries);

@@ -3,6 +3,7 @@ import { CoppiceError, quote } from "../../core/runtime/errors.ts";
 import { badValue, messageWithNames, oneOf } from "../../core/runtime/options.ts";
 import { DEFAULT_SEED } from "../../core/runtime/random.ts";
 import { integer } from "./options.ts";
+import { expandPatterns } from "./patterns.ts";
 import { handleSignals } from "./signals.ts";
 
 /** The flags that mean the same in every command. */
@@ -47,6 +48,7 @@ export function defineCommand(command: Command, definition: CommandDefinition): 
   };
   command.action(async (...args) => {
     try {
+      await expandPatterns(command, args);
       await definition.run(...args as never[]);
     } catch (error) {
       if (error instanceof CoppiceError) error.message = messageWithNames(error, flagFor);

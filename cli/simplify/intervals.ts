@@ -63,7 +63,7 @@ export async function intervalOptions(
 function intervalList(text: string, earlier: GenomicInterval[] = []): GenomicInterval[] {
   const intervals = text.split(",").map((item): GenomicInterval => {
     const match = new RegExp(`^${NUMBER}[-:]${NUMBER}$`, "i").exec(item.trim());
-    if (!match) throw new InvalidArgumentError("It must be a list such as 100-200,350-400.");
+    if (!match) throw new InvalidArgumentError("a list such as 100-200,350-400");
     return [Number(match[1]), Number(match[2])];
   });
   return [...earlier, ...intervals];

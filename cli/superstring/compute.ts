@@ -53,8 +53,8 @@ function withKmerCamelDefaults(flags: ComputeFlags): ComputeFlags {
 function parseAlgorithm(text: string): "greedy" {
   if (text === "greedy") return text;
   throw new InvalidArgumentError(
-    "Only greedy is here. KmerCamel's streaming, local-greedy and -ac algorithms save time or " +
-      "memory, or allow a k above 127; leave -a out, and limit memory with --max-memory.",
+    "greedy. KmerCamel's other algorithms save time or memory, or allow a k above 127; " +
+      "here, leave -a out and limit memory with --max-memory",
   );
 }
 

@@ -1,7 +1,7 @@
 /** The flags that the subcommands share. */
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { formatBytes, UsageError } from "../../core/runtime/errors.ts";
-import { inWords } from "../../core/runtime/options.ts";
+import { inWords, oneOf } from "../../core/runtime/options.ts";
 import { MASKS } from "../../core/superstring/internal.ts";
 import type { Mask, SuperstringOptions } from "../../core/superstring/mod.ts";
 import type { CommonFlags } from "../shared/command.ts";
@@ -111,7 +111,7 @@ export function addMask(command: Command, fallback: Mask): void {
 export function parseMask(text: string): Mask {
   const mask = MASKS.find((name) => name === text) ??
     (Object.hasOwn(MASK_SPELLINGS, text) && MASK_SPELLINGS[text]);
-  if (!mask) throw new InvalidArgumentError(`It must be ${inWords(MASKS, "or")}.`);
+  if (!mask) throw new InvalidArgumentError(oneOf(MASKS).requirement);
   return mask;
 }
 

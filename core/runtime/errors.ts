@@ -24,7 +24,8 @@ export function lineError(file: string, line: number, problem: string): InputErr
 /** The message of anything thrown, without the system call that Deno appends. */
 export function causeOf(error: unknown): string {
   const message = error instanceof Error ? error.message : String(error);
-  return message.replace(/ \(os error \d+\).*$/s, "");
+  // Deno ends the system's message with its number, and Node wraps it in its code and the call.
+  return message.replace(/ \(os error \d+\).*$/s, "").replace(/^E[A-Z]+: ([^,]*), .*$/s, "$1");
 }
 
 /** A user's text as it appears in a message: quoted, on one line, and short. */

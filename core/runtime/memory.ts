@@ -1,12 +1,14 @@
 /** How much memory this process may take. */
 import { totalmem } from "node:os";
 import process from "node:process";
+import { fileSystem } from "./platform/file_system.ts";
+import { isGranted } from "./platform/host.ts";
 
 /**
  * The machine's memory, or a lower limit of a control group; undefined if that may not be asked.
  */
 export function availableMemory(): number | undefined {
-  if (Deno.permissions.querySync({ name: "sys", kind: "systemMemoryInfo" }).state !== "granted") {
+  if (!isGranted({ name: "sys", kind: "systemMemoryInfo" })) {
     return undefined;
   }
   return Math.min(totalmem(), process.constrainedMemory() || Infinity, cgroupLimit(readIfAllowed));
@@ -37,8 +39,7 @@ export function cgroupLimit(read: (path: string) => string | undefined): number 
 
 function readIfAllowed(path: string): string | undefined {
   try {
-    const isAllowed = Deno.permissions.querySync({ name: "read", path }).state === "granted";
-    return isAllowed ? Deno.readTextFileSync(path) : undefined;
+    return isGranted({ name: "read", path }) ? fileSystem.readTextFileSync(path) : undefined;
   } catch {
     return undefined;
   }

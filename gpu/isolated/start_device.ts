@@ -1,5 +1,6 @@
 import { BackendError, causeOf } from "../../core/runtime/errors.ts";
 import { LineCursor } from "../../core/runtime/io/lines.ts";
+import { IS_DENO, isGranted } from "../../core/runtime/platform/host.ts";
 import { decodeMessage, type DeviceReply, type DeviceRequest, encodeMessage } from "./messages.ts";
 
 /** The program needs no file, and no dependency that a configuration would have to name. */
@@ -34,9 +35,10 @@ export function startDevice(request: DeviceRequest): DeviceRun {
 }
 
 function spawn(): Deno.ChildProcess {
+  if (!IS_DENO) throw new BackendError("Node has no WebGPU");
   const command = Deno.execPath();
   if (Deno.build.standalone) throw new BackendError("a compiled program cannot isolate a GPU");
-  if (Deno.permissions.querySync({ name: "run", command }).state !== "granted") {
+  if (!isGranted({ name: "run", command })) {
     throw new BackendError("a GPU would need a process of its own (--allow-run)");
   }
   const args = [...FLAGS, new URL("./device_process.ts", import.meta.url).href];

@@ -1,6 +1,8 @@
 // coppice outside its checkout, by each route that the docs give.
 import assert from "node:assert/strict";
+import { globSync } from "node:fs";
 import { delimiter, dirname } from "node:path";
+import { crc32 } from "node:zlib";
 import { generateGvcf, randomBases } from "../../bench/generate_gvcf.ts";
 import { isOnPath } from "../../bench/peers.ts";
 import { simulateOutbreak } from "../../core/parsimony/tree/simulate_outbreak.ts";
@@ -98,68 +100,122 @@ async function snapshot(folder) {
   return clone;
 }
 
+const INSTALL_PAGE = Deno.readTextFileSync(`${ROOT}docs/install.md`);
+
+/**
+ * The lines of the first shell block under a heading of that page, with the path of a real clone.
+ */
+function documented(heading, clone) {
+  const [, lines] = new RegExp(`^#+ ${heading}\n[^]*?^\`\`\`sh\n([^]*?)^\`\`\``, "m").exec(
+    INSTALL_PAGE,
+  );
+  return ["bash", "-euc", lines.replaceAll("/path/to/coppice", encodeURI(clone))];
+}
+
+/** An environment with Node and no Deno, whose global packages go into the folder. */
+async function withOnlyNode(folder) {
+  const tools = folder.path("tools");
+  await Deno.mkdir(tools);
+  for (const tool of ["npm", "git", "sh", "bash", "uname", "sed", "basename", "dirname"]) {
+    await Deno.symlink((await run("bash", "-c", `command -v ${tool}`)).trim(), `${tools}/${tool}`);
+  }
+  await Deno.symlink((await run("node", "-p", "process.execPath")).trim(), `${tools}/node`);
+  const quiet = {
+    npm_config_audit: "false",
+    npm_config_fund: "false",
+    npm_config_prefer_offline: "true",
+  };
+  return {
+    PATH: tools,
+    DENO_DIR: folder.path("empty cache"),
+    npm_config_prefix: folder.path("global"),
+    ...quiet,
+  };
+}
+
 testIf(hasNpm, "no npm or git", "deno install gives a command", async () => {
   using folder = scratch();
-  await runIn(
-    await snapshot(folder),
-    {},
-    Deno.execPath(),
-    "install",
-    "-g",
-    "-A",
-    "--config",
-    "deno.json",
-    "--name",
-    "coppice",
-    "--root",
-    folder.path("home"),
-    "cli.ts",
-  );
-  await checkTools(folder, [folder.path("home/bin/coppice")], {
+  const clone = await snapshot(folder);
+  const env = {
     PATH: dirname(Deno.execPath()) + delimiter + Deno.env.get("PATH"),
-  });
+    DENO_INSTALL_ROOT: folder.path("home"),
+  };
+  await runIn(clone, env, ...documented("With Deno", clone));
+  await checkTools(folder, [folder.path("home/bin/coppice")], env);
 });
 
-for (const route of ["a tarball", "a git URL"]) {
-  testIf(
-    hasNpm,
-    "no npm or git",
-    `npm install of ${route} gives a command to one who has only Node`,
-    async () => {
-      using folder = scratch();
-      const clone = await snapshot(folder);
-      const tools = folder.path("tools");
-      await Deno.mkdir(tools);
-      for (const tool of ["npm", "git", "sh", "uname", "sed", "basename", "dirname"]) {
-        await Deno.symlink(
-          (await run("bash", "-c", `command -v ${tool}`)).trim(),
-          `${tools}/${tool}`,
-        );
-      }
-      await Deno.symlink((await run("node", "-p", "process.execPath")).trim(), `${tools}/node`);
-      const env = { PATH: tools, DENO_DIR: folder.path("empty cache") };
-      const npm = (cwd, ...args) =>
-        runIn(cwd, env, `${tools}/npm`, ...args, "--no-audit", "--no-fund", "--prefer-offline");
-      if (route === "a tarball") {
-        for (const step of ["install", "pack"]) await npm(clone, step);
-      }
-      folder.write("package.json", "{}");
-      await npm(
-        folder.path(""),
-        "install",
-        route === "a tarball"
-          ? `${clone}/coppice-coppice-${manifest.version}.tgz`
-          : `git+file://${encodeURI(clone)}`,
+testIf(hasNpm, "no npm or git", "npm gives a global command to one who has only Node", async () => {
+  using folder = scratch();
+  const [clone, env] = [await snapshot(folder), await withOnlyNode(folder)];
+  await runIn(clone, env, ...documented("With only Node", clone));
+  await checkTools(folder, [folder.path("global/bin/coppice")], env);
+});
+
+testIf(
+  hasNpm,
+  "no npm or git",
+  "a project gets the command and a typed library from git, with Deno's bytes",
+  async () => {
+    using folder = scratch();
+    const [clone, env] = [await snapshot(folder), await withOnlyNode(folder)];
+    const here = folder.path("");
+    folder.write("package.json", '{"type":"module"}');
+    await runIn(here, env, ...documented("In a Node project", clone));
+    await checkTools(folder, [folder.path("node_modules/.bin/coppice")], env);
+
+    const genome = randomBases(700_000, 1);
+    for (let i = 0; i < 12; i++) {
+      folder.write(
+        `s${i}.vcf`,
+        generateGvcf(`s${i}`, genome, i).join("\n"),
       );
-      await checkTools(folder, [folder.path("node_modules/.bin/coppice")], env);
-    },
-  );
-}
+    }
+    await Deno.rename(folder.path("out.tsz"), folder.path("p.tsz"));
+    const program = `${ROOT}tests/outside/five_tools.mjs`;
+    folder.write("five_tools.mjs", await Deno.readFile(program));
+    for (const name of ["deno", "node"]) await Deno.mkdir(folder.path(name));
+    await runIn(
+      here,
+      {},
+      Deno.execPath(),
+      "run",
+      "-A",
+      "--config",
+      `${ROOT}deno.json`,
+      program,
+      "deno",
+    );
+    assert.equal(
+      await runIn(here, {}, "npx", "-y", "node@22", "five_tools.mjs", "node"),
+      "InputError\n",
+    );
+    const contents = (name) =>
+      globSync("*", { cwd: folder.path(name) }).sort().map((
+        file,
+      ) => [file, crc32(Deno.readFileSync(folder.path(`${name}/${file}`)))]);
+    assert.deepEqual(contents("node"), contents("deno"));
+    assert.ok(contents("node").length > 15);
+
+    const compile = (line) => {
+      folder.write("use.ts", `import { computeSuperstring } from "@coppice/coppice";\n${line}`);
+      return runIn(
+        here,
+        {},
+        ..."npx -y -p typescript@5 tsc --noEmit --strict --target esnext --module nodenext use.ts"
+          .split(" "),
+      ).then(() => true, () => false);
+    };
+    assert.ok(
+      await compile('const kmers: number = (await computeSuperstring("a", { k: 3 })).kmers;'),
+    );
+    assert.ok(!await compile('await computeSuperstring("a", { k: "3" });'));
+  },
+);
 
 Deno.test("the least permissions that the docs give are enough", async () => {
   using folder = scratch();
   const [, flags] = /^deno run (--allow-read .*) cli\.ts/m.exec(
-    await Deno.readTextFile(`${ROOT}docs/install.md`),
+    INSTALL_PAGE,
   );
   await checkTools(folder, [
     Deno.execPath(),
@@ -203,4 +259,18 @@ Deno.test("workers and shaders load over HTTP, as from JSR", async () => {
     `import * as coppice from "${base}/mod.ts";\nconsole.log((await coppice.score(await coppice.readTree({ mat: "t.pb" }))).score);`,
   );
   assert.match(await runIn(folder.path(""), { NO_COLOR: "1" }, ...deno, script), /^\d+\n$/);
+});
+
+testIf(hasNpm, "no npm or git", "the offline archive runs with nothing else", async () => {
+  using folder = scratch();
+  const clone = await snapshot(folder);
+  await runIn(
+    clone,
+    { PATH: dirname(Deno.execPath()) + delimiter + Deno.env.get("PATH") },
+    ...documented("Without a network", clone),
+  );
+  await runIn(folder.path(""), {}, "tar", "-xzf", `${clone}/coppice-offline.tar.gz`);
+  await checkTools(folder, [Deno.execPath(), "run", "-A", "--cached-only", "cli.ts"], {
+    DENO_DIR: "cache",
+  });
 });

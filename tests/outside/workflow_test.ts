@@ -60,6 +60,21 @@ async function checkExample(folder) {
     `${a}.gz`,
   );
   await sameBytes(at("blocks/cohort.vcf.gz"), `${a}.gz`);
+  await summary("blocks", "densify", `${a}.gz`, "-o", `${b}.gz`);
+  await sameBytes(at("densify/cohort.vcf.gz"), `${b}.gz`);
+
+  const place = [
+    "place",
+    "-i",
+    at("optimize/outbreak.pb.gz"),
+    "-v",
+    `${ROOT}examples/outbreak.new.vcf`,
+  ];
+  await summary(...place, "--no-add", "--table", `${a}.tsv`);
+  await sameBytes(at("place/lookup.tsv"), `${a}.tsv`);
+  await summary(...place, "--keep-ambiguity", "-o", `${a}.pb.gz`);
+  await summary("optimize", "-i", `${a}.pb.gz`, "-o", `${b}.pb.gz`);
+  await sameBytes(at("place/today.pb.gz"), `${b}.pb.gz`);
 }
 
 testIf(hasSnakemake, "no Snakemake", "the workflows give what single processes do", async () => {
@@ -102,7 +117,7 @@ testIf(hasSnakemake, "no Snakemake", "the workflows give what single processes d
 testIf(
   hasSnakemake && canStartSlurm,
   "no Slurm, or no right to start it",
-  "they do so through Slurm, though a job is killed part-way",
+  "they do so through Slurm, though one job is killed part-way and another is stopped for a while",
   async () => {
     using folder = scratch();
     // The first shard of reads to run is made long, and killed once it has begun to write.
@@ -116,7 +131,22 @@ testIf(
       wait
       exit 1
     fi
+        # Slurm calls this job STOPPED for some rounds of status checks.
+    if [[ "$*" == *"superstring compute"* ]]; then
+      echo started >>"$(dirname "$0")/starts"
+      touch "$(dirname "$0")/stop-$SLURM_JOB_ID"
+      while [ -e "$(dirname "$0")/stop-$SLURM_JOB_ID" ]; do sleep 0.2; done
+    fi
     exec deno run -A "${ROOT}cli.ts" "$@"`,
+    );
+    const stopper = folder.write(
+      "stopper.sh",
+      `
+    (until file=$(compgen -G "$(dirname "$0")/stop-*"); do sleep 0.2; done
+      job=\${file##*-}
+      scancel --signal=STOP "$job"; sleep 5; squeue --noheader --jobs="$job" --format="was %T"
+      scancel --signal=CONT "$job"; rm "$file") &
+    "$@" --slurm-init-seconds-before-status-checks 1`,
     );
     const config = folder.write("command.json", JSON.stringify({ command: ["bash", killer] }));
     const flags = [
@@ -133,10 +163,42 @@ testIf(
       '"$@" 2>&1',
       "bash",
       `${ROOT}workflow/scripts/with_local_slurm.sh`,
+      ...["bash", stopper],
       ...snakemake(folder),
       ...flags,
     );
     assert.equal(log.match(/Trying to restart job/g)?.length, 1, log);
+    assert.match(log, /was STOPPED/);
+    assert.match(log, /runtime=480/);
+    assert.equal(await Deno.readTextFile(folder.path("starts")), "started\n");
     await checkExample(folder);
+  },
+);
+
+testIf(
+  hasSnakemake,
+  "no Snakemake",
+  "a config is taken as people type it, or refused by name",
+  async () => {
+    using folder = scratch();
+    const plan = (config) =>
+      run(
+        ...snakemake(folder),
+        "--cores",
+        "1",
+        "-n",
+        "--configfile",
+        folder.write("c.yaml", config),
+      );
+    const planned = await plan(`
+simplify: {1: {input: "{checkout}/examples/population.trees"}}
+optimize: {B.1.429: {tree: "${EXAMPLE.newick}", vcf: "${EXAMPLE.vcf}", flags: "--effort deep"}}
+blocks: {c: {inputs: "{checkout}/examples/*.g.vcf"}}`);
+    assert.deepEqual(
+      Array.from(planned.matchAll(/^(?:local)?rule (\w+):/gm), ([, rule]) => rule).sort(),
+      ["all", "blocks_group", "blocks_join", "blocks_list", "blocks_shard", "optimize", "simplify"],
+    );
+    await assert.rejects(plan("optimise: {a: {vcf: x}}"), /'optimise'/);
+    await assert.rejects(plan("reads: {a: {reference: x, shard: 2}}"), /reads: a: .*'shard'/);
   },
 );

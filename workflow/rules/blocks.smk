@@ -5,6 +5,10 @@ def gvcfs(wildcards):
     return paths(jobs("blocks")[wildcards.job]["inputs"])
 
 
+def cohort_mb(job, input):
+    return job.get("max_memory_mb", 512) + len(paths(job["inputs"])) / 40
+
+
 rule blocks_list:
     """Thousands of paths do not fit on a command line."""
     localrule: True
@@ -31,8 +35,8 @@ rule blocks_group:
         max_memory=setting("blocks", "max_memory_mb", 512),
     threads: setting("blocks", "threads", 2)
     resources:
-        mem_mb=memory("blocks", lambda job, input: job.get("max_memory_mb", 512) + len(paths(job["inputs"])) / 40),
-        runtime=setting("blocks", "runtime", 240),
+        mem_mb=memory("blocks", cohort_mb),
+        runtime=runtime("blocks"),
     shell:
         "{COPPICE} blocks fuse {params.source} {input.sources:q} {params.part} {params.reference:q} {params.flags:q}"
         " --max-memory {params.max_memory}M --temp-folder {resources.tmpdir:q} -T {threads} -o {output.vcf:q}"
@@ -66,6 +70,6 @@ rule blocks_join:
         "results/blocks/{job}.vcf.gz",
     threads: setting("blocks", "threads", 2)
     resources:
-        runtime=setting("blocks", "runtime", 240),
+        runtime=runtime("blocks"),
     shell:
         "{COPPICE} shards join {input:q} -T {threads} -o {output:q}"

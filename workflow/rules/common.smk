@@ -1,6 +1,9 @@
 import glob
 import os
+import re
 import shlex
+
+from humanfriendly import parse_timespan
 
 DENO = ["deno", "run", "-A", "--config", str(CHECKOUT / "deno.json")]
 COPPICE = shlex.join(config.get("command", [*DENO, str(CHECKOUT / "cli.ts")]))
@@ -10,7 +13,7 @@ BASE_MB = 400
 
 
 wildcard_constraints:
-    job=r"[\w-]+",
+    job=r"[\w.+-]+",
     shard=r"\d+",
     round=r"\d+",
     mate="[12]",
@@ -20,12 +23,17 @@ def jobs(tool):
     return config.get(tool) or {}
 
 
+def jobs_where(tool, applies):
+    """A constraint on the wildcard `job`, for a rule that makes the output of only some of a tool's jobs."""
+    return "|".join(re.escape(name) for name, job in jobs(tool).items() if applies(job)) or "(?!)"
+
+
 def setting(tool, key, default=None):
     return lambda wildcards: jobs(tool)[wildcards.job].get(key, default)
 
 
-def flags(tool):
-    return lambda wildcards: [str(flag) for flag in jobs(tool)[wildcards.job].get("flags", [])]
+def flags(tool, key="flags"):
+    return lambda wildcards: [str(flag) for flag in jobs(tool)[wildcards.job].get(key, [])]
 
 
 def paths(patterns):
@@ -64,5 +72,17 @@ def memory(tool, estimate):
     def request(wildcards, input, attempt):
         job = jobs(tool)[wildcards.job]
         return int(job.get("mem_mb") or BASE_MB + estimate(job, input)) * 2 ** (attempt - 1)
+
+    return request
+
+
+
+def runtime(tool):
+    """In minutes; doubled on each retry, since a job may have been killed for lack of time."""
+
+    def request(wildcards, attempt):
+        given = str(jobs(tool)[wildcards.job].get("runtime", 240))
+        minutes = int(given) if given.isdigit() else max(1, int(parse_timespan(given) / 60))
+        return minutes * 2 ** (attempt - 1)
 
     return request

@@ -47,7 +47,7 @@ checkpoint optimize_apply:
     threads: setting("optimize", "threads", 2)
     resources:
         mem_mb=memory("optimize", tree_mb),
-        runtime=setting("optimize", "runtime", 240),
+        runtime=runtime("optimize"),
     shell:
         "mkdir -p {output:q} && {COPPICE} optimize {params.inputs:q} {params.flags:q} -T {threads} --backend cpu"
         " --seed {params.seed} --next-round {output:q}/next.round -o {output:q}/final.pb.gz {params.moves:q}"
@@ -64,34 +64,53 @@ rule optimize_search:
     threads: setting("optimize", "threads", 2)
     resources:
         mem_mb=memory("optimize", lambda job, input: 30 * plain_mb([f"{input[0]}/next.round"], 1)),
-        runtime=setting("optimize", "runtime", 240),
-        gpus=gpus,
+        runtime=runtime("optimize"),
+        gpu=gpus,
     shell:
         "{COPPICE} shards search {input:q}/next.round --shard {wildcards.shard}/{params.shards}"
         " -T {threads} --backend {params.backend} -o {output:q}"
 
 
-rule optimize_start:
+def is_divided(job):
+    return "starts" in job or job.get("shards", 1) > 1
+
+
+rule optimize:
+    wildcard_constraints:
+        job=jobs_where("optimize", lambda job: not is_divided(job)),
     input:
         unpack(tree_files),
     output:
-        tree="results/optimize/{job}/starts/{shard}.pb.gz",
-        summary="results/optimize/{job}/starts/{shard}.json",
+        tree="results/optimize/{job}.pb.gz",
+        summary="results/optimize/{job}.json",
     params:
         inputs=tree_arguments,
         flags=flags("optimize"),
-        seed=lambda wildcards: jobs("optimize")[wildcards.job].get("seed", 1) + int(wildcards.shard) - 1,
+        seed=setting("optimize", "seed", 1),
         backend=backend,
     threads: setting("optimize", "threads", 2)
     resources:
         mem_mb=memory("optimize", tree_mb),
-        runtime=setting("optimize", "runtime", 240),
-        gpus=gpus,
+        runtime=runtime("optimize"),
+        gpu=gpus,
     shell:
         # A search that a signal stops still writes its tree, which must not pass for a finished one.
         "{COPPICE} optimize {params.inputs:q} {params.flags:q} -T {threads} --backend {params.backend}"
         " --seed {params.seed} -n -o {output.tree:q} --json > {output.summary:q}"
         " && ! grep -q '\"stopped\":\"signal\"' {output.summary:q}"
+
+
+use rule optimize as optimize_start with:
+    wildcard_constraints:
+        job=jobs_where("optimize", is_divided),
+        output:
+        tree="results/optimize/{job}/starts/{shard}.pb.gz",
+        summary="results/optimize/{job}/starts/{shard}.json",
+    params:
+        inputs=tree_arguments,
+        flags=flags("optimize"),
+        seed=lambda wildcards: jobs("optimize")[wildcards.job].get("seed", 1)  + int(wildcards.shard) - 1,
+        backend=backend,
 
 
 def searches(wildcards):
@@ -105,7 +124,9 @@ def searches(wildcards):
 
 
 rule optimize_best:
-    localrule: True
+        localrule: True
+    wildcard_constraints:
+        job=jobs_where("optimize", is_divided),
     input:
         searches,
     output:
@@ -128,8 +149,8 @@ rule bootstrap_shard:
     threads: setting("optimize", "threads", 2)
     resources:
         mem_mb=memory("optimize", lambda job, input: 2 * tree_mb(job, input)),
-        runtime=setting("optimize", "runtime", 240),
-        gpus=gpus,
+        runtime=runtime("optimize"),
+        gpu=gpus,
     shell:
         "{COPPICE} shards bootstrap -i {input:q} --replicates {params.replicates} --seed {params.seed}"
         " --shard {wildcards.shard}/{params.shards} -T {threads} --backend {params.backend} -o {output:q}"
@@ -145,6 +166,7 @@ rule bootstrap_support:
     output:
         "results/optimize/{job}.nwk",
     resources:
-        mem_mb=memory("optimize", tree_mb),
+                mem_mb=memory("optimize", tree_mb),
+        runtime=runtime("optimize"),
     shell:
         "{COPPICE} shards support -i {input.tree:q} {input.counts:q} -o {output:q}"

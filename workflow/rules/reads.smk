@@ -15,7 +15,7 @@ rule reads_shard:
     resources:
         # Memory follows the sample's variants, of which a person has about five million.
         mem_mb=memory("reads", lambda job, input: min(1000, 3 * plain_mb([input.get("vcf", "")], 6))),
-        runtime=setting("reads", "runtime", 240),
+        runtime=runtime("reads"),
     shell:
         "{COPPICE} reads simulate {params.inputs:q} {params.flags:q} -T {threads}"
         " --shard {wildcards.shard}/{params.shards} -1 {output.fastq[0]:q} -2 {output.fastq[1]:q}"

@@ -8,7 +8,7 @@ rule simplify:
         kind="-o",
     resources:
         mem_mb=memory("simplify", lambda job, input: 2.5 * plain_mb(input, 10)),
-        runtime=setting("simplify", "runtime", 240),
+        runtime=runtime("simplify"),
     shell:
         "{COPPICE} simplify {input:q} {params.flags:q} {params.kind} {output:q}"
 

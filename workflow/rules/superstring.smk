@@ -1,6 +1,6 @@
 def superstring_mb(job, input):
-    """60 bytes per k-mer. Without a count of them, each byte of the input is taken for one."""
-    return 60 * (job["kmers"] / 2**20 if "kmers" in job else plain_mb(input, 4))
+    """15 bytes per k-mer. Without a count of them, each byte of the input is taken for one."""
+    return 15 * (job["kmers"] / 2**20 if "kmers" in job else plain_mb(input, 4))
 
 
 rule superstring:
@@ -13,7 +13,7 @@ rule superstring:
     threads: setting("superstring", "threads", 2)
     resources:
         mem_mb=memory("superstring", superstring_mb),
-        runtime=setting("superstring", "runtime", 240),
+        runtime=runtime("superstring"),
     shell:
         "{COPPICE} superstring compute {input:q} {params.flags:q} -T {threads}"
-        " --max-memory {resources.mem_mb}M -o {output:q}"
+        " --max-memory {resources.mem_mb}M --temp-folder {resources.tmpdir:q} -o {output:q}"

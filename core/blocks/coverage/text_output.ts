@@ -2,6 +2,7 @@ import { BGZF_EOF_HEX, deflateBlocks } from "../../runtime/io/bgzf.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { type Destination, isGzipPath } from "../../runtime/io/destination.ts";
 import type { OutputFile, OutputFiles } from "../../runtime/io/output_files.ts";
+import { fromHex } from "../../runtime/platform/encodings.ts";
 
 /** An output that is written beside another, from text that gathers in a writer. */
 export class TextOutput {
@@ -28,6 +29,6 @@ export class TextOutput {
 
   async finish(): Promise<void> {
     await this.flush();
-    if (this.isCompressed) await this.file!.write(Uint8Array.fromHex(BGZF_EOF_HEX));
+    if (this.isCompressed) await this.file!.write(fromHex(BGZF_EOF_HEX));
   }
 }

@@ -14,6 +14,7 @@ import {
   trackReading,
 } from "../../runtime/io/source.ts";
 import { optionError } from "../../runtime/options.ts";
+import { Resources } from "../../runtime/platform/resources.ts";
 import { Pacer } from "../../runtime/threads/pacer.ts";
 import { threadCount } from "../../runtime/threads/worker_pool.ts";
 import { QUALITY_KEYS } from "../fuse/fields.ts";
@@ -46,7 +47,7 @@ export class Cohort implements Disposable {
   reference: Reference | undefined;
   readonly counts = noCounts();
   readonly codec: BgzfCodec;
-  readonly #resources = new DisposableStack();
+  readonly #resources = new Resources();
   /** By their samples. */
   readonly #inputs = new Map<string, CohortInput>();
   readonly #open = new Map<CohortInput, GvcfFile>();
@@ -112,7 +113,7 @@ export class Cohort implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    this.#resources.dispose();
+    this.#resources[Symbol.dispose]();
   }
 
   async #readHeaders(): Promise<void> {

@@ -1,5 +1,7 @@
 /** Divides a cohort's files among workers, each of which merges its own. */
 import { canReadTwice, sizeOf } from "../../runtime/io/source.ts";
+import { Resources } from "../../runtime/platform/resources.ts";
+import { startThread } from "../../runtime/platform/threads.ts";
 import { WorkerStream } from "../../runtime/threads/stream_worker.ts";
 import type { EntryBatch } from "../order/entries.ts";
 import { mergeAtOnce } from "../order/merge.ts";
@@ -42,7 +44,7 @@ export async function* mergeOnThreads(
   count: number,
   { counts, inputOptions: { signal, onBytes } }: MergeContext,
 ): AsyncGenerator<EntryBatch> {
-  using workers = new DisposableStack();
+  using workers = new Resources();
   const streams = Array.from({ length: count }, (_, i) => {
     const own: MergeJob = {
       ...job,
@@ -50,7 +52,7 @@ export async function* mergeOnThreads(
       maxMemory: job.maxMemory / count - MEMORY_PER_WORKER,
       maxOpenFiles: job.maxOpenFiles / count,
     };
-    const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+    const worker = startThread(new URL("./worker.ts", import.meta.url));
     return batchesOf(workers.use(new WorkerStream<MergeJob, MergedItem>(worker, own, signal)));
   });
   async function* batchesOf(items: AsyncIterable<MergedItem>): AsyncGenerator<EntryBatch> {

@@ -3,6 +3,7 @@ import { InputError } from "../../runtime/errors.ts";
 import { BGZF_EOF_HEX, type BlockStarts, deflateBlocks } from "../../runtime/io/bgzf.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { concatenate } from "../../runtime/io/chunks.ts";
+import { fromHex } from "../../runtime/platform/encodings.ts";
 
 /** The smallest bins, and the windows of the linear index, span 2^14 positions. */
 export const WINDOW_BITS = 14;
@@ -156,5 +157,5 @@ function firstWindow(bin: number, depth: number): number {
 }
 
 function compress(bytes: Uint8Array): Uint8Array {
-  return concatenate([deflateBlocks(bytes), Uint8Array.fromHex(BGZF_EOF_HEX)]);
+  return concatenate([deflateBlocks(bytes), fromHex(BGZF_EOF_HEX)]);
 }

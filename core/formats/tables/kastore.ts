@@ -5,6 +5,7 @@ import { crc32 } from "node:zlib";
 import { InputError, quote } from "../../runtime/errors.ts";
 import { startsWith } from "../../runtime/io/chunks.ts";
 import { readSome, type Seekable } from "../../runtime/io/seekable.ts";
+import { toHex } from "../../runtime/platform/encodings.ts";
 import { type Arrays, bytesOf, damaged, type StoredArray } from "./arrays.ts";
 
 const MAGIC = [0x89, 0x4b, 0x41, 0x53, 0x0d, 0x0a, 0x1a, 0x0a];
@@ -152,5 +153,5 @@ function uuidOf(arrays: Arrays): string {
   arrays.values().forEach((array, i) => {
     if (array.length > 0) sums[i % 4] = crc32(bytesOf(array), sums[i % 4]);
   });
-  return bytesOf(sums).toHex().replace(/(.{8})(.{4}).(.{3}).(.{3})/, "$1-$2-8$3-8$4-");
+  return toHex(bytesOf(sums)).replace(/(.{8})(.{4}).(.{3}).(.{3})/, "$1-$2-8$3-8$4-");
 }

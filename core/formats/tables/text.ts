@@ -2,6 +2,7 @@
 import { InputError, lineError, quote } from "../../runtime/errors.ts";
 import type { Input } from "../../runtime/io/input.ts";
 import { decodeText, forEachLine } from "../../runtime/io/lines.ts";
+import { fromBase64, toBase64 } from "../../runtime/platform/encodings.ts";
 import { type Column, type ColumnType, rowOf } from "./table.ts";
 import {
   type AnyTable,
@@ -69,7 +70,7 @@ function formatCell(table: AnyTable, row: number, name: string): string {
 
 function formatRagged(table: AnyTable, row: number, name: string, items: Column): string {
   if (!(items instanceof Uint8Array)) return items.join(",");
-  if (name === "metadata") return items.toBase64();
+  if (name === "metadata") return toBase64(items);
   const text = decodeText(items, `${table.name} row ${row}`);
   // JSON reads the same with spaces for its line ends.
   if (name === "record") return text.replace(/[\t\r\n]/g, " ");
@@ -185,7 +186,7 @@ function parseValue(cell: Cell, { array, ragged, fallback }: ColumnType): Value 
 }
 
 function parseMetadata({ text }: Cell): Value {
-  return BASE64.test(text) ? Uint8Array.fromBase64(text) : text;
+  return BASE64.test(text) ? fromBase64(text) : text;
 }
 
 function parseBoolean(cell: Cell): boolean {

@@ -1,3 +1,4 @@
+import { startThread } from "../../runtime/platform/threads.ts";
 import { coalesce } from "../../runtime/threads/coalesce.ts";
 import { threadCount, WorkerPool } from "../../runtime/threads/worker_pool.ts";
 import type { Columns } from "../dense/columns.ts";
@@ -37,7 +38,7 @@ export class CpuScorer implements Scorer {
     this.reason = reason;
     this.#pool = new WorkerPool(
       threadCount(threads),
-      () => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
+      () => startThread(new URL("./worker.ts", import.meta.url)),
       parsimonyWorker(),
     );
   }

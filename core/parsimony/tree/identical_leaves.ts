@@ -1,3 +1,4 @@
+import { toHex } from "../../runtime/platform/encodings.ts";
 import { ownSet, parentSet, siteOf } from "./changes.ts";
 import { type StateTree, walkTree } from "./state_tree.ts";
 
@@ -21,7 +22,7 @@ export function findIdenticalLeaves(tree: StateTree): number[][] {
     for (let i = missingStart[node]; i < missingStart[node + 1]; i += 2) {
       sets.fill(MISSING, missing[i], missing[i + 1]);
     }
-    const key = sets.toHex();
+    const key = toHex(sets);
     if (byGenotype.has(key)) byGenotype.get(key)!.push(node);
     else byGenotype.set(key, [node]);
   }, (node) => update(node, parentSet));

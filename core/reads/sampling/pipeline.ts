@@ -2,6 +2,7 @@ import { openReference, type Reference } from "../../formats/fasta/reference.ts"
 import { type Shard, shardRange } from "../../formats/shards/shard.ts";
 import { InputError } from "../../runtime/errors.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
+import { startThread, type Thread } from "../../runtime/platform/threads.ts";
 import { threadCount, WorkerPool } from "../../runtime/threads/worker_pool.ts";
 import type { SimulateOptions } from "../options.ts";
 import {
@@ -111,8 +112,8 @@ export class ReadPipeline implements Disposable {
       }
     }
 
-    const startWorker = (): Worker =>
-      new Worker(new URL("../sequencer/worker.ts", import.meta.url), { type: "module" });
+    const startWorker = (): Thread =>
+      startThread(new URL("../sequencer/worker.ts", import.meta.url));
     using pool = new WorkerPool(threadCount(threads), startWorker, generate);
     for await (const generated of pool.stream(jobs())) {
       signal?.throwIfAborted();

@@ -5,6 +5,7 @@
  */
 import { parseCigar } from "../../formats/alignments/record.ts";
 import { utf8 } from "../../runtime/io/chunks.ts";
+import { fromHex } from "../../runtime/platform/encodings.ts";
 
 export const MAX_NAME = 240;
 
@@ -84,7 +85,7 @@ function parsePlacement([strand, position, text = ""]: string[]): Placement | un
 function unescapeName(text: string): string {
   return text.replace(
     /(?:%[0-9A-F]{2})+/g,
-    (codes) => new TextDecoder().decode(Uint8Array.fromHex(codes.replaceAll("%", ""))),
+    (codes) => new TextDecoder().decode(fromHex(codes.replaceAll("%", ""))),
   );
 }
 

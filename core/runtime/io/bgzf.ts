@@ -1,5 +1,6 @@
 /** BGZF: gzip in members of at most 64 KiB, each of which says how long it is. */
 import { crc32, deflateRawSync, gunzipSync } from "node:zlib";
+import { fromHex } from "../platform/encodings.ts";
 import { ByteWriter } from "./byte_writer.ts";
 
 /** The empty block that closes a BGZF file: a cut between two blocks is valid gzip without it. */
@@ -60,7 +61,7 @@ export class BlockStarts {
 export function deflateBlocks(content: Uint8Array, level: number = DEFAULT_LEVEL): Uint8Array {
   const out = new ByteWriter(content.length >> 1);
   // All blocks start as the empty one does, up to the two bytes that give their size less one.
-  const header = Uint8Array.fromHex(BGZF_EOF_HEX).subarray(0, BLOCK_HEADER_SIZE - 2);
+  const header = fromHex(BGZF_EOF_HEX).subarray(0, BLOCK_HEADER_SIZE - 2);
   const overhead = BLOCK_HEADER_SIZE + BLOCK_TRAILER_SIZE;
   for (let at = 0; at < content.length; at += BLOCK_CONTENT_SIZE) {
     const part = content.subarray(at, at + BLOCK_CONTENT_SIZE);

@@ -1,5 +1,7 @@
 /** BGZF on several threads. A job is a few blocks. */
 import { causeOf } from "../errors.ts";
+import { fromHex } from "../platform/encodings.ts";
+import { startThread, type Thread } from "../platform/threads.ts";
 import { WorkerPool } from "../threads/worker_pool.ts";
 import {
   BGZF_EOF_HEX,
@@ -40,8 +42,7 @@ export class BgzfCodec implements Disposable {
   readonly #pool: WorkerPool<BgzfJob, Uint8Array | string>;
 
   constructor(threads: number) {
-    const start = (): Worker =>
-      new Worker(new URL("./bgzf_worker.ts", import.meta.url), { type: "module" });
+    const start = (): Thread => startThread(new URL("./bgzf_worker.ts", import.meta.url));
     this.#pool = new WorkerPool(threads, start, runBgzfJob);
   }
 
@@ -65,7 +66,7 @@ export class BgzfCodec implements Disposable {
       starts?.add(result as Uint8Array);
       yield result as Uint8Array;
     }
-    yield Uint8Array.fromHex(BGZF_EOF_HEX);
+    yield fromHex(BGZF_EOF_HEX);
   }
 
   [Symbol.dispose](): void {

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import type { Transform } from "node:stream";
 import { createGunzip, createGzip } from "node:zlib";
 import { causeOf, CoppiceError, InputError } from "../errors.ts";
+import { toHex } from "../platform/encodings.ts";
 import { BGZF_EOF_HEX, BGZF_EOF_SIZE, isBgzf } from "./bgzf.ts";
 import type { BgzfCodec } from "./bgzf_codec.ts";
 import { type Chunks, startsWith } from "./chunks.ts";
@@ -52,7 +53,7 @@ export function gzip(chunks: Chunks): AsyncIterable<Uint8Array> {
 async function* requireBgzfEnd(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   let tail = "";
   for await (const chunk of chunks) {
-    tail += chunk.subarray(-BGZF_EOF_SIZE).toHex();
+    tail += toHex(chunk.subarray(-BGZF_EOF_SIZE));
     tail = tail.slice(-BGZF_EOF_HEX.length);
     yield chunk;
   }

@@ -2,6 +2,7 @@
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { causeOf, CoppiceError, InputError, UsageError } from "../errors.ts";
+import { type FileInfo, fileSystem, isBrokenPipe, isNotFound } from "../platform/file_system.ts";
 import type { DataSource } from "./source.ts";
 
 /**
@@ -40,10 +41,10 @@ export function isGzipPath(destination: Destination): boolean {
 export async function fileIdentity(path: string): Promise<string> {
   if (path === "-") return path;
   try {
-    return await Deno.realPath(path);
+    return await fileSystem.realPath(path);
   } catch {
     const target = await followLinks(path);
-    const folder = await Deno.realPath(dirname(target)).catch(() => resolve(dirname(target)));
+    const folder = await fileSystem.realPath(dirname(target)).catch(() => resolve(dirname(target)));
     return join(folder, basename(target));
   }
 }
@@ -61,9 +62,9 @@ export async function targetFile(path: string): Promise<string | undefined> {
   if (!info.isFile) return undefined;
 
   // A rename would replace a read-only file without asking.
-  const probe = await Deno.open(path, { write: true });
+  const probe = await fileSystem.open(path, { write: true });
   probe.close();
-  return await Deno.realPath(path);
+  return await fileSystem.realPath(path);
 }
 
 /** Whether writing to a destination gives a regular file, which may have others beside it. */
@@ -72,11 +73,11 @@ export async function isRegularFile(destination: Destination): Promise<boolean> 
   return path !== undefined && await namingErrors(path, () => targetFile(path)) !== undefined;
 }
 
-export async function statIfThere(path: string): Promise<Deno.FileInfo | undefined> {
+export async function statIfThere(path: string): Promise<FileInfo | undefined> {
   try {
-    return await Deno.stat(path);
+    return await fileSystem.stat(path);
   } catch (error) {
-    if (error instanceof Deno.errors.NotFound) return undefined;
+    if (isNotFound(error)) return undefined;
     throw error;
   }
 }
@@ -87,17 +88,15 @@ export async function namingErrors<T>(path: string, write: () => Promise<T>): Pr
     return await write();
   } catch (error) {
     if (error instanceof CoppiceError) throw error;
-    const cause = error instanceof Deno.errors.NotFound
-      ? "its folder does not exist"
-      : causeOf(error);
+    const cause = isNotFound(error) ? "its folder does not exist" : causeOf(error);
     throw new InputError(`cannot write ${path}: ${cause}`, { cause: error });
   }
 }
 
-/** The end of a chain of symbolic links. Unlike `Deno.realPath`, it need not exist. */
+/** The end of a chain of symbolic links. Unlike `realPath`, it need not exist. */
 async function followLinks(path: string): Promise<string> {
   for (let links = 0; links < MAX_LINKS; links++) {
-    const target = await Deno.readLink(path).catch(() => undefined);
+    const target = await fileSystem.readLink(path).catch(() => undefined);
     if (target === undefined) break;
     // `join` would cancel a ".." against the folder's name, which is wrong if that is a link too.
     path = isAbsolute(target) ? target : `${dirname(path)}/${target}`;
@@ -107,6 +106,6 @@ async function followLinks(path: string): Promise<string> {
 
 /** Whether an error came from a reader that closed its end of a pipe. */
 export function isClosedPipe(error: unknown): boolean {
-  return error instanceof Deno.errors.BrokenPipe ||
+  return isBrokenPipe(error) ||
     (error instanceof InputError && isClosedPipe(error.cause));
 }

@@ -1,4 +1,5 @@
 import { causeOf, formatBytes, InputError } from "../errors.ts";
+import { fileSystem } from "../platform/file_system.ts";
 import type { BgzfCodec } from "./bgzf_codec.ts";
 import { type Chunks, concatenate, startsWith } from "./chunks.ts";
 import { decompress } from "./compression.ts";
@@ -147,13 +148,13 @@ function* slices(bytes: Uint8Array, size: number): Generator<Uint8Array> {
 }
 
 async function* fileChunks(path: string | URL, size: number): AsyncGenerator<Uint8Array> {
-  const file = path === "-" ? undefined : await Deno.open(path);
+  const file = path === "-" ? undefined : await fileSystem.open(path);
   let buffer = new Uint8Array(0);
   let ahead: Promise<number | null> | undefined;
   const read = (): Promise<number | null> => {
     // A pipe gives little at a time, so the unused rest of a buffer serves the next read.
     if (buffer.length < size / 4) buffer = new Uint8Array(size);
-    return (file ?? Deno.stdin).read(buffer);
+    return (file ?? fileSystem.stdin).read(buffer);
   };
   try {
     // A regular file's next chunk is read while this one is used. A pipe's might never come.

@@ -4,6 +4,8 @@
  */
 import { basename, dirname, join } from "node:path";
 import { InputError } from "../errors.ts";
+import { fileSystem, type OpenFile } from "../platform/file_system.ts";
+import { onExit } from "../platform/host.ts";
 import { Pacer } from "../threads/pacer.ts";
 import type { Chunks } from "./chunks.ts";
 import { type Destination, namingErrors, pathOf, statIfThere, targetFile } from "./destination.ts";
@@ -24,6 +26,7 @@ const PERMISSION_BITS = 0o777;
 
 /** Temporary files that exist now. They go when the process exits, however early. */
 const temporaries = new Set<string>();
+let stopWatchingExit = (): void => {};
 
 /** Outputs that are written side by side. Files appear at `commit`, and without one, never. */
 export class OutputFiles implements Disposable {
@@ -80,10 +83,10 @@ function openPath(path: string): Promise<OpenOutput> {
 
 /** Standard output, a named pipe or a device. A write may block for long, so it is asynchronous. */
 async function openPipe(path: string): Promise<OpenOutput> {
-  const file = path === "-" ? undefined : await Deno.open(path, { append: true });
+  const file = path === "-" ? undefined : await fileSystem.open(path, { append: true });
   const writeAll = async (chunk: Uint8Array): Promise<void> => {
     for (let at = 0; at < chunk.length;) {
-      at += await (file ?? Deno.stdout).write(chunk.subarray(at));
+      at += await (file ?? fileSystem.stdout).write(chunk.subarray(at));
     }
   };
   return {
@@ -107,7 +110,7 @@ async function openStaged(path: string, target: string): Promise<OpenOutput> {
       // The old content must not go before the new is on the disk.
       if (old) await namingErrors(path, () => file.syncData());
     },
-    commit: () => namingErrors(path, () => Deno.rename(temporary, target)),
+    commit: () => namingErrors(path, () => fileSystem.rename(temporary, target)),
     [Symbol.dispose](): void {
       file.close();
       discard(temporary);
@@ -119,15 +122,15 @@ async function openStaged(path: string, target: string): Promise<OpenOutput> {
 function createTemporary(
   target: string,
   mode: number | undefined,
-): { file: Deno.FsFile; temporary: string } {
+): { file: OpenFile; temporary: string } {
   const unique = crypto.randomUUID().slice(0, 8);
   const temporary = join(dirname(target), `.${basename(target).slice(0, 60)}.${unique}.tmp`);
-  const file = Deno.openSync(temporary, { write: true, createNew: true, mode });
-  if (temporaries.size === 0) addEventListener("unload", discardAll);
+  const file = fileSystem.openSync(temporary, { write: true, createNew: true, mode });
+  if (temporaries.size === 0) stopWatchingExit = onExit(discardAll);
   temporaries.add(temporary);
   try {
     // The umask has taken bits from the mode, such as a group's right to write.
-    if (mode !== undefined) Deno.chmodSync(temporary, mode & PERMISSION_BITS);
+    if (mode !== undefined) fileSystem.chmodSync(temporary, mode & PERMISSION_BITS);
   } catch {
     // Some file systems have no modes, which is no reason to lose the output.
   }
@@ -136,9 +139,9 @@ function createTemporary(
 
 function discard(temporary: string): void {
   temporaries.delete(temporary);
-  if (temporaries.size === 0) removeEventListener("unload", discardAll);
+  if (temporaries.size === 0) stopWatchingExit();
   try {
-    Deno.removeSync(temporary);
+    fileSystem.removeSync(temporary);
   } catch {
     // It was renamed, or never made.
   }

@@ -1,11 +1,12 @@
 import { causeOf, InputError } from "../errors.ts";
+import { fileSystem, FROM_START, isNotPermitted, type OpenFile } from "../platform/file_system.ts";
 
 const MAX_READ = 1 << 30;
 
 /** A temporary file to append to and read back. It is made when first written to. */
 export class ScratchFile implements Disposable {
   size = 0;
-  #file: Deno.FsFile | undefined;
+  #file: OpenFile | undefined;
   /** Set while the file still has a name. */
   #path: string | undefined;
 
@@ -44,18 +45,18 @@ export class ScratchFile implements Disposable {
     this.#unlink();
   }
 
-  #attempt(position: number, action: (file: Deno.FsFile) => void): void {
+  #attempt(position: number, action: (file: OpenFile) => void): void {
     try {
       if (!this.#file) {
-        this.#path = Deno.makeTempFileSync({ dir: this.folder, prefix: "coppice-" });
-        this.#file = Deno.openSync(this.#path, { read: true, write: true });
+        this.#path = fileSystem.makeTempFileSync({ dir: this.folder, prefix: "coppice-" });
+        this.#file = fileSystem.openSync(this.#path, { read: true, write: true });
         // Without a name, the file goes when the process does, even if that is killed.
         this.#unlink();
       }
-      this.#file.seekSync(position, Deno.SeekMode.Start);
+      this.#file.seekSync(position, FROM_START);
       action(this.#file);
     } catch (error) {
-      if (error instanceof Deno.errors.NotCapable) throw error;
+      if (isNotPermitted(error)) throw error;
       const place = this.folder ?? "the folder for temporary files";
       throw new InputError(
         `cannot use a temporary file in ${place}: ${causeOf(error)}. Choose another folder.`,
@@ -66,7 +67,7 @@ export class ScratchFile implements Disposable {
 
   #unlink(): void {
     try {
-      if (this.#path) Deno.removeSync(this.#path);
+      if (this.#path) fileSystem.removeSync(this.#path);
       this.#path = undefined;
     } catch {
       // Some systems remove no open file; disposal tries again.

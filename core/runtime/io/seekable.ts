@@ -1,5 +1,6 @@
 import { crc32 } from "node:zlib";
 import { causeOf, InputError } from "../errors.ts";
+import { fileSystem, FROM_START, isNotPermitted } from "../platform/file_system.ts";
 import { type DataSource, fileSize, isFileName, modifiedAt, withExtension } from "./source.ts";
 
 const MTIME_TOLERANCE_MS = 2000;
@@ -21,19 +22,19 @@ export function openSeekable(source: DataSource): Seekable | undefined {
     try {
       return action();
     } catch (error) {
-      if (error instanceof Deno.errors.NotCapable) throw error;
+      if (isNotPermitted(error)) throw error;
       throw new InputError(`cannot read ${name}: ${causeOf(error)}`, { cause: error });
     }
   };
   const size = fileSize(source);
   if (size === undefined) return undefined;
-  const file = attempt(() => Deno.openSync(source));
+  const file = attempt(() => fileSystem.openSync(source));
   return {
     name,
     size,
     read(target, position): void {
       if (position + target.length > size) throw endsEarly(name);
-      attempt(() => file.seekSync(position, Deno.SeekMode.Start));
+      attempt(() => file.seekSync(position, FROM_START));
       for (let at = 0; at < target.length;) {
         const count = attempt(() => file.readSync(target.subarray(at)));
         if (!count) throw endsEarly(name);

@@ -1,4 +1,5 @@
 import { causeOf, InputError } from "../errors.ts";
+import { toHex } from "../platform/encodings.ts";
 import {
   BGZF_EOF_HEX,
   BGZF_EOF_SIZE,
@@ -120,5 +121,5 @@ export class SeekableText implements Disposable {
 
 function hasEofBlock(file: Seekable): boolean {
   const tail = readSome(file, Math.max(0, file.size - BGZF_EOF_SIZE), BGZF_EOF_SIZE);
-  return tail.toHex() === BGZF_EOF_HEX;
+  return toHex(tail) === BGZF_EOF_HEX;
 }

@@ -1,3 +1,4 @@
+import { fileSystem } from "../platform/file_system.ts";
 import type { ReadingProgress } from "../task.ts";
 
 /**
@@ -56,7 +57,7 @@ export function trackReading<Stage extends string>(
 /** The size of a regular file; undefined for anything else. */
 export function fileSize(path: string | URL): number | undefined {
   try {
-    const info = Deno.statSync(path);
+    const info = fileSystem.statSync(path);
     return info.isFile ? info.size : undefined;
   } catch {
     return undefined;
@@ -66,7 +67,7 @@ export function fileSize(path: string | URL): number | undefined {
 /** When a file was last changed, in milliseconds; undefined if that is not known. */
 export function modifiedAt(path: string | URL): number | undefined {
   try {
-    return Deno.statSync(path).mtime?.getTime();
+    return fileSystem.statSync(path).mtime?.getTime();
   } catch {
     return undefined;
   }

@@ -1,5 +1,6 @@
 /** A worker's side of a `WorkerPool`, and the messages between the two. */
 import { causeOf } from "../errors.ts";
+import { type Message, parentThread } from "../platform/threads.ts";
 import { Activity } from "./activity.ts";
 import { Claims, NO_JOB, NOT_YET } from "./claims.ts";
 
@@ -35,8 +36,8 @@ export function serve<Job, Result>(
   work: Work<Job, Result>,
   transferList: (result: Result) => ArrayBufferLike[] = () => [],
 ): void {
-  const scope = globalThis as unknown as Worker;
-  scope.onmessage = ({ data: request }: MessageEvent<Request<Job>>): void => {
+  const scope = parentThread();
+  scope.onmessage = ({ data: request }: Message<Request<Job>>): void => {
     const activity = new Activity(request.activity);
     activity.begin();
     for (const outcomes of answer(request, work, activity)) {

@@ -1,6 +1,7 @@
 /** A worker that keeps state, and makes one stream of items for the thread that started it. */
 import { sharedInts } from "../collections/arena.ts";
 import { BackendError, causeOf, InputError } from "../errors.ts";
+import { type Message, parentThread, type Thread, type ThreadError } from "../platform/threads.ts";
 
 /** How many items may be made before they are read. */
 const AHEAD = 16;
@@ -21,13 +22,13 @@ export class WorkerStream<Job, Item> implements AsyncIterable<Item>, Disposable 
   readonly #taken = sharedInts(1);
   #wake = (): void => {};
 
-  constructor(private readonly worker: Worker, job: Job, private readonly signal?: AbortSignal) {
+  constructor(private readonly worker: Thread, job: Job, private readonly signal?: AbortSignal) {
     const receive = (reply: StreamReply<Item>): void => {
       this.#replies.push(reply);
       this.#wake();
     };
-    worker.onmessage = ({ data }: MessageEvent<StreamReply<Item>>): void => receive(data);
-    worker.onerror = (event: ErrorEvent): void => {
+    worker.onmessage = ({ data }: Message<StreamReply<Item>>): void => receive(data);
+    worker.onerror = (event: ThreadError): void => {
       event.preventDefault();
       receive({ failure: event.message, isInputError: false });
     };
@@ -63,9 +64,9 @@ export function serveStream<Job, Item>(
   make: (job: Job) => AsyncIterable<Item>,
   transferList: (item: Item) => ArrayBufferLike[],
 ): void {
-  const scope = globalThis as unknown as Worker;
+  const scope = parentThread();
   scope.onmessage = async (
-    { data: { job, taken } }: MessageEvent<StreamRequest<Job>>,
+    { data: { job, taken } }: Message<StreamRequest<Job>>,
   ): Promise<void> => {
     let sent = 0;
     try {

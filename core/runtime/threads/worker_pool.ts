@@ -1,6 +1,7 @@
 import { sharedInts } from "../collections/arena.ts";
 import { BackendError } from "../errors.ts";
 import { checkOption, wholeNumber } from "../options.ts";
+import type { Message, Thread, ThreadError } from "../platform/threads.ts";
 import { Activity } from "./activity.ts";
 import { Claims } from "./claims.ts";
 import { Pacer } from "./pacer.ts";
@@ -22,7 +23,7 @@ interface Batch<Result> {
 }
 
 interface WorkerSlot {
-  readonly worker: Worker;
+  readonly worker: Thread;
   /** Its replies: how many it has sent, in shared memory, and how many have arrived. */
   readonly sent: Int32Array;
   received: number;
@@ -58,7 +59,7 @@ export class WorkerPool<Job, Result> implements Disposable {
 
   constructor(
     readonly threads: number,
-    private readonly startWorker: () => Worker,
+    private readonly startWorker: () => Thread,
     private readonly work: Work<Job, Result>,
   ) {
     this.activity.begin();
@@ -222,7 +223,7 @@ export class WorkerPool<Job, Result> implements Disposable {
   #startSlot(): WorkerSlot {
     const sent = sharedInts(1);
     const slot: WorkerSlot = { worker: this.startWorker(), sent, received: 0, queued: 0 };
-    slot.worker.onmessage = ({ data: { id, outcomes } }: MessageEvent<Reply<Result>>): void => {
+    slot.worker.onmessage = ({ data: { id, outcomes } }: Message<Reply<Result>>): void => {
       slot.received++;
       const batch = this.#batches.get(id);
       if (batch) {
@@ -232,7 +233,7 @@ export class WorkerPool<Job, Result> implements Disposable {
       }
       this.#wake();
     };
-    slot.worker.onerror = (event: ErrorEvent): void => {
+    slot.worker.onerror = (event: ThreadError): void => {
       event.preventDefault();
       this.#retire(slot, event.message);
     };

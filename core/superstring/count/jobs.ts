@@ -2,6 +2,7 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { groupRows, type Groups } from "../../runtime/collections/sort.ts";
 import { release } from "../../runtime/io/chunks.ts";
+import { startThread } from "../../runtime/platform/threads.ts";
 import { WorkerPool } from "../../runtime/threads/worker_pool.ts";
 import { compareTable, type Comparison, noComparison } from "./comparison.ts";
 import { type FragmentCounts, FragmentWriter } from "./fragments.ts";
@@ -53,7 +54,7 @@ const splitter = new Splitter();
 export function openPool(threads: number): Pool {
   return new WorkerPool(
     threads,
-    () => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }),
+    () => startThread(new URL("./worker.ts", import.meta.url)),
     runJob,
   );
 }

@@ -1,4 +1,5 @@
 import manifest from "../../../deno.json" with { type: "json" };
+import { hostSystem } from "../../runtime/platform/host.ts";
 
 /** A record in the form of tskit's provenance schema. */
 export function provenanceRecord(parameters: object): object {
@@ -6,6 +7,6 @@ export function provenanceRecord(parameters: object): object {
     schema_version: "1.0.0",
     software: { name: "coppice", version: manifest.version },
     parameters,
-    environment: { os: { system: Deno.build.os, machine: Deno.build.arch } },
+    environment: { os: hostSystem() },
   };
 }

@@ -81,7 +81,7 @@ Deno.test("KmerCamel's command lines run, and a conversion states only what it w
   assert.equal(lines(other)[1], lines(many)[1]);
   assert.match(
     (await coppice("superstring", "compute", "-k", "7", "-a", "streaming", GENOME)).stderr,
-    /Only greedy/,
+    /must be greedy. KmerCamel's other/,
   );
 
   await run("ms2mssep", "-m", mask, "-s", string, few);
