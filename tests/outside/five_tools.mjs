@@ -42,7 +42,7 @@ await coppice.writeSuperstring(
   out("k.msfa"),
 );
 
-await coppice.writeReads("genome.fa", { interleaved: out("r.fq.gz"), bam: out("r.bam") }, {
+await coppice.writeReads("genome.fa", { fastq: out("r.fq.gz"), bam: out("r.bam") }, {
   vcf: "s0.vcf",
   count: 60_000,
   preset: "illumina",

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { globSync } from "node:fs";
 import { delimiter, dirname } from "node:path";
-import { crc32 } from "node:zlib";
+import { crc32, gunzipSync } from "node:zlib";
 import { generateGvcf, randomBases } from "../../bench/generate_gvcf.ts";
 import { isOnPath } from "../../bench/peers.ts";
 import { simulateOutbreak } from "../../core/parsimony/tree/simulate_outbreak.ts";
@@ -189,10 +189,13 @@ testIf(
       await runIn(here, {}, "npx", "-y", "node@22", "five_tools.mjs", "node"),
       "InputError\n",
     );
+    // The two have different builds of zlib, so compressed bytes differ, and the indexes into them.
     const contents = (name) =>
-      globSync("*", { cwd: folder.path(name) }).sort().map((
-        file,
-      ) => [file, crc32(Deno.readFileSync(folder.path(`${name}/${file}`)))]);
+      globSync("*", { cwd: folder.path(name) }).sort().filter((file) => !/\.(tbi|bai)$/.test(file))
+        .map((file) => {
+          const stored = Deno.readFileSync(folder.path(`${name}/${file}`));
+          return [file, crc32(/\.(gz|bam)$/.test(file) ? gunzipSync(stored) : stored)];
+        });
     assert.deepEqual(contents("node"), contents("deno"));
     assert.ok(contents("node").length > 15);
 

@@ -1,11 +1,13 @@
 import assert from "node:assert/strict";
+import { randomBases } from "../../bench/generate_gvcf.ts";
 import { isOnPath } from "../../bench/peers.ts";
 import { DATA } from "../../bench/public_trees.ts";
 import { PEER_PENALTIES } from "../../bench/superstring.ts";
 import { readAll, withInput } from "../../core/runtime/io/input.ts";
 import { computeSuperstring } from "../../mod.ts";
+import { kmersAlong, kmerSet, markedKmers } from "../reference/superstring.ts";
 import { dataTest, hasData, run, scratch, summary, testIf } from "../support/environment.ts";
-import { text } from "../support/properties.ts";
+import { range, text } from "../support/properties.ts";
 
 /**
  * The distinct canonical k-mers of the marked positions, sorted, as numbers that the product never
@@ -50,6 +52,56 @@ dataTest("public sets keep exactly their k-mers, at the best peer's penalty", as
     assert.ok(penalty <= 1.001 * best, `${name}, k = ${k}: ${penalty}`);
   }
 });
+
+testIf(
+  await isOnPath("fmsi"),
+  "no FMSI",
+  "FMSI's queries, lookups and set operations are right",
+  async () => {
+    using folder = scratch();
+    const k = 21;
+    const shared = randomBases(300, 1);
+    const sequences = [2, 3].map((seed) =>
+      range(6).map((i) =>
+        randomBases(40, 10 * seed + i) + shared.slice(0, 25 + i * seed) +
+        randomBases(30, 100 * seed + i)
+      )
+    );
+    const sets = sequences.map((own) => kmerSet(own, k, true));
+    const inputs = sequences.map((own, i) =>
+      folder.write(`${i}.fa`, own.map((bases) => `>s\n${bases}\n`).join(""))
+    );
+    const [a, b, many, result] = ["a.fa", "b.fa", "many.fa", "r.fa"].map(folder.path);
+    await summary("superstring", "compute", "-k", `${k}`, "-o", "/dev/null", "-M", many, inputs[0]);
+    for (const [i, path] of [a, b].entries()) {
+      await summary(
+        "superstring",
+        "compute",
+        "-k",
+        `${k}`,
+        "-a",
+        "greedy",
+        "-o",
+        path,
+        inputs[i],
+      );
+    }
+    for (const path of [a, b, many]) await run("fmsi", "index", "-k", `${k}`, path);
+
+    const answers = async (...args) =>
+      (await run("fmsi", ...args)).trim().split("\n").map((line) => line.split("\t")[1]);
+    const expected = sequences[1].map((bases) =>
+      kmersAlong(bases, k, true).map((kmer) => +sets[0].has(kmer)).join("")
+    );
+    assert.deepEqual(await answers("query", "-O", "-q", inputs[1], "-k", `${k}`, many), expected);
+    const numbers = (await answers("lookup", "-q", inputs[0], "-k", `${k}`, a)).join().split(",")
+      .map(Number);
+    assert.deepEqual(new Set(numbers), new Set(range(sets[0].size)));
+    await run("fmsi", "inter", "-k", `${k}`, "-p", a, "-p", b, "-r", result);
+    const exported = (await run("fmsi", "export", result)).split("\n")[1];
+    assert.deepEqual(new Set(markedKmers(exported, k, true)), sets[0].intersection(sets[1]));
+  },
+);
 
 testIf(
   hasData && await isOnPath("kmercamel"),

@@ -144,7 +144,7 @@ testIf(
       `
     (until file=$(compgen -G "$(dirname "$0")/stop-*"); do sleep 0.2; done
       job=\${file##*-}
-      scancel --signal=STOP "$job"; sleep 5; squeue --noheader --jobs="$job" --format="was %T"
+      scancel --signal=STOP "$job"; sleep 25; squeue --noheader --jobs="$job" --format="was %T"
       scancel --signal=CONT "$job"; rm "$file") &
     "$@" --slurm-init-seconds-before-status-checks 1`,
     );

@@ -39,7 +39,7 @@ rule blocks_group:
         runtime=runtime("blocks"),
     shell:
         "{COPPICE} blocks fuse {params.source} {input.sources:q} {params.part} {params.reference:q} {params.flags:q}"
-        " --max-memory {params.max_memory}M --temp-folder {resources.tmpdir:q} -T {threads} -o {output.vcf:q}"
+        " --max-memory {params.max_memory}M -T {threads} -o {output.vcf:q}"
 
 
 def blocks_parts(kind, key):

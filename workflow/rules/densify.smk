@@ -27,7 +27,7 @@ rule densify_shard:
     shell:
         "{COPPICE} blocks densify --list {input.sources:q} {params.files:q} {params.flags:q}"
         " --shard {wildcards.shard}/{params.shards} --max-memory {params.max_memory}M"
-        " --temp-folder {resources.tmpdir:q} -T {threads} -o {output.vcf:q}"
+        " -T {threads} -o {output.vcf:q}"
 
 
 use rule blocks_join as densify_join with:

@@ -103,13 +103,13 @@ rule optimize:
 use rule optimize as optimize_start with:
     wildcard_constraints:
         job=jobs_where("optimize", is_divided),
-        output:
+    output:
         tree="results/optimize/{job}/starts/{shard}.pb.gz",
         summary="results/optimize/{job}/starts/{shard}.json",
     params:
         inputs=tree_arguments,
         flags=flags("optimize"),
-        seed=lambda wildcards: jobs("optimize")[wildcards.job].get("seed", 1)  + int(wildcards.shard) - 1,
+        seed=lambda wildcards: jobs("optimize")[wildcards.job].get("seed", 1) + int(wildcards.shard) - 1,
         backend=backend,
 
 
@@ -124,7 +124,7 @@ def searches(wildcards):
 
 
 rule optimize_best:
-        localrule: True
+    localrule: True
     wildcard_constraints:
         job=jobs_where("optimize", is_divided),
     input:
@@ -166,7 +166,7 @@ rule bootstrap_support:
     output:
         "results/optimize/{job}.nwk",
     resources:
-                mem_mb=memory("optimize", tree_mb),
+        mem_mb=memory("optimize", tree_mb),
         runtime=runtime("optimize"),
     shell:
         "{COPPICE} shards support -i {input.tree:q} {input.counts:q} -o {output:q}"

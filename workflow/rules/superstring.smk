@@ -1,6 +1,6 @@
 def superstring_mb(job, input):
-    """15 bytes per k-mer. Without a count of them, each byte of the input is taken for one."""
-    return 15 * (job["kmers"] / 2**20 if "kmers" in job else plain_mb(input, 4))
+    """30 bytes per k-mer. Without a count of them, each byte of the input is taken for one."""
+    return 30 * (job["kmers"] / 2**20 if "kmers" in job else plain_mb(input, 4))
 
 
 rule superstring:
@@ -16,4 +16,4 @@ rule superstring:
         runtime=runtime("superstring"),
     shell:
         "{COPPICE} superstring compute {input:q} {params.flags:q} -T {threads}"
-        " --max-memory {resources.mem_mb}M --temp-folder {resources.tmpdir:q} -o {output:q}"
+        " --max-memory {resources.mem_mb}M -o {output:q}"

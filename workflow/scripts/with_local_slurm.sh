@@ -21,9 +21,10 @@ mkdir "$folder/state" "$folder/spool"
 munged --force --key-file="$folder/munge.key" --socket="$folder/munge.socket" \
   --pid-file="$folder/munge.pid" --log-file="$folder/munge.log" --seed-file="$folder/munge.seed"
 
-export SLURM_CONF="$folder/slurm.conf"
+# Snakemake's plugin clears SLURM_CONF, so in this namespace the folder takes the usual one's place.
+mount --bind "$folder" /etc/slurm
 echo "CgroupPlugin=cgroup/v1" >"$folder/cgroup.conf"
-cat >"$SLURM_CONF" <<END
+cat >"$folder/slurm.conf" <<END
 ClusterName=local
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root
