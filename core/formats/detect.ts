@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { InputError } from "../runtime/errors.ts";
 import type { Input } from "../runtime/io/input.ts";
 
@@ -36,7 +37,7 @@ export type Format = keyof typeof FORMATS;
 
 /** The format that an input's first bytes suggest, if any. */
 export function detectFormat(input: Input): Format | undefined {
-  const head = String.fromCharCode(...input.head);
+  const head = Buffer.from(input.head).toString("latin1");
   return (Object.keys(FORMATS) as Format[]).find((format) => FORMATS[format][1].test(head));
 }
 

@@ -16,9 +16,14 @@ function examplesOf(page) {
   });
 }
 
-/** Times and the number of cores differ between machines, and the formatter trims lines. */
+/**
+ * Progress, times and the number of cores differ between machines, and the formatter trims lines.
+ */
 const comparable = (output) =>
-  output.replace(/[\d.]+ m?s\b/g, "TIME").replace(/\d+ threads?/g, "THREADS")
+  output.replace(/^.*% done\n/gm, "").replace(/[\d.]+ m?s\b/g, "TIME").replace(
+    /\d+ threads?/g,
+    "THREADS",
+  )
     .replace(/[ \t]+/g, " ").replace(/ $/gm, "").trim();
 
 // A page's commands run in order in one empty folder, so a later one may use an earlier one's
