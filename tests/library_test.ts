@@ -282,9 +282,9 @@ const BAD_OPTIONS = [
   ],
   [
     () => simulate({ fastq: "-" }, { readLength: 0 }),
-    "readLength is 0, and must be a whole number from 1 to 100000.",
+    "readLength is 0, and must be a whole number from 1 to 1000000.",
     [...SIMULATE, "-o", "-", "-l", "0"],
-    "--read-length is 0, and must be a whole number from 1 to 100000.",
+    "--read-length is 0, and must be a whole number from 1 to 1000000.",
   ],
   [
     () => simulate({ read1: "-" }),

@@ -40,11 +40,13 @@ export function comparisonChart(results: readonly Evaluation[]): Markup {
 function cutoffsOf({ reads, byMapq }: Evaluation): Cutoff[] {
   let kept = 0;
   let wrong = 0;
-  return byMapq.map((row) => {
+    const cutoffs = byMapq.map((row) => {
     kept += row.reads;
     wrong += row.reads - row.correct;
     return { mapq: row.mapq, mappedPercent: 100 * kept / reads, wrong, logRate: Math.log10(Math.max(1, wrong) / kept) };
   });
+  // Of the cutoffs with no wrong read, the stricter ones would only seem worse for keeping fewer.
+  return cutoffs.slice(Math.max(0, cutoffs.findLastIndex((cutoff) => cutoff.wrong === 0)));
 }
 
 function curve(cutoffs: readonly Cutoff[], colour: string, { x, y }: Scales): Markup {

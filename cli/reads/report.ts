@@ -38,7 +38,7 @@ export function renderEvaluations(results: readonly ScoredFile[], tolerance: num
     : `within ${tolerance} bases of the true one`;
   const rule = `A read is correct if it has the true contig and strand, and an end ${distance}.`;
   const caption = "Each point keeps the reads of at least some MAPQ, from the highest down. Up and to the left " +
-    "is better. Where no read is wrong, the point is hollow, and drawn as if one were.";
+    "is better. The last point with no wrong read is hollow, and drawn as if it had one.";
   const headline = `${results.map(percentCorrect).join(", ")} correct`;
   return page("reads evaluate", headline, html`<p>${rule}</p>
 <div class="pair">

@@ -1,7 +1,7 @@
 /** The flags that the subcommands share. */
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { formatBytes, UsageError } from "../../core/runtime/errors.ts";
-import { inWords, oneOf } from "../../core/runtime/options.ts";
+import { oneOf } from "../../core/runtime/options.ts";
 import { MASKS } from "../../core/superstring/internal.ts";
 import type { Mask, SuperstringOptions } from "../../core/superstring/mod.ts";
 import type { CommonFlags } from "../shared/command.ts";
@@ -105,7 +105,8 @@ export function addPenalties(command: Command): void {
 }
 
 export function addMask(command: Command, fallback: Mask): void {
-  command.option("--mask <mask>", `${inWords(MASKS, "or")} (default: ${fallback})`, parseMask);
+  const option = new Option("--mask <mask>", `which k-mers to mark (default: ${fallback})`);
+  command.addOption(option.choices(MASKS).argParser(parseMask));
 }
 
 export function parseMask(text: string): Mask {

@@ -63,7 +63,8 @@ const VARIANTS = [
   ...SIZE_NAMES.map((size) => `insertion ${size}`),
 ];
 
-/* * Scores a BAM, SAM or PAF file against the truth in its read names. Clipped bases count as if they
+/**
+ * Scores a BAM, SAM or PAF file against the truth in its read names. Clipped bases count as if they
  * were aligned, so a clipped or trimmed read can be correct.
  *
  * @example

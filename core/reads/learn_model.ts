@@ -35,7 +35,8 @@ export interface LearnOptions extends TaskOptions<ReadingProgress> {
 /** No read without qualities is taken to be better than this. */
 const MAX_INFERRED_QUALITY = 40;
 
-/* * Learns lengths and qualities from one FASTQ file or a pair. Alignments in BAM or SAM also show
+/**
+ * Learns lengths and qualities from one FASTQ file or a pair. Alignments in BAM or SAM also show
  * the errors of each kind, fragment lengths, adapters and duplicates.
  *
  * @example

@@ -23,7 +23,8 @@ export function bamHeader(text: string, contigs: ReadonlyMap<string, number>): U
   return out.view();
 }
 
-/* * Writes a BAM record as a line of SAM. Its mate must be on its contig, and its tags text or `i`,
+/**
+ * Writes a BAM record as a line of SAM. Its mate must be on its contig, and its tags text or `i`,
  * after CG if it has that.
  */
 export function appendSamLine(

@@ -17,7 +17,8 @@ import { type Histogram, Tally } from "../sequencer/histogram.ts";
 import { ERROR_CHANCE, type IndelModel, MAX_HOMOPOLYMER, MAX_QUALITY } from "../sequencer/model.ts";
 import { markHomopolymers } from "../sequencer/template.ts";
 
-/* * A read's substitutions, insertions and deletions; and then by quality, the bases at which it could
+/**
+ * A read's substitutions, insertions and deletions; and then by quality, the bases at which it could
  * have had an error.
  */
 export type ReadErrors = Float64Array;

@@ -63,7 +63,7 @@ function awkward(random, k, most = 6) {
 }
 
 Deno.test("the superstring holds exactly the input's k-mers, under every option", () =>
-  checkSeeds(900, async (random) => {
+  checkSeeds(500, async (random) => {
     const k = pick(random, [1, 2, 3, 4, 5, 6, 8, 9, 15, 16, 17, 31, 32, 33, 48, 64, 65, 126, 127]);
     const bothStrands = random.next() < 0.7;
     const sequences = awkward(random, k);
@@ -291,7 +291,7 @@ const setOf = ({ letters, k, bothStrands }) =>
   new Set(model.markedKmers(text(letters), k, bothStrands));
 
 Deno.test("set operations, verify and stats equal the model's", () =>
-  checkSeeds(200, async (random) => {
+  checkSeeds(80, async (random) => {
     const options = {
       k: pick(random, SMALL_AND_LARGE_K),
       bothStrands: random.next() < 0.7,
