@@ -24,6 +24,8 @@ import { findPeer } from "./peers.ts";
 import { DATA } from "./public_trees.ts";
 
 const PARTS = 4;
+/** The peer takes over ten minutes on the larger cohort. It is stopped, and the ratio is then a minimum. */
+const PEER_SECONDS = 120;
 
 /** Copies of a real gVCF, each without a fortieth of its records, so that they differ. */
 async function writeRealCohort(folder: string, codec: BgzfCodec): Promise<string[]> {
@@ -88,7 +90,13 @@ export async function cohortSpeed(folder: string): Promise<void> {
     const both = { seconds: now.seconds + densified.seconds };
     const divided = { seconds: await secondsInParts(fuse, folder) };
     const merge = `bcftools merge --gvcf - --threads ${THREADS} -l ${list} -Oz -o ${dense}`;
-    const peer = hasPeer ? await measure(["bash", "-c", `ulimit -n 8192 && ${merge}`]) : undefined;
+    const peer = hasPeer
+      ? await measure([
+        "bash",
+        "-c",
+        `ulimit -n 8192 && timeout ${PEER_SECONDS} ${merge} || [ $? = 124 ]`,
+      ])
+      : undefined;
     const cost = divided.seconds / now.seconds;
     row(
       ...[
