@@ -24,7 +24,10 @@ import { findPeer } from "./peers.ts";
 import { DATA } from "./public_trees.ts";
 
 const PARTS = 4;
-/** The peer takes over ten minutes on the larger cohort. It is stopped, and the ratio is then a minimum. */
+/**
+ * The peer takes over ten minutes on the larger cohort. It is stopped, and the ratio is then a
+ * minimum.
+ */
 const PEER_SECONDS = 120;
 
 /** Copies of a real gVCF, each without a fortieth of its records, so that they differ. */

@@ -43,6 +43,8 @@ export class Layout {
   readonly genotype: number;
   /** The minimum depth: MIN_DP, or DP where that stands alone. */
   readonly depth: number;
+  readonly hasMinDepth: boolean;
+  readonly isByQual: boolean;
   /** What bands apply to: a field's name, or QUAL. Undefined if there is nothing. */
   readonly bandKey: string | undefined;
   readonly banded: number;
@@ -61,6 +63,8 @@ export class Layout {
     const key = chosen ?? this.#standIn(rule);
     this.banded = key === "DP" ? this.depth : keys.indexOf(key ?? "");
     this.bandKey = this.banded >= 0 || key === "QUAL" ? key : undefined;
+    this.isByQual = this.bandKey === "QUAL";
+    this.hasMinDepth = keys[this.depth] === "MIN_DP";
     this.bands = chosen || rule.bands.length === 0
       ? rule.bands
       : OWN_BANDS[key ?? ""] ?? rule.bands;

@@ -62,7 +62,7 @@ export class ReferenceBlock {
   }
 
   get #quality(): number {
-    return this.layout.bandKey === "QUAL" ? this.#qual : this.fields.value(this.layout.banded);
+    return this.layout.isByQual ? this.#qual : this.fields.value(this.layout.banded);
   }
 
   read(record: VcfRecord, layout: Layout, end: number, rank: number): void {
@@ -84,7 +84,7 @@ export class ReferenceBlock {
       : parseQual(bytes, starts[QUAL], starts[QUAL + 1] - 1);
 
     // Some callers give the minimum depth in INFO, in place of FORMAT.
-    let depth = layout.keys[layout.depth] === "MIN_DP" ? -1 : record.infoCount(MIN_DP_KEY);
+    let depth = layout.hasMinDepth ? -1 : record.infoCount(MIN_DP_KEY);
     this.#infoKey = depth < 0 && layout.depth < 0 ? DP_KEY : MIN_DP_KEY;
     if (this.#infoKey === DP_KEY) depth = record.infoCount(DP_KEY);
     this.#infoDepth = depth < 0 ? NaN : depth;

@@ -8,8 +8,19 @@ import {
   isUnspecifiedAllele,
 } from "./alleles.ts";
 import { Genotype, genotypeField } from "./genotype.ts";
-import { ALT, END_KEY, INFO, MAX_POSITION, REF, SAMPLES, type VcfRecord } from "./record.ts";
+import {
+  ALT,
+  END_KEY,
+  FORMAT,
+  INFO,
+  MAX_POSITION,
+  REF,
+  SAMPLES,
+  type VcfRecord,
+} from "./record.ts";
 
+const PLAIN_CALL = utf8("0/0:");
+const GT_FIRST = utf8("GT:");
 const INDEL_FLAG = utf8("INDEL");
 const SEMICOLON = 59;
 const genotype = new Genotype();
@@ -19,8 +30,17 @@ const genotype = new Genotype();
  * has no allele of ALT. It is an error if the genotype is malformed.
  */
 export function isReferenceBlock(record: VcfRecord): boolean {
+  if (hasPlainReferenceCall(record)) return hasNoVariantAllele(record) && !isIndelRecord(record);
   genotype.read(record, record.starts[SAMPLES], genotypeField(record), altCount(record));
   return isReferenceBlockFor(record, genotype);
+}
+
+/** Whether FORMAT starts with "GT:" and the sample with "0/0:", as nearly every block's do. */
+function hasPlainReferenceCall({ bytes, starts }: VcfRecord): boolean {
+  const format = starts[FORMAT];
+  const sample = starts[SAMPLES];
+  return sameBytes(bytes, sample, sample + PLAIN_CALL.length, PLAIN_CALL, 0, PLAIN_CALL.length) &&
+    sameBytes(bytes, format, format + GT_FIRST.length, GT_FIRST, 0, GT_FIRST.length);
 }
 
 /** The same for one sample among several, whose genotype has been read. */

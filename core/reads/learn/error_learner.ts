@@ -18,8 +18,8 @@ import { ERROR_CHANCE, type IndelModel, MAX_HOMOPOLYMER, MAX_QUALITY } from "../
 import { markHomopolymers } from "../sequencer/template.ts";
 
 /**
- * A read's substitutions, insertions and deletions; and then by quality, the bases at which it could
- * have had an error.
+ * A read's substitutions, insertions and deletions; and then by quality, the bases at which it
+ * could have had an error.
  */
 export type ReadErrors = Float64Array;
 

@@ -124,7 +124,7 @@ class ReadGenerator {
     const length = lengths[fragment];
     const first = starts[fragment] + (isReverse[fragment] ? length : 0);
     const last = starts[fragment] + (isReverse[fragment] ? 0 : length);
-    const rank = this.#random.next();
+    const rank = this.#random.bits() >>> 2;
     const one = this.#mates[0];
     if (this.#mates.length === 2) {
       const two = this.#mates[1];

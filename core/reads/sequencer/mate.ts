@@ -8,6 +8,9 @@ import { ERROR_CHANCE } from "./model.ts";
 import { QualitySampler } from "./qualities.ts";
 import type { Template } from "./template.ts";
 
+/** A rank is a small integer, which unlike a float is passed without being boxed. */
+const RANKS = 2 ** 30;
+
 /** What a read has after its adapter. */
 const FILLER = 65;
 
@@ -27,6 +30,8 @@ export class Mate {
   /** Where its true bases start in the template. */
   templateAt = 0;
   readonly #ownView: DataView;
+  /** 0 if lengths vary. */
+  readonly #fixedLength: number;
   readonly #copier: NoisyCopier | undefined;
 
   constructor(
@@ -38,6 +43,7 @@ export class Mate {
     const { hasErrors, indels } = instrument;
     const pieces = profile.grades.map((grade) => grade.pieces);
     this.qualities = new QualitySampler(pieces, maxLength, hasErrors && !indels, random);
+    this.#fixedLength = profile.lengths[0] === profile.lengths.at(-1) ? profile.lengths[0] : 0;
     this.own = new Uint8Array(maxLength + 8);
     this.#ownView = new DataView(this.own.buffer);
     this.view = this.#ownView;
@@ -50,17 +56,16 @@ export class Mate {
     return this.#copier?.wrongBases ?? this.errors.length / ERROR_FIELDS;
   }
 
-  /** Per fragment, one number from 0 to 1 decides the grades of both mates. */
+  /** Per fragment, one number below `RANKS` decides the grades of both mates. */
   gradeAt(rank: number): number {
+    const { grades } = this.profile;
     let grade = 0;
-    while (this.profile.grades[grade].upTo <= rank) grade++;
+    while (grade + 1 < grades.length && grades[grade].upTo * RANKS <= rank) grade++;
     return grade;
   }
 
   drawLength(): number {
-    const { lengths } = this.profile;
-    const isFixed = lengths[0] === lengths[QUANTILES - 1];
-    return isFixed ? lengths[0] : lengths[this.random.bits() & (QUANTILES - 1)];
+    return this.#fixedLength || this.profile.lengths[this.random.bits() & (QUANTILES - 1)];
   }
 
   /**
@@ -76,7 +81,7 @@ export class Mate {
     stopsAtLimit: boolean,
   ): void {
     const isReverse = limit < boundary;
-    const available = Math.abs(limit - boundary);
+    const available = Math.abs(limit - boundary) | 0;
     const copier = this.#copier;
     this.templateAt = template.offsetOf(boundary, isReverse);
     this.qualities.next(grade, cycles);
@@ -96,7 +101,7 @@ export class Mate {
     } else {
       this.view = template.view;
       this.at = this.templateAt;
-      this.oppositeAt = 2 * (template.end - template.start) - this.templateAt - cycles;
+      this.oppositeAt = (2 * (template.end - template.start) - this.templateAt - cycles) | 0;
     }
     if (this.length < cycles && !stopsAtLimit) this.#readAdapter(cycles);
 

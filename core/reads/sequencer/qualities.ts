@@ -33,7 +33,7 @@ export interface QualityPieces {
   /** As FASTQ letters, by step, class and choice. */
   readonly letters: Uint8Array;
   /** Per piece, the sum of its hazards, and the class that it ends in. */
-  readonly hazards: Float64Array;
+  readonly hazards: Float32Array;
   readonly lastClass: Uint8Array;
 }
 
@@ -56,7 +56,7 @@ export function drawPieces(
   const pieces = {
     choices,
     letters: new Uint8Array(shared(count * CYCLES_PER_PIECE)),
-    hazards: new Float64Array(shared(count * 8)),
+    hazards: new Float32Array(shared(count * 4)),
     lastClass: new Uint8Array(shared(count)),
   };
   for (let piece = 0; piece < count; piece++) {
@@ -145,9 +145,10 @@ export class QualitySampler {
     const { choices, hazards, lastClass } = this.grades[grade];
     const { words, random } = this;
     const source = this.#sources[grade];
-    const lastFirst = lastClass.length / choices - CLASSES;
+    const lastFirst = (lastClass.length / choices | 0) - CLASSES;
     const wordCount = (length + 7) >> 3;
-    let hazardLeft = this.#hazardLeft;
+    // The plus signs keep this a plain float, which would otherwise be boxed at each piece.
+    let hazardLeft = +this.#hazardLeft;
     this.errors.length = 0;
     for (let word = 0, group = CLASSES - 1, first = 0, bits = 0; word < wordCount; word += 2) {
       // One draw of 32 bits chooses four pieces.
@@ -156,7 +157,7 @@ export class QualitySampler {
       words[word] = source[2 * piece];
       words[word + 1] = source[2 * piece + 1];
       if (hazardLeft > hazards[piece]) hazardLeft -= hazards[piece];
-      else hazardLeft = this.#findErrors(8 * word, length, hazardLeft);
+      else hazardLeft = +this.#findErrors(8 * word, length, hazardLeft);
       if (first < lastFirst) first += CLASSES;
       group = first + lastClass[piece];
     }

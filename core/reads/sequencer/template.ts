@@ -66,7 +66,9 @@ export class Template {
 
   /** Where in `bases` a read starts that goes right from a boundary of the molecule, or left. */
   offsetOf(boundary: number, isReverse: boolean): number {
-    return isReverse ? 2 * this.end - this.start - boundary : boundary - this.start;
+    // Positions on a molecule are floats. As an integer, an offset is quicker in the loops that
+    // copy.
+    return (isReverse ? 2 * this.end - this.start - boundary : boundary - this.start) | 0;
   }
 
   /** Per base, the length of its homopolymer less one, up to that of `MAX_HOMOPOLYMER`. */

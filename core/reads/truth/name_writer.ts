@@ -51,7 +51,7 @@ export class NameWriter {
       for (let part = 0; part < count; part++) {
         numbers += 4 + parts[part].cigar.length + parts[part].sizes.length;
       }
-      numbers += errors.length / ERROR_FIELDS;
+      numbers += errors.length;
       letters += mates[i].wrongBases;
     }
     const before = this.#out.bytes;
@@ -60,7 +60,7 @@ export class NameWriter {
     let start = putIndex(bytes, index);
     for (let i = 0; i < stem.length; i++) bytes[start++] = stem[i];
 
-    if (numbers <= MAX_NAME || this.mode !== "shortened") {
+    if (numbers <= 2 * MAX_NAME || this.mode !== "shortened") {
       let at = start;
       for (let i = 0; i < mates.length; i++) at = putMate(bytes, at, mates[i], template);
       bytes[at] = STAR;

@@ -1,6 +1,11 @@
 const encoder = new TextEncoder();
 /** Up to this many bytes, a loop is quicker than making a view to copy. */
 const LOOP_LIMIT = 48;
+const POWERS_OF_TEN = Int32Array.from({ length: 10 }, (_, power) => 10 ** power);
+/** "00" to "99", end to end. */
+const DIGIT_PAIRS = encoder.encode(
+  Array.from({ length: 100 }, (_, i) => `${i}`.padStart(2, "0")).join(""),
+);
 
 /** Bytes that are appended to. Any call that adds some may replace `bytes`. */
 export class ByteWriter {
@@ -86,12 +91,18 @@ export class ByteWriter {
 
 /** Writes an integer from 0 to 2^31 - 1 in decimal, and returns where it ends. */
 export function putCount(bytes: Uint8Array, at: number, value: number): number {
+  value |= 0;
   let end = at + 1;
-  for (let rest = (value / 10) | 0; rest > 0; rest = (rest / 10) | 0) end++;
-  for (let i = end - 1; i >= at; i--) {
-    const tens = (value / 10) | 0;
-    bytes[i] = 48 + value - 10 * tens;
-    value = tens;
+  while (end - at < POWERS_OF_TEN.length && value >= POWERS_OF_TEN[end - at]) end++;
+  // Two digits at a time, since each division must wait for the one before.
+  let i = end;
+  for (; i - at >= 2; i -= 2) {
+    const hundreds = (value / 100) | 0;
+    const pair = 2 * (value - 100 * hundreds);
+    bytes[i - 2] = DIGIT_PAIRS[pair];
+    bytes[i - 1] = DIGIT_PAIRS[pair + 1];
+    value = hundreds;
   }
+  if (i > at) bytes[at] = 48 + value;
   return end;
 }

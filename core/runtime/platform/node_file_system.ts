@@ -1,18 +1,21 @@
 import type * as NodeFs from "node:fs";
 import { join } from "node:path";
-import process from "node:process";
 import type { FileInfo, FileSystem, OpenFile, OpenOptions } from "./file_system.ts";
+import { nodeModule, nodeProcess } from "./host.ts";
 
 /** Node's modules are fetched only here, so that Deno does not load them. */
 export function nodeFileSystem(): FileSystem {
-  const fs = process.getBuiltinModule("node:fs");
-  const { promisify } = process.getBuiltinModule("node:util");
+  const fs = nodeModule("node:fs");
+  const { promisify } = nodeModule("node:util");
   return {
     stdin: standardInput(),
     stdout: {
       write: (bytes) =>
         new Promise((resolve, reject) => {
-          process.stdout.write(bytes, (error) => error ? reject(error) : resolve(bytes.length));
+          nodeProcess().stdout.write(
+            bytes,
+            (error) => error ? reject(error) : resolve(bytes.length),
+          );
         }),
     },
     open: async (path, options) =>
@@ -26,7 +29,7 @@ export function nodeFileSystem(): FileSystem {
     rename: fs.promises.rename,
     removeSync: fs.unlinkSync,
     chmodSync: fs.chmodSync,
-    makeTempFileSync({ dir = process.getBuiltinModule("node:os").tmpdir(), prefix }): string {
+    makeTempFileSync({ dir = nodeModule("node:os").tmpdir(), prefix }): string {
       const path = join(dir, prefix + crypto.randomUUID());
       fs.writeFileSync(path, "", { flag: "wx", mode: 0o600 });
       return path;
@@ -38,8 +41,8 @@ export function nodeFileSystem(): FileSystem {
 const MAX_TRANSFER = 2 ** 30;
 
 function fileOf(descriptor: number): OpenFile {
-  const fs = process.getBuiltinModule("node:fs");
-  const { promisify } = process.getBuiltinModule("node:util");
+  const fs = nodeModule("node:fs");
+  const { promisify } = nodeModule("node:util");
   // Node cannot seek. So after a seek the position is kept here, and until then it is the system's.
   let position: number | null = null;
   const advance = (count: number): number => {
@@ -75,7 +78,7 @@ function standardInput(): Pick<OpenFile, "read"> {
   let rest: Uint8Array = new Uint8Array(0);
   return {
     async read(target): Promise<number | null> {
-      chunks ??= process.stdin[Symbol.asyncIterator]();
+      chunks ??= nodeProcess().stdin[Symbol.asyncIterator]();
       if (rest.length === 0) {
         const { done, value } = await chunks.next();
         if (done) return null;

@@ -1,6 +1,5 @@
 /** Threads in the shape of web workers, under Deno and Node alike. */
-import process from "node:process";
-import { IS_DENO } from "./host.ts";
+import { IS_DENO, nodeModule } from "./host.ts";
 
 export interface Message<Data> {
   readonly data: Data;
@@ -24,7 +23,7 @@ export interface Thread extends Port {
 
 export function startThread(module: URL): Thread {
   if (IS_DENO) return new Worker(module, { type: "module" }) as Thread;
-  const { Worker: NodeWorker } = process.getBuiltinModule("node:worker_threads");
+  const { Worker: NodeWorker } = nodeModule("node:worker_threads");
   // A registry that compiles the source renames its files in imports, but not in URLs.
   const compiled = import.meta.url.endsWith(".js")
     ? new URL(module.href.replace(/\.ts$/, ".js"))
@@ -47,7 +46,5 @@ export function startThread(module: URL): Thread {
 
 /** Inside a worker, the thread that started it. */
 export function parentThread(): Port {
-  return (IS_DENO
-    ? globalThis
-    : process.getBuiltinModule("node:worker_threads").parentPort) as unknown as Port;
+  return (IS_DENO ? globalThis : nodeModule("node:worker_threads").parentPort) as unknown as Port;
 }
