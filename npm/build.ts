@@ -2,9 +2,9 @@
  * Writes `dist/`: the source as JavaScript with its types. Deno runs no TypeScript from
  * `node_modules`, and Node 22 knows no `using`.
  */
+import { globSync, rmSync } from "node:fs";
 // The compiler is named here, so that nobody who only runs coppice downloads it.
 // deno-lint-ignore no-import-prefix
-import { globSync, rmSync } from "node:fs";
 import ts from "npm:typescript@~5.9.3";
 
 rmSync("dist", { recursive: true, force: true });

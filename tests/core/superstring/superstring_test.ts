@@ -137,7 +137,7 @@ Deno.test("on tiny sets, the penalty lies just above the optimum, and the bound 
 });
 
 Deno.test("at every cut, the tree has the automaton's nodes, intervals and failure paths", () =>
-  checkSeeds(40, async (random) => {
+  checkSeeds(40, (random) => {
     const k = pick(random, [1, 3, 5, 8, 17, 33]);
     const sequences = awkward(random, k, 3);
     const leaves = [...model.kmerSet(sequences, k, false)].sort();
