@@ -60,6 +60,8 @@ async function checkTools(folder, command, env = {}) {
     (await coppice("blocks", "fuse", "s.vcf", "-b", `${[...Array(100).keys()]}`, "-o", "s.vcf.gz"))
       .rows > 10_000,
   );
+  folder.write("t.vcf", generateGvcf("t", genome, 2).join("\n"));
+  assert.equal((await coppice("blocks", "fuse", "s.vcf", "t.vcf", "-o", "both.vcf")).samples, 2);
   // Counting must outlast its worker's start too. Copies make it long, and leave the search short.
   folder.write("copies.fa", `>copy\n${genome}\n`.repeat(40));
   assert.ok(
@@ -256,7 +258,7 @@ Deno.test("workers and shaders load over HTTP, as from JSR", async () => {
   const base = `http://127.0.0.1:${server.addr.port}`;
   const deno = [Deno.execPath(), "run", "-A", "--no-config", `--reload=${base}`];
   await checkTools(folder, [...deno, `${base}/cli.ts`]);
-  assert.equal([...served].filter((path) => path.endsWith("worker.ts")).length, 4);
+  assert.equal([...served].filter((path) => /\/(bgzf_)?worker\.ts$/.test(path)).length, 5);
   const script = folder.write(
     "use.ts",
     `import * as coppice from "${base}/mod.ts";\nconsole.log((await coppice.score(await coppice.readTree({ mat: "t.pb" }))).score);`,

@@ -7,7 +7,7 @@ import { readAll, withInput } from "../../core/runtime/io/input.ts";
 import { computeSuperstring } from "../../mod.ts";
 import { kmersAlong, kmerSet, markedKmers } from "../reference/superstring.ts";
 import { dataTest, hasData, run, scratch, summary, testIf } from "../support/environment.ts";
-import { range, text } from "../support/properties.ts";
+import { bytes, range, text } from "../support/properties.ts";
 
 /**
  * The distinct canonical k-mers of the marked positions, sorted, as numbers that the product never
@@ -137,3 +137,25 @@ testIf(
     }
   },
 );
+
+Deno.test("the memory that an error asks for is enough, and partitions on disk change nothing", async () => {
+  using folder = scratch();
+  const genome = bytes(`>0\n${randomBases(6e6, 1)}\n`);
+  const options = { k: 31, tempFolder: folder.path("") };
+  const error = await computeSuperstring(genome, { ...options, maxMemory: 1e6 }).catch((error) =>
+    error
+  );
+  const maxMemory = /need (\d+) MiB/.exec(error.message)[1] * 2 ** 20;
+  const warnings = [];
+  const limited = await computeSuperstring(genome, {
+    ...options,
+    maxMemory,
+    onWarn: (warning) => warnings.push(warning),
+  });
+  assert.ok(text(limited.letters) === text((await computeSuperstring(genome, options)).letters));
+  assert.deepEqual([warnings, folder.list()], [[], []]);
+  await assert.rejects(
+    computeSuperstring(genome, { k: 31, maxMemory, tempFolder: folder.path("absent") }),
+    /temporary file/,
+  );
+});

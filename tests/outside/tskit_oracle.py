@@ -70,7 +70,7 @@ def compare(case):
             getattr(tables, edit)(options.pop(edit), simplify=False)
     trim = options.pop("trim", None)
     node_map = tables.simplify(**options)
-        if trim:
+    if trim:
         # tskit refuses to trim a reference sequence, and ours is cut with the rest.
         if tables.has_reference_sequence():
             start = 0 if trim == "right" else int(tables.edges.left.min())
@@ -78,7 +78,7 @@ def compare(case):
             assert ours.reference_sequence.data == tables.reference_sequence.data[start:end]
             tables.reference_sequence.clear()
         {"left": tables.ltrim, "right": tables.rtrim, "both": tables.trim}[trim]()
-        tables.assert_equals(ours.tables, ignore_provenance=True, ignore_reference_sequence=bool(trim))
+    tables.assert_equals(ours.tables, ignore_provenance=True, ignore_reference_sequence=bool(trim))
     assert node_map.tolist() == case["nodeMap"]
     return True
 

@@ -15,7 +15,6 @@ import {
   writeSuperstring,
 } from "../../../mod.ts";
 import * as model from "../../reference/superstring.ts";
-import { scratch } from "../../support/environment.ts";
 import {
   bytes,
   checkSeeds,
@@ -397,28 +396,6 @@ Deno.test("unitigs and cycles that cross many tables are glued alike, however th
       text(whole.letters),
     );
   }));
-
-Deno.test("the memory that an error asks for is enough, and partitions on disk change nothing", async () => {
-  using folder = scratch();
-  const genome = fasta([randomBases(6e6, 1)]);
-  const options = { k: 31, tempFolder: folder.path("") };
-  const error = await computeSuperstring(genome, { ...options, maxMemory: 1e6 }).catch((error) =>
-    error
-  );
-  const maxMemory = /need (\d+) MiB/.exec(error.message)[1] * 2 ** 20;
-  const warnings = [];
-  const limited = await computeSuperstring(genome, {
-    ...options,
-    maxMemory,
-    onWarn: (warning) => warnings.push(warning),
-  });
-  assert.ok(text(limited.letters) === text((await computeSuperstring(genome, options)).letters));
-  assert.deepEqual([warnings, folder.list()], [[], []]);
-  await assert.rejects(
-    computeSuperstring(genome, { k: 31, maxMemory, tempFolder: folder.path("absent") }),
-    /temporary file/,
-  );
-});
 
 Deno.test("GFA gives its segments, and an empty file among others a warning", async () => {
   const kinds = [];
