@@ -3,9 +3,9 @@
  * `node_modules`, and Node 22 knows no `using`.
  */
 import { globSync, rmSync } from "node:fs";
-import ts from "npm:typescript@~5.9.3";
 // The compiler is named here, so that nobody who only runs coppice downloads it.
 // deno-lint-ignore no-import-prefix
+import ts from "npm:typescript@~5.9.3";
 
 rmSync("dist", { recursive: true, force: true });
 const sources = globSync(["{cli,core,gpu}/**/*.ts", "cli.ts", "mod.ts", "optimize.ts"]);
