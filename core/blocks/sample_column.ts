@@ -1,5 +1,4 @@
 import type { VcfRecord } from "../formats/vcf/record.ts";
-import { IntList } from "../runtime/collections/int_list.ts";
 import type { ByteWriter } from "../runtime/io/byte_writer.ts";
 import { parseCount, TAB } from "../runtime/io/lines.ts";
 
@@ -12,27 +11,33 @@ export class SampleColumn {
   /** How many fields it has, and where it ends. */
   count = 0;
   end = 0;
-  readonly #starts = new IntList(32);
+  #starts: Int32Array = new Int32Array(32);
 
   /** Becomes the column that starts at `from`. */
   read({ bytes, end }: VcfRecord, from: number): void {
-    const starts = this.#starts;
-    starts.length = 0;
-    starts.push(from);
+    let starts = this.#starts;
+    let count = 1;
     let at = from;
-    for (; at < end && bytes[at] !== TAB; at++) if (bytes[at] === COLON) starts.push(at + 1);
+    starts[0] = from;
+    for (; at < end; at++) {
+      const byte = bytes[at];
+      if (byte === TAB) break;
+      if (byte !== COLON) continue;
+      starts[count++] = at + 1;
+      if (count === starts.length) starts = this.#grow();
+    }
+    starts[count] = at + 1;
     this.bytes = bytes;
-    this.count = starts.length;
+    this.count = count;
     this.end = at;
-    starts.push(at + 1);
   }
 
   from(field: number): number {
-    return this.#starts.data[field];
+    return this.#starts[field];
   }
 
   to(field: number): number {
-    return this.#starts.data[field + 1] - 1;
+    return this.#starts[field + 1] - 1;
   }
 
   /** Whether a field is there, and is not ".". The field -1 never is. */
@@ -54,6 +59,13 @@ export class SampleColumn {
 
   copyTo(out: ByteWriter, field: number): void {
     out.copy(this.bytes, this.from(field), this.to(field));
+  }
+
+  #grow(): Int32Array {
+    const grown = new Int32Array(2 * this.#starts.length);
+    grown.set(this.#starts);
+    this.#starts = grown;
+    return grown;
   }
 }
 

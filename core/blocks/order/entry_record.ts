@@ -1,7 +1,8 @@
 import { altCount } from "../../formats/vcf/alleles.ts";
 import { Genotype, isGenotypeKey } from "../../formats/vcf/genotype.ts";
-import { FILTER, SAMPLES, VcfRecord } from "../../formats/vcf/record.ts";
+import { CHROM, FILTER, QUAL, SAMPLES, VcfRecord } from "../../formats/vcf/record.ts";
 import { utf8 } from "../../runtime/io/chunks.ts";
+import { sameBytes } from "../../runtime/io/lines.ts";
 import { FormatCache } from "../format_cache.ts";
 import { QUALITY_KEYS } from "../fuse/fields.ts";
 import { excerptOf, SampleColumn } from "../sample_column.ts";
@@ -50,6 +51,14 @@ export class EntryRecord {
     this.record.split(this.#bytes, from, from + words[at + SIZE]);
     this.column.read(this.record, this.record.starts[SAMPLES]);
     this.format = this.#formats.of(this.record);
+  }
+
+  /** Whether the entry at `at`, among the same words, has this one's columns up to ALT. */
+  hasAllelesOf(at: number): boolean {
+    const { bytes, starts } = this.record;
+    const from = 4 * (at + HEADER_WORDS);
+    const size = starts[QUAL] - starts[CHROM];
+    return sameBytes(bytes, starts[CHROM], starts[QUAL], bytes, from, from + size);
   }
 
   /** One of the fixed columns. */

@@ -120,14 +120,7 @@ export class RowJoiner {
   #joinCalls(places: readonly number[]): RowHead {
     const own = this.#own;
     const { data } = this.#held;
-    const calls = places.map((place) => {
-      own.read(data, place);
-      return {
-        ref: own.text(REF),
-        alts: splitAlts(own.text(ALT)),
-        owner: () => this.#nameAt(place),
-      };
-    });
+    const { calls, callOfPlace } = this.#distinctCalls(places);
     const ref = sharedRef(calls, () => this.#place());
     const spelled = calls.map((call) => allelesInRow(call, ref));
     const alleles: string[] = [];
@@ -138,16 +131,33 @@ export class RowJoiner {
     const unspecifiedAt = alleles.indexOf(UNSPECIFIED);
     if (unspecifiedAt >= 0) alleles.push(...alleles.splice(unspecifiedAt, 1));
 
+    const indexes = spelled.map((list) => list.map((allele) => alleles.indexOf(allele) + 1));
     let end = this.#locus + ref.length - 1;
     this.#beginRow();
-    places.forEach((place, i) => {
-      if (places.length > 1) own.read(data, place);
-      const indexes = spelled[i].map((allele) => alleles.indexOf(allele) + 1);
-      this.#columnEnds.push(this.#writer.write(own, indexes, 0, ref.length > 1));
-      end = Math.max(end, data[place + END]);
-    });
+    for (let i = 0; i < places.length; i++) {
+      if (places.length > 1) own.read(data, places[i]);
+      this.#columnEnds.push(this.#writer.write(own, indexes[callOfPlace[i]], 0, ref.length > 1));
+      end = Math.max(end, data[places[i] + END]);
+    }
     if (unspecifiedAt >= 0) alleles[alleles.length - 1] = this.#unspecified;
     return { ref, alt: alleles.join(",") || ".", end };
+  }
+
+  /** Most calls at a site have the REF and ALT of the one before, and are not decoded again. */
+  #distinctCalls(places: readonly number[]): { calls: OwnAlleles[]; callOfPlace: number[] } {
+    const own = this.#own;
+    const { data } = this.#held;
+    const calls: OwnAlleles[] = [];
+    const callOfPlace: number[] = [];
+    for (const place of places) {
+      if (calls.length === 0 || !own.hasAllelesOf(place)) {
+        own.read(data, place);
+        const owner = (): string => this.#nameAt(place);
+        calls.push({ ref: own.text(REF), alts: splitAlts(own.text(ALT)), owner });
+      }
+      callOfPlace.push(calls.length - 1);
+    }
+    return { calls, callOfPlace };
   }
 
   #beginRow(): void {

@@ -36,9 +36,16 @@ export class RowSink {
     return this.out.length >= CHUNK_SIZE;
   }
 
+  /**
+   * With an index, the bytes go to `BgzfCodec.deflate`, and so need last only until the next row.
+   */
   take(): Uint8Array {
-    this.#taken += this.out.length;
-    return this.out.take();
+    const { out } = this;
+    this.#taken += out.length;
+    if (!this.index) return out.take();
+    const bytes = out.view();
+    out.length = 0;
+    return bytes;
   }
 }
 

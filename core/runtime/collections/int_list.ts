@@ -1,6 +1,6 @@
 const INSERTION_SORT_LIMIT = 24;
 /** Up to this many values, a loop is quicker than making a view to copy. */
-const LOOP_LIMIT = 64;
+const LOOP_LIMIT = 32;
 
 /** A growable column of 32-bit integers. Any call that adds values may replace `data`. */
 export class IntList {

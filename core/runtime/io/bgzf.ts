@@ -57,15 +57,24 @@ export class BlockStarts {
   }
 }
 
+/** Fresh memory costs a good part of compressing into it, so all of a thread's calls share this. */
+const deflated = new ByteWriter();
+/**
+ * What a block may take beyond the size of the one before, and still fit the buffer made for it.
+ */
+const SIZE_MARGIN = 1 << 12;
+
 /** `content` as blocks, without the one that ends a file. */
 export function deflateBlocks(content: Uint8Array, level: number = DEFAULT_LEVEL): Uint8Array {
-  const out = new ByteWriter(content.length >> 1);
+  const out = deflated;
   // All blocks start as the empty one does, up to the two bytes that give their size less one.
   const header = fromHex(BGZF_EOF_HEX).subarray(0, BLOCK_HEADER_SIZE - 2);
   const overhead = BLOCK_HEADER_SIZE + BLOCK_TRAILER_SIZE;
+  let chunkSize = SIZE_MARGIN;
   for (let at = 0; at < content.length; at += BLOCK_CONTENT_SIZE) {
     const part = content.subarray(at, at + BLOCK_CONTENT_SIZE);
-    let packed = deflateRawSync(part, { level, chunkSize: MAX_BLOCK_SIZE });
+    let packed = deflateRawSync(part, { level, chunkSize });
+    chunkSize = packed.length + SIZE_MARGIN;
     if (packed.length + overhead > MAX_BLOCK_SIZE) packed = deflateRawSync(part, { level: 0 });
 
     const sizeLessOne = packed.length + overhead - 1;

@@ -40,6 +40,8 @@ export function* runBgzfJob({ bytes, level, size }: BgzfJob): Generator<void, Ui
 /** Compresses and decompresses on several threads. The bytes do not depend on how many. */
 export class BgzfCodec implements Disposable {
   readonly #pool: WorkerPool<BgzfJob, Uint8Array | string>;
+  /** Fresh memory costs a good part of compressing it, so a finished job's is used again. */
+  readonly #spare: Uint8Array[] = [];
 
   constructor(threads: number) {
     const start = (): Thread => startThread(new URL("./bgzf_worker.ts", import.meta.url));
@@ -53,14 +55,16 @@ export class BgzfCodec implements Disposable {
     }
   }
 
-  /** A whole BGZF file. `starts` learns where its blocks are. */
+  /**
+   * A whole BGZF file. `starts` learns where its blocks are. Each chunk is copied before the next
+   * is asked for.
+   */
   async *deflate(
     chunks: Chunks,
     starts?: BlockStarts,
     level: number = DEFAULT_LEVEL,
   ): AsyncGenerator<Uint8Array> {
-    // Fresh memory costs a good part of compressing it, so a finished job's is used again.
-    const buffers: JobBuffers = { inUse: [], spare: [] };
+    const buffers: JobBuffers = { inUse: [], spare: this.#spare };
     for await (const result of this.#pool.stream(deflateJobs(chunks, level, buffers))) {
       buffers.spare.push(buffers.inUse.shift()!);
       starts?.add(result as Uint8Array);
@@ -76,8 +80,8 @@ export class BgzfCodec implements Disposable {
 
 interface JobBuffers {
   /** In the order of their jobs. */
-  readonly inUse: ByteWriter[];
-  readonly spare: ByteWriter[];
+  readonly inUse: Uint8Array[];
+  readonly spare: Uint8Array[];
 }
 
 async function* deflateJobs(
@@ -85,21 +89,26 @@ async function* deflateJobs(
   level: number,
   { inUse, spare }: JobBuffers,
 ): AsyncGenerator<BgzfJob> {
-  let content = new ByteWriter(JOB_SIZE);
+  // A worker reads shared memory in place, and would get a copy of any other. Copying into it is
+  // quick only from an equally aligned place, so the content is first gathered apart.
+  const content = new ByteWriter();
+  const takeJob = (): BgzfJob => {
+    const shared = spare.pop() ?? new Uint8Array(new SharedArrayBuffer(JOB_SIZE));
+    const bytes = shared.subarray(0, content.length);
+    bytes.set(content.view());
+    inUse.push(shared);
+    content.length = 0;
+    return { bytes, level };
+  };
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length;) {
       const end = Math.min(chunk.length, at + JOB_SIZE - content.length);
       content.copy(chunk, at, end);
       at = end;
-      if (content.length < JOB_SIZE) continue;
-      inUse.push(content);
-      yield { bytes: content.bytes, level };
-      content = spare.pop() ?? new ByteWriter(JOB_SIZE);
-      content.length = 0;
+      if (content.length === JOB_SIZE) yield takeJob();
     }
   }
-  inUse.push(content);
-  if (content.length > 0) yield { bytes: content.take(), level };
+  if (content.length > 0) yield takeJob();
 }
 
 /** Cuts stored bytes at the ends of blocks. A block that a chunk leaves incomplete waits. */

@@ -1,6 +1,6 @@
 const encoder = new TextEncoder();
 /** Up to this many bytes, a loop is quicker than making a view to copy. */
-const LOOP_LIMIT = 48;
+const LOOP_LIMIT = 32;
 const POWERS_OF_TEN = Int32Array.from({ length: 10 }, (_, power) => 10 ** power);
 /** "00" to "99", end to end. */
 const DIGIT_PAIRS = encoder.encode(

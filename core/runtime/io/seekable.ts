@@ -29,16 +29,19 @@ export function openSeekable(source: DataSource): Seekable | undefined {
   const size = fileSize(source);
   if (size === undefined) return undefined;
   const file = attempt(() => fileSystem.openSync(source));
+  // Most reads go on from the last one, and need no call to seek.
+  let cursor = 0;
   return {
     name,
     size,
     read(target, position): void {
       if (position + target.length > size) throw endsEarly(name);
-      attempt(() => file.seekSync(position, FROM_START));
+      if (position !== cursor) cursor = attempt(() => file.seekSync(position, FROM_START));
       for (let at = 0; at < target.length;) {
         const count = attempt(() => file.readSync(target.subarray(at)));
         if (!count) throw endsEarly(name);
         at += count;
+        cursor += count;
       }
     },
     [Symbol.dispose]: () => file.close(),

@@ -9,6 +9,7 @@ import {
   inflateBlocks,
   isBgzf,
 } from "./bgzf.ts";
+import { ByteWriter } from "./byte_writer.ts";
 import { startsWith } from "./chunks.ts";
 import { compressionOf } from "./compression.ts";
 import { BYTE_ORDER_MARK, type Input, utf16Encoding } from "./input.ts";
@@ -60,11 +61,11 @@ export class SeekableText implements Disposable {
   }
 
   *blocks(start: number): Generator<TextBlock> {
-    while (start < this.file.size) {
-      const size = this.isBgzf ? this.storedSize(start) : PLAIN_BLOCK_SIZE;
-      yield start === 0 && this.#firstBlock ? this.#firstBlock : this.#blockAt(start, size);
-      start += size;
+    if (start === 0 && this.#firstBlock) {
+      yield this.#firstBlock;
+      start = this.isBgzf ? this.storedSize(0) : PLAIN_BLOCK_SIZE;
     }
+    yield* this.isBgzf ? this.#inflatedBlocks(start) : this.#plainBlocks(start);
   }
 
   /** The stored size of the BGZF block at `start`. */
@@ -94,10 +95,29 @@ export class SeekableText implements Disposable {
     this.file[Symbol.dispose]();
   }
 
-  #blockAt(start: number, size: number): TextBlock {
-    const stored = readSome(this.file, start, size);
-    if (!this.isBgzf) return { start, content: stored };
-    return { start, content: this.#guard(() => inflateBlocks(stored, contentSize(stored, size))) };
+  *#plainBlocks(start: number): Generator<TextBlock> {
+    for (; start < this.file.size; start += PLAIN_BLOCK_SIZE) {
+      yield { start, content: readSome(this.file, start, PLAIN_BLOCK_SIZE) };
+    }
+  }
+
+  /** Each read brings the rest of a block and the header of the next, which tells its size. */
+  *#inflatedBlocks(start: number): Generator<TextBlock> {
+    const { file } = this;
+    const stored = new ByteWriter();
+    stored.copy(readSome(file, start, BLOCK_HEADER_SIZE));
+    while (start < file.size) {
+      const size = this.#guard(() => blockSize(stored.view(), 0));
+      if (start + size > file.size) throw this.#damaged("the last block is incomplete");
+      const wanted = Math.min(size + BLOCK_HEADER_SIZE, file.size - start);
+      const bytes = stored.reserve(size);
+      file.read(bytes.subarray(stored.length, wanted), start + stored.length);
+      stored.length = wanted;
+      const block = bytes.subarray(0, size);
+      yield { start, content: this.#guard(() => inflateBlocks(block, contentSize(block, size))) };
+      stored.dropFirst(size);
+      start += size;
+    }
   }
 
   #head(): Uint8Array {
