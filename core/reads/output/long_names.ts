@@ -29,6 +29,6 @@ export class LongNamesFile {
     const remedy = this.destination
       ? `${pathOf(this.destination) ?? "the stream of long names"} has them whole`
       : "name an output for the long names to keep them";
-    return `${formatCount(this.count)} names were shortened;  ${remedy}`;
+    return `${formatCount(this.count)} names were shortened; ${remedy}`;
   }
 }

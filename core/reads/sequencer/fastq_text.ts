@@ -17,27 +17,43 @@ export class FastqText {
 
   add(name: DataView, nameSize: number, mate: Mate): void {
     const { out } = this;
-    const { length, view: bases, at: from, qualities: { words } } = mate;
+    const { length, view: bases, at: from, qualities } = mate;
     const before = out.bytes;
     const bytes = out.reserve(nameSize + 2 * length + 32);
     if (bytes !== before) this.#view = new DataView(bytes.buffer);
     const view = this.#view;
     let at = out.length;
     bytes[at++] = AT;
-    for (let i = 0; i < nameSize; i += 8) view.setFloat64(at + i, name.getFloat64(i, true), true);
+    copyWords(name, 0, nameSize, view, at);
     at += nameSize;
     bytes[at++] = LF;
 
-    for (let i = 0; i < length; i += 8) {
-      view.setFloat64(at + i, bases.getFloat64(from + i, true), true);
-    }
+    copyWords(bases, from, length, view, at);
     at += length;
     bytes[at++] = LF;
     bytes[at++] = PLUS;
     bytes[at++] = LF;
 
-    for (let i = 0; i < length; i += 8) view.setFloat64(at + i, words[i >> 3], true);
+    copyWords(qualities.view, 0, length, view, at);
     bytes[at + length] = LF;
     out.length = at + length + 1;
   }
+}
+
+/** It may copy up to seven bytes too many. Each turn takes two words, to halve the loop's cost. */
+function copyWords(
+  source: DataView,
+  from: number,
+  size: number,
+  target: DataView,
+  at: number,
+): void {
+  let i = 0;
+  for (; i < size - 8; i += 16) {
+    const first = source.getFloat64(from + i, true);
+    const second = source.getFloat64(from + i + 8, true);
+    target.setFloat64(at + i, first, true);
+    target.setFloat64(at + i + 8, second, true);
+  }
+  if (i < size) target.setFloat64(at + i, source.getFloat64(from + i, true), true);
 }

@@ -126,7 +126,9 @@ export class QualitySampler {
   /** Per grade, its letters as words. */
   readonly #sources: Float64Array[];
   /** The hazard that is left before the next error. */
-  #hazardLeft: number;
+  #hazardLeft = Infinity;
+  /** The hazard of each of the last read's pieces. */
+  readonly #pieceHazards: Float32Array;
 
   constructor(
     private readonly grades: readonly QualityPieces[],
@@ -138,41 +140,52 @@ export class QualitySampler {
     this.letters = new Uint8Array(this.words.buffer);
     this.view = new DataView(this.words.buffer);
     this.#sources = grades.map(({ letters }) => new Float64Array(letters.buffer));
-    this.#hazardLeft = hasErrors ? this.#drawHazard() : Infinity;
+    this.#pieceHazards = new Float32Array(this.words.length / 2);
+    if (hasErrors) this.#hazardLeft = this.#drawHazard();
   }
 
   next(grade: number, length: number): void {
     const { choices, hazards, lastClass } = this.grades[grade];
     const { words, random } = this;
     const source = this.#sources[grade];
+    const pieceHazards = this.#pieceHazards;
     const lastFirst = (lastClass.length / choices | 0) - CLASSES;
     const wordCount = (length + 7) >> 3;
-    // The plus signs keep this a plain float, which would otherwise be boxed at each piece.
-    let hazardLeft = +this.#hazardLeft;
-    this.errors.length = 0;
+    // One draw of 32 bits chooses four pieces. The loop has no branch that depends on them.
+    let hazard = 0;
     for (let word = 0, group = CLASSES - 1, first = 0, bits = 0; word < wordCount; word += 2) {
-      // One draw of 32 bits chooses four pieces.
       bits = (word & 7) === 0 ? random.bits() : bits >> 8;
       const piece = group * choices + (bits & (choices - 1));
       words[word] = source[2 * piece];
       words[word + 1] = source[2 * piece + 1];
-      if (hazardLeft > hazards[piece]) hazardLeft -= hazards[piece];
-      else hazardLeft = +this.#findErrors(8 * word, length, hazardLeft);
-      if (first < lastFirst) first += CLASSES;
+      pieceHazards[word >> 1] = hazards[piece];
+      hazard += hazards[piece];
+      first = Math.min(first + CLASSES, lastFirst);
       group = first + lastClass[piece];
     }
-    this.#hazardLeft = hazardLeft;
+    this.errors.length = 0;
+    if (this.#hazardLeft > hazard) this.#hazardLeft -= hazard;
+    else this.#findErrors(length);
   }
 
-  /** The whole piece uses up hazard, even past the read's end, as it does when it has no error. */
-  #findErrors(first: number, length: number, hazardLeft: number): number {
-    for (let cycle = first; cycle < first + CYCLES_PER_PIECE; cycle++) {
-      hazardLeft -= HAZARD[this.letters[cycle]];
-      if (hazardLeft > 0) continue;
-      if (cycle < length) this.errors.push(cycle);
-      hazardLeft = this.#drawHazard();
+  /** A whole piece uses up hazard, even past the read's end, as it does when it has no error. */
+  #findErrors(length: number): void {
+    // The plus sign keeps this a plain float, which would otherwise be boxed at each step.
+    let hazardLeft = +this.#hazardLeft;
+    for (let first = 0; first < length; first += CYCLES_PER_PIECE) {
+      const ofPiece = this.#pieceHazards[first / CYCLES_PER_PIECE];
+      if (hazardLeft > ofPiece) {
+        hazardLeft -= ofPiece;
+        continue;
+      }
+      for (let cycle = first; cycle < first + CYCLES_PER_PIECE; cycle++) {
+        hazardLeft -= HAZARD[this.letters[cycle]];
+        if (hazardLeft > 0) continue;
+        if (cycle < length) this.errors.push(cycle);
+        hazardLeft = this.#drawHazard();
+      }
     }
-    return hazardLeft;
+    this.#hazardLeft = hazardLeft;
   }
 
   /**

@@ -19,6 +19,7 @@ interface WaitingRecords extends SortedBamRecords {
  */
 export class TruthMerger {
   readonly out = new ByteWriter();
+  #view: DataView = new DataView(this.out.bytes.buffer);
   #waiting: WaitingRecords[] = [];
   #contig: ReadBatch["contig"] | undefined;
   /** The bytes that were taken before those in `out`. */
@@ -72,7 +73,7 @@ export class TruthMerger {
     const at = keys[next + KEY_AT];
     const from = this.#taken + out.length;
     if (this.format === "sam") appendSamLine(out, view, bytes, at, contig.name);
-    else out.copy(bytes, at, at + 4 + view.getInt32(at + BAM.size, true));
+    else this.#copyRecord(view, at);
 
     const isMapped = (bytes[at + BAM.flags] & UNMAPPED) === 0;
     this.index?.add(
@@ -83,5 +84,23 @@ export class TruthMerger {
       this.#taken + out.length,
       isMapped,
     );
+  }
+
+  /**
+   * Eight bytes at a time, which for so few is quicker than `set`, above all from shared memory.
+   */
+  #copyRecord(source: DataView, at: number): void {
+    const { out } = this;
+    const size = 4 + source.getInt32(at + BAM.size, true);
+    const bytes = out.reserve(size);
+    if (this.#view.byteLength !== bytes.length) this.#view = new DataView(bytes.buffer);
+    const view = this.#view;
+    const to = out.length;
+    for (let i = 0; i < size - 8; i += 8) {
+      view.setBigInt64(to + i, source.getBigInt64(at + i, true), true);
+    }
+    // The last word overlaps the one before it, so no odd bytes are left.
+    view.setBigInt64(to + size - 8, source.getBigInt64(at + size - 8, true), true);
+    out.length += size;
   }
 }
