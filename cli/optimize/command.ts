@@ -188,6 +188,7 @@ async function searchOptions(flags: OptimizeFlags, job: TreeJob): Promise<BatchO
     ...effort === "deep" ? { iterations: maxIterations } : { maxRounds: maxIterations },
     radius: flags.epps_on_branch_len ? 0 : flags.radius,
     jackknife: flags.jackknife,
+    fullSearches: flags.fullSearches,
     maxTrees: flags.maxTrees ?? (flags.allTrees ? DEFAULT_MAX_TREES : undefined),
     consensus: flags.consensus ? flags.consensusRule ?? "strict" : undefined,
     moveRoot: flags.moveRoot,

@@ -22,6 +22,7 @@ export interface OptimizeFlags extends TreeFlags, TreeOutputFlags {
   starts: number;
   bootstrap: number;
   jackknife?: number;
+  fullSearches?: boolean;
   allTrees?: string;
   maxTrees?: number;
   consensus?: string;
@@ -98,6 +99,7 @@ function addSearchFlags(command: Command): void {
     )
     .option("--move-root", "let the root move towards the reference, where that saves mutations")
     .option("--starts <n>", "independent searches from each tree", integer(1), 1)
+    .option("--full-searches", "give each start and replicate of dense DNA the default search")
     .option(
       "-r, --radius <n>",
       "farthest move, in edges; negative: start there and double; 0: only reassign states " +

@@ -22,7 +22,8 @@ export const BOOTSTRAP: SubcommandDefinition = {
     addTreeInputs(command);
     addShard(command, "replicates");
     command.requiredOption("--replicates <n>", "of all shards together", integer(1))
-      .option("--jackknife", "drop 37% of the characters from each, in place of the bootstrap");
+      .option("--jackknife", "drop 37% of the characters from each, in place of the bootstrap")
+      .option("--full-searches", "give each replicate of dense DNA the default search");
     addOutput(command, "the counts");
   },
   flagNames: TREE_FLAG_NAMES,

@@ -20,6 +20,11 @@ export interface BatchOptions extends OptimizeOptions {
   /** Jackknife replicates in their place, each of which drops 37% of the characters. */
   jackknife?: number;
   /**
+   * Gives each start and replicate of dense DNA the default search, in place of a quick one. That
+   * is many times slower. Replicates of other characters are always quick.
+   */
+  fullSearches?: boolean;
+  /**
    * Asks for the equally short trees, up to this many. By default there are none, or with
    * `consensus` up to 100. A tree of plain DNA may have at most 5,000 samples for that.
    */
@@ -174,7 +179,8 @@ async function addSupport(
   const { best, consensus } = result;
   const resampling = options.jackknife ? "jackknife" : "bootstrap";
   const targets = consensus ? [best.tree, consensus.tree] : [best.tree];
-  const counter = await runReplicates(targets, 0, wanted, { ...batch, resampling });
+  const { fullSearches } = options;
+  const counter = await runReplicates(targets, 0, wanted, { ...batch, resampling, fullSearches });
   const { replicates } = counter;
   if (replicates < wanted) {
     const message = `only ${replicates} of ${wanted} ${resampling} replicates finished`;

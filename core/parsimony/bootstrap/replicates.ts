@@ -17,6 +17,7 @@ export interface ReplicateOptions {
   readonly backend: Backend;
   readonly seed: number;
   readonly resampling: Resampling;
+  readonly fullSearches?: boolean;
   readonly signal?: AbortSignal;
   readonly secondsLeft?: () => number;
   readonly onFinished?: () => void;
@@ -36,8 +37,12 @@ export async function runReplicates(
   const random = new Random(options.seed);
   const seeds = Array.from({ length: to }, () => random.seed()).slice(from);
   using deadline = new Deadline(options.secondsLeft?.() ?? Infinity, options.signal);
-  const run = suitsColumns(trees[0]) ? runOnColumns : runOnMutations;
+  const run = areReplicatesQuick(trees[0], options.fullSearches) ? runOnColumns : runOnMutations;
   return await run(trees, seeds, { ...options, signal: deadline.signal });
+}
+
+export function areReplicatesQuick(tree: Tree, fullSearches: boolean = false): boolean {
+  return suitsColumns(tree) && (!fullSearches || isMatrixTree(tree));
 }
 
 async function runOnColumns(

@@ -162,11 +162,11 @@ async function runQuickStarts(
   { backend, seed, signal, secondsLeft, onFinished }: SharedByBatch,
   options: BatchOptions,
 ): Promise<QuickStart[]> {
-  const { starts = 1, effort } = options;
+  const { starts = 1, effort, fullSearches } = options;
   const [tree] = trees;
   const isPlain = effort !== "deep" && isUnrestricted(resolveOptions(options));
   if (trees.length > 1 || starts === 1 || !isPlain || !isUnbuilt(tree)) return [];
-  if (!suitsColumns(tree)) return [];
+  if (fullSearches || !suitsColumns(tree)) return [];
 
   using _ = timePhase("searching");
   using deadline = new Deadline(secondsLeft(), signal);

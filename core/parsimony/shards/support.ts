@@ -15,7 +15,7 @@ import type { DataSource } from "../../runtime/io/source.ts";
 import { checkOption, wholeNumber } from "../../runtime/options.ts";
 import { DEFAULT_SEED } from "../../runtime/random.ts";
 import { leaseScorer } from "../backend/lease.ts";
-import { runReplicates } from "../bootstrap/replicates.ts";
+import { areReplicatesQuick, runReplicates } from "../bootstrap/replicates.ts";
 import { SupportCounter } from "../bootstrap/support_counter.ts";
 import { charactersOf, withSupport } from "../matrix/any_tree.ts";
 import { isMatrixTree } from "../matrix/matrix_tree.ts";
@@ -36,6 +36,8 @@ export interface BootstrapShardOptions extends ShardOptions {
   replicates: number;
   /** Whether they are jackknife replicates, and not the bootstrap's. */
   jackknife?: boolean;
+  /** As for `optimizeBatch`. */
+  fullSearches?: boolean;
   /** The same for all shards. By default 1. */
   seed?: number;
 }
@@ -72,10 +74,12 @@ export async function bootstrapShard(
     finished++;
     onProgress?.({ stage: "bootstrapping", done: finished / (to - from) });
   };
-  const resampling = options.jackknife ? "jackknife" : "bootstrap";
+  const { jackknife, fullSearches } = options;
+  const resampling = jackknife ? "jackknife" : "bootstrap";
   const counter = await runReplicates([tree], from, to, {
     backend: lease.scorer,
     resampling,
+    fullSearches,
     seed,
     signal,
     onFinished,
@@ -85,7 +89,10 @@ export async function bootstrapShard(
 
   const { replicates } = counter;
   const digest = treeDigest(tree);
-  const job = digestOf(digest, `${total} ${seed}${options.jackknife ? " jackknife" : ""}`);
+  // Shards that searched in different ways are not of one job.
+  const isQuick = areReplicatesQuick(tree, fullSearches);
+  const method = `${jackknife ? " jackknife" : ""}${isQuick ? " quick" : ""}`;
+  const job = digestOf(digest, `${total} ${seed}${method}`);
   const fields: Fields = { job, index: shard.index, count: shard.count, tree: digest, replicates };
   await writeOutputs([{
     destination,

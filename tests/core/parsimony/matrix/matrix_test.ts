@@ -224,6 +224,18 @@ Deno.test("the best of many starts has the lowest score, in a matrix and in DNA"
     assert.equal(lengthOfTree(best.tree, matrix), best.score);
   }));
 
+Deno.test("with fullSearches, each start is the default search of its seed", () =>
+  checkSeeds(2, async (random) => {
+    const shape = { minTaxa: 40, maxTaxa: 40, maxWidth: 40, isPlain: true, datatypes: ["dna"] };
+    const start = await read(randomMatrix(random, shape));
+    const { scores } = await optimizeBatch([start], { backend, starts: 8, fullSearches: true });
+    const singles = await Array.fromAsync(
+      scores.keys(),
+      (i) => optimize(start, { backend, seed: i + 1 }),
+    );
+    assert.deepEqual(scores, singles.map(({ score }) => score));
+  }));
+
 Deno.test("an outgroup, or else the start tree's root, roots the result", () =>
   checkSeeds(40, async (random) => {
     const matrix = randomMatrix(random, { maxStates: 4, datatypes: ["standard"] });
