@@ -129,7 +129,7 @@ export class Simplifier {
     for (let i = 0; i < kept; i++) {
       const start = spans[SPAN * node[i]];
       const end = spans[SPAN * node[i] + END];
-      sum += store[start] + store[end - +(end > 0)];
+      sum += store[start] + store[(start + end) >>> 1] + store[end - +(end > 0)];
     }
     batch.length = kept;
     this.prefetchSum = sum;
