@@ -8,7 +8,7 @@ import {
   SUPPLEMENTARY,
   UNMAPPED,
 } from "../formats/alignments/record.ts";
-import { detectFormat } from "../formats/detect.ts";
+import { detectFormat, expectFormat } from "../formats/detect.ts";
 import { formatCount, InputError, quote } from "../runtime/errors.ts";
 import { openInput, withInput } from "../runtime/io/input.ts";
 import { forEachTextLine } from "../runtime/io/lines.ts";
@@ -119,7 +119,10 @@ export async function evaluateAlignments(
   await withInput(
     source,
     name,
-    (input) => detectFormat(input) === "paf" ? readPaf(input, score) : readAlignments(input, score),
+    (input) => {
+      expectFormat(input, "a BAM, SAM or PAF file", "bam", "sam", "paf");
+      return detectFormat(input) === "paf" ? readPaf(input, score) : readAlignments(input, score);
+    },
     { signal, onBytes: trackReading("reading", [source], onProgress) },
   );
 
