@@ -86,18 +86,6 @@ export class CandidateFinder {
     return this.#mergeWork(limit) * QUICK_RATIO < this.#index.parent.length;
   }
 
-  /** False if the source gains at no edge that takes only `bases`, by site. */
-  canGainAmong(source: Source, bases: Uint8Array): boolean {
-    this.#chooseSites(source, source.saving);
-    const { data, length } = this.#sites;
-    let mismatches = 0;
-    for (let i = 0; i < length; i++) {
-      const site = data[i] & MAX_SITES;
-      if ((this.#wanted[site] & bases[site]) === 0) mismatches++;
-    }
-    return mismatches < source.saving;
-  }
-
   /**
    * Fills `intervals` with edges that may lose nothing by sharing one of the source's mutations,
    * where the many other ties only make empty edges. Those before a place that `pick` chooses are

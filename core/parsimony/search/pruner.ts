@@ -48,18 +48,6 @@ export class Pruner {
     source.saving = source.savingSites.length;
   }
 
-  /** Whether a node has any of `bases`, by site, at one of the sites that it pays for. */
-  savesAtAnyOf(node: number, bases: Uint8Array): boolean {
-    const { entries, entrySets, entryFrom, entryTo } = this.#index;
-    for (let i = entryFrom[node]; i < entryTo[node]; i++) {
-      const down = ownSet(entries[i]);
-      if ((down & upSet(entrySets[i])) === 0 && (down & bases[siteOf(entries[i])]) !== 0) {
-        return true;
-      }
-    }
-    return false;
-  }
-
   /** Describes the rest of the tree as the source, pruned from `node`. */
   pruneRestOfTree(node: number): void {
     const { entries, entrySets, entryFrom, entryTo } = this.#index;

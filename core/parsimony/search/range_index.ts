@@ -8,16 +8,19 @@ import { measureSubtrees, type SubtreeBounds } from "./subtree_bounds.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
 /**
- * A `TreeIndex` in shared memory with, for each site and base, the preorder ranges of the edges
- * whose middle can take that base. An edge has the number of the node below it. Ranges may touch or
- * be empty.
+ * For each site and base, the preorder ranges of the edges whose middle can take that base. An edge
+ * has the number of the node below it. Ranges may touch or be empty.
  */
-export interface SearchIndex extends TreeIndex, SubtreeBounds {
-  /** Tells this index from others, also after it was sent to a worker. */
-  readonly id: string;
+export interface RangeLists {
   /** The list of a site and base starts at `rangeStart[4 * site + base]` and ends at the next. */
   readonly rangeStart: Int32Array;
   readonly ranges: Int32Array;
+}
+
+/** All that a search reads, in shared memory. */
+export interface SearchIndex extends TreeIndex, SubtreeBounds, RangeLists {
+  /** Tells this index from others, also after it was sent to a worker. */
+  readonly id: string;
 }
 
 /** Indexes a tree whose inner nodes hold their major sets. */

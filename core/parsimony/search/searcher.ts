@@ -15,6 +15,7 @@ import type { Settled } from "./settled.ts";
 import { Source } from "./source.ts";
 import { SourceBases } from "./source_bases.ts";
 import { SplitCosts, type WalkOptions } from "./split_costs.ts";
+import { StableIndex } from "./stable_index.ts";
 
 /** A `Plan` if the job asked for one, or else packed proposals or best edges. */
 export type SearchResult = Plan | Int32Array;
@@ -30,7 +31,7 @@ const MANY_EDGES = 4000;
 export function searchWorker(): Work<SearchJob, SearchResult> {
   let searcher: Searcher | undefined;
   return (job) => {
-    if (searcher?.id !== job.index.id) searcher = new Searcher(job.index);
+    if (searcher?.id !== job.index.id) searcher = new Searcher(new StableIndex(job.index));
     return searcher.run(job);
   };
 }
@@ -38,7 +39,7 @@ export function searchWorker(): Work<SearchJob, SearchResult> {
 /** The search from each source: prune it, bound its destinations, score those that remain. */
 class Searcher {
   readonly id: string;
-  readonly #end: Int32Array;
+  readonly #index: SearchIndex;
   readonly #source = new Source();
   readonly #pruner: Pruner;
   readonly #groups: GroupFinder;
@@ -50,11 +51,17 @@ class Searcher {
   #plan: PlanBuilder | undefined;
   #radius = UNLIMITED;
   #drift: number | undefined;
+  #triesSubtrees = false;
+  #triesReroots = false;
+  #triesGroups = false;
+  #settled: Settled | undefined;
+  /** The finder for settled sources, which knows only the fresh edges. */
+  #freshCandidates: CandidateFinder | undefined;
   #sources = 0;
 
   constructor(index: SearchIndex) {
     this.id = index.id;
-    this.#end = index.end;
+    this.#index = index;
     this.#pruner = new Pruner(index, this.#source);
     this.#groups = new GroupFinder(index, this.#source, this.#pruner);
     this.#bases = new SourceBases(index);
@@ -71,29 +78,52 @@ class Searcher {
     if ("moves" in query) yield* this.#scoreGiven(query.moves.subarray(3 * from, 3 * to));
     else if ("gains" in query) yield* this.#listTies(query, from, to);
     else if ("starts" in query) yield* this.#place(query, from, to);
-    else yield* this.#searchNodes(query, from, to);
+    else yield* this.#searchNodes(this.#takeQuery(query), from, to);
     return this.#plan?.finish() ?? this.#proposals.toArray();
   }
 
-  *#searchNodes(query: BestMoves, from: number, to: number): Generator<void> {
-    const { chosen, groups, reroots, settled, onlyGroupsGain } = query;
+  /** Queries differ in shape, so the loop over the nodes does not read them. Returns `chosen`. */
+  #takeQuery(
+    { chosen, groups, reroots, settled, onlyGroupsGain }: BestMoves,
+  ): Uint8Array | undefined {
+    this.#triesSubtrees = !onlyGroupsGain;
+    this.#triesReroots = reroots && !onlyGroupsGain;
+    this.#triesGroups = groups;
+    if (settled !== this.#settled) {
+      this.#settled = settled;
+      this.#freshCandidates = settled &&
+        new CandidateFinder(new StableIndex(this.#index, settled.fresh), this.#bases.sets);
+    }
+    return chosen;
+  }
+
+  *#searchNodes(chosen: Uint8Array | undefined, from: number, to: number): Generator<void> {
     for (let node = from; node < to; node++) {
       if (chosen && !chosen[node]) continue;
       if (this.#stepIsOver()) yield;
-      if (node > 0 && !onlyGroupsGain) {
-        this.#pruner.pruneSubtree(node, false);
-        if (settled?.sources[node]) this.#searchFreshEdges(node, settled);
-        else this.#searchIfItSaves();
-      }
-      if (this.#end[node] === node + 1) continue;
-      if (reroots && !onlyGroupsGain) {
-        this.#pruner.pruneRestOfTree(node);
-        this.#searchIfItSaves();
-      }
-      for (const members of (groups && this.#groups.groupsUnder(node)) || []) {
-        if (this.#groups.pruneGroup(members)) this.#search();
-        if (this.#stepIsOver()) yield;
-      }
+      this.#searchNode(node);
+      const groups = this.#triesGroups ? this.#groups.groupsUnder(node) : undefined;
+      if (groups) yield* this.#searchGroups(groups);
+    }
+  }
+
+  #searchNode(node: number): void {
+    const settled = this.#settled;
+    if (node > 0 && this.#triesSubtrees) {
+      this.#pruner.pruneSubtree(node, false);
+      this.#searchIfItSaves(settled?.sources[node] === 1);
+    }
+    if (!this.#triesReroots || this.#index.end[node] === node + 1 || settled?.subtrees[node]) {
+      return;
+    }
+    this.#pruner.pruneRestOfTree(node);
+    this.#searchIfItSaves(false);
+  }
+
+  *#searchGroups(groups: Iterable<number[]>): Generator<void> {
+    for (const members of groups) {
+      if (this.#groups.pruneGroup(members)) this.#search(this.#candidates);
+      if (this.#stepIsOver()) yield;
     }
   }
 
@@ -102,35 +132,32 @@ class Searcher {
     return this.#sources % SOURCES_PER_STEP === 0;
   }
 
-  #searchIfItSaves(): void {
+  #searchIfItSaves(isSettled: boolean): void {
     if (this.#source.saving === 0) return;
     this.#pruner.addCorrections();
-    this.#search();
+    const needsOnlyFresh = isSettled && this.#areCorrectionsSettled();
+    this.#search(needsOnlyFresh ? this.#freshCandidates! : this.#candidates);
   }
 
-  /**
-   * For a source that is settled. So are its corrections, if all the nodes that they come from are.
-   */
-  #searchFreshEdges(node: number, { sources, freshBases }: Settled): void {
-    const source = this.#source;
-    if (source.saving === 0) return;
-    this.#pruner.addCorrections();
+  /** They are, if all the nodes that they come from are. */
+  #areCorrectionsSettled(): boolean {
+    const { sources } = this.#settled!;
     const { data, length } = this.#pruner.consulted;
-    for (let i = 0; i < length; i++) if (!sources[data[i]]) return this.#search();
-
-    if (!this.#pruner.savesAtAnyOf(node, freshBases)) return;
-    this.#bases.load(source);
-    const canGain = this.#candidates.canGainAmong(source, freshBases);
-    this.#bases.unload(source);
-    if (canGain) this.#search();
+    for (let i = 0; i < length; i++) if (!sources[data[i]]) return false;
+    return true;
   }
 
-  #search(): void {
+  #search(candidates: CandidateFinder): void {
     const source = this.#source;
     this.#bases.load(source);
-    const limit = this.#listCandidates();
-    if (this.#drift === undefined) this.#score(limit);
-    else this.#gainOrDrift(limit, this.#drift);
+    // A fresh edge that takes none of the bases that the source pays for cannot gain.
+    const isHopeless = candidates === this.#freshCandidates &&
+      candidates.countUnmatchedSites(source) === source.saving;
+    if (!isHopeless) {
+      const limit = this.#listCandidates(candidates);
+      if (this.#drift === undefined) this.#score(limit, candidates);
+      else this.#gainOrDrift(limit, this.#drift);
+    }
     this.#bases.unload(source);
   }
 
@@ -155,9 +182,8 @@ class Searcher {
    * Lists a source's candidates, and returns a limit that the best one is under if it gains. A node
    * far from its place pays for so many sites that they rule nothing out, so low limits go first.
    */
-  #listCandidates(): number {
+  #listCandidates(candidates: CandidateFinder): number {
     const source = this.#source;
-    const candidates = this.#candidates;
     const sites = source.savingSites.length;
     if (sites < MANY_SITES) {
       candidates.find(source, this.#radius);
@@ -179,7 +205,7 @@ class Searcher {
     for (let sample = from; sample < to; sample++) {
       this.#pruner.loadNewSample(sampleAt(samples, sample));
       this.#bases.load(source);
-      this.#score(bounds.findBestCandidates(source), { skip: bounds.skip });
+      this.#score(bounds.findBestCandidates(source), this.#candidates, { skip: bounds.skip });
       this.#bases.unload(source);
       yield;
     }
@@ -222,9 +248,12 @@ class Searcher {
     }
   }
 
-  #score(limit: number, options?: WalkOptions): void {
+  #score(
+    limit: number,
+    { intervals }: CandidateFinder = this.#candidates,
+    options?: WalkOptions,
+  ): void {
     const source = this.#source;
-    const intervals = this.#candidates.intervals;
     if (intervals.length === 0) return;
     if (this.#plan) return this.#plan.add(source, intervals, limit);
     const best = this.#costs.cheapest(source, intervals, limit, this.#radius, options);

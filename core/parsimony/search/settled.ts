@@ -2,7 +2,7 @@ import { Arena, type SharedArena } from "../../runtime/collections/arena.ts";
 import { Random, scramble } from "../../runtime/random.ts";
 import { parentSet, siteOf } from "../tree/changes.ts";
 import type { Proposal } from "./proposals.ts";
-import type { SearchIndex } from "./range_index.ts";
+import type { RangeLists, SearchIndex } from "./range_index.ts";
 import { optimalSet } from "./tree_index.ts";
 
 /** Sums of a few hundred multiples of such keys are exact, and two seldom agree by chance. */
@@ -16,8 +16,10 @@ const KEY_RANGE = 2 ** 40;
 export interface Settled {
   /** Per node, 1 if it had no move, and has the same votes and the same nodes below it. */
   readonly sources: Uint8Array;
-  /** Per site, no fewer than the bases that the new and changed edges can take. */
-  readonly freshBases: Uint8Array;
+  /** Per node, 1 if that holds for its whole subtree, which then gains by no other root. */
+  readonly subtrees: Uint8Array;
+  /** The index's lists, with only the ranges that hold a new or changed edge. */
+  readonly fresh: RangeLists;
 }
 
 /** An indexed tree, and for each of its nodes a number that lasts through edits. */
@@ -57,11 +59,13 @@ export class SearchMemory {
     if (!before || this.#top!.some((set, site) => set !== index.top[site])) return undefined;
     const now = this.#hashesOf(tree);
     const sources = arena.bytes("settled", ids.length);
-    const isFresh = compare(before, now, ids, sources);
-    const freshBases = arena.bytes("freshBases", index.top.length);
-    freshBases.set(index.top);
-    addBasesAbove(index, isFresh, freshBases);
-    return { sources, freshBases };
+    const nextFresh = this.#arena.ints("nextFresh", ids.length + 1);
+    compare(before, now, ids, { sources, nextFresh });
+    return {
+      sources,
+      subtrees: markWholeSubtrees(index.parent, sources, arena.bytes("subtrees", ids.length)),
+      fresh: keepFreshRanges(index, nextFresh, arena),
+    };
   }
 
   #hashesOf({ index, ids }: Numbered): Hashes {
@@ -103,16 +107,46 @@ function maxOf(values: Int32Array): number {
   return max;
 }
 
-/** Fills `isSettled`, and returns per node whether its edge is new or changed. */
-function compare(before: Hashes, now: Hashes, ids: Int32Array, isSettled: Uint8Array): Uint8Array {
-  const isFresh = new Uint8Array(ids.length);
-  for (let node = 0; node < ids.length; node++) {
+/** Fills `sources`; and `nextFresh` with, per edge, the first from there on that has changed. */
+function compare(
+  before: Hashes,
+  now: Hashes,
+  ids: Int32Array,
+  { sources, nextFresh }: { sources: Uint8Array; nextFresh: Int32Array },
+): void {
+  nextFresh[ids.length] = ids.length;
+  for (let node = ids.length - 1; node >= 0; node--) {
     const id = ids[node];
     const isSame = id < before.ofEdge.length && before.ofEdge[id] === now.ofEdge[node];
-    isFresh[node] = isSame ? 0 : 1;
-    isSettled[node] = isSame && before.ofSource[id] === now.ofSource[node] ? 1 : 0;
+    nextFresh[node] = isSame ? nextFresh[node + 1] : node;
+    sources[node] = isSame && before.ofSource[id] === now.ofSource[node] ? 1 : 0;
   }
-  return isFresh;
+}
+
+function markWholeSubtrees(parent: Int32Array, sources: Uint8Array, marks: Uint8Array): Uint8Array {
+  marks.set(sources);
+  for (let node = parent.length - 1; node > 0; node--) marks[parent[node]] &= marks[node];
+  return marks;
+}
+
+function keepFreshRanges(
+  { rangeStart, ranges }: RangeLists,
+  nextFresh: Int32Array,
+  arena: SharedArena,
+): RangeLists {
+  const keptStart = arena.ints("fresh rangeStart", rangeStart.length);
+  const kept = arena.ints("fresh ranges", ranges.length);
+  let count = 0;
+  for (let list = 1; list < rangeStart.length; list++) {
+    for (let i = rangeStart[list - 1], to = rangeStart[list]; i < to; i += 2) {
+      const first = nextFresh[ranges[i]];
+      if (first >= ranges[i + 1]) continue;
+      kept[count++] = first;
+      kept[count++] = ranges[i + 1];
+    }
+    keptStart[list] = count;
+  }
+  return { rangeStart: keptStart, ranges: kept.subarray(0, count) };
 }
 
 function hashEdges(index: SearchIndex, keys: Float64Array, hashes: Float64Array): void {
@@ -149,17 +183,5 @@ function hashSources(index: SearchIndex, ids: Int32Array, hashes: Int32Array): v
       hash = scramble(hash ^ missing[i]);
     }
     hashes[node] = hash;
-  }
-}
-
-/** Adds the optimal bases of the marked nodes and their ancestors, which it marks too. */
-function addBasesAbove(index: SearchIndex, isMarked: Uint8Array, bases: Uint8Array): void {
-  const { parent, entries, entrySets, entryFrom, entryTo } = index;
-  for (let node = parent.length - 1; node >= 0; node--) {
-    if (!isMarked[node]) continue;
-    if (node > 0) isMarked[parent[node]] = 1;
-    for (let i = entryFrom[node]; i < entryTo[node]; i++) {
-      bases[siteOf(entries[i])] |= optimalSet(entrySets[i]);
-    }
   }
 }
