@@ -107,8 +107,9 @@ export class Cohort implements Disposable {
       tempFolder: options.tempFolder,
     };
     const context = { counts, inputOptions: this.#inputOptions, open: this.#open, reference };
-    const workers = reference && rule ? 0 : workersFor(job, threadCount(options.threads));
-    yield* workers > 1 ? mergeOnThreads(job, workers, context) : mergeInputs(job, context);
+    const threads = threadCount(options.threads);
+    const workers = reference && rule ? 0 : workersFor(job, threads, this.header.hasSparseInput);
+    yield* workers > 0 ? mergeOnThreads(job, workers, context) : mergeInputs(job, context);
     warnOfCounts(counts, rule, options);
   }
 

@@ -19,15 +19,19 @@ const MEMORY_PER_WORKER = 64 << 20;
 /** Fewer stored bytes than this do not repay a worker's start. */
 const MIN_BYTES_PER_WORKER = 1 << 20;
 
-/** A batch with the bytes that were read for it, or at the end, the counts. */
+/**
+ * A batch with the bytes that were read and the contigs found for it, or at the end, the counts.
+ */
 export interface MergedItem {
   readonly batch?: EntryBatch;
   readonly bytes: number;
+  readonly newContigs: readonly string[];
   readonly counts?: RecordCounts;
 }
 
-/** Under two, the calling thread is to do the work. */
-export function workersFor({ inputs, maxMemory, maxOpenFiles }: MergeJob, threads: number): number {
+/** With none, the calling thread is to do the work. `isSparse` says if rows have to be split. */
+export function workersFor(job: MergeJob, threads: number, isSparse: boolean): number {
+  const { inputs, maxMemory, maxOpenFiles, regions } = job;
   const sources = inputs.flatMap(({ parts }) => parts.map(({ source }) => source));
   if (!sources.every((source) => typeof source === "string" && canReadTwice(source))) return 0;
   const bytes = sources.reduce((sum: number, source) => sum + sizeOf(source)!, 0);
@@ -36,7 +40,10 @@ export function workersFor({ inputs, maxMemory, maxOpenFiles }: MergeJob, thread
     maxOpenFiles / 2,
     bytes / MIN_BYTES_PER_WORKER,
   ];
-  return Math.floor(Math.min(threads, inputs.length, ...limits));
+  const count = Math.floor(Math.min(threads, inputs.length, ...limits));
+  // A lone worker pays where splitting is half of the work, and all of a file is to be read.
+  const isOneWorthwhile = isSparse && threads > 1 && !regions;
+  return count > 1 || isOneWorthwhile ? count : 0;
 }
 
 export async function* mergeOnThreads(
@@ -58,24 +65,31 @@ export async function* mergeOnThreads(
   async function* batchesOf(items: AsyncIterable<MergedItem>): AsyncGenerator<EntryBatch> {
     for await (const item of items) {
       onBytes?.(item.bytes);
+      for (const contig of item.newContigs) job.contigs.push(contig);
       if (item.counts) addRecordCounts(counts, item.counts);
       if (item.batch) yield item.batch;
     }
   }
-  yield* mergeAtOnce(streams, MAX_BATCH);
+  yield* count === 1 ? streams[0] : mergeAtOnce(streams, MAX_BATCH);
 }
 
 /** A worker's side. */
 export async function* mergeForCaller(job: MergeJob): AsyncGenerator<MergedItem> {
   const counts = noCounts();
   let bytes = 0;
+  let knownContigs = job.contigs.length;
   const inputOptions = {
     chunkSize: SMALL_CHUNK,
     onBytes: (count: number): void => void (bytes += count),
   };
-  for await (const batch of mergeInputs(job, { counts, inputOptions })) {
-    yield { batch, bytes };
+  const takeNews = (): MergedItem => {
+    const news = { bytes, newContigs: job.contigs.slice(knownContigs) };
     bytes = 0;
+    knownContigs = job.contigs.length;
+    return news;
+  };
+  for await (const batch of mergeInputs(job, { counts, inputOptions })) {
+    yield { ...takeNews(), batch };
   }
-  yield { bytes, counts };
+  yield { ...takeNews(), counts };
 }

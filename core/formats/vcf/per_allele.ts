@@ -27,6 +27,10 @@ export function valuesForAlleles(
   // Some callers give a haploid call diploid likelihoods, and a missing one tells no ploidy.
   const copies = [ploidy, 2, 1, 3, 4].find((own) => genotypeCount(count, own) === values.length);
   if (!copies || genotypeCount(sources.length, copies) > MAX_GENOTYPES) return undefined;
+  // Most often only the last alleles go, and their genotypes are the last too.
+  if (sources.every((source, allele) => source === allele)) {
+    return values.slice(0, genotypeCount(sources.length, copies)).join(",");
+  }
   return genotypesOf(sources.length, copies).map((genotype) => {
     const alleles = genotype.map((allele) => sources[allele]).sort((a, b) => a - b);
     if (alleles[0] < 0) return ".";

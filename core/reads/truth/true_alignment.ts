@@ -46,8 +46,9 @@ export class TrueAlignment {
       const to = Math.min(end, segment.end);
       if (from >= to) continue;
       const part = this.#addPart(segment, from, to, isReverse);
-      const passed = isReverse ? end - to : from - start;
-      if (errors) this.#addIndels(part, errors, passed, passed + to - from);
+      // Positions on a molecule are floats. As integers, these make the loops over errors quicker.
+      const passed = (isReverse ? end - to : from - start) | 0;
+      if (errors) this.#addIndels(part, errors, passed, (passed + to - from) | 0);
       const after = length - firstCycle - part.cycles;
       clip(part.cigar, part.isReverse ? after : firstCycle, part.isReverse ? firstCycle : after);
       firstCycle += part.cycles;

@@ -224,3 +224,21 @@ Deno.test("workers give the bytes, the counts and the errors of one thread", asy
     message: /3\.vcf line \d+: position 5 comes after/,
   });
 });
+
+Deno.test("a worker that splits a cohort's rows finds its contigs, in any order", async () => {
+  using folder = scratch();
+  const genome = randomBases(60_000, 1);
+  const gvcfs = range(6).map((i) => bytes(`${generateGvcf(`s${i}`, genome, i).join("\n")}\n`));
+  const { vcf, rows } = await fused(gvcfs, { bands: range(30).map((band) => 3 * band + 1) });
+  const more = ["z", "b"].flatMap((contig) => rows.map((row) => row.replace("chr1", contig)));
+  const source = folder.write("cohort.vcf", vcf + tabbed(more));
+  const job = { inputs: [{ parts: [{ source }] }], maxMemory: 2 ** 29, maxOpenFiles: 100 };
+  assert.deepEqual([workersFor(job, 2, true), workersFor(job, 2, false)], [1, 0]);
+
+  const [one, two] = await Array.fromAsync([1, 2], async (threads) => {
+    const path = folder.path("out.vcf.gz");
+    await writeBlocks(source, path, { threads });
+    return [Deno.readFileSync(path), Deno.readFileSync(`${path}.tbi`)];
+  });
+  assert.deepEqual(two, one);
+});
