@@ -169,7 +169,11 @@ testIf(
       theirs.set(`${position} ${name}`, spelled.sort().join());
     }
     assert.ok(theirs.size > 19_000);
-    for (const [position, genotypes] of rows) {
+    // Hail has no row where the only call lacks a genotype.
+    const sites = new Set(theirs.keys().map((key) => key.split(" ")[0]));
+    assert.deepEqual([...new Set(rows.keys()).difference(sites)], ["10941941", "10941966"]);
+    for (const position of sites) {
+      const genotypes = rows.get(position);
       genotypes.forEach((ours, sample) => {
         const other = theirs.get(`${position} ${names[sample]}`);
         if (other === undefined && isWithinCall(samples[sample], +position)) return;
