@@ -101,10 +101,11 @@ export function seconds(run: Pick<Measured, "seconds">): string {
 export function ratio(
   theirs: Pick<Measured, "seconds">,
   ours: Pick<Measured, "seconds">,
-  target: number,
+  target?: number,
 ): string {
   const times = theirs.seconds / ours.seconds;
-  return `${times.toFixed(times < 5 ? 2 : 1)}×, ${verdict(times >= target)}`;
+  const text = `${times.toFixed(times < 5 ? 2 : 1)}×`;
+  return target === undefined ? text : `${text}, ${verdict(times >= target)}`;
 }
 
 /** Prints a Markdown table's heading, and returns a function that prints a row. */

@@ -126,7 +126,7 @@ export async function superstringSpeed(folder: string): Promise<void> {
     const both = greedy && { seconds: greedy.seconds + minRun.seconds };
     const costly = await compute(input, 31, folder, "--run-penalty", "256");
     // The smallest set is over before a thread has compiled its code, and has no target.
-    const target = name.startsWith("spneumoniae") ? 0 : 1;
+    const target = name.startsWith("spneumoniae") ? undefined : 1;
     row(
       ...[
         name,
