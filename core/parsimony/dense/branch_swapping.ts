@@ -14,9 +14,8 @@ export function* climb(
   tbrRadius: number,
 ): Generator<void> {
   const { tree, spr } = search;
-  for (const source of farSources) {
+  for (const _ of search.farSpr.improveEach(farSources)) {
     if (search.isAborted) return;
-    search.farSpr.improve(source);
     yield;
   }
   for (let before = Infinity; tree.score < before && !search.isAborted;) {

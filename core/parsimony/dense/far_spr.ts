@@ -1,13 +1,16 @@
+import { preorderPorts } from "./ports.ts";
 import type { SprMoves } from "./spr.ts";
 
 /** While pruning may have changed more sites than this, the walk works out the sets as it goes. */
 const MAX_SLACK = 6;
 const UNKNOWN = -1;
+/** A move outdates the unions, and making them costs about as much as this many walks without. */
+const WALKS_BEFORE_UNIONS = 4;
 
 /**
  * Tries a subtree on every edge, exactly. Away from the source, the pruned tree's sets differ from
  * the whole tree's at ever fewer sites. So the whole tree's give a bound, and rule most edges out
- * within a few stripes.
+ * within a few stripes. The union of all the sets in a subtree rules that out as a whole.
  */
 export class FarSprMoves {
   readonly #spr: SprMoves;
@@ -26,8 +29,21 @@ export class FarSprMoves {
     this.#slack = new Int32Array(size);
   }
 
-  /** Moves a subtree to the first of the best edges, if that gains. Returns whether it did. */
-  improve(source: number): boolean {
+  /**
+   * Moves each subtree in turn to the first of its best edges, if that gains, and yields whether it
+   * did. Nothing else may change the tree or its scratch rows meanwhile.
+   */
+  *improveEach(sources: Iterable<number>): Generator<boolean> {
+    let walksSinceMove = 0;
+    for (const source of sources) {
+      if (walksSinceMove === WALKS_BEFORE_UNIONS) this.#makeUnions();
+      const hasMoved = this.#improve(source, walksSinceMove >= WALKS_BEFORE_UNIONS);
+      walksSinceMove = hasMoved ? 0 : walksSinceMove + 1;
+      yield hasMoved;
+    }
+  }
+
+  #improve(source: number, hasUnions: boolean): boolean {
     const spr = this.#spr;
     const { back, next, rows } = spr.tree;
     const joint = back[source];
@@ -42,6 +58,7 @@ export class FarSprMoves {
     let best = -1;
     let bestCost = presentCost;
     for (let edge = 0; edge < spr.count && bestCost > 0; edge++) {
+      if (hasUnions && this.#isSubtreeRuledOut(edge, source, bestCost)) continue;
       const cost = this.#costUpTo(edge, source, bestCost);
       if (cost < bestCost) {
         best = edge;
@@ -53,6 +70,40 @@ export class FarSprMoves {
     spr.costs[best] = bestCost;
     spr.move(source, best, presentCost);
     return true;
+  }
+
+  /** For an inner port, the row with all the states of its subtree's edges; else the taxon's. */
+  #unionRow(port: number): number {
+    const { next, scratch } = this.#spr.tree;
+    return next[port] < 0 ? port : 2 * scratch + port;
+  }
+
+  /** Fitch's rule adds no state, so those of a subtree's taxa and of the set that enters it do. */
+  #makeUnions(): void {
+    const { back, next, rows } = this.#spr.tree;
+    const uniteTaxa = (port: number): void =>
+      rows.unite(
+        this.#unionRow(port),
+        this.#unionRow(back[next[port]]),
+        this.#unionRow(back[next[next[port]]]),
+      );
+    const order = preorderPorts(back, next).filter((port) => next[port] >= 0);
+    for (const port of order.toReversed()) uniteTaxa(port);
+    for (const port of order) {
+      uniteTaxa(next[port]);
+      uniteTaxa(next[next[port]]);
+    }
+    for (let port = 0; port < back.length; port++) {
+      if (next[port] >= 0) rows.unite(this.#unionRow(port), this.#unionRow(port), back[port]);
+    }
+  }
+
+  /** Whether `source` is seen to cost `limit` or more on a listed edge and on all beyond it. */
+  #isSubtreeRuledOut(edge: number, source: number, limit: number): boolean {
+    const { ports, tree: { next, rows } } = this.#spr;
+    const port = ports[edge];
+    const bound = limit + this.#slack[edge];
+    return next[port] >= 0 && rows.mismatchesUpTo(source, this.#unionRow(port), bound) >= bound;
   }
 
   /** Lists the edges of a node that pruning has joined to the subtree `other`. */

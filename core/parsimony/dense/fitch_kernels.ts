@@ -14,6 +14,7 @@ export interface FitchKernels {
   splitCostUpTo(size: number, a: number, b: number, source: number, limit: number): number;
   updateBeside(size: number, out: number, a: number, b: number, far: number): number;
   update(size: number, out: number, a: number, b: number): number;
+  unite(size: number, out: number, a: number, b: number): number;
   /** Returns the left edge's cost, and leaves the right one's at address 0. */
   probeBoth(
     size: number,
@@ -68,6 +69,14 @@ const UPDATE_BESIDE: Kernel = {
   passes: [findOverlap, (plane) => joinAndCompare(plane, "far")],
   afterStripe: [addWeights("total", get("differing"))],
   result: sumOfLanes("total"),
+};
+
+const UNITE: Kernel = {
+  parameters: ["out", "a", "b"],
+  vectors: [],
+  passes: [(plane) => [plane.store("out", or(plane.load("a"), plane.load("b")))]],
+  afterStripe: [],
+  result: i32.const(0),
 };
 
 /** The two edges of a node share most of their loads, so they are probed together. */
@@ -138,6 +147,7 @@ export function instantiateKernels(): FitchKernels {
     splitCostUpTo: stripeLoop(SPLIT_COST_UP_TO),
     update: stripeLoop(UPDATE),
     updateBeside: stripeLoop(UPDATE_BESIDE),
+    unite: stripeLoop(UNITE),
     probeBoth: stripeLoop(PROBE_BOTH),
     synapomorphies: stripeLoop(SYNAPOMORPHIES),
   });

@@ -1,5 +1,5 @@
 import { SharedArena } from "../../runtime/collections/arena.ts";
-import { type Layout, rowLength } from "./columns.ts";
+import type { Layout } from "./columns.ts";
 import type { FitchTree } from "./fitch_tree.ts";
 import { preorderPorts } from "./ports.ts";
 import type { RowStore } from "./row_store.ts";
@@ -11,6 +11,8 @@ const TO = 1;
 const INSIDE = 2;
 const NEAR = 3;
 export const NO_COST = 2 ** 31 - 1;
+/** Neighbours in preorder have similar sets, so the union of this many often rules them all out. */
+const BLOCK_EDGES = 16;
 
 /**
  * Every subtree of a tree against every edge, by the unpruned tree's sets. Those differ from the
@@ -72,7 +74,14 @@ export function* minCosts(
 ): Generator<void, Int32Array> {
   const { sources, edges, scopes } = table;
   const minCosts = table.present.slice(first, last);
-  rows.load(table, table.rows.length / rowLength(table));
+  const firstBlockRow = sources + edges;
+  const blockRow = (edge: number): number => firstBlockRow + Math.floor(edge / BLOCK_EDGES);
+  rows.load(table, blockRow(edges) + 1);
+  for (let edge = 0; edge < edges; edge++) {
+    const earlier = edge % BLOCK_EDGES === 0 ? sources + edge : blockRow(edge);
+    rows.unite(blockRow(edge), earlier, sources + edge);
+  }
+
   for (let source = first; source < last; source++) {
     const scope = scopes.subarray(source * SCOPE, (source + 1) * SCOPE);
     const near = scope.subarray(NEAR);
@@ -81,9 +90,13 @@ export function* minCosts(
       : [[0, scope[FROM]], [scope[TO], edges]];
     let minCost = minCosts[source - first];
     for (const [from, to] of ranges) {
-      for (let edge = from; edge < to && minCost > 0; edge++) {
-        const cost = rows.mismatchesUpTo(source, sources + edge, minCost);
-        if (cost < minCost && !near.includes(edge)) minCost = cost;
+      for (let block = from - from % BLOCK_EDGES; block < to && minCost > 0; block += BLOCK_EDGES) {
+        if (rows.mismatchesUpTo(source, blockRow(block), minCost) >= minCost) continue;
+        const end = Math.min(to, block + BLOCK_EDGES);
+        for (let edge = Math.max(from, block); edge < end; edge++) {
+          const cost = rows.mismatchesUpTo(source, sources + edge, minCost);
+          if (cost < minCost && !near.includes(edge)) minCost = cost;
+        }
       }
     }
     minCosts[source - first] = minCost;

@@ -84,6 +84,11 @@ export class RowStore {
       0;
   }
 
+  /** Makes `out` the plain union of two rows. A source costs no more there than on either. */
+  unite(out: number, a: number, b: number): void {
+    this.#wasm.unite(this.#size, this.#address(out), this.#address(a), this.#address(b));
+  }
+
   /**
    * For a node that the set `incoming` enters: makes `out` and the row after it the sets that go on
    * to its subtrees `left` and `right`, and returns the split cost of `source` on the left edge.

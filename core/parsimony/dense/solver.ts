@@ -1,4 +1,5 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
+import { rowNumbers } from "../../runtime/collections/sort.ts";
 import type { LoggedMove } from "../climb/move_log.ts";
 import { anneal } from "./annealing.ts";
 import { climb, drift } from "./branch_swapping.ts";
@@ -99,12 +100,14 @@ function* runStep(search: DenseSearch, step: Step): Generator<void> {
       return yield* anneal(search, step.startTemperature, step.sweeps);
     case "ratchet":
       return yield* ratchet(search, step.times);
-    case "verify":
-      for (let port = step.from; port < step.to && !search.isAborted; port++) {
-        if (search.farSpr.improve(port)) return;
+    case "verify": {
+      const ports = rowNumbers(step.to).subarray(step.from);
+      for (const hasMoved of search.farSpr.improveEach(ports)) {
+        if (hasMoved || search.isAborted) return;
         yield;
       }
       return;
+    }
     case "drift":
       return yield* drift(search, step.rounds);
     case "fuse": {

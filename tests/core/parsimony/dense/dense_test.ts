@@ -94,6 +94,7 @@ Deno.test("a sector's new shape changes the whole tree's score by as much as its
 
 Deno.test("the bounded walk over all edges makes the same move as the plain one", async () => {
   let moves = 0;
+  let movesAfterPause = 0;
   await check(problems({ maxLeaves: 60, maxSites: 300, maxDegree: 3 }), 25, async (problem) => {
     const { columns, shape } = await denseOf(problem);
     const [plain, bounded] = [rows, new RowStore()].map((store) => {
@@ -101,16 +102,22 @@ Deno.test("the bounded walk over all edges makes the same move as the plain one"
       tree.adopt(toPorts(shape, columns.taxa));
       return new SprMoves(tree);
     });
-    const far = new FarSprMoves(bounded);
-    for (let port = 0; port < plain.tree.back.length; port++) {
+    // Later rounds move seldom, so that whole subtrees are ruled out between the moves.
+    const ports = [1, 2, 3].flatMap(() => [...plain.tree.back.keys()]);
+    const far = new FarSprMoves(bounded).improveEach(ports);
+    let lastMove = 0;
+    for (const [turn, port] of ports.entries()) {
       const hasMoved = plain.improve(port, Infinity);
-      assert.equal(far.improve(port), hasMoved);
+      assert.equal(far.next().value, hasMoved);
       assert.deepEqual([bounded.tree.back, bounded.tree.score], [
         plain.tree.back,
         plain.tree.score,
       ]);
-      if (hasMoved) moves++;
+      if (!hasMoved) continue;
+      moves++;
+      if (turn - lastMove > 8) movesAfterPause++;
+      lastMove = turn;
     }
   });
-  assert.ok(moves > 200);
+  assert.ok(moves > 200 && movesAfterPause > 40, `${moves}, ${movesAfterPause}`);
 });
