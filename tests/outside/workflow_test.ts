@@ -175,6 +175,29 @@ testIf(
   },
 );
 
+testIf(hasSnakemake, "no Snakemake", "the Slurm profile leaves a user's old logs", async () => {
+  using folder = scratch();
+  for (const name of ["bin", "logs"]) await Deno.mkdir(folder.path(name));
+  // The plugin cleans up as it exits, so a Slurm that takes no job is enough.
+  for (const name of ["sbatch", "squeue", "sacct", "scontrol", "sinfo", "scancel"]) {
+    const script = `#!/bin/sh\necho "slurm 22.05.8"\nexit ${name === "sbatch" ? 1 : 0}\n`;
+    await Deno.chmod(folder.write(`bin/${name}`, script), 0o755);
+  }
+  const logs = ["logs/bwa.log", "notes.log"].map((name) => folder.write(name, "kept"));
+  for (const log of logs) await Deno.utime(log, 0, 0);
+
+  const job = { tree: EXAMPLE.newick, vcf: EXAMPLE.vcf };
+  const config = folder.write("c.json", JSON.stringify({ optimize: { job } }));
+  const path = `PATH=${folder.path("bin")}:${Deno.env.get("PATH")}`;
+  const flags = ["--profile", `${ROOT}workflow/profiles/slurm`, "--retries", "0"];
+  flags.push("--slurm-init-seconds-before-status-checks", "1");
+  await assert.rejects(
+    run("env", path, ...snakemake(folder), ...flags, "--configfile", config),
+    /Cleaning up SLURM log files/,
+  );
+  for (const log of logs) assert.equal(await Deno.readTextFile(log), "kept");
+});
+
 testIf(
   hasSnakemake,
   "no Snakemake",

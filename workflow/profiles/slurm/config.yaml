@@ -4,7 +4,8 @@ executor: slurm
 slurm-status-command: squeue
 slurm-no-account: true
 slurm-no-requeue: true
-slurm-logdir: logs
+# Leave slurm-logdir unset: the plugin deletes every old *.log below that folder, whoever wrote it.
+# By default it is .snakemake/slurm_logs, which is Snakemake's own.
 # A job that is killed, as for lack of memory or time, runs again with twice as much of both.
 retries: 2
 default-resources:
