@@ -3,7 +3,15 @@ import { measure, REPOSITORY } from "./measure.ts";
 import { DATA } from "./public_trees.ts";
 
 /** The commit that benchmarks compare with. COPPICE_BASELINE names another. */
-export const BASELINE: string = Deno.env.get("COPPICE_BASELINE") ?? "61de9a8";
+export const BASELINE: string = Deno.env.get("COPPICE_BASELINE") ?? "419e850";
+
+/**
+ * A speed-up is a target only beside the release that it was set against. Given the targets by
+ * commit, this is the baseline's, if it has one.
+ */
+export function targetBesideBaseline(targets: Record<string, number>): number | undefined {
+  return targets[BASELINE];
+}
 
 /** Unpacks a commit into a new folder below `parent`, and returns that folder. */
 export async function checkOut(commit: string, parent: string): Promise<string> {

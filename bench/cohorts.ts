@@ -5,7 +5,7 @@ import { BgzfCodec } from "../core/runtime/io/bgzf_codec.ts";
 import { utf8 } from "../core/runtime/io/chunks.ts";
 import { readAll, withInput } from "../core/runtime/io/input.ts";
 import { Random } from "../core/runtime/random.ts";
-import { BASELINE, checkOut } from "./baseline.ts";
+import { BASELINE, checkOut, targetBesideBaseline } from "./baseline.ts";
 import { generateGvcf, randomBases } from "./generate_gvcf.ts";
 import {
   commandIn,
@@ -106,7 +106,7 @@ export async function cohortSpeed(folder: string): Promise<void> {
         paths.length,
         seconds(then),
         seconds(now),
-        ratio(then, now, 3),
+        ratio(then, now, targetBesideBaseline({ "61de9a8": 3 })),
         `${Math.round(now.memory)} / ${Math.round(then.memory)}`,
       ],
       ...[seconds(divided), `${cost.toFixed(1)}×, ${verdict(cost <= 2)}`],

@@ -1,7 +1,7 @@
 /** Building a tree from a large outbreak's genotypes, with amplicons missing as in real samples. */
 import { readTree } from "../core/parsimony/io/read_tree.ts";
 import { writeText } from "../core/runtime/io/output.ts";
-import { BASELINE, checkOut } from "./baseline.ts";
+import { BASELINE, checkOut, targetBesideBaseline } from "./baseline.ts";
 import { mapleRecords } from "./maple_records.ts";
 import {
   commandIn,
@@ -16,7 +16,7 @@ import {
 } from "./measure.ts";
 import { DATA } from "./public_trees.ts";
 
-const SPEED_TARGET = 8;
+const SPEED_TARGET = targetBesideBaseline({ "61de9a8": 8 });
 const GROWTH_TARGET = 15;
 
 export async function largeBuild(folder: string): Promise<void> {
@@ -46,7 +46,7 @@ export async function largeBuild(folder: string): Promise<void> {
     await writeText(input, [reference, ...records.slice(0, count)]);
     const [now] = await medians(3, [() => build(REPOSITORY)]);
     const then = await build(baseline);
-    const target = count === records.length ? SPEED_TARGET : 1;
+    const target = count === records.length ? SPEED_TARGET : targetBesideBaseline({ "61de9a8": 1 });
     const score = `${now.score}, ${verdict(now.score <= then.score)}`;
     row(
       count,

@@ -1,5 +1,5 @@
 /** The default search on large inputs, beside the last release, and on one thread beside two. */
-import { BASELINE, checkOut } from "./baseline.ts";
+import { BASELINE, checkOut, targetBesideBaseline } from "./baseline.ts";
 import {
   commandIn,
   measureScore,
@@ -14,11 +14,11 @@ import {
 import { DATA, DEEP_TREE, LARGE_TREES } from "./public_trees.ts";
 
 const REPEATS = 5;
-const SPEED_TARGET = 2;
+const SPEED_TARGET = targetBesideBaseline({ "61de9a8": 2 });
 const SCORE_TOLERANCE = 0.0001;
 const THREAD_TARGET = 1.5;
 const SERIAL_TARGET = 0.2;
-const DENSE_TARGET = 4;
+const DENSE_TARGET = targetBesideBaseline({ "61de9a8": 4 });
 
 const TREES = [
   ...LARGE_TREES.slice(1),

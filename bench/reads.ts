@@ -1,7 +1,7 @@
 import { encodeText } from "../core/runtime/io/chunks.ts";
 import { writeOutputs } from "../core/runtime/io/output.ts";
 import { Random } from "../core/runtime/random.ts";
-import { BASELINE, checkOut } from "./baseline.ts";
+import { BASELINE, checkOut, targetBesideBaseline } from "./baseline.ts";
 import { randomBases } from "./generate_gvcf.ts";
 import {
   commandIn,
@@ -153,7 +153,12 @@ export async function readsBesideRelease(folder: string): Promise<void> {
       5,
       [baseline, REPOSITORY].map((root) => inEmptyFolder(commandIn(root, args, 1), out)),
     );
-    row(label, seconds(then), seconds(now), ratio(then, now, 0.9));
+    row(
+      label,
+      seconds(then),
+      seconds(now),
+      ratio(then, now, targetBesideBaseline({ "61de9a8": 0.9 })),
+    );
   }
 }
 

@@ -36,18 +36,17 @@ export async function besideRelease(folder: string): Promise<void> {
     const digests = new Set<string>();
     const runIn = async (root: string): Promise<Measured> => {
       await Deno.mkdir(outputs);
-      // The release let the root move, which now takes a flag.
-      const flags = root === REPOSITORY && args[0] === "optimize" ? ["--move-root"] : [];
-      const run = await measure(commandIn(root, [...placed, ...flags]));
+      const run = await measure(commandIn(root, placed));
       digests.add(await digestOfFolder(outputs));
       await Deno.remove(outputs, { recursive: true });
       return run;
     };
     const [then, now] = await medians(REPEATS, [() => runIn(baseline), () => runIn(REPOSITORY)]);
     const timeRatio = (now.seconds / then.seconds).toFixed(2);
-    // The release drew its fragments evenly, and from another generator.
-    const isSame = args[0] === "reads" ? "not compared" : verdict(digests.size === 1);
-    row(label, seconds(then), seconds(now), timeRatio, then.memory, now.memory, isSame);
+    // A release's search may take another path, and find another tree.
+    const isSame = digests.size === 1;
+    const sameBytes = args[0] === "optimize" && !isSame ? "another tree" : verdict(isSame);
+    row(label, seconds(then), seconds(now), timeRatio, then.memory, now.memory, sameBytes);
   }
 }
 

@@ -8,6 +8,16 @@ const STORED = [
   ...["small.trees", "small.tsz", "reference.msfa", "read.model", "1.fq", "1.fq.shard"],
   ...["cohort.vcf.gz", "cohort.vcf.gz.cbi", "query.tsv"],
   ...["1.vcf.gz", "1.vcf.gz.shard", "2.vcf.gz", "2.vcf.gz.shard", "whole.vcf.gz"],
+  ...["ambiguous.pb.gz", "labelled.pb.gz", "placed.pb.gz", "2.round", "2.1.moves", "2.2.moves"],
+  ...["dense.pb.gz", "dense.round", "dense.moves", "dense.support", "dense.nwk"],
+  ...["matrix.nwk", "stopped.checkpoint.nwk", "matrix.support", "matrix.support.nwk"],
+  ...["all.nex", "strict.nex", "majority.nwk"],
+  ...["1.tsv", "1.tsv.shard", "2.tsv", "2.tsv.shard", "whole.tsv"],
+  ...["cohort.vcf.gz.tbi", "hail.vcf.gz", "dense.vcf", "dense.vcf.shard"],
+  ...["group1.vcf.gz", "group1.vcf.gz.shard", "group2.vcf.gz", "group2.vcf.gz.shard"],
+  ...["small.nodes.txt", "small.edges.txt", "small.sites.txt", "small.mutations.txt"],
+  ...["small.individuals.txt", "small.populations.txt", "built.round", "built.moves"],
+  ...["mask.txt", "string.txt", "truth.bam", "long.bam", "long.names"],
 ];
 
 const [commit] = Deno.args;
@@ -25,11 +35,16 @@ for (const [name, lines] of Object.entries(lists)) {
   await Deno.writeTextFile(new URL(`${name}.txt`, target), `${lines.join("\n")}\n`);
 }
 
-// A run removes its checkpoint when it succeeds, so this one is given an output that fails.
-const failing = "optimize -t examples/outbreak.nwk -v examples/outbreak.vcf -s 0 -o stopped.nwk";
-await new Deno.Command(Deno.execPath(), {
-  args: ["run", "-A", `${root}/cli.ts`, ...failing.split(" "), "-o", "/dev/full"],
-  cwd: folder.path(""),
-}).output();
+// A run removes its checkpoint when it succeeds, so these are given an output that fails.
+const FAILING = [
+  "-t examples/outbreak.nwk -v examples/outbreak.vcf -o stopped.nwk",
+  "--alignment dense.fa --weights 2:1-9 --effort deep -o stopped.nwk",
+];
+for (const flags of FAILING) {
+  await new Deno.Command(Deno.execPath(), {
+    args: ["run", "-A", `${root}/cli.ts`, "optimize", ...`${flags} -s 0 -o /dev/full`.split(" ")],
+    cwd: folder.path(""),
+  }).output();
+}
 
 for (const name of STORED) await Deno.copyFile(folder.path(name), new URL(name, target));

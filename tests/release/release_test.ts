@@ -3,32 +3,37 @@ import assert from "node:assert/strict";
 import { globSync } from "node:fs";
 import * as coppice from "../../mod.ts";
 import { EXAMPLE, ROOT, run, scratch, summary } from "../support/environment.ts";
-import { listExports, listFlags, listSummaryFields, workFolder } from "./surface.ts";
+import { listExports, listFlags, listSummaryFields, RELEASES, workFolder } from "./surface.ts";
 
-const RELEASES = ["61de9a8"];
 const REFERENCE = `${ROOT}examples/reference.fa`;
+
+/** Today's lists take a while to make, and are the same for every release. */
+const today = {};
+
+async function listTodaysSummaryFields() {
+  using folder = workFolder();
+  return await listSummaryFields(ROOT, folder);
+}
 
 for (const release of RELEASES) {
   const stored = (name) => `${ROOT}tests/release/${release}/${name}`;
 
-  const assertNoneMissing = (list, today) => {
+  const assertNoneMissing = async (list, listToday) => {
+    today[list] ??= listToday(ROOT);
+    const present = new Set(await today[list]);
     const released = Deno.readTextFileSync(stored(`${list}.txt`)).trimEnd().split("\n");
     assert.ok(released.length > 100);
-    assert.deepEqual(released.filter((line) => !today.includes(line)), []);
+    assert.deepEqual(released.filter((line) => !present.has(line)), []);
   };
 
-  Deno.test(`${release}: every export, type and member is still there`, async () => {
-    assertNoneMissing("exports", await listExports(ROOT));
-  });
+  Deno.test(`${release}: every export, type and member is still there`, () =>
+    assertNoneMissing("exports", listExports));
 
-  Deno.test(`${release}: every command, flag and choice is still there`, async () => {
-    assertNoneMissing("flags", await listFlags(ROOT));
-  });
+  Deno.test(`${release}: every command, flag and choice is still there`, () =>
+    assertNoneMissing("flags", listFlags));
 
-  Deno.test(`${release}: every field of --json is still there, with its type`, async () => {
-    using folder = workFolder();
-    assertNoneMissing("summaries", await listSummaryFields(ROOT, folder));
-  });
+  Deno.test(`${release}: every field of --json is still there, with its type`, () =>
+    assertNoneMissing("summaries", listTodaysSummaryFields));
 
   Deno.test(`${release}: a program written against it still type-checks and runs`, async () => {
     await run(Deno.execPath(), "run", "--check", "-A", stored("program.ts"), `${ROOT}examples`);

@@ -1,10 +1,17 @@
 // Lists what programs and scripts can depend on in a checkout: exports, flags and summary fields.
 // Each list is flat text, so that a release's list must simply be a subset of today's.
 import { finish, ROOT, scratch } from "../support/environment.ts";
+import { matOf } from "../support/mats.ts";
+import { CROWDED_VCF, DENSE_ALIGNMENT, LABELLED_TREE, SEGMENTS_VCF } from "./inputs.ts";
+
+/** The recorded releases, from the first on. */
+export const RELEASES = ["61de9a8", "419e850"];
 
 const TREE = "-t examples/outbreak.nwk -v examples/outbreak.vcf";
 const GVCFS = "examples/sample1.g.vcf examples/sample2.g.vcf";
 const READS = "reads simulate -r examples/reference.fa -v examples/sample1.g.vcf";
+const MATRIX = "--alignment examples/beetles.nex";
+const PLACE = "place -i tree.pb.gz -v examples/outbreak.new.vcf";
 
 /** Every command, and each mode that has a summary of its own. Later lines use earlier outputs. */
 export const COMMAND_LINES = [
@@ -41,6 +48,39 @@ export const COMMAND_LINES = [
   "shards search 1.round --shard 1/1 -o 1.moves",
   "shards bootstrap -i tree.pb.gz --replicates 4 --shard 1/1 -o 1.support",
   "shards support -i tree.pb.gz 1.support -o support.nwk",
+
+  "optimize -v segments.vcf --keep-ambiguity -o ambiguous.pb.gz",
+  "optimize -i labelled.pb -o labelled.pb.gz",
+  `optimize ${TREE} -o unused.pb --next-round 2.round --moves 1.moves`,
+  "shards search 2.round --shard 1/2 -o 2.1.moves",
+  "shards search 2.round --shard 2/2 -o 2.2.moves",
+  "optimize -v examples/outbreak.vcf -o unused.pb --next-round built.round",
+  "shards search built.round --shard 1/1 -o built.moves",
+  "optimize --alignment dense.fa -o dense.pb.gz",
+  "optimize --alignment dense.fa -o unused.pb --next-round dense.round",
+  "shards search dense.round --shard 1/1 -o dense.moves",
+  "shards bootstrap -i dense.pb.gz --replicates 4 --jackknife --shard 1/1 -o dense.support",
+  "shards support -i dense.pb.gz dense.support -o dense.nwk",
+  `optimize ${MATRIX} --bootstrap 2 -o matrix.nwk --all-trees all.nex --consensus strict.nex`,
+  `score ${MATRIX} -t matrix.nwk`,
+  `shards bootstrap ${MATRIX} -t matrix.nwk --replicates 4 --shard 1/1 -o matrix.support`,
+  `shards support ${MATRIX} -t matrix.nwk matrix.support -o matrix.support.nwk`,
+  "consensus all.nex --rule majority -o majority.nwk",
+  `${PLACE} -o placed.pb.gz --table placements.tsv`,
+  `${PLACE} --no-add --shard 1/2 --table 1.tsv`,
+  `${PLACE} --no-add --shard 2/2 --table 2.tsv`,
+  "shards join 1.tsv 2.tsv -o whole.tsv",
+  "simplify small.trees -o small.txt --vcf small.vcf",
+  `blocks fuse ${GVCFS} -b 20 --region chr1:1-1500 --form hail -o hail.vcf.gz`,
+  `blocks fuse ${GVCFS} -b 20 --region chr1:1-1500 --group 1/2 -o group1.vcf.gz`,
+  `blocks fuse ${GVCFS} -b 20 --region chr1:1-1500 --group 2/2 -o group2.vcf.gz`,
+  "blocks densify cohort.vcf.gz --shard 1/1 -o dense.vcf",
+  "blocks coverage cohort.vcf.gz --min-gq 20 -o callable.bed",
+  "superstring union reference.msfa max-ones.msfa -o union.msfa",
+  "superstring intersect reference.msfa max-ones.msfa -o intersection.msfa",
+  "superstring subtract reference.msfa max-ones.msfa -o difference.msfa",
+  `reads simulate -r examples/reference.fa -v crowded.vcf --single -n 2 -l 500 -o long.fq --bam long.bam --long-names long.names`,
+  "reads evaluate long.bam --long-names long.names",
 ];
 
 /** Runs Deno, which must succeed, and returns what it prints. */
@@ -57,6 +97,10 @@ export function workFolder() {
   Deno.symlinkSync(`${ROOT}examples`, folder.path("examples"));
   folder.write("two.nwk", Deno.readTextFileSync(`${ROOT}examples/outbreak.nwk`).repeat(2));
   folder.write("three-leaves.nwk", "((sample_1,sample_2),sample_3);\n");
+  folder.write("segments.vcf", SEGMENTS_VCF);
+  folder.write("labelled.pb", matOf(LABELLED_TREE));
+  folder.write("crowded.vcf", CROWDED_VCF);
+  folder.write("dense.fa", DENSE_ALIGNMENT);
   return folder;
 }
 
