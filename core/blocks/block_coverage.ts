@@ -9,21 +9,7 @@ import { TABLE_HEADER } from "./coverage/contig_coverage.ts";
 import { CoverageWalk } from "./coverage/coverage_walk.ts";
 import { TextOutput } from "./coverage/text_output.ts";
 import { Cohort } from "./input/cohort.ts";
-import type { BlockInputOptions } from "./options.ts";
-
-/** Options of {@linkcode writeCoverage}. */
-export interface CoverageOptions extends BlockInputOptions {
-  /** The minimum quality of a callable base. Default: any. */
-  minGq?: number;
-  /** Its minimum depth. Default: any. */
-  minDp?: number;
-  /** Take a record that has failed a filter as not callable. */
-  passOnly?: boolean;
-  /** The samples to count. Default: all. */
-  samples?: readonly string[];
-  /** The share of them that must be callable at a base of the BED file. Default: 1. */
-  minShare?: number;
-}
+import type { CoverageOptions } from "./options.ts";
 
 /** Where {@linkcode writeCoverage} writes. */
 export interface CoverageDestinations {

@@ -9,10 +9,10 @@ export type { Shard } from "../formats/shards/shard.ts";
 export * from "../runtime/public.ts";
 export {
   type CoverageDestinations,
-  type CoverageOptions,
   type CoverageWritten,
   writeCoverage,
 } from "./block_coverage.ts";
+export { type CoverageOptions } from "./options.ts";
 export { type DenseWritten, densifyBlocks, type DensifyOptions } from "./densify.ts";
 export { type BlockStats, blockStats, type BlockStatsOptions, type Spread } from "./block_stats.ts";
 export {
@@ -25,9 +25,5 @@ export type { BlockInputOptions, FuseOptions, FuseToVcfOptions } from "./options
 export { queryBlocks, type QueryBlocksOptions } from "./query_blocks.ts";
 export { fuseBlocks, readBlocks } from "./read_blocks.ts";
 export type { GvcfRecord } from "./records.ts";
-export {
-  type BlocksWritten,
-  fuseToVcf,
-  writeBlocks,
-  type WriteBlocksOptions,
-} from "./write_blocks.ts";
+export { type BlocksWritten, fuseToVcf, writeBlocks } from "./write_blocks.ts";
+export { type WriteBlocksOptions } from "./options.ts";

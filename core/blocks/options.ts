@@ -10,7 +10,6 @@ import {
   wholeNumber,
 } from "../runtime/options.ts";
 import type { ReadingProgress, TaskOptions } from "../runtime/task.ts";
-import type { BandKey } from "./fuse/fields.ts";
 
 /** Options of every function that reads gVCFs. */
 export interface BlockInputOptions extends TaskOptions<ReadingProgress> {
@@ -117,4 +116,28 @@ export function resolveOutputRule(options: FuseToVcfOptions): FuseRule {
   throw optionError((name) =>
     `${name("maxLength")} needs ${name("reference")}, for the first base of each piece.`
   );
+}
+
+export type BandKey = "GQ" | "GQX" | "SQ" | "DP";
+
+export const QUALITY_KEYS = ["GQ", "GQX", "SQ"];
+
+/** Options of {@linkcode writeCoverage}. */
+export interface CoverageOptions extends BlockInputOptions {
+  /** The minimum quality of a callable base. Default: any. */
+  minGq?: number;
+  /** Its minimum depth. Default: any. */
+  minDp?: number;
+  /** Take a record that has failed a filter as not callable. */
+  passOnly?: boolean;
+  /** The samples to count. Default: all. */
+  samples?: readonly string[];
+  /** The share of them that must be callable at a base of the BED file. Default: 1. */
+  minShare?: number;
+}
+
+/** Options of {@linkcode writeBlocks}. */
+export interface WriteBlocksOptions extends FuseToVcfOptions {
+  /** Take only this part of the files. Fusing all the groups' outputs gives the whole cohort. */
+  group?: Shard;
 }

@@ -1,5 +1,5 @@
 import { jobDigest, labelPath, orderGroups, writeLabel } from "../formats/shards/label.ts";
-import { SHARD, type Shard, shardRange } from "../formats/shards/shard.ts";
+import { SHARD, shardRange } from "../formats/shards/shard.ts";
 import { RowSink, vcfIndexPaths, writeIndexedVcf } from "../formats/vcf/write.ts";
 import { UsageError } from "../runtime/errors.ts";
 import { checkOutputs } from "../runtime/io/check_outputs.ts";
@@ -9,14 +9,8 @@ import { checkOption, optionError } from "../runtime/options.ts";
 import { type ResultStream, resultStream } from "../runtime/task.ts";
 import { OWN_BANDS } from "./fuse/fields.ts";
 import { Cohort } from "./input/cohort.ts";
-import { type FuseToVcfOptions, resolveOutputRule } from "./options.ts";
+import { type FuseToVcfOptions, resolveOutputRule, type WriteBlocksOptions } from "./options.ts";
 import { chooseForm, fusedVcfText } from "./output/vcf_text.ts";
-
-/** Options of {@linkcode writeBlocks}. */
-export interface WriteBlocksOptions extends FuseToVcfOptions {
-  /** Take only this part of the files. Fusing all the groups' outputs gives the whole cohort. */
-  group?: Shard;
-}
 
 /** What {@linkcode writeBlocks} did. */
 export interface BlocksWritten {

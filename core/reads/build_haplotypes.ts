@@ -9,7 +9,7 @@ import { type LoadedSegment, loadSegment, Molecule, positionOn } from "./genome/
 import { nodeAt, toReference, toSample } from "./genome/nodes.ts";
 import { SampleGenome, type SampleOptions } from "./genome/sample_genome.ts";
 import { Template } from "./sequencer/template.ts";
-import { TrueAlignment } from "./truth/true_alignment.ts";
+import { TrueAlignment } from "./sequencer/true_alignment.ts";
 
 /** An edge that moves out of a deletion lands on a base that may have a variant of its own. */
 const MARGIN = 10_000;

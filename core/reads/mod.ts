@@ -23,16 +23,11 @@ export type { MixedSample, MixtureOptions } from "./genome/mixture.ts";
 export type { SampleOptions } from "./genome/sample_genome.ts";
 export { type LearnOptions, learnReadModel, writeReadModel } from "./learn_model.ts";
 export type { SimulateOptions, SimulateProgress } from "./options.ts";
-export type { TargetOptions } from "./sampling/targets.ts";
+export type { TargetOptions } from "./options.ts";
 export type { Histogram } from "./sequencer/histogram.ts";
 export type { InstrumentOptions } from "./sequencer/instrument.ts";
 export type { IndelModel, ReadGrade, ReadModel } from "./sequencer/model.ts";
 export type { ReadPreset } from "./sequencer/presets.ts";
 export { type SimulatedRead, simulateReads } from "./simulate_reads.ts";
-export {
-  type ReadDestinations,
-  type ReadsWritten,
-  type SampleCopies,
-  writeReads,
-  type WriteReadsOptions,
-} from "./write_reads.ts";
+export { type ReadDestinations, type WriteReadsOptions } from "./options.ts";
+export { type ReadsWritten, type SampleCopies, writeReads } from "./write_reads.ts";

@@ -1,4 +1,6 @@
 import { SHARD, type Shard } from "../formats/shards/shard.ts";
+import type { Destination } from "../runtime/io/destination.ts";
+import type { DataSource } from "../runtime/io/source.ts";
 import {
   anyNumber,
   checkOptions,
@@ -9,10 +11,10 @@ import {
 } from "../runtime/options.ts";
 import type { Progress } from "../runtime/task.ts";
 import type { MixtureOptions } from "./genome/mixture.ts";
-import type { TargetOptions } from "./sampling/targets.ts";
 import type { InstrumentOptions } from "./sequencer/instrument.ts";
 import { MAX_DUPLICATES, MAX_FRAGMENT } from "./sequencer/model.ts";
 import { PRESETS } from "./sequencer/presets.ts";
+import { truthVcf } from "./truth/truth_vcf.ts";
 
 /** Options of {@linkcode simulateReads}. */
 export interface SimulateOptions extends MixtureOptions, TargetOptions, InstrumentOptions {
@@ -86,4 +88,42 @@ export function checkSimulateOptions(options: SimulateOptions): void {
     if (options[one] === undefined || options[other] === undefined) continue;
     throw optionError((name) => `give ${name(one)} or ${name(other)}, not both.`);
   }
+}
+
+/** Where {@linkcode writeReads} writes. Give at least one of the first four. */
+export interface ReadDestinations {
+  /** FASTQ with both mates in turn, or with the single reads. */
+  fastq?: Destination;
+  /** In place of `fastq`: the first mates. */
+  read1?: Destination;
+  /** The second mates. */
+  read2?: Destination;
+  /** The true alignments, sorted. A BAM file gets an index beside it. */
+  bam?: Destination;
+  /** The calls that were applied. */
+  truthVcf?: Destination;
+  /** The names that are too long for SAM, whole. Default: beside short reads, if there are any. */
+  longNames?: Destination;
+}
+
+/** Options of {@linkcode writeReads}. */
+export interface WriteReadsOptions extends SimulateOptions {
+  /** Of the true alignments. Default: `sam` for a name that ends in `.sam`, and otherwise `bam`. */
+  format?: "bam" | "sam";
+  /** Write `=` and `X` in their CIGARs, in place of `M`. */
+  eqx?: boolean;
+  /**
+   * Tags of their read group, such as `{ ID: "run1" }`. By default it is named after the sample.
+   */
+  readGroup?: Readonly<Record<string, string>>;
+}
+
+/** Which parts of the reference get reads, and how many. */
+export interface TargetOptions {
+  /** The regions to cover. Default: the whole reference. */
+  bed?: DataSource;
+  /** In place of `bed`: each line is one fragment, read from its ends. Primer pairs will do too. */
+  amplicons?: DataSource;
+  /** In place of a coverage: the BED column, from 1, that has each line's depth. */
+  depthColumn?: number;
 }

@@ -3,8 +3,8 @@ import type { DataSource } from "../runtime/io/source.ts";
 import { type ResultStream, resultStream } from "../runtime/task.ts";
 import { checkSimulateOptions, type SimulateOptions } from "./options.ts";
 import { Shuffler } from "./output/shuffler.ts";
-import { ReadPipeline } from "./sampling/pipeline.ts";
-import type { ReadOutputs } from "./sequencer/generate.ts";
+import type { ReadOutputs } from "./pipeline/generate.ts";
+import { ReadPipeline } from "./pipeline/pipeline.ts";
 import { chooseModel } from "./sequencer/instrument.ts";
 import { parseName } from "./truth/read_names.ts";
 

@@ -1,52 +1,24 @@
 import { totalLength } from "../formats/intervals.ts";
 import { BgzfCodec } from "../runtime/io/bgzf_codec.ts";
 import { encodeText } from "../runtime/io/chunks.ts";
-import { type Destination, isGzipPath } from "../runtime/io/destination.ts";
+import { isGzipPath } from "../runtime/io/destination.ts";
 import { OutputFiles } from "../runtime/io/output_files.ts";
 import type { DataSource } from "../runtime/io/source.ts";
 import { warn } from "../runtime/task.ts";
 import { threadCount } from "../runtime/threads/worker_pool.ts";
 import type { CallCounts } from "./genome/calls.ts";
 import type { MixtureMember } from "./genome/mixture.ts";
-import { checkSimulateOptions, type SimulateOptions } from "./options.ts";
+import { checkSimulateOptions, type ReadDestinations, type WriteReadsOptions } from "./options.ts";
 import { FastqFiles } from "./output/fastq_files.ts";
 import { LongNamesFile } from "./output/long_names.ts";
 import { labelShard, planReadOutputs } from "./output/plan_outputs.ts";
-import { type ReadBatch, ReadPipeline } from "./sampling/pipeline.ts";
-import type { ReadOutputs } from "./sequencer/generate.ts";
+import { writeTruthFile } from "./output/truth_file.ts";
+import type { ReadOutputs } from "./pipeline/generate.ts";
+import { type ReadBatch, ReadPipeline } from "./pipeline/pipeline.ts";
 import { chooseModel } from "./sequencer/instrument.ts";
 import { hasLongReads } from "./sequencer/model.ts";
 import { readGroupOf } from "./truth/read_group.ts";
-import { writeTruthFile } from "./truth/truth_file.ts";
 import { truthVcf } from "./truth/truth_vcf.ts";
-
-/** Where {@linkcode writeReads} writes. Give at least one of the first four. */
-export interface ReadDestinations {
-  /** FASTQ with both mates in turn, or with the single reads. */
-  fastq?: Destination;
-  /** In place of `fastq`: the first mates. */
-  read1?: Destination;
-  /** The second mates. */
-  read2?: Destination;
-  /** The true alignments, sorted. A BAM file gets an index beside it. */
-  bam?: Destination;
-  /** The calls that were applied. */
-  truthVcf?: Destination;
-  /** The names that are too long for SAM, whole. Default: beside short reads, if there are any. */
-  longNames?: Destination;
-}
-
-/** Options of {@linkcode writeReads}. */
-export interface WriteReadsOptions extends SimulateOptions {
-  /** Of the true alignments. Default: `sam` for a name that ends in `.sam`, and otherwise `bam`. */
-  format?: "bam" | "sam";
-  /** Write `=` and `X` in their CIGARs, in place of `M`. */
-  eqx?: boolean;
-  /**
-   * Tags of their read group, such as `{ ID: "run1" }`. By default it is named after the sample.
-   */
-  readGroup?: Readonly<Record<string, string>>;
-}
 
 /** What {@linkcode writeReads} did. */
 export interface ReadsWritten {

@@ -3,14 +3,13 @@ import { release } from "../runtime/io/chunks.ts";
 import { type DataSource, sizeOf } from "../runtime/io/source.ts";
 import { checkOption, oneOf } from "../runtime/options.ts";
 import { warn } from "../runtime/task.ts";
-import type { ComputedSuperstring } from "./compute.ts";
 import { MemoryBudget } from "./count/memory.ts";
 import { Partitions } from "./count/partitions.ts";
 import { readSuperstring } from "./files/masked_fasta.ts";
 import { graphOfPartitions } from "./graph/collect_unitigs.ts";
 import { resolveOptions, type SuperstringOptions } from "./options.ts";
 import { lowerBound } from "./search/lower_bound.ts";
-import { bytesPerLetter, searchGraph } from "./search/search_graph.ts";
+import { bytesPerLetter, type ComputedSuperstring, searchGraph } from "./search/search_graph.ts";
 import { sequencesOf } from "./superstring.ts";
 
 /** `subtract` gives the k-mers of the first set that no other has. */

@@ -21,26 +21,7 @@ import {
   type SuperstringOptions,
 } from "./options.ts";
 import { type LowerBound, lowerBound } from "./search/lower_bound.ts";
-import { bytesPerLetter, searchGraph } from "./search/search_graph.ts";
-import type { MaskedSuperstring } from "./superstring.ts";
-
-/** What {@linkcode computeSuperstring} returns. */
-export interface ComputedSuperstring extends MaskedSuperstring {
-  /** The number of distinct k-mers. */
-  readonly kmers: number;
-  /** The runs of ones in the mask. */
-  readonly runs: number;
-  /** The penalty of each run. */
-  readonly runPenalty: number;
-  /** The length times the extension penalty, plus the runs times the run penalty. */
-  readonly penalty: number;
-  /** What no superstring of this set can go below. */
-  readonly lowerBound: LowerBound & { readonly penalty: number };
-  /** The inputs' letters other than A, C, G and T, which no k-mer spans. */
-  readonly otherLetters: number;
-  /** The letters under the `max-ones` mask, if `withMaxOnes` asked for them. */
-  readonly maxOnes?: Uint8Array;
-}
+import { bytesPerLetter, type ComputedSuperstring, searchGraph } from "./search/search_graph.ts";
 
 /**
  * A masked superstring of the k-mers of FASTA, FASTQ or GFA files or of other superstrings, with a

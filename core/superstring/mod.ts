@@ -4,12 +4,8 @@
  * @module
  */
 export * from "../runtime/public.ts";
-export {
-  type ComputedSuperstring,
-  computeSuperstring,
-  type SetLowerBound,
-  superstringLowerBound,
-} from "./compute.ts";
+export { type ComputedSuperstring } from "./search/search_graph.ts";
+export { computeSuperstring, type SetLowerBound, superstringLowerBound } from "./compute.ts";
 export {
   type MaskAndString,
   readMaskAndString,

@@ -8,9 +8,7 @@ import {
 } from "../runtime/options.ts";
 import type { ReadingProgress, TaskOptions } from "../runtime/task.ts";
 import { threadCount } from "../runtime/threads/worker_pool.ts";
-import { MAX_K } from "./count/kmers.ts";
-import { defaultMemory } from "./count/memory.ts";
-import { MAX_COUNT } from "./count/selection.ts";
+import { defaultMemory, MAX_COUNT, MAX_K } from "./limits.ts";
 
 /** Options of every function that collects k-mers. */
 export interface KmerOptions extends TaskOptions<KmerProgress> {

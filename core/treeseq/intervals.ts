@@ -5,22 +5,10 @@ import { NONE, type ReferenceSequence, type Tables, withParts } from "../formats
 import { rowNumbers } from "../runtime/collections/sort.ts";
 import { InputError } from "../runtime/errors.ts";
 import { badValue, checkOptions, oneOf } from "../runtime/options.ts";
+import type { IntervalOptions } from "./options.ts";
 import { keepMutations } from "./simplify/mutation_parents.ts";
 import { Segments } from "./simplify/segments.ts";
 import { inverse, remapIds } from "./sort/sort_tables.ts";
-
-/** A stretch `[left, right)` of a tree sequence's coordinates. */
-export type GenomicInterval = readonly [left: number, right: number];
-
-/** The part of the genome to keep. */
-export interface IntervalOptions {
-  /** Drop all that lies outside these. They may overlap, and come in any order. */
-  keepIntervals?: readonly GenomicInterval[];
-  /** Drop all that lies within these. */
-  deleteIntervals?: readonly GenomicInterval[];
-  /** Afterwards, cut off the ends that have no edges. On the left, that shifts all coordinates. */
-  trim?: "left" | "right" | "both";
-}
 
 /** Disjoint and in order; or undefined if no intervals are given. */
 export function keptIntervals(

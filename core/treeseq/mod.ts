@@ -32,4 +32,4 @@ export { writeTables, type WriteTablesOptions } from "./write_tables.ts";
 export type { ColumnOptions } from "./export/columns.ts";
 export type { VcfPositions } from "./export/positions.ts";
 export type { VcfOptions } from "./export/vcf.ts";
-export type { GenomicInterval, IntervalOptions } from "./intervals.ts";
+export type { GenomicInterval, IntervalOptions } from "./options.ts";

@@ -1,7 +1,6 @@
 import type { Tables } from "../formats/tables/tables.ts";
 import { optionError } from "../runtime/options.ts";
 import type { Progress, TaskOptions } from "../runtime/task.ts";
-import type { IntervalOptions } from "./intervals.ts";
 import { resolveSamples, type SampleSet } from "./samples.ts";
 
 /** Options of {@linkcode simplify}. Those that tskit has too have its meaning and its default. */
@@ -77,4 +76,17 @@ export function switchesOf(options: SimplifyOptions): Switches {
 
 export function resolveOptions(tables: Tables, options: SimplifyOptions): Settings {
   return { ...resolveSamples(tables, options.samples), ...switchesOf(options) };
+}
+
+/** A stretch `[left, right)` of a tree sequence's coordinates. */
+export type GenomicInterval = readonly [left: number, right: number];
+
+/** The part of the genome to keep. */
+export interface IntervalOptions {
+  /** Drop all that lies outside these. They may overlap, and come in any order. */
+  keepIntervals?: readonly GenomicInterval[];
+  /** Drop all that lies within these. */
+  deleteIntervals?: readonly GenomicInterval[];
+  /** Afterwards, cut off the ends that have no edges. On the left, that shifts all coordinates. */
+  trim?: "left" | "right" | "both";
 }

@@ -4,10 +4,10 @@ import { MISSING_ALLELE } from "../../formats/vcf/genotype.ts";
 import { MAX_POSITION } from "../../formats/vcf/record.ts";
 import { formatCount } from "../../runtime/errors.ts";
 import { warn } from "../../runtime/task.ts";
-import type { CoverageOptions } from "../block_coverage.ts";
 import { isWeak } from "../dense/block_cells.ts";
 import type { Cohort } from "../input/cohort.ts";
 import type { NamedInterval } from "../input/regions.ts";
+import type { CoverageOptions } from "../options.ts";
 import {
   CONTIG,
   END,

@@ -2,15 +2,13 @@ import { isGenotypeKey } from "../../formats/vcf/genotype.ts";
 import { FORMAT, SAMPLES, type VcfRecord } from "../../formats/vcf/record.ts";
 import { quote } from "../../runtime/errors.ts";
 import { excerpt, TAB } from "../../runtime/io/lines.ts";
-import type { FuseRule } from "../options.ts";
+import { type FuseRule, QUALITY_KEYS } from "../options.ts";
 
 // How a field of two blocks becomes that of the fused one. Lists merge item by item.
 export const MUST_AGREE = 0;
 export const MINIMUM = 1;
 export const MAXIMUM = 2;
 export const MEAN = 3;
-
-export type BandKey = "GQ" | "GQX" | "SQ" | "DP";
 
 /** The bands of the fields that stand in for a quality. Mutect2's TLOD is the odds of a variant. */
 export const OWN_BANDS: Readonly<Record<string, readonly number[]>> = {
@@ -32,7 +30,6 @@ const RULES: Record<string, number> = {
   DPF: MEAN,
   MED_DP: MEAN,
 };
-export const QUALITY_KEYS = ["GQ", "GQX", "SQ"];
 const COLON = 58;
 const COMMA = 44;
 const ZERO = 48;

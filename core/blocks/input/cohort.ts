@@ -17,13 +17,13 @@ import { optionError } from "../../runtime/options.ts";
 import { Resources } from "../../runtime/platform/resources.ts";
 import { Pacer } from "../../runtime/threads/pacer.ts";
 import { threadCount } from "../../runtime/threads/worker_pool.ts";
-import { QUALITY_KEYS } from "../fuse/fields.ts";
 import {
   checkInputOptions,
   DEFAULT_MAX_MEMORY,
   DEFAULT_MAX_OPEN_FILES,
   type FuseOptions,
   type FuseRule,
+  QUALITY_KEYS,
 } from "../options.ts";
 import type { EntryBatch } from "../order/entries.ts";
 import { noCounts, warnOfCounts } from "../record_counts.ts";

@@ -4,7 +4,7 @@ import { CHROM, FILTER, QUAL, SAMPLES, VcfRecord } from "../../formats/vcf/recor
 import { utf8 } from "../../runtime/io/chunks.ts";
 import { sameBytes } from "../../runtime/io/lines.ts";
 import { FormatCache } from "../format_cache.ts";
-import { QUALITY_KEYS } from "../fuse/fields.ts";
+import { QUALITY_KEYS } from "../options.ts";
 import { excerptOf, SampleColumn } from "../sample_column.ts";
 import { HEADER_WORDS, SIZE } from "./entries.ts";
 

@@ -3,7 +3,7 @@ import { formatCount } from "../../runtime/errors.ts";
 import { badValue } from "../../runtime/options.ts";
 import { warn } from "../../runtime/task.ts";
 import type { Cohort } from "../input/cohort.ts";
-import type { FuseRule, VcfForm } from "../options.ts";
+import type { FuseRule, VcfForm, WriteBlocksOptions } from "../options.ts";
 import {
   CONTIG,
   END,
@@ -15,7 +15,6 @@ import {
   START,
 } from "../order/entries.ts";
 import { RowJoiner } from "../sparse_vcf/join_rows.ts";
-import type { WriteBlocksOptions } from "../write_blocks.ts";
 import { outputHeader, perAlleleFields } from "./header.ts";
 
 export function chooseForm(samples: number, form: VcfForm | undefined): VcfForm {

@@ -10,7 +10,8 @@ import {
 } from "../../formats/alignments/record.ts";
 import { CODE_OF_BYTE, NOT_A_BASE } from "../../formats/bases.ts";
 import type { Reference } from "../../formats/fasta/reference.ts";
-import { countGcBefore, gcSharesIn } from "../sampling/gc_bias.ts";
+import { countGcBefore } from "../genome/gc_content.ts";
+import { gcSharesIn } from "../sampling/gc_bias.ts";
 import { meanOf, Tally, totalCount } from "../sequencer/histogram.ts";
 import { GC_STEPS, MAX_DUPLICATES, MAX_FRAGMENT, type ReadModel } from "../sequencer/model.ts";
 

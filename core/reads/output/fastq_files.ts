@@ -3,8 +3,8 @@ import { concatenate } from "../../runtime/io/chunks.ts";
 import { type Destination, isGzipPath } from "../../runtime/io/destination.ts";
 import type { OutputFile, OutputFiles } from "../../runtime/io/output_files.ts";
 import type { SimulateOptions } from "../options.ts";
-import type { ReadPipeline } from "../sampling/pipeline.ts";
-import { FASTQ_GZIP_LEVEL } from "../sequencer/generate.ts";
+import { FASTQ_GZIP_LEVEL } from "../pipeline/generate.ts";
+import type { ReadPipeline } from "../pipeline/pipeline.ts";
 import { Shuffler } from "./shuffler.ts";
 
 /** The FASTQ files of a simulation. Shuffled reads are written only once all have been made. */

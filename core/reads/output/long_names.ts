@@ -1,7 +1,7 @@
 import { formatCount } from "../../runtime/errors.ts";
 import { type Destination, pathOf } from "../../runtime/io/destination.ts";
 import type { OutputFile, OutputFiles } from "../../runtime/io/output_files.ts";
-import type { Generated } from "../sequencer/generate.ts";
+import type { Generated } from "../pipeline/generate.ts";
 
 /** The names that are too long for SAM, whole, one on each line. It is made when first needed. */
 export class LongNamesFile {

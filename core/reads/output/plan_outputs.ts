@@ -11,14 +11,13 @@ import {
 } from "../../runtime/io/destination.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
 import { checkOptions, oneOf, optionError } from "../../runtime/options.ts";
-import type { SimulateOptions } from "../options.ts";
-import type { ReadPipeline } from "../sampling/pipeline.ts";
+import type { ReadDestinations, SimulateOptions, WriteReadsOptions } from "../options.ts";
+import type { ReadPipeline } from "../pipeline/pipeline.ts";
 import { isPaired } from "../sequencer/instrument.ts";
 import { hasLongReads, type ReadModel } from "../sequencer/model.ts";
 import { isModelObject } from "../sequencer/read_model.ts";
 import { READ_GROUP } from "../truth/read_group.ts";
-import { bamIndexPaths } from "../truth/truth_file.ts";
-import type { ReadDestinations, WriteReadsOptions } from "../write_reads.ts";
+import { bamIndexPaths } from "./truth_file.ts";
 
 /** The files of one call of `writeReads`, once they have been checked. */
 export interface ReadOutputPlan {

@@ -5,7 +5,7 @@ import { LF } from "../../runtime/io/lines.ts";
 import { ScratchFile } from "../../runtime/io/scratch.ts";
 import type { Random } from "../../runtime/random.ts";
 import { Random128 } from "../../runtime/random128.ts";
-import { type ReadPipeline, WHOLE_JOB } from "../sampling/pipeline.ts";
+import { type ReadPipeline, WHOLE_JOB } from "../pipeline/pipeline.ts";
 
 /** About how much text a bucket has, and how much is held before it goes to the disk. */
 const BUCKET_BYTES = 64 << 20;

@@ -1,7 +1,7 @@
 /** Depth that depends on a fragment's share of G and C. A curve has `GC_STEPS + 1` points. */
-import { CODE_OF_BYTE } from "../../formats/bases.ts";
 import type { Reference } from "../../formats/fasta/reference.ts";
 import type { Interval } from "../../formats/intervals.ts";
+import { countGcBefore } from "../genome/gc_content.ts";
 import { GC_STEPS } from "../sequencer/model.ts";
 
 /** No fragment is rarer than this share of the commonest, so that drawing one never takes long. */
@@ -9,7 +9,6 @@ const MIN_DEPTH = 0.01;
 const BEST_SHARE = 0.45;
 /** At strength 1, depth halves this far from the best share. */
 const HALF_WIDTH = 0.2;
-const IS_GC = Uint8Array.from(CODE_OF_BYTE, (code) => Number(code === 1 || code === 2));
 
 /**
  * The model's curve or else a bell, to the power of `strength`, with 1 at its highest. Undefined
@@ -28,13 +27,6 @@ export function gcCurve(learned: number[] | undefined, strength?: number): numbe
 export function depthAtGc(curve: readonly number[], share: number): number {
   const step = Math.min(GC_STEPS - 1, Math.floor(share * GC_STEPS));
   return curve[step] + (share * GC_STEPS - step) * (curve[step + 1] - curve[step]);
-}
-
-/** Per position, and for the end, the Gs and Cs before it. */
-export function countGcBefore(bases: Uint8Array): Int32Array {
-  const counts = new Int32Array(bases.length + 1);
-  for (let i = 0; i < bases.length; i++) counts[i + 1] = counts[i] + IS_GC[bases[i]];
-  return counts;
 }
 
 /** The shares of G and C in evenly spaced fragments whose middles lie in a part of a contig. */

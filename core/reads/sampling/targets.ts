@@ -10,17 +10,8 @@ import {
 import { noSuchContig } from "../../formats/region.ts";
 import { InputError, lineError, quote } from "../../runtime/errors.ts";
 import { withInput } from "../../runtime/io/input.ts";
-import { type DataSource, nameOf } from "../../runtime/io/source.ts";
-
-/** Which parts of the reference get reads, and how many. */
-export interface TargetOptions {
-  /** The regions to cover. Default: the whole reference. */
-  bed?: DataSource;
-  /** In place of `bed`: each line is one fragment, read from its ends. Primer pairs will do too. */
-  amplicons?: DataSource;
-  /** In place of a coverage: the BED column, from 1, that has each line's depth. */
-  depthColumn?: number;
-}
+import { nameOf } from "../../runtime/io/source.ts";
+import type { TargetOptions } from "../options.ts";
 
 /** A primer's name, as in ARTIC's schemes: `scheme_7_LEFT`, or `scheme_7_RIGHT_alt1`. */
 const PRIMER_NAME = /^(.+)_(LEFT|RIGHT)(?:_\w+)?$/;

@@ -1,12 +1,12 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import type { Random } from "../../runtime/random.ts";
-import { TrueAlignment } from "../truth/true_alignment.ts";
 import { ERROR_FIELDS, NoisyCopier, wrongBase } from "./errors.ts";
 import { QUANTILES } from "./histogram.ts";
 import type { Instrument, MateProfile } from "./instrument.ts";
 import { ERROR_CHANCE } from "./model.ts";
 import { QualitySampler } from "./qualities.ts";
 import type { Template } from "./template.ts";
+import { TrueAlignment } from "./true_alignment.ts";
 
 /** A rank is a small integer, which unlike a float is passed without being boxed. */
 const RANKS = 2 ** 30;

@@ -1,7 +1,7 @@
 import { BYTE_OF_CODE, CODE_OF_BYTE, NOT_A_BASE } from "../../formats/bases.ts";
+import { countGcBefore } from "../genome/gc_content.ts";
 import type { LoadedSegment } from "../genome/molecule.ts";
 import { spellSample } from "../genome/nodes.ts";
-import { countGcBefore } from "../sampling/gc_bias.ts";
 import { MAX_HOMOPOLYMER } from "./model.ts";
 
 export const COMPLEMENT: Uint8Array = CODE_OF_BYTE.map((code) =>

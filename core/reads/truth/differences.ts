@@ -8,7 +8,7 @@ import {
 } from "../../formats/alignments/record.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
-import type { AlignedPart } from "./true_alignment.ts";
+import type { AlignedPart } from "../sequencer/true_alignment.ts";
 
 const N = 78;
 const CARET = 94;

@@ -4,8 +4,8 @@ import { utf8 } from "../../runtime/io/chunks.ts";
 import { LF } from "../../runtime/io/lines.ts";
 import { ERROR_FIELDS } from "../sequencer/errors.ts";
 import type { Mate } from "../sequencer/mate.ts";
+import type { AlignedPart } from "../sequencer/true_alignment.ts";
 import { largestSize, MAX_NAME } from "./read_names.ts";
-import type { AlignedPart } from "./true_alignment.ts";
 
 /**
  * What becomes of a name that is too long for SAM: it stays whole, or is shortened and perhaps

@@ -21,13 +21,12 @@ import { IntList } from "../../runtime/collections/int_list.ts";
 import { rowNumbers, sortRows } from "../../runtime/collections/sort.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { utf8 } from "../../runtime/io/chunks.ts";
-import type { GenerateJob } from "../sequencer/generate.ts";
 import type { Mate } from "../sequencer/mate.ts";
 import type { QualitySampler } from "../sequencer/qualities.ts";
 import { reverseComplement } from "../sequencer/template.ts";
+import type { AlignedPart } from "../sequencer/true_alignment.ts";
 import { Differences } from "./differences.ts";
 import type { NameWriter } from "./name_writer.ts";
-import type { AlignedPart } from "./true_alignment.ts";
 
 // Per record of a batch: its position from 0, its end, and where its bytes start.
 export const KEY = 3;
@@ -51,6 +50,13 @@ for (const first of BYTE_OF_CODE) {
   for (const second of BYTE_OF_CODE) {
     PACKED_PAIR[first | (second << 8)] = (SET_OF_BYTE[first] << 4) | SET_OF_BYTE[second];
   }
+}
+
+/** The contig that some reads come from, with its number in the reference. */
+export interface ReadContig {
+  readonly name: string;
+  readonly number: number;
+  readonly length: number;
 }
 
 /** How the true alignments are written. */
@@ -81,7 +87,7 @@ export class TruthRecords {
   #readAt = 0;
 
   constructor(
-    private readonly contig: GenerateJob["contig"],
+    private readonly contig: ReadContig,
     { spellsMatches, readGroup }: TruthStyle,
     maxLength: number,
     buffer: ArrayBufferLike,

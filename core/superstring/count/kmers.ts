@@ -4,7 +4,6 @@
  * prefixes.
  */
 
-export const MAX_K = 127;
 const SIGN = 1 << 31;
 
 /** k-mers side by side, in ascending order unless it is said otherwise. */

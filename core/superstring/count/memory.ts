@@ -1,11 +1,9 @@
 import { formatBytes, InputError } from "../../runtime/errors.ts";
-import { availableMemory } from "../../runtime/memory.ts";
 import { optionError } from "../../runtime/options.ts";
 import { warn } from "../../runtime/task.ts";
 import type { KmerSettings } from "../options.ts";
 
 const MIB = 2 ** 20;
-const FALLBACK_MEMORY = 4096 * MIB;
 /** The runtime, the compiled code, a batch of input, and garbage that is not yet collected. */
 const PROCESS_BYTES = 192 * MIB;
 /** A worker, with its share of a batch. */
@@ -16,12 +14,6 @@ const MIN_SPOOL_BYTES = 8 * MIB;
 /** How many copies of a partition may exist at once: on one thread, and for each of several. */
 const COPIES_ALONE = 4;
 const COPIES_PER_THREAD = 16;
-
-/** Four fifths of the machine's, if that may be asked. */
-export function defaultMemory(): number {
-  const available = availableMemory();
-  return available === undefined ? FALLBACK_MEMORY : Math.floor(0.8 * available);
-}
 
 /**
  * Divides the limit on the whole process. While k-mers are in partitions, what is free goes in

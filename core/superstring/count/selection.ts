@@ -2,9 +2,6 @@
 import type { EdgeVisitor, NodeTable } from "./node_table.ts";
 import { EDGES } from "./node_window.ts";
 
-/** The highest count that can be asked for. */
-export const MAX_COUNT = 0xffff;
-
 /** Those that occur so often under the label 0, and never under another. */
 export interface ByCount {
   readonly minCount: number;

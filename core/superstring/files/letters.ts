@@ -4,7 +4,7 @@ import { InputError, lineError, quote } from "../../runtime/errors.ts";
 import type { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { excerpt, SPACE } from "../../runtime/io/lines.ts";
 import { optionError } from "../../runtime/options.ts";
-import { MAX_K } from "../count/kmers.ts";
+import { MAX_K } from "../limits.ts";
 import { checkK } from "../options.ts";
 import { type MaskedSuperstring, UNMARKED } from "../superstring.ts";
 

@@ -1,5 +1,4 @@
 import { runPaced } from "../../runtime/threads/pacer.ts";
-import type { ComputedSuperstring } from "../compute.ts";
 import type { CollectedGraph } from "../graph/collect_unitigs.ts";
 import { remask, REMASK_BYTES_PER_LETTER } from "../mask/remask.ts";
 import {
@@ -11,9 +10,9 @@ import {
   penaltyOf,
   type SuperstringOptions,
 } from "../options.ts";
-import { measureMask, UNMARKED } from "../superstring.ts";
+import { type MaskedSuperstring, measureMask, UNMARKED } from "../superstring.ts";
 import { greedySearch } from "./greedy_search.ts";
-import type { LowerBound } from "./lower_bound.ts";
+import { type LowerBound, lowerBound } from "./lower_bound.ts";
 import { spellSuperstring } from "./spell_superstring.ts";
 
 type SearchOptions = Omit<SuperstringOptions, keyof GraphOptions>;
@@ -67,4 +66,22 @@ function otherMasks({ mask = "min-runs", withMaxOnes }: SearchOptions): Mask[] {
 /** FMSI takes k from the unmarked letters at the end, so there must be exactly k - 1. */
 function withoutSpareEnd(letters: Uint8Array, k: number): Uint8Array {
   return letters.subarray(0, letters.findLastIndex((letter) => (letter & UNMARKED) === 0) + k);
+}
+
+/** What {@linkcode computeSuperstring} returns. */
+export interface ComputedSuperstring extends MaskedSuperstring {
+  /** The number of distinct k-mers. */
+  readonly kmers: number;
+  /** The runs of ones in the mask. */
+  readonly runs: number;
+  /** The penalty of each run. */
+  readonly runPenalty: number;
+  /** The length times the extension penalty, plus the runs times the run penalty. */
+  readonly penalty: number;
+  /** What no superstring of this set can go below. */
+  readonly lowerBound: LowerBound & { readonly penalty: number };
+  /** The inputs' letters other than A, C, G and T, which no k-mer spans. */
+  readonly otherLetters: number;
+  /** The letters under the `max-ones` mask, if `withMaxOnes` asked for them. */
+  readonly maxOnes?: Uint8Array;
 }

@@ -1,5 +1,6 @@
 import { NONE } from "../../formats/tables/tables.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
+import { END, SPAN } from "../sort/node_spans.ts";
 
 const MIN_COMPACTION_SIZE = 1 << 12;
 
@@ -7,12 +8,6 @@ const MIN_COMPACTION_SIZE = 1 << 12;
 export const SEGMENT = 3;
 export const RIGHT = 1;
 export const LABEL = 2;
-
-// A node is three numbers in `spans`: where its segments start in `store`, where they end, and how
-// many of its edges to parents are still to come.
-export const SPAN = 3;
-export const END = 1;
-export const EDGES_LEFT = 2;
 
 /**
  * Per input node, the stretches of its genome that samples inherit, from left to right. Each has a

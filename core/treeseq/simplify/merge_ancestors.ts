@@ -1,7 +1,8 @@
 import { NONE, type Tables } from "../../formats/tables/tables.ts";
 import { sortRows } from "../../runtime/collections/sort.ts";
 import type { Settings } from "../options.ts";
-import { type Ancestry, END, LABEL, RIGHT, SEGMENT, SPAN } from "./ancestry.ts";
+import { END, SPAN } from "../sort/node_spans.ts";
+import { type Ancestry, LABEL, RIGHT, SEGMENT } from "./ancestry.ts";
 import type { OutputBuilder } from "./output_builder.ts";
 import { Segments } from "./segments.ts";
 

@@ -1,7 +1,8 @@
 import { NONE, type Tables, withParts } from "../../formats/tables/tables.ts";
 import type { Settings } from "../options.ts";
+import { EDGES_LEFT, END, SPAN } from "../sort/node_spans.ts";
 import type { Checked } from "../sort/validate.ts";
-import { Ancestry, EDGES_LEFT, END, LABEL, RIGHT, SEGMENT, SPAN } from "./ancestry.ts";
+import { Ancestry, LABEL, RIGHT, SEGMENT } from "./ancestry.ts";
 import { EarlyExit } from "./early_exit.ts";
 import { InputRoots } from "./input_roots.ts";
 import { MigrationMapper } from "./map_migrations.ts";

@@ -1,5 +1,5 @@
 import type { Tables } from "../../formats/tables/tables.ts";
-import { EDGES_LEFT, SPAN } from "../simplify/ancestry.ts";
+import { EDGES_LEFT, SPAN } from "./node_spans.ts";
 
 const ROWS_PER_CALL = 1 << 12;
 

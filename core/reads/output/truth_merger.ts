@@ -3,8 +3,8 @@ import { appendSamLine } from "../../formats/alignments/write.ts";
 import type { BinningIndex } from "../../formats/index/binning_index.ts";
 import { Heap } from "../../runtime/collections/heap.ts";
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
-import type { ReadBatch } from "../sampling/pipeline.ts";
-import { KEY, KEY_AT, KEY_END, type SortedBamRecords } from "./truth_records.ts";
+import type { ReadBatch } from "../pipeline/pipeline.ts";
+import { KEY, KEY_AT, KEY_END, type SortedBamRecords } from "../truth/truth_records.ts";
 
 /** A batch's records. Those before `next`, an index into `keys`, have been written. */
 interface WaitingRecords extends SortedBamRecords {

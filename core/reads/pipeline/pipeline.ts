@@ -5,16 +5,16 @@ import type { DataSource } from "../../runtime/io/source.ts";
 import { startThread, type Thread } from "../../runtime/platform/threads.ts";
 import { threadCount, WorkerPool } from "../../runtime/threads/worker_pool.ts";
 import type { SimulateOptions } from "../options.ts";
+import { loadSimulation, type Simulation } from "../sampling/library.ts";
+import { type FragmentBatch, Plan } from "../sampling/plan.ts";
+import type { ReadModel } from "../sequencer/model.ts";
 import {
   EXPECTED_NAME_SIZE,
   generate,
   type Generated,
   type GenerateJob,
   type ReadOutputs,
-} from "../sequencer/generate.ts";
-import type { ReadModel } from "../sequencer/model.ts";
-import { loadSimulation, type Simulation } from "./library.ts";
-import { type FragmentBatch, Plan } from "./plan.ts";
+} from "./generate.ts";
 
 /** A batch's reads, and where they lie. */
 export interface ReadBatch extends Generated, Pick<FragmentBatch, "completeBefore"> {
@@ -112,8 +112,7 @@ export class ReadPipeline implements Disposable {
       }
     }
 
-    const startWorker = (): Thread =>
-      startThread(new URL("../sequencer/worker.ts", import.meta.url));
+    const startWorker = (): Thread => startThread(new URL("./worker.ts", import.meta.url));
     using pool = new WorkerPool(threadCount(threads), startWorker, generate);
     for await (const generated of pool.stream(jobs())) {
       signal?.throwIfAborted();

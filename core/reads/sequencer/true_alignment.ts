@@ -2,7 +2,7 @@ import { appendOp, DELETED, INSERTED, SOFT_CLIP } from "../../formats/alignments
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { type LoadedSegment, nodeStartOf } from "../genome/molecule.ts";
 import { ReadAlignment } from "../genome/nodes.ts";
-import { ERROR_FIELDS } from "../sequencer/errors.ts";
+import { ERROR_FIELDS } from "./errors.ts";
 
 /** The part of a read that lies on one segment. Its CIGAR clips the rest of the read. */
 export class AlignedPart extends ReadAlignment {

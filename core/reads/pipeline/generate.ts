@@ -4,13 +4,18 @@ import type { Random } from "../../runtime/random.ts";
 import { Random128 } from "../../runtime/random128.ts";
 import { drawFragments, type Fragments } from "../sampling/draw_fragments.ts";
 import type { Sampling, Slice } from "../sampling/plan.ts";
+import { FastqText } from "../sequencer/fastq_text.ts";
+import type { Instrument } from "../sequencer/instrument.ts";
+import { Mate } from "../sequencer/mate.ts";
+import { Template } from "../sequencer/template.ts";
 import { type LongNames, NameWriter } from "../truth/name_writer.ts";
 import { nameStem } from "../truth/read_names.ts";
-import { type SortedBamRecords, TruthRecords, type TruthStyle } from "../truth/truth_records.ts";
-import { FastqText } from "./fastq_text.ts";
-import type { Instrument } from "./instrument.ts";
-import { Mate } from "./mate.ts";
-import { Template } from "./template.ts";
+import {
+  type ReadContig,
+  type SortedBamRecords,
+  TruthRecords,
+  type TruthStyle,
+} from "../truth/truth_records.ts";
 
 export const FASTQ_GZIP_LEVEL = 2;
 /** The bytes that a name is expected to take. */
@@ -32,7 +37,7 @@ export interface GenerateJob {
   readonly sampling: Sampling;
   readonly instrument: Instrument;
   readonly outputs: ReadOutputs;
-  readonly contig: { readonly name: string; readonly number: number; readonly length: number };
+  readonly contig: ReadContig;
   readonly firstIndex: number;
   readonly count: number;
   readonly slices: readonly Slice[];

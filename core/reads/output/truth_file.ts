@@ -12,7 +12,7 @@ import {
   pathOf,
 } from "../../runtime/io/destination.ts";
 import type { OutputFiles } from "../../runtime/io/output_files.ts";
-import type { ReadBatch, ReadPipeline } from "../sampling/pipeline.ts";
+import type { ReadBatch, ReadPipeline } from "../pipeline/pipeline.ts";
 import type { Library } from "../sampling/plan.ts";
 import { TruthMerger } from "./truth_merger.ts";
 
