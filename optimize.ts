@@ -58,7 +58,7 @@ export {
   type BootstrapShardOptions,
   joinSupport,
 } from "./core/parsimony/shards/support.ts";
-export type { Tree } from "./core/parsimony/tree/tree.ts";
+export type { Tree } from "./core/parsimony/model/tree.ts";
 export * from "./core/runtime/public.ts";
 export {
   checkDevice,
@@ -72,6 +72,6 @@ export { joinShards, type JoinShardsOptions } from "./core/formats/shards/join_s
 export type { GenotypeSources } from "./core/parsimony/io/read_genotypes.ts";
 export type { ReadWarning } from "./core/parsimony/io/read_warning.ts";
 export { place, type Placed, type PlaceOptions } from "./core/parsimony/place.ts";
-export type { Placement } from "./core/parsimony/place/locator.ts";
-export { writePlacements } from "./core/parsimony/place/table.ts";
-export type { Contig } from "./core/parsimony/tree/sites.ts";
+export type { Placement } from "./core/parsimony/analysis/place/locator.ts";
+export { writePlacements } from "./core/parsimony/analysis/place/table.ts";
+export type { Contig } from "./core/parsimony/model/sites.ts";

@@ -1,4 +1,4 @@
-import { appendRun } from "../core/parsimony/tree/gaps.ts";
+import { appendRun } from "../core/parsimony/model/gaps.ts";
 import type { Random } from "../core/runtime/random.ts";
 
 const AMPLICON_LENGTH = 300;

@@ -1,7 +1,7 @@
 /** `place` beside `usher`, and an outbreak's daily job of placing and optimising. */
 import { shardRange } from "../core/formats/shards/shard.ts";
 import { readTree } from "../core/parsimony/io/read_tree.ts";
-import { dataOf } from "../core/parsimony/tree/tree.ts";
+import { dataOf } from "../core/parsimony/model/tree.ts";
 import { readAll, withInput } from "../core/runtime/io/input.ts";
 import { Random } from "../core/runtime/random.ts";
 import { coppice, measure, seconds, table, THREADS, verdict } from "./measure.ts";

@@ -1,7 +1,7 @@
 import { SET_LETTERS } from "../core/formats/bases.ts";
 import { genotypesFromMaple } from "../core/parsimony/io/from_sequences.ts";
 import type { Genotypes } from "../core/parsimony/io/genotypes.ts";
-import { ownSet, siteOf } from "../core/parsimony/tree/changes.ts";
+import { ownSet, siteOf } from "../core/parsimony/model/changes.ts";
 import { encodeText } from "../core/runtime/io/chunks.ts";
 import { withInput } from "../core/runtime/io/input.ts";
 import { writeOutputs } from "../core/runtime/io/output.ts";

@@ -1,7 +1,7 @@
 /** Placing thousands of samples on a large tree, beside usher-sampled. */
-import { TreeEditor } from "../core/parsimony/edit/tree_editor.ts";
-import { copyOf } from "../core/parsimony/tree/state_tree.ts";
-import { dataOf, makeTree, type Tree } from "../core/parsimony/tree/tree.ts";
+import { copyOf } from "../core/parsimony/model/state_tree.ts";
+import { dataOf, makeTree, type Tree } from "../core/parsimony/model/tree.ts";
+import { TreeEditor } from "../core/parsimony/sparse/edit/tree_editor.ts";
 import { writeText } from "../core/runtime/io/output.ts";
 import { readTree, writeTree } from "../mod.ts";
 import { mapleRecords } from "./maple_records.ts";

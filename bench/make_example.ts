@@ -2,9 +2,9 @@
 import { SET_LETTERS } from "../core/formats/bases.ts";
 import { formatNewick } from "../core/formats/newick/write.ts";
 import { columnLine } from "../core/formats/vcf/header.ts";
-import { ownSet, siteOf } from "../core/parsimony/tree/changes.ts";
-import { simulateOutbreak } from "../core/parsimony/tree/simulate_outbreak.ts";
-import { dataOf } from "../core/parsimony/tree/tree.ts";
+import { simulateOutbreak } from "../core/parsimony/io/simulate_outbreak.ts";
+import { ownSet, siteOf } from "../core/parsimony/model/changes.ts";
+import { dataOf } from "../core/parsimony/model/tree.ts";
 import { Random } from "../core/runtime/random.ts";
 import { writeTables } from "../core/treeseq/write_tables.ts";
 import { examplePopulation } from "./example_population.ts";

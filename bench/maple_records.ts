@@ -1,8 +1,8 @@
 /** A tree's leaves as MAPLE records, with amplicons missing as in real samples. */
 import { SET_LETTERS } from "../core/formats/bases.ts";
-import { ownSet, siteOf } from "../core/parsimony/tree/changes.ts";
-import { runPairs } from "../core/parsimony/tree/gaps.ts";
-import { dataOf, type Tree } from "../core/parsimony/tree/tree.ts";
+import { ownSet, siteOf } from "../core/parsimony/model/changes.ts";
+import { runPairs } from "../core/parsimony/model/gaps.ts";
+import { dataOf, type Tree } from "../core/parsimony/model/tree.ts";
 import { Random } from "../core/runtime/random.ts";
 import { lostAmplicons } from "./amplicons.ts";
 

@@ -1,5 +1,5 @@
+import { simulateOutbreak } from "../core/parsimony/io/simulate_outbreak.ts";
 import { writeTree } from "../core/parsimony/io/write_tree.ts";
-import { simulateOutbreak } from "../core/parsimony/tree/simulate_outbreak.ts";
 import { encodeText } from "../core/runtime/io/chunks.ts";
 import { writeOutputs } from "../core/runtime/io/output.ts";
 import { generateGvcf, randomBases } from "./generate_gvcf.ts";

@@ -1,14 +1,11 @@
 /**
  * Simulated trees with the faults of real ones: nodes misplaced at all distances, and runs of N.
  */
-import { TreeEditor } from "../core/parsimony/edit/tree_editor.ts";
-import { type Gaps, treeOnSites } from "../core/parsimony/tree/gaps.ts";
-import {
-  type OutbreakOptions,
-  simulateOutbreak,
-} from "../core/parsimony/tree/simulate_outbreak.ts";
-import { childrenOf, copyOf, type StateTree } from "../core/parsimony/tree/state_tree.ts";
-import { dataOf, makeTree, type Tree } from "../core/parsimony/tree/tree.ts";
+import { type OutbreakOptions, simulateOutbreak } from "../core/parsimony/io/simulate_outbreak.ts";
+import { type Gaps, treeOnSites } from "../core/parsimony/model/gaps.ts";
+import { childrenOf, copyOf, type StateTree } from "../core/parsimony/model/state_tree.ts";
+import { dataOf, makeTree, type Tree } from "../core/parsimony/model/tree.ts";
+import { TreeEditor } from "../core/parsimony/sparse/edit/tree_editor.ts";
 import { hashText, Random } from "../core/runtime/random.ts";
 import { lostAmplicons } from "./amplicons.ts";
 

@@ -1,6 +1,6 @@
 import { type GpuUsage, NO_GPU_USAGE } from "../core/parsimony/backend/backend.ts";
 import { CpuScorer } from "../core/parsimony/backend/cpu_scorer.ts";
-import type { QuickResult, QuickSearches } from "../core/parsimony/dense/quick_search.ts";
+import type { QuickResult, QuickSearches } from "../core/parsimony/dense/moves/quick_search.ts";
 import { sharedInts } from "../core/runtime/collections/arena.ts";
 import { threadCount } from "../core/runtime/threads/worker_pool.ts";
 import type { DeviceHelper, HelperOptions } from "./isolated/device_helper.ts";

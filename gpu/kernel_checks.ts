@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Scorer } from "../core/parsimony/backend/backend.ts";
-import { fromPorts } from "../core/parsimony/dense/ports.ts";
-import { cutSector } from "../core/parsimony/dense/sector.ts";
+import { fromPorts } from "../core/parsimony/dense/moves/ports.ts";
+import { simulateOutbreak } from "../core/parsimony/io/simulate_outbreak.ts";
 import { charactersOf } from "../core/parsimony/matrix/any_tree.ts";
-import { patternsOf } from "../core/parsimony/matrix/characters.ts";
+import { patternsOf } from "../core/parsimony/model/characters.ts";
+import { dataOf } from "../core/parsimony/model/tree.ts";
 import { searchIndexOf } from "../core/parsimony/moves.ts";
-import { UNLIMITED } from "../core/parsimony/search/jobs.ts";
-import { simulateOutbreak } from "../core/parsimony/tree/simulate_outbreak.ts";
-import { dataOf } from "../core/parsimony/tree/tree.ts";
+import { cutSector } from "../core/parsimony/search/cut_sector.ts";
+import { UNLIMITED } from "../core/parsimony/sparse/moves/jobs.ts";
 import type { TaskOptions } from "../core/runtime/task.ts";
 import type { KernelCheck } from "./check_device.ts";
 

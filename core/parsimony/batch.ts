@@ -2,14 +2,14 @@ import { UsageError } from "../runtime/errors.ts";
 import { checkOptions, oneOf, optionError, wholeNumber } from "../runtime/options.ts";
 import { warn } from "../runtime/task.ts";
 import { leaseScorer } from "./backend/lease.ts";
-import { runReplicates } from "./bootstrap/replicates.ts";
-import { runSearches, type SharedByBatch } from "./climb/many_searches.ts";
 import { type Consensus, consensus } from "./consensus.ts";
-import { findShortestTrees } from "./consensus/shortest_trees.ts";
 import { checkHasCharacters, withSupport } from "./matrix/any_tree.ts";
+import type { NamedShape, Tree } from "./model/tree.ts";
 import { warnAboutResult } from "./optimize.ts";
 import { type Optimized, type OptimizeOptions, resolveOptions } from "./optimize_options.ts";
-import type { NamedShape, Tree } from "./tree/tree.ts";
+import { runSearches, type SharedByBatch } from "./search/many_searches.ts";
+import { runReplicates } from "./search/replicates.ts";
+import { findShortestTrees } from "./search/shortest_trees.ts";
 
 /** Options of `optimizeBatch`. The limits on time and the checkpoints are for the whole batch. */
 export interface BatchOptions extends OptimizeOptions {

@@ -1,8 +1,8 @@
+import { maximumSteps, minimumSteps } from "./analysis/step_bounds.ts";
+import { reconstruct } from "./dense/columns/reconstruction.ts";
 import { charactersOf } from "./matrix/any_tree.ts";
-import { forEachSite } from "./matrix/characters.ts";
-import { reconstruct } from "./matrix/reconstruction.ts";
-import { maximumSteps, minimumSteps } from "./matrix/step_bounds.ts";
-import type { Tree } from "./tree/tree.ts";
+import { forEachSite } from "./model/characters.ts";
+import type { Tree } from "./model/tree.ts";
 
 /** How well a tree's characters fit it. The arrays are in the order of the tree's `positions`. */
 export interface CharacterFit {

@@ -2,12 +2,12 @@ import { UsageError } from "../runtime/errors.ts";
 import type { DataSource } from "../runtime/io/source.ts";
 import { anyNumber, checkOptions, oneOf, optionError } from "../runtime/options.ts";
 import type { ReadingProgress, TaskOptions } from "../runtime/task.ts";
-import { readShapes } from "./consensus/read_shapes.ts";
-import { CladeCounter } from "./consensus/shared_clades.ts";
+import { readShapes } from "./analysis/consensus/read_shapes.ts";
+import { CladeCounter } from "./analysis/consensus/shared_clades.ts";
 import { makeMatrixTree } from "./matrix/matrix_tree.ts";
-import { outgroupLeaves, rootShapeOn, warnOfOutgroup } from "./tree/rooting.ts";
-import { leafNames } from "./tree/shapes.ts";
-import type { Tree } from "./tree/tree.ts";
+import { outgroupLeaves, rootShapeOn, warnOfOutgroup } from "./model/rooting.ts";
+import { leafNames } from "./model/shapes.ts";
+import type { Tree } from "./model/tree.ts";
 
 /** Options of `consensus`. */
 export interface ConsensusOptions extends TaskOptions<ReadingProgress> {

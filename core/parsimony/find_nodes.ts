@@ -1,7 +1,7 @@
 import { withUnderscores } from "../formats/matrix/matrix.ts";
 import { InputError, quoteSome } from "../runtime/errors.ts";
 import { isMatrixTree } from "./matrix/matrix_tree.ts";
-import { dataOf, type Tree } from "./tree/tree.ts";
+import { dataOf, type Tree } from "./model/tree.ts";
 
 /**
  * The nodes of some names: samples, and `node_1` and so on for inner nodes, as UShER numbers them.

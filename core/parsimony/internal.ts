@@ -3,13 +3,13 @@
  */
 export { gpuUsageOf, serialShare } from "./backend/backend.ts";
 export { DEFAULT_MAX_TREES } from "./batch.ts";
-export { hasCladeLabels } from "./clades/sample_clades.ts";
+export { hasCladeLabels } from "./model/sample_clades.ts";
 export { checkTreeFormat, encodeTrees, formatOfPath, textFormatOfPath } from "./io/write_tree.ts";
 export { checkHasCharacters, hasCharacters, summaryOf } from "./matrix/any_tree.ts";
-export { describeCharacters } from "./matrix/characters.ts";
+export { describeCharacters } from "./model/characters.ts";
 export { isMatrixTree, plainDnaError } from "./matrix/matrix_tree.ts";
 export { DEFAULT_ITERATIONS } from "./optimize_options.ts";
-export { placementLines } from "./place/table.ts";
-export { minimumPerSite } from "./tree/homoplasy.ts";
-export { type Clade, outlineTree } from "./tree/outline.ts";
-export { contigOfSite, contigPrefix } from "./tree/sites.ts";
+export { placementLines } from "./analysis/place/table.ts";
+export { minimumPerSite } from "./analysis/homoplasy.ts";
+export { type Clade, outlineTree } from "./analysis/outline.ts";
+export { contigOfSite, contigPrefix } from "./model/sites.ts";

@@ -2,10 +2,10 @@ import { UsageError } from "../runtime/errors.ts";
 import { anyNumber, checkOption } from "../runtime/options.ts";
 import type { Progress, TaskOptions } from "../runtime/task.ts";
 import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
-import { withMajorSets } from "./edit/tree_editor.ts";
-import { UNLIMITED } from "./search/jobs.ts";
-import { indexForSearch, type SearchIndex } from "./search/range_index.ts";
-import { dataOf, type Tree } from "./tree/tree.ts";
+import { dataOf, type Tree } from "./model/tree.ts";
+import { withMajorSets } from "./sparse/edit/tree_editor.ts";
+import { indexForSearch, type SearchIndex } from "./sparse/index/range_index.ts";
+import { UNLIMITED } from "./sparse/moves/jobs.ts";
 
 /** A subtree prune and regraft, in the node numbers of a `Tree`. */
 export interface Move {

@@ -1,15 +1,13 @@
 import { type TaskOptions, warn } from "../runtime/task.ts";
 import { checkRescored } from "./backend/backend.ts";
 import { leaseScorer } from "./backend/lease.ts";
-import { countCladeChanges } from "./clades/sample_clades.ts";
-import { descend, driftAndDescend, settleLabels } from "./climb/descent.ts";
-import { rootOn } from "./climb/outgroup.ts";
-import { SearchContext } from "./climb/search_context.ts";
-import { placeSamples } from "./climb/stepwise_addition.ts";
-import { searchDeeply } from "./deep/deep_search.ts";
+import { searchMatrix } from "./dense/dense_engine.ts";
 import { charactersOf, isUnbuilt, suitsColumns } from "./matrix/any_tree.ts";
 import { isMatrixTree } from "./matrix/matrix_tree.ts";
-import { searchMatrix } from "./matrix/search.ts";
+import { findOutgroup, warnOfOutgroup } from "./model/rooting.ts";
+import { countCladeChanges } from "./model/sample_clades.ts";
+import { hasReferenceBases } from "./model/state_tree.ts";
+import { dataOf, makeTree, type NamedShape, type Tree } from "./model/tree.ts";
 import {
   isUnrestricted,
   type Optimized,
@@ -18,9 +16,11 @@ import {
   type Searched,
 } from "./optimize_options.ts";
 import { score } from "./score.ts";
-import { findOutgroup, warnOfOutgroup } from "./tree/rooting.ts";
-import { hasReferenceBases } from "./tree/state_tree.ts";
-import { dataOf, makeTree, type NamedShape, type Tree } from "./tree/tree.ts";
+import { searchDeeply } from "./search/deep_search.ts";
+import { SearchContext } from "./search/search_context.ts";
+import { descend, driftAndDescend, settleLabels } from "./sparse/climb/descent.ts";
+import { rootOn } from "./sparse/climb/outgroup.ts";
+import { placeSamples } from "./sparse/climb/stepwise_addition.ts";
 
 /**
  * Lowers a tree's parsimony score by subtree moves, until no move helps. Unplaced samples are

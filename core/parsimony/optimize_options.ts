@@ -2,8 +2,8 @@ import { anyNumber, checkOptions, oneOf, wholeNumber } from "../runtime/options.
 import { DEFAULT_SEED } from "../runtime/random.ts";
 import type { Progress, TaskOptions } from "../runtime/task.ts";
 import type { BackendOptions } from "./backend/lease.ts";
-import { UNLIMITED } from "./search/jobs.ts";
-import type { NamedShape, Tree } from "./tree/tree.ts";
+import type { NamedShape, Tree } from "./model/tree.ts";
+import { UNLIMITED } from "./sparse/moves/jobs.ts";
 
 /** Options of `optimize`. */
 export interface OptimizeOptions extends BackendOptions, TaskOptions<OptimizeProgress> {

@@ -3,9 +3,9 @@ import { quoteSome, UsageError } from "../runtime/errors.ts";
 import { checkOptions, optionError, wholeNumber } from "../runtime/options.ts";
 import { timePhase } from "../runtime/phases.ts";
 import type { TaskOptions } from "../runtime/task.ts";
+import type { Placement } from "./analysis/place/locator.ts";
+import { placeInRounds } from "./analysis/place/place_in_rounds.ts";
 import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
-import { countCladeChanges } from "./clades/sample_clades.ts";
-import { SearchContext } from "./climb/search_context.ts";
 import { joinSites, type NewSamples } from "./io/new_samples.ts";
 import {
   countGenotypeSources,
@@ -15,12 +15,12 @@ import {
 } from "./io/read_genotypes.ts";
 import { reportTo } from "./io/read_warning.ts";
 import { knownFromTree } from "./io/reference.ts";
+import { countCladeChanges } from "./model/sample_clades.ts";
+import { mutationCount } from "./model/state_tree.ts";
+import { dataOf, makeTree, type Tree } from "./model/tree.ts";
 import { warnOfExtraMutations } from "./optimize.ts";
 import { resolveOptions } from "./optimize_options.ts";
-import type { Placement } from "./place/locator.ts";
-import { placeInRounds } from "./place/place_in_rounds.ts";
-import { mutationCount } from "./tree/state_tree.ts";
-import { dataOf, makeTree, type Tree } from "./tree/tree.ts";
+import { SearchContext } from "./search/search_context.ts";
 
 /** Options of {@linkcode place}. */
 export interface PlaceOptions extends BackendOptions, TaskOptions {

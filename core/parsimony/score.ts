@@ -2,17 +2,17 @@ import { timePhase } from "../runtime/phases.ts";
 import type { Progress, TaskOptions } from "../runtime/task.ts";
 import type { Scorer } from "./backend/backend.ts";
 import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
-import { type Columns, packColumns } from "./dense/columns.ts";
-import type { TaxonTree } from "./dense/ports.ts";
-import { cutSector, fitsColumns } from "./dense/sector.ts";
-import { withMajorSets } from "./edit/tree_editor.ts";
+import { type Columns, packColumns } from "./dense/columns/columns.ts";
+import { reconstruct } from "./dense/columns/reconstruction.ts";
+import type { TaxonTree } from "./dense/moves/ports.ts";
 import { charactersOf } from "./matrix/any_tree.ts";
-import { patternsOf } from "./matrix/characters.ts";
 import { isMatrixTree, matrixDataOf } from "./matrix/matrix_tree.ts";
-import { reconstruct } from "./matrix/reconstruction.ts";
-import { indexTree } from "./search/indexer.ts";
-import { taxonTreeOf } from "./tree/shapes.ts";
-import { dataOf, type Tree } from "./tree/tree.ts";
+import { patternsOf } from "./model/characters.ts";
+import { taxonTreeOf } from "./model/shapes.ts";
+import { dataOf, type Tree } from "./model/tree.ts";
+import { cutSector, fitsColumns } from "./search/cut_sector.ts";
+import { withMajorSets } from "./sparse/edit/tree_editor.ts";
+import { indexTree } from "./sparse/index/indexer.ts";
 
 /** A tree's parsimony score. */
 export interface Score {

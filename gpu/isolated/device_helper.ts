@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import { type GpuUsage, NO_GPU_USAGE } from "../../core/parsimony/backend/backend.ts";
+import { RowStore } from "../../core/parsimony/dense/kernels/row_store.ts";
 import {
   type QuickResult,
   quickSearch,
   type QuickSearches,
-} from "../../core/parsimony/dense/quick_search.ts";
-import { RowStore } from "../../core/parsimony/dense/row_store.ts";
+} from "../../core/parsimony/dense/moves/quick_search.ts";
 import { BackendError, causeOf } from "../../core/runtime/errors.ts";
 import { runPaced } from "../../core/runtime/threads/pacer.ts";
 import type { DeviceRequest } from "./messages.ts";

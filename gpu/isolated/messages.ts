@@ -1,6 +1,6 @@
 /** What passes between `auto` and the process that holds its device: a line of JSON each. */
 import type { GpuUsage } from "../../core/parsimony/backend/backend.ts";
-import type { QuickSearches } from "../../core/parsimony/dense/quick_search.ts";
+import type { QuickSearches } from "../../core/parsimony/dense/moves/quick_search.ts";
 import type { Cycle } from "../searches/searches.ts";
 
 export interface DeviceRequest extends QuickSearches {

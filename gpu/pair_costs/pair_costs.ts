@@ -1,4 +1,4 @@
-import { rowLength, STRIPE_WORDS } from "../../core/parsimony/dense/columns.ts";
+import { rowLength, STRIPE_WORDS } from "../../core/parsimony/dense/columns/columns.ts";
 import { NO_COST, type PairTable, SCOPE } from "../../core/parsimony/dense/pair_table.ts";
 import { IntList } from "../../core/runtime/collections/int_list.ts";
 import { type Gpu, type Kernels, WORKGROUP_SIZE } from "../device.ts";

@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import type { QuickResult, QuickSearches } from "../../core/parsimony/dense/quick_search.ts";
+import type { QuickResult, QuickSearches } from "../../core/parsimony/dense/moves/quick_search.ts";
 import { type Gpu, type Kernels, LOOP_BUDGET, WORKGROUP_SIZE } from "../device.ts";
 import { Workspace } from "../workspace.ts";
 import { quickSearchShader } from "./shader.ts";

@@ -4,14 +4,14 @@ import {
   planesOf,
   STRIPE_WORDS,
   sumWeights,
-} from "../../core/parsimony/dense/columns.ts";
-import type { Patterns } from "../../core/parsimony/dense/patterns.ts";
-import { portCount } from "../../core/parsimony/dense/ports.ts";
+} from "../../core/parsimony/dense/columns/columns.ts";
+import type { Patterns } from "../../core/parsimony/dense/columns/patterns.ts";
+import { portCount } from "../../core/parsimony/dense/moves/ports.ts";
 import {
   planSearch,
   type QuickResult,
   type Resampling,
-} from "../../core/parsimony/dense/quick_search.ts";
+} from "../../core/parsimony/dense/moves/quick_search.ts";
 import { WORKGROUP_SIZE } from "../device.ts";
 import { WORD_SITES } from "../site_scores/shader.ts";
 

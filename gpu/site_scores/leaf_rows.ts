@@ -3,8 +3,8 @@ import {
   maskIndex,
   planesOf,
   rowLength,
-} from "../../core/parsimony/dense/columns.ts";
-import type { TaxonTree } from "../../core/parsimony/dense/ports.ts";
+} from "../../core/parsimony/dense/columns/columns.ts";
+import type { TaxonTree } from "../../core/parsimony/dense/moves/ports.ts";
 import { IntList } from "../../core/runtime/collections/int_list.ts";
 import { VECTOR_STATES } from "./shader.ts";
 

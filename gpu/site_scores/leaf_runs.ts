@@ -1,5 +1,5 @@
-import { ownSet, parentSet, siteOf } from "../../core/parsimony/tree/changes.ts";
-import { type StateTree, walkTree } from "../../core/parsimony/tree/state_tree.ts";
+import { ownSet, parentSet, siteOf } from "../../core/parsimony/model/changes.ts";
+import { type StateTree, walkTree } from "../../core/parsimony/model/state_tree.ts";
 import { IntList } from "../../core/runtime/collections/int_list.ts";
 import { RUN_ROW, SLOTS_PER_INVOCATION, WORD_SITES } from "./shader.ts";
 

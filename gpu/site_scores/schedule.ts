@@ -1,4 +1,4 @@
-import { walkTree } from "../../core/parsimony/tree/state_tree.ts";
+import { walkTree } from "../../core/parsimony/model/state_tree.ts";
 import { IntList } from "../../core/runtime/collections/int_list.ts";
 import { LOOP_BUDGET } from "../device.ts";
 import { PARTIAL, STEP_HEADER, WEIGHT_BITS, WORD_SITES } from "./shader.ts";

@@ -1,6 +1,6 @@
-import type { Columns } from "../../core/parsimony/dense/columns.ts";
-import type { TaxonTree } from "../../core/parsimony/dense/ports.ts";
-import type { StateTree } from "../../core/parsimony/tree/state_tree.ts";
+import type { Columns } from "../../core/parsimony/dense/columns/columns.ts";
+import type { TaxonTree } from "../../core/parsimony/dense/moves/ports.ts";
+import type { StateTree } from "../../core/parsimony/model/state_tree.ts";
 import type { Gpu, Kernels } from "../device.ts";
 import { fittingGroups } from "../fitting_groups.ts";
 import { Workspace } from "../workspace.ts";

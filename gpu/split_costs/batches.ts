@@ -1,5 +1,5 @@
-import { INTERVAL } from "../../core/parsimony/search/bounded_edges.ts";
-import * as plan from "../../core/parsimony/search/plan.ts";
+import { INTERVAL } from "../../core/parsimony/sparse/moves/bounded_edges.ts";
+import * as plan from "../../core/parsimony/sparse/moves/plan.ts";
 import { IntList } from "../../core/runtime/collections/int_list.ts";
 import { STRETCH, STRETCH_ROW, TASK_ROW } from "./shader.ts";
 

@@ -1,6 +1,6 @@
-import type { SearchIndex } from "../../core/parsimony/search/range_index.ts";
-import { optimalSet } from "../../core/parsimony/search/tree_index.ts";
-import { makeChange, parentSet, siteOf } from "../../core/parsimony/tree/changes.ts";
+import { makeChange, parentSet, siteOf } from "../../core/parsimony/model/changes.ts";
+import type { SearchIndex } from "../../core/parsimony/sparse/index/range_index.ts";
+import { optimalSet } from "../../core/parsimony/sparse/index/tree_index.ts";
 import { IntList } from "../../core/runtime/collections/int_list.ts";
 import type { Workspace } from "../workspace.ts";
 

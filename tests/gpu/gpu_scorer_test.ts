@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { CpuScorer } from "../../core/parsimony/backend/cpu_scorer.ts";
-import { cutSector } from "../../core/parsimony/dense/sector.ts";
-import { simulateOutbreak } from "../../core/parsimony/tree/simulate_outbreak.ts";
-import { dataOf } from "../../core/parsimony/tree/tree.ts";
+import { simulateOutbreak } from "../../core/parsimony/io/simulate_outbreak.ts";
+import { dataOf } from "../../core/parsimony/model/tree.ts";
+import { cutSector } from "../../core/parsimony/search/cut_sector.ts";
 import { findAdapter, Gpu } from "../../gpu/device.ts";
 import { GpuScorer } from "../../gpu/gpu_scorer.ts";
 import { Workspace } from "../../gpu/workspace.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { NO_GPU_USAGE } from "../../core/parsimony/backend/backend.ts";
 import { CpuScorer } from "../../core/parsimony/backend/cpu_scorer.ts";
-import { PatternFinder } from "../../core/parsimony/dense/patterns.ts";
+import { PatternFinder } from "../../core/parsimony/dense/columns/patterns.ts";
 import { Random } from "../../core/runtime/random.ts";
 import { findAdapter, Gpu, LOOP_BUDGET } from "../../gpu/device.ts";
 import { GpuScorer } from "../../gpu/gpu_scorer.ts";

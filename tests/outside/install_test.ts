@@ -5,11 +5,11 @@ import { delimiter, dirname } from "node:path";
 import { crc32, gunzipSync } from "node:zlib";
 import { generateGvcf, randomBases } from "../../bench/generate_gvcf.ts";
 import { isOnPath } from "../../bench/peers.ts";
-import { simulateOutbreak } from "../../core/parsimony/tree/simulate_outbreak.ts";
-import manifest from "../../deno.json" with { type: "json" };
+import { simulateOutbreak } from "../../core/parsimony/io/simulate_outbreak.ts";
 import { findAdapter } from "../../gpu/device.ts";
 import { writeTree } from "../../mod.ts";
 import { finish, IS_CI, ROOT, run, scratch, testIf } from "../support/environment.ts";
+import manifest from "../../deno.json" with { type: "json" };
 
 const hasNpm = IS_CI || await isOnPath("npm") && await isOnPath("git");
 const backends = Deno.env.get("COPPICE_REQUIRE_GPU") || await findAdapter()

@@ -1,6 +1,6 @@
 // The report in a real browser.
 import assert from "node:assert/strict";
-import { simulateOutbreak } from "../../core/parsimony/tree/simulate_outbreak.ts";
+import { simulateOutbreak } from "../../core/parsimony/io/simulate_outbreak.ts";
 import { browserTest, startBrowser } from "../support/chromium.ts";
 import { EXAMPLE, finish, scratch, summary } from "../support/environment.ts";
 import { encode } from "../support/trees.ts";

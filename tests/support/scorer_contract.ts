@@ -1,10 +1,10 @@
 // The properties that every backend must have, against the slow model.
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { maskIndex, planesOf, rowLength } from "../../core/parsimony/dense/columns.ts";
-import { nextPorts, preorderPorts } from "../../core/parsimony/dense/ports.ts";
-import { cutSector } from "../../core/parsimony/dense/sector.ts";
+import { maskIndex, planesOf, rowLength } from "../../core/parsimony/dense/columns/columns.ts";
+import { nextPorts, preorderPorts } from "../../core/parsimony/dense/moves/ports.ts";
 import { searchIndexOf } from "../../core/parsimony/moves.ts";
+import { cutSector } from "../../core/parsimony/search/cut_sector.ts";
 import { Random } from "../../core/runtime/random.ts";
 import { place, score, scoreMoves } from "../../mod.ts";
 import * as model from "../reference/parsimony.ts";

@@ -1,7 +1,7 @@
 // Batches of quick searches, and their results in order.
 import { readTree } from "../../core/parsimony/io/read_tree.ts";
 import { charactersOf } from "../../core/parsimony/matrix/any_tree.ts";
-import { patternsOf } from "../../core/parsimony/matrix/characters.ts";
+import { patternsOf } from "../../core/parsimony/model/characters.ts";
 import { nexusOf } from "./matrices.ts";
 import { range } from "./properties.ts";
 

@@ -1,14 +1,14 @@
 import { BackendError } from "../../runtime/errors.ts";
-import type { Columns } from "../dense/columns.ts";
+import type { Columns } from "../dense/columns/columns.ts";
+import type { TaxonTree } from "../dense/moves/ports.ts";
+import type { QuickResult, QuickSearches } from "../dense/moves/quick_search.ts";
+import type { Solved, SolveJob } from "../dense/moves/solver.ts";
 import type { PairTable } from "../dense/pair_table.ts";
-import type { TaxonTree } from "../dense/ports.ts";
-import type { QuickResult, QuickSearches } from "../dense/quick_search.ts";
-import type { Solved, SolveJob } from "../dense/solver.ts";
-import type { BestEdges } from "../search/best_edges.ts";
-import type { Query } from "../search/jobs.ts";
-import type { Proposal } from "../search/proposals.ts";
-import type { SearchIndex } from "../search/range_index.ts";
-import type { Sample, StateTree } from "../tree/state_tree.ts";
+import type { Sample, StateTree } from "../model/state_tree.ts";
+import type { SearchIndex } from "../sparse/index/range_index.ts";
+import type { BestEdges } from "../sparse/moves/best_edges.ts";
+import type { Query } from "../sparse/moves/jobs.ts";
+import type { Proposal } from "../sparse/moves/proposals.ts";
 
 /**
  * Where scoring runs. Get one from `openBackend`, share it between calls, and close it or dispose

@@ -1,7 +1,7 @@
 import type { Work } from "../../runtime/threads/serve.ts";
 import { type DenseJob, type DenseResult, denseWorker } from "../dense/jobs.ts";
-import type { SearchJob } from "../search/jobs.ts";
-import { type SearchResult, searchWorker } from "../search/searcher.ts";
+import type { SearchJob } from "../sparse/moves/jobs.ts";
+import { type SearchResult, searchWorker } from "../sparse/moves/searcher.ts";
 
 export type Job = SearchJob | DenseJob;
 export type Result = SearchResult | DenseResult;

@@ -1,10 +1,10 @@
 import type { Work } from "../../runtime/threads/serve.ts";
-import type { Columns } from "./columns.ts";
+import type { Columns } from "./columns/columns.ts";
+import { RowStore } from "./kernels/row_store.ts";
+import type { TaxonTree } from "./moves/ports.ts";
+import { type QuickResult, quickSearch, type QuickSearches } from "./moves/quick_search.ts";
+import { solve, type Solved, type SolveJob } from "./moves/solver.ts";
 import { minCosts, type PairTable } from "./pair_table.ts";
-import type { TaxonTree } from "./ports.ts";
-import { type QuickResult, quickSearch, type QuickSearches } from "./quick_search.ts";
-import { RowStore } from "./row_store.ts";
-import { solve, type Solved, type SolveJob } from "./solver.ts";
 import { treeLengths } from "./tree_lengths.ts";
 
 /** One of some `QuickSearches`. If `isDone` marks its number, it has no result. */

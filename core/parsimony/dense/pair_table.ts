@@ -1,8 +1,8 @@
 import { SharedArena } from "../../runtime/collections/arena.ts";
-import type { Layout } from "./columns.ts";
-import type { FitchTree } from "./fitch_tree.ts";
-import { preorderPorts } from "./ports.ts";
-import type { RowStore } from "./row_store.ts";
+import type { Layout } from "./columns/columns.ts";
+import type { RowStore } from "./kernels/row_store.ts";
+import type { FitchTree } from "./moves/fitch_tree.ts";
+import { preorderPorts } from "./moves/ports.ts";
 
 /** A row of `PairTable.scopes`: a range of edges; 1 to keep to it, 0 to keep out; edges to skip. */
 export const SCOPE = 9;

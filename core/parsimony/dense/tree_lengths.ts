@@ -1,7 +1,7 @@
-import { type Columns, countBits, maskIndex, planesOf, rowLength } from "./columns.ts";
-import { MAX_STATES } from "./patterns.ts";
-import type { TaxonTree } from "./ports.ts";
-import type { RowStore } from "./row_store.ts";
+import { type Columns, countBits, maskIndex, planesOf, rowLength } from "./columns/columns.ts";
+import { MAX_STATES } from "./columns/patterns.ts";
+import type { RowStore } from "./kernels/row_store.ts";
+import type { TaxonTree } from "./moves/ports.ts";
 
 /** The scores of trees over the same columns. Taxon 0 is above each root, unless it is a leaf. */
 export function* treeLengths(

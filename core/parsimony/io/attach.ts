@@ -1,10 +1,10 @@
 import { MAX_POSITION } from "../../formats/vcf/record.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
-import { makeChange } from "../tree/changes.ts";
-import type { Gaps } from "../tree/gaps.ts";
-import { locusAt } from "../tree/sites.ts";
-import { type StateTree, subtreeEnds } from "../tree/state_tree.ts";
-import { type Annotation, makeTree, type Tree, type TreeData } from "../tree/tree.ts";
+import { makeChange } from "../model/changes.ts";
+import type { Gaps } from "../model/gaps.ts";
+import { locusAt } from "../model/sites.ts";
+import { type StateTree, subtreeEnds } from "../model/state_tree.ts";
+import { type Annotation, makeTree, type Tree, type TreeData } from "../model/tree.ts";
 import type { Genotypes } from "./genotypes.ts";
 import { indexSamples, type SampleIndex } from "./sample_index.ts";
 

@@ -1,8 +1,8 @@
 import type { CharacterMatrix } from "../../formats/matrix/matrix.ts";
-import type { Characters } from "../matrix/characters.ts";
 import { makeMatrixTree } from "../matrix/matrix_tree.ts";
-import { leafNames } from "../tree/shapes.ts";
-import type { NamedShape } from "../tree/tree.ts";
+import type { Characters } from "../model/characters.ts";
+import { leafNames } from "../model/shapes.ts";
+import type { NamedShape } from "../model/tree.ts";
 import type { Attached, Shape } from "./attach.ts";
 import { charactersOfMatrix } from "./from_matrix.ts";
 import type { Report } from "./read_warning.ts";

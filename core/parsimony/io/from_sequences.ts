@@ -5,8 +5,8 @@ import { readAlignment } from "../../formats/matrix/read_alignment.ts";
 import { InputError, lineError, quote } from "../../runtime/errors.ts";
 import type { Input } from "../../runtime/io/input.ts";
 import { optionError } from "../../runtime/options.ts";
-import { PLAIN_DNA } from "../matrix/characters.ts";
-import { sitesOnContig } from "../tree/sites.ts";
+import { PLAIN_DNA } from "../model/characters.ts";
+import { sitesOnContig } from "../model/sites.ts";
 import type { FileMatrix } from "./attach_matrix.ts";
 import {
   applyCharacterOptions,

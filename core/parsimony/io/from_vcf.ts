@@ -1,7 +1,7 @@
 import { VcfReader } from "../../formats/vcf/reader.ts";
 import { lineError } from "../../runtime/errors.ts";
 import type { Input } from "../../runtime/io/input.ts";
-import { lociOf, locusAt, siteAtLocus, sitesAtLoci } from "../tree/sites.ts";
+import { lociOf, locusAt, siteAtLocus, sitesAtLoci } from "../model/sites.ts";
 import { type Genotypes, GenotypesBuilder } from "./genotypes.ts";
 import { differenceIsReference, type Report } from "./read_warning.ts";
 import { checkReference, contradiction, type KnownBases } from "./reference.ts";

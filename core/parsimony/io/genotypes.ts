@@ -1,10 +1,10 @@
 import { ANY_BASE } from "../../formats/bases.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { InputError } from "../../runtime/errors.ts";
-import type { CharacterSummary } from "../matrix/characters.ts";
-import { makeChange, MAX_SITES, siteOf } from "../tree/changes.ts";
-import { type Gaps, gapsAtSites, mergeRuns, type Rows } from "../tree/gaps.ts";
-import { lociOf, locusAt, type Sites } from "../tree/sites.ts";
+import { makeChange, MAX_SITES, siteOf } from "../model/changes.ts";
+import type { CharacterSummary } from "../model/characters.ts";
+import { type Gaps, gapsAtSites, mergeRuns, type Rows } from "../model/gaps.ts";
+import { lociOf, locusAt, type Sites } from "../model/sites.ts";
 import type { Report } from "./read_warning.ts";
 
 /** The sites of a genotype file. */

@@ -12,7 +12,7 @@ import {
   runPairs,
   siteRangesOf,
   treeOnSites,
-} from "../tree/gaps.ts";
+} from "../model/gaps.ts";
 import {
   contigNames,
   lociOf,
@@ -21,8 +21,8 @@ import {
   siteAtLocus,
   type Sites,
   sitesAtLoci,
-} from "../tree/sites.ts";
-import type { TreeData } from "../tree/tree.ts";
+} from "../model/sites.ts";
+import type { TreeData } from "../model/tree.ts";
 import { type Genotypes, sampleGaps } from "./genotypes.ts";
 
 type Stretch = Pick<BedLine, "contig" | "start" | "end">;

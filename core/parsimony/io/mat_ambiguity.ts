@@ -3,11 +3,11 @@ import { isAmbiguous } from "../../formats/bases.ts";
 import { AmbiguityTable, type SampleAmbiguity } from "../../formats/mat/ambiguity.ts";
 import { MatBuilder } from "../../formats/mat/builder.ts";
 import type { Mat } from "../../formats/mat/mat.ts";
-import { inRanges, ownSet, parentSet, siteOf } from "../tree/changes.ts";
-import { appendRun, type Gaps, leafGaps } from "../tree/gaps.ts";
-import { contigOfLocus, lociOf, locusAt, positionOfLocus } from "../tree/sites.ts";
-import { walkTree } from "../tree/state_tree.ts";
-import type { TreeData } from "../tree/tree.ts";
+import { inRanges, ownSet, parentSet, siteOf } from "../model/changes.ts";
+import { appendRun, type Gaps, leafGaps } from "../model/gaps.ts";
+import { contigOfLocus, lociOf, locusAt, positionOfLocus } from "../model/sites.ts";
+import { walkTree } from "../model/state_tree.ts";
+import type { TreeData } from "../model/tree.ts";
 
 /** By leaf, all that its bases in a MAT would hide. `reference` is that MAT's. */
 export function ambiguityOf(data: TreeData, reference: Uint8Array): AmbiguityTable {

@@ -1,7 +1,7 @@
 import type { Mat } from "../../formats/mat/mat.ts";
 import { InputError } from "../../runtime/errors.ts";
-import { parentSet } from "../tree/changes.ts";
-import { matchContigs } from "../tree/sites.ts";
+import { parentSet } from "../model/changes.ts";
+import { matchContigs } from "../model/sites.ts";
 
 /** Two sequences seldom have the same base at so many shared positions by chance. */
 const MATCHES_OF_ONE_SEQUENCE = 3;

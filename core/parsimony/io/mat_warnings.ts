@@ -1,7 +1,7 @@
 import { fitsMatNewick, isInnerNodeName } from "../../formats/mat/mat.ts";
 import { quoteSome } from "../../runtime/errors.ts";
 import { type TaskOptions, warn } from "../../runtime/task.ts";
-import type { TreeData } from "../tree/tree.ts";
+import type { TreeData } from "../model/tree.ts";
 
 /** Warns of what would break or mislead UShER's tools, if these leaves and sites were a MAT's. */
 export function warnAboutMat(data: TreeData, options: Pick<TaskOptions, "onWarn">): void {

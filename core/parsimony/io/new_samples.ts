@@ -2,7 +2,7 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { InputError, quoteSome } from "../../runtime/errors.ts";
 import { optionError } from "../../runtime/options.ts";
-import { makeChange, ownSet, parentSet, siteOf } from "../tree/changes.ts";
+import { makeChange, ownSet, parentSet, siteOf } from "../model/changes.ts";
 import {
   type Gaps,
   mergeRuns,
@@ -11,7 +11,7 @@ import {
   runPairs,
   siteRangesOf,
   treeOnSites,
-} from "../tree/gaps.ts";
+} from "../model/gaps.ts";
 import {
   contigNames,
   contigOfLocus,
@@ -22,9 +22,9 @@ import {
   siteAtLocus,
   type Sites,
   sitesAtLoci,
-} from "../tree/sites.ts";
-import { type Sample, subtreeEnds } from "../tree/state_tree.ts";
-import type { TreeData } from "../tree/tree.ts";
+} from "../model/sites.ts";
+import { type Sample, subtreeEnds } from "../model/state_tree.ts";
+import type { TreeData } from "../model/tree.ts";
 import { attachUnplaced } from "./attach.ts";
 import { checkSiteCount, type Genotypes, sampleGaps } from "./genotypes.ts";
 import type { SiteMask } from "./mask.ts";

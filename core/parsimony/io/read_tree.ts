@@ -17,8 +17,8 @@ import {
   positionOfLocus,
   siteAtLocus,
   type Sites,
-} from "../tree/sites.ts";
-import { makeTree, type Tree, type TreeData } from "../tree/tree.ts";
+} from "../model/sites.ts";
+import { makeTree, type Tree, type TreeData } from "../model/tree.ts";
 import {
   type Attached,
   bareShape,

@@ -12,8 +12,8 @@ import {
   matchContigs,
   siteAtLocus,
   type Sites,
-} from "../tree/sites.ts";
-import type { TreeData } from "../tree/tree.ts";
+} from "../model/sites.ts";
+import type { TreeData } from "../model/tree.ts";
 
 /** A reference genome, or the part of one that a tree knows. */
 export interface KnownBases {

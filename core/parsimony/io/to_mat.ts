@@ -1,10 +1,10 @@
 import { AmbiguityTable } from "../../formats/mat/ambiguity.ts";
 import { condensedLookup, condensedName, fitsMatNewick, type Mat } from "../../formats/mat/mat.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
-import { siteOf } from "../tree/changes.ts";
-import { basesBySite, contigNames, contigOfLocus, lociOf, type Sites } from "../tree/sites.ts";
-import { mutationCount, type StateTree } from "../tree/state_tree.ts";
-import { type Annotation, hasLabel, type TreeData } from "../tree/tree.ts";
+import { siteOf } from "../model/changes.ts";
+import { basesBySite, contigNames, contigOfLocus, lociOf, type Sites } from "../model/sites.ts";
+import { mutationCount, type StateTree } from "../model/state_tree.ts";
+import { type Annotation, hasLabel, type TreeData } from "../model/tree.ts";
 import { ambiguityOf } from "./mat_ambiguity.ts";
 
 /** A tree with the mutations of `assignment`, in the shape that a MAT can hold. */

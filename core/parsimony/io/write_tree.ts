@@ -10,10 +10,10 @@ import { checkOptions, oneOf } from "../../runtime/options.ts";
 import type { Warning } from "../../runtime/task.ts";
 import { assignmentOf, edgeLengthsOf, isRooted, supportOf } from "../matrix/any_tree.ts";
 import { isMatrixTree, plainDnaError } from "../matrix/matrix_tree.ts";
+import { leafNames, withCondensedSamples } from "../model/shapes.ts";
+import { dataOf, type Tree } from "../model/tree.ts";
 import { searchIndexOf } from "../moves.ts";
-import { countPlacements } from "../search/placement_counts.ts";
-import { leafNames, withCondensedSamples } from "../tree/shapes.ts";
-import { dataOf, type Tree } from "../tree/tree.ts";
+import { countPlacements } from "../sparse/moves/placement_counts.ts";
 import { warnAboutMat } from "./mat_warnings.ts";
 import { treeToMat } from "./to_mat.ts";
 

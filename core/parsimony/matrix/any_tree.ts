@@ -1,16 +1,16 @@
 /** What a tree of plain DNA and one of a matrix have in common. */
 import { UsageError } from "../../runtime/errors.ts";
-import { MIN_TAXA_TO_SEARCH } from "../dense/ports.ts";
-import { COLUMN_LIMITS, fitsColumns, isDense } from "../dense/sector.ts";
-import { withMajorSets } from "../edit/tree_editor.ts";
-import { indexTree } from "../search/indexer.ts";
-import { assignStates } from "../tree/assign_states.ts";
-import { leafNames } from "../tree/shapes.ts";
-import { hasReferenceBases, leafSets, mutationCount, type StateTree } from "../tree/state_tree.ts";
-import { dataOf, makeTree, type Tree } from "../tree/tree.ts";
-import { type Characters, type CharacterSummary, PLAIN_DNA } from "./characters.ts";
+import { reconstruct } from "../dense/columns/reconstruction.ts";
+import { MIN_TAXA_TO_SEARCH } from "../dense/moves/ports.ts";
+import { type Characters, type CharacterSummary, PLAIN_DNA } from "../model/characters.ts";
+import { leafNames } from "../model/shapes.ts";
+import { hasReferenceBases, leafSets, mutationCount, type StateTree } from "../model/state_tree.ts";
+import { dataOf, makeTree, type Tree } from "../model/tree.ts";
+import { COLUMN_LIMITS, fitsColumns, isDense } from "../search/cut_sector.ts";
+import { withMajorSets } from "../sparse/edit/tree_editor.ts";
+import { assignStates } from "../sparse/index/assign_states.ts";
+import { indexTree } from "../sparse/index/indexer.ts";
 import { isMatrixTree, makeMatrixTree, matrixDataOf } from "./matrix_tree.ts";
-import { reconstruct } from "./reconstruction.ts";
 
 const DNA_CHARACTERS = new WeakMap<Tree, Characters>();
 

@@ -1,9 +1,9 @@
 /** The trees that are not backed by mutations: those of a matrix, and those without any data. */
 import { type CoppiceError, UsageError } from "../../runtime/errors.ts";
-import { countSamples } from "../tree/samples.ts";
-import { sitesOnContig } from "../tree/sites.ts";
-import type { NamedShape, Tree } from "../tree/tree.ts";
-import type { Characters } from "./characters.ts";
+import type { Characters } from "../model/characters.ts";
+import { countSamples } from "../model/samples.ts";
+import { sitesOnContig } from "../model/sites.ts";
+import type { NamedShape, Tree } from "../model/tree.ts";
 
 export interface MatrixTreeData {
   readonly characters?: Characters;

@@ -1,9 +1,9 @@
 import { completeShardSet, staleError } from "../../formats/shards/shard.ts";
 import type { Found, Scorer } from "../backend/backend.ts";
-import type { BestMoves, Query } from "../search/jobs.ts";
-import { unpackProposals } from "../search/proposals.ts";
-import type { SearchIndex } from "../search/range_index.ts";
-import type { StateTree } from "../tree/state_tree.ts";
+import type { StateTree } from "../model/state_tree.ts";
+import type { SearchIndex } from "../sparse/index/range_index.ts";
+import type { BestMoves, Query } from "../sparse/moves/jobs.ts";
+import { unpackProposals } from "../sparse/moves/proposals.ts";
 import { encodeRound, type MoveFile, roundDigest } from "./round_files.ts";
 
 /** Ends a search at the first round whose moves were not given. */

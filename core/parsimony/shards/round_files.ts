@@ -2,7 +2,7 @@
 import { readColumnFile, writeColumnFile } from "../../formats/shards/column_file.ts";
 import { digestOf, type Shard, type ShardLabel } from "../../formats/shards/shard.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
-import { type StateTree, subtreeEnds } from "../tree/state_tree.ts";
+import { type StateTree, subtreeEnds } from "../model/state_tree.ts";
 
 const ROUND_FORMAT = "coppice-round";
 const MOVES_FORMAT = "coppice-moves";

@@ -11,11 +11,11 @@ import { checkOption, optionError } from "../../runtime/options.ts";
 import { type TaskOptions, warn } from "../../runtime/task.ts";
 import { type BackendOptions, leaseScorer } from "../backend/lease.ts";
 import { isMatrixTree, plainDnaError } from "../matrix/matrix_tree.ts";
+import type { Tree } from "../model/tree.ts";
 import { optimize } from "../optimize.ts";
 import { type Optimized, type OptimizeOptions, resolveOptions } from "../optimize_options.ts";
-import { packProposal } from "../search/proposals.ts";
-import { indexForSearch } from "../search/range_index.ts";
-import type { Tree } from "../tree/tree.ts";
+import { indexForSearch } from "../sparse/index/range_index.ts";
+import { packProposal } from "../sparse/moves/proposals.ts";
 import { ReplayScorer, RoundNeeded } from "./replay_scorer.ts";
 import { encodeMoves, readMoves, readRound } from "./round_files.ts";
 

@@ -14,13 +14,13 @@ import { writeOutputs } from "../../runtime/io/output.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
 import { checkOption, wholeNumber } from "../../runtime/options.ts";
 import { DEFAULT_SEED } from "../../runtime/random.ts";
+import { SupportCounter } from "../analysis/support/support_counter.ts";
 import { leaseScorer } from "../backend/lease.ts";
-import { areReplicatesQuick, runReplicates } from "../bootstrap/replicates.ts";
-import { SupportCounter } from "../bootstrap/support_counter.ts";
 import { charactersOf, withSupport } from "../matrix/any_tree.ts";
 import { isMatrixTree } from "../matrix/matrix_tree.ts";
-import { leafNames } from "../tree/shapes.ts";
-import { dataOf, type Tree } from "../tree/tree.ts";
+import { leafNames } from "../model/shapes.ts";
+import { dataOf, type Tree } from "../model/tree.ts";
+import { areReplicatesQuick, runReplicates } from "../search/replicates.ts";
 import type { ShardOptions } from "./rounds.ts";
 
 const SUPPORT_FORMAT = "coppice-support";

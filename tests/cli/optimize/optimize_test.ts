@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { progressLine } from "../../../cli/shared/reporter.ts";
-import { simulateOutbreak } from "../../../core/parsimony/tree/simulate_outbreak.ts";
+import { simulateOutbreak } from "../../../core/parsimony/io/simulate_outbreak.ts";
 import { decodeMat } from "../../reference/mat.ts";
 import {
   coppice,

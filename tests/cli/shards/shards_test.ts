@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { simulateOutbreak } from "../../../core/parsimony/tree/simulate_outbreak.ts";
+import { simulateOutbreak } from "../../../core/parsimony/io/simulate_outbreak.ts";
 import { writeTree } from "../../../mod.ts";
 import { coppice, ROOT, scratch, summary } from "../../support/environment.ts";
 

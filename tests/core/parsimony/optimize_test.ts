@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { simulateOutbreak } from "../../../core/parsimony/tree/simulate_outbreak.ts";
+import { simulateOutbreak } from "../../../core/parsimony/io/simulate_outbreak.ts";
 import { optimize, profitableMoves, readTree, score, UsageError } from "../../../mod.ts";
 import { decodeMat, genotypesOf, nodesOf } from "../../reference/mat.ts";
 import * as model from "../../reference/parsimony.ts";

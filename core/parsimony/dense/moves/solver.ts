@@ -1,0 +1,134 @@
+import { IntList } from "../../../runtime/collections/int_list.ts";
+import { rowNumbers } from "../../../runtime/collections/sort.ts";
+import type { LoggedMove } from "../../sparse/climb/move_log.ts";
+import type { Columns } from "../columns/columns.ts";
+import type { RowStore } from "../kernels/row_store.ts";
+import { type PairTable, tabulatePairs } from "../pair_table.ts";
+import { anneal } from "./annealing.ts";
+import { climb, drift } from "./branch_swapping.ts";
+import { DenseSearch } from "./dense_search.ts";
+import type { FitchTree } from "./fitch_tree.ts";
+import { preorderPorts } from "./ports.ts";
+import { ratchet } from "./ratchet.ts";
+import type { SprMoves } from "./spr.ts";
+import { buildByAddition } from "./stepwise_addition.ts";
+import { TreeFuser } from "./tree_fusing.ts";
+
+const DEFAULT_TBR_RADIUS = 3;
+
+/** The integers in a row of `Solved.moves`: a taxon at each end, gain, distance and taxa moved. */
+export const LOGGED_MOVE = 5;
+
+/** The rows of `Solved.moves`, given a function from a taxon to its name. */
+export function* loggedMoves(
+  moves: Int32Array,
+  name: (taxon: number) => string,
+): Generator<LoggedMove> {
+  for (let at = 0; at < moves.length; at += LOGGED_MOVE) {
+    const [source, destination, gain, distance, leaves] = moves.subarray(at, at + LOGGED_MOVE);
+    yield {
+      source: name(source),
+      destination: name(destination),
+      scoreChange: 0 - gain,
+      distance,
+      leaves,
+    };
+  }
+}
+
+export type Step =
+  /** Stepwise addition in a random order, which replaces the tree. */
+  | { readonly kind: "build" }
+  /** SPR nearby and TBR, until nothing gains. The ports in `far` first try every edge. */
+  | { readonly kind: "climb"; readonly far?: Int32Array; readonly tbrRadius?: number }
+  /**
+   * Simulated annealing: `sweeps` visits of every subtree, cooling from the temperature
+   * `startTemperature`.
+   */
+  | { readonly kind: "anneal"; readonly startTemperature: number; readonly sweeps: number }
+  /** The parsimony ratchet: climbs under random weights and then the true ones, `times` over. */
+  | { readonly kind: "ratchet"; readonly times: number }
+  /** SPR until nothing gains, with moves of equal score too in the first `rounds`. */
+  | { readonly kind: "drift"; readonly rounds: number }
+  | { readonly kind: "fuse"; readonly donors: readonly Int32Array[] }
+  /** Tries a range of the ports on every edge, and makes the first move that gains. */
+  | { readonly kind: "verify"; readonly from: number; readonly to: number };
+
+/** A series of steps on one binary tree. */
+export interface SolveJob {
+  readonly columns: Columns;
+  /** The start tree, unless the first step builds one. */
+  readonly back?: Int32Array;
+  readonly steps: readonly Step[];
+  readonly seed: number;
+  /** Whether to return the `table` of the result, and the `moves` of the climbs. */
+  readonly tabulate?: boolean;
+  readonly log?: boolean;
+  /** In shared memory. Once it holds 1, the job returns the tree as it stands. */
+  readonly abortFlag?: Int32Array;
+}
+
+export interface Solved {
+  readonly back: Int32Array;
+  readonly score: number;
+  readonly moves: Int32Array;
+  readonly table?: PairTable;
+}
+
+export function* solve(job: SolveJob, rows: RowStore): Generator<void, Solved> {
+  const search = new DenseSearch(job.columns, rows, job.seed, job.abortFlag);
+  const { tree } = search;
+  const moves = new IntList();
+  if (job.back && job.steps[0]?.kind !== "build") tree.adopt(job.back);
+  for (const step of job.steps) {
+    if (search.isAborted && step.kind !== "build") break;
+    const isLogged = job.log && (step.kind === "climb" || step.kind === "drift");
+    search.spr.onMove = isLogged ? moveLogger(tree, moves) : undefined;
+    yield* runStep(search, step);
+  }
+  const table = job.tabulate ? tabulatePairs(tree) : undefined;
+  return { back: tree.back, score: tree.score, moves: moves.toArray(), table };
+}
+
+function* runStep(search: DenseSearch, step: Step): Generator<void> {
+  switch (step.kind) {
+    case "build":
+      return yield* buildByAddition(search);
+    case "climb":
+      return yield* climb(search, step.far ?? [], step.tbrRadius ?? DEFAULT_TBR_RADIUS);
+    case "anneal":
+      return yield* anneal(search, step.startTemperature, step.sweeps);
+    case "ratchet":
+      return yield* ratchet(search, step.times);
+    case "verify": {
+      const ports = rowNumbers(step.to).subarray(step.from);
+      for (const hasMoved of search.farSpr.improveEach(ports)) {
+        if (hasMoved || search.isAborted) return;
+        yield;
+      }
+      return;
+    }
+    case "drift":
+      return yield* drift(search, step.rounds);
+    case "fuse": {
+      const fuser = new TreeFuser(search.tree);
+      for (const donor of step.donors) {
+        fuser.fuse(donor);
+        yield;
+      }
+    }
+  }
+}
+
+/**
+ * Appends a row to `moves` for each move. Ports change their meaning, so a taxon names each end.
+ */
+function moveLogger({ back, next, taxa }: FitchTree, moves: IntList): SprMoves["onMove"] {
+  const taxaBelow = (top: number): number[] =>
+    preorderPorts(back, next, top).filter((port) => port > 0 && port < taxa);
+  return (source, destination, gain, distance) => {
+    const moved = taxaBelow(source);
+    const [host = 0] = taxaBelow(destination);
+    moves.append(Int32Array.of(moved[0] ?? 0, host, gain, distance, moved.length));
+  };
+}

@@ -1,0 +1,37 @@
+/** Shapes whose leaves are named, and those whose leaves are numbered. */
+import type { TaxonTree } from "../dense/moves/ports.ts";
+import type { NamedShape, Tree } from "./tree.ts";
+
+export function leafNames({ names }: Pick<NamedShape, "names">): string[] {
+  return names.filter(Boolean);
+}
+
+export function haveSameLeaves(a: NamedShape, b: NamedShape): boolean {
+  return new Set(a.names).symmetricDifference(new Set(b.names)).size === 0;
+}
+
+/** `taxa` has the name of each number. */
+export function taxonTreeOf(taxa: readonly string[], { parent, names }: NamedShape): TaxonTree {
+  const taxonOf = new Map(taxa.map((name, taxon) => [name, taxon]));
+  return { parent, taxon: Int32Array.from(names, (name) => name === "" ? -1 : taxonOf.get(name)!) };
+}
+
+export function namedShapeOf(taxa: readonly string[], { parent, taxon }: TaxonTree): NamedShape {
+  return { parent, names: Array.from(taxon, (own) => own < 0 ? "" : taxa[own]) };
+}
+
+/** A condensed leaf's samples take its place, as siblings. */
+export function withCondensedSamples({ parent, names, condensed }: Tree): NamedShape {
+  if (condensed.size === 0) return { parent, names };
+  const moved = new Int32Array(parent.length);
+  const nodes: { above: number; name: string }[] = [];
+  names.forEach((name, node) => {
+    moved[node] = nodes.length;
+    const above = node === 0 ? -1 : moved[parent[node]];
+    for (const sample of condensed.get(name) ?? [name]) nodes.push({ above, name: sample });
+  });
+  return {
+    parent: Int32Array.from(nodes, ({ above }) => above),
+    names: nodes.map(({ name }) => name),
+  };
+}

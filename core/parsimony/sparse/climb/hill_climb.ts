@@ -1,0 +1,317 @@
+import { SharedArena } from "../../../runtime/collections/arena.ts";
+import { rowNumbers } from "../../../runtime/collections/sort.ts";
+import { timePhase } from "../../../runtime/phases.ts";
+import type { Random } from "../../../runtime/random.ts";
+import { Pacer } from "../../../runtime/threads/pacer.ts";
+import type { Scorer } from "../../backend/backend.ts";
+import { basesBySite, namedMutations } from "../../model/sites.ts";
+import {
+  copyOf,
+  emptyEdges,
+  leavesBefore,
+  type Sample,
+  type StateTree,
+  withReference,
+} from "../../model/state_tree.ts";
+import { hasLabel, type TreeData } from "../../model/tree.ts";
+import { annotate, type Annotated } from "../clades/annotate.ts";
+import { CladeMatcher } from "../clades/clade_matcher.ts";
+import type { Snapshot } from "../edit/snapshot.ts";
+import { TreeEditor } from "../edit/tree_editor.ts";
+import { assignStates } from "../index/assign_states.ts";
+import { indexTree } from "../index/indexer.ts";
+import { addRanges, type SearchIndex } from "../index/range_index.ts";
+import type { TreeIndex } from "../index/tree_index.ts";
+import { isReroot, type Proposal } from "../moves/proposals.ts";
+import { KeptRoot } from "./kept_root.ts";
+import { MoveFinder } from "./move_finder.ts";
+import { describeMove, type LoggedMove } from "./move_log.ts";
+
+/** How long the moves already found may still be applied after an abort. */
+const ABORT_GRACE_MS = 1000;
+
+export interface ClimbSettings {
+  readonly scorer: Scorer;
+  readonly random: Random;
+  readonly fewestReversions: boolean;
+  /** Whether the root, and the nesting of the labels under it, are to stay as they are. */
+  readonly keepsRoot: boolean;
+  readonly signal: AbortSignal;
+  /** Nodes that never move, and the share of the others that each search draws. */
+  readonly frozen: ReadonlySet<number>;
+  readonly sourceShare: number;
+  readonly sourceRandom: Random;
+  readonly onMove?: (move: LoggedMove) => void;
+}
+
+/** The tree as it stood after the last edit, and what has been worked out about it since. */
+export interface IndexedSnapshot extends Snapshot {
+  readonly index: SearchIndex;
+  matcher?: CladeMatcher;
+  annotated?: Annotated;
+}
+
+/** A tree on its way to a lower score, with its editor and its index kept in step. */
+export class HillClimb {
+  /** How many have been applied. */
+  moves = 0;
+  /** Counts the edits, apart from those that only contract edges. */
+  rearrangements = 0;
+  readonly moveFinder: MoveFinder;
+  readonly #start: TreeData;
+  readonly #editor: TreeEditor;
+  readonly #arena = new SharedArena();
+  /** Indexes use these two in turn, since each is made from the one before. */
+  readonly #indexArenas = [new SharedArena(), new SharedArena()];
+  #latestIndex: TreeIndex | undefined;
+
+  /** By the editor's number, the names of the leaves that `addLeaf` made. */
+  readonly #addedNames = new Map<number, string>();
+  /** The editor's nodes that have an annotation, as far as that is known. */
+  #annotatedIds: ReadonlySet<number>;
+  #root: KeptRoot | undefined;
+  #snapshot: IndexedSnapshot | undefined;
+
+  constructor(start: TreeData, readonly settings: ClimbSettings) {
+    this.#start = start;
+    using _ = timePhase("indexing");
+    this.#editor = new TreeEditor(start.states);
+    this.moveFinder = new MoveFinder(this, this.#editor.touched);
+    this.#annotatedIds = new Set(start.annotations.keys());
+  }
+
+  get score(): number {
+    return this.#editor.score + (this.#root?.uncounted ?? 0);
+  }
+
+  /** The score of the indexed tree, which leaves out the mutations above a root that is held. */
+  get indexedScore(): number {
+    return this.#editor.score;
+  }
+
+  /** Notes where the root is now, and holds it there if it is to be kept. */
+  fixRoot(): void {
+    this.#root = new KeptRoot(this.#start, this.#editor);
+    if (this.settings.keepsRoot && this.#root.bases.size > 0) this.edit(() => this.#root!.hold());
+  }
+
+  releaseRoot(): void {
+    this.edit(() => this.#root?.release());
+  }
+
+  /** Whether a root that was free to move has lost any of the mutations that `fixRoot` saw. */
+  get rootHasMoved(): boolean {
+    return !this.settings.keepsRoot && (this.#root?.hasMoved ?? false);
+  }
+
+  /** The maximum number of edges between the root and a leaf. */
+  get height(): number {
+    return this.snapshot().index.height;
+  }
+
+  /** The tree now. Its columns are overwritten by the first snapshot after an edit. */
+  snapshot(): IndexedSnapshot {
+    if (!this.#snapshot) {
+      using _ = timePhase("indexing");
+      const snapshot = this.#editor.snapshot(this.#arena);
+      const earlier = this.#latestIndex &&
+        { index: this.#latestIndex, previous: snapshot.previous };
+      this.#indexArenas.reverse();
+      this.#latestIndex = indexTree(snapshot.tree, this.#indexArenas[0], earlier);
+      this.#snapshot = { ...snapshot, index: addRanges(this.#latestIndex, this.#arena) };
+    }
+    return this.#snapshot;
+  }
+
+  /** The number in the snapshot of one of the editor's nodes, or -1 if it has left the tree. */
+  nodeOf(id: number): number {
+    this.snapshot();
+    return this.#editor.numberInSnapshot(id);
+  }
+
+  edit<T>(change: (editor: TreeEditor) => T): T {
+    this.rearrangements++;
+    return this.#change(change);
+  }
+
+  #change<T>(change: (editor: TreeEditor) => T): T {
+    using _ = timePhase("editing");
+    this.#snapshot = undefined;
+    const result = change(this.#editor);
+    if (this.#root?.update()) this.rearrangements++;
+    return result;
+  }
+
+  /** Adds a sample, and says whether it did: see `TreeEditor.addLeaf`. */
+  addLeaf(
+    name: string,
+    sample: Sample,
+    destination: number,
+    asChild: boolean,
+    cost: number,
+  ): boolean {
+    const leaf = this.edit((editor) => editor.addLeaf(sample, destination, asChild, cost));
+    if (leaf !== undefined) this.#addedNames.set(leaf, name);
+    return leaf !== undefined;
+  }
+
+  /** The nodes that now stand best for the start tree's labelled clades. */
+  labelledNodes(): Set<number> {
+    const clades = [...this.#start.annotations].filter(([, chain]) => chain.some(hasLabel));
+    return new Set(clades.map(([old]) => this.#matcher().bestMatch(old)));
+  }
+
+  /**
+   * Applies what the `MoveFinder` just found, best first. Each move is scored again on the tree
+   * that the earlier ones left, and skipped unless it still gains, or, if it was to gain nothing,
+   * if it loses. Returns whether any was applied.
+   */
+  async applyMoves(proposals: Proposal[]): Promise<boolean> {
+    using _ = timePhase("editing");
+    const { random, signal, onMove } = this.settings;
+    const view = this.snapshot();
+    const before = this.moves;
+    const { ids, tree: { end } } = view;
+    const editor = this.#editor;
+    const pacer = new Pacer();
+    const leaves = onMove && leavesBefore(end);
+
+    // The sort is stable, so the shuffle decides among equal gains.
+    random.shuffle(proposals);
+    proposals.sort((a, b) => b.gain - a.gain);
+    let deadline = Infinity;
+    for (const proposal of proposals) {
+      const { sources, destination } = proposal;
+      const minGain = Math.min(1, proposal.gain);
+      const { score } = this;
+      const applied = isReroot(proposal, end)
+        ? editor.reroot(ids[sources[0]], ids[destination], minGain)
+        : editor.move(sources.map((node) => ids[node]), ids[destination], minGain);
+      if (applied) {
+        this.#root?.update();
+        this.moves++;
+        this.rearrangements++;
+        onMove?.(describeMove(view, leaves!, this.#start.names, proposal, this.score - score));
+      }
+
+      if (!pacer.isDue()) continue;
+      await pacer.yieldToEventLoop();
+      if (signal.aborted) deadline = Math.min(deadline, performance.now() + ABORT_GRACE_MS);
+      if (performance.now() > deadline) break;
+    }
+    if (this.moves === before) return false;
+    this.contractRedundant();
+    return true;
+  }
+
+  /** Removes the inner nodes that make no difference to any other node's sets. */
+  contractRedundant(): void {
+    this.#change((editor) => editor.contract(editor.redundantNodes((node) => this.isPinned(node))));
+  }
+
+  /** Removes the inner edges on which the output would have no mutation. Says if there were any. */
+  contractEmptyEdges(): boolean {
+    // A search that is free to move the root pays no heed to the labels until its end.
+    const { fewestReversions, keepsRoot } = this.settings;
+    const assignment = keepsRoot || this.#start.annotations.size === 0
+      ? this.#annotated().assignment
+      : assignStates(this.snapshot().index, fewestReversions);
+    return this.#contract(assignment, (id) => this.isPinned(id));
+  }
+
+  /**
+   * Gives each label its final node, and removes the empty edges that are left without one, apart
+   * from those that `isKept`. Says if there were any.
+   */
+  settleLabels(isKept: (id: number) => boolean = () => false): boolean {
+    const { ids } = this.snapshot();
+    const { assignment, annotations } = this.#annotated();
+    this.#annotatedIds = new Set(Array.from(annotations.keys(), (node) => ids[node]));
+    return this.#contract(assignment, (id) => this.isPinned(id) || isKept(id));
+  }
+
+  #contract(assignment: StateTree, isKept: (id: number) => boolean): boolean {
+    const { ids } = this.snapshot();
+    const empty = emptyEdges(assignment).map((node) => ids[node]).filter((id) => !isKept(id));
+    if (empty.length > 0) this.#change((editor) => editor.contract(empty));
+    return empty.length > 0;
+  }
+
+  /** The tree as it stands, sharing nothing with later steps. */
+  current(): TreeData {
+    const start = this.#start;
+    const { ids } = this.snapshot();
+    const { assignment, annotations } = this.#annotated();
+    const {
+      positions,
+      contigs,
+      condensed,
+      expanded,
+      labelColumns,
+      origin,
+      gapsOf,
+      storesAmbiguity,
+    } = start;
+    return {
+      ...{ positions, contigs, condensed, expanded, labelColumns, origin, gapsOf, storesAmbiguity },
+      states: copyOf(this.#underTrueReference()),
+      assignment,
+      annotations,
+      rootMutations: namedMutations(start, assignment, 0),
+      names: this.#namesOf(ids),
+    };
+  }
+
+  #namesOf(ids: Int32Array): string[] {
+    const { names } = this.#start;
+    const ordered = Array<string>(ids.length);
+    for (let node = 0; node < ids.length; node++) {
+      const id = ids[node];
+      ordered[node] = id < names.length ? names[id] : this.#addedNames.get(id) ?? "";
+    }
+    return ordered;
+  }
+
+  /** A clade that has a label, or is frozen, keeps its node even if no mutation sets it apart. */
+  isPinned(id: number): boolean {
+    return this.#annotatedIds.has(id) || this.settings.frozen.has(id);
+  }
+
+  #underTrueReference(): StateTree {
+    const { tree } = this.snapshot();
+    return this.#root?.uncounted ? withReference(tree, this.#root.reference) : tree;
+  }
+
+  /** By site, the mutations that a kept root should have. */
+  #rootBases(): Map<number, number> {
+    if (!this.settings.keepsRoot) return new Map();
+    const held = this.#root?.uncounted ? this.#root.bases : [];
+    return new Map([...basesBySite(this.#start, this.#start.rootMutations ?? []), ...held]);
+  }
+
+  #matcher(): CladeMatcher {
+    const view = this.snapshot();
+    view.matcher ??= new CladeMatcher(this.#start, view);
+    return view.matcher;
+  }
+
+  #annotated(): Annotated {
+    const view = this.snapshot();
+    if (!view.annotated) {
+      using _ = timePhase("assigning");
+      const tree = this.#underTrueReference();
+      const index = tree === view.tree ? view.index : indexTree(tree, this.#indexArenas[1], {
+        index: view.index,
+        previous: rowNumbers(view.ids.length),
+      });
+      const now = { tree, index, matcher: () => this.#matcher(), scratch: this.#arena };
+      view.annotated = annotate(
+        this.#start,
+        now,
+        this.#rootBases(),
+        this.settings.fewestReversions,
+      );
+    }
+    return view.annotated;
+  }
+}

@@ -1,0 +1,87 @@
+import { ownSet, parentSet, siteOf } from "../../model/changes.ts";
+import { basesBySite } from "../../model/sites.ts";
+import type { TreeData } from "../../model/tree.ts";
+import type { TreeEditor } from "../edit/tree_editor.ts";
+
+/**
+ * Holds a tree's root where its maker put it. The reference acts as the root's parent, so a search
+ * could save the root's mutations by moving the root towards the reference, with no sample moved.
+ * While the root is held, the editor's reference has the root's own bases instead. Moves are then
+ * judged by what they do within the tree, by every method of search alike.
+ */
+export class KeptRoot {
+  /** The true reference. */
+  readonly reference: Uint8Array;
+  /** By site where the root must have a mutation, the bases that it had there. */
+  readonly #bases = new Map<number, number>();
+  #isHeld = false;
+
+  constructor(start: TreeData, private readonly editor: TreeEditor) {
+    this.reference = start.states.reference;
+    const given = start.rootMutations && basesBySite(start, start.rootMutations);
+    // A star stands for a tree that is not known yet, so its root is only as fixed as a MAT makes
+    // it.
+    if (!given && start.names.lastIndexOf("") === 0) return;
+
+    for (const change of editor.rootChanges) {
+      const site = siteOf(change);
+      const own = ownSet(change);
+      if ((own & parentSet(change)) !== 0 || (given && !given.has(site))) continue;
+      this.#bases.set(site, (own & (given?.get(site) ?? 0)) || own);
+    }
+  }
+
+  /** By site, the bases that the root is held to. */
+  get bases(): ReadonlyMap<number, number> {
+    return this.#bases;
+  }
+
+  /** The root's mutations that the editor's score leaves out. */
+  get uncounted(): number {
+    return this.#isHeld ? this.#bases.size : 0;
+  }
+
+  /** For a root that is not held: whether it has lost any of its mutations. */
+  get hasMoved(): boolean {
+    return this.editor.rootChanges.filter((change) => this.#isKept(change)).length <
+      this.#bases.size;
+  }
+
+  hold(): void {
+    this.#isHeld = true;
+    this.#setReference();
+  }
+
+  release(): void {
+    if (this.#isHeld) this.editor.setReference(this.reference);
+    this.#isHeld = false;
+  }
+
+  /**
+   * To be called after each edit. Moves that gain within the tree may leave the root with another
+   * base at a site, and that site is then let go. So the true score stays known exactly. Says
+   * whether that happened.
+   */
+  update(): boolean {
+    if (!this.#isHeld) return false;
+    const before = this.#bases.size;
+    for (const change of this.editor.rootChanges) {
+      if (!this.#isKept(change)) this.#bases.delete(siteOf(change));
+    }
+    if (this.#bases.size === before) return false;
+    this.#setReference();
+    return true;
+  }
+
+  #isKept(change: number): boolean {
+    const site = siteOf(change);
+    const own = ownSet(change);
+    return (own & (this.#bases.get(site) ?? 0)) !== 0 && (own & this.reference[site]) === 0;
+  }
+
+  #setReference(): void {
+    const reference = this.reference.slice();
+    for (const [site, bases] of this.#bases) reference[site] = bases;
+    this.editor.setReference(reference);
+  }
+}

@@ -1,0 +1,39 @@
+import type { IntList } from "../../../runtime/collections/int_list.ts";
+
+/** A scored move, in the node numbers of the index that was searched. */
+export interface Proposal {
+  /** How much the move lowers the score. */
+  readonly gain: number;
+  readonly destination: number;
+  /** The siblings that move together, ascending; usually one. */
+  readonly sources: number[];
+}
+
+/**
+ * Between threads, proposals travel flat: gain, destination, the number of sources, the sources.
+ */
+export function packProposal(
+  packed: IntList,
+  gain: number,
+  destination: number,
+  sources: Int32Array,
+): void {
+  packed.push(gain);
+  packed.push(destination);
+  packed.push(sources.length);
+  packed.append(sources);
+}
+
+export function unpackProposals(packed: Int32Array): Proposal[] {
+  const proposals: Proposal[] = [];
+  for (let at = 0; at < packed.length; at += 3 + packed[at + 2]) {
+    const sources = Array.from(packed.subarray(at + 3, at + 3 + packed[at + 2]));
+    proposals.push({ gain: packed[at], destination: packed[at + 1], sources });
+  }
+  return proposals;
+}
+
+/** A destination below its source gives that subtree another root. */
+export function isReroot({ sources: [source], destination }: Proposal, end: Int32Array): boolean {
+  return source < destination && destination < end[source];
+}
