@@ -7,7 +7,8 @@
 export type { Shard } from "./core/formats/shards/shard.ts";
 export type { Backend } from "./core/parsimony/backend/backend.ts";
 export type { BackendOptions } from "./core/parsimony/backend/lease.ts";
-export { type BatchOptions, optimizeBatch, type OptimizedBatch } from "./core/parsimony/batch.ts";
+export { optimizeBatch, type OptimizedBatch } from "./core/parsimony/batch.ts";
+export type { BatchOptions } from "./core/parsimony/batch_options.ts";
 export { type CharacterFit, characterFit } from "./core/parsimony/character_fit.ts";
 export { type Consensus, consensus, type ConsensusOptions } from "./core/parsimony/consensus.ts";
 export type { CharacterOptions } from "./core/parsimony/io/from_matrix.ts";
@@ -33,8 +34,8 @@ export {
   type SearchOptions,
 } from "./core/parsimony/moves.ts";
 export { optimize } from "./core/parsimony/optimize.ts";
+export type { AppliedMove } from "./core/parsimony/engine.ts";
 export type {
-  AppliedMove,
   Optimized,
   OptimizeOptions,
   OptimizeProgress,
@@ -73,5 +74,5 @@ export type { GenotypeSources } from "./core/parsimony/io/read_genotypes.ts";
 export type { ReadWarning } from "./core/parsimony/io/read_warning.ts";
 export { place, type Placed, type PlaceOptions } from "./core/parsimony/place.ts";
 export type { Placement } from "./core/parsimony/analysis/place/locator.ts";
-export { writePlacements } from "./core/parsimony/analysis/place/table.ts";
+export { writePlacements } from "./core/parsimony/write_placements.ts";
 export type { Contig } from "./core/parsimony/model/sites.ts";

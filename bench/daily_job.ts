@@ -1,7 +1,7 @@
 /** `place` beside `usher`, and an outbreak's daily job of placing and optimising. */
 import { shardRange } from "../core/formats/shards/shard.ts";
 import { readTree } from "../core/parsimony/io/read_tree.ts";
-import { dataOf } from "../core/parsimony/model/tree.ts";
+import { mutationsOf } from "../core/parsimony/model/tree.ts";
 import { readAll, withInput } from "../core/runtime/io/input.ts";
 import { Random } from "../core/runtime/random.ts";
 import { coppice, measure, seconds, table, THREADS, verdict } from "./measure.ts";
@@ -62,7 +62,7 @@ export async function placement(folder: string): Promise<void> {
       },
     );
 
-    const { annotations, names: leaves } = dataOf(await readTree({ mat }));
+    const { annotations, names: leaves } = mutationsOf(await readTree({ mat }));
     const leafLabels = new Set(
       [...annotations].flatMap(([node, [{ labels }]]) => leaves[node] ? labels : []),
     );

@@ -1,6 +1,6 @@
 /** Placing thousands of samples on a large tree, beside usher-sampled. */
 import { copyOf } from "../core/parsimony/model/state_tree.ts";
-import { dataOf, makeTree, type Tree } from "../core/parsimony/model/tree.ts";
+import { makeTree, mutationsOf, type Tree } from "../core/parsimony/model/tree.ts";
 import { TreeEditor } from "../core/parsimony/sparse/edit/tree_editor.ts";
 import { writeText } from "../core/runtime/io/output.ts";
 import { readTree, writeTree } from "../mod.ts";
@@ -81,7 +81,7 @@ async function writeInputs(
 }
 
 function withoutLeaves(whole: Tree, leaves: readonly number[]): Tree {
-  const data = dataOf(whole);
+  const data = mutationsOf(whole);
   const editor = new TreeEditor(data.states);
   editor.detach(leaves);
   editor.contract(editor.redundantNodes(() => false));

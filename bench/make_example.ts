@@ -4,14 +4,14 @@ import { formatNewick } from "../core/formats/newick/write.ts";
 import { columnLine } from "../core/formats/vcf/header.ts";
 import { simulateOutbreak } from "../core/parsimony/io/simulate_outbreak.ts";
 import { ownSet, siteOf } from "../core/parsimony/model/changes.ts";
-import { dataOf } from "../core/parsimony/model/tree.ts";
+import { mutationsOf } from "../core/parsimony/model/tree.ts";
 import { Random } from "../core/runtime/random.ts";
 import { writeTables } from "../core/treeseq/write_tables.ts";
 import { examplePopulation } from "./example_population.ts";
 import { generateGvcf, randomBases } from "./generate_gvcf.ts";
 
 const tree = simulateOutbreak({ tips: 120, genomeLength: 1500, misplaced: 0.3 });
-const { parent, reference, changeStart, changes } = dataOf(tree).states;
+const { parent, reference, changeStart, changes } = mutationsOf(tree).states;
 const random = new Random(1);
 
 const genomes: Uint8Array[] = [];

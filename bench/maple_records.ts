@@ -2,7 +2,7 @@
 import { SET_LETTERS } from "../core/formats/bases.ts";
 import { ownSet, siteOf } from "../core/parsimony/model/changes.ts";
 import { runPairs } from "../core/parsimony/model/gaps.ts";
-import { dataOf, type Tree } from "../core/parsimony/model/tree.ts";
+import { mutationsOf, type Tree } from "../core/parsimony/model/tree.ts";
 import { Random } from "../core/runtime/random.ts";
 import { lostAmplicons } from "./amplicons.ts";
 
@@ -18,7 +18,7 @@ export interface MapleRecords {
 }
 
 export function mapleRecords(tree: Tree): MapleRecords {
-  const { parent, reference, changeStart, changes } = dataOf(tree).states;
+  const { parent, reference, changeStart, changes } = mutationsOf(tree).states;
   const random = new Random(1);
   const genome = Array<string>(GENOME_LENGTH).fill("A");
   tree.positions.forEach((position, site) => genome[position - 1] = SET_LETTERS[reference[site]]);

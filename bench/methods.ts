@@ -1,13 +1,17 @@
 import { CpuScorer } from "../core/parsimony/backend/cpu_scorer.ts";
+import { packColumns } from "../core/parsimony/dense/columns/columns.ts";
+import { patternsOf } from "../core/parsimony/dense/columns/patterns.ts";
+import { DenseEngine } from "../core/parsimony/dense/dense_engine.ts";
 import type { Solved, Step } from "../core/parsimony/dense/moves/solver.ts";
-import { dataOf } from "../core/parsimony/model/tree.ts";
-import { searchIndexOf } from "../core/parsimony/moves.ts";
-import { resolveOptions } from "../core/parsimony/optimize_options.ts";
-import { cutSector } from "../core/parsimony/search/cut_sector.ts";
-import { populationSearch } from "../core/parsimony/search/deep_search.ts";
-import { SearchContext } from "../core/parsimony/search/search_context.ts";
-import { solveSectors } from "../core/parsimony/search/sectors.ts";
-import { driftSearch } from "../core/parsimony/sparse/climb/drift.ts";
+import type { Engine, EngineContext } from "../core/parsimony/engine.ts";
+import { mutationsOf, type Tree } from "../core/parsimony/model/tree.ts";
+import { charactersOf, hasCharacters } from "../core/parsimony/model/tree_characters.ts";
+import { Deadline } from "../core/parsimony/search/deadline.ts";
+import { SectorEngine } from "../core/parsimony/search/sectors.ts";
+import { HillClimb, plainClimbSettings } from "../core/parsimony/sparse/climb/hill_climb.ts";
+import { UNLIMITED } from "../core/parsimony/sparse/moves/jobs.ts";
+import { SparseEngine } from "../core/parsimony/sparse/sparse_engine.ts";
+import { Random } from "../core/runtime/random.ts";
 import { optimize, readTree } from "../mod.ts";
 import { table, THREADS } from "./measure.ts";
 import { DATA } from "./public_trees.ts";
@@ -29,7 +33,7 @@ export async function methods(): Promise<void> {
 
 async function compareSteps(scorer: CpuScorer): Promise<void> {
   const row = table(`Steps on ${TREES} Zilla trees`, "Step", "From", "Mean score", "ms per tree");
-  const { columns } = cutSector(searchIndexOf(await readTree(ZILLA)), 0, () => true);
+  const columns = packColumns(patternsOf(charactersOf(await readTree(ZILLA), "a search")));
   async function apply(
     name: string,
     from: string,
@@ -80,7 +84,6 @@ async function compareSearches(scorer: CpuScorer): Promise<void> {
     "Sectors",
     "Whole tree as columns",
   );
-  const sectorSearch = (run: SearchContext) => (): Promise<number> => solveSectors(run);
   for (
     const [name, sources] of Object.entries({
       Zilla: ZILLA,
@@ -88,19 +91,39 @@ async function compareSearches(scorer: CpuScorer): Promise<void> {
     })
   ) {
     const { tree, score } = await optimize(await readTree(sources), { backend: scorer });
-    const scores = await Array.fromAsync(
-      [driftSearch, sectorSearch, populationSearch],
-      async (method) => {
-        using run = new SearchContext(
-          dataOf(tree),
-          resolveOptions({ maxSeconds: SECONDS }),
-          scorer,
-        );
-        if (method === populationSearch && !run.fitsColumns) return NaN;
-        for (const iterate = method(run); !run.signal.aborted;) await iterate();
-        return run.climb.score;
-      },
-    );
+    const scores = await Array.fromAsync(ENGINES, async (open) => {
+      using deadline = Deadline.after(SECONDS, undefined);
+      const { signal, abortFlag } = deadline;
+      const engine = open(tree, score, scorer, {
+        ...{ signal, abortFlag, random: new Random(1), moveLog: { count: 0 } },
+        report: () => {},
+        checkpoint: () => Promise.resolve(),
+      });
+      while (engine && !signal.aborted) await engine.iterate(UNLIMITED);
+      return engine?.score ?? NaN;
+    });
     row(name, score, ...scores);
   }
 }
+
+type Opener = (
+  tree: Tree,
+  score: number,
+  scorer: CpuScorer,
+  context: EngineContext,
+) => Engine | undefined;
+
+const climbOf = (tree: Tree, scorer: CpuScorer, { signal }: EngineContext): HillClimb =>
+  new HillClimb(mutationsOf(tree), plainClimbSettings(scorer, signal));
+
+/** Each engine on an optimised tree, whether or not it would be chosen. */
+const ENGINES: readonly Opener[] = [
+  (tree, _, scorer, context) => new SparseEngine(climbOf(tree, scorer, context), [], context),
+  (tree, _, scorer, context) => new SectorEngine(climbOf(tree, scorer, context), scorer, context),
+  (tree, score, scorer, context) => {
+    if (!hasCharacters(tree)) return undefined;
+    const engine = new DenseEngine(charactersOf(tree, "a search"), scorer, context);
+    engine.load(tree, score);
+    return engine;
+  },
+];

@@ -4,7 +4,7 @@
 import { type OutbreakOptions, simulateOutbreak } from "../core/parsimony/io/simulate_outbreak.ts";
 import { type Gaps, treeOnSites } from "../core/parsimony/model/gaps.ts";
 import { childrenOf, copyOf, type StateTree } from "../core/parsimony/model/state_tree.ts";
-import { dataOf, makeTree, type Tree } from "../core/parsimony/model/tree.ts";
+import { makeTree, mutationsOf, type Tree } from "../core/parsimony/model/tree.ts";
 import { TreeEditor } from "../core/parsimony/sparse/edit/tree_editor.ts";
 import { hashText, Random } from "../core/runtime/random.ts";
 import { lostAmplicons } from "./amplicons.ts";
@@ -35,7 +35,7 @@ export interface Pandemic {
 }
 
 export function simulatePandemic(shape: Shape): Pandemic {
-  const truth = dataOf(simulateOutbreak({ ...shape, misplaced: 0 }));
+  const truth = mutationsOf(simulateOutbreak({ ...shape, misplaced: 0 }));
   const editor = new TreeEditor(truth.states);
   const random = new Random(shape.seed ?? 1);
   const nodes = truth.names.length;
@@ -49,6 +49,7 @@ export function simulatePandemic(shape: Shape): Pandemic {
   const { tree, ids } = editor.snapshot();
   const data = {
     ...truth,
+    parent: tree.parent,
     states: copyOf(tree),
     assignment: undefined,
     names: Array.from(ids, (id) => truth.names[id] ?? ""),

@@ -1,16 +1,14 @@
-import type { Found, GpuUsage, Scorer } from "../core/parsimony/backend/backend.ts";
+import type { GpuUsage, Scorer } from "../core/parsimony/backend/backend.ts";
 import type { CpuScorer } from "../core/parsimony/backend/cpu_scorer.ts";
 import type { Columns } from "../core/parsimony/dense/columns/columns.ts";
-import type { TaxonTree } from "../core/parsimony/dense/moves/ports.ts";
 import type { QuickResult, QuickSearches } from "../core/parsimony/dense/moves/quick_search.ts";
 import type { Solved, SolveJob } from "../core/parsimony/dense/moves/solver.ts";
-import type { PairTable } from "../core/parsimony/dense/pair_table.ts";
+import type { TaxonTree } from "../core/parsimony/model/shapes.ts";
 import type { StateTree } from "../core/parsimony/model/state_tree.ts";
 import type { SearchIndex } from "../core/parsimony/sparse/index/range_index.ts";
 import { type Query, radiusOf } from "../core/parsimony/sparse/moves/jobs.ts";
-import { coalesce } from "../core/runtime/threads/coalesce.ts";
+import type { Found } from "../core/parsimony/sparse/moves/scorer.ts";
 import type { Gpu } from "./device.ts";
-import { GpuPairCosts } from "./pair_costs/pair_costs.ts";
 import { GpuSearches } from "./searches/searches.ts";
 import { SearchLayout, TOO_LARGE } from "./searches/state.ts";
 import { GpuSiteScores } from "./site_scores/site_scores.ts";
@@ -19,7 +17,6 @@ import { GpuSplitCosts } from "./split_costs/split_costs.ts";
 /** Scores on a WebGPU device. The CPU's threads meanwhile prune sources and list candidates. */
 export class GpuScorer implements Scorer {
   readonly name = "gpu";
-  readonly minCosts: (table: PairTable) => Promise<Int32Array>;
   readonly #siteScores: GpuSiteScores;
   readonly #splitCosts: GpuSplitCosts;
   readonly #searches: GpuSearches;
@@ -30,8 +27,6 @@ export class GpuScorer implements Scorer {
     private readonly planner: CpuScorer,
     public reason: string,
   ) {
-    const pairCosts = new GpuPairCosts(gpu);
-    this.minCosts = coalesce((tables) => this.#metered(() => pairCosts.minCosts(tables)));
     this.#siteScores = new GpuSiteScores(gpu);
     this.#splitCosts = new GpuSplitCosts(gpu);
     this.#searches = new GpuSearches(gpu);

@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Scorer } from "../core/parsimony/backend/backend.ts";
+import { packColumns } from "../core/parsimony/dense/columns/columns.ts";
+import { patternsOf } from "../core/parsimony/dense/columns/patterns.ts";
 import { fromPorts } from "../core/parsimony/dense/moves/ports.ts";
 import { simulateOutbreak } from "../core/parsimony/io/simulate_outbreak.ts";
-import { charactersOf } from "../core/parsimony/matrix/any_tree.ts";
-import { patternsOf } from "../core/parsimony/model/characters.ts";
-import { dataOf } from "../core/parsimony/model/tree.ts";
-import { searchIndexOf } from "../core/parsimony/moves.ts";
-import { cutSector } from "../core/parsimony/search/cut_sector.ts";
+import { mutationsOf } from "../core/parsimony/model/tree.ts";
+import { charactersOf } from "../core/parsimony/model/tree_characters.ts";
+import { searchIndexOf } from "../core/parsimony/sparse/indexed_tree.ts";
 import { UNLIMITED } from "../core/parsimony/sparse/moves/jobs.ts";
 import type { TaskOptions } from "../core/runtime/task.ts";
 import type { KernelCheck } from "./check_device.ts";
@@ -79,17 +79,17 @@ async function makeTasks(cpu: Scorer, size: number, seed: number): Promise<Task[
   const outbreak = simulateOutbreak({ tips, seed });
   const index = searchIndexOf(outbreak);
   const aligned = simulateOutbreak({ tips: taxa, genomeLength: 2000, mutations: 30, seed });
-  const { columns } = cutSector(searchIndexOf(aligned), 0, () => true);
+  const columns = packColumns(patternsOf(charactersOf(aligned, "a check")));
   const built = await Promise.all(
     Array.from(
       { length: count },
-      (_, i) => cpu.solve({ columns, steps: [{ kind: "build" }], seed: seed + i, tabulate: true }),
+      (_, i) => cpu.solve({ columns, steps: [{ kind: "build" }], seed: seed + i }),
     ),
   );
   const trees = built.flatMap(({ back }) => Array(250).fill(fromPorts(back, columns.taxa)));
   const query = { radius: UNLIMITED, groups: true, reroots: true };
   return [
-    ["whole tree", `${tips} tips`, (scorer) => scorer.siteScores([dataOf(outbreak).states])],
+    ["whole tree", `${tips} tips`, (scorer) => scorer.siteScores([mutationsOf(outbreak).states])],
     [
       "split costs",
       `one search of ${tips} tips`,
@@ -100,11 +100,6 @@ async function makeTasks(cpu: Scorer, size: number, seed: number): Promise<Task[
       "many trees",
       `${trees.length} of ${taxa} taxa`,
       (scorer) => scorer.treeLengths(columns, trees),
-    ],
-    [
-      "dense pairs",
-      `${count} trees of ${taxa} taxa`,
-      (scorer) => Promise.all(built.map(({ table }) => scorer.minCosts(table!))),
     ],
     replicatesTask(size, seed),
   ];

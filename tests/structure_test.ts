@@ -67,6 +67,44 @@ Deno.test("no module needs itself to load, by way of others", () => {
   assert.ok(needs("core/blocks/write_blocks.ts").length > 5);
 });
 
+/**
+ * A cycle among the entries of `folder`, if there is one. A subfolder is one entry, and so is each
+ * file beside it. Imports of types count too, since a reader must follow those as well.
+ */
+function findFolderCycle(folder, imports) {
+  const entryOf = (path) => path.slice(folder.length + 1).replace(/\/.*/, "/");
+  const needs = new Map();
+  for (const [path, target] of imports) {
+    if (!path.startsWith(`${folder}/`) || !target.startsWith(`${folder}/`)) continue;
+    if (entryOf(path) === entryOf(target)) continue;
+    needs.set(entryOf(path), [...needs.get(entryOf(path)) ?? [], entryOf(target)]);
+  }
+  for (const start of needs.keys().filter((entry) => entry.endsWith("/"))) {
+    const trails = new Map([[start, [start]]]);
+    for (const [entry, trail] of trails) {
+      for (const next of needs.get(entry) ?? []) {
+        if (next === start) return [...trail, start].join(" → ");
+        if (!trails.has(next)) trails.set(next, [...trail, next]);
+      }
+    }
+  }
+}
+
+Deno.test("no folder of a tool needs itself, by way of other folders or the files above it", () => {
+  const imports = [...SOURCES].flatMap(([path, text]) =>
+    importsOf(path, text).map((target) => [path, target])
+  );
+  const folders = new Set(
+    [...SOURCES.keys()].filter((path) => TOOLS.includes(partOf(path))).map(posix.dirname),
+  );
+  assert.ok(TOOLS.every((tool) => folders.has(tool)));
+  const cycles = [...folders].map((folder) => [folder, findFolderCycle(folder, imports)]);
+  assert.deepEqual(cycles.filter(([, cycle]) => cycle), []);
+
+  const planted = [["t/a/x.ts", "t/b/y.ts"], ["t/b/z.ts", "t/top.ts"], ["t/top.ts", "t/a/w.ts"]];
+  assert.equal(findFolderCycle("t", planted), "a/ → b/ → top.ts → a/");
+});
+
 Deno.test("every file that the docs name is there", () => {
   const files = globSync("{bench,cli,core,examples,gpu,tests}/**/*.ts", { cwd: ROOT }).concat(
     globSync("*.ts", { cwd: ROOT }),

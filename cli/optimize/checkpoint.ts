@@ -1,4 +1,3 @@
-import { isMatrixTree } from "../../core/parsimony/internal.ts";
 import { CoppiceError, InputError } from "../../core/runtime/errors.ts";
 import { checkOutputs } from "../../core/runtime/io/check_outputs.ts";
 import { fileIdentity } from "../../core/runtime/io/destination.ts";
@@ -58,7 +57,7 @@ export class Checkpoint {
   async save(tree: Tree): Promise<void> {
     try {
       await writeTree(tree, this.path, { keepAmbiguity: true });
-      const flag = isMatrixTree(tree) ? "-t" : "-i";
+      const flag = tree.kind === "matrix" ? "-t" : "-i";
       if (!this.#written) {
         this.reporter.note(`checkpoints go to ${this.path}; ${flag} resumes from it`);
       }

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { DEFAULT_MAX_TREES, isMatrixTree } from "../../core/parsimony/internal.ts";
+import { DEFAULT_MAX_TREES } from "../../core/parsimony/internal.ts";
 import { formatCount, InputError, UsageError } from "../../core/runtime/errors.ts";
 import {
   type BatchOptions,
@@ -115,7 +115,7 @@ function planCheckpoint(
   files: TreeJobFiles,
   reporter: Reporter,
 ): Promise<Checkpoint | undefined> {
-  const isNewick = isMatrixTree(job.trees[0]);
+  const isNewick = job.trees[0].kind === "matrix";
   const { [isNewick ? "newick" : "mat"]: start, ...otherSources } = treeSourcesOf(flags);
   const others = [...Object.values(otherSources), ...files.inputs ?? [], ...files.others];
   return Checkpoint.plan({ treeOutputs: files.trees ?? [], start, others, isNewick }, reporter);

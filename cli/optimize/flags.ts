@@ -138,5 +138,5 @@ function addClusterFlags(command: Command): void {
       "stop at a round whose moves are not given, and write it here",
       once,
     )
-    .option("--moves <files...>", "the move files of all rounds so far");
+    .option("--moves <files...>", "the move files of the latest round, or of all so far");
 }

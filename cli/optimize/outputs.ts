@@ -3,7 +3,6 @@ import {
   checkHasCharacters,
   checkTreeFormat,
   encodeTrees,
-  isMatrixTree,
   plainDnaError,
 } from "../../core/parsimony/internal.ts";
 import { UsageError } from "../../core/runtime/errors.ts";
@@ -77,7 +76,7 @@ export class OptimizeOutputs {
   check(tree: Tree): void {
     for (const format of this.#trees.formats) checkTreeFormat(tree, format);
     if (this.flags.steps) checkHasCharacters(tree, "--steps");
-    if (this.flags.epps_on_branch_len && isMatrixTree(tree)) throw plainDnaError("-E");
+    if (this.flags.epps_on_branch_len && tree.kind === "matrix") throw plainDnaError("-E");
   }
 
   noteScore(score: number): void {

@@ -3,7 +3,6 @@ import { DATATYPES } from "../../core/formats/matrix/alphabet.ts";
 import {
   describeCharacters,
   gpuUsageOf,
-  isMatrixTree,
   serialShare,
   summaryOf,
 } from "../../core/parsimony/internal.ts";
@@ -201,7 +200,7 @@ function summarize(
 ): Promise<void> {
   const samples = tree.sampleCount;
   const sites = tree.positions.length;
-  const unit = isMatrixTree(tree) ? "characters" : "sites";
+  const unit = tree.kind === "matrix" ? "characters" : "sites";
   const seconds = elapsedSeconds();
   const skipped = warnings.filter(({ kind }) => SKIPPED[kind]).map(({ kind, count }) =>
     `${SKIPPED[kind]}: ${formatCount(count)}`

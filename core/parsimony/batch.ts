@@ -2,38 +2,19 @@ import { UsageError } from "../runtime/errors.ts";
 import { checkOptions, oneOf, optionError, wholeNumber } from "../runtime/options.ts";
 import { warn } from "../runtime/task.ts";
 import { leaseScorer } from "./backend/lease.ts";
+import { type BatchOptions, DEFAULT_MAX_TREES } from "./batch_options.ts";
 import { type Consensus, consensus } from "./consensus.ts";
-import { checkHasCharacters, withSupport } from "./matrix/any_tree.ts";
-import type { NamedShape, Tree } from "./model/tree.ts";
-import { warnAboutResult } from "./optimize.ts";
-import { type Optimized, type OptimizeOptions, resolveOptions } from "./optimize_options.ts";
-import { runSearches, type SharedByBatch } from "./search/many_searches.ts";
+import type { NamedShape } from "./model/shapes.ts";
+import { type Tree, withSupport } from "./model/tree.ts";
+import { checkHasCharacters } from "./model/tree_characters.ts";
+import { type Optimized, resolveOptions } from "./optimize_options.ts";
+import type { Batch } from "./search/batch_resources.ts";
+import { Checkpoints } from "./search/checkpoints.ts";
+import { Deadline } from "./search/deadline.ts";
+import { runSearches } from "./search/many_searches.ts";
 import { runReplicates } from "./search/replicates.ts";
 import { findShortestTrees } from "./search/shortest_trees.ts";
-
-/** Options of `optimizeBatch`. The limits on time and the checkpoints are for the whole batch. */
-export interface BatchOptions extends OptimizeOptions {
-  /** The searches from each tree, with the seeds `seed`, `seed + 1` and so on. By default 1. */
-  starts?: number;
-  /** The bootstrap replicates, whose support values go on the best tree. By default 0. */
-  bootstrap?: number;
-  /** Jackknife replicates in their place, each of which drops 37% of the characters. */
-  jackknife?: number;
-  /**
-   * Gives each start and replicate of dense DNA the default search, in place of a quick one. That
-   * is many times slower. Replicates of other characters are always quick.
-   */
-  fullSearches?: boolean;
-  /**
-   * Asks for the equally short trees, up to this many. By default there are none, or with
-   * `consensus` up to 100. A tree of plain DNA may have at most 5,000 samples for that.
-   */
-  maxTrees?: number;
-  /** Asks for their consensus, by this rule. It gets the support values too. */
-  consensus?: "strict" | "majority";
-  /** Told each time that a search or a replicate ends. */
-  onSearch?: (progress: { finished: number; total: number }) => void;
-}
+import { warnAboutResult } from "./search/warnings.ts";
 
 /** The result of `optimizeBatch`. */
 export interface OptimizedBatch {
@@ -57,8 +38,6 @@ export interface OptimizedBatch {
   readonly consensus?: Consensus;
 }
 
-/** As in PAUP* and TNT. */
-export const DEFAULT_MAX_TREES = 100;
 /** Under a time limit, the share that the searches leave for the equally short trees. */
 const SHORTEST_TREES_SHARE = 0.1;
 /** And the share of the rest that deep searches leave for replicates. */
@@ -80,20 +59,20 @@ export async function optimizeBatch(
   options: BatchOptions = {},
 ): Promise<OptimizedBatch> {
   checkBatch(trees, options);
-  const { starts = 1, bootstrap, jackknife, signal } = options;
+  const { starts = 1, bootstrap, jackknife } = options;
   const { maxTrees = options.consensus && DEFAULT_MAX_TREES } = options;
   const replicates = jackknife || bootstrap || 0;
-  const { seed, maxSeconds } = resolveOptions(options);
+  const settings = resolveOptions(options);
   using lease = leaseScorer(options);
+  using deadline = Deadline.after(settings.maxSeconds, settings.signal);
 
-  const deadline = performance.now() + maxSeconds * 1000;
   const total = trees.length * starts + replicates;
   let finished = 0;
-  const batch: SharedByBatch = {
-    backend: lease.scorer,
-    seed,
-    signal,
-    secondsLeft: () => Math.max(0, deadline - performance.now()) / 1000,
+  const batch: Batch = {
+    settings,
+    scorer: lease.scorer,
+    deadline,
+    checkpoints: new Checkpoints(settings),
     onFinished(): void {
       finished++;
       options.onSearch?.({ finished, total });
@@ -102,13 +81,17 @@ export async function optimizeBatch(
 
   const leavesTime = options.effort === "deep" && replicates > 0;
   const share = (maxTrees ? 1 - SHORTEST_TREES_SHARE : 1) * (leavesTime ? 1 - REPLICATES_SHARE : 1);
-  const { results, scores, ties } = await runSearches(trees, batch, share, options);
+  using forSearches = deadline.part(share);
+  const { results, scores, ties } = await runSearches(trees, { ...batch, deadline: forSearches });
   const first = results.reduce((a, b) => b.score < a.score ? b : a);
   let result: OptimizedBatch = { results, best: first, scores, replicates: 0 };
-  if (maxTrees) result = await addShortestTrees(result, ties(first), maxTrees, batch, options);
+  if (maxTrees) result = await addShortestTrees(result, ties(first), maxTrees, batch);
   warnAboutResult(result.best, options);
-  if (replicates > 0) result = await addSupport(result, replicates, batch, options);
-  return { ...result, results: results.with(results.indexOf(first), result.best) };
+  if (replicates > 0) result = await addSupport(result, replicates, batch);
+
+  // A caller tells a finished job from an interrupted one by this value alone.
+  const best = { ...result.best, stopped: deadline.cutBy ?? result.best.stopped };
+  return { ...result, best, results: results.with(results.indexOf(first), best) };
 }
 
 function checkBatch(trees: readonly Tree[], options: BatchOptions): void {
@@ -131,20 +114,16 @@ async function addShortestTrees(
   result: OptimizedBatch,
   ties: readonly NamedShape[],
   maxTrees: number,
-  { backend, secondsLeft }: SharedByBatch,
-  options: BatchOptions,
+  batch: Batch,
 ): Promise<OptimizedBatch> {
-  const { consensus: rule, outgroup } = options;
-  const maxSeconds = secondsLeft() *
-    (options.bootstrap || options.jackknife ? 1 - REPLICATES_SHARE : 1);
+  const { settings: options } = batch;
+  const { consensus: rule, outgroup, bootstrap, jackknife } = options;
+  using deadline = batch.deadline.part(bootstrap || jackknife ? 1 - REPLICATES_SHARE : 1);
   const { best, trees, surplus, isComplete } = await findShortestTrees(
     result.best,
     ties,
     maxTrees,
-    {
-      ...options,
-      ...{ backend, maxSeconds, onCheckpoint: undefined, onProgress: undefined },
-    },
+    { ...batch, deadline },
   );
   if (rule && !isComplete) warnOfPartialConsensus(rule, trees.length, surplus.length, options);
   const members = rule === "strict" ? [...trees, ...surplus] : trees;
@@ -173,14 +152,21 @@ function warnOfPartialConsensus(
 async function addSupport(
   result: OptimizedBatch,
   wanted: number,
-  batch: SharedByBatch,
-  options: BatchOptions,
+  batch: Batch,
 ): Promise<OptimizedBatch> {
+  const { settings: options } = batch;
   const { best, consensus } = result;
+  // Replicates may take far longer than the search, and do not change its tree.
+  await batch.checkpoints.save({ score: best.score, tree: () => best.tree });
   const resampling = options.jackknife ? "jackknife" : "bootstrap";
   const targets = consensus ? [best.tree, consensus.tree] : [best.tree];
-  const { fullSearches } = options;
-  const counter = await runReplicates(targets, 0, wanted, { ...batch, resampling, fullSearches });
+  const { seed, fullSearches } = options;
+  const counter = await runReplicates(targets, 0, wanted, {
+    ...batch,
+    seed,
+    resampling,
+    fullSearches,
+  });
   const { replicates } = counter;
   if (replicates < wanted) {
     const message = `only ${replicates} of ${wanted} ${resampling} replicates finished`;

@@ -1,8 +1,8 @@
 import { maximumSteps, minimumSteps } from "./analysis/step_bounds.ts";
 import { reconstruct } from "./dense/columns/reconstruction.ts";
-import { charactersOf } from "./matrix/any_tree.ts";
 import { forEachSite } from "./model/characters.ts";
-import type { Tree } from "./model/tree.ts";
+import { dataOf, type Tree } from "./model/tree.ts";
+import { charactersOf } from "./model/tree_characters.ts";
 
 /** How well a tree's characters fit it. The arrays are in the order of the tree's `positions`. */
 export interface CharacterFit {
@@ -34,7 +34,7 @@ export interface CharacterFit {
 export function characterFit(tree: Tree): CharacterFit {
   const characters = charactersOf(tree, "the fit of the characters");
   const { weights } = characters;
-  const { steps } = reconstruct(characters, tree);
+  const { steps } = reconstruct(characters, dataOf(tree));
   const minSteps = new Int32Array(weights.length);
   const maxSteps = new Int32Array(weights.length);
   forEachSite(characters, (sets, character) => {

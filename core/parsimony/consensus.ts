@@ -4,10 +4,9 @@ import { anyNumber, checkOptions, oneOf, optionError } from "../runtime/options.
 import type { ReadingProgress, TaskOptions } from "../runtime/task.ts";
 import { readShapes } from "./analysis/consensus/read_shapes.ts";
 import { CladeCounter } from "./analysis/consensus/shared_clades.ts";
-import { makeMatrixTree } from "./matrix/matrix_tree.ts";
 import { outgroupLeaves, rootShapeOn, warnOfOutgroup } from "./model/rooting.ts";
 import { leafNames } from "./model/shapes.ts";
-import type { Tree } from "./model/tree.ts";
+import { makeTree, plainMatrixData, type Tree } from "./model/tree.ts";
 
 /** Options of `consensus`. */
 export interface ConsensusOptions extends TaskOptions<ReadingProgress> {
@@ -75,11 +74,12 @@ export async function consensus(
   let shape = counter.consensus();
   const clades = shape.names.length - leafNames(shape).length - 1;
   if (outgroup) {
-    const result = rootShapeOn(shape, outgroupLeaves(makeMatrixTree(shape, {}), outgroup));
+    const result = rootShapeOn(shape, outgroupLeaves(plainMatrixData(shape), outgroup));
     if (!result.isClade) warnOfOutgroup(options);
     shape = result.shape;
   }
-  const tree = makeMatrixTree(shape, {
+  const tree = makeTree({
+    ...plainMatrixData(shape),
     isRooted: rooted || outgroup !== undefined,
     support: rule === "majority" ? counter.percentages(shape) : undefined,
   });

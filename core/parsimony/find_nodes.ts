@@ -1,6 +1,4 @@
-import { withUnderscores } from "../formats/matrix/matrix.ts";
-import { InputError, quoteSome } from "../runtime/errors.ts";
-import { isMatrixTree } from "./matrix/matrix_tree.ts";
+import { findLeaves } from "./model/samples.ts";
 import { dataOf, type Tree } from "./model/tree.ts";
 
 /**
@@ -34,30 +32,11 @@ export function findNodes(
 /** Reading adds inner nodes for expanded groups and for unplaced samples. UShER counts neither. */
 function innerNodesAsRead(tree: Tree): number[] {
   const { names } = tree;
-  if (isMatrixTree(tree)) return [...names.keys()].filter((node) => names[node] === "");
-  const { expanded, unplaced } = dataOf(tree);
+  const data = dataOf(tree);
+  if (data.kind === "matrix") return [...names.keys()].filter((node) => names[node] === "");
+  const { expanded, unplaced } = data;
   const firstSamples = new Set(Array.from(expanded.values(), ([first]) => first));
   return [...names.keys()].filter((node) =>
-    names[node] === "" && !firstSamples.has(names[node + 1]) && !(unplaced && node === 0)
+    names[node] === "" && !firstSamples.has(names[node + 1]) && !(unplaced.length > 0 && node === 0)
   );
-}
-
-/** The leaves of some names; a condensed sample's is the one that stands for it. */
-export function findLeaves(tree: Tree, names: readonly string[], role: string): number[] {
-  const leafOf = new Map(names.map((name) => [name, -1]));
-  tree.names.forEach((leaf, node) => {
-    for (const name of [leaf, ...tree.condensed.get(leaf) ?? []]) {
-      if (name !== "" && leafOf.has(name)) leafOf.set(name, node);
-    }
-  });
-  for (const [name, leaf] of leafOf) {
-    if (leaf >= 0 || name === "") continue;
-    const respelled = tree.names.findIndex((other) =>
-      withUnderscores(other) === withUnderscores(name)
-    );
-    leafOf.set(name, respelled);
-  }
-  const unknown = names.filter((name) => leafOf.get(name)! < 0);
-  if (unknown.length === 0) return names.map((name) => leafOf.get(name)!);
-  throw new InputError(`${role} names ${quoteSome(unknown)}, which the tree does not have.`);
 }

@@ -2,9 +2,8 @@ import { UsageError } from "../runtime/errors.ts";
 import { anyNumber, checkOption } from "../runtime/options.ts";
 import type { Progress, TaskOptions } from "../runtime/task.ts";
 import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
-import { dataOf, type Tree } from "./model/tree.ts";
-import { withMajorSets } from "./sparse/edit/tree_editor.ts";
-import { indexForSearch, type SearchIndex } from "./sparse/index/range_index.ts";
+import { mutationsOf, type Tree } from "./model/tree.ts";
+import { searchIndexOf } from "./sparse/indexed_tree.ts";
 import { UNLIMITED } from "./sparse/moves/jobs.ts";
 
 /** A subtree prune and regraft, in the node numbers of a `Tree`. */
@@ -61,7 +60,7 @@ export async function scoreMoves(
 ): Promise<Int32Array> {
   const list = [...moves];
   const packed = new Int32Array(list.length * 3);
-  const { end } = dataOf(tree).states;
+  const { end } = mutationsOf(tree).states;
   list.forEach((move, i) => {
     const problem = problemWith(move, end);
     if (problem) throw new UsageError(`move ${i} (${JSON.stringify(move)}): ${problem}`);
@@ -108,16 +107,6 @@ export async function* profitableMoves(
     options.onProgress?.({ stage: "searching", done });
   }
   signal?.throwIfAborted();
-}
-
-/** Callers score many batches on one tree, so its index lives as long as it does. */
-const INDEXES = new WeakMap<Tree, SearchIndex>();
-
-export function searchIndexOf(tree: Tree): SearchIndex {
-  const index = INDEXES.get(tree) ??
-    indexForSearch(withMajorSets(dataOf(tree).states));
-  INDEXES.set(tree, index);
-  return index;
 }
 
 function problemWith({ source, destination, attach }: Move, end: Int32Array): string | undefined {

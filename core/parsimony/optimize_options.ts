@@ -2,7 +2,8 @@ import { anyNumber, checkOptions, oneOf, wholeNumber } from "../runtime/options.
 import { DEFAULT_SEED } from "../runtime/random.ts";
 import type { Progress, TaskOptions } from "../runtime/task.ts";
 import type { BackendOptions } from "./backend/lease.ts";
-import type { NamedShape, Tree } from "./model/tree.ts";
+import type { AppliedMove } from "./engine.ts";
+import type { Tree } from "./model/tree.ts";
 import { UNLIMITED } from "./sparse/moves/jobs.ts";
 
 /** Options of `optimize`. */
@@ -28,7 +29,7 @@ export interface OptimizeOptions extends BackendOptions, TaskOptions<OptimizePro
   moveRoot?: boolean;
   /** Samples to root the result on. With a reference, rooting can change the score. */
   outgroup?: readonly string[];
-  /** Told of each SPR or TBR move of the hill climb and of drift, but not of annealing. */
+  /** Told of each SPR or TBR move of the rounds and of drift. Annealing and fusing make none. */
   onMove?: (move: AppliedMove) => void;
   /**
    * The maximum number of edges from a source's parent to its destination. A negative radius starts
@@ -71,22 +72,6 @@ export interface OptimizeProgress extends Progress {
   readonly moves: number;
 }
 
-/** A move that `optimize` made. Inner nodes have no names, so a leaf stands for each subtree. */
-export interface AppliedMove {
-  /** A leaf in the subtree that moved. */
-  readonly source: string;
-  /** A leaf below the edge that it moved to. */
-  readonly destination: string;
-  /** The round that made it. */
-  readonly round: number;
-  /** Negative, or 0 for drift. */
-  readonly scoreChange: number;
-  /** In edges. */
-  readonly distance: number;
-  /** The leaves that moved. */
-  readonly leaves: number;
-}
-
 /** The result of `optimize`. */
 export interface Optimized {
   /** The best tree found. */
@@ -113,7 +98,7 @@ export interface Optimized {
   readonly seconds: number;
   /**
    * Why the search ended: no move within the radius gains, or a limit. `iterations` counts as
-   * `maxRounds`.
+   * `maxRounds`. The best result of a batch has `signal` or `maxSeconds` if any part was cut short.
    */
   readonly stopped: "converged" | "minImprovement" | "maxRounds" | "maxSeconds" | "signal";
   /** What did the scoring, at the end. */
@@ -136,10 +121,7 @@ const DEFAULTS = {
 };
 
 /** The options, with a value for each one that has a default. */
-export type Settings = OptimizeOptions & typeof DEFAULTS & {
-  iterations: number;
-  sourceSeed: number;
-};
+export type Settings = OptimizeOptions & typeof DEFAULTS & { iterations: number };
 
 export function resolveOptions(options: OptimizeOptions): Settings {
   const given: OptimizeOptions = Object.fromEntries(
@@ -163,16 +145,10 @@ export function resolveOptions(options: OptimizeOptions): Settings {
 
   const settings = { ...DEFAULTS, ...given };
   const iterations = settings.maxSeconds < Infinity ? Infinity : DEFAULT_ITERATIONS;
-  return { iterations, sourceSeed: settings.seed, ...settings };
+  return { iterations, ...settings };
 }
 
 /** Whether any node may go anywhere. */
 export function isUnrestricted({ radius, frozen, sourceShare }: Settings): boolean {
   return radius >= UNLIMITED && !frozen?.length && sourceShare >= 1;
-}
-
-/** A search's result, and the other trees of its score that it has met. */
-export interface Searched {
-  readonly result: Optimized;
-  ties(): NamedShape[];
 }

@@ -17,10 +17,9 @@ import { reportTo } from "./io/read_warning.ts";
 import { knownFromTree } from "./io/reference.ts";
 import { countCladeChanges } from "./model/sample_clades.ts";
 import { mutationCount } from "./model/state_tree.ts";
-import { dataOf, makeTree, type Tree } from "./model/tree.ts";
-import { warnOfExtraMutations } from "./optimize.ts";
-import { resolveOptions } from "./optimize_options.ts";
-import { SearchContext } from "./search/search_context.ts";
+import { makeTree, mutationsOf, type Tree } from "./model/tree.ts";
+import { warnOfExtraMutations } from "./search/warnings.ts";
+import { HillClimb, plainClimbSettings } from "./sparse/climb/hill_climb.ts";
 
 /** Options of {@linkcode place}. */
 export interface PlaceOptions extends BackendOptions, TaskOptions {
@@ -79,12 +78,7 @@ export async function place(
   };
 
   using lease = leaseScorer(options);
-  using context = new SearchContext(
-    all.data,
-    resolveOptions({ signal: options.signal }),
-    lease.scorer,
-  );
-  const { climb } = context;
+  const climb = new HillClimb(all.data, plainClimbSettings(lease.scorer, options.signal));
   const startScore = climb.score;
   const onProgress = (done: number): void => options.onProgress?.({ stage: "placing", done });
   const placements = await placeInRounds(climb, own, { add, maxScore, maxPlacements, onProgress });
@@ -125,8 +119,8 @@ async function readNewSamples(
   options: PlaceOptions,
 ): Promise<NewSamples> {
   using _ = timePhase("reading");
-  const data = dataOf(start);
-  if (data.unplaced) {
+  const data = mutationsOf(start);
+  if (data.unplaced.length > 0) {
     throw new UsageError("the tree has samples that are not placed yet. Optimise it first.");
   }
   if (countGenotypeSources(sources) !== 1) throw oneGenotypeSourceError();

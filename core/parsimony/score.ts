@@ -3,16 +3,12 @@ import type { Progress, TaskOptions } from "../runtime/task.ts";
 import type { Scorer } from "./backend/backend.ts";
 import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
 import { type Columns, packColumns } from "./dense/columns/columns.ts";
+import { patternsOf } from "./dense/columns/patterns.ts";
 import { reconstruct } from "./dense/columns/reconstruction.ts";
-import type { TaxonTree } from "./dense/moves/ports.ts";
-import { charactersOf } from "./matrix/any_tree.ts";
-import { isMatrixTree, matrixDataOf } from "./matrix/matrix_tree.ts";
-import { patternsOf } from "./model/characters.ts";
-import { taxonTreeOf } from "./model/shapes.ts";
-import { dataOf, type Tree } from "./model/tree.ts";
-import { cutSector, fitsColumns } from "./search/cut_sector.ts";
-import { withMajorSets } from "./sparse/edit/tree_editor.ts";
-import { indexTree } from "./sparse/index/indexer.ts";
+import { MIN_TAXA_TO_SEARCH } from "./dense/moves/ports.ts";
+import { countLeaves, haveSameLeaves, type TaxonTree, taxonTreeOf } from "./model/shapes.ts";
+import { dataOf, mutationsOf, type Tree } from "./model/tree.ts";
+import { charactersOf, hasCharacters } from "./model/tree_characters.ts";
 
 /** A tree's parsimony score. */
 export interface Score {
@@ -46,8 +42,9 @@ export async function score(tree: Tree, options: ScoreOptions = {}): Promise<Sco
   using _ = timePhase("scoring");
   using lease = leaseScorer(options);
   options.signal?.throwIfAborted();
-  if (isMatrixTree(tree)) return await scoreMatrixTree(tree, lease.scorer);
-  const [perSite] = await lease.scorer.siteScores([dataOf(tree).states]);
+  const data = dataOf(tree);
+  if (data.kind === "matrix") return await scoreMatrixTree(tree, lease.scorer);
+  const [perSite] = await lease.scorer.siteScores([data.states]);
   options.signal?.throwIfAborted();
   return {
     score: sum(perSite),
@@ -60,7 +57,7 @@ export async function score(tree: Tree, options: ScoreOptions = {}): Promise<Sco
 async function scoreMatrixTree(tree: Tree, scorer: Scorer): Promise<Score> {
   const characters = charactersOf(tree, "a score");
   const [total] = await scoreTrees([tree], { backend: scorer });
-  const { steps } = reconstruct(characters, tree);
+  const { steps } = reconstruct(characters, dataOf(tree));
   const perSite = Uint32Array.from(steps, (count, i) => count * characters.weights[i]);
   return { score: total, perSite, backend: scorer.name };
 }
@@ -92,56 +89,48 @@ export async function scoreTrees(
   using lease = leaseScorer(options);
   const { scorer } = lease;
   const scores: number[] = [];
-  if (trees.length > 1 && trees.some(isMatrixTree) && !haveOneMatrix(trees)) {
+  const shared = shareColumns(trees);
+  if (!shared && trees.some(({ kind }) => kind === "matrix")) {
     for (const tree of trees) {
       scores.push(...await scoreTrees([tree], { ...options, backend: scorer }));
     }
     return scores;
   }
-  const shared = shareColumns(trees);
   const step = Math.ceil((shared ? DENSE_BATCH : SPARSE_BATCH) / (trees[0]?.parent.length ?? 1));
   for (let at = 0; at < trees.length; at += step) {
     options.signal?.throwIfAborted();
     const batch = trees.slice(at, at + step);
     const totals = shared
       ? await scorer.treeLengths(shared.columns, batch.map(shared.taxonTree))
-      : (await scorer.siteScores(batch.map((tree) => dataOf(tree).states))).map(sum);
+      : (await scorer.siteScores(batch.map((tree) => mutationsOf(tree).states))).map(sum);
     for (const total of totals) scores.push(total);
     options.onProgress?.({ stage: "scoring", done: scores.length / trees.length });
   }
   return scores;
 }
 
-/** One copy of the genotypes for all the trees, if they have the same ones and those fit. */
+/** One copy of the characters for all the trees, if they have the same ones and those fit. */
 function shareColumns(
   trees: readonly Tree[],
 ): { columns: Columns; taxonTree: (tree: Tree) => TaxonTree } | undefined {
-  if (haveOneMatrix(trees)) {
-    const characters = charactersOf(trees[0], "a score");
-    const columns = packColumns(patternsOf(characters));
-    return { columns, taxonTree: (tree) => taxonTreeOf(characters.taxa, tree) };
-  }
-  if (trees.length < 2) return undefined;
-  const first = dataOf(trees[0]);
-  const leaves = first.names.filter(Boolean);
-  const taxonOf = new Map(leaves.map((name, i) => [name, i + 1]));
-  const isAlike = (tree: Tree): boolean =>
-    dataOf(tree).origin === first.origin && tree.sampleCount === trees[0].sampleCount &&
-    tree.names.every((name) => name === "" || taxonOf.has(name));
-  if (!first.origin || !fitsColumns(leaves.length, first.positions.length)) return undefined;
-  if (!trees.every(isAlike)) return undefined;
-  const index = indexTree(withMajorSets(first.states));
-  return {
-    columns: cutSector(index, 0, () => true).columns,
-    taxonTree: ({ parent, names }) => (
-      { parent, taxon: Int32Array.from(names, (name) => taxonOf.get(name) ?? -1) }
-    ),
-  };
+  if (!haveSameCharacters(trees)) return undefined;
+  const characters = charactersOf(trees[0], "a score");
+  const columns = packColumns(patternsOf(characters));
+  return { columns, taxonTree: (tree) => taxonTreeOf(characters.taxa, tree) };
 }
 
-function haveOneMatrix(trees: readonly Tree[]): boolean {
-  const matrices = new Set(trees.map((tree) => matrixDataOf(tree)?.characters));
-  return matrices.size === 1 && trees.every(isMatrixTree);
+function haveSameCharacters(trees: readonly Tree[]): boolean {
+  const [first, ...others] = trees.map(dataOf);
+  if (!first) return false;
+  if (first.kind === "matrix") {
+    return others.every((data) => data.kind === "matrix" && data.characters === first.characters);
+  }
+  // A single tree of mutations is scored sooner as it is.
+  if (others.length === 0 || !first.source || !hasCharacters(trees[0])) return false;
+  return countLeaves(first) >= MIN_TAXA_TO_SEARCH &&
+    others.every((data) =>
+      data.kind === "mutations" && data.source === first.source && haveSameLeaves(data, first)
+    );
 }
 
 function sum(perSite: Uint32Array): number {

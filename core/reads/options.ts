@@ -14,7 +14,6 @@ import type { MixtureOptions } from "./genome/mixture.ts";
 import type { InstrumentOptions } from "./sequencer/instrument.ts";
 import { MAX_DUPLICATES, MAX_FRAGMENT } from "./sequencer/model.ts";
 import { PRESETS } from "./sequencer/presets.ts";
-import { truthVcf } from "./truth/truth_vcf.ts";
 
 /** Options of {@linkcode simulateReads}. */
 export interface SimulateOptions extends MixtureOptions, TargetOptions, InstrumentOptions {

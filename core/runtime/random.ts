@@ -11,6 +11,17 @@ export class Random {
     this.#state = scramble(scramble(seed >>> 0) ^ Math.floor(seed / 2 ** 32));
   }
 
+  /** A generator that goes on from another one's `state`. */
+  static resume(state: number): Random {
+    const random = new Random(0);
+    random.#state = state;
+    return random;
+  }
+
+  get state(): number {
+    return this.#state;
+  }
+
   /** Uniform in [0, 1). */
   next(): number {
     return (this.bits() >>> 0) / 2 ** 32;

@@ -1,7 +1,6 @@
 /** The part of the search's kernel that its first invocation runs: the choices and the edits. */
 import { SIDEWAYS_ROUNDS } from "../../core/parsimony/dense/moves/quick_search.ts";
-import { WIDE_SLACK } from "../../core/parsimony/dense/moves/spr.ts";
-import { NO_COST } from "../../core/parsimony/dense/pair_table.ts";
+import { NO_COST, WIDE_SLACK } from "../../core/parsimony/dense/moves/spr.ts";
 
 export const TREE_EDITS = /* wgsl */ `
 fn isInner(port: i32) -> bool {

@@ -4,7 +4,7 @@ import {
   planesOf,
   rowLength,
 } from "../../core/parsimony/dense/columns/columns.ts";
-import type { TaxonTree } from "../../core/parsimony/dense/moves/ports.ts";
+import type { TaxonTree } from "../../core/parsimony/model/shapes.ts";
 import { IntList } from "../../core/runtime/collections/int_list.ts";
 import { VECTOR_STATES } from "./shader.ts";
 

@@ -1,5 +1,5 @@
 import type { Columns } from "../../core/parsimony/dense/columns/columns.ts";
-import type { TaxonTree } from "../../core/parsimony/dense/moves/ports.ts";
+import type { TaxonTree } from "../../core/parsimony/model/shapes.ts";
 import type { StateTree } from "../../core/parsimony/model/state_tree.ts";
 import type { Gpu, Kernels } from "../device.ts";
 import { fittingGroups } from "../fitting_groups.ts";

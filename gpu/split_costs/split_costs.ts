@@ -1,7 +1,7 @@
-import type { Found } from "../../core/parsimony/backend/backend.ts";
 import type { SearchIndex } from "../../core/parsimony/sparse/index/range_index.ts";
 import type { Plan } from "../../core/parsimony/sparse/moves/plan.ts";
 import type { Proposal } from "../../core/parsimony/sparse/moves/proposals.ts";
+import type { Found } from "../../core/parsimony/sparse/moves/scorer.ts";
 import type { Gpu, Kernels } from "../device.ts";
 import { Workspace } from "../workspace.ts";
 import { type Batch, BatchPacker } from "./batches.ts";

@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
 import { CpuScorer } from "../../core/parsimony/backend/cpu_scorer.ts";
 import { simulateOutbreak } from "../../core/parsimony/io/simulate_outbreak.ts";
-import { dataOf } from "../../core/parsimony/model/tree.ts";
-import { cutSector } from "../../core/parsimony/search/cut_sector.ts";
+import { mutationsOf } from "../../core/parsimony/model/tree.ts";
 import { findAdapter, Gpu } from "../../gpu/device.ts";
 import { GpuScorer } from "../../gpu/gpu_scorer.ts";
 import { Workspace } from "../../gpu/workspace.ts";
@@ -10,8 +9,8 @@ import { BackendError, optimize, optimizeBatch, readTree, score, scoreMoves } fr
 import { EXAMPLE, gpuTests, summary } from "../support/environment.ts";
 import { checkMatrixScores } from "../support/matrices.ts";
 import { range } from "../support/properties.ts";
-import * as contract from "../support/scorer_contract.ts";
 import { encode, ladder, load, makeProblem, star } from "../support/trees.ts";
+import * as contract from "../support/scorer_contract.ts";
 
 const test = await gpuTests();
 const cpu = new CpuScorer(1);
@@ -35,7 +34,7 @@ async function assertSameOptimum(tree, backend) {
 }
 
 async function assertSameScores(trees, scorer) {
-  const states = trees.map((tree) => dataOf(tree).states);
+  const states = trees.map((tree) => mutationsOf(tree).states);
   assert.deepEqual(await scorer.siteScores(states), await cpu.siteScores(states));
 }
 
@@ -47,7 +46,6 @@ for (
     ["the search finds each source's best move", contract.checkBestMoves],
     ["weighted columns give the model's tree lengths", contract.checkTreeLengths],
     ["matrices of any alphabet have the model's lengths", checkMatrixScores],
-    ["tables of pairs, alone or together, have the model's least costs", contract.checkPairCosts],
   ]
 ) {
   test(`on the GPU, ${name}`, async () => {
@@ -95,7 +93,6 @@ test("small buffers and dispatches, which force slabs, tiles and cut tasks, chan
 test("small buffers and dispatches change nothing in the dense kernels", async () => {
   using device = await open({ bytes: 16_384, invocations: 128 });
   await contract.checkTreeLengths(device.scorer, 30);
-  await contract.checkPairCosts(device.scorer, 10);
 });
 
 test("building, deep search and bootstrap give the CPU's bytes, and searches share dispatches", async () => {
@@ -108,22 +105,12 @@ test("building, deep search and bootstrap give the CPU's bytes, and searches sha
       await encode((await optimizeBatch([tree], { ...options, backend })).best.tree, "newick");
     assert.deepEqual(await run(device.scorer), await run(cpu));
   }
-  const { columns } = cutSector(contract.indexOf(dense), 0, () => true);
-  const { table } = await cpu.solve({
-    columns,
-    steps: [{ kind: "build" }],
-    seed: 1,
-    tabulate: true,
-  });
-  const before = device.scorer.gpuUsage.readbacks;
-  await Promise.all(Array.from({ length: 20 }, () => device.scorer.minCosts(table)));
-  assert.equal(device.scorer.gpuUsage.readbacks, before + 1);
 });
 
 test("devices checks every kernel", async () => {
   const { adapter, checks } = await summary("devices");
   assert.ok(adapter.limits.maxBufferSize > 0);
-  assert.deepEqual(checks.map(({ agrees }) => agrees), [true, true, true, true, true]);
+  assert.deepEqual(checks.map(({ agrees }) => agrees), [true, true, true, true]);
 });
 
 test("trees in one batch keep their own scores", async () => {

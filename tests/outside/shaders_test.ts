@@ -1,7 +1,6 @@
 // Chromium's WGSL compiler is stricter than Deno's, above all about uniform control flow.
 import assert from "node:assert/strict";
 import { globSync } from "node:fs";
-import { PAIR_COSTS } from "../../gpu/pair_costs/shader.ts";
 import { quickSearchShader } from "../../gpu/searches/shader.ts";
 import { siteScoresShader } from "../../gpu/site_scores/shader.ts";
 import { SPLIT_COSTS } from "../../gpu/split_costs/shader.ts";
@@ -10,7 +9,6 @@ import { ROOT, scratch } from "../support/environment.ts";
 import { range } from "../support/properties.ts";
 
 const SHADERS = {
-  pairs: PAIR_COSTS,
   splits: SPLIT_COSTS,
   dna: siteScoresShader(1),
   states32: siteScoresShader(8),

@@ -1,17 +1,15 @@
 // The properties that every backend must have, against the slow model.
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { maskIndex, planesOf, rowLength } from "../../core/parsimony/dense/columns/columns.ts";
-import { nextPorts, preorderPorts } from "../../core/parsimony/dense/moves/ports.ts";
-import { searchIndexOf } from "../../core/parsimony/moves.ts";
 import { cutSector } from "../../core/parsimony/search/cut_sector.ts";
+import { searchIndexOf } from "../../core/parsimony/sparse/indexed_tree.ts";
 import { Random } from "../../core/runtime/random.ts";
 import { place, score, scoreMoves } from "../../mod.ts";
-import * as model from "../reference/parsimony.ts";
 import { bestPlaces } from "../reference/placement.ts";
 import { decoded } from "./mats.ts";
-import { check, range } from "./properties.ts";
+import { check } from "./properties.ts";
 import { load, newSampleSources, problems, splitOff } from "./trees.ts";
+import * as model from "../reference/parsimony.ts";
 
 export { searchIndexOf as indexOf };
 
@@ -122,45 +120,6 @@ export async function checkTreeLengths(backend, runs) {
     if (columns.weights.some((weight) => weight > 1)) weighted++;
   });
   assert.ok(weighted > 0);
-}
-
-/** The model is a loop over each pair's sites, and the scopes are checked by walking the tree. */
-export function checkPairCosts(backend, runs) {
-  const pairs = fc.array(repeated({ maxLeaves: 14, maxSites: 50 }), { minLength: 1, maxLength: 3 });
-  return check(pairs, runs, async (batch) => {
-    const solved = await Array.fromAsync(batch, async (problem) => {
-      const { columns } = await denseOf(problem);
-      return backend.solve({ columns, steps: [{ kind: "build" }], seed: 1, tabulate: true });
-    });
-    const actual = await Promise.all(solved.map(({ table }) => backend.minCosts(table)));
-    assert.deepEqual(actual.map((costs) => [...costs]), solved.map(slowLeastCosts));
-  });
-}
-
-function slowLeastCosts({ back, table }) {
-  const { rows, weights, sources, present } = table;
-  const next = nextPorts((sources + 6) / 4);
-  const order = preorderPorts(back, next);
-  const setAt = (row, word, bit) =>
-    range(planesOf(table, word)).reduce(
-      (set, b) => set | (rows[row * rowLength(table) + maskIndex(table, word, b)] >> bit & 1) << b,
-      0,
-    );
-  const cost = (a, b) =>
-    weights.reduce((sum, weight, word) => {
-      for (let bit = 0; bit < 32; bit++) {
-        if (!(setAt(a, word, bit) & setAt(b, word, bit))) sum += weight;
-      }
-      return sum;
-    }, 0);
-  const beyond = (port) => next[port] < 0 ? [] : [back[next[port]], back[next[next[port]]]];
-  return Array.from(back, (joint, source) => {
-    const far = beyond(joint).flatMap(beyond).flatMap(beyond).flatMap((p) =>
-      preorderPorts(back, next, p)
-    );
-    const edges = far.map((port) => Math.max(order.indexOf(port), order.indexOf(back[port])));
-    return Math.min(present[source], ...edges.map((edge) => cost(source, sources + edge)));
-  });
 }
 
 export function checkPlacements(backend, runs) {

@@ -1,7 +1,7 @@
 // Batches of quick searches, and their results in order.
+import { patternsOf } from "../../core/parsimony/dense/columns/patterns.ts";
 import { readTree } from "../../core/parsimony/io/read_tree.ts";
-import { charactersOf } from "../../core/parsimony/matrix/any_tree.ts";
-import { patternsOf } from "../../core/parsimony/model/characters.ts";
+import { charactersOf } from "../../core/parsimony/model/tree_characters.ts";
 import { nexusOf } from "./matrices.ts";
 import { range } from "./properties.ts";
 

@@ -10,6 +10,9 @@ import { checkFormat, digestOf } from "./shard.ts";
 
 export interface ColumnFile<Fields> {
   readonly name: string;
+  readonly version: number;
+  /** Of the fields and the columns. */
+  readonly digest: string;
   readonly fields: Fields;
   readonly columns: Int32Array[];
 }
@@ -20,11 +23,12 @@ export function* writeColumnFile(
   format: string,
   fields: object,
   columns: readonly Int32Array[],
+  version: number = 1,
 ): Generator<Uint8Array> {
   const lengths = columns.map(({ length }) => length);
   const digest = digestOf(JSON.stringify(fields), ...columns);
   yield new TextEncoder().encode(
-    `${JSON.stringify({ format, version: 1, fields, lengths, digest })}\n`,
+    `${JSON.stringify({ format, version, fields, lengths, digest })}\n`,
   );
   for (const { buffer, byteOffset, byteLength } of columns) {
     yield new Uint8Array(buffer, byteOffset, byteLength);
@@ -34,14 +38,15 @@ export function* writeColumnFile(
 export function readColumnFile<Fields>(
   source: DataSource,
   format: string,
+  latestVersion: number = 1,
 ): Promise<ColumnFile<Fields>> {
   return withInput(source, "the file", async (input) => {
     const bytes = await readAll(input, MAX_SIZE);
     const { name } = input;
     let at = bytes.indexOf(LF) + 1;
     const header = parseJson(bytes.subarray(0, at));
-    checkFormat(header, format, name);
-    const { fields, lengths, digest } = header!;
+    checkFormat(header, format, name, latestVersion);
+    const { version, fields, lengths, digest } = header!;
     const columns: Int32Array[] = [];
     for (const length of Array.isArray(lengths) ? lengths : []) {
       if (!(Number.isInteger(length) && length >= 0 && at + 4 * length <= bytes.length)) break;
@@ -50,7 +55,7 @@ export function readColumnFile<Fields>(
       at = end;
     }
     if (at === bytes.length && digest === digestOf(JSON.stringify(fields ?? null), ...columns)) {
-      return { name, fields: fields as Fields, columns };
+      return { name, version: version as number, digest, fields: fields as Fields, columns };
     }
     throw new InputError(`${name}: the file is truncated or damaged. Make it again.`);
   });

@@ -80,18 +80,21 @@ export function staleError({ name, index, count }: ShardLabel): InputError {
   );
 }
 
-/** Checks the marks of a file of our own. */
+/** Checks the marks of a file of our own, whose versions run from 1 to `latest`. */
 export function checkFormat(
   header: { format?: unknown; version?: unknown } | undefined,
   format: string,
   name: string,
+  latest: number = 1,
 ): void {
   if (header?.format !== format) {
     throw new InputError(`${name}: this is not a file of the format ${quote(format)}.`);
   }
-  if (header.version !== 1) {
+  const { version } = header;
+  if (!Number.isInteger(version) || Number(version) < 1 || Number(version) > latest) {
+    const known = latest === 1 ? "1" : `1 to ${latest}`;
     throw new InputError(
-      `${name}: the file is of version ${header.version}, and this coppice reads 1.`,
+      `${name}: the file is of version ${version}, and this coppice reads ${known}.`,
     );
   }
 }

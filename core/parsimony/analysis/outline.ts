@@ -1,5 +1,4 @@
-import { edgeLengthsOf, supportOf } from "../matrix/any_tree.ts";
-import { isMatrixTree } from "../matrix/matrix_tree.ts";
+import { edgeLengthsOf } from "../io/edge_lengths.ts";
 import { samplesBelow } from "../model/samples.ts";
 import { leafNames } from "../model/shapes.ts";
 import { childrenOf, subtreeEnds } from "../model/state_tree.ts";
@@ -40,7 +39,7 @@ export function outlineTree(tree: Tree): Clade {
   const cladeOf = cladeMaker(tree, end);
   // Support values are what such a tree is drawn for, so few of them may be folded away.
   const isWhole =
-    leafNames(tree).length <= (supportOf(tree) ? MAX_SUPPORTED_LEAVES : MAX_WHOLE_LEAVES);
+    leafNames(tree).length <= (dataOf(tree).support ? MAX_SUPPORTED_LEAVES : MAX_WHOLE_LEAVES);
   const canUnfold = ({ nodes }: Clade): boolean =>
     nodes.length === 1 && end[nodes[0]] > nodes[0] + 1;
   const largestFirst = (a: Clade, b: Clade): number => b.samples - a.samples;
@@ -66,16 +65,17 @@ export function outlineTree(tree: Tree): Clade {
 /** Measures every node, and returns a function that describes a node or some siblings. */
 function cladeMaker(tree: Tree, end: Int32Array): (nodes: number[]) => Clade {
   const { parent } = tree;
-  const annotations = isMatrixTree(tree) ? undefined : dataOf(tree).annotations;
-  const support = supportOf(tree);
-  const lengthOf = edgeLengthsOf(tree) ?? ((): number => 1);
+  const data = dataOf(tree);
+  const annotations = data.kind === "mutations" ? data.annotations : undefined;
+  const { support } = data;
+  const lengthOf = edgeLengthsOf(data) ?? ((): number => 1);
   const depth = new Int32Array(parent.length);
   parent.forEach((above, node) => {
     depth[node] = (depth[above] ?? 0) + lengthOf(node);
   });
 
   const farthest = depth.slice();
-  const samples = samplesBelow(tree, parent);
+  const samples = samplesBelow(tree);
   for (let node = parent.length - 1; node > 0; node--) {
     farthest[parent[node]] = Math.max(farthest[parent[node]], farthest[node]);
   }

@@ -1,7 +1,6 @@
 /** What a site costs at least, on the tree that suits it best, and at most, on a star. */
 import { isAmbiguous } from "../../formats/bases.ts";
-import { countBits } from "../dense/columns/columns.ts";
-import { firstState, MAX_STATES, statesInUse } from "../dense/columns/patterns.ts";
+import { countBits, firstState, MAX_STATES, statesInUse } from "../model/state_sets.ts";
 
 /** One change for each state, past the first, that the taxa need between them. */
 export function minimumSteps(sets: Int32Array): number {

@@ -3,10 +3,9 @@ import { coalesce } from "../../runtime/threads/coalesce.ts";
 import { threadCount, WorkerPool } from "../../runtime/threads/worker_pool.ts";
 import type { Columns } from "../dense/columns/columns.ts";
 import type { DenseJob } from "../dense/jobs.ts";
-import type { TaxonTree } from "../dense/moves/ports.ts";
 import type { QuickResult, QuickSearches } from "../dense/moves/quick_search.ts";
 import type { Solved, SolveJob } from "../dense/moves/solver.ts";
-import type { PairTable } from "../dense/pair_table.ts";
+import type { TaxonTree } from "../model/shapes.ts";
 import type { Sample, StateTree } from "../model/state_tree.ts";
 import { withMajorSets } from "../sparse/edit/tree_editor.ts";
 import type { SearchIndex } from "../sparse/index/range_index.ts";
@@ -14,12 +13,12 @@ import { type BestEdges, unpackBestEdges } from "../sparse/moves/best_edges.ts";
 import { divideQuery, divideTies, type Query, type SearchJob } from "../sparse/moves/jobs.ts";
 import type { Plan } from "../sparse/moves/plan.ts";
 import { type Proposal, unpackProposals } from "../sparse/moves/proposals.ts";
+import type { Found } from "../sparse/moves/scorer.ts";
 import { scoresAtMajorSets } from "../sparse/sets/site_scores.ts";
-import { type Found, type GpuUsage, NO_GPU_USAGE, type Scorer } from "./backend.ts";
+import { type GpuUsage, NO_GPU_USAGE, type Scorer } from "./backend.ts";
 import { type Job, parsimonyWorker, type Result } from "./worker_jobs.ts";
 
 const TREES_PER_JOB = 256;
-const SOURCES_PER_JOB = 1024;
 /** A search's jobs can be as short as a millisecond, and a worker takes many to get going. */
 const SEARCH_JOBS_PER_THREAD = 12;
 /** Plans are large, so only this many may wait for a slow device. */
@@ -85,21 +84,6 @@ export class CpuScorer implements Scorer {
     }
     await Promise.all(jobs);
     return lengths;
-  }
-
-  async minCosts(table: PairTable): Promise<Int32Array> {
-    const costs = new Int32Array(table.sources);
-    const jobs: Promise<void>[] = [];
-    for (let from = 0; from < costs.length; from += SOURCES_PER_JOB) {
-      const job = this.#dense({
-        pairs: table,
-        from,
-        to: Math.min(costs.length, from + SOURCES_PER_JOB),
-      });
-      jobs.push(job.then((part) => costs.set(part as Int32Array, from)));
-    }
-    await Promise.all(jobs);
-    return costs;
   }
 
   solve(job: SolveJob): Promise<Solved> {

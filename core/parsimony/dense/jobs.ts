@@ -1,10 +1,9 @@
 import type { Work } from "../../runtime/threads/serve.ts";
+import type { TaxonTree } from "../model/shapes.ts";
 import type { Columns } from "./columns/columns.ts";
 import { RowStore } from "./kernels/row_store.ts";
-import type { TaxonTree } from "./moves/ports.ts";
 import { type QuickResult, quickSearch, type QuickSearches } from "./moves/quick_search.ts";
 import { solve, type Solved, type SolveJob } from "./moves/solver.ts";
-import { minCosts, type PairTable } from "./pair_table.ts";
 import { treeLengths } from "./tree_lengths.ts";
 
 /** One of some `QuickSearches`. If `isDone` marks its number, it has no result. */
@@ -18,7 +17,6 @@ interface QuickJob extends Omit<QuickSearches, "seeds"> {
 export type DenseJob =
   | { readonly solve: SolveJob }
   | QuickJob
-  | { readonly pairs: PairTable; readonly from: number; readonly to: number }
   | { readonly columns: Columns; readonly trees: readonly TaxonTree[] };
 
 export type DenseResult = Solved | QuickResult | Int32Array | undefined;
@@ -29,7 +27,6 @@ export function denseWorker(): Work<DenseJob, DenseResult> {
     rows ??= new RowStore();
     if ("solve" in job) return solve(job.solve, rows);
     if ("patterns" in job) return searchUnlessDone(job, rows);
-    if ("pairs" in job) return minCosts(job.pairs, job.from, job.to, rows);
     return treeLengths(job.columns, job.trees, rows);
   };
 }

@@ -1,7 +1,7 @@
-import { type Columns, countBits, maskIndex, planesOf, rowLength } from "./columns/columns.ts";
-import { MAX_STATES } from "./columns/patterns.ts";
+import type { TaxonTree } from "../model/shapes.ts";
+import { countBits, MAX_STATES } from "../model/state_sets.ts";
+import { type Columns, maskIndex, planesOf, rowLength } from "./columns/columns.ts";
 import type { RowStore } from "./kernels/row_store.ts";
-import type { TaxonTree } from "./moves/ports.ts";
 
 /** The scores of trees over the same columns. Taxon 0 is above each root, unless it is a leaf. */
 export function* treeLengths(

@@ -1,18 +1,26 @@
 import { MAX_POSITION } from "../../formats/vcf/record.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
+import type { Annotation } from "../model/annotations.ts";
 import { makeChange } from "../model/changes.ts";
 import type { Gaps } from "../model/gaps.ts";
 import { locusAt } from "../model/sites.ts";
-import { type StateTree, subtreeEnds } from "../model/state_tree.ts";
-import { type Annotation, makeTree, type Tree, type TreeData } from "../model/tree.ts";
+import { hasReferenceBases, type StateTree, subtreeEnds } from "../model/state_tree.ts";
+import { makeTree, type MutationData, type Tree } from "../model/tree.ts";
 import type { Genotypes } from "./genotypes.ts";
 import { indexSamples, type SampleIndex } from "./sample_index.ts";
 
 /** What a tree keeps when its states come from elsewhere. */
-export type Shape =
-  & { readonly parent: Int32Array }
-  & Pick<TreeData, "names" | "condensed" | "labelColumns" | "annotations">
-  & Partial<Pick<TreeData, "expanded" | "rootMutations" | "storesAmbiguity">>;
+export type Shape = Pick<
+  MutationData,
+  | "parent"
+  | "names"
+  | "condensed"
+  | "expanded"
+  | "labelColumns"
+  | "annotations"
+  | "rootMutations"
+  | "storesAmbiguity"
+>;
 
 /** How a tree's leaves and a file's samples differ. */
 export interface Unmatched {
@@ -43,53 +51,53 @@ export function genotypeAttacher(
     }
     return genotypes.gapsOf?.(sample);
   };
-  const attach = (start: Shape | undefined, own: Partial<TreeData> = {}): Attached => {
-    let shape = expandCondensed(start ?? bareShape([-1], [genotypes.samples[0]]), sampleOf);
-    const used = new Set(shape.names.map((name) => sampleOf.get(name)));
+  const isRooted = hasReferenceBases(genotypes);
+  return (start) => {
+    const given = expandCondensed(start ?? bareShape([-1], [genotypes.samples[0]]), sampleOf);
+    const used = new Set(given.names.map((name) => sampleOf.get(name)));
     const others = genotypes.samples.filter((_, sample) => !used.has(sample));
     const hasUnplaced = (place || !start) && others.length > 0;
-    if (hasUnplaced) shape = { ...shape, ...attachUnplaced(shape, shape.parent, others) };
-    const { parent, names, ...kept } = shape;
+    const shape = { ...given, ...hasUnplaced ? attachUnplaced(given, others) : { unplaced: [] } };
+    const { parent, names } = shape;
     const samples = Int32Array.from(names, (name) => sampleOf.get(name) ?? -1);
-    const data: TreeData = {
-      ...kept,
+    const tree = makeTree({
+      kind: "mutations",
+      ...shape,
       // Thousands of trees over one alignment would otherwise each hold a copy of it.
       get states(): StateTree {
         return placeSamples(parent, samples, genotypes);
       },
-      names,
+      isRooted,
       positions,
       contigs,
       gapsOf,
-      origin: genotypes,
-      summary: genotypes.summary,
-      reshaped: shape.rootMutations || shape.annotations.size + shape.condensed.size > 0
-        ? undefined
-        : reshaped,
-      ...own,
-    };
+      source: genotypes,
+    });
     return {
-      tree: makeTree(data, parent),
+      tree,
       leavesWithoutData: names.filter((name, node) => name !== "" && samples[node] < 0),
       samplesNotInTree: hasUnplaced ? [] : others,
     };
   };
-  const reshaped: TreeData["reshaped"] = ({ parent, names }, own) =>
-    attach(bareShape(parent, names), own).tree;
-  return attach;
 }
 
 export function bareShape(parent: ArrayLike<number>, names: readonly string[]): Shape {
-  const nothing = { condensed: new Map(), labelColumns: 0, annotations: new Map() };
-  return { parent: Int32Array.from(parent), names, ...nothing };
+  return {
+    parent: Int32Array.from(parent),
+    names,
+    condensed: new Map(),
+    expanded: new Map(),
+    labelColumns: 0,
+    annotations: new Map(),
+    storesAmbiguity: false,
+  };
 }
 
 /** What changes when a tree and some unplaced samples are put under a new root. */
 export function attachUnplaced(
-  { names, annotations }: Pick<TreeData, "names" | "annotations">,
-  oldParent: Int32Array,
+  { parent: oldParent, names, annotations }: Shape,
   samples: readonly string[],
-): Pick<Shape, "parent" | "names" | "annotations"> & { unplaced: number[] } {
+): Pick<MutationData, "parent" | "names" | "annotations" | "unplaced"> {
   const parent = new Int32Array(1 + oldParent.length + samples.length);
   parent[0] = -1;
   parent.set(oldParent.map((above) => above + 1), 1);
@@ -105,7 +113,7 @@ export function attachUnplaced(
 function expandCondensed(
   shape: Shape,
   sampleOf: SampleIndex,
-): Shape & Pick<TreeData, "expanded"> {
+): Shape {
   const parent = new IntList();
   const names: string[] = [];
   const moved = new Int32Array(shape.parent.length);

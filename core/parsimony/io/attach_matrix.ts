@@ -1,8 +1,7 @@
 import type { CharacterMatrix } from "../../formats/matrix/matrix.ts";
-import { makeMatrixTree } from "../matrix/matrix_tree.ts";
 import type { Characters } from "../model/characters.ts";
-import { leafNames } from "../model/shapes.ts";
-import type { NamedShape } from "../model/tree.ts";
+import { leafNames, type NamedShape } from "../model/shapes.ts";
+import { makeTree, plainMatrixData } from "../model/tree.ts";
 import type { Attached, Shape } from "./attach.ts";
 import { charactersOfMatrix } from "./from_matrix.ts";
 import type { Report } from "./read_warning.ts";
@@ -35,7 +34,7 @@ export function matrixAttacher(
     }
     const used = new Set(taxa.map(rowOf));
     return {
-      tree: makeMatrixTree(shape, { characters: byLeaves.get(key), isUnbuilt: !given }),
+      tree: makeTree({ ...plainMatrixData(shape, byLeaves.get(key)), isUnbuilt: !given }),
       leavesWithoutData: taxa.filter((name) => !index.has(name)),
       samplesNotInTree: samples.filter((_, row) => !used.has(row)),
     };

@@ -2,17 +2,18 @@ import { isAmbiguous, SET_LETTERS } from "../../formats/bases.ts";
 import { condensedLookup, type Mat } from "../../formats/mat/mat.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
+import type { Annotation } from "../model/annotations.ts";
 import { makeChange, ownSet, parentSet, siteOf } from "../model/changes.ts";
 import { type Gaps, treeOnSites } from "../model/gaps.ts";
 import { locusAt, namedMutations, siteAtLocus, type Sites, sitesAtLoci } from "../model/sites.ts";
 import { type StateTree, subtreeEnds, walkTree } from "../model/state_tree.ts";
-import type { Annotation, TreeData } from "../model/tree.ts";
+import { type MutationData, plainMutationData } from "../model/tree.ts";
 import { checkSiteCount } from "./genotypes.ts";
 import { expandMat, groupsToExpand, storedGaps } from "./mat_ambiguity.ts";
 import { resolveContigs } from "./mat_contigs.ts";
 
 /** A MAT as a tree. Its leaves' bases count as observed, unless it stores their ambiguity. */
-export function treeFromMat(stored: Mat, file: string): TreeData {
+export function treeFromMat(stored: Mat, file: string): MutationData {
   checkCondensed(stored, file);
   const mat = resolveContigs(stored, file);
   const ambiguity = mat.extension?.ambiguity;
@@ -37,7 +38,7 @@ export function treeFromMat(stored: Mat, file: string): TreeData {
 }
 
 /** `observed` has the nodes of `resolved`, and may have further mutations at its leaves. */
-function treeOf(resolved: Mat, observed: Mat, file: string): TreeData {
+function treeOf(resolved: Mat, observed: Mat, file: string): MutationData {
   const { sites, siteOfMutation } = sitesOfMat(observed, file);
   const reference = referenceOf(observed, siteOfMutation, sites.positions.length, file);
   const states = replayMutations(observed, siteOfMutation, reference);
@@ -59,13 +60,10 @@ function treeOf(resolved: Mat, observed: Mat, file: string): TreeData {
   const isAssigned = !mutations.changes.some((change) => isAmbiguous(ownSet(change)));
   const { names, condensed, labelColumns } = resolved;
   return {
-    ...sites,
-    states,
+    ...plainMutationData(states, names, sites),
     assignment: isAssigned ? mutations : undefined,
     rootMutations: namedMutations(sites, mutations, 0),
-    names,
     condensed,
-    expanded: new Map(),
     labelColumns,
     annotations,
   };

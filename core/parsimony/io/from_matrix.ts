@@ -11,8 +11,8 @@ import {
 } from "../../formats/matrix/matrix.ts";
 import { InputError } from "../../runtime/errors.ts";
 import { checkOptions, oneOf, optionError, type Rule } from "../../runtime/options.ts";
-import { ANY_STATE, firstState, statesInUse } from "../dense/columns/patterns.ts";
 import type { Characters, CharacterSummary } from "../model/characters.ts";
+import { ANY_STATE, firstState, statesInUse } from "../model/state_sets.ts";
 import type { Report } from "./read_warning.ts";
 
 /** How the characters of an `alignment` count. Each option takes the place of the file's word. */

@@ -22,7 +22,7 @@ import {
   type Sites,
   sitesAtLoci,
 } from "../model/sites.ts";
-import type { TreeData } from "../model/tree.ts";
+import type { MutationData } from "../model/tree.ts";
 import { type Genotypes, sampleGaps } from "./genotypes.ts";
 
 type Stretch = Pick<BedLine, "contig" | "start" | "end">;
@@ -99,7 +99,7 @@ export class SiteMask {
   }
 
   /** The tree without its masked sites. */
-  applyToTree(data: TreeData): TreeData {
+  applyToTree(data: MutationData): MutationData {
     const { kept, select } = this.#unmasked(data);
     return treeOnSites(data, kept, select(data.states.reference));
   }

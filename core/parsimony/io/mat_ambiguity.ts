@@ -7,10 +7,10 @@ import { inRanges, ownSet, parentSet, siteOf } from "../model/changes.ts";
 import { appendRun, type Gaps, leafGaps } from "../model/gaps.ts";
 import { contigOfLocus, lociOf, locusAt, positionOfLocus } from "../model/sites.ts";
 import { walkTree } from "../model/state_tree.ts";
-import type { TreeData } from "../model/tree.ts";
+import type { MutationData } from "../model/tree.ts";
 
 /** By leaf, all that its bases in a MAT would hide. `reference` is that MAT's. */
-export function ambiguityOf(data: TreeData, reference: Uint8Array): AmbiguityTable {
+export function ambiguityOf(data: MutationData, reference: Uint8Array): AmbiguityTable {
   const { names, states } = data;
   const { parent, changeStart, changes, missingStart, missing } = states;
   const loci = lociOf(data);

@@ -1,10 +1,10 @@
 import { fitsMatNewick, isInnerNodeName } from "../../formats/mat/mat.ts";
 import { quoteSome } from "../../runtime/errors.ts";
 import { type TaskOptions, warn } from "../../runtime/task.ts";
-import type { TreeData } from "../model/tree.ts";
+import type { MutationData } from "../model/tree.ts";
 
 /** Warns of what would break or mislead UShER's tools, if these leaves and sites were a MAT's. */
-export function warnAboutMat(data: TreeData, options: Pick<TaskOptions, "onWarn">): void {
+export function warnAboutMat(data: MutationData, options: Pick<TaskOptions, "onWarn">): void {
   const odd = oddSamples(data);
   const clashing = odd.filter(isInnerNodeName);
   const unfit = odd.filter((name) => !fitsMatNewick(name));
@@ -40,7 +40,7 @@ export function warnAboutMat(data: TreeData, options: Pick<TaskOptions, "onWarn"
 }
 
 /** The samples whose names may be a problem. Few are, so leaves are looked up only then. */
-function oddSamples({ names, condensed }: TreeData): string[] {
+function oddSamples({ names, condensed }: MutationData): string[] {
   const isOdd = (name: string): boolean =>
     name !== "" && (isInnerNodeName(name) || !fitsMatNewick(name));
   const ofLeaves = names.filter((leaf) => isOdd(leaf) && !condensed.has(leaf));

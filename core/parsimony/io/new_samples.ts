@@ -23,8 +23,8 @@ import {
   type Sites,
   sitesAtLoci,
 } from "../model/sites.ts";
-import { type Sample, subtreeEnds } from "../model/state_tree.ts";
-import type { TreeData } from "../model/tree.ts";
+import { hasReferenceBases, type Sample, subtreeEnds } from "../model/state_tree.ts";
+import type { MutationData } from "../model/tree.ts";
 import { attachUnplaced } from "./attach.ts";
 import { checkSiteCount, type Genotypes, sampleGaps } from "./genotypes.ts";
 import type { SiteMask } from "./mask.ts";
@@ -33,7 +33,7 @@ import { indexSamples } from "./sample_index.ts";
 
 export interface NewSamples {
   /** The tree, on its own sites and those of the new samples. */
-  readonly data: TreeData;
+  readonly data: MutationData;
   readonly names: readonly string[];
   /** Each with its changes from the reference. */
   readonly samples: readonly Sample[];
@@ -44,7 +44,7 @@ export interface NewSamples {
  * the other has the reference's base. The new samples are N at the sites of `mask`.
  */
 export function joinSites(
-  tree: TreeData,
+  tree: MutationData,
   genotypes: Genotypes,
   report: Report,
   mask?: SiteMask,
@@ -80,7 +80,8 @@ export function joinSites(
   return {
     data: {
       ...data,
-      gapsOf: (name) => added.has(name) ? withMask(added.get(name)!) : tree.gapsOf?.(name),
+      isRooted: data.isRooted || hasReferenceBases(data.states),
+      gapsOf: (name) => added.has(name) ? withMask(added.get(name)!) : tree.gapsOf(name),
     },
     names: [...added.keys()],
     samples: Array.from(added.values(), (sample) => sampleOf(rows, sample, data.states.reference)),
@@ -89,7 +90,7 @@ export function joinSites(
 
 /** The tree's contigs and then the file's further ones, and the file's loci in those terms. */
 function joinContigs(
-  tree: TreeData,
+  tree: MutationData,
   genotypes: Genotypes,
 ): { names: string[]; translate: (locus: number) => number } {
   const own = contigNames(genotypes);
@@ -115,7 +116,7 @@ function joinContigs(
   };
 }
 
-function samplesNotIn(tree: TreeData, genotypes: Genotypes, report: Report): number[] {
+function samplesNotIn(tree: MutationData, genotypes: Genotypes, report: Report): number[] {
   const sampleOf = indexSamples(genotypes);
   const present = new Set<number | undefined>();
   for (const leaf of tree.names) {
@@ -149,9 +150,9 @@ function sampleOf(
 }
 
 /** The tree and the new samples side by side under a new root, for `optimize` to place them. */
-export function withUnplaced({ data, names, samples }: NewSamples): TreeData {
+export function withUnplaced({ data, names, samples }: NewSamples): MutationData {
   if (names.length === 0) return data;
-  const shape = attachUnplaced(data, data.states.parent, names);
+  const shape = attachUnplaced(data, names);
   const appendRows = (
     start: Int32Array,
     pool: Int32Array,
@@ -180,7 +181,7 @@ export function withUnplaced({ data, names, samples }: NewSamples): TreeData {
     old.missing,
     samples.map((sample) => sample.missing),
   );
-  const { parent, ...rest } = shape;
+  const { parent } = shape;
   const states = {
     parent,
     end: subtreeEnds(parent),
@@ -190,5 +191,5 @@ export function withUnplaced({ data, names, samples }: NewSamples): TreeData {
     missingStart,
     missing,
   };
-  return { ...data, ...rest, states, assignment: undefined };
+  return { ...data, ...shape, states, assignment: undefined };
 }

@@ -4,8 +4,8 @@ import { type Input, type InputOptions, withInput } from "../../runtime/io/input
 import { type DataSource, trackReading } from "../../runtime/io/source.ts";
 import { inWords, optionError } from "../../runtime/options.ts";
 import type { ReadingProgress, TaskOptions } from "../../runtime/task.ts";
-import { plainDnaError } from "../matrix/matrix_tree.ts";
 import { describeCharacters } from "../model/characters.ts";
+import { plainDnaError } from "../model/tree.ts";
 import type { FileMatrix } from "./attach_matrix.ts";
 import { type CharacterOptions, summarizeMatrix } from "./from_matrix.ts";
 import { genotypesFromAlignment, genotypesFromMaple } from "./from_sequences.ts";

@@ -18,7 +18,7 @@ import {
   siteAtLocus,
   type Sites,
 } from "../model/sites.ts";
-import { makeTree, type Tree, type TreeData } from "../model/tree.ts";
+import { makeTree, type MutationData, type Tree } from "../model/tree.ts";
 import {
   type Attached,
   bareShape,
@@ -146,7 +146,7 @@ async function read(sources: TreeSources, options: ReadOptions, many: boolean): 
 /** The start trees, before they have genotypes. An undefined shape is a tree still to be built. */
 interface StartTrees {
   readonly shapes: (Shape | undefined)[];
-  readonly mat?: TreeData;
+  readonly mat?: MutationData;
   /** The trees as their file has them. */
   readonly topologies?: readonly Topology[];
   readonly file: string;
@@ -208,7 +208,7 @@ function nameNumberedLeaves(
  * allows missing leaves may mean the latter, but not with a file that lacks most of them.
  */
 function onlyAddsTo(
-  { names, condensed }: TreeData,
+  { names, condensed }: MutationData,
   genotypes: Genotypes,
   options: ReadOptions,
 ): boolean {
@@ -248,8 +248,8 @@ async function readShapes({ mat, newick }: TreeSources, reader: SourceReader): P
       reader.report({ kind: "placeholderDropped", count, names: [], message });
 
       const data = treeFromMat(named, file);
-      const { names, condensed, expanded, labelColumns, annotations } = data;
-      const { rootMutations, storesAmbiguity, states: { parent } } = data;
+      const { parent, names, condensed, expanded, labelColumns, annotations } = data;
+      const { rootMutations, storesAmbiguity } = data;
       const shape = { parent, names, condensed, expanded, labelColumns, annotations };
       return { shapes: [{ ...shape, rootMutations, storesAmbiguity }], mat: data, file };
     });
@@ -271,7 +271,7 @@ function checkNames({ names, condensed }: Shape, file: string): void {
   if (repeated !== undefined) throw repeatedLeafError(file, repeated);
 }
 
-function warnOfDroppedSites(mat: TreeData, genotypes: Genotypes, report: Report): void {
+function warnOfDroppedSites(mat: MutationData, genotypes: Genotypes, report: Report): void {
   const matches = matchContigs(contigNames(mat), contigNames(genotypes));
   const count = lociOf(mat).filter((locus) => {
     const contig = matches[contigOfLocus(locus)];

@@ -13,7 +13,7 @@ import {
   siteAtLocus,
   type Sites,
 } from "../model/sites.ts";
-import type { TreeData } from "../model/tree.ts";
+import type { MutationData } from "../model/tree.ts";
 
 /** A reference genome, or the part of one that a tree knows. */
 export interface KnownBases {
@@ -77,7 +77,7 @@ export async function readReference(input: Input): Promise<Reference> {
 }
 
 /** The reference bases that a tree has, which are those at its sites. */
-export function knownFromTree(data: TreeData, file: string): KnownBases {
+export function knownFromTree(data: MutationData, file: string): KnownBases {
   const { reference } = data.states;
   return {
     file,

@@ -1,14 +1,15 @@
 import { AmbiguityTable } from "../../formats/mat/ambiguity.ts";
 import { condensedLookup, condensedName, fitsMatNewick, type Mat } from "../../formats/mat/mat.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
+import { type Annotation, hasLabel } from "../model/annotations.ts";
 import { siteOf } from "../model/changes.ts";
 import { basesBySite, contigNames, contigOfLocus, lociOf, type Sites } from "../model/sites.ts";
 import { mutationCount, type StateTree } from "../model/state_tree.ts";
-import { type Annotation, hasLabel, type TreeData } from "../model/tree.ts";
+import type { MutationData } from "../model/tree.ts";
 import { ambiguityOf } from "./mat_ambiguity.ts";
 
 /** A tree with the mutations of `assignment`, in the shape that a MAT can hold. */
-export function treeToMat(data: TreeData, assignment: StateTree, keepAmbiguity: boolean): Mat {
+export function treeToMat(data: MutationData, assignment: StateTree, keepAmbiguity: boolean): Mat {
   const { changeStart, reference } = assignment;
   const changes = assignment.changes.slice();
   const { standsFor, dropped } = regroup(data, assignment);
@@ -108,7 +109,7 @@ function shareMutations(sites: Sites, chain: readonly Annotation[], changes: Int
 
 /** Condenses again the samples of an expanded node that are still identical siblings. */
 function regroup(
-  { names, expanded, annotations }: TreeData,
+  { names, expanded, annotations }: MutationData,
   assignment: StateTree,
 ): { standsFor: Map<number, string[]>; dropped: Uint8Array } {
   const { parent, end } = assignment;
@@ -135,13 +136,13 @@ function regroup(
  */
 class LeafNamer {
   readonly condensed = new Map<string, string[]>();
-  readonly #data: TreeData;
+  readonly #data: MutationData;
   readonly #samplesOf: (leaf: string) => string[] | undefined;
   readonly #groupOf = new Map<string, string>();
   #taken: Set<string> | undefined;
   #serial = 0;
 
-  constructor(data: TreeData) {
+  constructor(data: MutationData) {
     this.#data = data;
     this.#samplesOf = condensedLookup(data.condensed);
     for (const [name, samples] of data.expanded) this.#groupOf.set(samples[0], name);

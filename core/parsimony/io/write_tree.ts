@@ -8,12 +8,11 @@ import { type Destination, pathOf } from "../../runtime/io/destination.ts";
 import { writeOutputs } from "../../runtime/io/output.ts";
 import { checkOptions, oneOf } from "../../runtime/options.ts";
 import type { Warning } from "../../runtime/task.ts";
-import { assignmentOf, edgeLengthsOf, isRooted, supportOf } from "../matrix/any_tree.ts";
-import { isMatrixTree, plainDnaError } from "../matrix/matrix_tree.ts";
 import { leafNames, withCondensedSamples } from "../model/shapes.ts";
-import { dataOf, type Tree } from "../model/tree.ts";
-import { searchIndexOf } from "../moves.ts";
+import { dataOf, mutationsOf, plainDnaError, type Tree } from "../model/tree.ts";
+import { assignmentOf, searchIndexOf } from "../sparse/indexed_tree.ts";
 import { countPlacements } from "../sparse/moves/placement_counts.ts";
+import { edgeLengthsOf } from "./edge_lengths.ts";
 import { warnAboutMat } from "./mat_warnings.ts";
 import { treeToMat } from "./to_mat.ts";
 
@@ -114,7 +113,7 @@ export function textFormatOfPath(path: string): TreeFormat {
 }
 
 export function checkTreeFormat(tree: Tree, format: TreeFormat): void {
-  if (format !== "mat" || !isMatrixTree(tree)) return;
+  if (format !== "mat" || tree.kind === "mutations") return;
   throw new UsageError(`${plainDnaError("a MAT").message} Write Newick (.nwk) or NEXUS (.nex).`);
 }
 
@@ -126,10 +125,10 @@ export function* encodeTrees(
   if (format === "nexus") return yield* encodeText(nexusText(trees, options.branchLengths));
   for (const tree of trees) {
     if (format === "mat") {
-      const data = dataOf(tree);
+      const data = mutationsOf(tree);
       if (options.onWarn) warnAboutMat(data, options);
-      const keepAmbiguity = options.keepAmbiguity ?? data.storesAmbiguity ?? false;
-      yield* encodeMat(treeToMat(data, assignmentOf(tree), keepAmbiguity));
+      const keepAmbiguity = options.keepAmbiguity ?? data.storesAmbiguity;
+      yield* encodeMat(treeToMat(data, assignmentOf(data), keepAmbiguity));
     } else {
       yield* encodeText(newickLine(tree, options.branchLengths));
     }
@@ -151,7 +150,7 @@ function nexusText(
     taxa,
     trees.map((tree) => ({
       newick: newickText(tree, lengths, (sample) => numberOf.get(sample)!),
-      isRooted: isRooted(tree),
+      isRooted: dataOf(tree).isRooted,
     })),
   );
 }
@@ -163,9 +162,9 @@ function* newickText(
   spell: (sample: string) => string,
 ): Generator<string> {
   const counts = lengths === "placements" ? countPlacements(searchIndexOf(tree)) : undefined;
-  const lengthOf = counts ? (node: number): number => counts[node] : edgeLengthsOf(tree);
+  const lengthOf = counts ? (node: number): number => counts[node] : edgeLengthsOf(dataOf(tree));
   const condensedLength = counts ? 1 : 0;
-  const support = supportOf(tree);
+  const { support } = dataOf(tree);
   yield* formatNewick(tree.parent, (node) => {
     const length = lengthOf?.(node);
     const suffix = length === undefined ? "" : `:${length}`;

@@ -1,12 +1,6 @@
 import type { Datatype } from "../../formats/matrix/alphabet.ts";
 import { formatCount } from "../../runtime/errors.ts";
-import {
-  firstState,
-  PatternFinder,
-  type Patterns,
-  statesInUse,
-} from "../dense/columns/patterns.ts";
-import { fromPorts, type TaxonTree } from "../dense/moves/ports.ts";
+import { firstState, statesInUse } from "./state_sets.ts";
 
 /** The characters that count on a tree, for exactly that tree's taxa. */
 export interface Characters {
@@ -86,29 +80,4 @@ export function forEachSite(
       visit(sets, character);
     }
   }
-}
-
-const PATTERNS = new WeakMap<Characters, Patterns>();
-
-export function patternsOf(characters: Characters): Patterns {
-  let patterns = PATTERNS.get(characters);
-  if (!patterns) {
-    const finder = new PatternFinder(characters.taxa.length);
-    forEachSite(characters, (sets, i) => finder.add(sets, i, characters.weights[i]));
-    patterns = finder.finish();
-    PATTERNS.set(characters, patterns);
-  }
-  return patterns;
-}
-
-/** The shape that some ports stand for. See `fromPorts` for `keeps`. */
-export function shapeOfPorts(
-  characters: Characters,
-  back: Int32Array,
-  keeps?: Uint8Array,
-): TaxonTree {
-  return fromPorts(back, characters.taxa.length, {
-    isUnrooted: !hasReference(characters),
-    keeps: keeps && ((port): boolean => keeps[port] === 1),
-  });
 }

@@ -6,7 +6,7 @@ import { IntList } from "../../runtime/collections/int_list.ts";
 import { inRanges, makeChange, ownSet, parentSet, siteOf } from "./changes.ts";
 import { firstSiteFrom, lociOf, siteAtLocus, type Sites } from "./sites.ts";
 import type { StateTree } from "./state_tree.ts";
-import type { TreeData } from "./tree.ts";
+import type { MutationData } from "./tree.ts";
 
 export type Gaps = readonly number[];
 
@@ -92,12 +92,12 @@ export function moveToSites(
 }
 
 /** A function from a tree's node to its gaps. Only leaves have any. */
-export function leafGaps(data: TreeData): (node: number) => Gaps {
+export function leafGaps(data: MutationData): (node: number) => Gaps {
   const { names, states, gapsOf } = data;
   const loci = lociOf(data);
   return (node) => {
     if (names[node] === "") return [];
-    return gapsOf?.(names[node]) ?? gapsAtSites(states, node, loci);
+    return gapsOf(names[node]) ?? gapsAtSites(states, node, loci);
   };
 }
 
@@ -105,7 +105,7 @@ export function leafGaps(data: TreeData): (node: number) => Gaps {
  * The same tree on other sites of the same contigs, which may be followed by further ones. At a new
  * site, every sample has the base of `reference`, unless it has a gap there.
  */
-export function treeOnSites(data: TreeData, sites: Sites, reference: Uint8Array): TreeData {
+export function treeOnSites(data: MutationData, sites: Sites, reference: Uint8Array): MutationData {
   const newSite = Int32Array.from(lociOf(data), (locus) => siteAtLocus(sites, locus));
   const move = (tree: StateTree, gapsOf: (node: number) => Gaps): StateTree => {
     const newReference = reference.slice();
@@ -119,6 +119,6 @@ export function treeOnSites(data: TreeData, sites: Sites, reference: Uint8Array)
     ...sites,
     states: move(data.states, leafGaps(data)),
     assignment: data.assignment && move(data.assignment, () => []),
-    origin: undefined,
+    source: undefined,
   };
 }

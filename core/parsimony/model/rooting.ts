@@ -1,12 +1,12 @@
 import { InputError } from "../../runtime/errors.ts";
 import { type TaskOptions, warn } from "../../runtime/task.ts";
-import { findLeaves } from "../find_nodes.ts";
+import { findLeaves } from "./samples.ts";
+import { type CondensedShape, countLeaves, type NamedShape } from "./shapes.ts";
 import { childrenOf, leavesBefore, subtreeEnds } from "./state_tree.ts";
-import type { NamedShape, Tree } from "./tree.ts";
 
-export function findOutgroup(tree: Tree, names: readonly string[]): Set<number> {
+export function findOutgroup(tree: CondensedShape, names: readonly string[]): Set<number> {
   const leaves = new Set(findLeaves(tree, names, "the outgroup"));
-  if (leaves.size > 0 && leaves.size < tree.names.filter(Boolean).length) return leaves;
+  if (leaves.size > 0 && leaves.size < countLeaves(tree)) return leaves;
   throw new InputError("the outgroup must be some of the tree's leaves, but not all.");
 }
 
@@ -95,6 +95,6 @@ export function rootShapeOn(
 }
 
 /** The names of the leaves that some samples are, or are condensed in. */
-export function outgroupLeaves(tree: Tree, samples: readonly string[]): Set<string> {
+export function outgroupLeaves(tree: CondensedShape, samples: readonly string[]): Set<string> {
   return new Set(Array.from(findOutgroup(tree, samples), (leaf) => tree.names[leaf]));
 }

@@ -1,15 +1,15 @@
 /** A node's clade, in each annotation column, is the nearest label at it or above it. */
-import { isMatrixTree } from "../matrix/matrix_tree.ts";
-import { dataOf, hasLabel, type Tree, type TreeData } from "./tree.ts";
+import { hasLabel } from "./annotations.ts";
+import { dataOf, type MutationData, mutationsOf, type Tree } from "./tree.ts";
 
 export function hasCladeLabels(tree: Tree): boolean {
-  return !isMatrixTree(tree) && [...dataOf(tree).annotations.values()].flat().some(hasLabel);
+  const data = dataOf(tree);
+  return data.kind === "mutations" && [...data.annotations.values()].flat().some(hasLabel);
 }
 
 /** Per node, a label for each column; "" where there is none. Nodes of one clade share a list. */
 export function cladesOfNodes(
-  { annotations, labelColumns }: TreeData,
-  parent: Int32Array,
+  { parent, annotations, labelColumns }: MutationData,
 ): (readonly string[])[] {
   const none = Array<string>(labelColumns).fill("");
   const clades: (readonly string[])[] = [];
@@ -26,9 +26,9 @@ export function cladesOfNodes(
 /** How many of the samples that had a place in `before` have another clade in `after`. */
 export function countCladeChanges(before: Tree, after: Tree): number {
   if (!hasCladeLabels(before)) return 0;
-  const oldClades = cladesOfNodes(dataOf(before), before.parent);
-  const newClades = cladesOfNodes(dataOf(after), after.parent);
-  const placed = before.names.slice(0, dataOf(before).unplaced?.[0]);
+  const oldClades = cladesOfNodes(mutationsOf(before));
+  const newClades = cladesOfNodes(mutationsOf(after));
+  const placed = before.names.slice(0, mutationsOf(before).unplaced[0]);
   const oldNodeOf = new Map(placed.map((name, node) => [name, node]));
 
   let changes = 0;

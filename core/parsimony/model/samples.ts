@@ -1,18 +1,16 @@
 import { condensedLookup } from "../../formats/mat/mat.ts";
-import type { Tree } from "./tree.ts";
+import { withUnderscores } from "../../formats/matrix/matrix.ts";
+import { InputError, quoteSome } from "../../runtime/errors.ts";
+import { type CondensedShape, countLeaves } from "./shapes.ts";
 
-export function countSamples({ names, condensed }: Pick<Tree, "names" | "condensed">): number {
-  let count = -condensed.size;
-  for (const name of names) if (name !== "") count++;
-  for (const samples of condensed.values()) count += samples.length;
+export function countSamples(shape: CondensedShape): number {
+  let count = countLeaves(shape) - shape.condensed.size;
+  for (const samples of shape.condensed.values()) count += samples.length;
   return count;
 }
 
 /** Per node, the samples at it or below it, with condensed ones counted singly. */
-export function samplesBelow(
-  { names, condensed }: Pick<Tree, "names" | "condensed">,
-  parent: Int32Array,
-): Int32Array {
+export function samplesBelow({ parent, names, condensed }: CondensedShape): Int32Array {
   const samplesOf = condensedLookup(condensed);
   const samples = new Int32Array(names.length);
   for (let node = 0; node < names.length; node++) {
@@ -20,4 +18,24 @@ export function samplesBelow(
   }
   for (let node = parent.length - 1; node > 0; node--) samples[parent[node]] += samples[node];
   return samples;
+}
+
+/** The leaves of some names; a condensed sample's is the one that stands for it. */
+export function findLeaves(tree: CondensedShape, names: readonly string[], role: string): number[] {
+  const leafOf = new Map(names.map((name) => [name, -1]));
+  tree.names.forEach((leaf, node) => {
+    for (const name of [leaf, ...tree.condensed.get(leaf) ?? []]) {
+      if (name !== "" && leafOf.has(name)) leafOf.set(name, node);
+    }
+  });
+  for (const [name, leaf] of leafOf) {
+    if (leaf >= 0 || name === "") continue;
+    const respelled = tree.names.findIndex((other) =>
+      withUnderscores(other) === withUnderscores(name)
+    );
+    leafOf.set(name, respelled);
+  }
+  const unknown = names.filter((name) => leafOf.get(name)! < 0);
+  if (unknown.length === 0) return names.map((name) => leafOf.get(name)!);
+  throw new InputError(`${role} names ${quoteSome(unknown)}, which the tree does not have.`);
 }

@@ -1,6 +1,31 @@
 /** Shapes whose leaves are named, and those whose leaves are numbered. */
-import type { TaxonTree } from "../dense/moves/ports.ts";
-import type { NamedShape, Tree } from "./tree.ts";
+
+/** A tree's nodes in preorder and its leaves' names, without any data. */
+export interface NamedShape {
+  readonly parent: Int32Array;
+  /** "" for an inner node. */
+  readonly names: readonly string[];
+}
+
+/**
+ * A rooted tree in preorder, and per node its taxon, or -1 for an inner node. Taxon 0 lies above
+ * the root, unless it is one of the leaves.
+ */
+export interface TaxonTree {
+  readonly parent: Int32Array;
+  readonly taxon: Int32Array;
+}
+
+/** A shape in which a leaf may stand for several identical samples. */
+export interface CondensedShape extends NamedShape {
+  readonly condensed: ReadonlyMap<string, readonly string[]>;
+}
+
+export function countLeaves({ names }: NamedShape): number {
+  let count = 0;
+  for (const name of names) if (name !== "") count++;
+  return count;
+}
 
 export function leafNames({ names }: Pick<NamedShape, "names">): string[] {
   return names.filter(Boolean);
@@ -21,7 +46,7 @@ export function namedShapeOf(taxa: readonly string[], { parent, taxon }: TaxonTr
 }
 
 /** A condensed leaf's samples take its place, as siblings. */
-export function withCondensedSamples({ parent, names, condensed }: Tree): NamedShape {
+export function withCondensedSamples({ parent, names, condensed }: CondensedShape): NamedShape {
   if (condensed.size === 0) return { parent, names };
   const moved = new Int32Array(parent.length);
   const nodes: { above: number; name: string }[] = [];

@@ -1,5 +1,5 @@
 import { Random } from "../../runtime/random.ts";
-import type { TaxonTree } from "../dense/moves/ports.ts";
+import type { TaxonTree } from "./shapes.ts";
 import { leavesBefore, subtreeEnds } from "./state_tree.ts";
 
 /** A key has 32 low bits and these high ones, which is all that a number holds exactly. */

@@ -52,7 +52,7 @@ export function hasOneChild(end: Int32Array, node: number): boolean {
 }
 
 /** Whether the root has a sequence above it, and so a place that matters. */
-export function hasReferenceBases({ reference }: StateTree): boolean {
+export function hasReferenceBases({ reference }: Pick<StateTree, "reference">): boolean {
   return reference.some((set) => set !== ANY_BASE);
 }
 

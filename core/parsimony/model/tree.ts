@@ -1,16 +1,22 @@
-import { UsageError } from "../../runtime/errors.ts";
-import { isMatrixTree, plainDnaError } from "../matrix/matrix_tree.ts";
+import { type CoppiceError, UsageError } from "../../runtime/errors.ts";
+import type { Annotation } from "./annotations.ts";
 import type { Characters, CharacterSummary } from "./characters.ts";
 import type { Gaps } from "./gaps.ts";
 import { countSamples } from "./samples.ts";
-import type { Contig, NamedBase, Sites } from "./sites.ts";
-import type { StateTree } from "./state_tree.ts";
+import { countLeaves, type NamedShape } from "./shapes.ts";
+import { type Contig, type NamedBase, type Sites, sitesOnContig } from "./sites.ts";
+import { hasReferenceBases, type StateTree } from "./state_tree.ts";
 
 /**
  * A rooted tree with its samples' genotypes, as `readTree` and `optimize` give it. Nodes are
  * numbered in preorder from the root, 0. Treat its arrays as read-only.
  */
 export interface Tree {
+  /**
+   * `"mutations"` for plain DNA, which can be written as a MAT and take new samples. `"matrix"` for
+   * all other characters, and for a consensus, which has none.
+   */
+  readonly kind: "mutations" | "matrix";
   /** Per node, its parent; -1 for the root. */
   readonly parent: Int32Array;
   /** Per node, a leaf's name; "" for an inner node. */
@@ -27,78 +33,140 @@ export interface Tree {
   readonly datatype?: "dna" | "protein" | "standard" | "mixed";
 }
 
-/** A tree's nodes and its leaves' names, without any data. */
-export type NamedShape = Pick<Tree, "parent" | "names">;
-
-/** What a MAT says about a node besides its mutations. */
-export interface Annotation {
-  /** Per column, the clade that starts here, or "". Empty columns at the end may be left out. */
-  readonly labels: readonly string[];
-  readonly masked: readonly Uint8Array[];
-  /** The mutations that define the clade: those on its edge. */
-  readonly mutations?: readonly NamedBase[];
-}
-
-export function hasLabel({ labels }: Annotation): boolean {
-  return labels.some((label) => label !== "");
-}
-
 /** All that is known about a `Tree`. It is not public, so that its layout is free to change. */
-export interface TreeData extends Sites {
+export type TreeData = MutationData | MatrixData;
+
+/** What trees of both kinds have. */
+interface CommonData extends NamedShape {
+  readonly condensed: ReadonlyMap<string, string[]>;
+  /** Whether the place of the root has a meaning: it is below a reference, or was chosen. */
+  readonly isRooted: boolean;
+  /** Per node, the percentage of replicates or trees that have its edge; NaN for none. */
+  readonly support?: Float32Array;
+}
+
+/** Plain DNA, as changes along the edges. */
+export interface MutationData extends CommonData, Sites {
+  readonly kind: "mutations";
+  /** For a tree that was read beside its genotypes, these are made anew each time they are read. */
   readonly states: StateTree;
   /** The same nodes with one base per site, if those are already chosen. */
   readonly assignment?: StateTree;
-  readonly names: readonly string[];
-  /** A sample's gaps, if they are known between the sites too. */
-  readonly gapsOf?: (sample: string) => Gaps | undefined;
-  /** Whether it came from a MAT that stores ambiguity, which is then written back by default. */
-  readonly storesAmbiguity?: boolean;
   /** The mutations above the root, if a MAT or an earlier search has chosen them. */
   readonly rootMutations?: readonly NamedBase[];
-  readonly condensed: Map<string, string[]>;
+  /** A leaf's gaps by its name, if they are known between the sites too. */
+  readonly gapsOf: (leaf: string) => Gaps | undefined;
+  /** Whether it came from a MAT that stores ambiguity, which is then written back by default. */
+  readonly storesAmbiguity: boolean;
   /** Condensed nodes whose samples are separate leaves here, since each has its own genotype. */
-  readonly expanded: Map<string, string[]>;
+  readonly expanded: ReadonlyMap<string, string[]>;
   readonly labelColumns: number;
   /** By node, outermost first. More than one are written as a chain of nodes. */
-  readonly annotations: Map<number, Annotation[]>;
-  /** The leaves that only hang from the root for now, for `optimize` to place. */
-  readonly unplaced?: readonly number[];
-  /** The same object in trees whose leaves of one name have the same genotype. */
-  readonly origin?: object;
-  /** Per node, the percentage of bootstrap replicates that have its edge; NaN for none. */
-  readonly support?: Float32Array;
-  readonly isRootedOnOutgroup?: boolean;
-  /** The same data as a matrix, if the tree was searched as one. It then has no `assignment`. */
-  readonly characters?: Characters;
-  /** The same samples in another shape, if the tree is nothing but a shape over genotypes. */
-  readonly reshaped?: (shape: NamedShape, own: Partial<TreeData>) => Tree;
-  /** What its alignment was found to be, if it was read from one. */
-  readonly summary?: CharacterSummary;
+  readonly annotations: ReadonlyMap<number, Annotation[]>;
+  /** The leaves that only hang from the root for now, for `optimize` to place. They come last. */
+  readonly unplaced: readonly number[];
+  /**
+   * The file that gave all its leaves their genotypes. Trees that were read together have the same
+   * object.
+   */
+  readonly source?: { readonly summary?: CharacterSummary };
 }
 
-const DATA = new WeakMap<Tree, TreeData>();
+/** Characters of any other kind, as a matrix beside the shape. */
+export interface MatrixData extends CommonData {
+  readonly kind: "matrix";
+  /** A consensus has none. */
+  readonly characters: Characters | undefined;
+  /** Set for the star that stands for a tree that is still to be built. */
+  readonly isUnbuilt: boolean;
+}
 
-/** Give `parent` where the data's `states` are worked out on demand. */
-export function makeTree(data: TreeData, parent: Int32Array = data.states.parent): Tree {
-  const { names, condensed, positions, contigs } = data;
+/** The key of a tree's data. A symbol keeps that out of JSON and of copies of the public fields. */
+const DATA = Symbol("data");
+
+export function makeTree(data: TreeData): Tree {
+  const { kind, parent, names, condensed } = data;
+  const { positions, contigs } = data.kind === "mutations"
+    ? data
+    : sitesOnContig("", data.characters?.positions ?? new Int32Array(0));
+  const datatype = data.kind === "mutations" ? "dna" : data.characters?.summary.datatype;
   const sampleCount = countSamples(data);
-  const datatype = "dna";
-  const tree = Object.freeze({
-    parent,
-    names,
-    condensed,
-    sampleCount,
-    positions,
-    contigs,
-    datatype,
-  });
-  DATA.set(tree, data);
-  return tree;
+  const tree: Tree = { kind, parent, names, condensed, sampleCount, positions, contigs, datatype };
+  return Object.freeze(Object.defineProperty(tree, DATA, { value: data }));
 }
 
 export function dataOf(tree: Tree): TreeData {
-  const data = DATA.get(tree);
+  const data = (tree as { [DATA]?: TreeData } | undefined)?.[DATA];
   if (data) return data;
-  if (isMatrixTree(tree)) throw plainDnaError("this");
   throw new UsageError("this is not a tree from readTree or optimize");
+}
+
+/** The data of a tree that must be of plain DNA. `purpose` names what needs that. */
+export function mutationsOf(tree: Tree, purpose: string = "this"): MutationData {
+  const data = dataOf(tree);
+  if (data.kind === "matrix") throw plainDnaError(purpose);
+  return data;
+}
+
+/** The error for something that only a tree of plain DNA can have or do. */
+export function plainDnaError(what: string): CoppiceError {
+  return new UsageError(
+    `${what} is for DNA only, with equal weights, no ordered characters and gaps as missing data.`,
+  );
+}
+
+/** A tree of mutations that has only its states: no labels, no condensed samples and no file. */
+export function plainMutationData(
+  states: StateTree,
+  names: readonly string[],
+  { positions, contigs }: Sites,
+): MutationData {
+  return {
+    kind: "mutations",
+    parent: states.parent,
+    names,
+    condensed: new Map(),
+    isRooted: hasReferenceBases(states),
+    positions,
+    contigs,
+    states,
+    gapsOf: () => undefined,
+    storesAmbiguity: false,
+    expanded: new Map(),
+    labelColumns: 0,
+    annotations: new Map(),
+    unplaced: [],
+  };
+}
+
+/** An unrooted shape over some characters, or over none. */
+export function plainMatrixData(
+  { parent, names }: NamedShape,
+  characters?: Characters,
+): MatrixData {
+  return {
+    kind: "matrix",
+    parent,
+    names,
+    condensed: new Map(),
+    isRooted: false,
+    characters,
+    isUnbuilt: false,
+  };
+}
+
+/** Whether a tree is only a star of samples, from which one is to be built. */
+export function isUnbuilt(data: TreeData): boolean {
+  if (data.kind === "matrix") return data.isUnbuilt;
+  return data.unplaced.length > 0 && data.unplaced.length === countLeaves(data) - 1;
+}
+
+/** Undefined unless the tree was read from an alignment or a matrix. */
+export function summaryOf(tree: Tree): CharacterSummary | undefined {
+  const data = dataOf(tree);
+  return data.kind === "matrix" ? data.characters?.summary : data.source?.summary;
+}
+
+export function withSupport(tree: Tree, support: Float32Array): Tree {
+  return makeTree({ ...dataOf(tree), support });
 }

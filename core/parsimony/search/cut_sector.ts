@@ -1,10 +1,9 @@
 import { ANY_BASE } from "../../formats/bases.ts";
 import { lowerBound } from "../../runtime/collections/int_list.ts";
-import { formatCount } from "../../runtime/errors.ts";
 import { type Columns, packColumns } from "../dense/columns/columns.ts";
 import { PatternFinder } from "../dense/columns/patterns.ts";
-import type { TaxonTree } from "../dense/moves/ports.ts";
 import { ownSet, parentSet, siteOf } from "../model/changes.ts";
+import type { TaxonTree } from "../model/shapes.ts";
 import { optimalSet, type TreeIndex, upSet } from "../sparse/index/tree_index.ts";
 
 /**
@@ -20,29 +19,22 @@ export interface Sector {
   readonly columns: Columns;
 }
 
-/**
- * The sector from `top` down through the inner nodes that `expands` accepts. A whole tree without a
- * reference can be cut `isUnrooted`: then nothing lies above it, and its first leaf is taxon 0.
- */
+/** The sector from `top` down through the inner nodes that `expands` accepts. */
 export function cutSector(
   index: TreeIndex,
   top: number,
   expands: (node: number) => boolean,
-  isUnrooted: boolean = false,
 ): Sector {
   const outline = outlineSector(index, top, expands);
   const { nodes, parent, taxa } = outline;
   const sets = gatherSets(index, outline, sitesWithEntries(index, nodes));
-  const skipped = isUnrooted ? 1 : 0;
-  // Fixed steps change which far moves the table of pairs suggests, and so the default search's
-  // path. Stored files of moves can be replayed only along the path that they were made on.
-  const finder = new PatternFinder(taxa - skipped, !isUnrooted);
-  const site = new Int32Array(taxa - skipped);
+  const finder = new PatternFinder(taxa);
+  const site = new Int32Array(taxa);
   for (let at = 0; at < sets.length; at += taxa) {
-    site.set(sets.subarray(at + skipped, at + taxa));
+    site.set(sets.subarray(at, at + taxa));
     finder.add(site, at / taxa, 1);
   }
-  const taxon = Int32Array.from(outline.taxon, (own) => own < 0 ? own : own - skipped);
+  const taxon = Int32Array.from(outline.taxon);
   return { nodes, shape: { parent, taxon }, columns: packColumns(finder.finish()) };
 }
 
@@ -115,21 +107,4 @@ function gatherSets(
     }
   });
   return sets;
-}
-
-// Past these, a whole tree's rows and pairs take too much memory and time.
-const MAX_TAXA = 5000;
-const MAX_SITES = 2 ** 20;
-const MAX_CELLS = 2 ** 25;
-
-export const COLUMN_LIMITS = `${formatCount(MAX_TAXA)} samples, ${formatCount(MAX_SITES)} sites ` +
-  `and ${formatCount(MAX_CELLS)} of the two multiplied`;
-
-export function fitsColumns(leaves: number, sites: number): boolean {
-  return leaves >= 3 && leaves <= MAX_TAXA && sites <= MAX_SITES && leaves * sites <= MAX_CELLS;
-}
-
-/** Whether an edge has about as many changes as a row of columns has 128-bit vectors, or more. */
-export function isDense(score: number, leaves: number, sites: number): boolean {
-  return score > 0 && score * 128 >= leaves * sites;
 }

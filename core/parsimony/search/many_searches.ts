@@ -1,54 +1,10 @@
-import { timePhase } from "../../runtime/phases.ts";
-import type { Scorer } from "../backend/backend.ts";
-import type { BatchOptions } from "../batch.ts";
-import { charactersOf, isUnbuilt, suitsColumns } from "../matrix/any_tree.ts";
-import { patternsOf, shapeOfPorts } from "../model/characters.ts";
-import { haveSameLeaves, namedShapeOf } from "../model/shapes.ts";
-import type { NamedShape, Tree } from "../model/tree.ts";
-import { search } from "../optimize.ts";
-import {
-  isUnrestricted,
-  type Optimized,
-  type OptimizeOptions,
-  resolveOptions,
-  type Searched,
-} from "../optimize_options.ts";
+import { haveSameLeaves, type NamedShape } from "../model/shapes.ts";
+import type { Tree } from "../model/tree.ts";
+import type { Optimized, Settings } from "../optimize_options.ts";
+import { type Batch, MAX_KEPT_STARTS } from "./batch_resources.ts";
 import { concurrencyFor, runConcurrently } from "./concurrency.ts";
-import { Deadline } from "./deadline.ts";
-import type { ReplicateOptions } from "./replicates.ts";
-
-/**
- * Returns a function that makes one search's listeners. The caller is told the best score of all
- * searches, and gets a checkpoint only if it beats the last one.
- */
-function shareListeners({ onProgress, onCheckpoint }: BatchOptions): () => OptimizeOptions {
-  let bestScore = Infinity;
-  let savedScore = Infinity;
-  return () => {
-    let score = Infinity;
-    const saveIfBest = async (tree: Tree): Promise<void> => {
-      if (score >= savedScore) return;
-      savedScore = score;
-      await onCheckpoint!(tree);
-    };
-    return {
-      onProgress(progress): void {
-        score = progress.score;
-        // While samples are placed, the score is that of a part of the tree.
-        if (progress.round > 0) bestScore = Math.min(bestScore, score);
-        onProgress?.({ ...progress, score: Math.min(bestScore, score) });
-      },
-      onCheckpoint: onCheckpoint && saveIfBest,
-      // Only the best result's warnings matter, and the batch gives those.
-      onWarn: undefined,
-    };
-  };
-}
-
-/** What the parts of a batch share. */
-export type SharedByBatch =
-  & Pick<ReplicateOptions, "backend" | "seed" | "signal">
-  & Required<Pick<ReplicateOptions, "secondsLeft" | "onFinished">>;
+import { search, type Searched } from "./driver.ts";
+import { runQuickStarts } from "./quick_starts.ts";
 
 export interface Searches {
   /** Per start tree, its best result. */
@@ -68,18 +24,12 @@ interface Start {
   readonly shape?: NamedShape;
 }
 
-/** Runs all searches from all trees, in a `share` of the time that is left. */
-export async function runSearches(
-  trees: readonly Tree[],
-  batch: SharedByBatch,
-  share: number,
-  options: BatchOptions,
-): Promise<Searches> {
-  const { starts = 1 } = options;
-  const { backend, seed, signal, onFinished } = batch;
-  const end = performance.now() + batch.secondsLeft() * share * 1000;
-  const secondsLeft = (): number => Math.max(0, end - performance.now()) / 1000;
-  const quick = await runQuickStarts(trees, { ...batch, secondsLeft }, options);
+/** Runs all searches from all trees. */
+export async function runSearches(trees: readonly Tree[], batch: Batch): Promise<Searches> {
+  const { settings, deadline, checkpoints } = batch;
+  const { starts = 1 } = settings;
+  const keepsTies = Boolean(settings.maxTrees || settings.consensus);
+  const quick = await runQuickStarts(trees, batch);
   const planned: Start[] = quick.length > 0
     ? quick.slice(0, FINISHED_STARTS).map(({ start, shape }) => ({
       tree: 0,
@@ -89,26 +39,30 @@ export async function runSearches(
     : trees.flatMap((_, tree) => Array.from({ length: starts }, (_, start) => ({ tree, start })));
 
   const concurrency = concurrencyFor(trees[0]);
-  const listenersOfSearch = shareListeners(options);
+  const onProgress = withBestScore(settings.onProgress);
   const bests = trees.map(() => new BestSearches());
   const scores: (number | undefined)[] = [];
   for (const { start, score } of quick) scores[start] = score;
   await runConcurrently(planned.length, concurrency, async (i) => {
     const { tree, start, shape } = planned[i];
     // Every tree's first search runs, however late, so that each tree has a result.
-    if (planned[i - 1]?.tree === tree && (signal?.aborted || secondsLeft() === 0)) return;
+    if (planned[i - 1]?.tree === tree && deadline.isOver) {
+      deadline.noteCut();
+      return;
+    }
     // A deep search takes all the time that it gets, so it gets only its share.
-    const waves = options.effort === "deep" ? Math.ceil((planned.length - i) / concurrency) : 1;
-    const own = {
-      ...listenersOfSearch(),
-      backend,
-      seed: seed + start,
-      maxSeconds: secondsLeft() / waves,
-    };
-    const searched = await search(trees[tree], { ...options, ...own }, shape);
-    bests[tree].add(searched, start, Boolean(options.maxTrees || options.consensus));
-    scores[tree * starts + start] = searched.result.score;
-    if (!shape) onFinished();
+    const waves = settings.effort === "deep" ? Math.ceil((planned.length - i) / concurrency) : 1;
+    using ownDeadline = deadline.part(1 / waves);
+    const own = { ...settings, onProgress, seed: settings.seed + start };
+    const searched = await search(trees[tree], own, { ...batch, deadline: ownDeadline }, { shape });
+    const { result } = searched;
+    bests[tree].add(searched, start, keepsTies);
+    scores[tree * starts + start] = result.score;
+    if (!shape) batch.onFinished();
+    // The result of a lone search is about to be written anyway.
+    if (planned.length > 1 || keepsTies) {
+      await checkpoints.keep({ score: result.score, tree: () => result.tree });
+    }
   });
 
   return {
@@ -119,6 +73,16 @@ export async function runSearches(
         ...bests.filter(({ result }) => result.score === score).flatMap((best) => best.ties()),
         ...quick.flatMap((own) => own.score === score && own.shape ? [own.shape()] : []),
       ].filter((shape) => haveSameLeaves(shape, tree)),
+  };
+}
+
+/** A listener for all searches, which tells the caller the best score of any. */
+function withBestScore(onProgress: Settings["onProgress"]): Settings["onProgress"] {
+  let bestScore = Infinity;
+  return (progress) => {
+    // While samples are placed, the score is that of a part of the tree.
+    if (progress.round > 0) bestScore = Math.min(bestScore, progress.score);
+    onProgress?.({ ...progress, score: Math.min(bestScore, progress.score) });
   };
 }
 
@@ -139,53 +103,6 @@ class BestSearches {
   }
 
   ties(): NamedShape[] {
-    return this.#searches.flatMap(({ searched }) => [searched.result.tree, ...searched.ties()]);
+    return this.#searches.flatMap(({ searched }) => [searched.result.tree, ...searched.ties]);
   }
-}
-
-/** The searches whose trees are kept, which bounds the memory of a batch. */
-const MAX_KEPT_STARTS = 100;
-
-interface QuickStart {
-  readonly start: number;
-  readonly score: number;
-  /** Only the best ones keep their trees. */
-  shape?: () => NamedShape;
-}
-
-/**
- * If dense data is to be built from several starts, runs those as quick searches, which a backend
- * can take side by side. Returns them from the best one on, and otherwise none.
- */
-async function runQuickStarts(
-  trees: readonly Tree[],
-  { backend, seed, signal, secondsLeft, onFinished }: SharedByBatch,
-  options: BatchOptions,
-): Promise<QuickStart[]> {
-  const { starts = 1, effort, fullSearches } = options;
-  const [tree] = trees;
-  const isPlain = effort !== "deep" && isUnrestricted(resolveOptions(options));
-  if (trees.length > 1 || starts === 1 || !isPlain || !isUnbuilt(tree)) return [];
-  if (fullSearches || !suitsColumns(tree)) return [];
-
-  using _ = timePhase("searching");
-  using deadline = new Deadline(secondsLeft(), signal);
-  const characters = charactersOf(tree, "a search");
-  const seeds = Array.from({ length: starts }, (_, start) => seed + start);
-  const searches = (backend as Scorer).quickSearches(
-    { patterns: patternsOf(characters), seeds },
-    deadline.signal,
-  );
-  const bestFirst = (a: QuickStart, b: QuickStart): number =>
-    a.score - b.score || a.start - b.start;
-  const all: QuickStart[] = [];
-  const kept: QuickStart[] = [];
-  for await (const [start, { score, back }] of searches) {
-    const shape = (): NamedShape => namedShapeOf(characters.taxa, shapeOfPorts(characters, back));
-    all.push({ start, score, shape });
-    kept.push(all.at(-1)!);
-    if (kept.length > MAX_KEPT_STARTS) kept.sort(bestFirst).pop()!.shape = undefined;
-    onFinished();
-  }
-  return all.sort(bestFirst);
 }

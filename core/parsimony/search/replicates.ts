@@ -2,24 +2,21 @@ import { timePhase } from "../../runtime/phases.ts";
 import { Random } from "../../runtime/random.ts";
 import { resample } from "../analysis/support/resample.ts";
 import { SupportCounter } from "../analysis/support/support_counter.ts";
-import type { Backend, Scorer } from "../backend/backend.ts";
+import { patternsOf } from "../dense/columns/patterns.ts";
+import { shapeOfPorts } from "../dense/moves/ports.ts";
 import type { Resampling } from "../dense/moves/quick_search.ts";
-import { charactersOf, suitsColumns } from "../matrix/any_tree.ts";
-import { isMatrixTree } from "../matrix/matrix_tree.ts";
-import { patternsOf, shapeOfPorts } from "../model/characters.ts";
 import { leafNames, taxonTreeOf } from "../model/shapes.ts";
 import type { Tree } from "../model/tree.ts";
-import { optimize } from "../optimize.ts";
+import { charactersOf } from "../model/tree_characters.ts";
+import { resolveOptions } from "../optimize_options.ts";
 import { concurrencyFor, runConcurrently } from "./concurrency.ts";
-import { Deadline } from "./deadline.ts";
+import { search, type SearchResources } from "./driver.ts";
+import { canSearchQuickly } from "./quick_starts.ts";
 
-export interface ReplicateOptions {
-  readonly backend: Backend;
+export interface ReplicateOptions extends Pick<SearchResources, "scorer" | "deadline"> {
   readonly seed: number;
   readonly resampling: Resampling;
   readonly fullSearches?: boolean;
-  readonly signal?: AbortSignal;
-  readonly secondsLeft?: () => number;
   readonly onFinished?: () => void;
 }
 
@@ -36,25 +33,28 @@ export async function runReplicates(
   using _ = timePhase("searching");
   const random = new Random(options.seed);
   const seeds = Array.from({ length: to }, () => random.seed()).slice(from);
-  using deadline = new Deadline(options.secondsLeft?.() ?? Infinity, options.signal);
-  const run = areReplicatesQuick(trees[0], options.fullSearches) ? runOnColumns : runOnMutations;
-  return await run(trees, seeds, { ...options, signal: deadline.signal });
+  const run = areReplicatesQuick(trees[0], options.fullSearches)
+    ? runQuickSearches
+    : runFullSearches;
+  const counter = await run(trees, seeds, options);
+  if (counter.replicates < seeds.length) options.deadline.noteCut();
+  return counter;
 }
 
 export function areReplicatesQuick(tree: Tree, fullSearches: boolean = false): boolean {
-  return suitsColumns(tree) && (!fullSearches || isMatrixTree(tree));
+  return canSearchQuickly(tree) && (!fullSearches || tree.kind === "matrix");
 }
 
-async function runOnColumns(
+async function runQuickSearches(
   trees: readonly Tree[],
   seeds: readonly number[],
-  { backend, resampling, signal, onFinished }: ReplicateOptions,
+  { scorer, deadline, resampling, onFinished }: ReplicateOptions,
 ): Promise<SupportCounter> {
   const characters = charactersOf(trees[0], "resampling");
   const counter = new SupportCounter(characters.taxa, trees);
   const searches = { patterns: patternsOf(characters), resampling, seeds };
   for await (
-    const [, { back, isSupported }] of (backend as Scorer).quickSearches(searches, signal)
+    const [, { back, isSupported }] of scorer.quickSearches(searches, deadline.signal)
   ) {
     counter.add(shapeOfPorts(characters, back, isSupported));
     onFinished?.();
@@ -62,18 +62,19 @@ async function runOnColumns(
   return counter;
 }
 
-async function runOnMutations(
+async function runFullSearches(
   trees: readonly Tree[],
   seeds: readonly number[],
-  { backend, resampling, signal, onFinished }: ReplicateOptions,
+  { scorer, deadline, resampling, onFinished }: ReplicateOptions,
 ): Promise<SupportCounter> {
   const [tree] = trees;
   const counter = new SupportCounter(leafNames(tree), trees);
   await runConcurrently(seeds.length, concurrencyFor(tree), async (i) => {
-    if (signal?.aborted) return;
+    if (deadline.signal.aborted) return;
     // A matrix comes here only if it has too few taxa for a second tree.
-    const start = isMatrixTree(tree) ? tree : resample(tree, new Random(seeds[i]), resampling);
-    const replicate = await optimize(start, { backend, signal, seed: seeds[i] + 1 });
+    const start = tree.kind === "matrix" ? tree : resample(tree, new Random(seeds[i]), resampling);
+    const settings = resolveOptions({ seed: seeds[i] + 1 });
+    const { result: replicate } = await search(start, settings, { scorer, deadline });
     // A search that was cut short would lower the support of every split.
     if (replicate.stopped === "converged") counter.add(taxonTreeOf(counter.taxa, replicate.tree));
     onFinished?.();

@@ -1,23 +1,19 @@
 /** After the searches of a batch: all the trees that are as short as its best one. */
 import { timePhase } from "../../runtime/phases.ts";
-import { runPaced } from "../../runtime/threads/pacer.ts";
-import { MIN_TAXA_TO_SEARCH, toPorts } from "../dense/moves/ports.ts";
+import { Pacer } from "../../runtime/threads/pacer.ts";
+import { patternsOf } from "../dense/columns/patterns.ts";
+import { MIN_TAXA_TO_SEARCH, namedShapeOfPorts, toPorts } from "../dense/moves/ports.ts";
 import { findEqualTrees } from "../dense/population/equal_trees.ts";
 import type { CollapsedTree } from "../dense/population/tree_collection.ts";
-import { charactersOf } from "../matrix/any_tree.ts";
-import { makeMatrixTree } from "../matrix/matrix_tree.ts";
-import { type Characters, hasReference, patternsOf, shapeOfPorts } from "../model/characters.ts";
+import { type Characters, hasReference } from "../model/characters.ts";
 import { outgroupLeaves, rootShapeOn } from "../model/rooting.ts";
-import { namedShapeOf, taxonTreeOf } from "../model/shapes.ts";
-import type { NamedShape, Tree } from "../model/tree.ts";
-import { search } from "../optimize.ts";
-import {
-  isUnrestricted,
-  type Optimized,
-  type OptimizeOptions,
-  resolveOptions,
-} from "../optimize_options.ts";
-import { Deadline } from "./deadline.ts";
+import { type NamedShape, taxonTreeOf } from "../model/shapes.ts";
+import { dataOf, makeTree, plainMatrixData, type Tree } from "../model/tree.ts";
+import { charactersOf } from "../model/tree_characters.ts";
+import { isUnrestricted, type Optimized, type OptimizeOptions } from "../optimize_options.ts";
+import type { Batch } from "./batch_resources.ts";
+import type { Checkpoints } from "./checkpoints.ts";
+import { search } from "./driver.ts";
 
 export interface ShortestTrees {
   /** It is a new one if a shorter tree has turned up on the way. */
@@ -33,11 +29,10 @@ export async function findShortestTrees(
   best: Optimized,
   ties: readonly NamedShape[],
   maxTrees: number,
-  options: OptimizeOptions,
+  batch: Batch,
 ): Promise<ShortestTrees> {
   using _ = timePhase("searching");
-  const settings = resolveOptions(options);
-  using deadline = new Deadline(settings.maxSeconds, settings.signal);
+  const { settings, scorer, deadline, checkpoints } = batch;
   const { signal } = deadline;
   const characters = charactersOf(best.tree, "keeping the shortest trees");
   const { taxa } = characters;
@@ -50,15 +45,36 @@ export async function findShortestTrees(
   for (let shapes = [best.tree, ...ties];; shapes = [best.tree]) {
     const starts = shapes.map((shape) => toPorts(taxonTreeOf(taxa, shape), taxa.length));
     const job = { patterns, starts, maxTrees, takesShorter, signal };
-    const { trees, isComplete, shorter } = await runPaced(findEqualTrees(job));
+    const { trees, isComplete, shorter } = await runWithCheckpoints(
+      findEqualTrees(job),
+      checkpoints,
+    );
     if (!shorter) {
-      const all = trees.map((tree) => treeOf(tree, characters, best.tree, options));
+      if (signal.aborted) deadline.noteCut();
+      const all = trees.map((tree) => treeOf(tree, characters, best.tree, settings));
       return { best, trees: all.slice(0, maxTrees), surplus: all.slice(maxTrees), isComplete };
     }
-    const shape = namedShapeOf(taxa, shapeOfPorts(characters, shorter));
-    const { result } = await search(best.tree, { ...options, effort: "default", signal }, shape);
+    const shape = namedShapeOfPorts(characters, shorter);
+    const plain = { ...settings, effort: "default" as const, onProgress: undefined };
+    const { result } = await search(best.tree, plain, { scorer, deadline }, { shape });
+    await checkpoints.keep({ score: result.score, tree: () => result.tree });
     const { tree, score, outgroupIsClade } = result;
     best = { ...best, tree, score, outgroupIsClade, moves: best.moves + 1 + result.moves };
+  }
+}
+
+/** No search is under way meanwhile to read the clock, so this does. */
+async function runWithCheckpoints<Result>(
+  steps: Generator<void, Result>,
+  checkpoints: Checkpoints,
+): Promise<Result> {
+  const pacer = new Pacer();
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+    if (!pacer.isDue()) continue;
+    await checkpoints.saveIfDue();
+    await pacer.yieldToEventLoop();
   }
 }
 
@@ -68,8 +84,9 @@ function treeOf(
   best: Tree,
   { outgroup }: OptimizeOptions,
 ): Tree {
-  let shape = namedShapeOf(characters.taxa, shapeOfPorts(characters, back, keeps));
+  let shape = namedShapeOfPorts(characters, back, keeps);
   if (outgroup) shape = rootShapeOn(shape, outgroupLeaves(best, outgroup)).shape;
+  const { condensed } = dataOf(best);
   const isRooted = outgroup !== undefined || hasReference(characters);
-  return makeMatrixTree(shape, { characters, isRooted, condensed: best.condensed });
+  return makeTree({ ...plainMatrixData(shape, characters), isRooted, condensed });
 }

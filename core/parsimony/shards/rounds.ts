@@ -1,27 +1,36 @@
 /** A round's search from all sources, divided among processes through files. */
-import { SHARD, type Shard, shardRange } from "../../formats/shards/shard.ts";
+import { digestOf, SHARD, type Shard, shardRange } from "../../formats/shards/shard.ts";
 import { SharedArena } from "../../runtime/collections/arena.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
-import { InputError } from "../../runtime/errors.ts";
 import { checkOutputs } from "../../runtime/io/check_outputs.ts";
 import type { Destination } from "../../runtime/io/destination.ts";
 import { writeOutputs } from "../../runtime/io/output.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
 import { checkOption, optionError } from "../../runtime/options.ts";
-import { type TaskOptions, warn } from "../../runtime/task.ts";
+import { timePhase } from "../../runtime/phases.ts";
+import type { TaskOptions } from "../../runtime/task.ts";
 import { type BackendOptions, leaseScorer } from "../backend/lease.ts";
-import { isMatrixTree, plainDnaError } from "../matrix/matrix_tree.ts";
-import type { Tree } from "../model/tree.ts";
-import { optimize } from "../optimize.ts";
-import { type Optimized, type OptimizeOptions, resolveOptions } from "../optimize_options.ts";
+import { dataOf, type MutationData, plainDnaError, type Tree } from "../model/tree.ts";
+import {
+  type Optimized,
+  type OptimizeOptions,
+  resolveOptions,
+  type Settings,
+} from "../optimize_options.ts";
+import { Deadline } from "../search/deadline.ts";
+import { warnAboutResult } from "../search/warnings.ts";
 import { indexForSearch } from "../sparse/index/range_index.ts";
 import { packProposal } from "../sparse/moves/proposals.ts";
-import { ReplayScorer, RoundNeeded } from "./replay_scorer.ts";
-import { encodeMoves, readMoves, readRound } from "./round_files.ts";
+import { advance, warnAboutStep } from "./advance.ts";
+import { MoveFiles, RoundNeeded } from "./move_files.ts";
+import { columnsOf, encodeRound, type MoveFile, readMoves, readRound } from "./round_files.ts";
 
 /** Options of {@linkcode optimizeInRounds}. It takes no deep effort and no time limit. */
 export interface RoundOptions extends OptimizeOptions {
-  /** The files that {@linkcode searchRound} wrote for all the rounds so far. */
+  /**
+   * The files that {@linkcode searchRound} wrote for the latest round, which carry the state of the
+   * search. Those of the earlier rounds may be given too.
+   */
   moves?: readonly DataSource[];
   /** Where the next round goes, if another is needed. */
   nextRound: Destination;
@@ -42,8 +51,9 @@ export interface ShardOptions extends BackendOptions, TaskOptions {
 }
 
 /**
- * Like `optimize`, with each round's moves taken from files. It applies the rounds whose moves are
- * given. If it needs another, it writes that round for {@linkcode searchRound}, and stops.
+ * Like `optimize`, with each round's moves taken from files. It goes on from the latest round whose
+ * moves are given. If it needs another, it writes that round for {@linkcode searchRound},
+ * and stops.
  *
  * @example
  * ```ts
@@ -60,59 +70,52 @@ export interface ShardOptions extends BackendOptions, TaskOptions {
  * ```
  */
 export async function optimizeInRounds(start: Tree, options: RoundOptions): Promise<RoundOutcome> {
-  const { moves = [], nextRound } = options;
-  const { effort, maxSeconds } = resolveOptions(options);
-  // Each call must meet the same trees as the one before, which rules out any use of the clock.
-  if (effort === "deep" || maxSeconds < Infinity) {
+  const { moves = [], nextRound, signal, onMove } = options;
+  const settings = resolveOptions(options);
+  // A divided search gives the bytes of a single one, which rules out any use of the clock.
+  if (settings.effort === "deep" || settings.maxSeconds < Infinity) {
     throw optionError((name) =>
       `${name("nextRound")} takes one default search, without a time limit`
     );
   }
   await checkOutputs([nextRound], moves);
+  const data = dataOf(start);
+  if (data.kind === "matrix") throw optionError((name) => plainDnaError(name("nextRound")).message);
 
   using lease = leaseScorer(options);
-  const files = await Array.fromAsync(moves, (source) => readMoves(source));
-  try {
-    return await replay(start, new ReplayScorer(lease.scorer, files), options);
-  } catch (error) {
-    // The files do not say how the root was treated. Moves that fit only a search with a free root
-    // come from one that began so, and it goes on so.
-    if (!(error instanceof InputError) || options.moveRoot !== undefined || files.length === 0) {
-      throw error;
-    }
-    const freely = { ...options, moveRoot: true };
-    const outcome = await replay(start, new ReplayScorer(lease.scorer, files), freely).catch(
-      (other) => {
-        throw other instanceof InputError ? error : other;
-      },
-    );
-    warn(
-      options,
-      "rootFree",
-      "these moves come from a search that lets the root move, which goes on so",
-    );
-    return outcome;
+  using deadline = Deadline.after(Infinity, signal);
+  const job = jobDigestOf(data, settings);
+  const given = new MoveFiles(await readAllMoves(moves), job);
+  const step = await advance(start, settings, { scorer: lease.scorer, deadline }, given);
+  // A search that was stopped must not pass for one that has ended.
+  signal?.throwIfAborted();
+  warnAboutStep(step, given, options);
+  const { reached, log, isRootFree } = step;
+  for (const move of log) onMove?.(move);
+
+  if (!(reached instanceof RoundNeeded)) {
+    warnAboutResult(reached, options);
+    return { result: reached, rounds: reached.rounds };
   }
+  using _ = timePhase("writing");
+  const { search } = reached;
+  const chunks = encodeRound({ job, search, log, isRootFree, earlierRounds: given.rounds });
+  await writeOutputs([{ destination: nextRound, chunks }], signal);
+  return { result: undefined, rounds: search.state.rounds };
 }
 
-async function replay(
-  start: Tree,
-  backend: ReplayScorer,
-  options: RoundOptions,
-): Promise<RoundOutcome> {
-  if (isMatrixTree(start)) throw optionError((name) => plainDnaError(name("nextRound")).message);
-  const { nextRound, signal } = options;
-  try {
-    const result = await optimize(start, { ...options, backend, onCheckpoint: undefined });
-    // A search that was stopped must not pass for one that has ended.
-    signal?.throwIfAborted();
-    backend.checkAllUsed();
-    return { result, rounds: result.rounds };
-  } catch (error) {
-    if (!(error instanceof RoundNeeded)) throw error;
-    await writeOutputs([{ destination: nextRound, chunks: error.file }], signal);
-    return { result: undefined, rounds: error.roundsDone };
-  }
+async function readAllMoves(sources: readonly DataSource[]): Promise<MoveFile[]> {
+  using _ = timePhase("reading");
+  return await Array.fromAsync(sources, (source) => readMoves(source));
+}
+
+/** A digest of what the state of a search rests on. The stop rules may change between its steps. */
+function jobDigestOf(data: MutationData, settings: Settings): string {
+  using _ = timePhase("reading");
+  const { seed, radius, moveRoot, fewestReversions, frozen = [], sourceShare } = settings;
+  const options = [seed, `${radius}`, Boolean(moveRoot), fewestReversions, frozen, sourceShare];
+  const marks = [data.unplaced.length, [...data.annotations.keys()]];
+  return digestOf(JSON.stringify([options, marks]), data.positions, ...columnsOf(data.states));
 }
 
 /**
@@ -156,6 +159,6 @@ export async function searchRound(
     moves += proposals.length;
     onProgress?.({ stage: "searching", done });
   }
-  await writeOutputs([{ destination, chunks: encodeMoves(round, shard, packed.view()) }], signal);
+  await writeOutputs([{ destination, chunks: round.encodeMoves(shard, packed.view()) }], signal);
   return { moves };
 }

@@ -16,10 +16,10 @@ import { checkOption, wholeNumber } from "../../runtime/options.ts";
 import { DEFAULT_SEED } from "../../runtime/random.ts";
 import { SupportCounter } from "../analysis/support/support_counter.ts";
 import { leaseScorer } from "../backend/lease.ts";
-import { charactersOf, withSupport } from "../matrix/any_tree.ts";
-import { isMatrixTree } from "../matrix/matrix_tree.ts";
 import { leafNames } from "../model/shapes.ts";
-import { dataOf, type Tree } from "../model/tree.ts";
+import { dataOf, type Tree, withSupport } from "../model/tree.ts";
+import { charactersOf } from "../model/tree_characters.ts";
+import { Deadline } from "../search/deadline.ts";
 import { areReplicatesQuick, runReplicates } from "../search/replicates.ts";
 import type { ShardOptions } from "./rounds.ts";
 
@@ -67,6 +67,7 @@ export async function bootstrapShard(
   checkOption("seed", seed, wholeNumber({ min: 0 }));
   await checkOutputs([destination], []);
   using lease = leaseScorer(options);
+  using deadline = Deadline.after(Infinity, signal);
 
   const [from, to] = shardRange(shard, total);
   let finished = 0;
@@ -77,11 +78,11 @@ export async function bootstrapShard(
   const { jackknife, fullSearches } = options;
   const resampling = jackknife ? "jackknife" : "bootstrap";
   const counter = await runReplicates([tree], from, to, {
-    backend: lease.scorer,
+    scorer: lease.scorer,
+    deadline,
     resampling,
     fullSearches,
     seed,
-    signal,
     onFinished,
   });
 
@@ -144,11 +145,12 @@ export async function joinSupport(
 }
 
 function treeDigest(tree: Tree): string {
-  if (isMatrixTree(tree)) {
+  const data = dataOf(tree);
+  if (data.kind === "matrix") {
     const { cells, weights, isOrdered } = charactersOf(tree, "resampling");
     return digestOf(tree.names.join("\n"), tree.parent, cells, weights, isOrdered);
   }
-  const { parent, reference, changeStart, changes, missingStart, missing } = dataOf(tree).states;
+  const { parent, reference, changeStart, changes, missingStart, missing } = data.states;
   return digestOf(
     tree.names.join("\n"),
     tree.positions,

@@ -12,7 +12,7 @@ import {
 } from "../options.ts";
 import { type MaskedSuperstring, measureMask, UNMARKED } from "../superstring.ts";
 import { greedySearch } from "./greedy_search.ts";
-import { type LowerBound, lowerBound } from "./lower_bound.ts";
+import type { LowerBound } from "./lower_bound.ts";
 import { spellSuperstring } from "./spell_superstring.ts";
 
 type SearchOptions = Omit<SuperstringOptions, keyof GraphOptions>;

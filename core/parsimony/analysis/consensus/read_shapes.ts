@@ -7,9 +7,8 @@ import { withInput } from "../../../runtime/io/input.ts";
 import { type DataSource, nameOf, trackReading } from "../../../runtime/io/source.ts";
 import type { ReadingProgress, TaskOptions } from "../../../runtime/task.ts";
 import { repeatedLeafError, SampleIndex } from "../../io/sample_index.ts";
-import { isRooted } from "../../matrix/any_tree.ts";
 import { leafNames, withCondensedSamples } from "../../model/shapes.ts";
-import type { Tree } from "../../model/tree.ts";
+import { dataOf, type Tree } from "../../model/tree.ts";
 import type { WeightedShape } from "./shared_clades.ts";
 
 type MarkedShape = WeightedShape & Pick<Topology, "isRooted">;
@@ -25,7 +24,7 @@ export async function readShapes(
   for (const [i, source] of sources.entries()) {
     const file = isTree(source) ? `tree ${i + 1}` : nameOf(source, "the trees");
     const own = isTree(source)
-      ? [{ ...withCondensedSamples(source), isRooted: isRooted(source) }]
+      ? [{ ...withCondensedSamples(source), isRooted: dataOf(source).isRooted }]
       : await withInput(source, file, readTreeFile, inputOptions);
     if (own.length === 0) throw new InputError(`${file}: there is no tree.`);
     for (const [number, shape] of own.entries()) {

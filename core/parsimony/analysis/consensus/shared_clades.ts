@@ -1,7 +1,6 @@
 /** The clades that enough trees have, and the tree that they make. */
-import { leafNames, taxonTreeOf } from "../../model/shapes.ts";
+import { leafNames, type NamedShape, taxonTreeOf } from "../../model/shapes.ts";
 import { informativeNodes, SplitKeys } from "../../model/splits.ts";
-import type { NamedShape } from "../../model/tree.ts";
 
 export interface WeightedShape extends NamedShape {
   readonly weight?: number;

@@ -1,12 +1,13 @@
 import { ANY_BASE, firstBase, SET_LETTERS } from "../../../formats/bases.ts";
 import { rowNumbers } from "../../../runtime/collections/sort.ts";
 import { BackendError } from "../../../runtime/errors.ts";
+import { hasLabel } from "../../model/annotations.ts";
 import { findSite, inRanges, makeChange, ownSet, parentSet, siteOf } from "../../model/changes.ts";
 import { cladesOfNodes } from "../../model/sample_clades.ts";
 import { samplesBelow } from "../../model/samples.ts";
 import { contigPrefix } from "../../model/sites.ts";
 import { hasOneChild, mutationCount, type Sample, type StateTree } from "../../model/state_tree.ts";
-import { hasLabel, type TreeData } from "../../model/tree.ts";
+import type { MutationData } from "../../model/tree.ts";
 import type { SearchIndex } from "../../sparse/index/range_index.ts";
 import type { BestEdges } from "../../sparse/moves/best_edges.ts";
 import { UNLIMITED } from "../../sparse/moves/jobs.ts";
@@ -50,7 +51,7 @@ export class Locator {
 
   /** `index` and `assignment` have the nodes of `data`. */
   constructor(
-    private readonly data: TreeData,
+    private readonly data: MutationData,
     private readonly assignment: StateTree,
     index: SearchIndex,
   ) {
@@ -59,8 +60,8 @@ export class Locator {
     const isEmptyEdge = (node: number): boolean =>
       mutationCount(assignment, node) === 0 && !annotations.get(node)?.some(hasLabel);
     this.#finder = new PlaceFinder(index, data.states.reference, isEmptyEdge);
-    this.#clades = data.labelColumns > 0 ? cladesOfNodes(data, parent) : [];
-    this.#samples = samplesBelow(data, parent);
+    this.#clades = data.labelColumns > 0 ? cladesOfNodes(data) : [];
+    this.#samples = samplesBelow(data);
     this.#nearest = rowNumbers(parent.length);
     this.#distance = new Int32Array(parent.length);
     for (let node = 0; node < parent.length; node++) {

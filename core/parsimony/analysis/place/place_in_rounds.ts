@@ -44,7 +44,7 @@ export async function placeInRounds(
   while (pending.length > 0) {
     // In the first round, the tree has the mutations that its file gave it.
     const tree = finished === 0 ? data : climb.current();
-    const { ids, index } = climb.snapshot();
+    const { ids, searchIndex: index } = climb.snapshot();
     const size = rules.add
       ? Math.max(MIN_ROUND_SIZE, Math.ceil(ids.length * ROUND_SHARE))
       : Infinity;

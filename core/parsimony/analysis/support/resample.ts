@@ -3,14 +3,14 @@ import type { Random } from "../../../runtime/random.ts";
 import { drawCharacters, type Resampling } from "../../dense/moves/quick_search.ts";
 import { siteOf } from "../../model/changes.ts";
 import { sitesOnContig } from "../../model/sites.ts";
-import { dataOf, makeTree, type Tree } from "../../model/tree.ts";
+import { makeTree, mutationsOf, plainMutationData, type Tree } from "../../model/tree.ts";
 
 /**
  * The same samples with their sites drawn anew, and all of them but one unplaced, so
  * that a search owes nothing to the tree's shape.
  */
 export function resample(tree: Tree, random: Random, resampling: Resampling = "bootstrap"): Tree {
-  const { states, names, positions, condensed } = dataOf(tree);
+  const { states, names, positions, condensed } = mutationsOf(tree);
   const sites = positions.length;
   const draws = drawCharacters(sites, resampling, random);
   // Per old site, and one past the last: its first copy.
@@ -48,14 +48,10 @@ export function resample(tree: Tree, random: Random, resampling: Resampling = "b
 
   const reference = Uint8Array.from(drawn, (site) => states.reference[site]);
   const pools = { changeStart, changes: changes.view(), missingStart, missing: missing.view() };
+  const drawnSites = sitesOnContig("", drawn.map((_, site) => site + 1));
   return makeTree({
-    states: { ...states, reference, ...pools },
-    names,
-    ...sitesOnContig("", drawn.map((_, site) => site + 1)),
+    ...plainMutationData({ ...states, reference, ...pools }, names, drawnSites),
     condensed,
-    expanded: new Map(),
-    labelColumns: 0,
-    annotations: new Map(),
     unplaced: names.flatMap((name, node) => name ? [node] : []).slice(1),
   });
 }

@@ -1,7 +1,5 @@
-import type { TaxonTree } from "../../dense/moves/ports.ts";
-import { taxonTreeOf } from "../../model/shapes.ts";
+import { type NamedShape, type TaxonTree, taxonTreeOf } from "../../model/shapes.ts";
 import { informativeNodes, SplitKeys } from "../../model/splits.ts";
-import type { NamedShape } from "../../model/tree.ts";
 
 /** Counts how many replicates have each split of some trees, wherever their roots are. */
 export class SupportCounter {

@@ -4,7 +4,8 @@
  * state, which fill one 128-bit vector. A *row* is the planes of all stripes, one after another.
  */
 import { sharedInts } from "../../../runtime/collections/arena.ts";
-import { firstState, MAX_STATES, type Patterns } from "./patterns.ts";
+import { firstState, MAX_STATES } from "../../model/state_sets.ts";
+import type { Patterns } from "./patterns.ts";
 
 export const STRIPE_WORDS = 4;
 export const WORD_SITES = 32;
@@ -176,11 +177,4 @@ function applyExceptions(
       }
     }
   }
-}
-
-/** The number of bits that are set, by sums over ever wider fields. */
-export function countBits(bits: number): number {
-  bits -= (bits >>> 1) & 0x55555555;
-  bits = (bits & 0x33333333) + ((bits >>> 2) & 0x33333333);
-  return Math.imul((bits + (bits >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }

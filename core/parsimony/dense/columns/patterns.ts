@@ -2,10 +2,9 @@ import { sharedInts } from "../../../runtime/collections/arena.ts";
 import { IntList } from "../../../runtime/collections/int_list.ts";
 import { rowNumbers } from "../../../runtime/collections/sort.ts";
 import { scramble } from "../../../runtime/random.ts";
+import { type Characters, forEachSite } from "../../model/characters.ts";
+import { ANY_STATE, firstState, MAX_STATES, statesInUse } from "../../model/state_sets.ts";
 
-/** The set of a taxon that may have any state. */
-export const ANY_STATE = -1;
-export const MAX_STATES = 32;
 const NO_PATTERN = -1;
 
 /**
@@ -51,19 +50,16 @@ export class PatternFinder {
   readonly #numbers = new Int32Array(MAX_STATES);
   readonly #holders = new Int32Array(MAX_STATES);
 
-  /** With `keepsFixedSteps`, a site is either left out whole or kept as it is. */
-  constructor(private readonly taxa: number, private readonly keepsFixedSteps: boolean = false) {
+  constructor(private readonly taxa: number) {
     this.#exceptionStart.push(0);
   }
 
   /** Adds a site, given each taxon's set. It overwrites them. Characters come in order, from 0. */
   add(sets: Int32Array, character: number, weight: number): void {
-    const { fixedSteps, isInformative } = removeFixedSteps(
-      this.keepsFixedSteps ? sets.slice() : sets,
-    );
+    const { fixedSteps, isInformative } = removeFixedSteps(sets);
     this.#characterOf.push(character);
     this.#weights.push(weight);
-    this.#fixedSteps.push(isInformative && this.keepsFixedSteps ? 0 : fixedSteps);
+    this.#fixedSteps.push(fixedSteps);
     this.#patternOf.push(isInformative ? this.#patternFor(sets) : NO_PATTERN);
   }
 
@@ -165,20 +161,6 @@ export class PatternFinder {
   }
 }
 
-/** The number of the first state of a set. */
-export function firstState(set: number): number {
-  return 31 - Math.clz32(set & -set);
-}
-
-/** The states that some taxon has, apart from those that may have any. */
-export function statesInUse(sets: Int32Array | Uint8Array): number {
-  let inUse = 0;
-  for (let taxon = 0; taxon < sets.length; taxon++) {
-    if (sets[taxon] !== ANY_STATE) inUse |= sets[taxon];
-  }
-  return inUse;
-}
-
 /**
  * Simplifies a site without changing the difference between any two trees. A state that only one
  * taxon has is of no use to an inner node. So a taxon with only such states needs one change of its
@@ -213,4 +195,17 @@ function removeFixedSteps(sets: Int32Array): { fixedSteps: number; isInformative
       sets[taxon] = (sets[taxon] & inUse) || ANY_STATE;
     }
   }
+}
+
+const PATTERNS = new WeakMap<Characters, Patterns>();
+
+export function patternsOf(characters: Characters): Patterns {
+  let patterns = PATTERNS.get(characters);
+  if (!patterns) {
+    const finder = new PatternFinder(characters.taxa.length);
+    forEachSite(characters, (sets, i) => finder.add(sets, i, characters.weights[i]));
+    patterns = finder.finish();
+    PATTERNS.set(characters, patterns);
+  }
+  return patterns;
 }

@@ -1,10 +1,9 @@
 import { isAmbiguous } from "../../../formats/bases.ts";
 import { type Characters, forEachSite, hasReference } from "../../model/characters.ts";
-import { taxonTreeOf } from "../../model/shapes.ts";
+import { type TaxonTree, taxonTreeOf } from "../../model/shapes.ts";
+import { ANY_STATE, firstState, MAX_STATES, statesInUse } from "../../model/state_sets.ts";
 import { subtreeEnds } from "../../model/state_tree.ts";
-import type { Tree } from "../../model/tree.ts";
-import type { TaxonTree } from "../moves/ports.ts";
-import { ANY_STATE, firstState, MAX_STATES, statesInUse } from "./patterns.ts";
+import type { TreeData } from "../../model/tree.ts";
 
 /** One most parsimonious history of a matrix on a tree, by Hartigan's rule. */
 export interface Reconstruction {
@@ -14,10 +13,10 @@ export interface Reconstruction {
   readonly edgeLengths: Int32Array;
 }
 
-const RECONSTRUCTIONS = new WeakMap<Tree, Reconstruction>();
+const RECONSTRUCTIONS = new WeakMap<TreeData, Reconstruction>();
 
 /** `characters` must be the tree's own. */
-export function reconstruct(characters: Characters, tree: Tree): Reconstruction {
+export function reconstruct(characters: Characters, tree: TreeData): Reconstruction {
   const known = RECONSTRUCTIONS.get(tree);
   if (known) return known;
   const steps = new Int32Array(characters.weights.length);

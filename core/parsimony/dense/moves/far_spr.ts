@@ -43,11 +43,24 @@ export class FarSprMoves {
     }
   }
 
+  /** Yields each port of a range, and whether it gains on some edge. The tree stays as it is. */
+  *scan(from: number, to: number): Generator<[port: number, gains: boolean]> {
+    this.#makeUnions();
+    for (let port = from; port < to; port++) yield [port, this.#findBestEdge(port, true) >= 0];
+  }
+
   #improve(source: number, hasUnions: boolean): boolean {
+    const best = this.#findBestEdge(source, hasUnions);
+    if (best >= 0) this.#spr.move(source, best, this.#spr.presentCost(source));
+    return best >= 0;
+  }
+
+  /** The first listed edge of those where a subtree gains most, or -1. Its cost is in `costs`. */
+  #findBestEdge(source: number, hasUnions: boolean): number {
     const spr = this.#spr;
     const { back, next, rows } = spr.tree;
     const joint = back[source];
-    if (next[joint] < 0) return false;
+    if (next[joint] < 0) return -1;
     const presentCost = rows.mismatches(source, joint);
     const left = back[next[joint]];
     const right = back[next[next[joint]]];
@@ -66,10 +79,8 @@ export class FarSprMoves {
       }
       this.#listBeyond(spr.ports[edge], edge, spr.distances[edge] + 1, this.#slack[edge]);
     }
-    if (best < 0) return false;
-    spr.costs[best] = bestCost;
-    spr.move(source, best, presentCost);
-    return true;
+    if (best >= 0) spr.costs[best] = bestCost;
+    return best;
   }
 
   /** For an inner port, the row with all the states of its subtree's edges; else the taxon's. */

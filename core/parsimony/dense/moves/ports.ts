@@ -1,4 +1,6 @@
 import { IntList } from "../../../runtime/collections/int_list.ts";
+import { type Characters, hasReference } from "../../model/characters.ts";
+import { type NamedShape, namedShapeOf, type TaxonTree } from "../../model/shapes.ts";
 
 /**
  * An unrooted binary tree is stored by *ports*, the ends of its edges. Taxon `t` has port `t`, and
@@ -34,15 +36,6 @@ export function preorderPorts(back: Int32Array, next: Int32Array, top: number = 
     if (next[port] >= 0) pending.push(back[next[next[port]]], back[next[port]]);
   }
   return order;
-}
-
-/**
- * A rooted tree in preorder, and per node its taxon, or -1 for an inner node. Taxon 0 lies above
- * the root, unless it is one of the leaves.
- */
-export interface TaxonTree {
-  readonly parent: Int32Array;
-  readonly taxon: Int32Array;
 }
 
 /** Resolves each polytomy as a ladder. */
@@ -101,4 +94,25 @@ export function fromPorts(
     if (isRoot && isUnrooted) pending.push(0, above);
   }
   return { parent: parent.toArray(), taxon: taxon.toArray() };
+}
+
+/** The shape that some ports stand for. See `fromPorts` for `keeps`. */
+export function shapeOfPorts(
+  characters: Characters,
+  back: Int32Array,
+  keeps?: Uint8Array,
+): TaxonTree {
+  return fromPorts(back, characters.taxa.length, {
+    isUnrooted: !hasReference(characters),
+    keeps: keeps && ((port): boolean => keeps[port] === 1),
+  });
+}
+
+/** The same with the taxa's names. */
+export function namedShapeOfPorts(
+  characters: Characters,
+  back: Int32Array,
+  keeps?: Uint8Array,
+): NamedShape {
+  return namedShapeOf(characters.taxa, shapeOfPorts(characters, back, keeps));
 }

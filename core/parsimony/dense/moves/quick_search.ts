@@ -7,9 +7,8 @@ import { Random, scramble } from "../../../runtime/random.ts";
 import { packReweighted } from "../columns/columns.ts";
 import type { Patterns } from "../columns/patterns.ts";
 import type { RowStore } from "../kernels/row_store.ts";
-import { NO_COST } from "../pair_table.ts";
 import { FitchTree } from "./fitch_tree.ts";
-import { SprMoves } from "./spr.ts";
+import { NO_COST, SprMoves } from "./spr.ts";
 
 export type Resampling = "bootstrap" | "jackknife";
 

@@ -1,23 +1,23 @@
 import { IntList } from "../../../runtime/collections/int_list.ts";
-import { rowNumbers } from "../../../runtime/collections/sort.ts";
-import type { LoggedMove } from "../../sparse/climb/move_log.ts";
+import type { LoggedMove } from "../../engine.ts";
 import type { Columns } from "../columns/columns.ts";
 import type { RowStore } from "../kernels/row_store.ts";
-import { type PairTable, tabulatePairs } from "../pair_table.ts";
 import { anneal } from "./annealing.ts";
 import { climb, drift } from "./branch_swapping.ts";
 import { DenseSearch } from "./dense_search.ts";
 import type { FitchTree } from "./fitch_tree.ts";
 import { preorderPorts } from "./ports.ts";
 import { ratchet } from "./ratchet.ts";
+import { regroup } from "./regroup.ts";
 import type { SprMoves } from "./spr.ts";
 import { buildByAddition } from "./stepwise_addition.ts";
 import { TreeFuser } from "./tree_fusing.ts";
 
 const DEFAULT_TBR_RADIUS = 3;
+const LOGGED_STEPS: readonly Step["kind"][] = ["climb", "drift", "regroup"];
 
 /** The integers in a row of `Solved.moves`: a taxon at each end, gain, distance and taxa moved. */
-export const LOGGED_MOVE = 5;
+const LOGGED_MOVE = 5;
 
 /** The rows of `Solved.moves`, given a function from a taxon to its name. */
 export function* loggedMoves(
@@ -51,8 +51,10 @@ export type Step =
   /** SPR until nothing gains, with moves of equal score too in the first `rounds`. */
   | { readonly kind: "drift"; readonly rounds: number }
   | { readonly kind: "fuse"; readonly donors: readonly Int32Array[] }
-  /** Tries a range of the ports on every edge, and makes the first move that gains. */
-  | { readonly kind: "verify"; readonly from: number; readonly to: number };
+  /** Tries a range of the ports on every edge, and lists in `gaining` those that have a move. */
+  | { readonly kind: "scan"; readonly from: number; readonly to: number }
+  /** Tries groups of the children of each polytomy, whose edges are 0 in `keeps`. */
+  | { readonly kind: "regroup"; readonly keeps: Uint8Array };
 
 /** A series of steps on one binary tree. */
 export interface SolveJob {
@@ -61,8 +63,7 @@ export interface SolveJob {
   readonly back?: Int32Array;
   readonly steps: readonly Step[];
   readonly seed: number;
-  /** Whether to return the `table` of the result, and the `moves` of the climbs. */
-  readonly tabulate?: boolean;
+  /** Whether to return the `moves`. Annealing, the ratchet and fusing log none. */
   readonly log?: boolean;
   /** In shared memory. Once it holds 1, the job returns the tree as it stands. */
   readonly abortFlag?: Int32Array;
@@ -72,25 +73,25 @@ export interface Solved {
   readonly back: Int32Array;
   readonly score: number;
   readonly moves: Int32Array;
-  readonly table?: PairTable;
+  readonly gaining: readonly number[];
 }
 
 export function* solve(job: SolveJob, rows: RowStore): Generator<void, Solved> {
   const search = new DenseSearch(job.columns, rows, job.seed, job.abortFlag);
   const { tree } = search;
   const moves = new IntList();
+  const gaining: number[] = [];
   if (job.back && job.steps[0]?.kind !== "build") tree.adopt(job.back);
   for (const step of job.steps) {
     if (search.isAborted && step.kind !== "build") break;
-    const isLogged = job.log && (step.kind === "climb" || step.kind === "drift");
+    const isLogged = job.log && LOGGED_STEPS.includes(step.kind);
     search.spr.onMove = isLogged ? moveLogger(tree, moves) : undefined;
-    yield* runStep(search, step);
+    yield* runStep(search, step, gaining);
   }
-  const table = job.tabulate ? tabulatePairs(tree) : undefined;
-  return { back: tree.back, score: tree.score, moves: moves.toArray(), table };
+  return { back: tree.back, score: tree.score, moves: moves.toArray(), gaining };
 }
 
-function* runStep(search: DenseSearch, step: Step): Generator<void> {
+function* runStep(search: DenseSearch, step: Step, gaining: number[]): Generator<void> {
   switch (step.kind) {
     case "build":
       return yield* buildByAddition(search);
@@ -100,14 +101,15 @@ function* runStep(search: DenseSearch, step: Step): Generator<void> {
       return yield* anneal(search, step.startTemperature, step.sweeps);
     case "ratchet":
       return yield* ratchet(search, step.times);
-    case "verify": {
-      const ports = rowNumbers(step.to).subarray(step.from);
-      for (const hasMoved of search.farSpr.improveEach(ports)) {
-        if (hasMoved || search.isAborted) return;
+    case "scan":
+      for (const [port, gains] of search.farSpr.scan(step.from, step.to)) {
+        if (search.isAborted) return;
+        if (gains) gaining.push(port);
         yield;
       }
       return;
-    }
+    case "regroup":
+      return yield* regroup(search, step.keeps);
     case "drift":
       return yield* drift(search, step.rounds);
     case "fuse": {

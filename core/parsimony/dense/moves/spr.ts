@@ -6,6 +6,9 @@ import type { FitchTree } from "./fitch_tree.ts";
  */
 export const WIDE_SLACK = { steps: 2, cappedSteps: 8, shareShift: 3 };
 
+/** More than any split cost. */
+export const NO_COST = 2 ** 31 - 1;
+
 /** Subtree pruning and regrafting (SPR) on a `FitchTree`. Each move's score change is exact. */
 export class SprMoves {
   /** Told of each move, before it is made: its ports, its gain and the edges that it spans. */

@@ -1,6 +1,6 @@
-import { NO_COST } from "../pair_table.ts";
 import type { DenseSearch } from "./dense_search.ts";
 import type { FitchTree } from "./fitch_tree.ts";
+import { NO_COST } from "./spr.ts";
 
 /** Builds a Wagner tree: adds the taxa in a random order, each on the edge where it costs least. */
 export function* buildByAddition(search: DenseSearch): Generator<void> {

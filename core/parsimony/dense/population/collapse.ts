@@ -4,11 +4,13 @@
  * two such edges, so they are contracted one by one, each narrowing the reconstructions that are
  * left. No edge that remains can be contracted at the same length.
  */
+import type { TaxonTree } from "../../model/shapes.ts";
 import { SplitKeys } from "../../model/splits.ts";
+import { ANY_STATE } from "../../model/state_sets.ts";
 import { subtreeEnds } from "../../model/state_tree.ts";
-import { ANY_STATE, type Patterns } from "../columns/patterns.ts";
+import type { Patterns } from "../columns/patterns.ts";
 import type { FitchTree } from "../moves/fitch_tree.ts";
-import { fromPorts, preorderPorts, type TaxonTree } from "../moves/ports.ts";
+import { fromPorts, preorderPorts } from "../moves/ports.ts";
 
 /** Per port, 1 if its edge stays. Of equal trees with the same taxon 0, the same edges do. */
 export function collapse(tree: FitchTree, patterns: Patterns): Uint8Array {

@@ -1,17 +1,7 @@
 import type { Random } from "../../../runtime/random.ts";
-import type { Columns } from "../columns/columns.ts";
-import { suitableTemperature } from "../moves/annealing.ts";
 import { SIDEWAYS_ROUNDS } from "../moves/quick_search.ts";
 import type { Solved, Step } from "../moves/solver.ts";
-
-/** Some columns, and a backend that runs steps on them, each time with a new seed. */
-export interface ColumnSolver {
-  readonly columns: Columns;
-  solve(back: Int32Array | undefined, steps: readonly Step[]): Promise<Solved>;
-}
-
-const BUILD: Step = { kind: "build" };
-const DRIFT: Step = { kind: "drift", rounds: 1 };
+import { annealing, BUILD, byScore, type ColumnSolver, DRIFT, fuseWith } from "./breeding.ts";
 
 const GENERATIONS_PER_ITERATION = 4;
 const POOL_SIZE = 12;
@@ -64,16 +54,11 @@ export class Population {
     const pool = this.#pool;
     const fuse = fuseWith(pool);
     const anyMember = (): Int32Array => pool[this.random.below(pool.length)].back;
-    const startTemperature = suitableTemperature(this.solver.columns, pool[0].score);
     const found = await Promise.all([
       this.solver.solve(undefined, [BUILD, DRIFT, { kind: "ratchet", times: 2 }, fuse, DRIFT]),
       this.solver.solve(anyMember(), [{ kind: "ratchet", times: 3 }, fuse, DRIFT]),
       this.solver.solve(anyMember(), [{ kind: "ratchet", times: 3 }, fuse, DRIFT]),
-      this.solver.solve(anyMember(), [
-        { kind: "anneal", startTemperature, sweeps: 10 },
-        fuse,
-        DRIFT,
-      ]),
+      this.solver.solve(anyMember(), [annealing(this.solver.columns, pool[0].score), fuse, DRIFT]),
     ]);
     found.push(await this.solver.solve(pool[0].back, [fuseWith([...found, ...pool]), DRIFT]));
     for (const member of found) this.#note(member);
@@ -111,12 +96,4 @@ export class Population {
     this.ties.push(member.back);
     this.#tiesOfPool++;
   }
-}
-
-function fuseWith(donors: readonly Solved[]): Step {
-  return { kind: "fuse", donors: donors.map(({ back }) => back) };
-}
-
-function byScore(members: Solved[]): Solved[] {
-  return members.sort((a, b) => a.score - b.score);
 }

@@ -2,9 +2,10 @@
  * Chooses a rearranged tree's mutations and the places of its labels, each with the other in view.
  */
 import type { Arena } from "../../../runtime/collections/arena.ts";
+import type { Annotation } from "../../model/annotations.ts";
 import { findSite } from "../../model/changes.ts";
 import { mutationCount, type StateTree, withReference } from "../../model/state_tree.ts";
-import type { Annotation, TreeData } from "../../model/tree.ts";
+import type { MutationData } from "../../model/tree.ts";
 import { assignStates } from "../index/assign_states.ts";
 import { indexTree } from "../index/indexer.ts";
 import type { TreeIndex } from "../index/tree_index.ts";
@@ -29,7 +30,7 @@ export interface Rearranged {
  * that they had, and the root with those of `atRoot`, which has their bases by site.
  */
 export function annotate(
-  start: TreeData,
+  start: MutationData,
   now: Rearranged,
   atRoot: ReadonlyMap<number, number>,
   fewestReversions: boolean,

@@ -1,8 +1,14 @@
 /** Chooses the node of a rearranged tree for each clade label. */
+import {
+  type Annotation,
+  hasLabel,
+  sharesColumn,
+  withAnnotation,
+} from "../../model/annotations.ts";
 import { makeChange, ownSet, siteOf } from "../../model/changes.ts";
 import { basesBySite, type NamedBase, namedMutations, type Sites } from "../../model/sites.ts";
 import { mutationCount, type StateTree } from "../../model/state_tree.ts";
-import { type Annotation, hasLabel, type TreeData } from "../../model/tree.ts";
+import type { MutationData } from "../../model/tree.ts";
 import type { CladeMatcher } from "./clade_matcher.ts";
 
 /** An annotation of the start tree, on its way to the new one. */
@@ -17,7 +23,7 @@ export interface OldClade {
 }
 
 /** The start tree's annotations, outermost first. */
-export function oldClades(start: TreeData): OldClade[] {
+export function oldClades(start: MutationData): OldClade[] {
   if (start.annotations.size === 0) return [];
   const { end } = start.states;
   return [...start.annotations].sort(([a], [b]) => a - b).flatMap(([node, chain]) =>
@@ -119,22 +125,6 @@ function edgesByMutation({ parent, changeStart, changes }: StateTree): Map<numbe
 
 function needsMutation({ mutations = [] }: Annotation): boolean {
   return mutations.length > 0;
-}
-
-function sharesColumn(a: Annotation, b: Annotation): boolean {
-  return a.labels.some((label, column) => label && b.labels[column]);
-}
-
-/** Two annotations share a node, unless each has a label in the same column. */
-function withAnnotation(chain: readonly Annotation[], next: Annotation): Annotation[] {
-  const last = chain.at(-1);
-  if (!last || sharesColumn(last, next)) return [...chain, next];
-  const length = Math.max(last.labels.length, next.labels.length);
-  return chain.with(-1, {
-    labels: Array.from({ length }, (_, column) => last.labels[column] || next.labels[column] || ""),
-    masked: [...last.masked, ...next.masked],
-    mutations: [...last.mutations ?? [], ...next.mutations ?? []],
-  });
 }
 
 /** Shares an edge's mutations among its chain of annotations, which they define from now on. */

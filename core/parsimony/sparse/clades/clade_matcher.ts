@@ -1,6 +1,6 @@
 import { lowerBound } from "../../../runtime/collections/int_list.ts";
 import { childrenOf, leavesBefore, type StateTree } from "../../model/state_tree.ts";
-import type { TreeData } from "../../model/tree.ts";
+import type { MutationData } from "../../model/tree.ts";
 import type { Snapshot } from "../edit/snapshot.ts";
 
 /** A node of the new tree, and how its leaves compare with those of an old clade. */
@@ -28,10 +28,10 @@ export class CladeMatcher {
   /** By old node, its best match. At first it has those that still have exactly their leaves. */
   readonly #matches = new Map<number, number>();
 
-  constructor(start: TreeData, { tree, ids }: Snapshot) {
+  constructor(start: MutationData, { tree, ids }: Snapshot) {
     const { parent, end } = tree;
     const oldEnd = start.states.end;
-    const oldCount = start.unplaced?.[0] ?? oldEnd.length;
+    const oldCount = start.unplaced[0] ?? oldEnd.length;
     const oldLeaves = leavesBefore(oldEnd);
     const isOldLeaf = (node: number): boolean => end[node] === node + 1 && ids[node] < oldCount;
     const newLeaves = new Int32Array(end.length + 1);

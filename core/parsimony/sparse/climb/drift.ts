@@ -1,23 +1,26 @@
-import type { SearchContext } from "../../search/search_context.ts";
+import type { HillClimb } from "./hill_climb.ts";
 
 /** The share of the moves of equal score that are taken. All of them would undo one another. */
 const TAKEN_SHARE = 0.8;
-/** The searches in one iteration. Only the first is from every source. */
-const SEARCHES_PER_ITERATION = 8;
 
 /** Moves across trees of equal score, and takes the gains that this uncovers. */
 export class Drift {
   /** The editor's nodes that have had a move. They are few, and tend to have one again. */
   readonly #recentSources = new Set<number>();
 
-  constructor(private readonly context: SearchContext) {}
+  constructor(private readonly climb: HillClimb) {}
 
   /**
    * One search: from every source, or from those that have moved before and those near the last
    * edits.
    */
-  async step(sources: "all" | "recent", onProgress: (done: number) => void): Promise<void> {
-    const { climb, random, radius } = this.context;
+  async step(
+    sources: "all" | "recent",
+    radius: number,
+    onProgress: (done: number) => void,
+  ): Promise<void> {
+    const { climb } = this;
+    const { random } = climb.settings;
     const { ids, tree: { parent } } = climb.snapshot();
     const chosen = sources === "all" ? undefined : climb.moveFinder.nearEdits();
     for (const id of chosen ? this.#recentSources : []) {
@@ -31,17 +34,4 @@ export class Drift {
     }
     await climb.applyMoves(proposals.filter(({ gain }) => gain > 0 || random.next() < TAKEN_SHARE));
   }
-}
-
-/** Returns one iteration of the deep search on an outbreak tree. */
-export function driftSearch(context: SearchContext): () => Promise<void> {
-  const drift = new Drift(context);
-  return async () => {
-    for (let i = 0; i < SEARCHES_PER_ITERATION && !context.signal.aborted; i++) {
-      await drift.step(
-        i === 0 ? "all" : "recent",
-        (done) => context.report((i + done) / SEARCHES_PER_ITERATION),
-      );
-    }
-  };
 }

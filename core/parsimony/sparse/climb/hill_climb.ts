@@ -1,9 +1,10 @@
 import { SharedArena } from "../../../runtime/collections/arena.ts";
-import { rowNumbers } from "../../../runtime/collections/sort.ts";
 import { timePhase } from "../../../runtime/phases.ts";
-import type { Random } from "../../../runtime/random.ts";
+import { DEFAULT_SEED, Random } from "../../../runtime/random.ts";
 import { Pacer } from "../../../runtime/threads/pacer.ts";
-import type { Scorer } from "../../backend/backend.ts";
+import type { MoveLog } from "../../engine.ts";
+import { hasLabel } from "../../model/annotations.ts";
+import { type NamedShape, taxonTreeOf } from "../../model/shapes.ts";
 import { basesBySite, namedMutations } from "../../model/sites.ts";
 import {
   copyOf,
@@ -13,25 +14,24 @@ import {
   type StateTree,
   withReference,
 } from "../../model/state_tree.ts";
-import { hasLabel, type TreeData } from "../../model/tree.ts";
+import { type MutationData, plainMutationData } from "../../model/tree.ts";
 import { annotate, type Annotated } from "../clades/annotate.ts";
 import { CladeMatcher } from "../clades/clade_matcher.ts";
-import type { Snapshot } from "../edit/snapshot.ts";
+import type { Numbering } from "../edit/linked_tree.ts";
 import { TreeEditor } from "../edit/tree_editor.ts";
 import { assignStates } from "../index/assign_states.ts";
-import { indexTree } from "../index/indexer.ts";
-import { addRanges, type SearchIndex } from "../index/range_index.ts";
-import type { TreeIndex } from "../index/tree_index.ts";
 import { isReroot, type Proposal } from "../moves/proposals.ts";
-import { KeptRoot } from "./kept_root.ts";
+import type { SparseScorer } from "../moves/scorer.ts";
+import { KeptRoot, rootBasesOf } from "./kept_root.ts";
 import { MoveFinder } from "./move_finder.ts";
-import { describeMove, type LoggedMove } from "./move_log.ts";
+import { describeMove } from "./move_log.ts";
+import { TreeView } from "./tree_view.ts";
 
 /** How long the moves already found may still be applied after an abort. */
 const ABORT_GRACE_MS = 1000;
 
 export interface ClimbSettings {
-  readonly scorer: Scorer;
+  readonly scorer: SparseScorer;
   readonly random: Random;
   readonly fewestReversions: boolean;
   /** Whether the root, and the nesting of the labels under it, are to stay as they are. */
@@ -41,43 +41,68 @@ export interface ClimbSettings {
   readonly frozen: ReadonlySet<number>;
   readonly sourceShare: number;
   readonly sourceRandom: Random;
-  readonly onMove?: (move: LoggedMove) => void;
+  readonly moveLog: MoveLog;
 }
 
-/** The tree as it stood after the last edit, and what has been worked out about it since. */
-export interface IndexedSnapshot extends Snapshot {
-  readonly index: SearchIndex;
-  matcher?: CladeMatcher;
-  annotated?: Annotated;
+/** The settings of a climb that only holds a tree, adds to it or gives it a shape. */
+export function plainClimbSettings(scorer: SparseScorer, signal?: AbortSignal): ClimbSettings {
+  return {
+    scorer,
+    random: new Random(DEFAULT_SEED),
+    fewestReversions: true,
+    keepsRoot: true,
+    signal: signal ?? new AbortController().signal,
+    frozen: new Set(),
+    sourceShare: 1,
+    sourceRandom: new Random(DEFAULT_SEED),
+    moveLog: { count: 0 },
+  };
+}
+
+/** All that the rest of a climb depends on, besides its start tree and its settings. */
+export interface SavedClimb {
+  /** With each inner node at its major sets, under the reference that holds a kept root. */
+  readonly tree: StateTree;
+  readonly numbering: Numbering;
+  /** The root's own bases by site, once `fixRoot` has noted them. */
+  readonly rootBases: readonly (readonly [site: number, bases: number])[] | undefined;
+  readonly annotatedIds: readonly number[];
 }
 
 /** A tree on its way to a lower score, with its editor and its index kept in step. */
 export class HillClimb {
-  /** How many have been applied. */
-  moves = 0;
-  /** Counts the edits, apart from those that only contract edges. */
-  rearrangements = 0;
   readonly moveFinder: MoveFinder;
-  readonly #start: TreeData;
+  readonly #start: MutationData;
   readonly #editor: TreeEditor;
   readonly #arena = new SharedArena();
-  /** Indexes use these two in turn, since each is made from the one before. */
-  readonly #indexArenas = [new SharedArena(), new SharedArena()];
-  #latestIndex: TreeIndex | undefined;
 
   /** By the editor's number, the names of the leaves that `addLeaf` made. */
   readonly #addedNames = new Map<number, string>();
   /** The editor's nodes that have an annotation, as far as that is known. */
   #annotatedIds: ReadonlySet<number>;
   #root: KeptRoot | undefined;
-  #snapshot: IndexedSnapshot | undefined;
+  #view: TreeView | undefined;
+  #isViewStale = true;
 
-  constructor(start: TreeData, readonly settings: ClimbSettings) {
+  /** It starts from `saved`, if that is given, and otherwise from the start tree as it is. */
+  constructor(start: MutationData, readonly settings: ClimbSettings, saved?: SavedClimb) {
     this.#start = start;
     using _ = timePhase("indexing");
-    this.#editor = new TreeEditor(start.states);
+    this.#editor = new TreeEditor(saved?.tree ?? start.states, saved?.numbering);
     this.moveFinder = new MoveFinder(this, this.#editor.touched);
-    this.#annotatedIds = new Set(start.annotations.keys());
+    this.#annotatedIds = new Set(saved?.annotatedIds ?? start.annotations.keys());
+    if (saved?.rootBases) this.#keepRoot(new Map(saved.rootBases));
+  }
+
+  /** Its columns last until the next edit. */
+  save(): SavedClimb {
+    const { tree, ids } = this.snapshot();
+    return {
+      tree,
+      numbering: { ids, size: this.#editor.size },
+      rootBases: this.#root && [...this.#root.bases],
+      annotatedIds: [...this.#annotatedIds],
+    };
   }
 
   get score(): number {
@@ -91,8 +116,21 @@ export class HillClimb {
 
   /** Notes where the root is now, and holds it there if it is to be kept. */
   fixRoot(): void {
-    this.#root = new KeptRoot(this.#start, this.#editor);
-    if (this.settings.keepsRoot && this.#root.bases.size > 0) this.edit(() => this.#root!.hold());
+    this.#keepRoot(rootBasesOf(this.#start, this.#editor));
+  }
+
+  #keepRoot(bases: Map<number, number>): void {
+    this.#root = new KeptRoot(this.#start.states.reference, bases, this.#editor);
+    if (this.settings.keepsRoot && bases.size > 0) this.edit(() => this.#root!.hold());
+  }
+
+  /** The sequence above the indexed tree. While a root is held, it has that root's own bases. */
+  get reference(): Uint8Array {
+    return this.#editor.reference;
+  }
+
+  get holdsRoot(): boolean {
+    return this.score > this.indexedScore;
   }
 
   releaseRoot(): void {
@@ -104,23 +142,28 @@ export class HillClimb {
     return !this.settings.keepsRoot && (this.#root?.hasMoved ?? false);
   }
 
-  /** The maximum number of edges between the root and a leaf. */
-  get height(): number {
-    return this.snapshot().index.height;
+  /** The tree now. Its columns are overwritten by the first snapshot after an edit. */
+  snapshot(): TreeView {
+    if (this.#isViewStale) this.#view = new TreeView(this.#editor, this.#arena, this.#view);
+    this.#isViewStale = false;
+    return this.#view!;
   }
 
-  /** The tree now. Its columns are overwritten by the first snapshot after an edit. */
-  snapshot(): IndexedSnapshot {
-    if (!this.#snapshot) {
-      using _ = timePhase("indexing");
-      const snapshot = this.#editor.snapshot(this.#arena);
-      const earlier = this.#latestIndex &&
-        { index: this.#latestIndex, previous: snapshot.previous };
-      this.#indexArenas.reverse();
-      this.#latestIndex = indexTree(snapshot.tree, this.#indexArenas[0], earlier);
-      this.#snapshot = { ...snapshot, index: addRanges(this.#latestIndex, this.#arena) };
-    }
-    return this.#snapshot;
+  /** The tree now, without its data. */
+  shape(): NamedShape {
+    const { tree, ids } = this.snapshot();
+    return { parent: tree.parent.slice(), names: this.#namesOf(ids) };
+  }
+
+  /** Gives the tree another shape with the same leaves, whatever its score. */
+  adopt(shape: NamedShape): void {
+    const { tree: { end }, ids } = this.snapshot();
+    const inner: number[] = [];
+    const leaves: number[] = [];
+    ids.forEach((id, node) => (end[node] > node + 1 ? inner : leaves).push(id));
+    // The editor counts a shape's taxa from 1.
+    const taxonTree = taxonTreeOf(["", ...leaves.map((id) => this.#start.names[id])], shape);
+    this.edit((editor) => editor.reshape(inner, leaves, taxonTree, -Infinity));
   }
 
   /** The number in the snapshot of one of the editor's nodes, or -1 if it has left the tree. */
@@ -130,15 +173,10 @@ export class HillClimb {
   }
 
   edit<T>(change: (editor: TreeEditor) => T): T {
-    this.rearrangements++;
-    return this.#change(change);
-  }
-
-  #change<T>(change: (editor: TreeEditor) => T): T {
     using _ = timePhase("editing");
-    this.#snapshot = undefined;
+    this.#isViewStale = true;
     const result = change(this.#editor);
-    if (this.#root?.update()) this.rearrangements++;
+    this.#root?.update();
     return result;
   }
 
@@ -168,9 +206,10 @@ export class HillClimb {
    */
   async applyMoves(proposals: Proposal[]): Promise<boolean> {
     using _ = timePhase("editing");
-    const { random, signal, onMove } = this.settings;
+    const { random, signal, moveLog } = this.settings;
+    const { onMove } = moveLog;
     const view = this.snapshot();
-    const before = this.moves;
+    const before = moveLog.count;
     const { ids, tree: { end } } = view;
     const editor = this.#editor;
     const pacer = new Pacer();
@@ -189,8 +228,7 @@ export class HillClimb {
         : editor.move(sources.map((node) => ids[node]), ids[destination], minGain);
       if (applied) {
         this.#root?.update();
-        this.moves++;
-        this.rearrangements++;
+        moveLog.count++;
         onMove?.(describeMove(view, leaves!, this.#start.names, proposal, this.score - score));
       }
 
@@ -199,14 +237,14 @@ export class HillClimb {
       if (signal.aborted) deadline = Math.min(deadline, performance.now() + ABORT_GRACE_MS);
       if (performance.now() > deadline) break;
     }
-    if (this.moves === before) return false;
+    if (moveLog.count === before) return false;
     this.contractRedundant();
     return true;
   }
 
   /** Removes the inner nodes that make no difference to any other node's sets. */
   contractRedundant(): void {
-    this.#change((editor) => editor.contract(editor.redundantNodes((node) => this.isPinned(node))));
+    this.edit((editor) => editor.contract(editor.redundantNodes((node) => this.isPinned(node))));
   }
 
   /** Removes the inner edges on which the output would have no mutation. Says if there were any. */
@@ -233,32 +271,24 @@ export class HillClimb {
   #contract(assignment: StateTree, isKept: (id: number) => boolean): boolean {
     const { ids } = this.snapshot();
     const empty = emptyEdges(assignment).map((node) => ids[node]).filter((id) => !isKept(id));
-    if (empty.length > 0) this.#change((editor) => editor.contract(empty));
+    if (empty.length > 0) this.edit((editor) => editor.contract(empty));
     return empty.length > 0;
   }
 
   /** The tree as it stands, sharing nothing with later steps. */
-  current(): TreeData {
+  current(): MutationData {
     const start = this.#start;
     const { ids } = this.snapshot();
     const { assignment, annotations } = this.#annotated();
-    const {
-      positions,
-      contigs,
-      condensed,
-      expanded,
-      labelColumns,
-      origin,
-      gapsOf,
-      storesAmbiguity,
-    } = start;
+    const { positions, contigs, condensed, expanded, labelColumns } = start;
+    const { source, gapsOf, storesAmbiguity } = start;
+    const states = copyOf(this.#underTrueReference());
     return {
-      ...{ positions, contigs, condensed, expanded, labelColumns, origin, gapsOf, storesAmbiguity },
-      states: copyOf(this.#underTrueReference()),
+      ...plainMutationData(states, this.#namesOf(ids), { positions, contigs }),
+      ...{ condensed, expanded, labelColumns, source, gapsOf, storesAmbiguity },
       assignment,
       annotations,
       rootMutations: namedMutations(start, assignment, 0),
-      names: this.#namesOf(ids),
     };
   }
 
@@ -300,10 +330,7 @@ export class HillClimb {
     if (!view.annotated) {
       using _ = timePhase("assigning");
       const tree = this.#underTrueReference();
-      const index = tree === view.tree ? view.index : indexTree(tree, this.#indexArenas[1], {
-        index: view.index,
-        previous: rowNumbers(view.ids.length),
-      });
+      const index = tree === view.tree ? view.index : view.indexUnder(tree);
       const now = { tree, index, matcher: () => this.#matcher(), scratch: this.#arena };
       view.annotated = annotate(
         this.#start,

@@ -1,7 +1,23 @@
 import { ownSet, parentSet, siteOf } from "../../model/changes.ts";
 import { basesBySite } from "../../model/sites.ts";
-import type { TreeData } from "../../model/tree.ts";
+import type { MutationData } from "../../model/tree.ts";
 import type { TreeEditor } from "../edit/tree_editor.ts";
+
+/** By site where the root of an editor's tree must have a mutation, the bases that it has there. */
+export function rootBasesOf(start: MutationData, editor: TreeEditor): Map<number, number> {
+  const bases = new Map<number, number>();
+  const given = start.rootMutations && basesBySite(start, start.rootMutations);
+  // A star stands for a tree that is not known yet, so its root is only as fixed as a MAT makes it.
+  if (!given && start.names.lastIndexOf("") === 0) return bases;
+
+  for (const change of editor.rootChanges) {
+    const site = siteOf(change);
+    const own = ownSet(change);
+    if ((own & parentSet(change)) !== 0 || (given && !given.has(site))) continue;
+    bases.set(site, (own & (given?.get(site) ?? 0)) || own);
+  }
+  return bases;
+}
 
 /**
  * Holds a tree's root where its maker put it. The reference acts as the root's parent, so a search
@@ -10,25 +26,16 @@ import type { TreeEditor } from "../edit/tree_editor.ts";
  * judged by what they do within the tree, by every method of search alike.
  */
 export class KeptRoot {
-  /** The true reference. */
-  readonly reference: Uint8Array;
-  /** By site where the root must have a mutation, the bases that it had there. */
-  readonly #bases = new Map<number, number>();
+  readonly #bases: Map<number, number>;
   #isHeld = false;
 
-  constructor(start: TreeData, private readonly editor: TreeEditor) {
-    this.reference = start.states.reference;
-    const given = start.rootMutations && basesBySite(start, start.rootMutations);
-    // A star stands for a tree that is not known yet, so its root is only as fixed as a MAT makes
-    // it.
-    if (!given && start.names.lastIndexOf("") === 0) return;
-
-    for (const change of editor.rootChanges) {
-      const site = siteOf(change);
-      const own = ownSet(change);
-      if ((own & parentSet(change)) !== 0 || (given && !given.has(site))) continue;
-      this.#bases.set(site, (own & (given?.get(site) ?? 0)) || own);
-    }
+  /** `reference` is the true one, and `bases` are those of `rootBasesOf`. */
+  constructor(
+    readonly reference: Uint8Array,
+    bases: Map<number, number>,
+    private readonly editor: TreeEditor,
+  ) {
+    this.#bases = bases;
   }
 
   /** By site, the bases that the root is held to. */
@@ -59,18 +66,15 @@ export class KeptRoot {
 
   /**
    * To be called after each edit. Moves that gain within the tree may leave the root with another
-   * base at a site, and that site is then let go. So the true score stays known exactly. Says
-   * whether that happened.
+   * base at a site, and that site is then let go. So the true score stays known exactly.
    */
-  update(): boolean {
-    if (!this.#isHeld) return false;
+  update(): void {
+    if (!this.#isHeld) return;
     const before = this.#bases.size;
     for (const change of this.editor.rootChanges) {
       if (!this.#isKept(change)) this.#bases.delete(siteOf(change));
     }
-    if (this.#bases.size === before) return false;
-    this.#setReference();
-    return true;
+    if (this.#bases.size < before) this.#setReference();
   }
 
   #isKept(change: number): boolean {

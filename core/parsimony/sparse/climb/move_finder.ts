@@ -1,8 +1,8 @@
 import { SharedArena } from "../../../runtime/collections/arena.ts";
 import { timePhase } from "../../../runtime/phases.ts";
-import { type BestMoves, type Query, UNLIMITED } from "../moves/jobs.ts";
+import { type Query, UNLIMITED } from "../moves/jobs.ts";
 import { isReroot, type Proposal } from "../moves/proposals.ts";
-import { SearchMemory } from "../moves/settled.ts";
+import { SearchMemory, type Settled } from "../moves/settled.ts";
 import type { HillClimb } from "./hill_climb.ts";
 
 /** With fewer sources than this share of the nodes, recalling takes longer than it saves. */
@@ -12,8 +12,7 @@ const MIN_RECALL_SHARE = 0.02;
 export class MoveFinder {
   readonly #arena = new SharedArena();
   readonly #memory = new SearchMemory();
-  /** The number of edits at which no single subtree could gain. */
-  #onlyGroupsGainAt = -1;
+  #foundElsewhere: Proposal[] | undefined;
 
   /** `touched` has the editor's nodes near its edits. */
   constructor(private readonly climb: HillClimb, private readonly touched: Set<number>) {}
@@ -22,8 +21,8 @@ export class MoveFinder {
     using _ = timePhase("searching");
     const { scorer, signal } = this.climb.settings;
     const proposals: Proposal[] = [];
-    const { index, tree } = this.climb.snapshot();
-    for await (const found of scorer.search(index, query, signal, tree)) {
+    const { searchIndex } = this.climb.snapshot();
+    for await (const found of scorer.search(searchIndex, query, signal)) {
       for (const proposal of found.proposals) proposals.push(proposal);
       onProgress(found.done);
     }
@@ -43,10 +42,14 @@ export class MoveFinder {
     chosen = this.#drawShare(chosen);
     this.touched.clear();
     const isExhaustive = drift === undefined && radius >= UNLIMITED;
-    const proved = isExhaustive ? this.#proved(chosen) : {};
-    const query = { radius, groups: true, reroots: true, chosen, drift, ...proved };
-    const found = await this.query(query, onProgress);
-    if (isExhaustive && !chosen && !signal.aborted) this.#memory.remember(view, found);
+    const found = this.#foundElsewhere ?? await this.query({
+      ...{ radius, groups: true, reroots: true, chosen, drift },
+      settled: isExhaustive ? this.#recall(chosen) : undefined,
+    }, onProgress);
+    // A process that is given a round without moves will hardly search again.
+    const isWorthRemembering = this.#foundElsewhere?.length !== 0 && !signal.aborted;
+    this.#foundElsewhere = undefined;
+    if (isExhaustive && !chosen && isWorthRemembering) this.#memory.remember(view, found);
 
     const movable = found.filter(({ sources }) =>
       !sources.some((node) => frozen.has(view.ids[node]))
@@ -54,9 +57,9 @@ export class MoveFinder {
     return keepsRoot ? this.#withoutInversions(movable) : movable;
   }
 
-  /** Takes it as proved that no single subtree gains, until the tree is next rearranged. */
-  noteOnlyGroupsGain(): void {
-    this.#onlyGroupsGainAt = this.climb.rearrangements;
+  /** Gives the next `find`, which must be from all sources, what other processes have found. */
+  answerNextSearch(found: Proposal[]): void {
+    this.#foundElsewhere = found;
   }
 
   /** A choice of no nodes, to fill in for `find`. It takes the place of the last one. */
@@ -87,10 +90,9 @@ export class MoveFinder {
     return chosen;
   }
 
-  #proved(chosen: Uint8Array | undefined): Pick<BestMoves, "settled" | "onlyGroupsGain"> {
-    if (this.#onlyGroupsGainAt === this.climb.rearrangements) return { onlyGroupsGain: true };
-    if (chosen && countChosen(chosen) < chosen.length * MIN_RECALL_SHARE) return {};
-    return { settled: this.#memory.recall(this.climb.snapshot(), this.#arena) };
+  #recall(chosen: Uint8Array | undefined): Settled | undefined {
+    if (chosen && countChosen(chosen) < chosen.length * MIN_RECALL_SHARE) return undefined;
+    return this.#memory.recall(this.climb.snapshot(), this.#arena);
   }
 
   /** Giving a subtree a root within one of its labelled clades would turn that clade inside out. */

@@ -1,8 +1,6 @@
-import type { AppliedMove } from "../../optimize_options.ts";
+import type { LoggedMove } from "../../engine.ts";
 import type { Snapshot } from "../edit/snapshot.ts";
 import type { Proposal } from "../moves/proposals.ts";
-
-export type LoggedMove = Omit<AppliedMove, "round">;
 
 /** A move in terms that outlast the tree that it was found on. `leaves` is from `leavesBefore`. */
 export function describeMove(

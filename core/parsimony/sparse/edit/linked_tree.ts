@@ -23,6 +23,13 @@ export const LEAD = 10;
 export const LAST_SEEN_AT = 11;
 export const ROW = 12;
 
+/** The numbers that the nodes of a tree in preorder have in a `LinkedTree`. */
+export interface Numbering {
+  readonly ids: Int32Array;
+  /** One more than the highest number that has been used. */
+  readonly size: number;
+}
+
 /**
  * A `StateTree` whose links and changes can be rewritten, and the rewriting undone. Nodes keep
  * their numbers, which are never reused.
@@ -41,29 +48,34 @@ export class LinkedTree {
   #journal: IntList | null = null;
   readonly #journalStore = new IntList();
 
-  constructor(tree: StateTree) {
-    const count = tree.parent.length;
+  constructor(tree: StateTree, { ids, size }: Numbering) {
     this.reference = tree.reference;
     // Pages that are never touched take no memory, so the headroom is free.
-    this.#rows = new IntList(count * 2 * ROW);
+    this.#rows = new IntList(size * 2 * ROW);
     this.changes = new IntList(tree.changes.length * 3);
     this.missing = new IntList(tree.missing.length * 3);
     this.changes.append(tree.changes);
     this.missing.append(tree.missing);
-    this.#rows.length = count * ROW;
-    for (let node = 0; node < count; node++) this.#loadRow(tree, node);
+    this.#rows.length = size * ROW;
+    this.root = ids[0];
+    // The numbers that no node has belong to nodes that have left the tree.
+    if (size > ids.length) {
+      for (let id = 0; id < size; id++) this.#rows.data[id * ROW + PARENT] = -1;
+    }
+    for (let node = 0; node < ids.length; node++) this.#loadRow(tree, ids, node);
   }
 
   /** Writes what `link`, `setChanges` and `setMissing` would, for nodes that come in preorder. */
-  #loadRow({ parent, end, changeStart, changes, missingStart }: StateTree, node: number): void {
+  #loadRow(tree: StateTree, ids: Int32Array, node: number): void {
+    const { parent, end, changeStart, changes, missingStart } = tree;
     const rows = this.#rows.data;
-    const row = node * ROW;
+    const row = ids[node] * ROW;
     const above = parent[node];
     const cost = countCostly(changes, changeStart[node], changeStart[node + 1], node === 0);
     this.score += cost;
-    rows[row + PARENT] = above;
-    rows[row + FIRST_CHILD] = end[node] > node + 1 ? node + 1 : -1;
-    rows[row + NEXT] = above >= 0 && end[node] < end[above] ? end[node] : -1;
+    rows[row + PARENT] = above >= 0 ? ids[above] : -1;
+    rows[row + FIRST_CHILD] = end[node] > node + 1 ? ids[node + 1] : -1;
+    rows[row + NEXT] = above >= 0 && end[node] < end[above] ? ids[end[node]] : -1;
     rows[row + CHANGES_FROM] = changeStart[node];
     rows[row + CHANGES_TO] = changeStart[node + 1];
     rows[row + MISSING_FROM] = missingStart[node];
@@ -72,9 +84,9 @@ export class LinkedTree {
     rows[row + LAST_SEEN_AT] = -1;
     if (above < 0) return;
 
-    const follower = rows[row + NEXT] >= 0 ? rows[row + NEXT] : above + 1;
-    rows[follower * ROW + PREVIOUS] = node;
-    rows[above * ROW + DEGREE]++;
+    const follower = rows[row + NEXT] >= 0 ? rows[row + NEXT] : ids[above + 1];
+    rows[follower * ROW + PREVIOUS] = ids[node];
+    rows[ids[above] * ROW + DEGREE]++;
   }
 
   /** All the rows, for a pass over the whole tree. What is written to them cannot be undone. */

@@ -1,7 +1,7 @@
 import { Arena } from "../../../runtime/collections/arena.ts";
 import { rowNumbers } from "../../../runtime/collections/sort.ts";
-import type { TaxonTree } from "../../dense/moves/ports.ts";
 import { ownSet, parentSet } from "../../model/changes.ts";
+import type { TaxonTree } from "../../model/shapes.ts";
 import { rebaseRoot, type Sample, type StateTree } from "../../model/state_tree.ts";
 import { LineageCursor } from "./lineage_cursor.ts";
 import {
@@ -15,6 +15,7 @@ import {
   MISSING_FROM,
   MISSING_TO,
   NEXT,
+  type Numbering,
   PARENT,
 } from "./linked_tree.ts";
 import { MajorSetUpdater } from "./major_sets.ts";
@@ -42,12 +43,25 @@ export class TreeEditor {
     this.touched.add(node);
   };
 
-  /** Nodes are numbered as in `start`; new ones get higher numbers. */
-  constructor(start: StateTree) {
-    this.#tree = new LinkedTree(start);
+  /**
+   * Nodes are numbered as in `start`, and new ones get higher numbers. With a `numbering`, `start`
+   * is an earlier editor's snapshot, and this one goes on as that would have.
+   */
+  constructor(start: StateTree, numbering?: Numbering) {
+    const ids = numbering?.ids ?? rowNumbers(start.parent.length);
+    this.#tree = new LinkedTree(start, numbering ?? { ids, size: ids.length });
     this.#majorSets = new MajorSetUpdater(this.#tree);
     this.#paths = new PathChanges(this.#tree);
-    this.#majorSets.resolveAll(rowNumbers(start.parent.length));
+    if (!numbering) this.#majorSets.resolveAll(ids);
+  }
+
+  /** One more than the highest number that a node has had. */
+  get size(): number {
+    return this.#tree.size;
+  }
+
+  get reference(): Uint8Array {
+    return this.#tree.reference;
   }
 
   get score(): number {

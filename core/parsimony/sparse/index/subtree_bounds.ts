@@ -83,7 +83,7 @@ function passDownwards(
 }
 
 /** Fills `depth`, and returns its maximum. */
-function measureDepths(parent: Int32Array, depth: Int32Array): number {
+export function measureDepths(parent: Int32Array, depth: Int32Array): number {
   let height = 0;
   depth[0] = 0;
   for (let node = 1; node < parent.length; node++) {

@@ -31,8 +31,6 @@ export interface BestMoves {
   readonly reroots: boolean;
   /** Per node, in shared memory: whether it, and groups of its children, are sources. */
   readonly chosen?: Uint8Array;
-  /** Set if no single subtree, and no other root for one, can gain. It changes no answer. */
-  readonly onlyGroupsGain?: boolean;
   /** Spares the sources that cannot have a move. It changes no answer. */
   readonly settled?: Settled;
   /** A seed. With one, the search asks instead for some move, picked by it, that loses nothing. */

@@ -51,7 +51,6 @@ class Searcher {
   #plan: PlanBuilder | undefined;
   #radius = UNLIMITED;
   #drift: number | undefined;
-  #triesSubtrees = false;
   #triesReroots = false;
   #triesGroups = false;
   #settled: Settled | undefined;
@@ -84,10 +83,9 @@ class Searcher {
 
   /** Queries differ in shape, so the loop over the nodes does not read them. Returns `chosen`. */
   #takeQuery(
-    { chosen, groups, reroots, settled, onlyGroupsGain }: BestMoves,
+    { chosen, groups, reroots, settled }: BestMoves,
   ): Uint8Array | undefined {
-    this.#triesSubtrees = !onlyGroupsGain;
-    this.#triesReroots = reroots && !onlyGroupsGain;
+    this.#triesReroots = reroots;
     this.#triesGroups = groups;
     if (settled !== this.#settled) {
       this.#settled = settled;
@@ -109,7 +107,7 @@ class Searcher {
 
   #searchNode(node: number): void {
     const settled = this.#settled;
-    if (node > 0 && this.#triesSubtrees) {
+    if (node > 0) {
       this.#pruner.pruneSubtree(node, false);
       this.#searchIfItSaves(settled?.sources[node] === 1);
     }

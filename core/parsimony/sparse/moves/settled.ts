@@ -24,7 +24,7 @@ export interface Settled {
 
 /** An indexed tree, and for each of its nodes a number that lasts through edits. */
 interface Numbered {
-  readonly index: SearchIndex;
+  readonly searchIndex: SearchIndex;
   readonly ids: Int32Array;
 }
 
@@ -45,7 +45,7 @@ export class SearchMemory {
 
   /** `found` has every move that gains, with no limit on the radius. */
   remember(tree: Numbered, found: readonly Proposal[]): void {
-    const { ids, index } = tree;
+    const { ids, searchIndex: index } = tree;
     const byId = orderById(this.#hashesOf(tree), ids, this.#arena);
     for (const { sources } of found) byId.ofEdge[ids[sources[0]]] = NaN;
     this.#remembered = byId;
@@ -54,7 +54,7 @@ export class SearchMemory {
   }
 
   recall(tree: Numbered, arena: SharedArena): Settled | undefined {
-    const { ids, index } = tree;
+    const { ids, searchIndex: index } = tree;
     const before = this.#remembered;
     if (!before || this.#top!.some((set, site) => set !== index.top[site])) return undefined;
     const now = this.#hashesOf(tree);
@@ -68,7 +68,7 @@ export class SearchMemory {
     };
   }
 
-  #hashesOf({ index, ids }: Numbered): Hashes {
+  #hashesOf({ searchIndex: index, ids }: Numbered): Hashes {
     if (this.#latest?.index === index) return this.#latest.hashes;
     if (this.#keys.length === 0) this.#keys = randomKeys(index.top.length);
     const hashes = {

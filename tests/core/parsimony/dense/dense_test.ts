@@ -9,22 +9,21 @@ import { fromPorts, preorderPorts, toPorts } from "../../../../core/parsimony/de
 import { SprMoves } from "../../../../core/parsimony/dense/moves/spr.ts";
 import { tbr } from "../../../../core/parsimony/dense/moves/tbr.ts";
 import { TreeFuser } from "../../../../core/parsimony/dense/moves/tree_fusing.ts";
-import { dataOf } from "../../../../core/parsimony/model/tree.ts";
+import { mutationsOf } from "../../../../core/parsimony/model/tree.ts";
 import { cutSector } from "../../../../core/parsimony/search/cut_sector.ts";
 import { TreeEditor } from "../../../../core/parsimony/sparse/edit/tree_editor.ts";
 import { indexTree } from "../../../../core/parsimony/sparse/index/indexer.ts";
 import { Random } from "../../../../core/runtime/random.ts";
-import * as model from "../../../reference/parsimony.ts";
 import { check } from "../../../support/properties.ts";
-import { checkPairCosts, checkTreeLengths, denseOf } from "../../../support/scorer_contract.ts";
+import { checkTreeLengths, denseOf } from "../../../support/scorer_contract.ts";
 import { load, problems } from "../../../support/trees.ts";
+import * as model from "../../../reference/parsimony.ts";
 
 const cpu = new CpuScorer(1);
 const rows = new RowStore();
 const seeded = (limits) => fc.tuple(problems(limits), fc.nat());
 
 Deno.test("weighted columns give the model's tree lengths", () => checkTreeLengths(cpu, 60));
-Deno.test("the table of pairs has the model's least costs", () => checkPairCosts(cpu, 40));
 
 Deno.test("building, SPR, TBR, annealing and fusing keep the model's score", () =>
   check(seeded({ maxLeaves: 16, maxSites: 20 }), 80, async ([problem, seed]) => {
@@ -76,7 +75,7 @@ Deno.test("TBR finds the best way to join the two sides of a cut", () =>
 
 Deno.test("a sector's new shape changes the whole tree's score by as much as its own", () =>
   check(seeded({ maxLeaves: 30, maxSites: 12 }), 150, async ([problem, seed]) => {
-    const editor = new TreeEditor(dataOf(await load(problem)).states);
+    const editor = new TreeEditor(mutationsOf(await load(problem)).states);
     const random = new Random(seed);
     const { tree, ids } = editor.snapshot();
     const top = Math.max(0, tree.parent[random.below(ids.length)]);

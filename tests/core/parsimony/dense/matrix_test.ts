@@ -2,16 +2,16 @@ import assert from "node:assert/strict";
 import { CpuScorer } from "../../../../core/parsimony/backend/cpu_scorer.ts";
 import { optimizeBatch } from "../../../../core/parsimony/batch.ts";
 import { characterFit } from "../../../../core/parsimony/character_fit.ts";
+import { patternsOf } from "../../../../core/parsimony/dense/columns/patterns.ts";
+import { shapeOfPorts } from "../../../../core/parsimony/dense/moves/ports.ts";
 import { drawCharacters } from "../../../../core/parsimony/dense/moves/quick_search.ts";
 import { readTree } from "../../../../core/parsimony/io/read_tree.ts";
-import { charactersOf } from "../../../../core/parsimony/matrix/any_tree.ts";
-import { patternsOf, shapeOfPorts } from "../../../../core/parsimony/model/characters.ts";
 import { namedShapeOf } from "../../../../core/parsimony/model/shapes.ts";
+import { charactersOf } from "../../../../core/parsimony/model/tree_characters.ts";
 import { scoreMoves } from "../../../../core/parsimony/moves.ts";
 import { optimize } from "../../../../core/parsimony/optimize.ts";
 import { place } from "../../../../core/parsimony/place.ts";
 import { Random } from "../../../../core/runtime/random.ts";
-import * as model from "../../../reference/matrix.ts";
 import { EXAMPLE } from "../../../support/environment.ts";
 import {
   checkMatrixScores,
@@ -23,6 +23,7 @@ import {
 } from "../../../support/matrices.ts";
 import { bytes, checkSeeds, pick } from "../../../support/properties.ts";
 import { encode, newickText } from "../../../support/trees.ts";
+import * as model from "../../../reference/matrix.ts";
 
 const backend = new CpuScorer(1);
 const read = (matrix, newick) => readTree({ alignment: nexusOf(matrix), newick });

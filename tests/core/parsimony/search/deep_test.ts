@@ -3,10 +3,10 @@ import fc from "fast-check";
 import { resample } from "../../../../core/parsimony/analysis/support/resample.ts";
 import { CpuScorer } from "../../../../core/parsimony/backend/cpu_scorer.ts";
 import { simulateOutbreak } from "../../../../core/parsimony/io/simulate_outbreak.ts";
-import { dataOf, makeTree } from "../../../../core/parsimony/model/tree.ts";
-import { searchIndexOf } from "../../../../core/parsimony/moves.ts";
+import { makeTree, mutationsOf } from "../../../../core/parsimony/model/tree.ts";
 import { TreeEditor } from "../../../../core/parsimony/sparse/edit/tree_editor.ts";
 import { indexForSearch } from "../../../../core/parsimony/sparse/index/range_index.ts";
+import { searchIndexOf } from "../../../../core/parsimony/sparse/indexed_tree.ts";
 import { countPlacements } from "../../../../core/parsimony/sparse/moves/placement_counts.ts";
 import { Random } from "../../../../core/runtime/random.ts";
 import {
@@ -18,7 +18,6 @@ import {
   scoreTrees,
 } from "../../../../mod.ts";
 import { decodeMat } from "../../../reference/mat.ts";
-import * as model from "../../../reference/parsimony.ts";
 import { bytes, check } from "../../../support/properties.ts";
 import { proposalsOf } from "../../../support/scorer_contract.ts";
 import {
@@ -30,6 +29,7 @@ import {
   problems,
   sourcesOf,
 } from "../../../support/trees.ts";
+import * as model from "../../../reference/parsimony.ts";
 
 const backend = new CpuScorer(1);
 const seeded = (limits) => fc.tuple(problems(limits), fc.nat());
@@ -65,7 +65,7 @@ Deno.test("drift proposes only moves with their true gain, and none that loses",
 Deno.test("a detached leaf is placed where it costs least", () =>
   check(problems({ maxLeaves: 14, maxSites: 10 }), 150, async (problem) => {
     const tree = await load(problem);
-    const editor = new TreeEditor(dataOf(tree).states);
+    const editor = new TreeEditor(mutationsOf(tree).states);
     const leaf = tree.parent.length - 1;
     const [sample] = editor.detach([leaf]);
     const { tree: rest, ids } = editor.snapshot();
@@ -128,7 +128,7 @@ for (
 Deno.test("a dense tree with a label is searched by sectors, and keeps the label", async () => {
   const plain = simulateOutbreak({ tips: 80, genomeLength: 60, mutations: 8 });
   const annotations = new Map([[0, [{ labels: ["clade"], masked: [] }]]]);
-  const tree = makeTree({ ...dataOf(plain), labelColumns: 1, annotations });
+  const tree = makeTree({ ...mutationsOf(plain), labelColumns: 1, annotations });
   const deep = await optimize(tree, { effort: "deep", iterations: 5 });
   assert.ok(deep.score < (await optimize(tree)).score);
   assert.deepEqual(decodeMat(await encode(deep.tree, "mat")).labels.flat().filter(Boolean), [

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { dataOf } from "../../../../core/parsimony/model/tree.ts";
+import { mutationsOf } from "../../../../core/parsimony/model/tree.ts";
 import { TreeEditor } from "../../../../core/parsimony/sparse/edit/tree_editor.ts";
 import { findIdenticalLeaves } from "../../../../core/parsimony/sparse/sets/identical_leaves.ts";
 import { Random } from "../../../../core/runtime/random.ts";
@@ -11,7 +11,7 @@ import { load, modelOf, problems } from "../../../support/trees.ts";
 Deno.test("after any series of edits, the repaired state equals one built afresh", () => {
   const cases = fc.tuple(problems({ maxLeaves: 30, maxSites: 12, maxDegree: 16 }), fc.nat());
   return check(cases, 150, async ([problem, seed]) => {
-    const start = dataOf(await load(problem));
+    const start = mutationsOf(await load(problem));
     const editor = new TreeEditor(start.states);
     const random = new Random(seed);
     let { tree, ids } = editor.snapshot();

@@ -5,12 +5,12 @@ import { simulatePandemic } from "../../../../bench/simulate_pandemic.ts";
 import { CpuScorer } from "../../../../core/parsimony/backend/cpu_scorer.ts";
 import { simulateOutbreak } from "../../../../core/parsimony/io/simulate_outbreak.ts";
 import { inRanges, siteOf } from "../../../../core/parsimony/model/changes.ts";
-import { dataOf } from "../../../../core/parsimony/model/tree.ts";
-import { searchIndexOf } from "../../../../core/parsimony/moves.ts";
+import { mutationsOf } from "../../../../core/parsimony/model/tree.ts";
 import { TreeEditor } from "../../../../core/parsimony/sparse/edit/tree_editor.ts";
 import { indexTree } from "../../../../core/parsimony/sparse/index/indexer.ts";
 import { addRanges, indexForSearch } from "../../../../core/parsimony/sparse/index/range_index.ts";
 import { optimalSet } from "../../../../core/parsimony/sparse/index/tree_index.ts";
+import { searchIndexOf } from "../../../../core/parsimony/sparse/indexed_tree.ts";
 import { LineageFence } from "../../../../core/parsimony/sparse/moves/lineage_fence.ts";
 import { SearchMemory } from "../../../../core/parsimony/sparse/moves/settled.ts";
 import { SharedArena } from "../../../../core/runtime/collections/arena.ts";
@@ -34,7 +34,7 @@ function editAtRandom(editor, { tree, ids }, random) {
 }
 
 async function editorOf(problem) {
-  const editor = new TreeEditor(dataOf(await load(problem)).states);
+  const editor = new TreeEditor(mutationsOf(await load(problem)).states);
   editor.contract(editor.redundantNodes(() => false));
   return editor;
 }
@@ -71,10 +71,10 @@ Deno.test("sparing the settled sources changes no answer", async () => {
     const memory = new SearchMemory();
     for (let step = 0; step < 8; step++) {
       const snapshot = editor.snapshot();
-      const view = { ids: snapshot.ids, index: indexForSearch(snapshot.tree) };
-      const expected = await proposalsOf(cpu, view.index, {});
+      const view = { ids: snapshot.ids, searchIndex: indexForSearch(snapshot.tree) };
+      const expected = await proposalsOf(cpu, view.searchIndex, {});
       const settled = memory.recall(view, new SharedArena());
-      assert.deepEqual(await proposalsOf(cpu, view.index, { settled }), expected);
+      assert.deepEqual(await proposalsOf(cpu, view.searchIndex, { settled }), expected);
       settledCount += settled?.sources.reduce((a, b) => a + b) ?? 0;
       if (step % 3 === 0) memory.remember(view, expected);
       editAtRandom(editor, snapshot, random);
@@ -87,7 +87,7 @@ Deno.test("sparing the settled sources changes no answer", async () => {
   );
   for (const seed of range(15)) {
     const { tree } = simulatePandemic({ tips: 200, genomeLength: 300, seed });
-    await compareAfterEdits(new TreeEditor(dataOf(tree).states), new Random(seed));
+    await compareAfterEdits(new TreeEditor(mutationsOf(tree).states), new Random(seed));
   }
   assert.ok(settledCount > 10_000);
 });

@@ -1,11 +1,11 @@
-import { labelPath, writeLabel } from "../../../formats/shards/label.ts";
-import { tsvLine } from "../../../formats/tsv.ts";
-import { checkOutputs } from "../../../runtime/io/check_outputs.ts";
-import type { Destination } from "../../../runtime/io/destination.ts";
-import { writeText } from "../../../runtime/io/output.ts";
-import type { TaskOptions } from "../../../runtime/task.ts";
-import { dataOf } from "../../model/tree.ts";
-import type { Placed } from "../../place.ts";
+import { labelPath, writeLabel } from "../formats/shards/label.ts";
+import { tsvLine } from "../formats/tsv.ts";
+import { checkOutputs } from "../runtime/io/check_outputs.ts";
+import type { Destination } from "../runtime/io/destination.ts";
+import { writeText } from "../runtime/io/output.ts";
+import type { TaskOptions } from "../runtime/task.ts";
+import { mutationsOf } from "./model/tree.ts";
+import type { Placed } from "./place.ts";
 
 /**
  * Writes a tab-separated table with a header and a row per sample. A shard's table gets a label
@@ -31,7 +31,10 @@ export async function writePlacements(
 }
 
 export function* placementLines({ tree, placements }: Placed): Generator<string> {
-  const columns = Array.from({ length: dataOf(tree).labelColumns }, (_, i) => `clade_${i + 1}`);
+  const columns = Array.from(
+    { length: mutationsOf(tree).labelColumns },
+    (_, i) => `clade_${i + 1}`,
+  );
   const cladeHeadings = columns.flatMap((name) => [name, `${name}_share`]);
   yield tsvLine([
     "sample",
