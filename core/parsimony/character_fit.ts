@@ -1,5 +1,5 @@
-import { maximumSteps, minimumSteps } from "./analysis/step_bounds.ts";
-import { reconstruct } from "./dense/columns/reconstruction.ts";
+import { stepBounds } from "./analysis/step_bounds.ts";
+import { stepsOf } from "./dense/columns/reconstruction.ts";
 import { forEachSite } from "./model/characters.ts";
 import { dataOf, type Tree } from "./model/tree.ts";
 import { charactersOf } from "./model/tree_characters.ts";
@@ -34,13 +34,14 @@ export interface CharacterFit {
 export function characterFit(tree: Tree): CharacterFit {
   const characters = charactersOf(tree, "the fit of the characters");
   const { weights } = characters;
-  const { steps } = reconstruct(characters, dataOf(tree));
+  const steps = stepsOf(characters, dataOf(tree));
   const minSteps = new Int32Array(weights.length);
   const maxSteps = new Int32Array(weights.length);
   forEachSite(characters, (sets, character) => {
     if (steps[character] === 0) return;
-    minSteps[character] += minimumSteps(sets);
-    maxSteps[character] += maximumSteps(sets);
+    const { minimum, maximum } = stepBounds(sets);
+    minSteps[character] += minimum;
+    maxSteps[character] += maximum;
   });
 
   const [length, minimum, maximum] = [steps, minSteps, maxSteps].map((counts) =>

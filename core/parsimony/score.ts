@@ -4,7 +4,7 @@ import type { Scorer } from "./backend/backend.ts";
 import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
 import { type Columns, packColumns } from "./dense/columns/columns.ts";
 import { patternsOf } from "./dense/columns/patterns.ts";
-import { reconstruct } from "./dense/columns/reconstruction.ts";
+import { stepsOf } from "./dense/columns/reconstruction.ts";
 import { MIN_TAXA_TO_SEARCH } from "./dense/moves/ports.ts";
 import { countLeaves, haveSameLeaves, type TaxonTree, taxonTreeOf } from "./model/shapes.ts";
 import { dataOf, mutationsOf, type Tree } from "./model/tree.ts";
@@ -57,7 +57,7 @@ export async function score(tree: Tree, options: ScoreOptions = {}): Promise<Sco
 async function scoreMatrixTree(tree: Tree, scorer: Scorer): Promise<Score> {
   const characters = charactersOf(tree, "a score");
   const [total] = await scoreTrees([tree], { backend: scorer });
-  const { steps } = reconstruct(characters, dataOf(tree));
+  const steps = stepsOf(characters, dataOf(tree));
   const perSite = Uint32Array.from(steps, (count, i) => count * characters.weights[i]);
   return { score: total, perSite, backend: scorer.name };
 }

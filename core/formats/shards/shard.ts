@@ -1,9 +1,9 @@
 /**
  * What the shards of all tools share: their identity, and the check that a set of them is whole.
  */
-import { createHash } from "node:crypto";
 import { InputError, quote } from "../../runtime/errors.ts";
 import type { Rule } from "../../runtime/options.ts";
+import { nodeModule } from "../../runtime/platform/host.ts";
 
 /** One of the equal parts into which a job is divided. */
 export interface Shard {
@@ -26,7 +26,8 @@ export interface ShardLabel extends Shard {
 }
 
 export function digestOf(...parts: (string | ArrayBufferView)[]): string {
-  const hash = createHash("sha256");
+  // Most runs take no digest, and loading the module would add a tenth to their start.
+  const hash = nodeModule("node:crypto").createHash("sha256");
   for (const part of parts) {
     const bytes = typeof part === "string"
       ? new TextEncoder().encode(part)

@@ -2,18 +2,36 @@
 import { isAmbiguous } from "../../formats/bases.ts";
 import { countBits, firstState, MAX_STATES, statesInUse } from "../model/state_sets.ts";
 
-/** One change for each state, past the first, that the taxa need between them. */
-export function minimumSteps(sets: Int32Array): number {
+export function stepBounds(sets: Int32Array): { minimum: number; maximum: number } {
+  // Per state, the taxa that have only that one. Few have several, and most of those have all.
+  const holders = new Int32Array(MAX_STATES);
+  const inUse = statesInUse(sets);
+  const ambiguous: number[] = [];
   let needed = 0;
-  const ambiguous = new Set<number>();
+  let known = 0;
   for (let taxon = 0; taxon < sets.length; taxon++) {
-    if (!isAmbiguous(sets[taxon])) needed |= sets[taxon];
-    else if ((sets[taxon] & needed) === 0) ambiguous.add(sets[taxon]);
+    const set = sets[taxon] & inUse;
+    if (set === inUse) continue;
+    known++;
+    if (isAmbiguous(set)) {
+      ambiguous.push(set);
+    } else {
+      needed |= set;
+      holders[firstState(set)]++;
+    }
   }
-  const others = [...ambiguous].filter((set) => (set & needed) === 0);
+
+  // At least, there is one change for each state past the first that the taxa need between them.
+  const others = [...new Set(ambiguous)].filter((set) => (set & needed) === 0);
   let further = 0;
   while (!canBeMet(others, further)) further++;
-  return countBits(needed) + further - 1;
+
+  // At most, there is one for each taxon that lacks the commonest state.
+  for (const set of ambiguous) {
+    for (let rest = set; rest !== 0; rest &= rest - 1) holders[firstState(rest)]++;
+  }
+  const minimum = Math.max(0, countBits(needed) + further - 1);
+  return { minimum, maximum: known - Math.max(...holders) };
 }
 
 /** Whether so many states are enough for each of some sets to have one. */
@@ -29,18 +47,4 @@ function canBeMet(sets: readonly number[], states: number): boolean {
     if (canBeMet(unmet, states - 1)) return true;
   }
   return false;
-}
-
-/** One change for each taxon that lacks the commonest state. */
-export function maximumSteps(sets: Int32Array): number {
-  const holders = new Int32Array(MAX_STATES);
-  let known = 0;
-  const inUse = statesInUse(sets);
-  for (let taxon = 0; taxon < sets.length; taxon++) {
-    const set = sets[taxon] & inUse;
-    if (set === inUse) continue;
-    known++;
-    for (let rest = set; rest !== 0; rest &= rest - 1) holders[firstState(rest)]++;
-  }
-  return known - Math.max(...holders);
 }

@@ -36,7 +36,8 @@ export class DenseEngine implements Engine, ColumnSolver {
   #given: NamedShape | undefined;
   /** The leaves on one side of the given tree's root, where no reference holds that in place. */
   #rootSide: ReadonlySet<string> | undefined;
-  #lastRound: "none" | "gained" | "found no move" = "none";
+  /** What the last round has found after its near moves, unless the tree has changed since. */
+  #lastRound: "far move" | "no move" | undefined;
   #collapsed: CollapsedTree | undefined;
   #population: Population | undefined;
   #fitchTree: FitchTree | undefined;
@@ -47,6 +48,7 @@ export class DenseEngine implements Engine, ColumnSolver {
     private readonly scorer: DenseScorer,
     private readonly context: EngineContext,
   ) {
+    using _ = timePhase("indexing");
     this.columns = packColumns(patternsOf(characters));
     if (fitchTreeRows(this.columns.taxa) * rowLength(this.columns) * 4 > MAX_ROW_BYTES) {
       throw new InputError("the matrix is too large to search: its sets would take over 2 GiB.");
@@ -55,6 +57,11 @@ export class DenseEngine implements Engine, ColumnSolver {
 
   get hasSeveralTrees(): boolean {
     return this.columns.taxa >= MIN_TAXA_TO_SEARCH;
+  }
+
+  /** Whether `shape` puts back the root of a tree that was given. */
+  get hasRootSide(): boolean {
+    return this.#rootSide !== undefined;
   }
 
   /** Takes on a tree of all the taxa, whose score the caller knows. */
@@ -85,13 +92,13 @@ export class DenseEngine implements Engine, ColumnSolver {
   /** Near moves; then every subtree on every edge; and if none of those gains, the groups. */
   async climb(): Promise<boolean> {
     const { context } = this;
-    if (this.#lastRound === "found no move") {
+    if (this.#lastRound === "no move") {
       context.report(1);
       return false;
     }
     const before = this.score;
-    // A gain often opens further ones a few equal moves away.
-    await this.#apply([...this.#lastRound === "gained" ? [DRIFT] : [], { kind: "climb" }]);
+    // A far move often opens further gains a few equal moves away.
+    await this.#apply([...this.#lastRound === "far move" ? [DRIFT] : [], { kind: "climb" }]);
     context.report(NEAR_SHARE);
     const far = await this.#scan();
     context.report(SCAN_SHARE);
@@ -99,7 +106,7 @@ export class DenseEngine implements Engine, ColumnSolver {
     const scanned = this.score;
     if (far.length > 0) await this.#apply([{ kind: "climb", far }]);
     else if (!context.signal.aborted) await this.#regroup();
-    this.#lastRound = this.score < scanned ? "gained" : "found no move";
+    this.#lastRound = this.score < scanned ? "far move" : "no move";
     context.report(1);
     await context.checkpoint();
     return this.score < before;
@@ -159,16 +166,16 @@ export class DenseEngine implements Engine, ColumnSolver {
     this.#back = back;
     this.score = score;
     this.#given = undefined;
-    this.#lastRound = "none";
+    this.#lastRound = undefined;
   }
 
   /** Runs steps on the engine's own tree, and logs their moves. */
   async #apply(steps: readonly Step[]): Promise<void> {
-    const solved = await this.solve(this.#back, steps, true);
-    this.#take(solved);
     const { moveLog } = this.context;
+    const solved = await this.solve(this.#back, steps, moveLog.onMove !== undefined);
+    this.#take(solved);
+    moveLog.count += solved.moveCount;
     for (const move of loggedMoves(solved.moves, (taxon) => this.characters.taxa[taxon])) {
-      moveLog.count++;
       moveLog.onMove?.(move);
     }
   }

@@ -73,14 +73,7 @@ export class GenotypesBuilder {
     report: Report,
   ): Genotypes {
     const width = whole.baseline.length;
-    const kept = new Uint8Array(width);
-    const insertions = new Set<number>();
-    const calls = this.#calls;
-    for (let i = 0; i < calls.length; i += 3) {
-      const column = calls.data[i + 1];
-      if (whole.positions[column] === 0) insertions.add(column);
-      else if (calls.data[i + 2] !== whole.baseline[column]) kept[column] = 1;
-    }
+    const { kept, insertions } = varyingColumns(this.#calls, whole);
     report({
       kind: "gapColumnsDropped",
       count: insertions.size,
@@ -124,13 +117,7 @@ export class GenotypesBuilder {
     const starts = new IntList();
     const ends = new IntList();
     for (let sample = 0; sample < count; sample++) {
-      for (const at of callsOf(sample)) {
-        const site = map.first[calls[at + 1]];
-        const set = calls[at + 2];
-        if (map.kept[calls[at + 1]] && set !== sites.baseline[site]) {
-          changes.push(makeChange(site, set, sites.baseline[site]));
-        }
-      }
+      appendCalls(calls, callsOf(sample), map, sites.baseline, changes);
       mergeCalls(changes, changeStart[sample]);
       changeStart[sample + 1] = changes.length;
 
@@ -156,10 +143,44 @@ export class GenotypesBuilder {
   }
 }
 
+/** Per column, 1 if a call makes it a site; and the columns with calls that the reference lacks. */
+function varyingColumns(
+  { data, length }: IntList,
+  { positions, baseline }: GenotypeSites,
+): { kept: Uint8Array; insertions: Set<number> } {
+  const kept = new Uint8Array(baseline.length);
+  const insertions = new Set<number>();
+  for (let i = 0; i < length; i += 3) {
+    const column = data[i + 1];
+    if (positions[column] === 0) insertions.add(column);
+    else if (data[i + 2] !== baseline[column]) kept[column] = 1;
+  }
+  return { kept, insertions };
+}
+
+/** Appends the changes of the triples of `calls` that lie at `offsets`. */
+function appendCalls(
+  calls: Int32Array,
+  offsets: Int32Array,
+  { first, kept }: ColumnMap,
+  baseline: Uint8Array,
+  changes: IntList,
+): void {
+  const out = changes.reserve(offsets.length);
+  for (let i = 0; i < offsets.length; i++) {
+    const column = calls[offsets[i] + 1];
+    const set = calls[offsets[i] + 2];
+    const site = first[column];
+    if (kept[column] === 0 || set === baseline[site]) continue;
+    out[changes.length++] = makeChange(site, set, baseline[site]);
+  }
+}
+
 function pushTriple(list: IntList, a: number, b: number, c: number): void {
-  list.push(a);
-  list.push(b);
-  list.push(c);
+  const data = list.reserve(3);
+  data[list.length++] = a;
+  data[list.length++] = b;
+  data[list.length++] = c;
 }
 
 /** A function from a sample to the offsets of its triples, which a counting sort has grouped. */

@@ -4,7 +4,7 @@ import type { Characters, CharacterSummary } from "./characters.ts";
 import type { Gaps } from "./gaps.ts";
 import { countSamples } from "./samples.ts";
 import { countLeaves, type NamedShape } from "./shapes.ts";
-import { type Contig, type NamedBase, type Sites, sitesOnContig } from "./sites.ts";
+import { type Contig, type NamedBase, namedMutations, type Sites, sitesOnContig } from "./sites.ts";
 import { hasReferenceBases, type StateTree } from "./state_tree.ts";
 
 /**
@@ -48,7 +48,7 @@ interface CommonData extends NamedShape {
 /** Plain DNA, as changes along the edges. */
 export interface MutationData extends CommonData, Sites {
   readonly kind: "mutations";
-  /** For a tree that was read beside its genotypes, these are made anew each time they are read. */
+  /** They may be made only when they are read, and then anew each time. */
   readonly states: StateTree;
   /** The same nodes with one base per site, if those are already chosen. */
   readonly assignment?: StateTree;
@@ -136,6 +136,21 @@ export function plainMutationData(
     labelColumns: 0,
     annotations: new Map(),
     unplaced: [],
+  };
+}
+
+/** What a tree of mutations keeps when its samples take another shape, with these mutations. */
+export function rearranged(
+  start: MutationData,
+  assignment: StateTree,
+  names: readonly string[],
+): MutationData {
+  const { condensed, expanded, labelColumns, source, gapsOf, storesAmbiguity } = start;
+  return {
+    ...plainMutationData(assignment, names, start),
+    ...{ condensed, expanded, labelColumns, source, gapsOf, storesAmbiguity },
+    assignment,
+    rootMutations: namedMutations(start, assignment, 0),
   };
 }
 

@@ -40,6 +40,12 @@ export function charactersOf(tree: Tree, purpose: string): Characters {
   return DNA_CHARACTERS.get(data)!;
 }
 
+/** Spares a rearranged tree the making of a matrix that its start tree has already. */
+export function shareCharacters(start: MutationData, rearranged: MutationData): void {
+  const characters = DNA_CHARACTERS.get(start);
+  if (characters) DNA_CHARACTERS.set(rearranged, characters);
+}
+
 function charactersOfDna({ states, positions, names }: MutationData): Characters {
   const hasReference = hasReferenceBases(states);
   const leaves = leafNames({ names });

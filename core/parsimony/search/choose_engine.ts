@@ -1,4 +1,5 @@
 import { MIN_TAXA_TO_SEARCH } from "../dense/moves/ports.ts";
+import { siteOf } from "../model/changes.ts";
 import { countLeaves } from "../model/shapes.ts";
 import { dataOf, isUnbuilt, type MutationData, type Tree } from "../model/tree.ts";
 import { hasCharacters } from "../model/tree_characters.ts";
@@ -17,7 +18,7 @@ const MIN_DENSE_MUTATIONS_PER_SITE = 2;
 export interface Work {
   /** `"quick searches"` are those of replicates and of many starts, which build trees of their own. */
   readonly stage: "building" | "climbing" | "deep search" | "quick searches";
-  /** The tree's score, if the caller knows it. That of a star, for one that is to be built. */
+  /** The tree's score, if the caller knows it. Otherwise it is estimated. */
   readonly score?: number;
   /** Whether a radius, a share of the sources or frozen nodes limit the moves. */
   readonly isRestricted?: boolean;
@@ -30,25 +31,31 @@ export function chooseEngine(tree: Tree, work: Work): "sparse" | "dense" | "sect
   const { stage, isRestricted = false } = work;
   if (data.kind === "matrix") return "dense";
   if (leaves < MIN_TAXA_TO_SEARCH) return "sparse";
+  if (stage === "building" && !isUnbuilt(data)) return "sparse";
 
   const fits = hasCharacters(tree);
   if (!fits && stage !== "deep search") return "sparse";
   // Columns pay once an edge has about as many changes as a row has vectors.
   const sites = data.positions.length;
-  const { score = countChanges(data) } = work;
+  const { score = estimateScore(data, leaves) } = work;
   if (score === 0 || score * SITES_PER_VECTOR < leaves * sites) return "sparse";
   if (stage === "quick searches") return "dense";
 
   // The dense engine rebuilds the whole tree, which no labelled node would survive.
   const mayRebuild = fits && data.annotations.size === 0;
-  if (stage === "building") return mayRebuild && isUnbuilt(data) ? "dense" : "sparse";
+  if (stage === "building") return mayRebuild ? "dense" : "sparse";
   if (isRestricted) return "sparse";
   if (stage === "deep search") return mayRebuild ? "dense" : "sectors";
   const isLikeOutbreak = score < MIN_DENSE_MUTATIONS_PER_SITE * sites && data.isRooted;
   return mayRebuild && !isLikeOutbreak ? "dense" : "sparse";
 }
 
-/** About a tree's score. A star that is to be built has no assignment that is worth making. */
-function countChanges(data: MutationData): number {
-  return (isUnbuilt(data) ? data.states : assignmentOf(data)).changes.length;
+/** For a tree that is still to be built, about the score of its star. */
+function estimateScore(data: MutationData, leaves: number): number {
+  if (!isUnbuilt(data)) return assignmentOf(data).changes.length;
+  const { changes, changeStart } = data.states;
+  const differing = new Int32Array(data.positions.length);
+  for (let i = changeStart[1]; i < changes.length; i++) differing[siteOf(changes[i])]++;
+  // Where most samples differ from the reference, it is the others that need a change.
+  return differing.reduce((sum, count) => sum + Math.min(count, leaves - count), 0);
 }

@@ -165,11 +165,9 @@ class Driver implements EngineContext {
     const state = this.#state;
     const workspace = this.#workspace;
     const { division } = this.extras;
+    const climb = workspace instanceof MutationWorkspace ? workspace.climb : undefined;
     // A share of the sources is drawn anew for each search, which no other process could follow.
-    const isDivisible = workspace instanceof MutationWorkspace && workspace.isSparse &&
-      this.settings.sourceShare >= 1;
-    if (division && isDivisible) {
-      const { climb } = workspace;
+    if (division && climb && this.settings.sourceShare >= 1) {
       const moves = this.moveLog.count;
       const saved = { state: { ...state }, moves, random: this.random.state, climb: climb.save() };
       climb.moveFinder.answerNextSearch(division.movesOf(saved));

@@ -7,27 +7,36 @@ import type { Engine, EngineContext } from "../engine.ts";
 import { findOutgroup } from "../model/rooting.ts";
 import type { NamedShape } from "../model/shapes.ts";
 import { isUnbuilt, makeTree, type MutationData, mutationsOf, type Tree } from "../model/tree.ts";
-import { charactersOf, withOtherReference } from "../model/tree_characters.ts";
+import { charactersOf, shareCharacters, withOtherReference } from "../model/tree_characters.ts";
 import { isUnrestricted, type Settings } from "../optimize_options.ts";
-import { HillClimb, type SavedClimb } from "../sparse/climb/hill_climb.ts";
+import { type ClimbSettings, HillClimb, type SavedClimb } from "../sparse/climb/hill_climb.ts";
 import { rootOn } from "../sparse/climb/outgroup.ts";
 import { SparseEngine } from "../sparse/sparse_engine.ts";
-import { chooseEngine, type Work } from "./choose_engine.ts";
+import { chooseEngine } from "./choose_engine.ts";
 import { SectorEngine } from "./sectors.ts";
-import { treeInShape } from "./tree_in_shape.ts";
+import { climbInShape, treeInShape } from "./tree_in_shape.ts";
 import type { Finished, Workspace } from "./workspace.ts";
 
+/** The dense engine while it has the tree, and what the sparse one knew of the root. */
+interface Loan {
+  readonly engine: DenseEngine;
+  readonly rootBases: SavedClimb["rootBases"];
+  /** The mutations above a root that is held, which the engine's score leaves out. */
+  readonly uncounted: number;
+}
+
 /**
- * A tree of plain DNA. It lives in the sparse engine's editor, which knows its root and its labels.
- * The dense engine borrows it as a shape over a matrix, and gives another shape back.
+ * A tree of plain DNA. It starts and ends in the sparse engine's editor, which knows its root and
+ * its labels. The dense engine borrows it as a shape over a matrix, and gives another shape back.
  */
 export class MutationWorkspace implements Workspace {
   readonly canSearch = true;
-  readonly climb: HillClimb;
   readonly #data: MutationData;
+  readonly #climbSettings: ClimbSettings;
   readonly #outgroup: ReadonlySet<number> | undefined;
-  /** While it is set, the editor's tree is out of date. */
-  #borrower: DenseEngine | undefined;
+  /** At most one of these two is set. */
+  #climb: HillClimb | undefined;
+  #loan: Loan | undefined;
   #ties: NamedShape[] = [];
 
   constructor(
@@ -42,61 +51,55 @@ export class MutationWorkspace implements Workspace {
     this.#data = mutationsOf(given);
     this.#outgroup = outgroup && findOutgroup(given, outgroup);
     const { random, signal, moveLog } = context;
-    this.climb = new HillClimb(this.#data, {
+    this.#climbSettings = {
       ...{ scorer, random, signal, moveLog },
       fewestReversions: settings.fewestReversions,
       keepsRoot: !settings.moveRoot,
       frozen: new Set(frozen),
       sourceShare: settings.sourceShare,
       sourceRandom: new Random(settings.sourceSeed ?? settings.seed),
-    }, saved);
+    };
+    this.#climb = saved && new HillClimb(this.#data, this.#climbSettings, saved);
   }
 
   get score(): number {
-    const { climb } = this;
-    // The dense engine leaves out the mutations above a root that is held, as the editor does.
-    return this.#borrower ? this.#borrower.score + climb.score - climb.indexedScore : climb.score;
+    return this.#loan ? this.#loan.engine.score + this.#loan.uncounted : this.#climb!.score;
   }
 
-  /** Whether the sparse engine has the tree. */
-  get isSparse(): boolean {
-    return this.#borrower === undefined;
+  /** Undefined while the dense engine has the tree. */
+  get climb(): HillClimb | undefined {
+    return this.#climb;
   }
 
   async start(shape: NamedShape | undefined): Promise<number> {
+    const { given } = this;
     const { unplaced } = this.#data;
     if (shape) {
-      this.climb.adopt(shape);
-    } else if (unplaced.length > 0 && this.#choose("building") === "dense") {
-      this.#borrower = this.#openDense();
-      await this.#borrower.build();
-    } else if (unplaced.length > 0) {
-      await this.sparseEngine().build();
+      this.#climb = climbInShape(given, shape, this.#climbSettings);
+    } else if (chooseEngine(given, { stage: "building" }) === "dense") {
+      const engine = new DenseEngine(charactersOf(given, "a search"), this.scorer, this.context);
+      this.#loan = { engine, rootBases: undefined, uncounted: 0 };
+      await engine.build();
+    } else {
+      this.#climb = new HillClimb(this.#data, this.#climbSettings);
+      if (unplaced.length > 0) await this.sparseEngine().build();
     }
-    if (!isUnbuilt(this.#data)) this.climb.fixRoot();
+    if (!isUnbuilt(this.#data)) this.#climb!.fixRoot();
     return unplaced.length;
   }
 
   engineFor(stage: "climbing" | "deep search"): Engine {
-    const { climb } = this;
-    const choice = this.#choose(stage);
-    if (choice === "dense") {
-      if (this.#borrower) return this.#borrower;
-      this.#borrower = this.#openDense();
-      this.#borrower.load(climb.shape(), climb.indexedScore);
-      return this.#borrower;
-    }
+    const isRestricted = !isUnrestricted(this.settings);
+    const choice = chooseEngine(this.given, { stage, score: this.score, isRestricted });
+    if (choice === "dense") return this.#loan?.engine ?? this.#lend();
     // The sparse engine has a quicker way of its own to drop the edges that are not needed.
-    if (this.#borrower) {
-      this.#takeBack(this.#borrower.binaryShape());
-      climb.contractRedundant();
-    }
+    if (this.#loan) this.#takeBack(this.#loan.engine.binaryShape()).contractRedundant();
     if (choice === "sparse") return this.sparseEngine();
-    return new SectorEngine(climb, this.scorer, this.context);
+    return new SectorEngine(this.#climb!, this.scorer, this.context);
   }
 
   sparseEngine(): Engine {
-    return new SparseEngine(this.climb, this.#data.unplaced, this.context);
+    return new SparseEngine(this.#climb!, this.#data.unplaced, this.context);
   }
 
   /**
@@ -105,66 +108,85 @@ export class MutationWorkspace implements Workspace {
    * the moves have taken from it. Now the editor lets those go.
    */
   settle(): boolean {
-    const { climb } = this;
-    if (!this.#borrower) return this.#data.annotations.size > 0 && climb.settleLabels();
-    const { reference } = climb;
-    this.#takeBackCollapsed();
-    return climb.reference !== reference;
+    if (!this.#loan) return this.#data.annotations.size > 0 && this.#climb!.settleLabels();
+    const { uncounted } = this.#loan;
+    if (uncounted === 0) return false;
+    const { score, indexedScore } = this.#takeBackCollapsed();
+    return score - indexedScore < uncounted;
   }
 
   dropEmptyEdges(): void {
-    if (this.isSparse) this.climb.contractEmptyEdges();
+    this.#climb?.contractEmptyEdges();
   }
 
   snapshot(): Tree {
-    if (!this.#borrower) return makeTree(this.climb.current());
-    return treeInShape(this.given, this.#borrower.shape(), this.climb.settings);
+    return makeTree((this.#climb ?? this.#climbOf(this.#loan!.engine.shape())).current());
   }
 
   async finish(): Promise<Finished> {
-    const { climb, scorer } = this;
+    const { scorer } = this;
     const outgroup = this.#outgroup;
-    if (this.#borrower) this.#takeBackCollapsed();
+    const loan = this.#loan;
+    if (loan && !outgroup && !loan.rootBases?.length && !loan.engine.hasRootSide) {
+      return this.#finishWithoutRoot(loan.engine);
+    }
+    const climb = this.#climb ?? this.#takeBackCollapsed();
     const rootMoved = climb.rootHasMoved;
     if (outgroup) climb.releaseRoot();
     const outgroupIsClade = outgroup && rootOn(climb, outgroup);
 
-    const data = climb.current();
+    const current = climb.current();
+    const data = { ...current, isRooted: current.isRooted || outgroup !== undefined };
+    shareCharacters(this.#data, data);
     if (!this.context.signal.aborted) {
       using _ = timePhase("scoring");
       const [perSite] = await scorer.siteScores([data.states]);
       checkRescored(climb.score, perSite.reduce((sum, cost) => sum + cost, 0), scorer);
     }
-    const tree = makeTree({ ...data, isRooted: data.isRooted || outgroup !== undefined });
-    return { tree, score: climb.score, outgroupIsClade, rootMoved };
+    return { tree: makeTree(data), score: climb.score, outgroupIsClade, rootMoved };
   }
 
   ties(): NamedShape[] {
-    return this.#ties;
+    return this.#loan?.engine.ties() ?? this.#ties;
   }
 
-  #choose(stage: Work["stage"]): ReturnType<typeof chooseEngine> {
-    const isRestricted = !isUnrestricted(this.settings);
-    return chooseEngine(this.given, { stage, score: this.score, isRestricted });
+  /** With no root to look after, the editor has nothing to add. */
+  #finishWithoutRoot(engine: DenseEngine): Finished {
+    const tree = treeInShape(this.given, engine.collapsedShape(), this.settings.fewestReversions);
+    // The mutations are found without the columns, so they are a check on the tracked score.
+    const score = mutationsOf(tree).assignment!.changes.length;
+    checkRescored(engine.score, score, this.scorer);
+    return { tree, score, outgroupIsClade: undefined, rootMoved: false };
   }
 
-  #openDense(): DenseEngine {
-    const { climb } = this;
+  #lend(): DenseEngine {
+    const climb = this.#climb!;
+    const uncounted = climb.score - climb.indexedScore;
     const own = charactersOf(this.given, "a search");
-    const characters = climb.holdsRoot ? withOtherReference(own, climb.reference) : own;
-    return new DenseEngine(characters, this.scorer, this.context);
+    const characters = uncounted > 0 ? withOtherReference(own, climb.reference) : own;
+    const engine = new DenseEngine(characters, this.scorer, this.context);
+    engine.load(climb.shape(), climb.indexedScore);
+    this.#loan = { engine, rootBases: climb.rootBases, uncounted };
+    this.#climb = undefined;
+    return engine;
   }
 
-  #takeBack(shape: NamedShape): void {
-    const ties = this.#borrower!.ties();
+  #climbOf(shape: NamedShape): HillClimb {
+    return climbInShape(this.given, shape, this.#climbSettings, this.#loan!.rootBases);
+  }
+
+  #takeBack(shape: NamedShape): HillClimb {
+    const ties = this.#loan!.engine.ties();
     if (ties.length > 0) this.#ties = ties;
-    this.#borrower = undefined;
-    this.climb.adopt(shape);
+    this.#climb = this.#climbOf(shape);
+    this.#loan = undefined;
+    return this.#climb;
   }
 
-  #takeBackCollapsed(): void {
-    this.#takeBack(this.#borrower!.shape());
+  #takeBackCollapsed(): HillClimb {
+    const climb = this.#takeBack(this.#loan!.engine.shape());
     // A root that was put back on its old edge may leave one half of that without a mutation.
-    this.climb.contractEmptyEdges();
+    climb.contractEmptyEdges();
+    return climb;
   }
 }

@@ -5,7 +5,6 @@ import { countLeaves, type NamedShape } from "../model/shapes.ts";
 import { dataOf, isUnbuilt, type Tree } from "../model/tree.ts";
 import { charactersOf, hasCharacters } from "../model/tree_characters.ts";
 import { isUnrestricted } from "../optimize_options.ts";
-import { plainClimbSettings } from "../sparse/climb/hill_climb.ts";
 import { type Batch, MAX_KEPT_STARTS } from "./batch_resources.ts";
 import { chooseEngine } from "./choose_engine.ts";
 import { treeInShape } from "./tree_in_shape.ts";
@@ -48,7 +47,7 @@ export async function runQuickStarts(trees: readonly Tree[], batch: Batch): Prom
     batch.onFinished();
     await checkpoints.keep({
       score,
-      tree: () => treeInShape(tree, shape(), plainClimbSettings(scorer)),
+      tree: () => treeInShape(tree, shape(), settings.fewestReversions),
     });
   }
   if (all.length < starts) deadline.noteCut();

@@ -28,6 +28,18 @@ export function reconstruct(characters: Characters, tree: TreeData): Reconstruct
   return RECONSTRUCTIONS.get(tree)!;
 }
 
+const KNOWN_STEPS = new WeakMap<TreeData, Int32Array>();
+
+/** Spares `stepsOf` its work, for a tree whose maker has counted them. */
+export function noteSteps(tree: TreeData, steps: Int32Array): void {
+  KNOWN_STEPS.set(tree, steps);
+}
+
+/** Per character, its changes, without its weight. */
+export function stepsOf(characters: Characters, tree: TreeData): Int32Array {
+  return KNOWN_STEPS.get(tree) ?? reconstruct(characters, tree).steps;
+}
+
 class SiteHistory {
   readonly edgeLengths: Int32Array;
   readonly #end: Int32Array;

@@ -63,7 +63,7 @@ export interface SolveJob {
   readonly back?: Int32Array;
   readonly steps: readonly Step[];
   readonly seed: number;
-  /** Whether to return the `moves`. Annealing, the ratchet and fusing log none. */
+  /** Whether to describe the `moves`, and not only to count them. */
   readonly log?: boolean;
   /** In shared memory. Once it holds 1, the job returns the tree as it stands. */
   readonly abortFlag?: Int32Array;
@@ -72,6 +72,8 @@ export interface SolveJob {
 export interface Solved {
   readonly back: Int32Array;
   readonly score: number;
+  /** Annealing, the ratchet and fusing count none. */
+  readonly moveCount: number;
   readonly moves: Int32Array;
   readonly gaining: readonly number[];
 }
@@ -80,15 +82,20 @@ export function* solve(job: SolveJob, rows: RowStore): Generator<void, Solved> {
   const search = new DenseSearch(job.columns, rows, job.seed, job.abortFlag);
   const { tree } = search;
   const moves = new IntList();
+  const logMove = job.log ? moveLogger(tree, moves) : undefined;
+  let moveCount = 0;
+  const onMove: SprMoves["onMove"] = (...move) => {
+    moveCount++;
+    logMove?.(...move);
+  };
   const gaining: number[] = [];
   if (job.back && job.steps[0]?.kind !== "build") tree.adopt(job.back);
   for (const step of job.steps) {
     if (search.isAborted && step.kind !== "build") break;
-    const isLogged = job.log && LOGGED_STEPS.includes(step.kind);
-    search.spr.onMove = isLogged ? moveLogger(tree, moves) : undefined;
+    search.spr.onMove = LOGGED_STEPS.includes(step.kind) ? onMove : undefined;
     yield* runStep(search, step, gaining);
   }
-  return { back: tree.back, score: tree.score, moves: moves.toArray(), gaining };
+  return { back: tree.back, score: tree.score, moveCount, moves: moves.toArray(), gaining };
 }
 
 function* runStep(search: DenseSearch, step: Step, gaining: number[]): Generator<void> {

@@ -1,6 +1,5 @@
 /** The steps by which whole trees are bred. */
 import type { Columns } from "../columns/columns.ts";
-import { suitableTemperature } from "../moves/annealing.ts";
 import type { Solved, Step } from "../moves/solver.ts";
 
 /** Some columns, and a backend that runs steps on them, each time with a new seed. */
@@ -15,11 +14,6 @@ export const DRIFT: Step = { kind: "drift", rounds: 1 };
 
 export function fuseWith(donors: readonly Solved[]): Step {
   return { kind: "fuse", donors: donors.map(({ back }) => back) };
-}
-
-/** A short annealing, for a tree of about this score. */
-export function annealing(columns: Columns, score: number): Step {
-  return { kind: "anneal", startTemperature: suitableTemperature(columns, score), sweeps: 10 };
 }
 
 export function byScore(members: Solved[]): Solved[] {

@@ -1,12 +1,12 @@
 import { SIDEWAYS_ROUNDS } from "../moves/quick_search.ts";
 import type { Solved } from "../moves/solver.ts";
-import { annealing, BUILD, byScore, type ColumnSolver, DRIFT, fuseWith } from "./breeding.ts";
+import { BUILD, byScore, type ColumnSolver, DRIFT, fuseWith } from "./breeding.ts";
 
 /**
  * A large tree has so many independent parts that the luck of one start evens out. So the starts
  * share this many taxa between them, which also keeps their time in proportion to the taxa.
  */
-const TAXA_OF_ALL_STARTS = 1600;
+const TAXA_OF_ALL_STARTS = 1000;
 const MAX_STARTS = 16;
 
 /**
@@ -22,10 +22,5 @@ export async function fuseStarts(solver: ColumnSolver, first: Int32Array): Promi
     solver.solve(first, [DRIFT]),
     ...Array.from({ length: count - 1 }, () => solver.solve(undefined, [BUILD, DRIFT])),
   ]);
-  const fuseAll = (): Promise<Solved> =>
-    solver.solve(byScore(trees)[0].back, [fuseWith(trees), DRIFT]);
-  const fused = await fuseAll();
-  const annealed = await solver.solve(fused.back, [annealing(solver.columns, fused.score), DRIFT]);
-  trees.push(fused, annealed);
-  return await fuseAll();
+  return await solver.solve(byScore(trees)[0].back, [fuseWith(trees), DRIFT]);
 }

@@ -1,7 +1,8 @@
 import type { Random } from "../../../runtime/random.ts";
+import { suitableTemperature } from "../moves/annealing.ts";
 import { SIDEWAYS_ROUNDS } from "../moves/quick_search.ts";
 import type { Solved, Step } from "../moves/solver.ts";
-import { annealing, BUILD, byScore, type ColumnSolver, DRIFT, fuseWith } from "./breeding.ts";
+import { BUILD, byScore, type ColumnSolver, DRIFT, fuseWith } from "./breeding.ts";
 
 const GENERATIONS_PER_ITERATION = 4;
 const POOL_SIZE = 12;
@@ -54,11 +55,16 @@ export class Population {
     const pool = this.#pool;
     const fuse = fuseWith(pool);
     const anyMember = (): Int32Array => pool[this.random.below(pool.length)].back;
+    const startTemperature = suitableTemperature(this.solver.columns, pool[0].score);
     const found = await Promise.all([
       this.solver.solve(undefined, [BUILD, DRIFT, { kind: "ratchet", times: 2 }, fuse, DRIFT]),
       this.solver.solve(anyMember(), [{ kind: "ratchet", times: 3 }, fuse, DRIFT]),
       this.solver.solve(anyMember(), [{ kind: "ratchet", times: 3 }, fuse, DRIFT]),
-      this.solver.solve(anyMember(), [annealing(this.solver.columns, pool[0].score), fuse, DRIFT]),
+      this.solver.solve(anyMember(), [
+        { kind: "anneal", startTemperature, sweeps: 10 },
+        fuse,
+        DRIFT,
+      ]),
     ]);
     found.push(await this.solver.solve(pool[0].back, [fuseWith([...found, ...pool]), DRIFT]));
     for (const member of found) this.#note(member);

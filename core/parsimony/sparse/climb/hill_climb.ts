@@ -4,17 +4,18 @@ import { DEFAULT_SEED, Random } from "../../../runtime/random.ts";
 import { Pacer } from "../../../runtime/threads/pacer.ts";
 import type { MoveLog } from "../../engine.ts";
 import { hasLabel } from "../../model/annotations.ts";
-import { type NamedShape, taxonTreeOf } from "../../model/shapes.ts";
-import { basesBySite, namedMutations } from "../../model/sites.ts";
+import type { NamedShape } from "../../model/shapes.ts";
+import { basesBySite } from "../../model/sites.ts";
 import {
   copyOf,
   emptyEdges,
+  hasReferenceBases,
   leavesBefore,
   type Sample,
   type StateTree,
   withReference,
 } from "../../model/state_tree.ts";
-import { type MutationData, plainMutationData } from "../../model/tree.ts";
+import { type MutationData, rearranged } from "../../model/tree.ts";
 import { annotate, type Annotated } from "../clades/annotate.ts";
 import { CladeMatcher } from "../clades/clade_matcher.ts";
 import type { Numbering } from "../edit/linked_tree.ts";
@@ -61,7 +62,7 @@ export function plainClimbSettings(scorer: SparseScorer, signal?: AbortSignal): 
 
 /** All that the rest of a climb depends on, besides its start tree and its settings. */
 export interface SavedClimb {
-  /** With each inner node at its major sets, under the reference that holds a kept root. */
+  /** With each inner node at its major sets, under the true reference or a kept root's. */
   readonly tree: StateTree;
   readonly numbering: Numbering;
   /** The root's own bases by site, once `fixRoot` has noted them. */
@@ -100,7 +101,7 @@ export class HillClimb {
     return {
       tree,
       numbering: { ids, size: this.#editor.size },
-      rootBases: this.#root && [...this.#root.bases],
+      rootBases: this.rootBases,
       annotatedIds: [...this.#annotatedIds],
     };
   }
@@ -129,8 +130,9 @@ export class HillClimb {
     return this.#editor.reference;
   }
 
-  get holdsRoot(): boolean {
-    return this.score > this.indexedScore;
+  /** By site, the root's own bases, once `fixRoot` has noted them. */
+  get rootBases(): SavedClimb["rootBases"] {
+    return this.#root && [...this.#root.bases];
   }
 
   releaseRoot(): void {
@@ -153,17 +155,6 @@ export class HillClimb {
   shape(): NamedShape {
     const { tree, ids } = this.snapshot();
     return { parent: tree.parent.slice(), names: this.#namesOf(ids) };
-  }
-
-  /** Gives the tree another shape with the same leaves, whatever its score. */
-  adopt(shape: NamedShape): void {
-    const { tree: { end }, ids } = this.snapshot();
-    const inner: number[] = [];
-    const leaves: number[] = [];
-    ids.forEach((id, node) => (end[node] > node + 1 ? inner : leaves).push(id));
-    // The editor counts a shape's taxa from 1.
-    const taxonTree = taxonTreeOf(["", ...leaves.map((id) => this.#start.names[id])], shape);
-    this.edit((editor) => editor.reshape(inner, leaves, taxonTree, -Infinity));
   }
 
   /** The number in the snapshot of one of the editor's nodes, or -1 if it has left the tree. */
@@ -277,18 +268,14 @@ export class HillClimb {
 
   /** The tree as it stands, sharing nothing with later steps. */
   current(): MutationData {
-    const start = this.#start;
     const { ids } = this.snapshot();
     const { assignment, annotations } = this.#annotated();
-    const { positions, contigs, condensed, expanded, labelColumns } = start;
-    const { source, gapsOf, storesAmbiguity } = start;
     const states = copyOf(this.#underTrueReference());
     return {
-      ...plainMutationData(states, this.#namesOf(ids), { positions, contigs }),
-      ...{ condensed, expanded, labelColumns, source, gapsOf, storesAmbiguity },
-      assignment,
+      ...rearranged(this.#start, assignment, this.#namesOf(ids)),
+      states,
       annotations,
-      rootMutations: namedMutations(start, assignment, 0),
+      isRooted: hasReferenceBases(states),
     };
   }
 
@@ -313,7 +300,7 @@ export class HillClimb {
   }
 
   /** By site, the mutations that a kept root should have. */
-  #rootBases(): Map<number, number> {
+  #wishedRootBases(): Map<number, number> {
     if (!this.settings.keepsRoot) return new Map();
     const held = this.#root?.uncounted ? this.#root.bases : [];
     return new Map([...basesBySite(this.#start, this.#start.rootMutations ?? []), ...held]);
@@ -335,7 +322,7 @@ export class HillClimb {
       view.annotated = annotate(
         this.#start,
         now,
-        this.#rootBases(),
+        this.#wishedRootBases(),
         this.settings.fewestReversions,
       );
     }
