@@ -83,38 +83,32 @@ export class FarSprMoves {
     return best;
   }
 
-  /** For an inner port, the row with all the states of its subtree's edges; else the taxon's. */
+  /** The row with all the states that the edge of a port, or any edge of its subtree, can take. */
   #unionRow(port: number): number {
-    const { next, scratch } = this.#spr.tree;
-    return next[port] < 0 ? port : 2 * scratch + port;
+    return 2 * this.#spr.tree.scratch + port;
   }
 
-  /** Fitch's rule adds no state, so those of a subtree's taxa and of the set that enters it do. */
+  /** The taxa's own sets would bound far less: one that is unknown has every state. */
   #makeUnions(): void {
     const { back, next, rows } = this.#spr.tree;
-    const uniteTaxa = (port: number): void =>
-      rows.unite(
-        this.#unionRow(port),
-        this.#unionRow(back[next[port]]),
-        this.#unionRow(back[next[next[port]]]),
-      );
-    const order = preorderPorts(back, next).filter((port) => next[port] >= 0);
-    for (const port of order.toReversed()) uniteTaxa(port);
-    for (const port of order) {
-      uniteTaxa(next[port]);
-      uniteTaxa(next[next[port]]);
-    }
-    for (let port = 0; port < back.length; port++) {
-      if (next[port] >= 0) rows.unite(this.#unionRow(port), this.#unionRow(port), back[port]);
-    }
+    const unite = (port: number): void => {
+      const row = this.#unionRow(port);
+      rows.update(row, port, back[port]);
+      if (next[port] < 0) return;
+      rows.unite(row, row, this.#unionRow(back[next[port]]));
+      rows.unite(row, row, this.#unionRow(back[next[next[port]]]));
+    };
+    // First the subtrees that point away from taxon 0, from the leaves up; then the others.
+    const order = preorderPorts(back, next);
+    for (const port of order.toReversed()) unite(port);
+    for (const port of order) unite(back[port]);
   }
 
   /** Whether `source` is seen to cost `limit` or more on a listed edge and on all beyond it. */
   #isSubtreeRuledOut(edge: number, source: number, limit: number): boolean {
-    const { ports, tree: { next, rows } } = this.#spr;
-    const port = ports[edge];
+    const { ports, tree: { rows } } = this.#spr;
     const bound = limit + this.#slack[edge];
-    return next[port] >= 0 && rows.mismatchesUpTo(source, this.#unionRow(port), bound) >= bound;
+    return rows.mismatchesUpTo(source, this.#unionRow(ports[edge]), bound) >= bound;
   }
 
   /** Lists the edges of a node that pruning has joined to the subtree `other`. */
