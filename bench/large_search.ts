@@ -11,14 +11,13 @@ import {
   table,
   verdict,
 } from "./measure.ts";
-import { DATA, DEEP_TREE, LARGE_TREES } from "./public_trees.ts";
+import { DEEP_TREE, LARGE_TREES } from "./public_trees.ts";
 
 const REPEATS = 5;
 const SPEED_TARGET = targetBesideBaseline({ "61de9a8": 2 });
 const SCORE_TOLERANCE = 0.0001;
 const THREAD_TARGET = 1.5;
 const SERIAL_TARGET = 0.2;
-const DENSE_TARGET = targetBesideBaseline({ "61de9a8": 4 });
 
 const TREES = [
   ...LARGE_TREES.slice(1),
@@ -73,23 +72,8 @@ export function estimates(serialShare: number): string[] {
   return [16, 64].map((threads) => `${(time(1) / time(threads)).toFixed(1)}×`);
 }
 
-export async function denseSearch(folder: string): Promise<void> {
-  const baseline = await checkOut(BASELINE, folder);
-  const inputs = ["--alignment", `${DATA}/alignments/raxml-2000.phy.gz`];
-  const [then, now] = await medians(5, [
-    () => optimizeIn(baseline, inputs, folder),
-    () => optimizeIn(REPOSITORY, inputs, folder),
-  ]);
-  const row = table(
-    `The default search of raxml-2000 beside ${BASELINE}, medians of 5`,
-    ...["Score", "Release's", "Time", "Release's", "Ratio"],
-  );
-  const score = `${now.score}, ${verdict(now.score <= then.score)}`;
-  row(score, then.score, seconds(now), seconds(then), ratio(then, now, DENSE_TARGET));
-}
-
 /** The output is removed afterwards. A run that replaced it would wait for it to reach the disk. */
-function optimizeIn(
+export function optimizeIn(
   root: string,
   inputs: readonly string[],
   folder: string,

@@ -1,5 +1,6 @@
 import { ANY_BASE, baseIndex, firstBase, isAmbiguous } from "../../../formats/bases.ts";
 import { IntList } from "../../../runtime/collections/int_list.ts";
+import { rowNumbers } from "../../../runtime/collections/sort.ts";
 import { makeChange } from "../../model/changes.ts";
 import { type Characters, hasReference } from "../../model/characters.ts";
 import { type NamedShape, type TaxonTree, taxonTreeOf } from "../../model/shapes.ts";
@@ -63,106 +64,129 @@ function groupByNode(
   return { changeStart: starts.subarray(0, count + 1), changes };
 }
 
+/** Leaves and inner nodes have loops of their own, which spares each step a branch. */
 class SiteAssigner {
   /** The mutations so far, by site, and the node of each. */
   readonly changes = new IntList();
   readonly nodes = new IntList();
+  /** The nodes of each kind, in preorder. */
+  readonly #leaves: Int32Array;
+  readonly #inner: Int32Array;
   /** A mutation outweighs any number of reversions. */
   readonly #mutation: number;
   /** Four per inner node: what its subtree costs if it takes each base, less some constant. */
   readonly #costs: Int32Array;
   /** Per inner node, the lowest cost with a mutation on its edge. */
   readonly #changed: Int32Array;
-  /** Per node, the index of its base. */
+  /** Per inner node, the index of its base. */
   readonly #bases: Uint8Array;
   /** The set of the base to which a mutation is a reversion at the present site, or 0. */
   #reverting = 0;
 
   /** The root must be an inner node. */
   constructor(private readonly tree: TaxonTree, private readonly countsReversions: boolean) {
-    const nodes = tree.parent.length;
-    this.#mutation = nodes + 1;
-    this.#costs = new Int32Array(4 * nodes);
-    this.#changed = new Int32Array(nodes);
-    this.#bases = new Uint8Array(nodes);
+    const { length } = tree.parent;
+    this.#leaves = rowNumbers(length).filter((node) => tree.taxon[node] >= 0);
+    this.#inner = rowNumbers(length).filter((node) => tree.taxon[node] < 0);
+    this.#mutation = length + 1;
+    this.#costs = new Int32Array(4 * length);
+    this.#changed = new Int32Array(length);
+    this.#bases = new Uint8Array(length);
   }
 
   /** Adds a site's mutations. Returns the base above the root, which is one of `reference`. */
   add(site: number, sets: Characters["cells"], reference: number): number {
     this.#reverting = this.countsReversions && !isAmbiguous(reference) ? reference : 0;
-    this.#sumUpwards(sets);
+    this.#sumLeaves(sets);
+    this.#sumInnerNodes();
     let top = baseIndex(firstBase(reference));
     for (let base = top + 1; base < 4; base++) {
       if ((reference >> base & 1) === 1 && this.#costs[base] < this.#costs[top]) top = base;
     }
-    this.#chooseDownwards(site, sets, top);
+    this.#chooseInnerNodes(site, top);
+    this.#chooseLeaves(site, sets);
     return 1 << top;
   }
 
-  #sumUpwards(sets: Characters["cells"]): void {
+  /** Only differences between the bases matter, so a leaf takes its cost off those that it has. */
+  #sumLeaves(sets: Characters["cells"]): void {
     const { parent, taxon } = this.tree;
     const costs = this.#costs.fill(0);
-    const mutation = this.#mutation;
+    const leaves = this.#leaves;
+    for (let i = 0; i < leaves.length; i++) {
+      const set = sets[taxon[leaves[i]]];
+      const above = 4 * parent[leaves[i]];
+      const cost = this.#mutation + (set === this.#reverting ? 1 : 0);
+      costs[above] -= cost * (set & 1);
+      costs[above + 1] -= cost * (set >> 1 & 1);
+      costs[above + 2] -= cost * (set >> 2 & 1);
+      costs[above + 3] -= cost * (set >> 3);
+    }
+  }
+
+  #sumInnerNodes(): void {
+    const { parent } = this.tree;
+    const costs = this.#costs;
+    const inner = this.#inner;
     const reverting = this.#reverting;
-    for (let node = parent.length - 1; node >= 0; node--) {
-      const above = 4 * parent[node];
-      if (taxon[node] >= 0) {
-        // Only differences between the bases matter, so a leaf takes its cost off those that it has.
-        const set = sets[taxon[node]];
-        const cost = set === reverting ? mutation + 1 : mutation;
-        for (let rest = set === ANY_BASE ? 0 : set; rest !== 0; rest &= rest - 1) {
-          costs[above + baseIndex(firstBase(rest))] -= cost;
-        }
-        continue;
-      }
+    for (let i = inner.length - 1; i >= 0; i--) {
+      const node = inner[i];
       const a = costs[4 * node];
       const c = costs[4 * node + 1];
       const g = costs[4 * node + 2];
       const t = costs[4 * node + 3];
-      const changed = mutation + Math.min(
-        a + (reverting & 1),
-        c + (reverting >> 1 & 1),
-        g + (reverting >> 2 & 1),
-        t + (reverting >> 3),
+      const changed = this.#mutation + min(
+        min(a + (reverting & 1), c + (reverting >> 1 & 1)),
+        min(g + (reverting >> 2 & 1), t + (reverting >> 3)),
       );
       this.#changed[node] = changed;
       if (node === 0) break;
-      costs[above] += Math.min(a, changed);
-      costs[above + 1] += Math.min(c, changed);
-      costs[above + 2] += Math.min(g, changed);
-      costs[above + 3] += Math.min(t, changed);
+      const above = 4 * parent[node];
+      costs[above] += min(a, changed);
+      costs[above + 1] += min(c, changed);
+      costs[above + 2] += min(g, changed);
+      costs[above + 3] += min(t, changed);
     }
   }
 
   /** A node keeps the base above it unless a mutation is cheaper. */
-  #chooseDownwards(site: number, sets: Characters["cells"], top: number): void {
-    const { parent, taxon } = this.tree;
+  #chooseInnerNodes(site: number, top: number): void {
+    const { parent } = this.tree;
     const costs = this.#costs;
-    const changed = this.#changed;
     const bases = this.#bases;
-    for (let node = 0; node < parent.length; node++) {
+    const inner = this.#inner;
+    for (let i = 0; i < inner.length; i++) {
+      const node = inner[i];
       const above = node === 0 ? top : bases[parent[node]];
-      const keepsBase = taxon[node] >= 0
-        ? (sets[taxon[node]] >> above & 1) === 1
-        : costs[4 * node + above] <= changed[node];
-      bases[node] = keepsBase ? above : this.#mutate(node, site, sets, above);
+      bases[node] = above;
+      if (costs[4 * node + above] <= this.#changed[node]) continue;
+      const lowest = this.#changed[node] - this.#mutation;
+      let base = 0;
+      while (costs[4 * node + base] + (this.#reverting >> base & 1) > lowest) base++;
+      bases[node] = base;
+      this.#addMutation(node, makeChange(site, 1 << base, 1 << above));
     }
   }
 
-  /** Gives a node the cheapest mutation, and returns its new base. */
-  #mutate(node: number, site: number, sets: Characters["cells"], above: number): number {
-    const { taxon } = this.tree;
-    const reverting = this.#reverting;
-    let base = 0;
-    if (taxon[node] >= 0) {
-      const set = sets[taxon[node]];
-      base = baseIndex(firstBase((set & ~reverting) || set));
-    } else {
-      const lowest = this.#changed[node] - this.#mutation;
-      while (this.#costs[4 * node + base] + (reverting >> base & 1) > lowest) base++;
+  #chooseLeaves(site: number, sets: Characters["cells"]): void {
+    const { parent, taxon } = this.tree;
+    const leaves = this.#leaves;
+    for (let i = 0; i < leaves.length; i++) {
+      const set = sets[taxon[leaves[i]]];
+      const above = 1 << this.#bases[parent[leaves[i]]];
+      if ((set & above) !== 0) continue;
+      const base = firstBase((set & ~this.#reverting) || set);
+      this.#addMutation(leaves[i], makeChange(site, base, above));
     }
-    this.changes.push(makeChange(site, 1 << base, 1 << above));
-    this.nodes.push(node);
-    return base;
   }
+
+  #addMutation(node: number, change: number): void {
+    this.changes.push(change);
+    this.nodes.push(node);
+  }
+}
+
+/** `Math.min` branches, and which of two costs is lower cannot be predicted. */
+function min(a: number, b: number): number {
+  return b + ((a - b) & ((a - b) >> 31));
 }
