@@ -1,7 +1,5 @@
 /** Placing thousands of samples on a large tree, beside usher-sampled. */
-import { copyOf } from "../core/parsimony/model/state_tree.ts";
-import { makeTree, mutationsOf, type Tree } from "../core/parsimony/model/tree.ts";
-import { TreeEditor } from "../core/parsimony/sparse/edit/tree_editor.ts";
+import { keepSamples } from "../core/parsimony/model/keep_samples.ts";
 import { writeText } from "../core/runtime/io/output.ts";
 import { readTree, writeTree } from "../mod.ts";
 import { mapleRecords } from "./maple_records.ts";
@@ -74,18 +72,9 @@ async function writeInputs(
     samples: `${folder}/new.maple`,
     reference: `${folder}/reference.fa`,
   };
-  await writeTree(withoutLeaves(whole, leaves.slice(0, NEW_SAMPLES)), paths.rest);
+  const isNew = new Set(leaves.slice(0, NEW_SAMPLES).map((leaf) => whole.names[leaf]));
+  await writeTree(keepSamples(whole, (sample) => !isNew.has(sample)), paths.rest);
   await writeText(paths.samples, records.slice(0, NEW_SAMPLES));
   await writeText(paths.reference, [reference]);
   return paths;
-}
-
-function withoutLeaves(whole: Tree, leaves: readonly number[]): Tree {
-  const data = mutationsOf(whole);
-  const editor = new TreeEditor(data.states);
-  editor.detach(leaves);
-  editor.contract(editor.redundantNodes(() => false));
-  const { tree, ids } = editor.snapshot();
-  const names = Array.from(ids, (id) => data.names[id]);
-  return makeTree({ ...data, states: copyOf(tree), assignment: undefined, names });
 }

@@ -14,3 +14,4 @@ export { placementLines } from "./write_placements.ts";
 export { minimumPerSite } from "./homoplasy.ts";
 export { type Clade, outlineTree } from "./analysis/outline.ts";
 export { contigOfSite, contigPrefix } from "./model/sites.ts";
+export { keepSamples } from "./model/keep_samples.ts";
