@@ -193,6 +193,42 @@ Deno.test("every tool's warnings have a kind and a message", async () => {
   }
 });
 
+Deno.test("a call that has ended leaves no listener on its signal, and no timer", async () => {
+  // Under Deno, a listener on such a signal keeps the process alive until its time is up.
+  const program = `
+    import * as coppice from "${pathToFileURL(`${ROOT}mod.ts`)}";
+    const options = { signal: AbortSignal.timeout(3_600_000), maxSeconds: 3600, threads: 2 };
+    const { signal } = options;
+    const nowhere = () => new WritableStream();
+    const tree = await coppice.readTree(${JSON.stringify(EXAMPLE)}, options);
+    const matrix = await coppice.readTree({ alignment: ${JSON.stringify(example("beetles.nex"))} });
+    for (const start of [tree, matrix]) {
+      await coppice.optimize(start, options);
+      await coppice.optimizeBatch([start], { ...options, starts: 2, bootstrap: 2, maxTrees: 2 });
+      await coppice.bootstrapShard(start, nowhere(), { signal, replicates: 1, shard: { index: 1, count: 1 } });
+      await coppice.optimize(start, { ...options, outgroup: ["nobody"] }).catch(() => {});
+    }
+    await coppice.optimizeInRounds(tree, { signal, nextRound: nowhere() });
+    await coppice.place(tree, { vcf: ${JSON.stringify(example("outbreak.new.vcf"))} }, options);
+    await coppice.writeTree(tree, nowhere(), options);
+    await coppice.simplify(await coppice.readTables(${
+    JSON.stringify(example("population.trees"))
+  }, options), options);
+    await coppice.writeBlocks(${JSON.stringify(GVCFS)}, nowhere(), options);
+    await coppice.computeSuperstring(${JSON.stringify(REFERENCE)}, { ...options, k: 9 });
+    await coppice.writeReads(${
+    JSON.stringify(REFERENCE)
+  }, { bam: nowhere() }, { ...options, count: 9 });
+
+    // This timer does not keep the process alive, so it fires only if something else does.
+    Deno.unrefTimer(setTimeout(() => Deno.exit(1), 5000));
+    console.log("ended");`;
+  assert.equal(
+    await run(Deno.execPath(), "eval", "--config", `${ROOT}deno.json`, program),
+    "ended\n",
+  );
+});
+
 Deno.test("disposing of a backend stops its workers", async () => {
   using folder = scratch();
   // A worker that is left running would keep the process alive.

@@ -49,7 +49,7 @@ for (const release of RELEASES) {
     }
   });
 
-  Deno.test(`${release}: its round is searched, and its moves are replayed`, async () => {
+  Deno.test(`${release}: its round is searched, and its moves are used`, async () => {
     using folder = scratch();
     const moves = folder.path("1.moves");
     await summary("shards", "search", stored("1.round"), "--shard", "1/1", "-o", moves);

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import * as coppice from "../../mod.ts";
 import { decodeMat } from "../reference/mat.ts";
-import { ROOT, scratch, summary } from "../support/environment.ts";
+import { EXAMPLE, ROOT, scratch, summary } from "../support/environment.ts";
 import { cladesOf, decoded, matOf } from "../support/mats.ts";
 import { bytes, written } from "../support/properties.ts";
 import { encode } from "../support/trees.ts";
@@ -77,6 +77,39 @@ for (const release of RELEASES.slice(RELEASES.indexOf("419e850"))) {
     for (const [sources, counts, expected] of jobs) {
       const { tree } = await coppice.joinSupport(await coppice.readTree(sources), [stored(counts)]);
       assert.equal(await written((to) => coppice.writeTree(tree, to)), textOf(stored(expected)));
+    }
+  });
+
+  Deno.test(`${release}: its moves are used where they fit, and otherwise searched again`, async () => {
+    using folder = scratch();
+    const [round, output, whole] = ["next.round", "out.pb", "whole.pb"].map(folder.path);
+    const fitting = ["1.moves", "2.1.moves", "2.2.moves"];
+    const jobs = [
+      [["-t", EXAMPLE.newick, "-v", EXAMPLE.vcf], fitting, [], 0],
+      [["-t", EXAMPLE.newick, "-v", EXAMPLE.vcf], fitting.slice(0, 1), [], 1],
+      [["-v", EXAMPLE.vcf], ["built.moves"], ["movesUnused"], 2],
+      [["--alignment", folder.write("dense.fa", DENSE_ALIGNMENT)], ["dense.moves"], [
+        "movesUnused",
+        "roundsNotDivided",
+      ], 0],
+    ];
+    for (const [inputs, released, expectedWarnings, expectedSearches] of jobs) {
+      const moves = released.map(stored);
+      const warnings = [];
+      for (;;) {
+        const flags = ["-o", output, "--next-round", round, "--moves", ...moves];
+        const step = await summary("optimize", ...inputs, ...flags);
+        warnings.push(...step.warnings.map(({ kind }) => kind));
+        if (!step.nextRound) break;
+        moves.push(folder.path(`${moves.length}.moves`));
+        await summary("shards", "search", round, "--shard", "1/1", "-o", moves.at(-1));
+      }
+      assert.deepEqual([warnings, moves.length - released.length], [
+        expectedWarnings,
+        expectedSearches,
+      ]);
+      await summary("optimize", ...inputs, "-o", whole);
+      assert.deepEqual(await Deno.readFile(output), await Deno.readFile(whole));
     }
   });
 

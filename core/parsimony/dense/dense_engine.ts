@@ -10,6 +10,7 @@ import { patternsOf } from "./columns/patterns.ts";
 import { RowStore } from "./kernels/row_store.ts";
 import { FitchTree, fitchTreeRows } from "./moves/fitch_tree.ts";
 import { MIN_TAXA_TO_SEARCH, namedShapeOfPorts, toPorts } from "./moves/ports.ts";
+import { SIDEWAYS_ROUNDS } from "./moves/quick_search.ts";
 import type { DenseScorer } from "./moves/scorer.ts";
 import { loggedMoves, type Solved, type SolveJob, type Step } from "./moves/solver.ts";
 import { BUILD, type ColumnSolver, DRIFT } from "./population/breeding.ts";
@@ -97,8 +98,12 @@ export class DenseEngine implements Engine, ColumnSolver {
       return false;
     }
     const before = this.score;
-    // A far move often opens further gains a few equal moves away.
-    await this.#apply([...this.#lastRound === "far move" ? [DRIFT] : [], { kind: "climb" }]);
+    const followsFarMove = this.#lastRound === "far move";
+    // A gain often opens further ones a few equal moves away. Without one, the tree is left alone.
+    await this.#apply([followsFarMove ? DRIFT : { kind: "climb" }]);
+    if (!followsFarMove && this.score < before) {
+      await this.#apply([{ kind: "drift", rounds: SIDEWAYS_ROUNDS }]);
+    }
     context.report(NEAR_SHARE);
     const far = await this.#scan();
     context.report(SCAN_SHARE);

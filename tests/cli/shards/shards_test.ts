@@ -48,6 +48,9 @@ Deno.test("rounds through move files give the single run's tree, and bad sets of
   );
   await refused(step([...moves, moves[2]]), /shard 3\/3 is given twice, as .*2.moves/);
   await refused(step(moves, "-r", "5"), /0.moves \(shard 1\/3\) is stale/);
+  await Deno.remove(out);
+  await summary(...step(moves.slice(-3)));
+  await sameBytes(out, whole);
   const cut = folder.write("cut.moves", (await Deno.readFile(moves[0])).subarray(0, -4));
   await refused(step([cut]), /cut.moves: the file is truncated/);
   await refused(step([start]), /not a file of the format "coppice-moves"/);

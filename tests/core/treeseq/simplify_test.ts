@@ -130,6 +130,20 @@ Deno.test("a mutation above the root stays on it, unless it is folded", async ()
   assert.deepEqual(brief(await simplify(cherry(), { foldRootMutations: true })), ["C", "G 0 -1"]);
 });
 
+Deno.test("a mutation on a root of the input stays on that root, where roots are kept", async () => {
+  const input = new Tables(1);
+  for (const time of [0, 0, 1, 2]) input.nodes.add({ time, flags: time === 0 ? 1 : 0 });
+  for (const [child, parent] of [[0, 2], [1, 2], [2, 3]]) {
+    input.edges.add({ left: 0, right: 1, parent, child });
+  }
+  const site = input.sites.add({ position: 0, ancestralState: "A" });
+  input.mutations.add({ site, node: 3, derivedState: "C" });
+  for (const [keepInputRoots, holder] of [[true, 3], [false, 2]]) {
+    const { tables, nodeMap } = await simplify(input, { keepInputRoots });
+    assert.deepEqual([...tables.mutations.columns.node], [nodeMap[holder]]);
+  }
+});
+
 Deno.test("abutting edges are joined only if their metadata agrees", async () => {
   const tables = new Tables(4);
   for (const time of [0, 1]) tables.nodes.add({ time, flags: 1 });

@@ -2,7 +2,8 @@ import type { DenseSearch } from "./dense_search.ts";
 
 /** The share of the words of 32 sites whose weight an iteration raises. */
 const REWEIGHTED_SHARE = 0.5;
-const WEIGHT_FACTOR = 6;
+/** A raised weight must still fit the kernels: see `MAX_WORD_WEIGHT`. */
+export const WEIGHT_FACTOR = 6;
 
 /**
  * Nixon's parsimony ratchet. Each iteration makes a round of moves under random weights, which

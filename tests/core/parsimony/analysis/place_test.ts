@@ -99,6 +99,13 @@ Deno.test("a row has the clades, the nearest sample and the sample's own mutatio
   );
 });
 
+Deno.test("the nearest sample may lie above the place, or below it", async () => {
+  const mat = matOf("((a[A3C A4C A5C],b[A6C A7C A8C])[A1C],c[A2C],(d[A10C],e[A11C A12C])[A9C]);");
+  const vcf = vcfOf(["up", "down"], "1 A C 1 0", "9 A C 0 1");
+  const { placements } = await placeOn(mat, { vcf }, { add: false });
+  assert.deepEqual(placements.map(({ nearest }) => nearest), ["c", "d"]);
+});
+
 Deno.test("new samples that share new mutations are joined, however many come at once", async () => {
   const names = Array.from({ length: 40 }, (_, i) => `n${i}`);
   const record = (position, has) => `${position} A T ${names.map((_, i) => +has(i)).join(" ")}`;

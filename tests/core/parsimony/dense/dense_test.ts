@@ -1,20 +1,26 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { CpuScorer } from "../../../../core/parsimony/backend/cpu_scorer.ts";
+import { packColumns } from "../../../../core/parsimony/dense/columns/columns.ts";
+import { patternsOf } from "../../../../core/parsimony/dense/columns/patterns.ts";
 import { RowStore } from "../../../../core/parsimony/dense/kernels/row_store.ts";
 import { annealMove } from "../../../../core/parsimony/dense/moves/annealing.ts";
 import { FarSprMoves } from "../../../../core/parsimony/dense/moves/far_spr.ts";
 import { FitchTree } from "../../../../core/parsimony/dense/moves/fitch_tree.ts";
 import { fromPorts, preorderPorts, toPorts } from "../../../../core/parsimony/dense/moves/ports.ts";
+import { WEIGHT_FACTOR } from "../../../../core/parsimony/dense/moves/ratchet.ts";
 import { SprMoves } from "../../../../core/parsimony/dense/moves/spr.ts";
 import { tbr } from "../../../../core/parsimony/dense/moves/tbr.ts";
 import { TreeFuser } from "../../../../core/parsimony/dense/moves/tree_fusing.ts";
+import { simulateOutbreak } from "../../../../core/parsimony/io/simulate_outbreak.ts";
+import { taxonTreeOf } from "../../../../core/parsimony/model/shapes.ts";
 import { mutationsOf } from "../../../../core/parsimony/model/tree.ts";
+import { charactersOf } from "../../../../core/parsimony/model/tree_characters.ts";
 import { cutSector } from "../../../../core/parsimony/search/cut_sector.ts";
 import { TreeEditor } from "../../../../core/parsimony/sparse/edit/tree_editor.ts";
 import { indexTree } from "../../../../core/parsimony/sparse/index/indexer.ts";
 import { Random } from "../../../../core/runtime/random.ts";
-import { check } from "../../../support/properties.ts";
+import { check, range } from "../../../support/properties.ts";
 import { checkTreeLengths, denseOf } from "../../../support/scorer_contract.ts";
 import { load, problems } from "../../../support/trees.ts";
 import * as model from "../../../reference/parsimony.ts";
@@ -119,4 +125,60 @@ Deno.test("the bounded walk over all edges makes the same move as the plain one"
     }
   });
   assert.ok(moves > 200 && movesAfterPause > 40, `${moves}, ${movesAfterPause}`);
+});
+
+Deno.test("a scan lists just the subtrees that the plain walk would move", () =>
+  check(problems({ maxLeaves: 40, maxSites: 200, maxDegree: 3 }), 40, async (problem) => {
+    const { columns, shape } = await denseOf(problem);
+    const near = [{ kind: "climb", tbrRadius: 0 }];
+    const start = toPorts(shape, columns.taxa);
+    for (
+      const back of [start, (await cpu.solve({ columns, back: start, steps: near, seed: 1 })).back]
+    ) {
+      const steps = [{ kind: "scan", from: 0, to: back.length }];
+      const { gaining } = await cpu.solve({ columns, back, steps, seed: 1 });
+      const tree = new FitchTree(columns, rows);
+      const expected = [...back.keys()].filter((port) => {
+        tree.adopt(back);
+        return new SprMoves(tree).improve(port, Infinity);
+      });
+      assert.deepEqual(gaining, expected);
+    }
+  }));
+
+Deno.test("the ratchet leaves local optima, which under the true weights it could not", async () => {
+  const tree = simulateOutbreak({ tips: 60, genomeLength: 200, mutations: 40 });
+  const columns = packColumns(patternsOf(charactersOf(tree, "a test")));
+  const far = Int32Array.from(range(4 * columns.taxa - 6));
+  let improved = 0;
+  for (const seed of range(10)) {
+    const solve = (back, step) => cpu.solve({ columns, back, steps: [step], seed });
+    let optimum = await solve(undefined, { kind: "build" });
+    for (let before = Infinity; optimum.score < before;) {
+      before = optimum.score;
+      optimum = await solve(optimum.back, { kind: "climb", far });
+    }
+    const { score } = await solve(optimum.back, { kind: "ratchet", times: 10 });
+    assert.ok(score <= optimum.score);
+    if (score < optimum.score) improved++;
+  }
+  assert.ok(improved >= 3, `${improved}`);
+});
+
+Deno.test("weights beyond 16 bits are counted exactly, also when the ratchet has raised them", () => {
+  const tree = simulateOutbreak({ tips: 30, genomeLength: 200, mutations: 40 });
+  const plain = charactersOf(tree, "a test");
+  const back = toPorts(taxonTreeOf(plain.taxa, tree), plain.taxa.length);
+  const lengthAt = (weight, factor) => {
+    const weights = plain.weights.map(() => weight);
+    const fitch = new FitchTree(packColumns(patternsOf({ ...plain, weights })), rows);
+    rows.setWeights(fitch.columns.weights.map((own) => own * factor));
+    fitch.adopt(back);
+    return fitch.score - fitch.columns.offset;
+  };
+  for (const weight of [4096, 8192, 40_000, 70_000]) {
+    for (const factor of [1, WEIGHT_FACTOR]) {
+      assert.equal(lengthAt(weight, factor), weight * factor * lengthAt(1, 1));
+    }
+  }
 });

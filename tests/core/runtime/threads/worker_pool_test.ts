@@ -58,6 +58,28 @@ Deno.test("a reader that leaves early frees the workers for the next jobs", asyn
   assert.ok(results.some(([, where]) => where === "there"));
 });
 
+Deno.test("when the results end, by an abort or by the reader, no worker still holds a job", async () => {
+  // A worker holds each job for a while after it has counted it, and then counts it as ended.
+  const slow = `serve(function* ({ number, begun, ended }) {
+    Atomics.add(begun, 1, 1);
+    Atomics.wait(ended, 1, 0, 100);
+    Atomics.add(ended, 0, 1);
+    return [number, "there"];
+  })`;
+  for (const ending of ["abort", "break"]) {
+    using pool = openPool(slow);
+    const { jobs, begun } = jobsAndCounts();
+    const ended = new Int32Array(new SharedArrayBuffer(8));
+    const stop = new AbortController();
+    for await (const _ of pool.map(jobs.map((job) => ({ ...job, ended })), stop.signal)) {
+      if (ending === "break") break;
+      stop.abort();
+    }
+    assert.ok(Atomics.load(begun, 1) > 0);
+    assert.equal(Atomics.load(ended, 0), Atomics.load(begun, 1));
+  }
+});
+
 Deno.test("a worker that throws, in a job or as it starts, fails the run", async () => {
   const failure = { name: "BackendError", message: /a worker failed: .*broken/ };
   const inJob = 'serve(({ begun }) => { Atomics.add(begun, 1, 1); throw new Error("broken"); })';
