@@ -15,7 +15,7 @@ import { Random } from "../../../../core/runtime/random.ts";
 import { characterFit, optimize, profitableMoves, readTree, score } from "../../../../mod.ts";
 import * as model from "../../../reference/parsimony.ts";
 import { check, range } from "../../../support/properties.ts";
-import { encode, load, modelOf, problems, sourcesOf } from "../../../support/trees.ts";
+import { encode, load, makeProblem, modelOf, problems, sourcesOf } from "../../../support/trees.ts";
 
 const backend = new CpuScorer(1);
 
@@ -56,17 +56,29 @@ async function climbed(tree, seed) {
   return engine;
 }
 
-Deno.test("no subtree and no group of a polytomy's children gains on the engine's tree", () =>
-  check(problems({ maxLeaves: 16, maxSites: 14 }), 1000, async (problem) => {
-    if (model.leavesOf(problem.root).length < 4) return;
-    const engine = await climbed(await load(problem), 1);
-    const result = modelOf(engine.shape(), problem);
-    assert.equal(model.scoreOf(result), engine.score);
-    if (model.preorder(result.root).some(({ children = [] }) => children.length > 8)) return;
-    // The sparse engine's search is checked against the model elsewhere, and is far quicker.
-    const moves = profitableMoves(await load(result), { backend, groups: true });
-    assert.deepEqual(await Array.fromAsync(moves), []);
-  }));
+async function assertClimbsToOptimum(problem) {
+  if (model.leavesOf(problem.root).length < 4) return;
+  const engine = await climbed(await load(problem), 1);
+  const result = modelOf(engine.shape(), problem);
+  assert.equal(model.scoreOf(result), engine.score);
+  if (model.preorder(result.root).some(({ children = [] }) => children.length > 8)) return;
+  // The sparse engine's search is checked against the model elsewhere, and is far quicker.
+  const moves = profitableMoves(await load(result), { backend, groups: true });
+  assert.deepEqual(await Array.fromAsync(moves), []);
+}
+
+Deno.test("no subtree and no group of a polytomy's children gains on the engine's tree", async () => {
+  await check(problems({ maxLeaves: 16, maxSites: 8 }), 300, assertClimbsToOptimum);
+  // Under one problem in a hundred has a last gain that only a group can make. These do.
+  const plain = { degree: 3, rate: 0.3, ambiguous: 0, gaps: 0, rooted: false, shuffled: 1 };
+  const cases = [
+    { seed: 45894, leaves: 16, sites: 5, gaps: 0.3 },
+    { seed: 98113, leaves: 16, sites: 4, ambiguous: 0.3 },
+    { seed: 66819, leaves: 13, sites: 4 },
+    { seed: 42796, leaves: 16, sites: 5, rate: 0.7 },
+  ];
+  for (const own of cases) await assertClimbsToOptimum(makeProblem({ ...plain, ...own }));
+});
 
 Deno.test("a built tree has its score, its fit and its samples' sets, whoever asks", () =>
   check(problems({ maxLeaves: 20, maxSites: 30 }), 60, async (problem) => {

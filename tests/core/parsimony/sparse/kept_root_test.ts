@@ -11,7 +11,7 @@ import {
   spell,
 } from "../../../support/mats.ts";
 import { check } from "../../../support/properties.ts";
-import { load, modelOf, problems } from "../../../support/trees.ts";
+import { load, makeProblem, modelOf, problems } from "../../../support/trees.ts";
 
 const EFFORTS = [{}, { driftRounds: 2 }, { effort: "deep", iterations: 2 }, { radius: -1 }];
 
@@ -23,35 +23,43 @@ const withFarReference = ({ root, reference }) => ({
   ),
 });
 
-Deno.test("with the root kept, scores are exact, and no move gains below the root's own bases", () =>
-  check(problems({ maxLeaves: 8 }), 150, async (near) => {
-    const problem = withFarReference(near);
-    const scores = [];
-    let gained = 0;
-    const result = await optimize(await load(problem), {
-      threads: 1,
-      onProgress: ({ score }) => scores.push(score),
-      onMove: ({ scoreChange }) => gained -= scoreChange,
-    });
-    const { root } = modelOf(result.tree, problem);
-    const { mutations } = await decoded(result.tree);
-    assert.equal(result.startScore, model.scoreOf(problem));
-    assert.equal(result.score, model.scoreOf({ ...problem, root }));
-    assert.equal(result.score, mutations.flat().length);
-    assert.deepEqual(scores, scores.toSorted((a, b) => b - a));
-    assert.ok(gained <= result.startScore - result.score && !result.rootMoved);
+async function assertOptimumBelowRoot(near) {
+  const problem = withFarReference(near);
+  const scores = [];
+  let gained = 0;
+  const result = await optimize(await load(problem), {
+    threads: 1,
+    onProgress: ({ score }) => scores.push(score),
+    onMove: ({ scoreChange }) => gained -= scoreChange,
+  });
+  const { root } = modelOf(result.tree, problem);
+  const { mutations } = await decoded(result.tree);
+  assert.equal(result.startScore, model.scoreOf(problem));
+  assert.equal(result.score, model.scoreOf({ ...problem, root }));
+  assert.equal(result.score, mutations.flat().length);
+  assert.deepEqual(scores, scores.toSorted((a, b) => b - a));
+  assert.ok(gained <= result.startScore - result.score && !result.rootMoved);
 
-    // A move that would gain both under the reference and under the root is no matter of rooting.
-    const atRoot = [...problem.reference];
-    for (const { position, to } of mutations[0]) atRoot[position - 1] = 1 << "ACGT".indexOf(to);
-    const belowRoot = model.scoreOf({ root, reference: atRoot });
-    for (const other of model.neighbours(root)) {
-      assert.ok(
-        model.scoreOf({ root: other, reference: atRoot }) >= belowRoot ||
-          model.scoreOf({ ...problem, root: other }) >= result.score,
-      );
-    }
-  }));
+  // A move that would gain both under the reference and under the root is no matter of rooting.
+  const atRoot = [...problem.reference];
+  for (const { position, to } of mutations[0]) atRoot[position - 1] = 1 << "ACGT".indexOf(to);
+  const belowRoot = model.scoreOf({ root, reference: atRoot });
+  for (const other of model.neighbours(root)) {
+    assert.ok(
+      model.scoreOf({ root: other, reference: atRoot }) >= belowRoot ||
+        model.scoreOf({ ...problem, root: other }) >= result.score,
+    );
+  }
+}
+
+Deno.test("with the root kept, scores are exact, and no move gains below the root's own bases", async () => {
+  await check(problems({ maxLeaves: 8 }), 150, assertOptimumBelowRoot);
+  // In these, the dense engine's moves take a base from the root, and that opens a further gain.
+  const dense = { degree: 3, sites: 9, rate: 0.7, ambiguous: 0.3, rooted: true, shuffled: 1 };
+  for (const own of [{ seed: 64667, leaves: 6, gaps: 0.3 }, { seed: 5715, leaves: 8, gaps: 0 }]) {
+    await assertOptimumBelowRoot(makeProblem({ ...dense, ...own }));
+  }
+});
 
 // The reference is the sample r, deep in the tree. Only m is in the wrong place.
 const ROOTED =
