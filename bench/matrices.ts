@@ -1,14 +1,12 @@
 /** Classic character matrices, beside MPBoot. Every run has one thread. */
 import { basename } from "node:path";
 import { gunzipSync } from "node:zlib";
-import { BASELINE, checkOut } from "./baseline.ts";
 import {
   commandIn,
   measure,
   measureScore,
   ratio,
   REPOSITORY,
-  type Scored,
   seconds,
   secondsToReach,
   table,
@@ -19,6 +17,7 @@ import { findPeer } from "./peers.ts";
 import { DATA } from "./public_trees.ts";
 
 const MPBOOT = "mpboot-avx";
+const SEEDS = [1, 2, 3];
 const REPLICATES = 1000;
 const MAX_BOOTSTRAP_MIB = 250;
 const BOOTSTRAP_SETS = ["dna_M1838", "dna_M9143"];
@@ -45,45 +44,48 @@ export const PHANGORN_LENGTHS = {
   Zanol2014: 1262,
 };
 
+/**
+ * For each seed, when MPBoot first has the length that it ends with, and when the deep search
+ * first has that length. The deep search may take as long as MPBoot's whole run.
+ */
 export async function treebase(folder: string): Promise<void> {
   if (!await findPeer(MPBOOT)) return;
   const row = table(
-    "In a tenth of MPBoot's time",
-    ...["Alignment", "MPBoot", "s", "coppice", "s", "As short in a tenth"],
-    ...["Published", "s to reach it"],
+    `Seconds to MPBoot's best length, for seeds ${SEEDS.join(", ")}`,
+    ...["Alignment", "Lengths", "MPBoot", "coppice", "Median ratio", "MPBoot's whole runs"],
+    ...["Published", "coppice to that"],
   );
-  const alignments = await unpackAlignments(folder);
-  const out = `${folder}/t.nwk`;
-  let wins = 0;
-  for (const [name, path] of alignments) {
-    const peer = await mpboot(path, folder);
-    const deep = (seconds: number): string[] =>
-      oneThread(
-        "optimize",
-        "--alignment",
-        path,
-        "--effort",
-        "deep",
-        "--time",
-        `${seconds}`,
-        "-o",
-        out,
-      );
-    // The whole process must fit, and writing the result comes after the limit.
-    const ours = await measureScore(deep(Math.max(0, peer.seconds / 10 * 0.88 - 0.03)));
-    const isWin = ours.score <= peer.score && ours.seconds <= peer.seconds / 10;
-    if (isWin) wins++;
-
+  const list = (times: number[]): string => times.map(secondsOrNever).join(", ");
+  for (const [name, path] of await unpackAlignments(folder)) {
+    const deep = (seed: number, limit: number): string[] => {
+      const flags = words(`--effort deep --seed ${seed} --time ${limit}`);
+      return oneThread("optimize", "--alignment", path, ...flags, "-o", `${folder}/t.nwk`);
+    };
+    const theirs: MpbootRun[] = [];
+    const ours: number[] = [];
+    for (const seed of SEEDS) {
+      const peer = await watchMpboot(mpbootCommand(path, folder, seed));
+      theirs.push(peer);
+      ours.push(await secondsToReach(deep(seed, peer.seconds), peer.length));
+    }
+    const ratios = theirs.map((peer, i) => peer.reachedAfter / ours[i]).sort((a, b) => a - b);
     const published = PUBLISHED[name];
-    const reached = published && await secondsToReach(deep(peer.seconds), published);
+    const toPublished = published && await secondsToReach(deep(1, theirs[0].seconds), published);
     row(
-      ...[name, peer.score, peer.seconds.toFixed(1), ours.score, ours.seconds.toFixed(2)],
-      isWin ? "yes" : "no",
+      name,
+      theirs.map((peer) => peer.length).join(", "),
+      list(theirs.map((peer) => peer.reachedAfter)),
+      list(ours),
+      `${ratios[ratios.length >> 1].toFixed(1)}×`,
+      list(theirs.map((peer) => peer.seconds)),
       published ?? "",
-      reached ? `${reached.toFixed(1)}, ${verdict(reached <= peer.seconds)}` : "",
+      toPublished ? secondsOrNever(toPublished) : "",
     );
   }
-  console.log(`\n${wins} of ${alignments.size}, ${verdict(wins >= alignments.size - 2)}`);
+}
+
+function secondsOrNever(seconds: number): string {
+  return seconds < Infinity ? seconds.toFixed(1) : "never";
 }
 
 export async function morphology(folder: string): Promise<void> {
@@ -104,7 +106,7 @@ export async function bootstrapSpeed(folder: string): Promise<void> {
   const alignments = await unpackAlignments(folder);
   for (const name of BOOTSTRAP_SETS) {
     const path = alignments.get(name)!;
-    const peer = await mpboot(path, folder, "-bb", `${REPLICATES}`);
+    const peer = await measure([...mpbootCommand(path, folder, 1), "-bb", `${REPLICATES}`]);
     const ours = await measure(oneThread(
       ...["optimize", "--alignment", path, "--effort", "deep", "--bootstrap", `${REPLICATES}`],
       ...["-o", `${folder}/t.nwk`],
@@ -114,26 +116,25 @@ export async function bootstrapSpeed(folder: string): Promise<void> {
   }
 }
 
-/** The support values of one tree: from two runs of the baseline, and one of the working tree. */
+/** The support values of one tree: from quick replicates, and from two runs of full searches. */
 export async function bootstrapAccuracy(folder: string): Promise<void> {
   const row = table(
     "Mean difference in support, in points",
-    ...["Alignment", "Baseline's two runs", "coppice and each", "Within 2 points more"],
+    ...["Alignment", "Two runs of full searches", "The default and each", "Within 2 points more"],
   );
-  const baseline = await checkOut(BASELINE, folder);
   const alignments = await unpackAlignments(folder);
   const [best, out] = [`${folder}/best.nwk`, `${folder}/t.nwk`];
   for (const name of BOOTSTRAP_SETS) {
     const optimize = ["optimize", "--alignment", alignments.get(name)!];
-    await measure(commandIn(baseline, [...optimize, ...words("--effort deep -N 3 -o"), best], 1));
-    const supportFrom = async (root: string, seed: number): Promise<number[]> => {
+    await measure(oneThread(...optimize, ...words("--effort deep -N 3 -o"), best));
+    const supportFrom = async (seed: number, ...more: string[]): Promise<number[]> => {
       const flags = words(`-r 0 --bootstrap ${REPLICATES} --seed ${seed}`);
-      await measure(commandIn(root, [...optimize, "-t", best, ...flags, "-o", out], 1));
+      await measure(oneThread(...optimize, "-t", best, ...flags, ...more, "-o", out));
       const labels = (await Deno.readTextFile(out)).matchAll(/\)(\d+):/g);
       return Array.from(labels, ([, percent]) => Number(percent));
     };
-    const runs = [await supportFrom(baseline, 1), await supportFrom(baseline, 2)];
-    const ours = await supportFrom(REPOSITORY, 1);
+    const runs = [await supportFrom(1, "--full-searches"), await supportFrom(2, "--full-searches")];
+    const ours = await supportFrom(1);
     const noise = meanDifference(runs[0], runs[1]);
     const differences = runs.map((run) => meanDifference(run, ours));
     const both = differences.map((points) => points.toFixed(2)).join(", ");
@@ -150,18 +151,34 @@ function oneThread(...args: string[]): string[] {
   return commandIn(REPOSITORY, [...args, "--backend", "cpu"], 1);
 }
 
-async function mpboot(path: string, folder: string, ...flags: string[]): Promise<Scored> {
-  const run = await measure([
-    MPBOOT,
-    "-s",
-    path,
-    "-seed",
-    "1",
-    "-pre",
-    `${folder}/mpboot`,
-    ...flags,
-  ]);
-  return { ...run, score: Number(/BEST SCORE FOUND : (\d+)/.exec(run.stdout)?.[1]) };
+function mpbootCommand(path: string, folder: string, seed: number): string[] {
+  return [MPBOOT, "-s", path, "-seed", `${seed}`, "-pre", `${folder}/mpboot`];
+}
+
+interface MpbootRun {
+  readonly length: number;
+  /** When its log first showed that length, in seconds. */
+  readonly reachedAfter: number;
+  readonly seconds: number;
+}
+
+/** The lines by which MPBoot reports its best length so far. It flushes each as it is written. */
+const MPBOOT_LENGTH =
+  /^(?:Current best (?:tree )?score:|BETTER TREE FOUND at iteration \d+:|BEST SCORE FOUND :) (\d+)\D/gm;
+
+async function watchMpboot([program, ...args]: readonly string[]): Promise<MpbootRun> {
+  const began = performance.now();
+  const elapsed = (): number => (performance.now() - began) / 1000;
+  const child = new Deno.Command(program, { args, stdout: "piped", stderr: "null" }).spawn();
+  let log = "";
+  let best = { length: Infinity, reachedAfter: Infinity };
+  for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {
+    log += text;
+    const length = Math.min(...Array.from(log.matchAll(MPBOOT_LENGTH), (line) => Number(line[1])));
+    if (length < best.length) best = { length, reachedAfter: elapsed() };
+  }
+  if (!(await child.status).success || best.length === Infinity) throw new Error(log.slice(-2000));
+  return { ...best, seconds: elapsed() };
 }
 
 /** By name, a plain copy of each alignment, which is what MPBoot reads. */
