@@ -24,6 +24,7 @@ def gpus(wildcards):
 
 
 def earlier_moves(wildcards):
+    """The latest round's would do, but a job that an earlier release began needs them all."""
     shards = parts(jobs("optimize")[wildcards.job].get("shards", 1))
     return [
         f"results/optimize/{wildcards.job}/moves/{round}.{shard}.moves"
@@ -33,7 +34,7 @@ def earlier_moves(wildcards):
 
 
 checkpoint optimize_apply:
-    """Applies the rounds before this one. Its folder gets this round's file, or else the final tree."""
+    """Applies the round before this one. Its folder gets this round's file, or else the final tree."""
     input:
         unpack(tree_files),
         moves=earlier_moves,
