@@ -8,6 +8,7 @@ import type { StateTree } from "../core/parsimony/model/state_tree.ts";
 import type { SearchIndex } from "../core/parsimony/sparse/index/range_index.ts";
 import { type Query, radiusOf } from "../core/parsimony/sparse/moves/jobs.ts";
 import type { Found } from "../core/parsimony/sparse/moves/scorer.ts";
+import type { Team } from "../core/runtime/threads/team.ts";
 import type { Gpu } from "./device.ts";
 import { GpuSearches } from "./searches/searches.ts";
 import { SearchLayout, TOO_LARGE } from "./searches/state.ts";
@@ -30,6 +31,10 @@ export class GpuScorer implements Scorer {
     this.#siteScores = new GpuSiteScores(gpu);
     this.#splitCosts = new GpuSplitCosts(gpu);
     this.#searches = new GpuSearches(gpu);
+  }
+
+  get team(): Team {
+    return this.planner.team;
   }
 
   get parallelSeconds(): number {

@@ -1,5 +1,6 @@
 import { startThread } from "../../runtime/platform/threads.ts";
 import { coalesce } from "../../runtime/threads/coalesce.ts";
+import type { Team } from "../../runtime/threads/team.ts";
 import { threadCount, WorkerPool } from "../../runtime/threads/worker_pool.ts";
 import type { Columns } from "../dense/columns/columns.ts";
 import type { DenseJob } from "../dense/jobs.ts";
@@ -14,6 +15,7 @@ import { divideQuery, divideTies, type Query, type SearchJob } from "../sparse/m
 import type { Plan } from "../sparse/moves/plan.ts";
 import { type Proposal, unpackProposals } from "../sparse/moves/proposals.ts";
 import type { Found } from "../sparse/moves/scorer.ts";
+import { SPARSE_PASSES } from "../sparse/passes.ts";
 import { scoresAtMajorSets } from "../sparse/sets/site_scores.ts";
 import { type GpuUsage, NO_GPU_USAGE, type Scorer } from "./backend.ts";
 import { type Job, parsimonyWorker, type Result } from "./worker_jobs.ts";
@@ -29,6 +31,7 @@ const WAITING_RESULTS_PER_THREAD = 64;
 /** Scores on this thread and on workers, over an index in shared memory. */
 export class CpuScorer implements Scorer {
   reason: string;
+  readonly team: Team;
   readonly #pool: WorkerPool<Job, Result>;
   /** Jobs of different callers go to the pool together, or each would stay on this thread. */
   readonly #dense = coalesce((jobs: DenseJob[]) => Array.fromAsync(this.#pool.map(jobs)));
@@ -40,6 +43,7 @@ export class CpuScorer implements Scorer {
       () => startThread(new URL("./worker.ts", import.meta.url)),
       parsimonyWorker(),
     );
+    this.team = this.#pool.teamFor(SPARSE_PASSES);
   }
 
   get name(): "cpu" | "gpu" {
@@ -55,7 +59,7 @@ export class CpuScorer implements Scorer {
   }
 
   siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]> {
-    return Promise.resolve(trees.map(scoreSites));
+    return Promise.resolve(trees.map((tree) => scoreSites(tree, this.team)));
   }
 
   async *search(index: SearchIndex, query: Query, signal?: AbortSignal): AsyncIterable<Found> {
@@ -141,6 +145,6 @@ export class CpuScorer implements Scorer {
   }
 }
 
-function scoreSites(tree: StateTree): Uint32Array {
-  return scoresAtMajorSets(tree) ?? scoresAtMajorSets(withMajorSets(tree))!;
+function scoreSites(tree: StateTree, team: Team): Uint32Array {
+  return scoresAtMajorSets(tree, team) ?? scoresAtMajorSets(withMajorSets(tree, team), team)!;
 }

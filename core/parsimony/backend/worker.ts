@@ -1,4 +1,5 @@
 import { serve } from "../../runtime/threads/serve.ts";
+import { SPARSE_PASSES } from "../sparse/passes.ts";
 import { parsimonyWorker } from "./worker_jobs.ts";
 
-serve(parsimonyWorker());
+serve(parsimonyWorker(), { passes: SPARSE_PASSES });

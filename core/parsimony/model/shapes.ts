@@ -23,7 +23,7 @@ export interface CondensedShape extends NamedShape {
 
 export function countLeaves({ names }: NamedShape): number {
   let count = 0;
-  for (const name of names) if (name !== "") count++;
+  for (let node = 0; node < names.length; node++) if (names[node] !== "") count++;
   return count;
 }
 

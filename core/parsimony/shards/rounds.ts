@@ -148,7 +148,7 @@ export async function searchRound(
   const arena = new SharedArena();
   const nodes = round.tree.parent.length;
   const chosen = arena.bytes("chosen", nodes).fill(1, ...shardRange(shard, nodes));
-  const index = indexForSearch(round.tree);
+  const index = indexForSearch(round.tree, lease.scorer.team);
   const query = { radius: round.radius, groups: true, reroots: true, chosen };
   const packed = new IntList();
   let moves = 0;

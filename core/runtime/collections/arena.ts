@@ -45,6 +45,13 @@ export class SharedArena extends Arena {
     return column;
   }
 
+  /** Like `share`, for bytes. */
+  shareBytes(name: string, values: Uint8Array): Uint8Array {
+    const column = this.bytes(name, values.length);
+    column.set(values);
+    return column;
+  }
+
   protected override allocate(size: number): ArrayBufferLike {
     return new SharedArrayBuffer(size);
   }

@@ -1,3 +1,5 @@
+import { sharedInts } from "./arena.ts";
+
 const INSERTION_SORT_LIMIT = 24;
 /** Up to this many values, a loop is quicker than making a view to copy. */
 const LOOP_LIMIT = 32;
@@ -7,8 +9,9 @@ export class IntList {
   data: Int32Array;
   length = 0;
 
-  constructor(capacity: number = 64) {
-    this.data = new Int32Array(capacity);
+  /** Takes a capacity, or memory to write over. A list in shared memory stays in it as it grows. */
+  constructor(room: number | Int32Array = 64) {
+    this.data = typeof room === "number" ? new Int32Array(room) : room;
   }
 
   push(value: number): void {
@@ -30,12 +33,16 @@ export class IntList {
 
   /** Makes room for `extra` more values, and returns `data`. */
   reserve(extra: number): Int32Array {
-    if (this.length + extra > this.data.length) {
-      const grown = new Int32Array(Math.max(this.length + extra, this.length * 1.5 + 16));
-      grown.set(this.view());
-      this.data = grown;
-    }
+    if (this.length + extra > this.data.length) this.#grow(extra);
     return this.data;
+  }
+
+  #grow(extra: number): void {
+    const capacity = Math.max(this.length + extra, Math.floor(this.length * 1.5) + 16);
+    const isShared = this.data.buffer instanceof SharedArrayBuffer;
+    const grown = isShared ? sharedInts(capacity) : new Int32Array(capacity);
+    grown.set(this.view());
+    this.data = grown;
   }
 
   /** Sorts the values from `from` on, ascending. */

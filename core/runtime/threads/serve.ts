@@ -3,6 +3,7 @@ import { causeOf } from "../errors.ts";
 import { type Message, parentThread } from "../platform/threads.ts";
 import { Activity } from "./activity.ts";
 import { Claims, NO_JOB, NOT_YET } from "./claims.ts";
+import { joinPass, type Pass, type PassRequest } from "./team.ts";
 
 /** Results are sent together, as often as this. */
 const REPLY_MS = 20;
@@ -28,18 +29,22 @@ export interface Reply<Result> {
   readonly outcomes: [job: number, Outcome<Result>][];
 }
 
-/**
- * Answers a `WorkerPool` from inside a worker. `transferList` names a result's buffers to move, not
- * copy.
- */
+type PassMessage = PassRequest & Pick<Request<never>, "activity">;
+
+export interface ServeOptions<Result> {
+  /** Names a result's buffers to move, not copy. */
+  readonly transferList?: (result: Result) => ArrayBufferLike[];
+  /** What the pool's team may ask for. */
+  readonly passes?: readonly Pass<never>[];
+}
+
+/** Answers a `WorkerPool` from inside a worker. */
 export function serve<Job, Result>(
   work: Work<Job, Result>,
-  transferList: (result: Result) => ArrayBufferLike[] = () => [],
+  { transferList = () => [], passes = [] }: ServeOptions<Result> = {},
 ): void {
   const scope = parentThread();
-  scope.onmessage = ({ data: request }: Message<Request<Job>>): void => {
-    const activity = new Activity(request.activity);
-    activity.begin();
+  const reply = (request: Request<Job>, activity: Activity): void => {
     for (const outcomes of answer(request, work, activity)) {
       if (outcomes.length === 0) continue;
       const moved = outcomes.flatMap(([, outcome]) =>
@@ -48,6 +53,12 @@ export function serve<Job, Result>(
       scope.postMessage({ id: request.id, outcomes }, moved as ArrayBuffer[]);
       Atomics.add(request.sent, 0, 1);
     }
+  };
+  scope.onmessage = ({ data: request }: Message<Request<Job> | PassMessage>): void => {
+    const activity = new Activity(request.activity);
+    activity.begin();
+    if ("pass" in request) joinPass(passes[request.pass], request);
+    else reply(request, activity);
     activity.end();
   };
 }

@@ -6,6 +6,15 @@ import { Activity } from "./activity.ts";
 import { Claims } from "./claims.ts";
 import { Pacer } from "./pacer.ts";
 import type { Outcome, Reply, Request, Work } from "./serve.ts";
+import {
+  finishPass,
+  joinPass,
+  type Part,
+  partsForThreads,
+  type Pass,
+  requestPass,
+  type Team,
+} from "./team.ts";
 
 /** A stream's jobs that are queued on each worker, so that it stays busy while the caller is. */
 const STREAM_DEPTH = 6;
@@ -158,6 +167,26 @@ export class WorkerPool<Job, Result> implements Disposable {
         this.#batches.delete(id);
       }
     }
+  }
+
+  /** The same threads, for `passes`. The worker's module must give `serve` the same list. */
+  teamFor(passes: readonly Pass<never>[]): Team {
+    const run = <Input>(pass: Pass<Input>, input: Input, parts: readonly Part[]): void => {
+      const helpers = Math.min(this.threads, parts.length) - 1;
+      if (helpers <= 0) return pass(input, parts);
+      if (!passes.includes(pass)) throw new TypeError(`the workers lack the pass ${pass.name}`);
+      const request = requestPass(passes.indexOf(pass), input, parts);
+      while (this.#slots.length < helpers) this.#startSlot();
+      for (const { worker } of this.#slots.slice(0, helpers)) {
+        worker.postMessage({ ...request, activity: this.activity.shared });
+      }
+      joinPass(pass, request);
+      finishPass(request, this.activity);
+    };
+    return {
+      run,
+      divide: (size, maxParts = Infinity) => partsForThreads(this.threads, size, maxParts),
+    };
   }
 
   close(): void {

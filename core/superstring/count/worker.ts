@@ -1,4 +1,4 @@
 import { serve } from "../../runtime/threads/serve.ts";
 import { runJob } from "./jobs.ts";
 
-serve(runJob, (result) => "words" in result ? [result.words.buffer] : []);
+serve(runJob, { transferList: (result) => "words" in result ? [result.words.buffer] : [] });

@@ -59,7 +59,11 @@ export async function placeInRounds(
     const best = await scorer.bestEdges(index, batchSamples, found, signal);
     signal.throwIfAborted();
 
-    const locator = new Locator(tree, tree.assignment ?? assignStates(index, true), index);
+    const locator = new Locator(
+      tree,
+      tree.assignment ?? assignStates(index, true, { team: scorer.team }),
+      index,
+    );
     const newcomers = new Newcomers(index.parent);
     const add = (sample: number, { place, score }: Located): boolean => {
       const asChild = !place.isWithinEdge && tree.names[place.node] === "";

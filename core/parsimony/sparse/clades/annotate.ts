@@ -1,7 +1,8 @@
 /**
  * Chooses a rearranged tree's mutations and the places of its labels, each with the other in view.
  */
-import type { Arena } from "../../../runtime/collections/arena.ts";
+import type { SharedArena } from "../../../runtime/collections/arena.ts";
+import type { Team } from "../../../runtime/threads/team.ts";
 import type { Annotation } from "../../model/annotations.ts";
 import { findSite } from "../../model/changes.ts";
 import { mutationCount, type StateTree, withReference } from "../../model/state_tree.ts";
@@ -22,7 +23,8 @@ export interface Rearranged {
   readonly tree: StateTree;
   readonly index: TreeIndex;
   readonly matcher: () => CladeMatcher;
-  readonly scratch: Arena;
+  readonly scratch: SharedArena;
+  readonly team: Team;
 }
 
 /**
@@ -35,6 +37,7 @@ export function annotate(
   atRoot: ReadonlyMap<number, number>,
   fewestReversions: boolean,
 ): Annotated {
+  const { scratch, team } = now;
   const clades = oldClades(start);
 
   const nodeOf = (clade: OldClade): number => now.matcher().bestMatch(clade.node);
@@ -43,7 +46,11 @@ export function annotate(
     ...clades.map((clade): Wish => [nodeOf(clade), clade.defining]),
   ];
   const assign = (index: TreeIndex): StateTree =>
-    assignStates(index, fewestReversions, preferredEntries(index, wishes), now.scratch);
+    assignStates(index, fewestReversions, {
+      preferred: preferredEntries(index, wishes),
+      scratch,
+      team,
+    });
 
   let assignment = assign(now.index);
   if (clades.length === 0) return { assignment, annotations: new Map() };
@@ -59,7 +66,7 @@ export function annotate(
   while (stranded.length > 0) {
     const held = now.tree.reference.slice();
     for (const site of stranded.flatMap(rootSitesOf)) held[site] = atRoot.get(site)!;
-    const trial = assign(indexTree(withReference(now.tree, held)));
+    const trial = assign(indexTree(withReference(now.tree, held), undefined, { team }));
     const helped = stranded.filter((clade) => hasDefiningMutation(trial, nodeOf(clade), clade));
     if (helped.length === stranded.length) {
       assignment = withReference(trial, assignment.reference);

@@ -89,7 +89,11 @@ export class HillClimb {
   constructor(start: MutationData, readonly settings: ClimbSettings, saved?: SavedClimb) {
     this.#start = start;
     using _ = timePhase("indexing");
-    this.#editor = new TreeEditor(saved?.tree ?? start.states, saved?.numbering);
+    this.#editor = new TreeEditor(
+      saved?.tree ?? start.states,
+      saved?.numbering,
+      settings.scorer.team,
+    );
     this.moveFinder = new MoveFinder(this, this.#editor.touched);
     this.#annotatedIds = new Set(saved?.annotatedIds ?? start.annotations.keys());
     if (saved?.rootBases) this.#keepRoot(new Map(saved.rootBases));
@@ -146,7 +150,9 @@ export class HillClimb {
 
   /** The tree now. Its columns are overwritten by the first snapshot after an edit. */
   snapshot(): TreeView {
-    if (this.#isViewStale) this.#view = new TreeView(this.#editor, this.#arena, this.#view);
+    if (this.#isViewStale) {
+      this.#view = new TreeView(this.#editor, this.#arena, this.settings.scorer.team, this.#view);
+    }
     this.#isViewStale = false;
     return this.#view!;
   }
@@ -241,10 +247,13 @@ export class HillClimb {
   /** Removes the inner edges on which the output would have no mutation. Says if there were any. */
   contractEmptyEdges(): boolean {
     // A search that is free to move the root pays no heed to the labels until its end.
-    const { fewestReversions, keepsRoot } = this.settings;
+    const { fewestReversions, keepsRoot, scorer } = this.settings;
     const assignment = keepsRoot || this.#start.annotations.size === 0
       ? this.#annotated().assignment
-      : assignStates(this.snapshot().index, fewestReversions);
+      : assignStates(this.snapshot().index, fewestReversions, {
+        scratch: this.#arena,
+        team: scorer.team,
+      });
     return this.#contract(assignment, (id) => this.isPinned(id));
   }
 
@@ -318,7 +327,13 @@ export class HillClimb {
       using _ = timePhase("assigning");
       const tree = this.#underTrueReference();
       const index = tree === view.tree ? view.index : view.indexUnder(tree);
-      const now = { tree, index, matcher: () => this.#matcher(), scratch: this.#arena };
+      const now = {
+        tree,
+        index,
+        matcher: () => this.#matcher(),
+        scratch: this.#arena,
+        team: view.team,
+      };
       view.annotated = annotate(
         this.#start,
         now,

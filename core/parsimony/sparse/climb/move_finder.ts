@@ -11,11 +11,13 @@ const MIN_RECALL_SHARE = 0.02;
 /** Asks the backend for a climb's moves, and tells it what earlier searches have proved. */
 export class MoveFinder {
   readonly #arena = new SharedArena();
-  readonly #memory = new SearchMemory();
+  readonly #memory: SearchMemory;
   #foundElsewhere: Proposal[] | undefined;
 
   /** `touched` has the editor's nodes near its edits. */
-  constructor(private readonly climb: HillClimb, private readonly touched: Set<number>) {}
+  constructor(private readonly climb: HillClimb, private readonly touched: Set<number>) {
+    this.#memory = new SearchMemory(climb.settings.scorer.team);
+  }
 
   async query(query: Query, onProgress: (done: number) => void): Promise<Proposal[]> {
     using _ = timePhase("searching");

@@ -1,6 +1,7 @@
 import { SharedArena } from "../../../runtime/collections/arena.ts";
 import { rowNumbers } from "../../../runtime/collections/sort.ts";
 import { timePhase } from "../../../runtime/phases.ts";
+import type { Team } from "../../../runtime/threads/team.ts";
 import type { StateTree } from "../../model/state_tree.ts";
 import type { Annotated } from "../clades/annotate.ts";
 import type { CladeMatcher } from "../clades/clade_matcher.ts";
@@ -26,7 +27,12 @@ export class TreeView implements Snapshot {
   readonly #indexArenas: readonly SharedArena[];
 
   /** It overwrites the columns of `last`, which is the editor's latest view. */
-  constructor(editor: TreeEditor, readonly arena: SharedArena, last: TreeView | undefined) {
+  constructor(
+    editor: TreeEditor,
+    readonly arena: SharedArena,
+    readonly team: Team,
+    last: TreeView | undefined,
+  ) {
     using _ = timePhase("indexing");
     const { tree, ids, previous } = editor.snapshot(arena);
     this.tree = tree;
@@ -42,7 +48,7 @@ export class TreeView implements Snapshot {
     if (!this.#index) {
       using _ = timePhase("indexing");
       const earlier = this.#earlier && { index: this.#earlier, previous: this.previous };
-      this.#index = indexTree(this.tree, this.#indexArenas[0], earlier);
+      this.#index = indexTree(this.tree, this.#indexArenas[0], { earlier, team: this.team });
       this.#earlier = undefined;
     }
     return this.#index;
@@ -51,20 +57,19 @@ export class TreeView implements Snapshot {
   get searchIndex(): SearchIndex {
     if (!this.#searchIndex) {
       using _ = timePhase("indexing");
-      this.#searchIndex = addRanges(this.index, this.arena);
+      this.#searchIndex = addRanges(this.index, this.arena, this.team);
     }
     return this.#searchIndex;
   }
 
   /** The maximum number of edges between the root and a leaf. */
   get height(): number {
-    const { parent } = this.tree;
-    return measureDepths(parent, this.arena.ints("depth", parent.length));
+    return measureDepths(this.tree, this.arena.ints("depth", this.ids.length), this.team);
   }
 
   /** The index of the same nodes under another reference. It lasts until the next such call. */
   indexUnder(tree: StateTree): TreeIndex {
     const earlier = { index: this.index, previous: rowNumbers(this.ids.length) };
-    return indexTree(tree, this.#indexArenas[1], earlier);
+    return indexTree(tree, this.#indexArenas[1], { earlier, team: this.team });
   }
 }

@@ -1,4 +1,6 @@
+import { SharedArena, sharedInts } from "../../../runtime/collections/arena.ts";
 import { IntList } from "../../../runtime/collections/int_list.ts";
+import type { Part, Team } from "../../../runtime/threads/team.ts";
 import { isCostly } from "../../model/changes.ts";
 import type { StateTree } from "../../model/state_tree.ts";
 
@@ -48,45 +50,27 @@ export class LinkedTree {
   #journal: IntList | null = null;
   readonly #journalStore = new IntList();
 
-  constructor(tree: StateTree, { ids, size }: Numbering) {
-    this.reference = tree.reference;
+  /** `tree` is in shared memory. Without a numbering, its nodes keep their own numbers. */
+  constructor(tree: StateTree, numbering: Numbering | undefined, team: Team) {
+    const nodes = tree.parent.length;
+    const size = numbering?.size ?? nodes;
+    const ids = numbering && new SharedArena().share("ids", numbering.ids);
+    this.reference = tree.reference.slice();
     // Pages that are never touched take no memory, so the headroom is free.
-    this.#rows = new IntList(size * 2 * ROW);
-    this.changes = new IntList(tree.changes.length * 3);
-    this.missing = new IntList(tree.missing.length * 3);
+    this.#rows = new IntList(sharedInts(size * 2 * ROW));
+    this.changes = new IntList(sharedInts(tree.changes.length * 3));
+    this.missing = new IntList(sharedInts(tree.missing.length * 3));
     this.changes.append(tree.changes);
     this.missing.append(tree.missing);
     this.#rows.length = size * ROW;
-    this.root = ids[0];
+    this.root = ids ? ids[0] : 0;
     // The numbers that no node has belong to nodes that have left the tree.
-    if (size > ids.length) {
+    if (size > nodes) {
       for (let id = 0; id < size; id++) this.#rows.data[id * ROW + PARENT] = -1;
     }
-    for (let node = 0; node < ids.length; node++) this.#loadRow(tree, ids, node);
-  }
-
-  /** Writes what `link`, `setChanges` and `setMissing` would, for nodes that come in preorder. */
-  #loadRow(tree: StateTree, ids: Int32Array, node: number): void {
-    const { parent, end, changeStart, changes, missingStart } = tree;
-    const rows = this.#rows.data;
-    const row = ids[node] * ROW;
-    const above = parent[node];
-    const cost = countCostly(changes, changeStart[node], changeStart[node + 1], node === 0);
-    this.score += cost;
-    rows[row + PARENT] = above >= 0 ? ids[above] : -1;
-    rows[row + FIRST_CHILD] = end[node] > node + 1 ? ids[node + 1] : -1;
-    rows[row + NEXT] = above >= 0 && end[node] < end[above] ? ids[end[node]] : -1;
-    rows[row + CHANGES_FROM] = changeStart[node];
-    rows[row + CHANGES_TO] = changeStart[node + 1];
-    rows[row + MISSING_FROM] = missingStart[node];
-    rows[row + MISSING_TO] = missingStart[node + 1];
-    rows[row + COST] = cost;
-    rows[row + LAST_SEEN_AT] = -1;
-    if (above < 0) return;
-
-    const follower = rows[row + NEXT] >= 0 ? rows[row + NEXT] : ids[above + 1];
-    rows[follower * ROW + PREVIOUS] = ids[node];
-    rows[ids[above] * ROW + DEGREE]++;
+    const score = sharedInts(1);
+    team.run(loadRows, { tree, ids, rows: this.rows, score }, team.divide(nodes));
+    this.score = score[0];
   }
 
   /** All the rows, for a pass over the whole tree. What is written to them cannot be undone. */
@@ -204,6 +188,45 @@ export class LinkedTree {
     this.changes.length = changes;
     this.missing.length = missing;
     return false;
+  }
+}
+
+interface Loading {
+  readonly tree: StateTree;
+  readonly ids: Int32Array | undefined;
+  readonly rows: Int32Array;
+  /** One integer, which each part adds its costs to. */
+  readonly score: Int32Array;
+}
+
+/** Writes what `link`, `setChanges` and `setMissing` would. */
+export function loadRows({ tree, ids, rows, score }: Loading, parts: Iterable<Part>): void {
+  const { parent, end, changeStart, changes, missingStart } = tree;
+  const idOf = (node: number): number => ids ? ids[node] : node;
+  for (const { from, to } of parts) {
+    let costs = 0;
+    for (let node = from; node < to; node++) {
+      const row = idOf(node) * ROW;
+      const above = parent[node];
+      const cost = countCostly(changes, changeStart[node], changeStart[node + 1], node === 0);
+      let degree = 0;
+      for (let child = node + 1; child < end[node]; child = end[child]) degree++;
+      costs += cost;
+      rows[row + PARENT] = above >= 0 ? idOf(above) : -1;
+      rows[row + FIRST_CHILD] = degree > 0 ? idOf(node + 1) : -1;
+      rows[row + NEXT] = above >= 0 && end[node] < end[above] ? idOf(end[node]) : -1;
+      rows[row + DEGREE] = degree;
+      rows[row + CHANGES_FROM] = changeStart[node];
+      rows[row + CHANGES_TO] = changeStart[node + 1];
+      rows[row + MISSING_FROM] = missingStart[node];
+      rows[row + MISSING_TO] = missingStart[node + 1];
+      rows[row + COST] = cost;
+      rows[row + LAST_SEEN_AT] = -1;
+      if (above < 0) continue;
+      const follower = rows[row + NEXT] >= 0 ? rows[row + NEXT] : idOf(above + 1);
+      rows[follower * ROW + PREVIOUS] = idOf(node);
+    }
+    Atomics.add(score, 0, costs);
   }
 }
 

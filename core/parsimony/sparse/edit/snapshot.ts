@@ -1,12 +1,15 @@
-import type { Arena } from "../../../runtime/collections/arena.ts";
+import type { Arena, SharedArena } from "../../../runtime/collections/arena.ts";
 import type { IntList } from "../../../runtime/collections/int_list.ts";
+import { type Part, startsOfParts, type Team } from "../../../runtime/threads/team.ts";
 import type { StateTree } from "../../model/state_tree.ts";
 import {
   CHANGES_FROM,
+  CHANGES_TO,
   FIRST_CHILD,
   LAST_SEEN_AT,
   type LinkedTree,
   MISSING_FROM,
+  MISSING_TO,
   NEXT,
   PARENT,
   ROW,
@@ -27,14 +30,35 @@ export interface Snapshot {
 type Shape = Record<"ids" | "parent" | "end", Int32Array>;
 
 /** Copies a tree into an arena, and frees the parts of its pools that no node uses. */
-export function takeSnapshot(linked: LinkedTree, arena: Arena): Snapshot {
+export function takeSnapshot(linked: LinkedTree, arena: SharedArena, team: Team): Snapshot {
   const { rows, reference } = linked;
   const { ids, parent, end } = listInPreorder(linked, arena);
+  const parts = team.divide(ids.length);
   const previous = arena.ints("previous", ids.length);
-  renumber(rows, ids, previous);
-  const [changeStart, changes] = compact(rows, ids, linked.changes, CHANGES_FROM, arena);
-  const [missingStart, missing] = compact(rows, ids, linked.missing, MISSING_FROM, arena);
-  const tree = { parent, end, reference, changeStart, changes, missingStart, missing };
+  const changeCounts = arena.ints("changes per part", parts.length);
+  const missingCounts = arena.ints("missing per part", parts.length);
+  team.run(renumber, { rows, ids, previous, changeCounts, missingCounts }, parts);
+
+  const plan = (pool: IntList, field: number, counts: Int32Array): Compaction => ({
+    pool: pool.data,
+    field,
+    // Nodes may share a part of the pool, so the copy can be longer than it.
+    values: arena.ints(`values of ${field}`, startsOfParts(counts)),
+    start: arena.ints(`start of ${field}`, ids.length + 1),
+    startOfPart: counts,
+  });
+  const changes = plan(linked.changes, CHANGES_FROM, changeCounts);
+  const missing = plan(linked.missing, MISSING_FROM, missingCounts);
+  team.run(compactPools, { rows, ids, pools: [changes, missing] }, parts);
+  linked.changes.length = 0;
+  linked.changes.append(changes.values);
+  linked.missing.length = 0;
+  linked.missing.append(missing.values);
+  const tree = {
+    ...{ parent, end, reference },
+    ...{ changeStart: changes.start, changes: changes.values },
+    ...{ missingStart: missing.start, missing: missing.values },
+  };
   return { tree, ids, previous };
 }
 
@@ -75,57 +99,55 @@ function walk({ rows, root }: LinkedTree, { ids, parent, end }: Shape): number {
   return count;
 }
 
-function renumber(rows: Int32Array, ids: Int32Array, previous: Int32Array): void {
-  for (let node = 0; node < ids.length; node++) {
-    const at = ids[node] * ROW + LAST_SEEN_AT;
-    previous[node] = rows[at];
-    rows[at] = node;
+type Renumbering = Record<
+  "rows" | "ids" | "previous" | "changeCounts" | "missingCounts",
+  Int32Array
+>;
+
+/** Fills `previous`, and counts what each part has in the two pools. */
+export function renumber(renumbering: Renumbering, parts: Iterable<Part>): void {
+  const { rows, ids, previous, changeCounts, missingCounts } = renumbering;
+  for (const { from, to, number } of parts) {
+    let changes = 0;
+    let missing = 0;
+    for (let node = from; node < to; node++) {
+      const row = ids[node] * ROW;
+      previous[node] = rows[row + LAST_SEEN_AT];
+      rows[row + LAST_SEEN_AT] = node;
+      changes += rows[row + CHANGES_TO] - rows[row + CHANGES_FROM];
+      missing += rows[row + MISSING_TO] - rows[row + MISSING_FROM];
+    }
+    changeCounts[number] = changes;
+    missingCounts[number] = missing;
   }
 }
 
-/** Puts a pool in preorder. `field` has where a node's part starts, and the next where it ends. */
-function compact(
-  rows: Int32Array,
-  ids: Int32Array,
-  pool: IntList,
-  field: number,
-  arena: Arena,
-): [start: Int32Array, values: Int32Array] {
-  const start = arena.ints(`start of ${field}`, ids.length + 1);
-  if (pool.length === 0) return [start.fill(0), arena.ints(`values of ${field}`, 0)];
-
-  // Nodes may share a part of the pool, so the copy can be longer than it.
-  const values = arena.ints(`values of ${field}`, sumLengths(rows, ids, field, start));
-  gather(rows, ids, field, pool.data, values);
-  pool.length = 0;
-  pool.append(values);
-  return [start, values];
+/** A pool that is put in preorder. */
+interface Compaction {
+  readonly pool: Int32Array;
+  /** The field that has where a node's part starts. The next one has where it ends. */
+  readonly field: number;
+  readonly start: Int32Array;
+  readonly values: Int32Array;
+  readonly startOfPart: Int32Array;
 }
 
-/** Fills `start`, and returns its last value. */
-function sumLengths(rows: Int32Array, ids: Int32Array, field: number, start: Int32Array): number {
-  let size = 0;
-  for (let node = 0; node < ids.length; node++) {
-    const at = ids[node] * ROW + field;
-    size += rows[at + 1] - rows[at];
-    start[node + 1] = size;
-  }
-  return size;
-}
-
-/** Copies each node's part of `pool` to `values`, and gives the node its place there. */
-function gather(
-  rows: Int32Array,
-  ids: Int32Array,
-  field: number,
-  pool: Int32Array,
-  values: Int32Array,
+export function compactPools(
+  { rows, ids, pools }: { rows: Int32Array; ids: Int32Array; pools: Compaction[] },
+  parts: Iterable<Part>,
 ): void {
-  for (let node = 0, out = 0; node < ids.length; node++) {
+  for (const part of parts) for (const pool of pools) gather(rows, ids, pool, part);
+}
+
+/** Copies each node's part of a pool to `values`, and gives the node its place there. */
+function gather(rows: Int32Array, ids: Int32Array, compaction: Compaction, part: Part): void {
+  const { pool, field, start, values, startOfPart } = compaction;
+  for (let node = part.from, out = startOfPart[part.number]; node < part.to; node++) {
     const at = ids[node] * ROW + field;
     const from = rows[at];
     rows[at] = out;
     for (let i = from, to = rows[at + 1]; i < to; i++) values[out++] = pool[i];
     rows[at + 1] = out;
+    start[node + 1] = out;
   }
 }

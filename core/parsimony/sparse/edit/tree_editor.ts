@@ -1,8 +1,10 @@
-import { Arena } from "../../../runtime/collections/arena.ts";
-import { rowNumbers } from "../../../runtime/collections/sort.ts";
+import { Arena, SharedArena } from "../../../runtime/collections/arena.ts";
+import { ALONE, type Team } from "../../../runtime/threads/team.ts";
 import { ownSet, parentSet } from "../../model/changes.ts";
 import type { TaxonTree } from "../../model/shapes.ts";
 import { rebaseRoot, type Sample, type StateTree } from "../../model/state_tree.ts";
+import { shareTree } from "../../model/tree_parts.ts";
+import { markUnresolved } from "../sets/site_scores.ts";
 import { LineageCursor } from "./lineage_cursor.ts";
 import {
   CHANGES_FROM,
@@ -23,8 +25,8 @@ import { PathChanges } from "./path_changes.ts";
 import { listInPreorder, type Snapshot, takeSnapshot } from "./snapshot.ts";
 
 /** The same tree with each inner node at its major sets. */
-export function withMajorSets(tree: StateTree): StateTree {
-  return new TreeEditor(tree).snapshot().tree;
+export function withMajorSets(tree: StateTree, team?: Team): StateTree {
+  return new TreeEditor(tree, undefined, team).snapshot().tree;
 }
 
 /**
@@ -47,12 +49,12 @@ export class TreeEditor {
    * Nodes are numbered as in `start`, and new ones get higher numbers. With a `numbering`, `start`
    * is an earlier editor's snapshot, and this one goes on as that would have.
    */
-  constructor(start: StateTree, numbering?: Numbering) {
-    const ids = numbering?.ids ?? rowNumbers(start.parent.length);
-    this.#tree = new LinkedTree(start, numbering ?? { ids, size: ids.length });
+  constructor(start: StateTree, numbering?: Numbering, private readonly team: Team = ALONE) {
+    const shared = shareTree(start, new SharedArena());
+    this.#tree = new LinkedTree(shared, numbering, team);
     this.#majorSets = new MajorSetUpdater(this.#tree);
     this.#paths = new PathChanges(this.#tree);
-    if (!numbering) this.#majorSets.resolveAll(ids);
+    if (!numbering) this.#majorSets.resolveMarked(start.parent, markUnresolved(shared, team));
   }
 
   /** One more than the highest number that a node has had. */
@@ -87,9 +89,9 @@ export class TreeEditor {
   }
 
   /** The tree as it stands, with each inner node at its major sets. */
-  snapshot(arena: Arena = new Arena()): Snapshot {
+  snapshot(arena: SharedArena = new SharedArena()): Snapshot {
     this.#replacements.clear();
-    return takeSnapshot(this.#tree, arena);
+    return takeSnapshot(this.#tree, arena, this.team);
   }
 
   /** Straight after a snapshot, a node's number in it; -1 if it is not in the tree. */

@@ -1,9 +1,20 @@
-import { baseIndex, firstBase, isAmbiguous } from "../../../formats/bases.ts";
-import { Arena } from "../../../runtime/collections/arena.ts";
-import { IntList } from "../../../runtime/collections/int_list.ts";
+import { baseIndex, firstBase } from "../../../formats/bases.ts";
+import { SharedArena } from "../../../runtime/collections/arena.ts";
+import { ALONE, type Part, startsOfParts, type Team } from "../../../runtime/threads/team.ts";
 import { makeChange, ownSet, parentSet, siteOf } from "../../model/changes.ts";
 import type { StateTree } from "../../model/state_tree.ts";
+import { findTies, type Ties } from "./ties.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
+
+export interface AssignOptions {
+  /**
+   * By entry, the bases of a mutation. Those mutations are kept where that costs no other, even for
+   * more reversions.
+   */
+  readonly preferred?: ReadonlyMap<number, number>;
+  readonly scratch?: SharedArena;
+  readonly team?: Team;
+}
 
 /**
  * A most parsimonious assignment: the indexed tree with one base per node and site, so that its
@@ -12,89 +23,91 @@ import { optimalSet, type TreeIndex } from "./tree_index.ts";
  *
  * A node without an entry has its parent's base in every such assignment. So the work is linear
  * in the entries, not in nodes times sites.
- *
- * `preferred` has, by entry, the bases of a mutation. Those mutations are kept where that costs no
- * other, even for more reversions.
  */
 export function assignStates(
   index: TreeIndex,
   fewestReversions: boolean,
-  preferred?: ReadonlyMap<number, number>,
-  scratch: Arena = new Arena(),
+  { preferred, scratch = new SharedArena(), team = ALONE }: AssignOptions = {},
 ): StateTree {
-  const { entries, entrySets, entryFrom, entryTo } = index;
   const count = index.parent.length;
   const reference = index.top.map(firstBase);
-  const ties = findTies(index, scratch);
+  const parts = team.divide(count);
+  const ties = findTies(index, scratch, team);
   const hasChoice = fewestReversions || preferred !== undefined;
   const costs = hasChoice
     ? new SubtreeCosts(index, ties, reference, fewestReversions ? 1 : 0, preferred)
     : undefined;
+  const chosen = breakTies(index, ties, costs, scratch);
 
-  const chosen = new Uint8Array(ties.count);
-  const changeStart = new Int32Array(count + 1);
-  const changes = new IntList(entries.length);
-  for (let node = 0; node < count; node++) {
-    for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
-      const above = ties.above[i] < 0 ? firstBase(parentSet(entries[i])) : chosen[ties.above[i]];
-      let base = optimalSet(entrySets[i]);
-      if (isAmbiguous(base)) {
-        const down = ownSet(entries[i]);
-        base = costs ? costs.bestBase(i, above) : (above & down) || firstBase(down);
-        chosen[ties.own[i]] = base;
-      }
-      if (base !== above) changes.push(makeChange(siteOf(entries[i]), base, above));
-    }
-    changeStart[node + 1] = changes.length;
-  }
+  const choice = {
+    index,
+    ties,
+    chosen,
+    startOfPart: scratch.ints("mutations per part", parts.length),
+  };
+  team.run(listMutations, choice, parts);
+  const changes = scratch.ints("mutations", startsOfParts(choice.startOfPart));
+  const changeStart = scratch.ints("start of mutations", count + 1);
+  team.run(listMutations, { ...choice, output: { changes, changeStart } }, parts);
   return {
     parent: index.parent.slice(),
     end: index.end.slice(),
     reference,
-    changeStart,
-    changes: changes.view(),
+    changeStart: changeStart.slice(),
+    changes: changes.slice(),
     missingStart: new Int32Array(count + 1),
     missing: new Int32Array(0),
   };
 }
 
-/** The entries that have a choice of bases, numbered from 0. */
-interface Ties {
-  readonly count: number;
-  /** Per entry, its own number, or -1. */
-  readonly own: Int32Array;
-  /** Per entry, the number of the tie that decides its parent's base, or -1. */
-  readonly above: Int32Array;
+/** Per tie, its base. A node's entries come after its parent's, so this goes from the root down. */
+function breakTies(
+  { entries }: TreeIndex,
+  ties: Ties,
+  costs: SubtreeCosts | undefined,
+  scratch: SharedArena,
+): Uint8Array {
+  const chosen = scratch.bytes("chosen bases", ties.count);
+  for (let i = 0; i < entries.length; i++) {
+    if (ties.own[i] < 0) continue;
+    const above = baseAbove(entries, ties, chosen, i);
+    const down = ownSet(entries[i]);
+    chosen[ties.own[i]] = costs ? costs.bestBase(i, above) : (above & down) || firstBase(down);
+  }
+  return chosen;
 }
 
-function findTies(
-  { end, top, entries, entrySets, entryFrom, entryTo }: TreeIndex,
-  scratch: Arena,
-): Ties {
-  const own = scratch.ints("own tie", entries.length).fill(-1);
-  const above = scratch.ints("tie above", entries.length).fill(-1);
-  let count = 0;
-  // Per site, the nearest tie above; and triples that restore it: site, tie, the subtree's end.
-  const nearest = new Int32Array(top.length).fill(-1);
-  const undo = new IntList();
-  for (let node = 0; node < end.length; node++) {
-    while (undo.length > 0 && undo.data[undo.length - 1] <= node) {
-      undo.length -= 3;
-      nearest[undo.data[undo.length]] = undo.data[undo.length + 1];
+function baseAbove(entries: Int32Array, ties: Ties, chosen: Uint8Array, entry: number): number {
+  const above = ties.above[entry];
+  return above < 0 ? firstBase(parentSet(entries[entry])) : chosen[ties.own[above]];
+}
+
+interface Listing {
+  readonly index: TreeIndex;
+  readonly ties: Ties;
+  readonly chosen: Uint8Array;
+  /** Without an output, each part puts its number of mutations here. */
+  readonly startOfPart: Int32Array;
+  readonly output?: Pick<StateTree, "changes" | "changeStart">;
+}
+
+export function listMutations(listing: Listing, parts: Iterable<Part>): void {
+  const { index: { entries, entrySets, entryFrom, entryTo }, ties, chosen } = listing;
+  const { startOfPart, output } = listing;
+  for (const { from, to, number } of parts) {
+    let at = output ? startOfPart[number] : 0;
+    for (let node = from; node < to; node++) {
+      for (let i = entryFrom[node], stop = entryTo[node]; i < stop; i++) {
+        const above = baseAbove(entries, ties, chosen, i);
+        const base = ties.own[i] < 0 ? optimalSet(entrySets[i]) : chosen[ties.own[i]];
+        if (base === above) continue;
+        if (output) output.changes[at] = makeChange(siteOf(entries[i]), base, above);
+        at++;
+      }
+      if (output) output.changeStart[node + 1] = at;
     }
-    for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
-      const site = siteOf(entries[i]);
-      if (isAmbiguous(parentSet(entries[i]))) above[i] = nearest[site];
-      if (!isAmbiguous(optimalSet(entrySets[i]))) continue;
-      own[i] = count++;
-      if (end[node] === node + 1) continue;
-      undo.push(site);
-      undo.push(nearest[site]);
-      undo.push(end[node]);
-      nearest[site] = own[i];
-    }
+    if (!output) startOfPart[number] = at;
   }
-  return { count, own, above };
 }
 
 /** What a preferred mutation is worth, in reversions. */
@@ -124,7 +137,7 @@ class SubtreeCosts {
     this.#costs = new Float64Array(ties.count * 4);
     // A node's entries come after its parent's, so this goes from the leaves up.
     for (let i = index.entries.length - 1; i >= 0; i--) {
-      if (ties.above[i] >= 0) this.#passUp(i, ties.above[i]);
+      if (ties.above[i] >= 0) this.#passUp(i, ties.own[ties.above[i]]);
     }
   }
 

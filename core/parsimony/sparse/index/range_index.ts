@@ -1,8 +1,10 @@
 import { ANY_BASE, baseIndex, firstBase } from "../../../formats/bases.ts";
 import { SharedArena } from "../../../runtime/collections/arena.ts";
 import { IntList } from "../../../runtime/collections/int_list.ts";
+import { ALONE, type Part, type Team } from "../../../runtime/threads/team.ts";
 import { parentSet, siteOf } from "../../model/changes.ts";
 import type { StateTree } from "../../model/state_tree.ts";
+import { ancestorsOf } from "../../model/tree_parts.ts";
 import { indexTree } from "./indexer.ts";
 import { measureSubtrees, type SubtreeBounds } from "./subtree_bounds.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
@@ -24,31 +26,30 @@ export interface SearchIndex extends TreeIndex, SubtreeBounds, RangeLists {
 }
 
 /** Indexes a tree whose inner nodes hold their major sets. */
-export function indexForSearch(tree: StateTree): SearchIndex {
-  return addRanges(indexTree(tree, new SharedArena()), new SharedArena());
+export function indexForSearch(tree: StateTree, team: Team = ALONE): SearchIndex {
+  return addRanges(indexTree(tree, new SharedArena(), { team }), new SharedArena(), team);
 }
 
-/** Completes an index that is in shared memory. It overwrites what it last added in `arena`. */
-export function addRanges(index: TreeIndex, arena: SharedArena): SearchIndex {
+/** Each part has a cursor for every list, and those take less work than its entries do. */
+const MIN_ENTRIES_PER_CURSOR = 2;
+
+/** Completes an index. It overwrites what it last added in `arena`. */
+export function addRanges(index: TreeIndex, arena: SharedArena, team: Team = ALONE): SearchIndex {
   const lists = index.top.length * 4;
-  // Each list's cursor runs from its start to that of the next list, where it then belongs.
-  const starts = arena.ints("rangeStart", lists + 2).fill(0);
-  countTopBounds(index.top, starts.subarray(2));
-  countBounds(index, starts.subarray(2));
-  accumulate(starts);
-  const ranges = arena.ints("ranges", starts[lists + 1]);
-  const cursor = starts.subarray(1);
-  writeTopBounds(index.top, 0, cursor, ranges);
-  writeBounds(index, cursor, ranges);
-  writeTopBounds(index.top, index.end.length, cursor, ranges);
+  // It is a counting sort: each part counts its bounds, and is told where in each list they go.
+  const parts = team.divide(index.end.length, index.entryCount / lists / MIN_ENTRIES_PER_CURSOR);
+  const cursors = arena.ints("cursors", parts.length * lists).fill(0);
+  team.run(countBounds, { index, cursors }, parts);
+  const rangeStart = arena.ints("rangeStart", lists + 1);
+  placeCursors(index.top, cursors, rangeStart);
+  const ranges = arena.ints("ranges", rangeStart[lists]);
+  team.run(writeBounds, { index, cursors, ranges }, parts);
+  writeTopBounds(index, { rangeStart, ranges });
   return {
     ...index,
-    ...measureSubtrees(index, arena),
-    parent: arena.share("parent", index.parent),
-    missingStart: arena.share("missingStart", index.missingStart),
-    missing: arena.share("missing", index.missing),
+    ...measureSubtrees(index, arena, team),
     id: crypto.randomUUID(),
-    rangeStart: starts.subarray(0, lists + 1),
+    rangeStart,
     ranges,
   };
 }
@@ -64,33 +65,101 @@ export function listOf(site: number, set: number): number {
   return site * 4 + baseIndex(firstBase(set));
 }
 
-function countTopBounds(top: Uint8Array, counts: Int32Array): void {
+/** Turns the counts into cursors. A base of `top` has a further bound at each end of its list. */
+function placeCursors(top: Uint8Array, cursors: Int32Array, rangeStart: Int32Array): void {
+  const lists = top.length * 4;
+  let at = 0;
+  for (let list = 0; list < lists; list++) {
+    const atTop = (top[list >> 2] >> (list & 3)) & 1;
+    rangeStart[list] = at;
+    at += atTop;
+    for (let cursor = list; cursor < cursors.length; cursor += lists) {
+      const count = cursors[cursor];
+      cursors[cursor] = at;
+      at += count;
+    }
+    at += atTop;
+  }
+  rangeStart[lists] = at;
+}
+
+function writeTopBounds({ top, end }: TreeIndex, { rangeStart, ranges }: RangeLists): void {
   for (let site = 0; site < top.length; site++) {
-    for (let set = top[site]; set !== 0; set &= set - 1) counts[listOf(site, set)] += 2;
+    for (let set = top[site]; set !== 0; set &= set - 1) {
+      const list = listOf(site, set);
+      ranges[rangeStart[list]] = 0;
+      ranges[rangeStart[list + 1] - 1] = end.length;
+    }
   }
 }
 
-function accumulate(counts: Int32Array): void {
-  for (let i = 1; i < counts.length; i++) counts[i] += counts[i - 1];
+interface Sorting {
+  readonly index: TreeIndex;
+  /** Per part, a cursor for each list. */
+  readonly cursors: Int32Array;
 }
 
-function countBounds(index: TreeIndex, counts: Int32Array): void {
+function cursorsOf({ index, cursors }: Sorting, { number }: Part): Int32Array {
+  const lists = index.top.length * 4;
+  return cursors.subarray(number * lists, (number + 1) * lists);
+}
+
+/** A stack of pairs: a list that is open at a node, and the edge at which it gets its next bound. */
+function openAbove(index: TreeIndex, node: number): IntList {
+  const { parent, end, entries, entrySets, entryFrom, entryTo } = index;
+  const open = new IntList();
+  for (const above of ancestorsOf(parent, node)) {
+    for (let i = entryFrom[above]; i < entryTo[above]; i++) {
+      for (let set = toggled(entries[i], entrySets[i], false); set !== 0; set &= set - 1) {
+        open.push(listOf(siteOf(entries[i]), set));
+        open.push(end[above]);
+      }
+    }
+  }
+  return open;
+}
+
+/** A part has the first bounds of its own nodes, and the second of the subtrees that end in it. */
+export function countBounds(sorting: Sorting, parts: Iterable<Part>): void {
+  for (const part of parts) {
+    const counts = cursorsOf(sorting, part);
+    const { data, length } = openAbove(sorting.index, part.from);
+    for (let i = 0; i < length; i += 2) if (data[i + 1] <= part.to) counts[data[i]]++;
+    countOwnBounds(sorting.index, part.from, part.to, counts);
+  }
+}
+
+function countOwnBounds(index: TreeIndex, first: number, stop: number, counts: Int32Array): void {
   const { end, entries, entrySets, entryFrom, entryTo } = index;
-  for (let node = 0; node < end.length; node++) {
+  for (let node = first; node < stop; node++) {
     const isLeaf = end[node] === node + 1;
+    const bounds = end[node] <= stop ? 2 : 1;
     for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
       for (let set = toggled(entries[i], entrySets[i], isLeaf); set !== 0; set &= set - 1) {
-        counts[listOf(siteOf(entries[i]), set)] += 2;
+        counts[listOf(siteOf(entries[i]), set)] += bounds;
       }
     }
   }
 }
 
-function writeBounds(index: TreeIndex, cursor: Int32Array, ranges: Int32Array): void {
+export function writeBounds(
+  sorting: Sorting & Pick<RangeLists, "ranges">,
+  parts: Iterable<Part>,
+): void {
+  for (const part of parts) {
+    writePart(sorting.index, part, cursorsOf(sorting, part), sorting.ranges);
+  }
+}
+
+function writePart(
+  index: TreeIndex,
+  { from: first, to: stop }: Part,
+  cursor: Int32Array,
+  ranges: Int32Array,
+): void {
   const { end, entries, entrySets, entryFrom, entryTo } = index;
-  // A stack of pairs: a list, and the edge at which it gets its next bound.
-  const open = new IntList();
-  for (let node = 0; node < end.length; node++) {
+  const open = openAbove(index, first);
+  for (let node = first; node < stop; node++) {
     const isLeaf = end[node] === node + 1;
     for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
       for (let set = toggled(entries[i], entrySets[i], isLeaf); set !== 0; set &= set - 1) {
@@ -109,16 +178,5 @@ function writeBounds(index: TreeIndex, cursor: Int32Array, ranges: Int32Array): 
       open.length -= 2;
       ranges[cursor[open.data[open.length]]++] = node + 1;
     }
-  }
-}
-
-function writeTopBounds(
-  top: Uint8Array,
-  edge: number,
-  cursor: Int32Array,
-  ranges: Int32Array,
-): void {
-  for (let site = 0; site < top.length; site++) {
-    for (let set = top[site]; set !== 0; set &= set - 1) ranges[cursor[listOf(site, set)]++] = edge;
   }
 }

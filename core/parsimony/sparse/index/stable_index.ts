@@ -12,11 +12,12 @@ export class StableIndex implements SearchIndex {
   readonly top: Uint8Array;
   readonly entryFrom: Int32Array;
   readonly entryTo: Int32Array;
+  readonly entryCount: number;
   readonly entries: Int32Array;
   readonly entrySets: Uint8Array;
   readonly missingStart: Int32Array;
   readonly missing: Int32Array;
-  readonly closeStart: Int32Array;
+  readonly closeAt: Int32Array;
   readonly close: Int32Array;
   readonly depth: Int32Array;
   readonly height: number;
@@ -34,11 +35,12 @@ export class StableIndex implements SearchIndex {
     this.top = index.top;
     this.entryFrom = index.entryFrom;
     this.entryTo = index.entryTo;
+    this.entryCount = index.entryCount;
     this.entries = index.entries;
     this.entrySets = index.entrySets;
     this.missingStart = index.missingStart;
     this.missing = index.missing;
-    this.closeStart = index.closeStart;
+    this.closeAt = index.closeAt;
     this.close = index.close;
     this.depth = index.depth;
     this.height = index.height;

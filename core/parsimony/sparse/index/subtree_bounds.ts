@@ -1,5 +1,7 @@
-import type { Arena } from "../../../runtime/collections/arena.ts";
+import { type SharedArena, sharedInts } from "../../../runtime/collections/arena.ts";
+import type { Part, Team } from "../../../runtime/threads/team.ts";
 import { parentSet, siteOf } from "../../model/changes.ts";
+import { passDown, passUp } from "../../model/tree_parts.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
 /**
@@ -20,26 +22,47 @@ export interface SubtreeBounds {
   readonly minDerived: Int32Array;
 }
 
-export function measureSubtrees(index: TreeIndex, arena: Arena): SubtreeBounds {
-  const { parent } = index;
-  const reach = arena.ints("reach", parent.length).fill(0);
-  const rehits = arena.ints("rehits", parent.length).fill(0);
-  const minDerived = arena.ints("minDerived", parent.length).fill(0);
-  // The column of the depths first serves for the derived sites at each node.
-  const depth = arena.ints("depth", parent.length);
-  const lastChange = arena.ints("lastChange", parent.length);
-  sumUpwards(index, { lastChange, reach, rehits, minDerived }, depth);
-  passDownwards(parent, lastChange, depth, minDerived);
-  return { depth, height: measureDepths(parent, depth), lastChange, reach, rehits, minDerived };
+interface Measuring extends Omit<SubtreeBounds, "height"> {
+  readonly index: TreeIndex;
 }
 
-/** Fills the columns, as if each node's parent were the root. */
-function sumUpwards(
-  { parent, top, entries, entrySets, entryFrom, entryTo }: TreeIndex,
-  { lastChange, reach, rehits, minDerived }: Omit<SubtreeBounds, "depth" | "height">,
-  derived: Int32Array,
-): void {
-  for (let node = parent.length - 1; node >= 0; node--) {
+export function measureSubtrees(index: TreeIndex, arena: SharedArena, team: Team): SubtreeBounds {
+  const column = (name: string): Int32Array => arena.ints(name, index.end.length);
+  const bounds = {
+    depth: column("depth"),
+    lastChange: column("lastChange"),
+    reach: column("reach"),
+    rehits: column("rehits"),
+    minDerived: column("minDerived"),
+  };
+  const measuring = { index, ...bounds };
+  passUp(team, sumUpwards, measuring, index);
+  sumSiblings(measuring, -1, 0, index.end.length);
+  passDown(team, sumDownwards, measuring, index);
+  return { ...bounds, height: measureDepths(index, bounds.depth, team) };
+}
+
+/**
+ * Fills the columns, as if each node's parent were the root. That of the depths first serves for
+ * the derived sites at each node.
+ */
+export function sumUpwards(measuring: Measuring, parts: Iterable<Part>): void {
+  const { index: { end }, reach, rehits, minDerived } = measuring;
+  for (const { from, to } of parts) {
+    for (let node = to - 1; node >= from; node--) {
+      reach[node] = 0;
+      rehits[node] = 0;
+      minDerived[node] = 0;
+      if (end[node] > node + 1) sumSiblings(measuring, node, node + 1, end[node]);
+    }
+  }
+}
+
+/** Adds their own edges to the subtrees from `first` to `stop`, and those to their parent. */
+function sumSiblings(measuring: Measuring, parent: number, first: number, stop: number): void {
+  const { end, top, entries, entrySets, entryFrom, entryTo } = measuring.index;
+  const { lastChange, reach, rehits, minDerived, depth: derived } = measuring;
+  for (let node = first; node < stop; node = end[node]) {
     let gains = reach[node];
     let secondHits = rehits[node];
     let step = 0;
@@ -62,33 +85,46 @@ function sumUpwards(
     derived[node] = step;
     // The node's own edge takes the bases of both its ends.
     minDerived[node] = Math.min(regained, step + minDerived[node]);
-    if (node === 0) break;
-    reach[parent[node]] = Math.max(reach[parent[node]], gains);
-    rehits[parent[node]] = Math.max(rehits[parent[node]], secondHits);
-    minDerived[parent[node]] = Math.min(minDerived[parent[node]], minDerived[node]);
+    if (parent < 0) return;
+    reach[parent] = Math.max(reach[parent], gains);
+    rehits[parent] = Math.max(rehits[parent], secondHits);
+    minDerived[parent] = Math.min(minDerived[parent], minDerived[node]);
   }
 }
 
-function passDownwards(
-  parent: Int32Array,
-  lastChange: Int32Array,
-  derived: Int32Array,
-  minDerived: Int32Array,
-): void {
-  for (let node = 1; node < parent.length; node++) {
-    lastChange[node] = Math.max(lastChange[node], lastChange[parent[node]]);
-    derived[node] += derived[parent[node]];
-    minDerived[node] += derived[parent[node]];
+export function sumDownwards(measuring: Measuring, parts: Iterable<Part>): void {
+  const { index: { parent }, lastChange, minDerived, depth: derived } = measuring;
+  for (const { from, to } of parts) {
+    for (let node = Math.max(1, from); node < to; node++) {
+      lastChange[node] = Math.max(lastChange[node], lastChange[parent[node]]);
+      derived[node] += derived[parent[node]];
+      minDerived[node] += derived[parent[node]];
+    }
   }
 }
 
 /** Fills `depth`, and returns its maximum. */
-export function measureDepths(parent: Int32Array, depth: Int32Array): number {
-  let height = 0;
+export function measureDepths(
+  { parent, end }: Pick<TreeIndex, "parent" | "end">,
+  depth: Int32Array,
+  team: Team,
+): number {
+  const height = sharedInts(1);
   depth[0] = 0;
-  for (let node = 1; node < parent.length; node++) {
-    depth[node] = depth[parent[node]] + 1;
-    height = Math.max(height, depth[node]);
+  passDown(team, fillDepths, { parent, depth, height }, { parent, end });
+  return height[0];
+}
+
+export function fillDepths(
+  { parent, depth, height }: Record<"parent" | "depth" | "height", Int32Array>,
+  parts: Iterable<Part>,
+): void {
+  for (const { from, to } of parts) {
+    let deepest = 0;
+    for (let node = Math.max(1, from); node < to; node++) {
+      depth[node] = depth[parent[node]] + 1;
+      deepest = Math.max(deepest, depth[node]);
+    }
+    for (let seen = 0; seen < deepest;) seen = Atomics.compareExchange(height, 0, seen, deepest);
   }
-  return height;
 }

@@ -20,15 +20,31 @@ export interface TreeIndex {
    */
   readonly entryFrom: Int32Array;
   readonly entryTo: Int32Array;
+  /** How many entries there are. Between those of different parents, the columns may have gaps. */
+  readonly entryCount: number;
   /** Changes, with the node's down set as its own and the parent's optimal set as the parent's. */
   readonly entries: Int32Array;
   /** Per entry, the node's up set (see `upSet`) and its optimal set (see `optimalSet`). */
   readonly entrySets: Uint8Array;
   readonly missingStart: Int32Array;
   readonly missing: Int32Array;
-  /** Per node, the sites where neighbours disagree and no base has a clear lead, with margins. */
-  readonly closeStart: Int32Array;
+  /**
+   * Per node, where `close` has its close votes, after their number. Those are the sites where
+   * neighbours disagree and no base has a clear lead, with margins.
+   */
+  readonly closeAt: Int32Array;
   readonly close: Int32Array;
+}
+
+/** The `closeAt` that all the nodes without a close vote share. */
+export const NO_CLOSE_VOTES = 0;
+
+export function closeFrom({ closeAt }: TreeIndex, node: number): number {
+  return closeAt[node] + 1;
+}
+
+export function closeTo({ closeAt, close }: TreeIndex, node: number): number {
+  return closeAt[node] + 1 + close[closeAt[node]];
 }
 
 export function upSet(entrySets: number): number {

@@ -61,7 +61,7 @@ export class CandidateFinder {
    */
   find(source: Source, radius: number, limit: number = source.savingSites.length): void {
     const anchorGains = limit === source.savingSites.length && limit < source.saving;
-    const { entries, parent } = this.#index;
+    const { entryCount, parent } = this.#index;
     const edges = this.#edges;
     this.#chooseSites(source, limit);
     // Where the anchor gains, an earlier edge that ties with it wins if it is listed. Stored move
@@ -71,7 +71,7 @@ export class CandidateFinder {
     // On dense data the lists are many and long, and a pass over all that is in reach is less work.
     const work = this.#mergeWork(limit);
     const isSmall = radius < parent.length && edges.keepWithin(source.anchor, top, radius, work);
-    if (!isSmall && work <= 2 * (entries.length + parent.length)) this.#narrowByChosenSites(limit);
+    if (!isSmall && work <= 2 * (entryCount + parent.length)) this.#narrowByChosenSites(limit);
     this.#addCorrections(source, anchorGains ? source.anchor : -1);
   }
 
@@ -95,11 +95,11 @@ export class CandidateFinder {
     const { savingSites } = source;
     const saving = savingSites.length;
     const intervals = this.intervals;
-    const { entries, parent } = this.#index;
+    const { entryCount, parent } = this.#index;
     intervals.length = 0;
     if (saving > MAX_EQUAL_SCORE_SITES) return;
     this.#chooseSites(source, saving + 1);
-    if (this.#mergeWork(saving + 1) > 2 * (entries.length + parent.length) + FREE_WORK) return;
+    if (this.#mergeWork(saving + 1) > 2 * (entryCount + parent.length) + FREE_WORK) return;
     this.#start(source, radius, saving + 1);
     // With these weights, missing all the saving sites is as bad as missing any one more than that.
     for (let i = 0; i < this.#sites.length && this.#edges.hasMoreThan(0); i++) {

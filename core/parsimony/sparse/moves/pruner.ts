@@ -9,7 +9,7 @@ import {
   optimalBeside,
   unanimousMargins,
 } from "../index/margins.ts";
-import { optimalSet, type TreeIndex, upSet } from "../index/tree_index.ts";
+import { closeFrom, closeTo, optimalSet, type TreeIndex, upSet } from "../index/tree_index.ts";
 import type { Source } from "./source.ts";
 
 /**
@@ -91,9 +91,10 @@ export class Pruner {
 
   /** Adds the corrections for the source that was pruned last. Only a close vote can turn. */
   addCorrections(): void {
-    const { close, closeStart } = this.#index;
+    const { close } = this.#index;
     const { anchor, changes, missing } = this.#source;
-    for (let i = closeStart[anchor], j = 0; i < closeStart[anchor + 1]; i++) {
+    const to = closeTo(this.#index, anchor);
+    for (let i = closeFrom(this.#index, anchor), j = 0; i < to; i++) {
       const site = siteOf(close[i]);
       const margins = close[i] & 0xff;
       const before = majorWithout(margins, 0);
@@ -181,8 +182,8 @@ export class Pruner {
     vote: number,
     neighbour: number,
   ): number {
-    const { end, close, closeStart } = this.#index;
-    const at = findSite(close, closeStart[node], closeStart[node + 1], site);
+    const { end, close } = this.#index;
+    const at = findSite(close, closeFrom(this.#index, node), closeTo(this.#index, node), site);
     let margins: number;
     if (at >= 0) {
       margins = close[at] & 0xff;

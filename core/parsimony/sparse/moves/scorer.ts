@@ -1,3 +1,4 @@
+import type { Team } from "../../../runtime/threads/team.ts";
 import type { Sample, StateTree } from "../../model/state_tree.ts";
 import type { SearchIndex } from "../index/range_index.ts";
 import type { BestEdges } from "./best_edges.ts";
@@ -13,6 +14,8 @@ export interface Found {
 
 /** What the sparse engine asks of a backend. */
 export interface SparseScorer {
+  /** The CPU's threads, for the passes of `SPARSE_PASSES`. */
+  readonly team: Team;
   /** For each tree, the parsimony score of each site. Only the leaves' sets count. */
   siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]>;
   /** The answers to a query, in the order of their sources. An abort ends them early. */

@@ -1,25 +1,46 @@
+import { SharedArena } from "../../../runtime/collections/arena.ts";
 import { IntList } from "../../../runtime/collections/int_list.ts";
+import { ALONE, type Part, type Team } from "../../../runtime/threads/team.ts";
 import { intersectRanges, isCostly, parentSet, siteOf } from "../../model/changes.ts";
 import type { StateTree } from "../../model/state_tree.ts";
+import { shareTree } from "../../model/tree_parts.ts";
 import { VoteTally } from "./hartigan.ts";
 
 /**
  * Each site's parsimony score, if every inner node holds its major sets, as in the tree that a
  * search leaves. That is checked, node by node, and otherwise the result is undefined.
  */
-export function scoresAtMajorSets(tree: StateTree): Uint32Array | undefined {
-  const { end, reference, changes, changeStart } = tree;
-  const tally = new VoteTally(reference.length);
-  const common = new IntList();
-  for (let node = 0; node < end.length; node++) {
-    if (end[node] === node + 1) continue;
-    if (!isMissingWithChildren(tree, node, common) || !holdsMajorSets(tree, node, tally)) return;
-  }
+export function scoresAtMajorSets(tree: StateTree, team: Team = ALONE): Uint32Array | undefined {
+  const { reference, changes, changeStart } = tree;
+  if (markUnresolved(shareTree(tree, new SharedArena()), team).includes(1)) return;
   const scores = new Uint32Array(reference.length);
   for (let i = 0; i < changes.length; i++) {
     if (isCostly(changes[i], i < changeStart[1])) scores[siteOf(changes[i])]++;
   }
   return scores;
+}
+
+/** Per node of a tree in shared memory, 1 if its sets are not those that its children vote for. */
+export function markUnresolved(tree: StateTree, team: Team): Uint8Array {
+  const marks = new Uint8Array(new SharedArrayBuffer(tree.end.length));
+  team.run(checkVotes, { tree, marks }, team.divide(marks.length));
+  return marks;
+}
+
+export function checkVotes(
+  { tree, marks }: { tree: StateTree; marks: Uint8Array },
+  parts: Iterable<Part>,
+): void {
+  const { end } = tree;
+  const tally = new VoteTally(tree.reference.length);
+  const common = new IntList();
+  for (const { from, to } of parts) {
+    for (let node = from; node < to; node++) {
+      if (end[node] === node + 1) continue;
+      if (isMissingWithChildren(tree, node, common) && holdsMajorSets(tree, node, tally)) continue;
+      marks[node] = 1;
+    }
+  }
 }
 
 /** Whether a node is missing just where all its children are. */

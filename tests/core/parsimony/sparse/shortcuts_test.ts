@@ -53,7 +53,7 @@ Deno.test("an index made from an earlier one equals one made afresh", async () =
         const snapshot = editor.snapshot(arenas[2]);
         const { tree, previous } = snapshot;
         index = addRanges(
-          indexTree(tree, arenas[step % 2], index && { index, previous }),
+          indexTree(tree, arenas[step % 2], { earlier: index && { index, previous } }),
           arenas[2],
         );
         assert.deepEqual({ ...index, id: "" }, { ...indexForSearch(tree), id: "" });
@@ -71,7 +71,8 @@ Deno.test("sparing the settled sources changes no answer", async () => {
     const memory = new SearchMemory();
     for (let step = 0; step < 8; step++) {
       const snapshot = editor.snapshot();
-      const view = { ids: snapshot.ids, searchIndex: indexForSearch(snapshot.tree) };
+      const index = indexForSearch(snapshot.tree);
+      const view = { ids: snapshot.ids, index, searchIndex: index };
       const expected = await proposalsOf(cpu, view.searchIndex, {});
       const settled = memory.recall(view, new SharedArena());
       assert.deepEqual(await proposalsOf(cpu, view.searchIndex, { settled }), expected);
