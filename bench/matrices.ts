@@ -1,5 +1,4 @@
 /** Classic character matrices, beside MPBoot. Every run has one thread. */
-import { basename } from "node:path";
 import { gunzipSync } from "node:zlib";
 import {
   commandIn,
@@ -184,15 +183,14 @@ async function watchMpboot([program, ...args]: readonly string[]): Promise<Mpboo
 /** By name, a plain copy of each alignment, which is what MPBoot reads. */
 async function unpackAlignments(folder: string): Promise<Map<string, string>> {
   const files = await Array.fromAsync(Deno.readDir(`${DATA}/treebase`), ({ name }) => name);
-  const sources = [
-    ...files.sort().map((file) => `treebase/${file}`),
-    "alignments/raxml-714.phy.gz",
-  ];
   const paths = new Map<string, string>();
-  for (const source of sources) {
-    const name = basename(source).replace(/(?:_\d+_\d+)?\.phy\.gz$/, "");
+  for (const file of files.sort()) {
+    const name = file.replace(/(?:_\d+_\d+)?\.phy\.gz$/, "");
     paths.set(name, `${folder}/${name}.phy`);
-    await Deno.writeFile(paths.get(name)!, gunzipSync(await Deno.readFile(`${DATA}/${source}`)));
+    await Deno.writeFile(
+      paths.get(name)!,
+      gunzipSync(await Deno.readFile(`${DATA}/treebase/${file}`)),
+    );
   }
   return paths;
 }

@@ -1,13 +1,16 @@
-import { simulateOutbreak } from "../core/parsimony/io/simulate_outbreak.ts";
 import { writeTree } from "../core/parsimony/io/write_tree.ts";
 import { encodeText } from "../core/runtime/io/chunks.ts";
 import { writeOutputs } from "../core/runtime/io/output.ts";
+import { BASELINE, checkOut, targetBesideBaseline } from "./baseline.ts";
 import { generateGvcf, randomBases } from "./generate_gvcf.ts";
-import { coppiceCommand, measure, type Measured, seconds, table } from "./measure.ts";
+import { commandIn, measure, type Measured, ratio, REPOSITORY, seconds, table } from "./measure.ts";
 import { DEEP_TREE, hasPublicData } from "./public_trees.ts";
 import { writeSample } from "./reads.ts";
+import { simulatePandemic, virusShape } from "./simulate_pandemic.ts";
 
 const INDEXES = [1, 2, 3, 4];
+/** How many times quicker than the release the serial steps of a million tips must be. */
+const SERIAL_TARGET = targetBesideBaseline({ "419e850": 1.5 });
 
 /** A job in one process, and the same divided: its shards, and the steps that cannot be divided. */
 interface Divided {
@@ -16,7 +19,7 @@ interface Divided {
   readonly serial: Measured[];
 }
 
-const run = (...args: string[]): Promise<Measured> => measure(coppiceCommand(...args));
+const run = (...args: string[]): Promise<Measured> => measure(commandIn(REPOSITORY, args));
 const total = (runs: readonly Measured[]): { seconds: number } => ({
   seconds: runs.reduce((sum, run) => sum + run.seconds, 0),
 });
@@ -24,10 +27,18 @@ const partPaths = (folder: string, extension: string): string[] =>
   INDEXES.map((index) => `${folder}/${index}.${extension}`);
 
 /** Runs a command once for each part that `flag` can name. */
-function runParts(args: string[], flag: string, outputs: string[]): Promise<Measured[]> {
+function runParts(
+  args: string[],
+  flag: string,
+  outputs: string[],
+  root: string = REPOSITORY,
+): Promise<Measured[]> {
   return Array.fromAsync(
     INDEXES,
-    (index) => run(...args, flag, `${index}/${INDEXES.length}`, "-o", outputs[index - 1]),
+    (index) =>
+      measure(
+        commandIn(root, [...args, flag, `${index}/${INDEXES.length}`, "-o", outputs[index - 1]]),
+      ),
   );
 }
 
@@ -49,11 +60,19 @@ export async function shardOverhead(folder: string): Promise<void> {
   };
   show("reads, a million pairs", await divideReads(folder));
   show("blocks, 400 samples", await divideBlocks(folder));
-  await writeTree(simulateOutbreak({ tips: 1_000_000 }), `${folder}/tree.pb`);
-  show("optimize, a million simulated tips", await divideSearch(folder, `${folder}/tree.pb`));
+  const million = `${folder}/tree.pb`;
+  await writeTree(simulatePandemic(virusShape(1_000_000)).tree, million);
+  const now = await divideSearch(folder, million);
+  const then = await runRounds(await checkOut(BASELINE, folder), folder, million);
+  show("optimize, a million simulated tips", now);
   if (await hasPublicData()) {
     show("optimize, public-2021-03-18.binary", await divideSearch(folder, DEEP_TREE));
   }
+  const [ours, theirs] = [total(now.serial), total(then.serial)];
+  console.log(
+    `\nThe serial steps of a million tips take ${seconds(ours)}, and ${seconds(theirs)} at ` +
+      `${BASELINE}: ${ratio(theirs, ours, SERIAL_TARGET)}`,
+  );
 }
 
 async function divideReads(folder: string): Promise<Divided> {
@@ -91,19 +110,37 @@ async function divideBlocks(folder: string): Promise<Divided> {
   };
 }
 
+function optimizeArguments(folder: string, tree: string): string[] {
+  return ["optimize", "-i", tree, "-o", `${folder}/out.pb`, "--backend", "cpu"];
+}
+
 async function divideSearch(folder: string, tree: string): Promise<Divided> {
-  const cpu = ["--backend", "cpu"];
+  const whole = await run(...optimizeArguments(folder, tree));
+  return { whole, ...await runRounds(REPOSITORY, folder, tree) };
+}
+
+/** With the copy of coppice in `root`. Each step is given the moves of all rounds, as any takes them. */
+async function runRounds(
+  root: string,
+  folder: string,
+  tree: string,
+): Promise<Omit<Divided, "whole">> {
   const round = `${folder}/next.round`;
   const moves: string[] = [];
-  const optimize = ["optimize", "-i", tree, "-o", `${folder}/out.pb`, ...cpu];
-  const job: Divided = { whole: await run(...optimize), shards: [], serial: [] };
+  const job: Omit<Divided, "whole"> = { shards: [], serial: [] };
+  // A step that replaced the output would wait for it to reach the disk.
+  await Deno.remove(`${folder}/out.pb`);
   while (true) {
     const given = moves.length > 0 ? ["--moves", ...moves] : [];
-    const step = await run(...optimize, "--next-round", round, ...given);
+    const step = await measure(
+      commandIn(root, [...optimizeArguments(folder, tree), "--next-round", round, ...given]),
+    );
     job.serial.push(step);
     if (!JSON.parse(step.stdout).nextRound) return job;
     const found = partPaths(folder, `${moves.length}.moves`);
-    job.shards.push(...await runParts(["shards", "search", round, ...cpu], "--shard", found));
+    const search = ["shards", "search", round, "--backend", "cpu"];
+    job.shards.push(...await runParts(search, "--shard", found, root));
     moves.push(...found);
+    await Deno.remove(round);
   }
 }

@@ -1,5 +1,5 @@
 import { IntList, lowerBound } from "../../../runtime/collections/int_list.ts";
-import { MAX_SITES, parentSet, SITE_BITS, siteOf } from "../../model/changes.ts";
+import { MAX_SITES, ownSet, parentSet, SITE_BITS, siteOf } from "../../model/changes.ts";
 import { listOf, type SearchIndex } from "../index/range_index.ts";
 import { BoundedEdges, INTERVAL, pushInterval } from "./bounded_edges.ts";
 import { UNLIMITED } from "./jobs.ts";
@@ -141,10 +141,12 @@ export class CandidateFinder {
   }
 
   /** How many of the sites that a source pays for match at no edge at all. */
-  countUnmatchedSites({ savingSites }: Source): number {
+  countUnmatchedSites({ savingSites, changes }: Source): number {
     let count = 0;
-    for (let i = 0; i < savingSites.length; i++) {
-      if (this.#listLength(savingSites.data[i]) === 0) count++;
+    for (let i = 0, at = 0; i < savingSites.length; i++) {
+      const site = savingSites.data[i];
+      while (siteOf(changes.data[at]) !== site) at++;
+      if (this.#listLength(site, ownSet(changes.data[at])) === 0) count++;
     }
     return count;
   }
@@ -206,10 +208,10 @@ export class CandidateFinder {
     this.#sites.push(((32 - Math.clz32(this.#listLength(site))) << SITE_BITS) | site);
   }
 
-  #listLength(site: number): number {
+  #listLength(site: number, bases: number = this.#wanted[site]): number {
     const { rangeStart } = this.#index;
     let length = 0;
-    for (let set = this.#wanted[site]; set !== 0; set &= set - 1) {
+    for (let set = bases; set !== 0; set &= set - 1) {
       const list = listOf(site, set);
       length += rangeStart[list + 1] - rangeStart[list];
     }

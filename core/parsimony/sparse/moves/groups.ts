@@ -11,6 +11,7 @@ import { childrenOf } from "../../model/state_tree.ts";
 import { optimalSet, type TreeIndex, upSet } from "../index/tree_index.ts";
 import { majorOf, VoteTally } from "../sets/hartigan.ts";
 import type { Pruner } from "./pruner.ts";
+import { savingSubsets } from "./saving_subsets.ts";
 import type { Source } from "./source.ts";
 
 /** Up to this many children, every subset is tried. */
@@ -64,7 +65,7 @@ export class GroupFinder {
       all.margin(siteOf(a)) - all.margin(siteOf(b))
     );
     return this.#children.length <= EVERY_SUBSET_LIMIT
-      ? this.#everySubset()
+      ? savingSubsets(this.#index, node, this.#children, contested.keys())
       : this.#groupsBySite(contested);
   }
 
@@ -111,12 +112,6 @@ export class GroupFinder {
       if (top + absent < voters && votes - top + absent >= 2) contested.set(site, []);
     }
     return contested;
-  }
-
-  *#everySubset(): Generator<number[]> {
-    for (let mask = 3; mask < 1 << this.#children.length; mask++) {
-      yield this.#children.filter((_, i) => mask & (1 << i));
-    }
   }
 
   /** For a wide polytomy: the sides into which each contested site divides the neighbours. */
@@ -167,6 +162,7 @@ export class GroupFinder {
     const all = this.#all;
     const group = this.#group;
     source.reset(this.#node, false);
+    this.#pruner.consulted.length = 0;
     group.clear();
 
     // A group cannot turn a vote whose margin is above its size.

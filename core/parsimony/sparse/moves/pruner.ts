@@ -18,7 +18,7 @@ import type { Source } from "./source.ts";
  * starts at the anchor, and spreads up and down only until a node's set stays as it was.
  */
 export class Pruner {
-  /** The nodes whose votes have been read for corrections since `pruneSubtree`. */
+  /** The nodes whose votes have been read for the corrections of the latest subtree or group. */
   readonly consulted = new IntList();
   readonly #index: TreeIndex;
   readonly #source: Source;

@@ -101,7 +101,7 @@ class Searcher {
       if (this.#stepIsOver()) yield;
       this.#searchNode(node);
       const groups = this.#triesGroups ? this.#groups.groupsUnder(node) : undefined;
-      if (groups) yield* this.#searchGroups(groups);
+      if (groups) yield* this.#searchGroups(groups, this.#isSettledWithChildren(node));
     }
   }
 
@@ -118,9 +118,20 @@ class Searcher {
     this.#searchIfItSaves(false);
   }
 
-  *#searchGroups(groups: Iterable<number[]>): Generator<void> {
+  /** Such a node has the groups that it had. A group's move would have marked its first member. */
+  #isSettledWithChildren(node: number): boolean {
+    const { end } = this.#index;
+    const sources = this.#settled?.sources;
+    if (!sources?.[node]) return false;
+    for (let child = node + 1; child < end[node]; child = end[child]) {
+      if (!sources[child]) return false;
+    }
+    return true;
+  }
+
+  *#searchGroups(groups: Iterable<number[]>, areSettled: boolean): Generator<void> {
     for (const members of groups) {
-      if (this.#groups.pruneGroup(members)) this.#search(this.#candidates);
+      if (this.#groups.pruneGroup(members)) this.#search(this.#finderFor(areSettled));
       if (this.#stepIsOver()) yield;
     }
   }
@@ -133,8 +144,11 @@ class Searcher {
   #searchIfItSaves(isSettled: boolean): void {
     if (this.#source.saving === 0) return;
     this.#pruner.addCorrections();
-    const needsOnlyFresh = isSettled && this.#areCorrectionsSettled();
-    this.#search(needsOnlyFresh ? this.#freshCandidates! : this.#candidates);
+    this.#search(this.#finderFor(isSettled));
+  }
+
+  #finderFor(isSettled: boolean): CandidateFinder {
+    return isSettled && this.#areCorrectionsSettled() ? this.#freshCandidates! : this.#candidates;
   }
 
   /** They are, if all the nodes that they come from are. */
@@ -147,15 +161,14 @@ class Searcher {
 
   #search(candidates: CandidateFinder): void {
     const source = this.#source;
-    this.#bases.load(source);
     // A fresh edge that takes none of the bases that the source pays for cannot gain.
     const isHopeless = candidates === this.#freshCandidates &&
       candidates.countUnmatchedSites(source) === source.saving;
-    if (!isHopeless) {
-      const limit = this.#listCandidates(candidates);
-      if (this.#drift === undefined) this.#score(limit, candidates);
-      else this.#gainOrDrift(limit, this.#drift);
-    }
+    if (isHopeless) return;
+    this.#bases.load(source);
+    const limit = this.#listCandidates(candidates);
+    if (this.#drift === undefined) this.#score(limit, candidates);
+    else this.#gainOrDrift(limit, this.#drift);
     this.#bases.unload(source);
   }
 
