@@ -1,6 +1,7 @@
 /** The clades that enough trees have, and the tree that they make. */
-import { leafNames, type NamedShape, taxonTreeOf } from "../../model/shapes.ts";
+import { leafNames, type NamedShape, type TaxonTree, taxonTreeOf } from "../../model/shapes.ts";
 import { informativeNodes, SplitKeys } from "../../model/splits.ts";
+import { leavesBefore, subtreeEnds } from "../../model/state_tree.ts";
 
 export interface WeightedShape extends NamedShape {
   readonly weight?: number;
@@ -19,9 +20,15 @@ const TOLERANCE = 1e-9;
 interface Tally {
   weight: number;
   lastSeenIn: number;
-  /** Where it was first seen. */
-  readonly tree: number;
-  readonly node: number;
+}
+
+/** A leaf or a clade of the consensus. */
+interface Branch {
+  readonly name: string;
+  readonly leaves: number;
+  /** The smallest clade round it that has been seen so far. */
+  parent?: Branch;
+  readonly children: Branch[];
 }
 
 /** Counts the clades of trees that all have the same leaves. */
@@ -48,28 +55,43 @@ export class CladeCounter {
 
   /** Without a root, the first tree's first leaf hangs from the consensus's. */
   consensus(): NamedShape {
-    const clades = [...this.#tallies.values()].filter(({ weight }) => this.#isFrequent(weight))
-      .map((tally) => this.#membersOf(tally)).sort((a, b) => b.length - a.length);
+    const root: Branch = { name: "", leaves: Infinity, children: [] };
+    const leaves = this.#taxa.map((name): Branch => ({ name, leaves: 1, children: [] }));
+    const clades = new Map<number, Branch>();
+    for (const tree of this.trees) this.#nest(tree, { root, leaves, clades });
 
-    // The larger clades come first, so the latest one that has a taxon is the smallest so far.
-    const root: Branch[] = [];
-    const smallest = new Map<string, Branch[]>();
-    const parentOf = new Map<Branch[], Branch[]>();
-    for (const members of clades) {
-      const own: Branch[] = [];
-      parentOf.set(own, smallest.get(members[0]) ?? root);
-      for (const name of members) smallest.set(name, own);
-    }
     // A clade joins its parent when its first leaf comes, which keeps the first tree's order.
-    for (const name of this.#taxa) {
-      let branch: Branch = name;
-      for (let above = smallest.get(name) ?? root;; above = parentOf.get(above)!) {
-        above.push(branch);
-        if (above.length > 1 || above === root) break;
-        branch = above;
+    for (const leaf of leaves) {
+      for (let branch = leaf; branch.parent; branch = branch.parent) {
+        if (branch.parent.children.push(branch) > 1) break;
       }
     }
     return flatten(root);
+  }
+
+  /**
+   * Offers each branch the nearest one round it in a tree. Two clades that each have over half of
+   * the trees share one, so the smallest of all offers is the branch's parent.
+   */
+  #nest(
+    shape: NamedShape,
+    { root, leaves, clades }: { root: Branch; leaves: Branch[]; clades: Map<number, Branch> },
+  ): void {
+    const tree = taxonTreeOf(this.#taxa, shape);
+    const keys = this.#keys.of(tree, this.rule.isRooted);
+    const isInformative = informativeNodes(tree.parent, this.rule.isRooted);
+    const innermost: Branch[] = [];
+    for (const { node, outer, size } of cladesFromOutside(tree, this.rule.isRooted)) {
+      const key = keys[node];
+      const isKept = isInformative[node] && this.#isFrequent(this.#tallies.get(key)?.weight ?? 0);
+      if (isKept && !clades.has(key)) clades.set(key, { name: "", leaves: size, children: [] });
+      const own = isKept ? clades.get(key) : leaves[tree.taxon[node]];
+      const around = innermost[outer] ?? root;
+      if (own && own !== around && around.leaves <= (own.parent?.leaves ?? Infinity)) {
+        own.parent = around;
+      }
+      innermost[node] = isKept ? own! : around;
+    }
   }
 
   /** Per node of some shape, the percentage of the trees that have its clade; NaN if all must. */
@@ -91,7 +113,7 @@ export class CladeCounter {
     this.#keysOf(tree).forEach((key, node) => {
       if (!isInformative[node]) return;
       if (takesNew && !this.#tallies.has(key)) {
-        this.#tallies.set(key, { weight: 0, lastSeenIn: -1, tree: number, node });
+        this.#tallies.set(key, { weight: 0, lastSeenIn: -1 });
       }
       const tally = this.#tallies.get(key);
       if (!tally || tally.lastSeenIn === number) return;
@@ -103,20 +125,31 @@ export class CladeCounter {
   #keysOf(shape: NamedShape): Float64Array {
     return this.#keys.of(taxonTreeOf(this.#taxa, shape), this.rule.isRooted);
   }
-
-  /** Of a split, the side without the first leaf. */
-  #membersOf({ tree, node }: Tally): string[] {
-    const { parent, names } = this.trees[tree];
-    let end = node + 1;
-    while (parent[end] >= node) end++;
-    const below = names.slice(node, end);
-    const isFlipped = !this.rule.isRooted && below.includes(this.#taxa[0]);
-    return leafNames({ names: isFlipped ? [...names.slice(0, node), ...names.slice(end)] : below });
-  }
 }
 
-/** A leaf's name, or an inner node's children. */
-type Branch = string | Branch[];
+/**
+ * Each node's clade, after the one round it, which is that of the node `outer`. Without a root, a
+ * clade is the side of the node's edge that lacks the first taxon.
+ */
+function* cladesFromOutside(
+  { parent, taxon }: TaxonTree,
+  isRooted: boolean,
+): Generator<{ node: number; outer: number; size: number }> {
+  const end = subtreeEnds(parent);
+  const before = leavesBefore(end);
+  const below = (node: number): number => before[end[node]] - before[node];
+  // By node above the first taxon, its child on the way there.
+  const towardsFirst = new Map<number, number>();
+  for (let node = isRooted ? -1 : taxon.indexOf(0), outer = -1; node >= 0; node = parent[node]) {
+    yield { node, outer, size: below(0) - below(node) };
+    towardsFirst.set(node, outer);
+    outer = node;
+  }
+  for (let node = 0; node < parent.length; node++) {
+    if (towardsFirst.has(node)) continue;
+    yield { node, outer: towardsFirst.get(parent[node]) ?? parent[node], size: below(node) };
+  }
+}
 
 function flatten(root: Branch): NamedShape {
   const parent: number[] = [];
@@ -124,9 +157,8 @@ function flatten(root: Branch): NamedShape {
   for (const pending = [{ branch: root, above: -1 }]; pending.length > 0;) {
     const { branch, above } = pending.pop()!;
     parent.push(above);
-    names.push(typeof branch === "string" ? branch : "");
-    if (typeof branch === "string") continue;
-    for (const child of branch.toReversed()) {
+    names.push(branch.name);
+    for (const child of branch.children.toReversed()) {
       pending.push({ branch: child, above: names.length - 1 });
     }
   }

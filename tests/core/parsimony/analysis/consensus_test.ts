@@ -12,7 +12,7 @@ const textOf = async (sources, options) =>
 Deno.test("a consensus has the clades that enough trees have, with their frequencies", async () => {
   let partial = 0;
   await checkSeeds(200, async (random) => {
-    const names = range(2 + random.below(7)).map((i) => `t${i}`);
+    const names = range(2 + random.below(12)).map((i) => `t${i}`);
     const kinds = range(3).map(() => randomShape(random, names, 3));
     const roots = range(1 + random.below(8)).map(() => pick(random, kinds));
     const rooted = random.next() < 0.5;
