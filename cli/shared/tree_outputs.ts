@@ -3,6 +3,7 @@ import { type Command, Option } from "commander";
 import { encodeTrees, formatOfPath, textFormatOfPath } from "../../core/parsimony/internal.ts";
 import type { Output } from "../../core/runtime/io/output.ts";
 import type { Warning } from "../../core/runtime/task.ts";
+import { threadCount } from "../../core/runtime/threads/worker_pool.ts";
 import type { Tree, TreeFormat } from "../../optimize.ts";
 import { collect } from "./options.ts";
 
@@ -12,6 +13,7 @@ export interface TreeOutputFlags {
   output?: string[];
   format?: TreeFormat;
   keepAmbiguity?: boolean;
+  threads?: number;
 }
 
 export function addTreeOutputs(command: Command): void {
@@ -61,6 +63,7 @@ export class TreeOutputs {
         destination,
         chunks: encodeTrees(format === "mat" ? [best] : all, format, options),
         format: "MAT",
+        threads: threadCount(this.flags.threads),
       };
     });
   }

@@ -1,7 +1,9 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
+import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { decodeText } from "../../runtime/io/lines.ts";
 import { CLOSE, COLON, COMMA, OPEN, SEMICOLON, SPACE } from "../newick/marks.ts";
 import { parseNewick, type Topology } from "../newick/read.ts";
+import type { Mat } from "./mat.ts";
 import { NameDecoder } from "./name_decoder.ts";
 
 /**
@@ -53,4 +55,32 @@ function endOfWord(bytes: Uint8Array, at: number): number {
     if (byte >= COLON || byte === COMMA || byte === OPEN || byte === CLOSE || byte < SPACE) break;
   }
   return at;
+}
+
+/** A MAT's Newick text, with the numbers of mutations as lengths. It makes no string for a node. */
+export function* encodeMatNewick(
+  { parent, names, mutationStart }: Mat,
+  chunkSize: number,
+): Generator<Uint8Array> {
+  const out = new ByteWriter(2 * chunkSize);
+  const putLength = (node: number): void => {
+    out.byte(COLON);
+    out.number(mutationStart[node + 1] - mutationStart[node]);
+  };
+  for (let node = 0; node < parent.length; node++) {
+    const above = node + 1 < parent.length ? parent[node + 1] : -1;
+    if (above === node) {
+      out.byte(OPEN);
+      continue;
+    }
+    out.text(names[node]);
+    putLength(node);
+    for (let open = parent[node]; open !== above; open = parent[open]) {
+      out.byte(CLOSE);
+      putLength(open);
+    }
+    out.byte(above < 0 ? SEMICOLON : COMMA);
+    if (out.length >= chunkSize) yield out.take();
+  }
+  yield out.take();
 }

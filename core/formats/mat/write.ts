@@ -1,6 +1,5 @@
 import { PbfWriter } from "pbf";
-import { encodeText } from "../../runtime/io/chunks.ts";
-import { formatNewick } from "../newick/write.ts";
+import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import type { SampleAmbiguity } from "./ambiguity.ts";
 import { encodeCondensed } from "./condensed.ts";
 import {
@@ -15,17 +14,15 @@ import {
   SIZED,
 } from "./mat.ts";
 import { encodeMutationLists } from "./mutation_lists.ts";
+import { encodeMatNewick } from "./newick.ts";
 import { encodeTriples } from "./triples.ts";
 
 const CHUNK_SIZE = 1 << 18;
 
 /** Encodes a MAT whose mutations have one base each, and whose names pass `fitsMatNewick`. */
 export function* encodeMat(mat: Mat): Generator<Uint8Array> {
-  const { mutationStart, names } = mat;
-  const length = (node: number): number => mutationStart[node + 1] - mutationStart[node];
-
   // Protobuf needs the text's size before the text, so all of it is made first.
-  const newick = [...encodeText(formatNewick(mat.parent, (v) => `${names[v]}:${length(v)}`))];
+  const newick = [...encodeMatNewick(mat, CHUNK_SIZE)];
   const pbf = new PbfWriter(new Uint8Array(CHUNK_SIZE * 2));
   const flush = (): Uint8Array => {
     const chunk = pbf.buf.slice(0, pbf.pos);
@@ -43,15 +40,25 @@ export function* encodeMat(mat: Mat): Generator<Uint8Array> {
 
   yield flush();
   yield* encodeCondensed(mat.condensed);
+  yield* encodeMetadata(mat);
+}
 
-  const writeLabels = (labels: string[] | undefined): void => {
-    for (let i = 0; i < mat.labelColumns; i++) pbf.writeStringField(ITEMS, labels?.[i] ?? "");
+function* encodeMetadata({ parent, labels, labelColumns }: Mat): Generator<Uint8Array> {
+  const encode = (own: readonly string[]): Uint8Array => {
+    const pbf = new PbfWriter();
+    pbf.writeMessage(FILE.metadata, () => {
+      for (let i = 0; i < labelColumns; i++) pbf.writeStringField(ITEMS, own[i] ?? "");
+    }, undefined);
+    return pbf.finish();
   };
-  for (let node = 0; node < names.length; node++) {
-    pbf.writeMessage(FILE.metadata, writeLabels, mat.labels.get(node));
-    if (pbf.pos >= CHUNK_SIZE) yield flush();
+  const unlabelled = encode([]);
+  const out = new ByteWriter();
+  for (let node = 0; node < parent.length; node++) {
+    const own = labels.size > 0 ? labels.get(node) : undefined;
+    out.copy(own ? encode(own) : unlabelled);
+    if (out.length >= CHUNK_SIZE) yield out.take();
   }
-  yield flush();
+  yield out.take();
 }
 
 /** Writes the extension, if there is one, and pauses after each sample. */

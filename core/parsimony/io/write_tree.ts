@@ -8,6 +8,7 @@ import { type Destination, pathOf } from "../../runtime/io/destination.ts";
 import { writeOutputs } from "../../runtime/io/output.ts";
 import { checkOptions, oneOf } from "../../runtime/options.ts";
 import type { Warning } from "../../runtime/task.ts";
+import { threadCount } from "../../runtime/threads/worker_pool.ts";
 import { leafNames, withCondensedSamples } from "../model/shapes.ts";
 import { dataOf, mutationsOf, plainDnaError, type Tree } from "../model/tree.ts";
 import { assignmentOf, searchIndexOf } from "../sparse/indexed_tree.ts";
@@ -36,6 +37,8 @@ export interface WriteOptions {
    * default it does if the MAT that the tree was read from did.
    */
   keepAmbiguity?: boolean;
+  /** The threads that compress a `.gz`. By default, one per core. */
+  threads?: number;
   /** Told of names and positions in a MAT that UShER's tools cannot deal with. */
   onWarn?: (warning: Warning) => void;
   /** Aborts the writing, which then throws. A file that was at the path stays as it was. */
@@ -90,7 +93,8 @@ export async function writeTrees(
   for (const tree of trees) checkTreeFormat(tree, format);
   // A format that the caller has named wins over the extension, so `.pb` is allowed for both.
   const chunks = encodeTrees(trees, format, options);
-  await writeOutputs([{ destination, chunks, format: "MAT" }], signal);
+  const threads = threadCount(options.threads);
+  await writeOutputs([{ destination, chunks, format: "MAT", threads }], signal);
 }
 
 /** The format that a path's extension asks for, or else `fallback`, or as in matOptimize a MAT. */

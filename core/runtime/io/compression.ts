@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Transform } from "node:stream";
-import { createGunzip, createGzip } from "node:zlib";
+import { createGunzip } from "node:zlib";
 import { causeOf, CoppiceError, InputError } from "../errors.ts";
 import { toHex } from "../platform/encodings.ts";
 import { BGZF_EOF_HEX, BGZF_EOF_SIZE, isBgzf } from "./bgzf.ts";
@@ -8,8 +8,6 @@ import type { BgzfCodec } from "./bgzf_codec.ts";
 import { type Chunks, startsWith } from "./chunks.ts";
 
 const CHUNK_SIZE = 1 << 18;
-/** On trees, 5% larger than the default level and over a third quicker. */
-const GZIP_LEVEL = 4;
 
 const GZIP_MAGIC = [0x1f, 0x8b];
 const XZ_MAGIC = [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0x00];
@@ -44,10 +42,6 @@ export function decompress(
       );
     }
   })();
-}
-
-export function gzip(chunks: Chunks): AsyncIterable<Uint8Array> {
-  return pipe(chunks, createGzip({ level: GZIP_LEVEL, chunkSize: CHUNK_SIZE }));
 }
 
 async function* requireBgzfEnd(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {

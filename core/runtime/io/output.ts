@@ -1,6 +1,6 @@
+import { BgzfCodec } from "./bgzf_codec.ts";
 import { type BinaryFormat, checkOutputName } from "./check_outputs.ts";
 import { type Chunks, encodeText } from "./chunks.ts";
-import { gzip } from "./compression.ts";
 import { type Destination, isGzipPath, isRegularFile } from "./destination.ts";
 import { OutputFiles } from "./output_files.ts";
 
@@ -12,6 +12,8 @@ export interface Output {
   readonly isEncoded?: boolean;
   /** The binary format of the content, if names can ask for it. See `checkOutputName`. */
   readonly format?: BinaryFormat;
+  /** The threads that compress it; by default, one. The bytes do not depend on how many. */
+  readonly threads?: number;
 }
 
 /** Writes each file under a temporary name, and renames them only once all are whole. */
@@ -23,8 +25,10 @@ export async function writeOutputs(
   for (const output of outputs) checkOutputName(output.destination, output.format);
 
   using files = new OutputFiles();
-  const write = ({ destination, chunks, isEncoded }: Output): Promise<void> =>
-    files.write(destination, !isEncoded && isGzipPath(destination) ? gzip(chunks) : chunks, signal);
+  const write = ({ destination, chunks, isEncoded, threads }: Output): Promise<void> => {
+    const isPlain = isEncoded || !isGzipPath(destination);
+    return files.write(destination, isPlain ? chunks : gzip(chunks, threads), signal);
+  };
   const streams: Output[] = [];
   for (const output of outputs) {
     if (await isRegularFile(output.destination)) await write(output);
@@ -46,4 +50,9 @@ export function writeText(
   signal?: AbortSignal,
 ): Promise<void> {
   return writeOutputs([{ destination, chunks: encodeText(parts) }], signal);
+}
+
+async function* gzip(chunks: Chunks, threads: number = 1): AsyncGenerator<Uint8Array> {
+  using codec = new BgzfCodec(threads);
+  yield* codec.gzip(chunks);
 }

@@ -90,3 +90,21 @@ Deno.test("an unwritable output is found without writing anything", async () => 
   await assert.rejects(checkOutputs([folder.path("")], []), /it is a folder/);
   assert.deepEqual(folder.list(), []);
 });
+
+Deno.test("a .gz is one gzip member, with the same bytes on any number of threads", async () => {
+  using folder = scratch();
+  const line = (i) => `${i * i}\n`;
+  for (const lines of [0, 1, 300_000]) {
+    const content = bytes(Array.from({ length: lines }, (_, i) => line(i)).join(""));
+    const [alone, shared] = await Array.fromAsync([1, 3], async (threads) => {
+      const destination = folder.path(`${threads}.gz`);
+      const chunks = [content.subarray(0, 5), new Uint8Array(0), content.subarray(5)];
+      await writeOutputs([{ destination, chunks, threads }]);
+      return await Deno.readFile(destination);
+    });
+    assert.ok(Buffer.from(alone).equals(shared));
+    // Unlike zlib's own reader, this one refuses a second member.
+    const stream = ReadableStream.from([alone]).pipeThrough(new DecompressionStream("gzip"));
+    assert.ok(Buffer.from(await new Response(stream).bytes()).equals(content));
+  }
+});
