@@ -37,6 +37,20 @@ export class AmbiguityTable {
     return row < 0 ? undefined : this.#read(row);
   }
 
+  /**
+   * A function that does what `get` does, by the place of a name in a list without repeats. A MAT
+   * has its samples in the order of its nodes, and then no name needs to be hashed.
+   */
+  byPlaceIn(names: readonly string[]): (place: number) => SampleAmbiguity | undefined {
+    const rows = new Int32Array(names.length).fill(-1);
+    let row = 0;
+    for (let place = 0; place < names.length && row < this.size; place++) {
+      if (names[place] === this.#samples[row]) rows[place] = row++;
+    }
+    if (row < this.size) return (place) => this.get(names[place]);
+    return (place) => rows[place] < 0 ? undefined : this.#read(rows[place]);
+  }
+
   add(sample: string, gaps: readonly number[], calls: readonly number[]): void {
     const numbers = this.#numbers;
     this.#samples.push(sample);

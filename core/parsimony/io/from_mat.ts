@@ -1,16 +1,19 @@
 import { isAmbiguous, SET_LETTERS } from "../../formats/bases.ts";
 import { condensedLookup, type Mat } from "../../formats/mat/mat.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
+import { rowNumbers } from "../../runtime/collections/sort.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
 import type { Annotation } from "../model/annotations.ts";
 import { makeChange, ownSet, parentSet, siteOf } from "../model/changes.ts";
-import { type Gaps, treeOnSites } from "../model/gaps.ts";
+import { type Gaps, moveToSites } from "../model/gaps.ts";
 import { locusAt, namedMutations, siteAtLocus, type Sites, sitesAtLoci } from "../model/sites.ts";
 import { type StateTree, subtreeEnds, walkTree } from "../model/state_tree.ts";
 import { type MutationData, plainMutationData } from "../model/tree.ts";
 import { checkSiteCount } from "./genotypes.ts";
 import { expandMat, groupsToExpand, storedGaps } from "./mat_ambiguity.ts";
 import { resolveContigs } from "./mat_contigs.ts";
+
+const NO_GAPS: Gaps = [];
 
 /** A MAT as a tree. Its leaves' bases count as observed, unless it stores their ambiguity. */
 export function treeFromMat(stored: Mat, file: string): MutationData {
@@ -28,13 +31,13 @@ export function treeFromMat(stored: Mat, file: string): MutationData {
     const own = ambiguity.get(sample);
     return own && storedGaps(own);
   };
-  const data = { ...treeOf(resolved, observed, file), expanded, gapsOf, storesAmbiguity: true };
-  // This turns the gaps into ranges of sites.
-  return treeOnSites(
-    data,
-    { positions: data.positions, contigs: data.contigs },
-    data.states.reference,
-  );
+  const data = treeOf(resolved, observed, file);
+  const ambiguityAt = ambiguity.byPlaceIn(data.names);
+  const rows = moveToSites(data.states, data, rowNumbers(data.positions.length), (node) => {
+    const own = data.names[node] === "" ? undefined : ambiguityAt(node);
+    return own ? storedGaps(own) : NO_GAPS;
+  });
+  return { ...data, states: { ...data.states, ...rows }, expanded, gapsOf, storesAmbiguity: true };
 }
 
 /** `observed` has the nodes of `resolved`, and may have further mutations at its leaves. */

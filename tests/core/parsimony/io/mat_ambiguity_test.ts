@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { AmbiguityTable } from "../../../../core/formats/mat/ambiguity.ts";
 import { optimize, place, readTree, score, scoreMoves, writeTree } from "../../../../mod.ts";
 import { decodeMat } from "../../../reference/mat.ts";
 import * as model from "../../../reference/parsimony.ts";
@@ -83,4 +84,14 @@ Deno.test("a later version of the stored ambiguity is refused, and so is a cut w
     /version 2, and this coppice reads 1/,
   );
   await assert.rejects(readTree({ mat: mat.subarray(0, header + 35) }), /truncated/);
+});
+
+Deno.test("samples' ambiguity is found by their places, in whatever order it is stored", () => {
+  const names = ["", "a", "b", "", "c"];
+  for (const stored of [["a", "c"], ["c", "a"], ["a", "other", "c"]]) {
+    const table = new AmbiguityTable();
+    for (const name of stored) table.add(name, [0, name.charCodeAt(0), 1], []);
+    const ambiguityAt = table.byPlaceIn(names);
+    assert.deepEqual([1, 2, 4].map((place) => ambiguityAt(place)?.gaps[1]), [97, undefined, 99]);
+  }
 });
