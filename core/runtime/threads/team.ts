@@ -21,7 +21,7 @@ export type Pass<Input> = (input: Input, parts: Iterable<Part>) => void;
 export interface Team {
   /** Ranges of about equal size that cover `size` items. There is at least one. */
   divide(size: number, maxParts?: number): Part[];
-  /** With more than one part, all the typed arrays of `input` must be in shared memory. */
+  /** All the typed arrays of `input` must be in shared memory. */
   run<Input>(pass: Pass<Input>, input: Input, parts: readonly Part[]): void;
 }
 
@@ -68,7 +68,6 @@ const FAILURE_LENGTH = 1;
 const MAX_FAILURE_LENGTH = 200;
 
 export function requestPass(pass: number, input: unknown, parts: readonly Part[]): PassRequest {
-  checkShared(input);
   const claims = new Claims(parts.length);
   claims.allow(parts.length);
   const [state, failure] = [sharedInts(2), sharedInts(MAX_FAILURE_LENGTH)];
@@ -76,7 +75,7 @@ export function requestPass(pass: number, input: unknown, parts: readonly Part[]
 }
 
 /** A worker would get a copy of any other array, and what it wrote there would be lost. */
-function checkShared(value: unknown): void {
+export function checkShared(value: unknown): void {
   if (!ArrayBuffer.isView(value)) {
     if (typeof value === "object" && value) Object.values(value).forEach(checkShared);
   } else if (!(value.buffer instanceof SharedArrayBuffer) && value.byteLength > 0) {

@@ -7,6 +7,7 @@ import { Claims } from "./claims.ts";
 import { Pacer } from "./pacer.ts";
 import type { Outcome, Reply, Request, Work } from "./serve.ts";
 import {
+  checkShared,
   finishPass,
   joinPass,
   type Part,
@@ -172,9 +173,11 @@ export class WorkerPool<Job, Result> implements Disposable {
   /** The same threads, for `passes`. The worker's module must give `serve` the same list. */
   teamFor(passes: readonly Pass<never>[]): Team {
     const run = <Input>(pass: Pass<Input>, input: Input, parts: readonly Part[]): void => {
+      // A small input gets these checks too, so that a fault shows on it and not only on large ones.
+      checkShared(input);
+      if (!passes.includes(pass)) throw new TypeError(`the workers lack the pass ${pass.name}`);
       const helpers = Math.min(this.threads, parts.length) - 1;
       if (helpers <= 0) return pass(input, parts);
-      if (!passes.includes(pass)) throw new TypeError(`the workers lack the pass ${pass.name}`);
       const request = requestPass(passes.indexOf(pass), input, parts);
       while (this.#slots.length < helpers) this.#startSlot();
       for (const { worker } of this.#slots.slice(0, helpers)) {

@@ -20,9 +20,12 @@ export interface IndexOptions {
 export function indexTree(
   given: StateTree,
   arena: SharedArena = new SharedArena(),
-  { earlier, team = ALONE }: IndexOptions = {},
+  options: IndexOptions = {},
 ): TreeIndex {
+  const { team = ALONE } = options;
   const tree = shareTree(given, arena);
+  const earlier = options.earlier &&
+    { ...options.earlier, previous: arena.share("previous", options.earlier.previous) };
   const { parent, end, missingStart, missing } = tree;
   // The next index is made from this one, by when the tree's own columns may have been reused.
   const ownEnd = arena.ints("end", end.length);

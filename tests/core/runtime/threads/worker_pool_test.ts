@@ -105,3 +105,15 @@ Deno.test("no more threads start than the jobs repay", async () => {
   );
   assert.equal(started, 2);
 });
+
+Deno.test("a team refuses an unknown pass, and an array that a worker could not write to", () => {
+  using pool = new WorkerPool(1, assert.fail, assert.fail);
+  const fill = ({ columns }, parts) =>
+    parts.forEach(({ from, to }) => columns[0].fill(1, from, to));
+  const team = pool.teamFor([fill]);
+  const shared = new Int32Array(new SharedArrayBuffer(8));
+  team.run(fill, { columns: [shared] }, team.divide(2));
+  assert.deepEqual([...shared], [1, 1]);
+  assert.throws(() => team.run(fill, { columns: [new Int32Array(2)] }, []), /shared memory/);
+  assert.throws(() => team.run(() => {}, {}, []), /lack the pass/);
+});
