@@ -17,6 +17,7 @@ import { largeSearch } from "./large_search.ts";
 import { bootstrapAccuracy, bootstrapSpeed, morphology, treebase } from "./matrices.ts";
 import { THREADS } from "./measure.ts";
 import { methods } from "./methods.ts";
+import { oddShapes } from "./odd_shapes.ts";
 import { findPeer } from "./peers.ts";
 import { DATA, hasPublicData } from "./public_trees.ts";
 import { longReadsSpeed, readsBesideRelease, readsSpeed, readsTarget } from "./reads.ts";
@@ -41,6 +42,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   large: { run: largeSearch, needsData: true },
   dense: { run: denseSearch, needsData: true },
   scale: { run: scale, needsData: false },
+  shapes: { run: oddShapes, needsData: false },
   zilla: { run: zilla, needsData: true },
   alignments: { run: alignments, needsData: true },
 

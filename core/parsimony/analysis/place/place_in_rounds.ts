@@ -6,6 +6,7 @@ import { BackendError } from "../../../runtime/errors.ts";
 import { timePhase } from "../../../runtime/phases.ts";
 import { Pacer } from "../../../runtime/threads/pacer.ts";
 import type { NewSamples } from "../../io/new_samples.ts";
+import type { Sample } from "../../model/state_tree.ts";
 import type { HillClimb } from "../../sparse/climb/hill_climb.ts";
 import { assignStates } from "../../sparse/index/assign_states.ts";
 import type { Place } from "./best_places.ts";
@@ -50,7 +51,9 @@ export async function placeInRounds(
       : Infinity;
     const batch = pending.slice(0, size);
     const finishedBefore = finished;
-    const batchSamples = batch.map((sample) => samples[sample]);
+    const { distinct: batchSamples, kindOf } = distinctSamples(
+      batch.map((sample) => samples[sample]),
+    );
     const found = await climb.moveFinder.query(
       { samples: batchSamples },
       (done) => report(finishedBefore + done * batch.length / 2),
@@ -70,8 +73,10 @@ export async function placeInRounds(
       return climb.addLeaf(names[sample], samples[sample], ids[place.node], asChild, score);
     };
     const waiting: number[] = [];
+    const locatedKinds: Located[] = [];
     for (const [i, sample] of batch.entries()) {
-      const located = locator.locate(samples[sample], best[i]);
+      locatedKinds[kindOf[i]] ??= locator.locate(samples[sample], best[kindOf[i]]);
+      const located = locatedKinds[kindOf[i]];
       const status = statusOf(located, rules);
       // Earlier samples of the round may also have changed what its place costs.
       if (newcomers.areRelatedTo(located) || (status === "added" && !add(sample, located))) {
@@ -97,6 +102,21 @@ export async function placeInRounds(
   }
   rules.onProgress(1);
   return placements;
+}
+
+/**
+ * Equal samples are looked up once. Where there are many, the tree has many too, and each of those
+ * is a further edge of the best cost.
+ */
+function distinctSamples(samples: readonly Sample[]): { distinct: Sample[]; kindOf: number[] } {
+  const distinct: Sample[] = [];
+  const kindByBases = new Map<string, number>();
+  const kindOf = samples.map((sample) => {
+    const bases = `${sample.changes};${sample.missing}`;
+    if (!kindByBases.has(bases)) kindByBases.set(bases, distinct.push(sample) - 1);
+    return kindByBases.get(bases)!;
+  });
+  return { distinct, kindOf };
 }
 
 function statusOf({ score, placements }: Located, rules: PlacementRules): Placement["status"] {

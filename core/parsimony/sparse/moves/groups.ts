@@ -123,6 +123,8 @@ export class GroupFinder {
         contested.get(siteOf(entries[i]))?.push({ node, set });
       }
     }
+    // Sites often divide the neighbours alike, and trying a group takes a pass over all its sites.
+    const tried = new Set<string>();
     for (const [site, voters] of contested) {
       const best = firstBase(this.#all.major(site));
       const rivals = voters.filter(({ set }) => set !== best && set !== ANY_BASE);
@@ -130,7 +132,11 @@ export class GroupFinder {
         .filter((child) => inRanges(missing, missingStart[child], missingStart[child + 1], site))
         .map((node) => ({ node, set: ANY_BASE }));
       for (const side of sidesAgainst(best, rivals, absent)) {
-        if (side.length > 1) yield this.#childrenOnOneSide(side);
+        if (side.length < 2) continue;
+        const members = this.#childrenOnOneSide(side);
+        const key = members.join();
+        if (!tried.has(key)) yield members;
+        tried.add(key);
       }
     }
   }
