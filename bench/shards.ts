@@ -119,7 +119,10 @@ async function divideSearch(folder: string, tree: string): Promise<Divided> {
   return { whole, ...await runRounds(REPOSITORY, folder, tree) };
 }
 
-/** With the copy of coppice in `root`. Each step is given the moves of all rounds, as any takes them. */
+/**
+ * With the copy of coppice in `root`. Each step is given the moves of all rounds, as any takes
+ * them.
+ */
 async function runRounds(
   root: string,
   folder: string,

@@ -49,8 +49,8 @@ export function pruneShape(
 }
 
 /**
- * For `pruneShape`: whether a child's edge has a mutation at a site where the path above it has one.
- * One edge cannot hold both, so joining them would bring samples closer than they were.
+ * For `pruneShape`: whether a child's edge has a mutation at a site where the path above it has
+ * one. One edge cannot hold both, so joining them would bring samples closer than they were.
  */
 export function sharesSite(
   { changes, changeStart }: StateTree,

@@ -16,7 +16,9 @@ const MIN_DENSE_MUTATIONS_PER_SITE = 2;
 
 /** What is to be done with a tree. */
 export interface Work {
-  /** `"quick searches"` are those of replicates and of many starts, which build trees of their own. */
+  /**
+   * `"quick searches"` are those of replicates and of many starts, which build trees of their own.
+   */
   readonly stage: "building" | "climbing" | "deep search" | "quick searches";
   /** The tree's score, if the caller knows it. Otherwise it is estimated. */
   readonly score?: number;

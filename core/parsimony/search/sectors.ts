@@ -30,7 +30,9 @@ export class SectorEngine extends SparseEngine {
     if (await this.#solveSectors() === 0 || isDriftDue) await this.drift(radius);
   }
 
-  /** Solves some sectors afresh, side by side, keeps each shape that is no worse, and counts them. */
+  /**
+   * Solves some sectors afresh, side by side, keeps each shape that is no worse, and counts them.
+   */
   async #solveSectors(): Promise<number> {
     const { tree, context: { random, abortFlag } } = this;
     const { ids } = tree.snapshot();

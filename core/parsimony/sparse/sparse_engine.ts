@@ -40,7 +40,8 @@ export class SparseEngine implements Engine {
   async climb(radius: number): Promise<boolean> {
     const { tree, context } = this;
     const { signal } = context;
-    // How many searches will follow is not known, so each takes a share of the progress that is left.
+    // How many searches will follow is not known, so each takes a share of the progress that is
+    // left.
     let left = 1;
     const search = (chosen: Uint8Array | undefined, share: number): Promise<Proposal[]> => {
       const from = 1 - left;

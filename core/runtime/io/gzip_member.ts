@@ -1,4 +1,6 @@
-/** One gzip member from parts that are deflated apart. Each ends on a byte, so they can be joined. */
+/**
+ * One gzip member from parts that are deflated apart. Each ends on a byte, so they can be joined.
+ */
 import { constants, crc32, deflateRawSync } from "node:zlib";
 import { ByteWriter } from "./byte_writer.ts";
 import type { Chunks } from "./chunks.ts";

@@ -173,7 +173,8 @@ export class WorkerPool<Job, Result> implements Disposable {
   /** The same threads, for `passes`. The worker's module must give `serve` the same list. */
   teamFor(passes: readonly Pass<never>[]): Team {
     const run = <Input>(pass: Pass<Input>, input: Input, parts: readonly Part[]): void => {
-      // A small input gets these checks too, so that a fault shows on it and not only on large ones.
+      // A small input gets these checks too, so that a fault shows on it and not only on large
+      // ones.
       checkShared(input);
       if (!passes.includes(pass)) throw new TypeError(`the workers lack the pass ${pass.name}`);
       const helpers = Math.min(this.threads, parts.length) - 1;

@@ -12,7 +12,8 @@ const MAX_STARTS = 16;
 /**
  * Improves a tree that was just built. One climb ends on whichever island of trees its order of
  * addition leads to, and on rugged data those differ by several steps in a thousand. So further
- * trees are built, and the best of them takes from the others each part that they have solved better.
+ * trees are built, and the best of them takes from the others each part that they have solved
+ * better.
  */
 export async function fuseStarts(solver: ColumnSolver, first: Int32Array): Promise<Solved> {
   const count = Math.min(MAX_STARTS, Math.round(TAXA_OF_ALL_STARTS / solver.columns.taxa));

@@ -104,7 +104,9 @@ function cursorsOf({ index, cursors }: Sorting, { number }: Part): Int32Array {
   return cursors.subarray(number * lists, (number + 1) * lists);
 }
 
-/** A stack of pairs: a list that is open at a node, and the edge at which it gets its next bound. */
+/**
+ * A stack of pairs: a list that is open at a node, and the edge at which it gets its next bound.
+ */
 function openAbove(index: TreeIndex, node: number): IntList {
   const { parent, end, entries, entrySets, entryFrom, entryTo } = index;
   const open = new IntList();

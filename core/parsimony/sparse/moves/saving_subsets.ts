@@ -3,7 +3,10 @@ import { findSite, inRanges, ownSet, parentSet } from "../../model/changes.ts";
 import { optimalSet, type TreeIndex, upSet } from "../index/tree_index.ts";
 import { majorOf } from "../sets/hartigan.ts";
 
-/** A set of a node's neighbours is a mask: a bit for each of up to 8 children, and then the parent's. */
+/**
+ * A set of a node's neighbours is a mask: a bit for each of up to 8 children, and then the
+ * parent's.
+ */
 const PARENT_BIT = 1 << 8;
 const MEMBERS: Uint8Array = new Uint8Array(2 * PARENT_BIT);
 for (let mask = 1; mask < MEMBERS.length; mask++) MEMBERS[mask] = MEMBERS[mask >> 1] + (mask & 1);

@@ -16,7 +16,9 @@ const SPARSE = { tips: 600, genomeLength: 3000 };
 const MATRIX = await readTree({ alignment: `${ROOT}examples/beetles.nex` });
 const TREES = { dense: unbuilt(DENSE), sparse: unbuilt(SPARSE), matrix: MATRIX };
 
-/** Runs a batch that is stopped by `isTime`, which is asked after each search and each checkpoint. */
+/**
+ * Runs a batch that is stopped by `isTime`, which is asked after each search and each checkpoint.
+ */
 async function runUntil(tree, options, isTime) {
   const stop = new AbortController();
   const events = [];
