@@ -16,6 +16,8 @@ import type { Source } from "./source.ts";
 
 /** Up to this many children, every subset is tried. */
 const EVERY_SUBSET_LIMIT = 8;
+/** With fewer contested sites, a repeated group is too rare to be worth looking for. */
+const MANY_SITES_PER_CHILD = 8;
 
 /** A neighbour of a polytomy with its vote at one site. The node itself stands for its parent. */
 interface Voter {
@@ -123,7 +125,8 @@ export class GroupFinder {
         contested.get(siteOf(entries[i]))?.push({ node, set });
       }
     }
-    // Sites often divide the neighbours alike, and trying a group takes a pass over all its sites.
+    // Trying a group takes a pass over all its sites, and many sites divide few children alike.
+    const mayRepeatOften = contested.size > MANY_SITES_PER_CHILD * this.#children.length;
     const tried = new Set<string>();
     for (const [site, voters] of contested) {
       const best = firstBase(this.#all.major(site));
@@ -134,9 +137,12 @@ export class GroupFinder {
       for (const side of sidesAgainst(best, rivals, absent)) {
         if (side.length < 2) continue;
         const members = this.#childrenOnOneSide(side);
-        const key = members.join();
-        if (!tried.has(key)) yield members;
-        tried.add(key);
+        if (mayRepeatOften) {
+          const key = members.join();
+          if (tried.has(key)) continue;
+          tried.add(key);
+        }
+        yield members;
       }
     }
   }
