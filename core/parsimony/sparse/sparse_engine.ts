@@ -1,9 +1,9 @@
 import type { Engine, EngineContext } from "../engine.ts";
 import { Drift } from "./climb/drift.ts";
 import type { HillClimb } from "./climb/hill_climb.ts";
+import type { FoundMoves } from "./climb/move_finder.ts";
 import { prepareStart } from "./climb/prepare.ts";
 import { addUnplaced } from "./climb/stepwise_addition.ts";
-import type { Proposal } from "./moves/proposals.ts";
 
 // The shares of a round's remaining progress that its first search takes, and each later one.
 const FIRST_SEARCH_SHARE = 0.4;
@@ -43,21 +43,23 @@ export class SparseEngine implements Engine {
     // How many searches will follow is not known, so each takes a share of the progress that is
     // left.
     let left = 1;
-    const search = (chosen: Uint8Array | undefined, share: number): Promise<Proposal[]> => {
+    const progressOf = (share: number): (done: number) => void => {
       const from = 1 - left;
       const span = left * share;
       left -= span;
-      return tree.moveFinder.find(chosen, radius, (done) => context.report(from + done * span));
+      return (done) => context.report(from + done * span);
     };
 
     let changed = false;
-    let proposals = await search(undefined, FIRST_SEARCH_SHARE);
-    while (await tree.applyMoves(proposals) || (!signal.aborted && tree.contractEmptyEdges())) {
+    let found: FoundMoves = {
+      proposals: await tree.moveFinder.find(undefined, radius, progressOf(FIRST_SEARCH_SHARE)),
+    };
+    while (await tree.applyMoves(found) || (!signal.aborted && tree.contractEmptyEdges())) {
       changed = true;
       context.report(1 - left);
       if (signal.aborted) break;
       await context.checkpoint();
-      proposals = await search(tree.moveFinder.nearEdits(), FOLLOW_UP_SHARE);
+      found = await tree.moveFinder.followUp(radius, progressOf(FOLLOW_UP_SHARE));
     }
     context.report(1);
     return changed;

@@ -32,6 +32,7 @@ export class Drift {
     for (const { sources: [node, companion] } of proposals) {
       this.#recentSources.add(ids[companion === undefined ? node : parent[node]]);
     }
-    await climb.applyMoves(proposals.filter(({ gain }) => gain > 0 || random.next() < TAKEN_SHARE));
+    const taken = proposals.filter(({ gain }) => gain > 0 || random.next() < TAKEN_SHARE);
+    await climb.applyMoves({ proposals: taken });
   }
 }

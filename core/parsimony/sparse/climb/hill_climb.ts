@@ -10,7 +10,6 @@ import {
   copyOf,
   emptyEdges,
   hasReferenceBases,
-  leavesBefore,
   type Sample,
   type StateTree,
   withReference,
@@ -21,11 +20,11 @@ import { CladeMatcher } from "../clades/clade_matcher.ts";
 import type { Numbering } from "../edit/linked_tree.ts";
 import { TreeEditor } from "../edit/tree_editor.ts";
 import { assignStates } from "../index/assign_states.ts";
-import { isReroot, type Proposal } from "../moves/proposals.ts";
+import { isReroot } from "../moves/proposals.ts";
 import type { SparseScorer } from "../moves/scorer.ts";
 import { KeptRoot, rootBasesOf } from "./kept_root.ts";
-import { MoveFinder } from "./move_finder.ts";
-import { describeMove } from "./move_log.ts";
+import { type FoundMoves, MoveFinder } from "./move_finder.ts";
+import { MoveDescriber } from "./move_log.ts";
 import { TreeView } from "./tree_view.ts";
 
 /** How long the moves already found may still be applied after an abort. */
@@ -76,6 +75,7 @@ export class HillClimb {
   readonly #start: MutationData;
   readonly #editor: TreeEditor;
   readonly #arena = new SharedArena();
+  readonly #describer: MoveDescriber;
 
   /** By the editor's number, the names of the leaves that `addLeaf` made. */
   readonly #addedNames = new Map<number, string>();
@@ -94,7 +94,8 @@ export class HillClimb {
       saved?.numbering,
       settings.scorer.team,
     );
-    this.moveFinder = new MoveFinder(this, this.#editor.touched);
+    this.moveFinder = new MoveFinder(this, this.#editor);
+    this.#describer = new MoveDescriber(start.names);
     this.#annotatedIds = new Set(saved?.annotatedIds ?? start.annotations.keys());
     if (saved?.rootBases) this.#keepRoot(new Map(saved.rootBases));
   }
@@ -190,6 +191,10 @@ export class HillClimb {
     return leaf !== undefined;
   }
 
+  get hasLabels(): boolean {
+    return this.#start.annotations.values().some((chain) => chain.some(hasLabel));
+  }
+
   /** The nodes that now stand best for the start tree's labelled clades. */
   labelledNodes(): Set<number> {
     const clades = [...this.#start.annotations].filter(([, chain]) => chain.some(hasLabel));
@@ -201,16 +206,16 @@ export class HillClimb {
    * that the earlier ones left, and skipped unless it still gains, or, if it was to gain nothing,
    * if it loses. Returns whether any was applied.
    */
-  async applyMoves(proposals: Proposal[]): Promise<boolean> {
+  async applyMoves({ proposals, excerpt }: FoundMoves): Promise<boolean> {
     using _ = timePhase("editing");
     const { random, signal, moveLog } = this.settings;
     const { onMove } = moveLog;
-    const view = this.snapshot();
+    const view = excerpt ?? this.snapshot();
     const before = moveLog.count;
     const { ids, tree: { end } } = view;
     const editor = this.#editor;
     const pacer = new Pacer();
-    const leaves = onMove && leavesBefore(end);
+    if (onMove) this.#describer.update(view, editor.size);
 
     // The sort is stable, so the shuffle decides among equal gains.
     random.shuffle(proposals);
@@ -226,7 +231,7 @@ export class HillClimb {
       if (applied) {
         this.#root?.update();
         moveLog.count++;
-        onMove?.(describeMove(view, leaves!, this.#start.names, proposal, this.score - score));
+        onMove?.(this.#describer.describe(view, proposal, this.score - score));
       }
 
       if (!pacer.isDue()) continue;
@@ -235,13 +240,14 @@ export class HillClimb {
       if (performance.now() > deadline) break;
     }
     if (moveLog.count === before) return false;
-    this.contractRedundant();
+    this.contractRedundant(excerpt && Int32Array.from(editor.nodesNearEdits()).sort());
     return true;
   }
 
   /** Removes the inner nodes that make no difference to any other node's sets. */
-  contractRedundant(): void {
-    this.edit((editor) => editor.contract(editor.redundantNodes((node) => this.isPinned(node))));
+  contractRedundant(among?: Int32Array): void {
+    const isPinned = (node: number): boolean => this.isPinned(node);
+    this.edit((editor) => editor.contract(editor.redundantNodes(isPinned, among)));
   }
 
   /** Removes the inner edges on which the output would have no mutation. Says if there were any. */

@@ -1,5 +1,9 @@
 import { SharedArena } from "../../../runtime/collections/arena.ts";
 import { timePhase } from "../../../runtime/phases.ts";
+import type { NumberedTree } from "../edit/snapshot.ts";
+import type { TreeEditor } from "../edit/tree_editor.ts";
+import { indexTree } from "../index/indexer.ts";
+import { addRanges, type SearchIndex } from "../index/range_index.ts";
 import { type Query, UNLIMITED } from "../moves/jobs.ts";
 import { isReroot, type Proposal } from "../moves/proposals.ts";
 import { SearchMemory, type Settled } from "../moves/settled.ts";
@@ -8,23 +12,46 @@ import type { HillClimb } from "./hill_climb.ts";
 /** With fewer sources than this share of the nodes, recalling takes longer than it saves. */
 const MIN_RECALL_SHARE = 0.02;
 
+/**
+ * Edits are few if they touch no more than so many nodes, or this share of them. Among more, some
+ * nearly always open a far move, and the further round that this takes costs more than an excerpt
+ * saves.
+ */
+const FEW_EDITS = 100;
+const FEW_EDITS_SHARE = 1 / 1000;
+/** A larger excerpt takes as long as the whole tree, whose index is mostly copied from the last. */
+const MAX_EXCERPT_SHARE = 1 / 4;
+/** The index of a smaller tree takes no longer than its lists for each site do. */
+const MIN_NODES_FOR_EXCERPT = 10_000;
+
+/** Moves, by the numbers of an excerpt or else of the climb's snapshot. */
+export interface FoundMoves {
+  readonly proposals: Proposal[];
+  readonly excerpt?: NumberedTree;
+}
+
 /** Asks the backend for a climb's moves, and tells it what earlier searches have proved. */
 export class MoveFinder {
   readonly #arena = new SharedArena();
+  readonly #excerptArenas = [new SharedArena(), new SharedArena()];
   readonly #memory: SearchMemory;
   #foundElsewhere: Proposal[] | undefined;
 
-  /** `touched` has the editor's nodes near its edits. */
-  constructor(private readonly climb: HillClimb, private readonly touched: Set<number>) {
+  constructor(private readonly climb: HillClimb, private readonly editor: TreeEditor) {
     this.#memory = new SearchMemory(climb.settings.scorer.team);
   }
 
-  async query(query: Query, onProgress: (done: number) => void): Promise<Proposal[]> {
+  /** By default on the whole tree. */
+  async query(
+    query: Query,
+    onProgress: (done: number) => void,
+    index?: SearchIndex,
+  ): Promise<Proposal[]> {
     using _ = timePhase("searching");
     const { scorer, signal } = this.climb.settings;
     const proposals: Proposal[] = [];
-    const { searchIndex } = this.climb.snapshot();
-    for await (const found of scorer.search(searchIndex, query, signal)) {
+    index ??= this.climb.snapshot().searchIndex;
+    for await (const found of scorer.search(index, query, signal)) {
       for (const proposal of found.proposals) proposals.push(proposal);
       onProgress(found.done);
     }
@@ -39,10 +66,10 @@ export class MoveFinder {
     drift?: number,
   ): Promise<Proposal[]> {
     using _ = timePhase("searching");
-    const { frozen, keepsRoot, signal } = this.climb.settings;
+    const { keepsRoot, signal } = this.climb.settings;
     const view = this.climb.snapshot();
     chosen = this.#drawShare(chosen);
-    this.touched.clear();
+    this.editor.touched.clear();
     const isExhaustive = drift === undefined && radius >= UNLIMITED;
     const found = this.#foundElsewhere ?? await this.query({
       ...{ radius, groups: true, reroots: true, chosen, drift },
@@ -53,10 +80,39 @@ export class MoveFinder {
     this.#foundElsewhere = undefined;
     if (isExhaustive && !chosen && isWorthRemembering) this.#memory.remember(view, found);
 
-    const movable = found.filter(({ sources }) =>
-      !sources.some((node) => frozen.has(view.ids[node]))
-    );
+    const movable = this.#withoutFrozen(found, view);
     return keepsRoot ? this.#withoutInversions(movable) : movable;
+  }
+
+  /**
+   * Searches from the nodes near the edits since the last search. If those are few, it does so only
+   * within an excerpt round them, and leaves any farther move to the next search from all sources.
+   */
+  async followUp(radius: number, onProgress: (done: number) => void): Promise<FoundMoves> {
+    using _ = timePhase("indexing");
+    const { climb, editor } = this;
+    const { keepsRoot, scorer: { team } } = climb.settings;
+    const areFew = editor.size >= MIN_NODES_FOR_EXCERPT &&
+      editor.touched.size <= Math.max(FEW_EDITS, editor.size * FEW_EDITS_SHARE);
+    const excerpt = areFew ? editor.excerpt(editor.size * MAX_EXCERPT_SHARE) : undefined;
+    if (!excerpt) return { proposals: await this.find(this.nearEdits(), radius, onProgress) };
+
+    const near = editor.nodesNearEdits();
+    const chosen = this.#arena.bytes("chosen", excerpt.ids.length);
+    excerpt.ids.forEach((id, node) => chosen[node] = near.has(id) ? 1 : 0);
+    this.#drawShare(chosen);
+    editor.touched.clear();
+    const [forVotes, forRanges] = this.#excerptArenas;
+    const index = addRanges(indexTree(excerpt.tree, forVotes, { team }), forRanges, team);
+    // Whether another root would turn a labelled clade inside out shows only on the whole tree.
+    const reroots = !(keepsRoot && climb.hasLabels);
+    const found = await this.query({ radius, groups: true, reroots, chosen }, onProgress, index);
+    return { proposals: this.#withoutFrozen(found, excerpt), excerpt };
+  }
+
+  #withoutFrozen(proposals: Proposal[], { ids }: NumberedTree): Proposal[] {
+    const { frozen } = this.climb.settings;
+    return proposals.filter(({ sources }) => !sources.some((node) => frozen.has(ids[node])));
   }
 
   /** Gives the next `find`, which must be from all sources, what other processes have found. */
@@ -73,7 +129,7 @@ export class MoveFinder {
   nearEdits(): Uint8Array {
     const { tree: { end } } = this.climb.snapshot();
     const chosen = this.emptyChoice();
-    for (const id of this.touched) {
+    for (const id of this.editor.touched) {
       const node = this.climb.nodeOf(id);
       if (node < 0) continue;
       chosen[node] = 1;

@@ -23,7 +23,8 @@ export async function prepareStart(climb: HillClimb, radius: number): Promise<vo
   }
   if (isDeep()) climb.contractEmptyEdges();
   for (let wide = hugePolytomies(climb); wide; wide = hugePolytomies(climb)) {
-    if (!await climb.applyMoves(await climb.moveFinder.find(wide, radius, () => {}))) break;
+    const proposals = await climb.moveFinder.find(wide, radius, () => {});
+    if (!await climb.applyMoves({ proposals })) break;
   }
 }
 

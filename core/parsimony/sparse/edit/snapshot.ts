@@ -15,11 +15,15 @@ import {
   ROW,
 } from "./linked_tree.ts";
 
-/** A `LinkedTree` in preorder. */
-export interface Snapshot {
+/** A `LinkedTree` in preorder, or an excerpt of it. */
+export interface NumberedTree {
   readonly tree: StateTree;
   /** Per node, its number in the `LinkedTree`. */
   readonly ids: Int32Array;
+}
+
+/** The whole tree. */
+export interface Snapshot extends NumberedTree {
   /**
    * Per node, its number in the snapshot before this one, if it still has the same children with
    * the same changes and missing sites. Otherwise -1.

@@ -5,6 +5,7 @@ import type { TaxonTree } from "../../model/shapes.ts";
 import { rebaseRoot, type Sample, type StateTree } from "../../model/state_tree.ts";
 import { shareTree } from "../../model/tree_parts.ts";
 import { markUnresolved } from "../sets/site_scores.ts";
+import { takeExcerpt } from "./excerpt.ts";
 import { LineageCursor } from "./lineage_cursor.ts";
 import {
   CHANGES_FROM,
@@ -22,7 +23,7 @@ import {
 } from "./linked_tree.ts";
 import { MajorSetUpdater } from "./major_sets.ts";
 import { PathChanges } from "./path_changes.ts";
-import { listInPreorder, type Snapshot, takeSnapshot } from "./snapshot.ts";
+import { listInPreorder, type NumberedTree, type Snapshot, takeSnapshot } from "./snapshot.ts";
 
 /** The same tree with each inner node at its major sets. */
 export function withMajorSets(tree: StateTree, team?: Team): StateTree {
@@ -92,6 +93,11 @@ export class TreeEditor {
   snapshot(arena: SharedArena = new SharedArena()): Snapshot {
     this.#replacements.clear();
     return takeSnapshot(this.#tree, arena, this.team);
+  }
+
+  /** The excerpt round the nodes that are `touched`, unless that has more than `maxNodes`. */
+  excerpt(maxNodes: number): NumberedTree | undefined {
+    return takeExcerpt(this.#tree, this.touched, maxNodes);
   }
 
   /** Straight after a snapshot, a node's number in it; -1 if it is not in the tree. */
@@ -278,17 +284,33 @@ export class TreeEditor {
 
   /**
    * The inner nodes that can all be contracted with no effect on any other node's sets: those
-   * with one child, and those, unless `pinned`, whose sets hold their parent's.
+   * with one child, and those, unless `pinned`, whose sets hold their parent's. With `among`,
+   * only those nodes are looked at.
    */
-  *redundantNodes(pinned: (node: number) => boolean): Generator<number> {
+  *redundantNodes(pinned: (node: number) => boolean, among?: Int32Array): Generator<number> {
     const tree = this.#tree;
-    for (let node = 0; node < tree.size; node++) {
+    for (let i = 0; i < (among?.length ?? tree.size); i++) {
+      const node = among ? among[i] : i;
       const degree = tree.get(node, DEGREE);
       if (degree === 0 || !tree.contains(node)) continue;
       if (degree === 1 || (node !== tree.root && this.#followsParent(node) && !pinned(node))) {
         yield node;
       }
     }
+  }
+
+  /** The nodes that are `touched`, and their children. */
+  nodesNearEdits(): Set<number> {
+    const tree = this.#tree;
+    const near = new Set<number>();
+    for (const node of this.touched) {
+      if (!tree.contains(node)) continue;
+      near.add(node);
+      for (let child = tree.get(node, FIRST_CHILD); child >= 0; child = tree.get(child, NEXT)) {
+        near.add(child);
+      }
+    }
+    return near;
   }
 
   #followsParent(node: number): boolean {
