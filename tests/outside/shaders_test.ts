@@ -36,7 +36,7 @@ async function compileAll(shaders) {
 }
 
 browserTest("every kernel compiles in Chromium", async () => {
-  assert.equal(globSync("gpu/*/shader.ts", { cwd: ROOT }).length, 4);
+  assert.equal(globSync("gpu/*/shader.ts", { cwd: ROOT }).length, 3);
   using folder = scratch();
   folder.write(
     "shaders.js",
@@ -64,5 +64,5 @@ browserTest("every kernel compiles in Chromium", async () => {
 
   const { faulty, ...ours } = JSON.parse(decodeURIComponent(found[1]));
   assert.match(faulty.join(), /uniform/);
-  assert.deepEqual(Object.values(ours), range(6).map(() => []));
+  assert.deepEqual(Object.values(ours), range(5).map(() => []));
 });
