@@ -36,18 +36,21 @@ function vcfOf(
   return `##fileformat=VCFv4.2\n${lines.join("")}`;
 }
 
+async function starWithSnps(snps: number, folder: string): Promise<string[]> {
+  const samples = names(15);
+  const vcf = vcfOf(samples, snps, (sample, site) => sample % 5 === site % 5);
+  return [
+    ...["optimize", "-t", await write(`${folder}/star.nwk`, `(${samples});`)],
+    ...["-v", await write(`${folder}/snps.vcf`, vcf), "-o", `${folder}/out.nwk`],
+  ];
+}
+
 export const ODD_SHAPES: readonly OddShape[] = [
+  { name: "a star of 15 samples, by its SNPs", size: 3000, prepare: starWithSnps },
   {
-    name: "a star of 15 samples, by its SNPs",
+    name: "that star within a radius, which keeps it in the sparse engine",
     size: 3000,
-    async prepare(snps, folder): Promise<string[]> {
-      const samples = names(15);
-      const vcf = vcfOf(samples, snps, (sample, site) => sample % 5 === site % 5);
-      return [
-        ...["optimize", "-t", await write(`${folder}/star.nwk`, `(${samples});`)],
-        ...["-v", await write(`${folder}/snps.vcf`, vcf), "-o", `${folder}/out.nwk`],
-      ];
-    },
+    prepare: async (snps, folder) => [...await starWithSnps(snps, folder), "-r", "30"],
   },
   {
     name: "placing among five haplotypes, by the tree's samples",
