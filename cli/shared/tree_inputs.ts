@@ -27,6 +27,12 @@ import { checkCommandOutputs } from "./output_paths.ts";
 import { elapsedSeconds, formatSeconds, type Reporter, type SummaryRow } from "./reporter.ts";
 import { makeFolders } from "./tree_outputs.ts";
 
+/** Which phases a run goes through depends on its engine, so the summary always lists them all. */
+const NO_PHASES = Object.fromEntries(
+  "starting reading indexing searching editing placing assigning scoring writing other"
+    .split(" ").map((phase) => [phase, 0]),
+);
+
 /**
  * The flags that `optimize`, `place` and `score` share, under the names that commander gives them.
  */
@@ -215,7 +221,7 @@ function summarize(
       sites,
       ...data,
       seconds,
-      phases: phaseSeconds(),
+      phases: { ...NO_PHASES, ...phaseSeconds() },
       serialShare: Math.round(serialShare(backend, seconds) * 1000) / 1000,
       warnings,
     },

@@ -173,6 +173,8 @@ class Driver implements EngineContext {
       const moves = this.moveLog.count;
       const saved = { state: { ...state }, moves, random: this.random.state, climb: climb.save() };
       climb.moveFinder.answerNextSearch(division.movesOf(saved));
+    } else {
+      division?.noteUndivided();
     }
     this.#isResuming = false;
     state.rounds++;

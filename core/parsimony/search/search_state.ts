@@ -31,6 +31,8 @@ export interface Division {
   readonly saved?: SavedSearch;
   /** The moves of all the sources. If they are not known yet, it throws, which ends the search. */
   movesOf(search: SavedSearch): Proposal[];
+  /** Is told before each round that this process has to search alone. */
+  noteUndivided(): void;
 }
 
 export function stateAtStart({ radius }: Settings): SearchState {

@@ -69,8 +69,8 @@ export function warnAboutStep(
         `so their round ${remedy}`,
     );
   }
-  if (!step.isDivided && !(reached instanceof RoundNeeded) && reached.rounds > 0) {
-    const message = "this search ran whole in one process: only the rounds of sparse data, " +
+  if (!step.isDivided && (reached instanceof RoundNeeded || reached.rounds > 0)) {
+    const message = "this search runs whole in its last step: only the rounds of sparse data, " +
       "from all sources, can be divided";
     warn(options, "roundsNotDivided", message);
   }

@@ -1,12 +1,18 @@
 import { completeShardSet, staleError } from "../../formats/shards/shard.ts";
 import type { Division, SavedSearch } from "../search/search_state.ts";
 import { type Proposal, unpackProposals } from "../sparse/moves/proposals.ts";
-import { joinState, type MoveFile, type SavedStep, treeDigest } from "./round_files.ts";
+import {
+  isOfEmptyRound,
+  joinState,
+  type MoveFile,
+  type SavedStep,
+  treeDigest,
+} from "./round_files.ts";
 
 /** Ends a search at the first round whose moves were not given. */
 export class RoundNeeded extends Error {
-  /** The search's columns are its own, and no longer change. */
-  constructor(readonly search: SavedSearch) {
+  /** The search's columns are its own, and no longer change. Without one, the round is empty. */
+  constructor(readonly search?: SavedSearch) {
     super("a round has no moves yet");
   }
 }
@@ -17,12 +23,15 @@ export class MoveFiles {
   readonly lastStep: SavedStep | undefined;
   /** The digests of all the rounds that there are files of. */
   readonly rounds: readonly string[];
+  readonly #isFirstStep: boolean;
   readonly #latest: readonly MoveFile[];
   /** The files of version 1, by the digest of their round's tree. */
   readonly #byTree: ReadonlyMap<string, MoveFile[]>;
 
   /** `job` is the digest of this search's input and options. */
-  constructor(files: readonly MoveFile[], job: string) {
+  constructor(given: readonly MoveFile[], job: string) {
+    this.#isFirstStep = given.length === 0;
+    const files = given.filter((file) => !isOfEmptyRound(file));
     const current = files.filter(({ carried }) => carried);
     const foreign = current.find(({ carried }) => carried!.fields.search !== job);
     if (foreign) throw staleError(foreign);
@@ -60,6 +69,10 @@ export class MoveFiles {
         const files = filesOf(search);
         latest = [];
         return files.flatMap(({ packed }) => unpackProposals(packed));
+      },
+      // Callers may count on a first round, so they get one that has nothing to search.
+      noteUndivided: (): void => {
+        if (this.#isFirstStep) throw new RoundNeeded();
       },
       wasAsked: () => wasAsked,
       unused: () => [...latest, ...[...unused.values()].flat()],

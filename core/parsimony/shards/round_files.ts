@@ -5,6 +5,7 @@
  * state back, so the next step needs no file that its caller does not already give it. Files of
  * version 1 have only a tree, and only moves.
  */
+import { ANY_BASE } from "../../formats/bases.ts";
 import { readColumnFile, writeColumnFile } from "../../formats/shards/column_file.ts";
 import { digestOf, type Shard, type ShardLabel, shardRange } from "../../formats/shards/shard.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
@@ -79,6 +80,20 @@ export function encodeRound({ job, search, ...others }: SavedStep): Iterable<Uin
   const fields: RoundFields = { radius, search: job, round: rounds + 1 };
   const rest = { ...others, search: { ...search, climb: { ...climb, size } } };
   return writeColumnFile(ROUND_FORMAT, fields, [...columnsOf(tree), ids, packJson(rest)], VERSION);
+}
+
+/** A tree of one node. It has no state to carry, so its round is written in version 1. */
+const EMPTY_ROUND = [[-1], [ANY_BASE], [0, 0], [], [0, 0], []].map((column) =>
+  Int32Array.from(column)
+);
+const EMPTY_RADIUS = 1;
+
+export function encodeEmptyRound(): Iterable<Uint8Array> {
+  return writeColumnFile(ROUND_FORMAT, { radius: EMPTY_RADIUS }, EMPTY_ROUND);
+}
+
+export function isOfEmptyRound({ job }: MoveFile): boolean {
+  return job === digestOf(`${EMPTY_RADIUS}`, ...EMPTY_ROUND);
 }
 
 export async function readRound(source: DataSource): Promise<Round> {

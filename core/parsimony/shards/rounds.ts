@@ -23,7 +23,14 @@ import { indexForSearch } from "../sparse/index/range_index.ts";
 import { packProposal } from "../sparse/moves/proposals.ts";
 import { advance, warnAboutStep } from "./advance.ts";
 import { MoveFiles, RoundNeeded } from "./move_files.ts";
-import { columnsOf, encodeRound, type MoveFile, readMoves, readRound } from "./round_files.ts";
+import {
+  columnsOf,
+  encodeEmptyRound,
+  encodeRound,
+  type MoveFile,
+  readMoves,
+  readRound,
+} from "./round_files.ts";
 
 /** Options of {@linkcode optimizeInRounds}. It takes no deep effort and no time limit. */
 export interface RoundOptions extends OptimizeOptions {
@@ -99,9 +106,11 @@ export async function optimizeInRounds(start: Tree, options: RoundOptions): Prom
   }
   using _ = timePhase("writing");
   const { search } = reached;
-  const chunks = encodeRound({ job, search, log, isRootFree, earlierRounds: given.rounds });
+  const chunks = search
+    ? encodeRound({ job, search, log, isRootFree, earlierRounds: given.rounds })
+    : encodeEmptyRound();
   await writeOutputs([{ destination: nextRound, chunks }], signal);
-  return { result: undefined, rounds: search.state.rounds };
+  return { result: undefined, rounds: search?.state.rounds ?? 0 };
 }
 
 async function readAllMoves(sources: readonly DataSource[]): Promise<MoveFile[]> {

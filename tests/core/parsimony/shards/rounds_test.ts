@@ -110,17 +110,16 @@ Deno.test("move files of another input, seed, history or stop rule are refused",
   await assert.rejects(step(start, [first[0], ...second], {}), /shard 2\/2 is missing/);
 });
 
-Deno.test("a search that has no rounds to divide runs whole, and says so", async () => {
+Deno.test("a search that has no rounds to divide gets an empty one, runs whole, and says so", async () => {
   const dense = simulateOutbreak({ tips: 40, genomeLength: 40, mutations: 9 });
   for (
     const [start, options] of [[dense, {}], [simulateOutbreak({ tips: 500 }), { sourceShare: 0.5 }]]
   ) {
     const kinds = [];
-    const [{ result }] = await step(start, [], {
-      ...options,
-      onWarn: ({ kind }) => kinds.push(kind),
-    });
+    const onWarn = ({ kind }) => kinds.push(kind);
+    const { result, rounds } = await divided(start, () => ({ ...options, onWarn }), 3);
+    assert.equal(rounds.length, 1);
     assert.deepEqual(await factsOf(result), await factsOf(await optimize(start, options)));
-    assert.deepEqual(kinds, ["roundsNotDivided"]);
+    assert.deepEqual(kinds, ["roundsNotDivided", "roundsNotDivided"]);
   }
 });
