@@ -64,7 +64,7 @@ export async function placement(folder: string): Promise<void> {
 
     const { annotations, names: leaves } = mutationsOf(await readTree({ mat }));
     const leafLabels = new Set(
-      [...annotations].flatMap(([node, [{ labels }]]) => leaves[node] ? labels : []),
+      [...annotations].flatMap(([node, [{ labels }]]) => leaves.isEmptyAt(node) ? [] : labels),
     );
     const higher = compared.filter(({ excess }) => excess > 0).length;
     const unique = compared.filter(({ isUnique }) => isUnique);

@@ -1,8 +1,10 @@
 /**
  * Simulated trees with the faults of real ones: nodes misplaced at all distances, and runs of N.
  */
+import { NO_ROW } from "../core/formats/text_column.ts";
 import { type OutbreakOptions, simulateOutbreak } from "../core/parsimony/io/simulate_outbreak.ts";
-import { type Gaps, treeOnSites } from "../core/parsimony/model/gaps.ts";
+import type { Gaps } from "../core/parsimony/model/gaps.ts";
+import { treeOnSites } from "../core/parsimony/model/move_to_sites.ts";
 import { childrenOf, copyOf, type StateTree } from "../core/parsimony/model/state_tree.ts";
 import { makeTree, mutationsOf, type Tree } from "../core/parsimony/model/tree.ts";
 import { TreeEditor } from "../core/parsimony/sparse/edit/tree_editor.ts";
@@ -52,7 +54,7 @@ export function simulatePandemic(shape: Shape): Pandemic {
     parent: tree.parent,
     states: copyOf(tree),
     assignment: undefined,
-    names: Array.from(ids, (id) => truth.names[id] ?? ""),
+    names: truth.names.withRows(ids.map((id) => truth.names.rows[id] ?? NO_ROW)),
     gapsOf: (sample: string): Gaps => gapsOfSample(sample, shape.genomeLength),
     storesAmbiguity: true,
   };

@@ -2,7 +2,7 @@ import { CoppiceError, InputError } from "../../core/runtime/errors.ts";
 import { checkOutputs } from "../../core/runtime/io/check_outputs.ts";
 import { fileIdentity } from "../../core/runtime/io/destination.ts";
 import { isFileName } from "../../core/runtime/io/source.ts";
-import { type Tree, writeTree } from "../../optimize.ts";
+import { type Backend, type Tree, writeTree } from "../../optimize.ts";
 import type { Reporter } from "../shared/reporter.ts";
 
 /** The files of a search that its checkpoint must not harm. */
@@ -54,9 +54,9 @@ export class Checkpoint {
   }
 
   /** A checkpoint that cannot be written does not end the search. */
-  async save(tree: Tree): Promise<void> {
+  async save(tree: Tree, backend: Backend): Promise<void> {
     try {
-      await writeTree(tree, this.path, { keepAmbiguity: true });
+      await writeTree(tree, this.path, { keepAmbiguity: true, backend });
       const flag = tree.kind === "matrix" ? "-t" : "-i";
       if (!this.#written) {
         this.reporter.note(`checkpoints go to ${this.path}; ${flag} resumes from it`);

@@ -70,7 +70,7 @@ async function run(flags: OptimizeFlags): Promise<void> {
   using _signals = handleSignals(inRounds ? undefined : finishEarly);
   const hasCheckpoints = !inRounds && !flags.doNotWriteIntermediateFiles;
   const checkpoint = hasCheckpoints ? await planCheckpoint(flags, job, files, reporter) : undefined;
-  const onCheckpoint = checkpoint && ((best: Tree) => checkpoint.save(best));
+  const onCheckpoint = checkpoint && ((best: Tree) => checkpoint.save(best, job.backend));
 
   const batch = inRounds
     ? await runRounds(job, flags, options)
@@ -193,7 +193,9 @@ async function searchOptions(flags: OptimizeFlags, job: TreeJob): Promise<BatchO
     consensus: flags.consensus ? flags.consensusRule ?? "strict" : undefined,
     moveRoot: flags.moveRoot,
     driftRounds: flags.drift_iteration,
-    onDrift: stem ? (tree, round) => writeTree(tree, driftPath(stem, round)) : undefined,
+    onDrift: stem
+      ? (tree, round) => writeTree(tree, driftPath(stem, round), { backend: job.backend })
+      : undefined,
     sourceShare: flags.node_proportion,
     sourceSeed: flags.node_sel,
     outgroup: flags.outgroup?.flatMap((text) => splitNames(text, job.trees[0])),

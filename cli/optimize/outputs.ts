@@ -91,7 +91,7 @@ export class OptimizeOutputs {
     const { report, profitableSrcLog, epps_on_branch_len: placements } = this.flags;
     const best = batch.best.tree;
     const all = batch.results.map(({ tree }) => tree);
-    const outputs = this.#trees.contents(best, all, onWarn);
+    const outputs = this.#trees.contents(best, all, { backend, onWarn });
     const { allTrees, consensus, steps } = this.flags;
     if (allTrees) outputs.push(treeText(allTrees, batch.trees!));
     if (consensus) outputs.push(treeText(consensus, [batch.consensus!.tree]));

@@ -95,7 +95,7 @@ async function run(flags: Flags): Promise<void> {
   using _writing = timePhase("writing");
   if (add) {
     // The tree may take its input's place, so it is written only if the table can be too.
-    const outputs = trees.contents(placed.tree, [placed.tree], job.onWarn);
+    const outputs = trees.contents(placed.tree, [placed.tree], job);
     if (table) outputs.push({ destination: table, chunks: encodeText(placementLines(placed)) });
     await writeOutputs(outputs);
   } else if (table) {

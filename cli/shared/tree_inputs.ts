@@ -25,7 +25,7 @@ import type { CommonFlags } from "./command.ts";
 import { once } from "./options.ts";
 import { checkCommandOutputs } from "./output_paths.ts";
 import { elapsedSeconds, formatSeconds, type Reporter, type SummaryRow } from "./reporter.ts";
-import { makeFolders } from "./tree_outputs.ts";
+import { makeFolders } from "./make_folders.ts";
 
 /** Which phases a run goes through depends on its engine, so the summary always lists them all. */
 const NO_PHASES = Object.fromEntries(
@@ -159,6 +159,7 @@ export async function openTreeJob(
   const { datatype, gaps, ordered, exclude, weights } = flags;
   const read = await readTrees(sources, {
     ...{ datatype, gaps, ordered, exclude, weights },
+    backend,
     allowMissingLeaves: flags.allowMissingLeaves,
     place: flags.place,
     onProgress: reporter.whileReading("reading").onProgress,

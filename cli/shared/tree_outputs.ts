@@ -1,11 +1,15 @@
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
 import { type Command, Option } from "commander";
-import { encodeTrees, formatOfPath, textFormatOfPath } from "../../core/parsimony/internal.ts";
+import {
+  encodeTrees,
+  formatOfPath,
+  teamOf,
+  textFormatOfPath,
+} from "../../core/parsimony/internal.ts";
 import type { Output } from "../../core/runtime/io/output.ts";
-import type { Warning } from "../../core/runtime/task.ts";
-import { threadCount } from "../../core/runtime/threads/worker_pool.ts";
 import type { Tree, TreeFormat } from "../../optimize.ts";
 import { collect } from "./options.ts";
+import type { TreeJob } from "./tree_inputs.ts";
 
 /** The flags for the trees that a command writes. */
 export interface TreeOutputFlags {
@@ -13,7 +17,6 @@ export interface TreeOutputFlags {
   output?: string[];
   format?: TreeFormat;
   keepAmbiguity?: boolean;
-  threads?: number;
 }
 
 export function addTreeOutputs(command: Command): void {
@@ -50,54 +53,29 @@ export class TreeOutputs {
   }
 
   /** A MAT gets `best`, and any other file gets `all`. */
-  contents(best: Tree, all: readonly Tree[], onWarn: (warning: Warning) => void): Output[] {
+  contents(
+    best: Tree,
+    all: readonly Tree[],
+    { backend, onWarn }: Pick<TreeJob, "backend" | "onWarn">,
+  ): Output[] {
+    const team = teamOf(backend);
     const { keepAmbiguity } = this.flags;
     return this.paths.map((destination, i) => {
       const format = this.formats[i];
       // Every MAT would give the same warnings.
       const options = {
         keepAmbiguity,
+        team,
         onWarn: i === this.formats.indexOf("mat") ? onWarn : undefined,
       };
       return {
         destination,
         chunks: encodeTrees(format === "mat" ? [best] : all, format, options),
         format: "MAT",
-        threads: threadCount(this.flags.threads),
+        team,
       };
     });
   }
-}
-
-/**
- * Makes the folders of some outputs, as matOptimize does. Disposing of the result removes those
- * that are still empty, so that a run that fails leaves nothing.
- */
-export async function makeFolders(paths: readonly string[]): Promise<Disposable> {
-  const made: string[] = [];
-  const make = async (folder: string): Promise<void> => {
-    const isAbsent = await Deno.lstat(folder).then(
-      () => false,
-      (error) => error instanceof Deno.errors.NotFound,
-    );
-    if (!isAbsent || dirname(folder) === folder) return;
-    await make(dirname(folder));
-    // If this fails, the check of the outputs will say so.
-    await Deno.mkdir(folder).then(() => made.unshift(folder), () => {});
-  };
-  for (const path of paths) await make(dirname(path));
-
-  return {
-    [Symbol.dispose](): void {
-      for (const folder of made) {
-        try {
-          Deno.removeSync(folder);
-        } catch {
-          // It holds an output.
-        }
-      }
-    },
-  };
 }
 
 /** Trees as NEXUS if the path's extension asks for that, and otherwise as Newick. */

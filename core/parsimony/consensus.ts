@@ -74,7 +74,7 @@ export async function consensus(
   let shape = counter.consensus();
   const clades = shape.names.length - leafNames(shape).length - 1;
   if (outgroup) {
-    const result = rootShapeOn(shape, outgroupLeaves(plainMatrixData(shape), outgroup));
+    const result = rootShapeOn(shape, outgroupLeaves({ ...shape, condensed: new Map() }, outgroup));
     if (!result.isClade) warnOfOutgroup(options);
     shape = result.shape;
   }

@@ -1,7 +1,7 @@
 /**
  * What the commands need besides `optimize.ts`. It is not published as an export, and may change.
  */
-export { gpuUsageOf, serialShare } from "./backend/backend.ts";
+export { gpuUsageOf, serialShare, teamOf } from "./backend/backend.ts";
 export { DEFAULT_MAX_TREES } from "./batch_options.ts";
 export { hasCladeLabels } from "./model/sample_clades.ts";
 export { checkTreeFormat, encodeTrees, formatOfPath, textFormatOfPath } from "./io/write_tree.ts";

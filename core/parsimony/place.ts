@@ -3,6 +3,7 @@ import { quoteSome, UsageError } from "../runtime/errors.ts";
 import { checkOptions, optionError, wholeNumber } from "../runtime/options.ts";
 import { timePhase } from "../runtime/phases.ts";
 import type { TaskOptions } from "../runtime/task.ts";
+import type { Team } from "../runtime/threads/team.ts";
 import type { Placement } from "./analysis/place/locator.ts";
 import { placeInRounds } from "./analysis/place/place_in_rounds.ts";
 import { type BackendOptions, leaseScorer } from "./backend/lease.ts";
@@ -69,15 +70,16 @@ export async function place(
 ): Promise<Placed> {
   const { add = true, maxScore = Infinity, maxPlacements = Infinity, shard } = options;
   checkPlaceOptions(options);
-  const all = await readNewSamples(start, sources, options);
-  const range = shard ? shardRange(shard, all.names.length) : [];
+  using lease = leaseScorer(options);
+  const all = await readNewSamples(start, sources, options, lease.scorer.team);
+  const [from, to] = shard ? shardRange(shard, all.names.length) : [0, all.names.length];
   const own = {
     data: all.data,
-    names: all.names.slice(...range),
-    samples: all.samples.slice(...range),
+    names: all.names.slice(from, to),
+    firstRow: all.firstRow + from,
+    samples: all.samples.slice(from, to),
   };
 
-  using lease = leaseScorer(options);
   const climb = new HillClimb(all.data, plainClimbSettings(lease.scorer, options.signal));
   const startScore = climb.score;
   const onProgress = (done: number): void => options.onProgress?.({ stage: "placing", done });
@@ -95,7 +97,7 @@ export async function place(
   const cameEmpty = (id: number): boolean =>
     id < all.data.names.length && (!given || mutationCount(given, id) === 0);
   while (climb.settleLabels(cameEmpty)) options.signal?.throwIfAborted();
-  const tree = makeTree(climb.current());
+  const tree = makeTree(climb.untilNextEdit());
   warnOfExtraMutations({ tree, score: result.score }, options);
   return { ...result, tree, cladeChanges: countCladeChanges(start, tree) };
 }
@@ -117,6 +119,7 @@ async function readNewSamples(
   start: Tree,
   sources: GenotypeSources,
   options: PlaceOptions,
+  team: Team,
 ): Promise<NewSamples> {
   using _ = timePhase("reading");
   const data = mutationsOf(start);
@@ -128,7 +131,7 @@ async function readNewSamples(
   const reference = await reader.reference();
   const mask = await reader.mask();
   const genotypes = await reader.genotypes(reference, knownFromTree(data, "the tree"));
-  return joinSites(data, genotypes!, reader.report, mask);
+  return joinSites(data, genotypes!, reader.report, team, mask);
 }
 
 function warnOfLeftOut(placements: readonly Placement[], options: PlaceOptions): void {
@@ -146,6 +149,6 @@ function jobDigestOf({ data, names, samples }: NewSamples, limits: number[]): st
     [node, chain],
   ) => [node, chain.map(({ labels }) => labels)]);
   const ofSamples = samples.map((sample) => digestOf(sample.changes, sample.missing));
-  const texts = JSON.stringify([limits, data.names, labels, names, ofSamples]);
+  const texts = JSON.stringify([limits, data.names.strings, labels, names, ofSamples]);
   return digestOf(texts, data.positions, parent, changeStart, changes, missingStart, missing);
 }

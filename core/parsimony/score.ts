@@ -7,7 +7,7 @@ import { patternsOf } from "./dense/columns/patterns.ts";
 import { stepsOf } from "./dense/columns/reconstruction.ts";
 import { MIN_TAXA_TO_SEARCH } from "./dense/moves/ports.ts";
 import { countLeaves, haveSameLeaves, type TaxonTree, taxonTreeOf } from "./model/shapes.ts";
-import { dataOf, mutationsOf, type Tree } from "./model/tree.ts";
+import { dataOf, mutationsOf, shapeOf, type Tree } from "./model/tree.ts";
 import { charactersOf, hasCharacters } from "./model/tree_characters.ts";
 
 /** A tree's parsimony score. */
@@ -129,7 +129,8 @@ function haveSameCharacters(trees: readonly Tree[]): boolean {
   if (others.length === 0 || !first.source || !hasCharacters(trees[0])) return false;
   return countLeaves(first) >= MIN_TAXA_TO_SEARCH &&
     others.every((data) =>
-      data.kind === "mutations" && data.source === first.source && haveSameLeaves(data, first)
+      data.kind === "mutations" && data.source === first.source &&
+      haveSameLeaves(shapeOf(data), shapeOf(first))
     );
 }
 

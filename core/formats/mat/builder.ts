@@ -1,4 +1,5 @@
 import { IntList } from "../../runtime/collections/int_list.ts";
+import { TextColumn } from "../text_column.ts";
 import type { Mat } from "./mat.ts";
 
 /** Makes a MAT out of another one's nodes, in preorder, with some left out or added. */
@@ -45,7 +46,7 @@ export class MatBuilder {
     return {
       ...this.source,
       parent: this.#parent.view(),
-      names: this.#names,
+      names: TextColumn.of(this.#names),
       mutationStart: this.#mutationStart.view(),
       contigOf: this.#contigOf.view(),
       positions: this.#positions.view(),

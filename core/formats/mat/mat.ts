@@ -1,5 +1,5 @@
-import type { Topology } from "../newick/read.ts";
-import type { AmbiguityTable } from "./ambiguity.ts";
+import type { Slices } from "../slices.ts";
+import type { TextColumn } from "../text_column.ts";
 
 // Protobuf's wire types.
 export const VARINT = 0;
@@ -19,7 +19,11 @@ export const EXTENSION_VERSION = 1;
 export const ITEMS = 1;
 
 /** A mutation-annotated tree, with its nodes in preorder. */
-export interface Mat extends Topology {
+export interface Mat {
+  /** Per node; -1 for the root. */
+  readonly parent: Int32Array;
+  /** Per node: a leaf's name, or "" for an inner node. A leaf may have no name either. */
+  readonly names: TextColumn;
   /** Node `v` has the mutations from `mutationStart[v]` to `mutationStart[v + 1]`. */
   readonly mutationStart: Int32Array;
   /** Per mutation, from 1. */
@@ -50,6 +54,21 @@ export interface MatExtension {
   readonly ambiguity: AmbiguityTable;
 }
 
+/**
+ * For each sample, ascending triples that start with an index into the contigs and a position from
+ * 1.
+ */
+export interface AmbiguityTable {
+  readonly samples: TextColumn;
+  /** Runs of N. The third number is the length. */
+  readonly gaps: Slices;
+  /** Ambiguous calls. The third number has the reference's set in bits 4 up, and the call's. */
+  readonly calls: Slices;
+}
+
+/** How the names start that UShER gives to inner and condensed nodes. */
+export const USHER_NAME_START = "node_";
+
 /** How UShER names a leaf that stands for several samples. */
 export function condensedName(serial: number, samples: number): string {
   return `node_${serial}_condensed_${samples}_leaves`;
@@ -61,24 +80,23 @@ export function isCondensedName(name: string): boolean {
 
 /** Whether UShER's tools would take a sample's name for that of one of their inner nodes. */
 export function isInnerNodeName(name: string): boolean {
-  return name[0] === "n" && /^node_\d+$/.test(name);
+  return /^node_\d+$/.test(name);
 }
 
 /** Whether a name survives in a MAT's Newick text, which knows no quoting. */
 export function fitsMatNewick(name: string): boolean {
-  // The first pattern is for the usual names, and is much quicker.
-  return /^[!-'*+\--9<-~]*$/.test(name) || !/[(),:;\p{Cc}]|^\s|\s$/u.test(name);
+  return !/[(),:;\p{Cc}]|^\s|\s$/u.test(name);
 }
 
-/**
- * Looks leaves up in `condensed`. Its names nearly always share their first letter, and testing
- * that spares most leaves the hashing of their whole names.
- */
-export function condensedLookup<Samples>(
-  condensed: ReadonlyMap<string, Samples>,
-): (leaf: string) => Samples | undefined {
-  const initials = new Set(Array.from(condensed.keys(), (name) => name.charCodeAt(0)));
-  const [initial] = initials;
-  if (initials.size > 1) return (leaf) => condensed.get(leaf);
-  return (leaf) => leaf !== "" && leaf.charCodeAt(0) === initial ? condensed.get(leaf) : undefined;
+/** By leaf, in their order, the samples of those that stand for several. */
+export function condensedLeaves<Samples>(
+  { names, condensed }: { names: TextColumn; condensed: ReadonlyMap<string, Samples> },
+): Map<number, Samples> {
+  const leaves = new Map<number, Samples>();
+  if (condensed.size === 0) return leaves;
+  for (const leaf of names.sieve(condensed.keys())) {
+    const samples = condensed.get(names.at(leaf));
+    if (samples) leaves.set(leaf, samples);
+  }
+  return leaves;
 }

@@ -7,14 +7,10 @@ import type { Mat } from "./mat.ts";
  * grows from the start tree `()`, as a leaf or in a condensed node.
  */
 export function dropPlaceholders(mat: Mat, file: string): { mat: Mat; dropped: number } {
-  const { parent, names } = mat;
-  const isNamelessLeaf = (name: string, node: number): boolean =>
-    name === "" && parent[node + 1] !== node;
-  const groups = [...mat.condensed.values()];
-  if (!names.some(isNamelessLeaf) && !groups.some((samples) => samples.includes(""))) {
-    return { mat, dropped: 0 };
-  }
+  const { parent } = mat;
+  if (!hasPlaceholder(mat)) return { mat, dropped: 0 };
 
+  const names = mat.names.strings;
   const condensed = new Map(mat.condensed);
   let dropped = 0;
   for (const [name, samples] of mat.condensed) {
@@ -30,7 +26,7 @@ export function dropPlaceholders(mat: Mat, file: string): { mat: Mat; dropped: n
     const name = names[node];
     if (name !== "") {
       if (condensed.has(name) || !mat.condensed.has(name)) hasSample[node] = 1;
-    } else if (isNamelessLeaf(name, node)) {
+    } else if (parent[node + 1] !== node) {
       dropped++;
     }
     if (node > 0) hasSample[parent[node]] |= hasSample[node];
@@ -46,4 +42,12 @@ export function dropPlaceholders(mat: Mat, file: string): { mat: Mat; dropped: n
     }
   }
   return { mat: builder.finish(condensed), dropped };
+}
+
+function hasPlaceholder({ parent, names, condensed }: Mat): boolean {
+  const last = parent.length - 1;
+  for (let node = 0; node <= last; node++) {
+    if (names.isEmptyAt(node) && (node === last || parent[node + 1] !== node)) return true;
+  }
+  return condensed.values().some((samples) => samples.includes(""));
 }

@@ -3,9 +3,13 @@ import type { ByteWriter } from "../../runtime/io/byte_writer.ts";
 
 /** Writes a tag of one byte, and then a number: the field's value, or the size of its content. */
 export function putField(out: ByteWriter, field: number, wireType: number, value: number): void {
-  const bytes = out.reserve(6);
+  out.byte((field << 3) | wireType);
+  putVarint(out, value);
+}
+
+export function putVarint(out: ByteWriter, value: number): void {
+  const bytes = out.reserve(5);
   let at = out.length;
-  bytes[at++] = (field << 3) | wireType;
   for (; value > 127; value >>>= 7) bytes[at++] = value | 128;
   bytes[at++] = value;
   out.length = at;

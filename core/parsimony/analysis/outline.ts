@@ -75,7 +75,7 @@ function cladeMaker(tree: Tree, end: Int32Array): (nodes: number[]) => Clade {
   });
 
   const farthest = depth.slice();
-  const samples = samplesBelow(tree);
+  const samples = samplesBelow(dataOf(tree));
   for (let node = parent.length - 1; node > 0; node--) {
     farthest[parent[node]] = Math.max(farthest[parent[node]], farthest[node]);
   }

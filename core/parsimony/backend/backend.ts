@@ -1,4 +1,5 @@
 import { BackendError } from "../../runtime/errors.ts";
+import type { Team } from "../../runtime/threads/team.ts";
 import type { DenseScorer } from "../dense/moves/scorer.ts";
 import type { SparseScorer } from "../sparse/moves/scorer.ts";
 
@@ -58,6 +59,10 @@ export function checkRescored(tracked: number, rescored: number, { name }: Backe
 /** The share of a process's `seconds` in which its backend had work for only one thread. */
 export function serialShare(backend: Backend, seconds: number): number {
   return 1 - (backend as Scorer).parallelSeconds / seconds;
+}
+
+export function teamOf(backend: Backend): Team {
+  return (backend as Scorer).team;
 }
 
 export function gpuUsageOf(backend: Backend): Readonly<GpuUsage> {

@@ -1,5 +1,4 @@
 import { serve } from "../../runtime/threads/serve.ts";
-import { SPARSE_PASSES } from "../sparse/passes.ts";
-import { parsimonyWorker } from "./worker_jobs.ts";
+import { parsimonyWorker, PASSES } from "./worker_jobs.ts";
 
-serve(parsimonyWorker(), { passes: SPARSE_PASSES });
+serve(parsimonyWorker(), { passes: PASSES });

@@ -1,5 +1,7 @@
 import { MAX_POSITION } from "../../formats/vcf/record.ts";
+import { NO_ROW, TextColumn } from "../../formats/text_column.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
+import { NO_SLICES } from "../../formats/slices.ts";
 import type { Annotation } from "../model/annotations.ts";
 import { makeChange } from "../model/changes.ts";
 import type { Gaps } from "../model/gaps.ts";
@@ -54,11 +56,15 @@ export function genotypeAttacher(
   const isRooted = hasReferenceBases(genotypes);
   return (start) => {
     const given = expandCondensed(start ?? bareShape([-1], [genotypes.samples[0]]), sampleOf);
-    const used = new Set(given.names.map((name) => sampleOf.get(name)));
+    const used = new Set(given.names.strings.map((name) => sampleOf.get(name)));
     const others = genotypes.samples.filter((_, sample) => !used.has(sample));
     const hasUnplaced = (place || !start) && others.length > 0;
-    const shape = { ...given, ...hasUnplaced ? attachUnplaced(given, others) : { unplaced: [] } };
-    const { parent, names } = shape;
+    const whole = { ...given, names: given.names.extended(hasUnplaced ? others : []) };
+    const shape = {
+      ...whole,
+      ...hasUnplaced ? attachUnplaced(whole, others.length) : { unplaced: [] },
+    };
+    const { parent, names: { strings: names } } = shape;
     const samples = Int32Array.from(names, (name) => sampleOf.get(name) ?? -1);
     const tree = makeTree({
       kind: "mutations",
@@ -70,6 +76,7 @@ export function genotypeAttacher(
       isRooted,
       positions,
       contigs,
+      storedGaps: NO_SLICES,
       gapsOf,
       source: genotypes,
     });
@@ -84,7 +91,7 @@ export function genotypeAttacher(
 export function bareShape(parent: ArrayLike<number>, names: readonly string[]): Shape {
   return {
     parent: Int32Array.from(parent),
-    names,
+    names: TextColumn.of(names),
     condensed: new Map(),
     expanded: new Map(),
     labelColumns: 0,
@@ -93,19 +100,27 @@ export function bareShape(parent: ArrayLike<number>, names: readonly string[]): 
   };
 }
 
-/** What changes when a tree and some unplaced samples are put under a new root. */
+/**
+ * What changes when a tree and some unplaced samples are put under a new root. Their names are the
+ * last rows of the tree's.
+ */
 export function attachUnplaced(
   { parent: oldParent, names, annotations }: Shape,
-  samples: readonly string[],
+  samples: number,
 ): Pick<MutationData, "parent" | "names" | "annotations" | "unplaced"> {
-  const parent = new Int32Array(1 + oldParent.length + samples.length);
+  const first = 1 + oldParent.length;
+  const parent = new Int32Array(first + samples);
   parent[0] = -1;
-  parent.set(oldParent.map((above) => above + 1), 1);
+  for (let node = 1; node < first; node++) parent[node] = oldParent[node - 1] + 1;
+  const rows = new Int32Array(first + samples);
+  rows[0] = NO_ROW;
+  rows.set(names.rows, 1);
+  for (let i = 0; i < samples; i++) rows[first + i] = names.rowCount - samples + i;
   return {
     parent,
-    names: [""].concat(names, samples),
+    names: names.withRows(rows),
     annotations: new Map(Array.from(annotations, ([node, all]) => [node + 1, all])),
-    unplaced: samples.map((_, i) => 1 + oldParent.length + i),
+    unplaced: Array.from({ length: samples }, (_, i) => first + i),
   };
 }
 
@@ -120,7 +135,7 @@ function expandCondensed(
   const annotations = new Map<number, Annotation[]>();
   const condensed = new Map(shape.condensed);
   const expanded = new Map(shape.expanded);
-  shape.names.forEach((name, old) => {
+  shape.names.strings.forEach((name, old) => {
     const samples = sampleOf.has(name) ? undefined : condensed.get(name);
     const annotation = shape.annotations.get(old);
     moved[old] = names.length;
@@ -135,7 +150,8 @@ function expandCondensed(
       parent.push(moved[old]);
     }
   });
-  return { ...shape, parent: parent.toArray(), names, annotations, condensed, expanded };
+  const nodes = { parent: parent.toArray(), names: TextColumn.of(names) };
+  return { ...shape, ...nodes, annotations, condensed, expanded };
 }
 
 /** Every inner node holds the baseline, and so a sample's changes are its leaf's. */

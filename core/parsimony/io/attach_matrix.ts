@@ -23,7 +23,7 @@ export function matrixAttacher(
   const index = indexSamples(source);
   const byLeaves = new Map<string, Characters>();
   return (given) => {
-    const shape = given ?? starOf(samples);
+    const shape = given ? { parent: given.parent, names: given.names.strings } : starOf(samples);
     const rowOf = (name: string): number => index.get(name) ?? -1;
     // The file's order is kept, since its first taxon is by custom the outgroup.
     const rank = (name: string): number => index.get(name) ?? samples.length;

@@ -1,56 +1,54 @@
 import { isAmbiguous, SET_LETTERS } from "../../formats/bases.ts";
-import { condensedLookup, type Mat } from "../../formats/mat/mat.ts";
-import { IntList } from "../../runtime/collections/int_list.ts";
+import { condensedLeaves, type Mat } from "../../formats/mat/mat.ts";
+import { selectRows } from "../../formats/slices.ts";
 import { rowNumbers } from "../../runtime/collections/sort.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
+import { readyInts } from "../../runtime/threads/columns.ts";
+import { ALONE, type Team } from "../../runtime/threads/team.ts";
 import type { Annotation } from "../model/annotations.ts";
-import { makeChange, ownSet, parentSet, siteOf } from "../model/changes.ts";
-import { type Gaps, moveToSites } from "../model/gaps.ts";
+import { ownSet, parentSet } from "../model/changes.ts";
+import { moveToSites } from "../model/move_to_sites.ts";
+import { replayMutations } from "../model/replay_mutations.ts";
 import { locusAt, namedMutations, siteAtLocus, type Sites, sitesAtLoci } from "../model/sites.ts";
-import { type StateTree, subtreeEnds, walkTree } from "../model/state_tree.ts";
+import type { StateTree } from "../model/state_tree.ts";
 import { type MutationData, plainMutationData } from "../model/tree.ts";
 import { checkSiteCount } from "./genotypes.ts";
-import { expandMat, groupsToExpand, storedGaps } from "./mat_ambiguity.ts";
+import { expandGroups, findSamples, groupsToExpand, withCalls } from "./mat_ambiguity.ts";
 import { resolveContigs } from "./mat_contigs.ts";
 
-const NO_GAPS: Gaps = [];
-
-/** A MAT as a tree. Its leaves' bases count as observed, unless it stores their ambiguity. */
-export function treeFromMat(stored: Mat, file: string): MutationData {
+/**
+ * A MAT as a tree. Its leaves' bases count as observed, unless it stores their ambiguity. Each of
+ * its nodes has the row of `names` with its own number.
+ */
+export function treeFromMat(stored: Mat, file: string, team: Team = ALONE): MutationData {
   checkCondensed(stored, file);
   const mat = resolveContigs(stored, file);
   const ambiguity = mat.extension?.ambiguity;
-  if (!ambiguity?.size) return treeOf(mat, mat, file);
+  if (!ambiguity?.samples.length) return treeOf(mat, mat, file, team);
 
-  const expanded = groupsToExpand(mat);
-  const resolved = expanded.size > 0 ? expandMat(mat, expanded, () => undefined) : mat;
-  const observed = ambiguity.hasCalls
-    ? expandMat(mat, expanded, (sample) => ambiguity.get(sample)?.calls)
-    : resolved;
-  const gapsOf = (sample: string): Gaps | undefined => {
-    const own = ambiguity.get(sample);
-    return own && storedGaps(own);
-  };
-  const data = treeOf(resolved, observed, file);
-  const ambiguityAt = ambiguity.byPlaceIn(data.names);
-  const rows = moveToSites(data.states, data, rowNumbers(data.positions.length), (node) => {
-    const own = data.names[node] === "" ? undefined : ambiguityAt(node);
-    return own ? storedGaps(own) : NO_GAPS;
-  });
-  return { ...data, states: { ...data.states, ...rows }, expanded, gapsOf, storesAmbiguity: true };
+  const expanded = groupsToExpand(mat, ambiguity);
+  const resolved = expandGroups(mat, expanded);
+  const sampleOf = findSamples(resolved.names, ambiguity, team);
+  const data = treeOf(resolved, withCalls(resolved, ambiguity, sampleOf), file, team);
+  const storedGaps = selectRows(ambiguity.gaps, sampleOf, team);
+  const gaps = { table: storedGaps, rows: data.names.rows };
+  const rows = moveToSites(data.states, data, rowNumbers(data.positions.length), gaps, team);
+  const states = { ...data.states, ...rows };
+  return { ...data, states, expanded, storedGaps, storesAmbiguity: true };
 }
 
 /** `observed` has the nodes of `resolved`, and may have further mutations at its leaves. */
-function treeOf(resolved: Mat, observed: Mat, file: string): MutationData {
-  const { sites, siteOfMutation } = sitesOfMat(observed, file);
+function treeOf(resolved: Mat, observed: Mat, file: string, team: Team): MutationData {
+  const { sites, siteOfMutation } = sitesOfMat(observed, file, team);
   const reference = referenceOf(observed, siteOfMutation, sites.positions.length, file);
-  const states = replayMutations(observed, siteOfMutation, reference);
+  const states = replayMutations(observed, siteOfMutation, reference, team);
   const mutations = resolved === observed ? states : replayMutations(
     resolved,
     resolved.positions.map((position, i) =>
       siteAtLocus(sites, locusAt(resolved.contigOf[i], position))
     ),
     reference,
+    team,
   );
 
   const annotations = new Map<number, Annotation[]>();
@@ -60,11 +58,10 @@ function treeOf(resolved: Mat, observed: Mat, file: string): MutationData {
     const defining = labels.length > 0 ? namedMutations(sites, mutations, node) : [];
     annotations.set(node, [{ labels, masked, mutations: defining }]);
   }
-  const isAssigned = !mutations.changes.some((change) => isAmbiguous(ownSet(change)));
   const { names, condensed, labelColumns } = resolved;
   return {
     ...plainMutationData(states, names, sites),
-    assignment: isAssigned ? mutations : undefined,
+    assignment: hasAmbiguousChange(mutations) ? undefined : mutations,
     rootMutations: namedMutations(sites, mutations, 0),
     condensed,
     labelColumns,
@@ -72,23 +69,40 @@ function treeOf(resolved: Mat, observed: Mat, file: string): MutationData {
   };
 }
 
+function hasAmbiguousChange({ changes }: StateTree): boolean {
+  for (let i = 0; i < changes.length; i++) if (isAmbiguous(ownSet(changes[i]))) return true;
+  return false;
+}
+
+const CACHE_SIZE = 1 << 16;
+
 /** The sites where a MAT has mutations. */
 function sitesOfMat(
   { contigs, contigOf, positions }: Mat,
   file: string,
+  team: Team,
 ): { sites: Sites; siteOfMutation: Int32Array } {
   // Sites are first numbered as they are met, so that each mutation is looked up only once.
   const metAt = contigs.map(() => new Map<number, number>());
   const loci: number[] = [];
-  const siteOfMutation = new Int32Array(positions.length);
+  const siteOfMutation = readyInts(team, positions.length);
+  // By a position's low bits, the last site that had them. That is far quicker than the maps.
+  const cache = new Int32Array(CACHE_SIZE);
   for (let i = 0; i < positions.length; i++) {
+    const slot = positions[i] % CACHE_SIZE;
+    const locus = locusAt(contigOf[i], positions[i]);
+    if (loci.length === 0 || loci[cache[slot]] !== locus) cache[slot] = meet(i, locus);
+    siteOfMutation[i] = cache[slot];
+  }
+
+  function meet(i: number, locus: number): number {
     let met = metAt[contigOf[i]].get(positions[i]);
     if (met === undefined) {
-      met = loci.push(locusAt(contigOf[i], positions[i])) - 1;
+      met = loci.push(locus) - 1;
       checkSiteCount(file, loci.length);
       metAt[contigOf[i]].set(positions[i], met);
     }
-    siteOfMutation[i] = met;
+    return met;
   }
 
   const sites = sitesAtLoci(contigs, loci);
@@ -121,54 +135,11 @@ function referenceOf(mat: Mat, sites: Int32Array, siteCount: number, file: strin
   return reference;
 }
 
-/** The old base of a mutation is taken from the tree, since files do not always keep it right. */
-function replayMutations(mat: Mat, sites: Int32Array, reference: Uint8Array): StateTree {
-  const { parent, mutationStart } = mat;
-  const state = reference.slice();
-  const changeStart = new Int32Array(parent.length + 1);
-  const changes = new IntList(sites.length);
-  walkTree(parent, (node) => {
-    // Backwards, so that the last of a node's mutations at one site counts. A state of 0 marks the
-    // sites that are done.
-    for (let i = mutationStart[node + 1] - 1; i >= mutationStart[node]; i--) {
-      const site = sites[i];
-      const above = state[site];
-      if (above === 0) continue;
-      changes.push(makeChange(site, ownSet(mat.bases[i]), above));
-      state[site] = 0;
-    }
-    changes.sort(changeStart[node]);
-
-    // A mutation to the base that is already there is dropped.
-    let out = changeStart[node];
-    for (let i = out; i < changes.length; i++) {
-      const change = changes.data[i];
-      state[siteOf(change)] = ownSet(change);
-      if (ownSet(change) !== parentSet(change)) changes.data[out++] = change;
-    }
-    changes.length = out;
-    changeStart[node + 1] = out;
-  }, (node) => {
-    for (let i = changeStart[node]; i < changeStart[node + 1]; i++) {
-      state[siteOf(changes.data[i])] = parentSet(changes.data[i]);
-    }
-  });
-  return {
-    parent,
-    end: subtreeEnds(parent),
-    reference,
-    changeStart,
-    changes: changes.view(),
-    missingStart: new Int32Array(parent.length + 1),
-    missing: new Int32Array(0),
-  };
-}
-
-function checkCondensed({ names, condensed }: Mat, file: string): void {
-  const samplesOf = condensedLookup(condensed);
-  const found = new Set(names.filter(samplesOf));
+function checkCondensed(mat: Mat, file: string): void {
+  const { condensed } = mat;
+  const found = new Set(condensedLeaves(mat).values());
   if (found.size === condensed.size) return;
-  const name = condensed.keys().find((name) => !found.has(name))!;
+  const name = condensed.keys().find((name) => !found.has(condensed.get(name)!))!;
   throw new InputError(
     `${file}: the condensed node ${quote(name)} is not a leaf of the tree, so its samples have ` +
       "no place. Make the file again.",

@@ -5,14 +5,9 @@ import { readVcf } from "../../formats/vcf/reader.ts";
 import { CHROM, FILTER, MAX_POSITION } from "../../formats/vcf/record.ts";
 import { InputError, quoteSome } from "../../runtime/errors.ts";
 import type { Input } from "../../runtime/io/input.ts";
-import {
-  type Gaps,
-  mergeRuns,
-  moveToSites,
-  runPairs,
-  siteRangesOf,
-  treeOnSites,
-} from "../model/gaps.ts";
+import type { Team } from "../../runtime/threads/team.ts";
+import { type Gaps, mergeRuns, runPairs, siteRangesOf, tabulateGaps } from "../model/gaps.ts";
+import { moveToSites, treeOnSites } from "../model/move_to_sites.ts";
 import {
   contigNames,
   lociOf,
@@ -99,9 +94,9 @@ export class SiteMask {
   }
 
   /** The tree without its masked sites. */
-  applyToTree(data: MutationData): MutationData {
+  applyToTree(data: MutationData, team: Team): MutationData {
     const { kept, select } = this.#unmasked(data);
-    return treeOnSites(data, kept, select(data.states.reference));
+    return treeOnSites(data, kept, select(data.states.reference), team);
   }
 
   /** The genotypes without their masked sites. */
@@ -111,7 +106,12 @@ export class SiteMask {
     return {
       ...genotypes,
       ...kept,
-      ...moveToSites(genotypes, kept, newSite, sampleGaps(genotypes)),
+      ...moveToSites(
+        genotypes,
+        kept,
+        newSite,
+        tabulateGaps(genotypes.samples.length, sampleGaps(genotypes)),
+      ),
       baseline: select(genotypes.baseline),
       reference: select(genotypes.reference),
     };

@@ -19,7 +19,9 @@ export function resolveContigs(mat: Mat, file: string): Mat {
         `${file}: a mutation lies on a contig that the file does not list. Make the file again.`,
       );
     }
-    return { ...mat, contigs: declared, contigOf: mat.contigOf.map((contig) => indexes[contig]) };
+    const isInOrder = indexes.every((index, contig) => index === contig);
+    const contigOf = isInOrder ? mat.contigOf : mat.contigOf.map((contig) => indexes[contig]);
+    return { ...mat, contigs: declared, contigOf };
   }
 
   const named = mat.contigs.filter((name) => name !== "");

@@ -1,4 +1,4 @@
-import { fitsMatNewick, isInnerNodeName } from "../../formats/mat/mat.ts";
+import { fitsMatNewick, isInnerNodeName, USHER_NAME_START } from "../../formats/mat/mat.ts";
 import { quoteSome } from "../../runtime/errors.ts";
 import { type TaskOptions, warn } from "../../runtime/task.ts";
 import type { MutationData } from "../model/tree.ts";
@@ -43,6 +43,7 @@ export function warnAboutMat(data: MutationData, options: Pick<TaskOptions, "onW
 function oddSamples({ names, condensed }: MutationData): string[] {
   const isOdd = (name: string): boolean =>
     name !== "" && (isInnerNodeName(name) || !fitsMatNewick(name));
-  const ofLeaves = names.filter((leaf) => isOdd(leaf) && !condensed.has(leaf));
+  const ofLeaves = names.sieve([USHER_NAME_START]).map((leaf) => names.at(leaf))
+    .filter((leaf) => isOdd(leaf) && !condensed.has(leaf));
   return [...ofLeaves, ...condensed.values().flatMap((samples) => samples.filter(isOdd))];
 }

@@ -1,17 +1,20 @@
 /** Brings a tree and a file of further samples onto the same sites. */
+import { sharedInts } from "../../runtime/collections/arena.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
+import { replaceRows, valuesOf } from "../../formats/slices.ts";
 import { InputError, quoteSome } from "../../runtime/errors.ts";
 import { optionError } from "../../runtime/options.ts";
+import type { Team } from "../../runtime/threads/team.ts";
 import { makeChange, ownSet, parentSet, siteOf } from "../model/changes.ts";
 import {
   type Gaps,
   mergeRuns,
-  moveToSites,
   type Rows,
   runPairs,
   siteRangesOf,
-  treeOnSites,
+  tabulateGaps,
 } from "../model/gaps.ts";
+import { moveToSites, treeOnSites } from "../model/move_to_sites.ts";
 import {
   contigNames,
   contigOfLocus,
@@ -32,9 +35,11 @@ import { type Report, sitesMasked } from "./read_warning.ts";
 import { indexSamples } from "./sample_index.ts";
 
 export interface NewSamples {
-  /** The tree, on its own sites and those of the new samples. */
+  /** The tree, on its own sites and those of the new samples. Its names have rows for theirs. */
   readonly data: MutationData;
   readonly names: readonly string[];
+  /** The first sample's row of the tree's names. The others' follow. */
+  readonly firstRow: number;
   /** Each with its changes from the reference. */
   readonly samples: readonly Sample[];
 }
@@ -47,6 +52,7 @@ export function joinSites(
   tree: MutationData,
   genotypes: Genotypes,
   report: Report,
+  team: Team,
   mask?: SiteMask,
 ): NewSamples {
   if (genotypes.lacksReference) {
@@ -63,7 +69,7 @@ export function joinSites(
   const newSite = Int32Array.from(loci, (locus) => siteAtLocus(sites, locus));
   const reference = new Uint8Array(sites.positions.length);
   for (const [old, site] of newSite.entries()) reference[site] = genotypes.reference[old];
-  const data = treeOnSites(tree, sites, reference);
+  const data = treeOnSites(tree, sites, reference, team);
 
   const ownGaps = sampleGaps(genotypes);
   const gapsOf = (sample: number): Gaps => mergeRuns(runPairs(ownGaps(sample).map(translate)));
@@ -72,19 +78,25 @@ export function joinSites(
   report(sitesMasked(maskedRanges.reduce((count, [from, to]) => count + to - from, 0)));
   const masked = runPairs(maskedLoci);
   const withMask = (sample: number): Gaps => mergeRuns([...runPairs(gapsOf(sample)), ...masked]);
-  const rows = moveToSites(genotypes, sites, newSite, withMask);
+  const gaps = tabulateGaps(genotypes.samples.length, withMask);
+  const rows = moveToSites(genotypes, sites, newSite, gaps, team);
 
-  const added = new Map(
-    samplesNotIn(tree, genotypes, report).map((sample) => [genotypes.samples[sample], sample]),
-  );
+  const added = samplesNotIn(tree, genotypes, report);
+  const names = added.map((sample) => genotypes.samples[sample]);
+  const firstRow = tree.names.rowCount;
+  const addedGaps = added.map((sample, i) => [firstRow + i, valuesOf(gaps.table, sample)] as const);
+  const isNew = new Set(names);
   return {
     data: {
       ...data,
+      names: tree.names.extended(names),
       isRooted: data.isRooted || hasReferenceBases(data.states),
-      gapsOf: (name) => added.has(name) ? withMask(added.get(name)!) : tree.gapsOf(name),
+      storedGaps: replaceRows(tree.storedGaps, firstRow + names.length, addedGaps),
+      gapsOf: tree.gapsOf && ((name) => isNew.has(name) ? [] : tree.gapsOf!(name)),
     },
-    names: [...added.keys()],
-    samples: Array.from(added.values(), (sample) => sampleOf(rows, sample, data.states.reference)),
+    names,
+    firstRow,
+    samples: added.map((sample) => sampleOf(rows, sample, data.states.reference)),
   };
 }
 
@@ -118,10 +130,9 @@ function joinContigs(
 
 function samplesNotIn(tree: MutationData, genotypes: Genotypes, report: Report): number[] {
   const sampleOf = indexSamples(genotypes);
-  const present = new Set<number | undefined>();
-  for (const leaf of tree.names) {
-    present.add(sampleOf.get(leaf));
-    for (const name of tree.condensed.get(leaf) ?? []) present.add(sampleOf.get(name));
+  const present = new Set(sampleOf.findAmong(tree.names).values());
+  for (const samples of tree.condensed.values()) {
+    for (const name of samples) present.add(sampleOf.get(name) ?? -1);
   }
   const names = genotypes.samples.filter((_, sample) => present.has(sample));
   report({
@@ -152,14 +163,15 @@ function sampleOf(
 /** The tree and the new samples side by side under a new root, for `optimize` to place them. */
 export function withUnplaced({ data, names, samples }: NewSamples): MutationData {
   if (names.length === 0) return data;
-  const shape = attachUnplaced(data, names);
+  const shape = attachUnplaced(data, names.length);
   const appendRows = (
     start: Int32Array,
     pool: Int32Array,
     rows: Int32Array[],
   ): [Int32Array, Int32Array] => {
-    const newStart = new IntList(start.length + 1 + rows.length);
-    const newPool = new IntList(pool.length);
+    const size = rows.reduce((sum, row) => sum + row.length, pool.length);
+    const newStart = new IntList(sharedInts(start.length + 1 + rows.length));
+    const newPool = new IntList(sharedInts(size));
     newStart.push(0);
     newStart.append(start);
     newPool.append(pool);
@@ -184,7 +196,7 @@ export function withUnplaced({ data, names, samples }: NewSamples): MutationData
   const { parent } = shape;
   const states = {
     parent,
-    end: subtreeEnds(parent),
+    end: subtreeEnds(parent, sharedInts(parent.length)),
     reference: old.reference,
     changeStart,
     changes,

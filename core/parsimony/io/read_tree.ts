@@ -1,13 +1,16 @@
 import { dropPlaceholders } from "../../formats/mat/placeholder.ts";
+import { condensedLeaves } from "../../formats/mat/mat.ts";
 import { readMat } from "../../formats/mat/read.ts";
 import { areNumbers, nameByRows, type Topology } from "../../formats/newick/read.ts";
+import { firstRepeatByHash } from "../../formats/repeated_texts.ts";
 import { readTreeFile } from "../../formats/tree_file.ts";
-import { firstRepeat } from "../../runtime/collections/texts.ts";
 import { InputError, quoteSome } from "../../runtime/errors.ts";
 import type { DataSource } from "../../runtime/io/source.ts";
 import { inWords, optionError } from "../../runtime/options.ts";
 import { timePhase } from "../../runtime/phases.ts";
 import type { ReadingProgress, TaskOptions } from "../../runtime/task.ts";
+import type { Team } from "../../runtime/threads/team.ts";
+import { type BackendOptions, leaseScorer } from "../backend/lease.ts";
 import {
   contigNames,
   contigOfLocus,
@@ -18,6 +21,7 @@ import {
   siteAtLocus,
   type Sites,
 } from "../model/sites.ts";
+import { countLeaves } from "../model/shapes.ts";
 import { makeTree, type MutationData, type Tree } from "../model/tree.ts";
 import {
   type Attached,
@@ -54,8 +58,9 @@ export interface TreeSources extends GenotypeSources {
   newick?: DataSource;
 }
 
-/** Options of `readTree`. */
-export interface ReadOptions extends CharacterOptions, TaskOptions<ReadingProgress, ReadWarning> {
+/** Options of `readTree`. The backend's threads decode a large MAT. */
+export interface ReadOptions
+  extends BackendOptions, CharacterOptions, TaskOptions<ReadingProgress, ReadWarning> {
   /** Treat a leaf that has no genotypes as N throughout. By default it is an error. */
   allowMissingLeaves?: boolean;
   /**
@@ -104,12 +109,14 @@ async function read(sources: TreeSources, options: ReadOptions, many: boolean): 
   const reader = new SourceReader(sources, [sources.mat, sources.newick], options);
   const reference = await reader.reference();
   const mask = await reader.mask();
-  const start = await readShapes(sources, reader);
+  using lease = leaseScorer(options);
+  const { team } = lease.scorer;
+  const start = await readShapes(sources, reader, team);
   const { shapes, mat, file } = start;
   if (shapes.length > 1 && !many) {
     throw new InputError(`${file}: there are ${shapes.length} trees. Give one tree per file.`);
   }
-  for (const [i, shape] of shapes.entries()) if (shape) checkNames(shape, placeOf(start, i));
+  for (const [i, shape] of shapes.entries()) if (shape) checkNames(shape, placeOf(start, i), team);
   if (mat && reference) {
     checkReference(
       { positions: mat.positions, contigs: mat.contigs, reference: mat.states.reference },
@@ -130,8 +137,8 @@ async function read(sources: TreeSources, options: ReadOptions, many: boolean): 
   const noteMasked = (before: Sites, after: Sites): void =>
     reader.report(sitesMasked(before.positions.length - after.positions.length));
   if (!genotypes || (mat && options.place && onlyAddsTo(mat, genotypes, options))) {
-    const whole = genotypes ? withUnplaced(joinSites(mat!, genotypes, reader.report)) : mat!;
-    const data = mask?.applyToTree(whole) ?? whole;
+    const whole = genotypes ? withUnplaced(joinSites(mat!, genotypes, reader.report, team)) : mat!;
+    const data = mask?.applyToTree(whole, team) ?? whole;
     noteMasked(whole, data);
     return [makeTree(data)];
   }
@@ -207,18 +214,14 @@ function nameNumberedLeaves(
  * Whether genotypes are further samples for a MAT, and not new data for its own. A caller who
  * allows missing leaves may mean the latter, but not with a file that lacks most of them.
  */
-function onlyAddsTo(
-  { names, condensed }: MutationData,
-  genotypes: Genotypes,
-  options: ReadOptions,
-): boolean {
+function onlyAddsTo(mat: MutationData, genotypes: Genotypes, options: ReadOptions): boolean {
   const sampleOf = indexSamples(genotypes);
-  const isLacking = (name: string): boolean => !sampleOf.has(name);
-  const leaves = names.filter(Boolean);
-  const lacking = leaves.filter((leaf) =>
-    isLacking(leaf) && (condensed.get(leaf)?.some(isLacking) ?? true)
-  );
-  return lacking.length > (options.allowMissingLeaves ? leaves.length / 2 : 0);
+  const covered = new Set(sampleOf.findAmong(mat.names).keys());
+  for (const [leaf, samples] of condensedLeaves(mat)) {
+    if (samples.every((sample) => sampleOf.has(sample))) covered.add(leaf);
+  }
+  const leaves = countLeaves(mat);
+  return leaves - covered.size > (options.allowMissingLeaves ? leaves / 2 : 0);
 }
 
 function checkSources(sources: TreeSources): void {
@@ -238,16 +241,20 @@ function checkSources(sources: TreeSources): void {
   }
 }
 
-async function readShapes({ mat, newick }: TreeSources, reader: SourceReader): Promise<StartTrees> {
+async function readShapes(
+  { mat, newick }: TreeSources,
+  reader: SourceReader,
+  team: Team,
+): Promise<StartTrees> {
   if (mat !== undefined) {
     return await reader.open(mat, "the MAT", async (input) => {
       const file = input.name;
-      const { mat: named, dropped: count } = dropPlaceholders(await readMat(input), file);
+      const { mat: named, dropped: count } = dropPlaceholders(await readMat(input, team), file);
       const message =
         `${file}: dropped ${count} sample(s) without a name, which usher leaves in a tree grown from "()"`;
       reader.report({ kind: "placeholderDropped", count, names: [], message });
 
-      const data = treeFromMat(named, file);
+      const data = treeFromMat(named, file, team);
       const { parent, names, condensed, expanded, labelColumns, annotations } = data;
       const { rootMutations, storesAmbiguity } = data;
       const shape = { parent, names, condensed, expanded, labelColumns, annotations };
@@ -262,12 +269,14 @@ async function readShapes({ mat, newick }: TreeSources, reader: SourceReader): P
   });
 }
 
-function checkNames({ names, condensed }: Shape, file: string): void {
-  const all = names.slice();
-  for (const [leaf, samples] of condensed) {
-    for (const name of samples) if (name !== leaf) all.push(name);
+/** A tree that has just been read has its names' rows in their order. */
+function checkNames({ names, condensed }: Shape, file: string, team: Team): void {
+  const samples: string[] = [];
+  for (const [leaf, own] of condensed) {
+    for (const name of own) if (name !== leaf) samples.push(name);
   }
-  const repeated = firstRepeat(all);
+  const textAt = (i: number): string => i < names.length ? names.at(i) : samples[i - names.length];
+  const repeated = firstRepeatByHash(names.extended(samples).rowHashes, textAt, team);
   if (repeated !== undefined) throw repeatedLeafError(file, repeated);
 }
 

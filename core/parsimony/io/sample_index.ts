@@ -1,5 +1,7 @@
 import { withUnderscores } from "../../formats/matrix/matrix.ts";
-import { firstRepeat } from "../../runtime/collections/texts.ts";
+import { firstRepeat } from "../../formats/repeated_texts.ts";
+import type { TextColumn } from "../../formats/text_column.ts";
+import { hashOfText } from "../../runtime/collections/texts.ts";
 import { InputError, quote } from "../../runtime/errors.ts";
 import type { Genotypes } from "./genotypes.ts";
 
@@ -31,6 +33,23 @@ export class SampleIndex {
 
   has(name: string): boolean {
     return this.get(name) !== undefined;
+  }
+
+  /** By leaf, the sample of those that mean one. Only a few of the names are made into strings. */
+  findAmong(leaves: TextColumn): Map<number, number> {
+    // A name without a blank can only mean a sample by one of these spellings.
+    const spellings = [this.#exact, this.#byUnderscores, this.#byFirstWord];
+    const hashes = new Set(spellings.flatMap((names) => Array.from(names.keys(), hashOfText)));
+    const candidates = leaves.sieve([]);
+    for (let leaf = 0; leaf < leaves.length; leaf++) {
+      if (!leaves.isEmptyAt(leaf) && hashes.has(leaves.hashAt(leaf))) candidates.push(leaf);
+    }
+    const found = new Map<number, number>();
+    for (const leaf of candidates) {
+      const sample = this.get(leaves.at(leaf));
+      if (sample !== undefined) found.set(leaf, sample);
+    }
+    return found;
   }
 
   #respelled(name: string): number | undefined {

@@ -1,4 +1,5 @@
 import type { Mat } from "../../formats/mat/mat.ts";
+import { TextColumn } from "../../formats/text_column.ts";
 import { IntList } from "../../runtime/collections/int_list.ts";
 import { Random } from "../../runtime/random.ts";
 import { makeTree, type Tree } from "../model/tree.ts";
@@ -113,7 +114,9 @@ function toPreorder(
   let samples = 0;
   return {
     parent,
-    names: Array.from(order, (node) => size[node] === 1 ? `sample_${++samples}` : ""),
+    names: TextColumn.of(
+      Array.from(order, (node) => size[node] === 1 ? `sample_${++samples}` : ""),
+    ),
     mutationStart,
     positions: ordered.view().map((mutation) => (mutation >> 2) + 1),
     bases: ordered.view().map((m) => (256 << reference[m >> 2]) | (16 << (m & 3))),

@@ -8,7 +8,8 @@ import { type Destination, pathOf } from "../../runtime/io/destination.ts";
 import { writeOutputs } from "../../runtime/io/output.ts";
 import { checkOptions, oneOf } from "../../runtime/options.ts";
 import type { Warning } from "../../runtime/task.ts";
-import { threadCount } from "../../runtime/threads/worker_pool.ts";
+import { ALONE, type Team } from "../../runtime/threads/team.ts";
+import { type BackendOptions, leaseScorer } from "../backend/lease.ts";
 import { leafNames, withCondensedSamples } from "../model/shapes.ts";
 import { dataOf, mutationsOf, plainDnaError, type Tree } from "../model/tree.ts";
 import { assignmentOf, searchIndexOf } from "../sparse/indexed_tree.ts";
@@ -20,8 +21,8 @@ import { treeToMat } from "./to_mat.ts";
 /** UShER's mutation-annotated tree, or Newick or NEXUS with mutation counts as branch lengths. */
 export type TreeFormat = "mat" | "newick" | "nexus";
 
-/** Options of `writeTree`. */
-export interface WriteOptions {
+/** Options of `writeTree`. The backend's threads encode and compress a large tree. */
+export interface WriteOptions extends BackendOptions {
   /**
    * By default a path's extension decides, and any unknown one gives a MAT. A stream or standard
    * output gets Newick.
@@ -37,8 +38,6 @@ export interface WriteOptions {
    * default it does if the MAT that the tree was read from did.
    */
   keepAmbiguity?: boolean;
-  /** The threads that compress a `.gz`. By default, one per core. */
-  threads?: number;
   /** Told of names and positions in a MAT that UShER's tools cannot deal with. */
   onWarn?: (warning: Warning) => void;
   /** Aborts the writing, which then throws. A file that was at the path stays as it was. */
@@ -91,10 +90,11 @@ export async function writeTrees(
     throw new UsageError(`a MAT holds one tree, and there are ${trees.length}. Write Newick.`);
   }
   for (const tree of trees) checkTreeFormat(tree, format);
+  using lease = leaseScorer(options);
+  const { team } = lease.scorer;
+  const chunks = encodeTrees(trees, format, { ...options, team });
   // A format that the caller has named wins over the extension, so `.pb` is allowed for both.
-  const chunks = encodeTrees(trees, format, options);
-  const threads = threadCount(options.threads);
-  await writeOutputs([{ destination, chunks, format: "MAT", threads }], signal);
+  await writeOutputs([{ destination, chunks, format: "MAT", team }], signal);
 }
 
 /** The format that a path's extension asks for, or else `fallback`, or as in matOptimize a MAT. */
@@ -121,10 +121,11 @@ export function checkTreeFormat(tree: Tree, format: TreeFormat): void {
   throw new UsageError(`${plainDnaError("a MAT").message} Write Newick (.nwk) or NEXUS (.nex).`);
 }
 
+/** Each chunk is valid until the next is asked for. */
 export function* encodeTrees(
   trees: readonly Tree[],
   format: TreeFormat,
-  options: Pick<WriteOptions, "branchLengths" | "keepAmbiguity" | "onWarn"> = {},
+  options: Pick<WriteOptions, "branchLengths" | "keepAmbiguity" | "onWarn"> & { team?: Team } = {},
 ): Generator<Uint8Array> {
   if (format === "nexus") return yield* encodeText(nexusText(trees, options.branchLengths));
   for (const tree of trees) {
@@ -132,7 +133,8 @@ export function* encodeTrees(
       const data = mutationsOf(tree);
       if (options.onWarn) warnAboutMat(data, options);
       const keepAmbiguity = options.keepAmbiguity ?? data.storesAmbiguity;
-      yield* encodeMat(treeToMat(data, assignmentOf(data), keepAmbiguity));
+      const { team = ALONE } = options;
+      yield* encodeMat(treeToMat(data, assignmentOf(data), keepAmbiguity, team), team);
     } else {
       yield* encodeText(newickLine(tree, options.branchLengths));
     }

@@ -2,9 +2,9 @@
  * A sample's *gaps* are its runs of N on the genome: ascending pairs of a first locus and one past
  * the last. Unlike ranges of sites, they also say what holds at a site that is added later.
  */
-import { IntList } from "../../runtime/collections/int_list.ts";
-import { inRanges, makeChange, ownSet, parentSet, siteOf } from "./changes.ts";
-import { firstSiteFrom, lociOf, siteAtLocus, type Sites } from "./sites.ts";
+import { hasValues, NO_SLICES, replaceRows, type Slices } from "../../formats/slices.ts";
+import { rowNumbers } from "../../runtime/collections/sort.ts";
+import { contigOfLocus, firstSiteFrom, lociOf, positionOfLocus, type Sites } from "./sites.ts";
 import type { StateTree } from "./state_tree.ts";
 import type { MutationData } from "./tree.ts";
 
@@ -55,70 +55,39 @@ export function siteRangesOf(sites: Sites, gaps: Gaps): number[] {
   return ranges;
 }
 
-/**
- * The same rows on other sites. `newSite` has each old site's new number, or -1 to drop it. A row
- * is N in the gaps that `gapsOf` gives it, and loses its changes there.
- */
-export function moveToSites(
-  { changeStart, changes }: Rows,
-  sites: Sites,
-  newSite: Int32Array,
-  gapsOf: (row: number) => Gaps,
-): Rows {
-  const rows = changeStart.length - 1;
-  const newChangeStart = new Int32Array(rows + 1);
-  const newChanges = new IntList(changes.length);
-  const missingStart = new Int32Array(rows + 1);
-  const missing = new IntList();
-  for (let row = 0; row < rows; row++) {
-    const gaps = gapsOf(row);
-    if (gaps.length > 0) { for (const bound of siteRangesOf(sites, gaps)) missing.push(bound); }
-    missingStart[row + 1] = missing.length;
-    for (let i = changeStart[row]; i < changeStart[row + 1]; i++) {
-      const site = newSite[siteOf(changes[i])];
-      if (site < 0 || inRanges(missing.data, missingStart[row], missing.length, site)) continue;
-      newChanges.push(makeChange(site, ownSet(changes[i]), parentSet(changes[i])));
-    }
-    // The contigs may be in another order than before.
-    newChanges.sort(newChangeStart[row]);
-    newChangeStart[row + 1] = newChanges.length;
+/** Gaps as a table has them: triples of a contig's index, a position and a length. */
+export function gapsAsTriples(gaps: Gaps): number[] {
+  const triples: number[] = [];
+  for (let i = 0; i < gaps.length; i += 2) {
+    triples.push(contigOfLocus(gaps[i]), positionOfLocus(gaps[i]), gaps[i + 1] - gaps[i]);
   }
-  return {
-    changeStart: newChangeStart,
-    changes: newChanges.view(),
-    missingStart,
-    missing: missing.view(),
-  };
+  return triples;
 }
 
-/** A function from a tree's node to its gaps. Only leaves have any. */
-export function leafGaps(data: MutationData): (node: number) => Gaps {
-  const { names, states, gapsOf } = data;
+/** The gaps of some samples, as `moveToSites` takes them. */
+export function tabulateGaps(
+  samples: number,
+  gapsOf: (sample: number) => Gaps,
+): { table: Slices; rows: Int32Array } {
+  const rows = rowNumbers(samples);
+  const triples = rows.values().map((row) => [row, gapsAsTriples(gapsOf(row))] as const);
+  return { table: replaceRows(NO_SLICES, samples, triples), rows };
+}
+
+/** The gaps of all of a tree's leaves, as triples by the rows of its names. */
+export function allGapsOf(data: MutationData): Slices {
+  const { names, states, storedGaps, gapsOf } = data;
+  const { missingStart } = states;
+  const others: number[] = [];
+  for (let node = 0; node < names.length; node++) {
+    if (names.isEmptyAt(node) || hasValues(storedGaps, names.rows[node])) continue;
+    if (gapsOf || missingStart[node] < missingStart[node + 1]) others.push(node);
+  }
+  if (others.length === 0) return storedGaps;
   const loci = lociOf(data);
-  return (node) => {
-    if (names[node] === "") return [];
-    return gapsOf(names[node]) ?? gapsAtSites(states, node, loci);
-  };
-}
-
-/**
- * The same tree on other sites of the same contigs, which may be followed by further ones. At a new
- * site, every sample has the base of `reference`, unless it has a gap there.
- */
-export function treeOnSites(data: MutationData, sites: Sites, reference: Uint8Array): MutationData {
-  const newSite = Int32Array.from(lociOf(data), (locus) => siteAtLocus(sites, locus));
-  const move = (tree: StateTree, gapsOf: (node: number) => Gaps): StateTree => {
-    const newReference = reference.slice();
-    newSite.forEach((site, old) => {
-      if (site >= 0) newReference[site] = tree.reference[old];
-    });
-    return { ...tree, ...moveToSites(tree, sites, newSite, gapsOf), reference: newReference };
-  };
-  return {
-    ...data,
-    ...sites,
-    states: move(data.states, leafGaps(data)),
-    assignment: data.assignment && move(data.assignment, () => []),
-    source: undefined,
-  };
+  const triples = others.values().map((leaf) => {
+    const gaps = gapsOf?.(names.at(leaf)) ?? gapsAtSites(states, leaf, loci);
+    return [names.rows[leaf], gapsAsTriples(gaps)] as const;
+  });
+  return replaceRows(storedGaps, names.rowCount, triples);
 }

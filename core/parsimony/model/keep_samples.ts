@@ -1,5 +1,7 @@
 /** The one way to take samples out of a tree. */
-import { condensedLookup, condensedName } from "../../formats/mat/mat.ts";
+import { condensedName } from "../../formats/mat/mat.ts";
+import { NO_ROW, TextColumn } from "../../formats/text_column.ts";
+import { replaceRows, valuesOf } from "../../formats/slices.ts";
 import { UsageError } from "../../runtime/errors.ts";
 import { type Annotation, withAnnotation } from "./annotations.ts";
 import type { Characters } from "./characters.ts";
@@ -43,11 +45,10 @@ interface KeptLeaves {
 function keepLeaves(data: TreeData, isKept: (sample: string) => boolean): KeptLeaves {
   const oldExpanded = data.kind === "mutations" ? data.expanded : new Map<string, string[]>();
   const nameGroup = groupNamer([...data.condensed.keys(), ...oldExpanded.keys()]);
-  const samplesOf = condensedLookup(data.condensed);
   const condensed = new Map<string, string[]>();
   const oldNames = new Map<string, string>();
-  const names = data.names.map((name) => {
-    const samples = samplesOf(name);
+  const names = data.names.strings.map((name) => {
+    const samples = data.condensed.get(name);
     if (!samples) return name !== "" && isKept(name) ? name : "";
     const kept = samples.filter(isKept);
     if (kept.length === samples.length) {
@@ -82,8 +83,8 @@ function groupNamer(oldNames: readonly string[]): (samples: readonly string[]) =
 
 function pruneMatrix(data: MatrixData, leaves: KeptLeaves): MatrixData {
   const { parent, lowest } = pruneShape(data.parent, leaves.names);
-  const names = Array.from(lowest, (node) => leaves.names[node]);
-  const newNames = new Map(Array.from(lowest, (node) => [data.names[node], leaves.names[node]]));
+  const names = TextColumn.of(Array.from(lowest, (node) => leaves.names[node]));
+  const newNames = new Map(Array.from(lowest, (node) => [data.names.at(node), leaves.names[node]]));
   const characters = data.characters && keepTaxa(data.characters, newNames);
   return { ...data, parent, names, condensed: leaves.condensed, characters, support: undefined };
 }
@@ -106,23 +107,43 @@ function pruneMutations(data: MutationData, leaves: KeptLeaves): MutationData {
   const { states, assignment: oldAssignment } = data;
   const shape = pruneShape(data.parent, leaves.names, oldAssignment && sharesSite(oldAssignment));
   const { parent, lowest, newNode } = shape;
-  const names = Array.from(lowest, (node) => leaves.names[node]);
   const assignment = oldAssignment && joinEdges(oldAssignment, shape);
   const unplaced = data.unplaced.map((leaf) => newNode[leaf]).filter((leaf) => leaf >= 0);
   return {
     ...data,
     parent,
-    names,
+    ...keptNames(data, leaves, lowest),
     condensed: leaves.condensed,
     expanded: leaves.expanded,
     states: joinEdges(states, shape),
     assignment,
     rootMutations: assignment ? namedMutations(data, assignment, 0) : data.rootMutations,
     annotations: joinAnnotations(data.annotations, newNode),
-    gapsOf: (leaf) => data.gapsOf(leaves.oldNames.get(leaf) ?? leaf),
     // A tree is built from one leaf that counts as placed.
-    unplaced: unplaced.length === countLeaves({ parent, names }) ? unplaced.slice(1) : unplaced,
+    unplaced: unplaced.length === countLeaves({ parent }) ? unplaced.slice(1) : unplaced,
     support: undefined,
+  };
+}
+
+/** `nodes` are the old ones that stay. A leaf with a new name gets a new row, with its old gaps. */
+function keptNames(
+  { names, storedGaps, gapsOf }: MutationData,
+  leaves: KeptLeaves,
+  nodes: Int32Array,
+): Pick<MutationData, "names" | "storedGaps" | "gapsOf"> {
+  const renamed: number[] = [];
+  const rows = nodes.map((node) => {
+    if (leaves.names[node] === "") return NO_ROW;
+    if (!leaves.oldNames.has(leaves.names[node])) return names.rows[node];
+    return names.rowCount + renamed.push(node) - 1;
+  });
+  const gaps = renamed.map((node, i) =>
+    [names.rowCount + i, valuesOf(storedGaps, names.rows[node])] as const
+  );
+  return {
+    names: names.extended(renamed.map((node) => leaves.names[node])).withRows(rows),
+    storedGaps: replaceRows(storedGaps, names.rowCount + renamed.length, gaps),
+    gapsOf: gapsOf && ((leaf) => gapsOf(leaves.oldNames.get(leaf) ?? leaf)),
   };
 }
 

@@ -1,21 +1,23 @@
-import { condensedLookup } from "../../formats/mat/mat.ts";
+import { condensedLeaves } from "../../formats/mat/mat.ts";
 import { withUnderscores } from "../../formats/matrix/matrix.ts";
+import type { TextColumn } from "../../formats/text_column.ts";
 import { InputError, quoteSome } from "../../runtime/errors.ts";
 import { type CondensedShape, countLeaves } from "./shapes.ts";
 
-export function countSamples(shape: CondensedShape): number {
+type PackedShape = Omit<CondensedShape, "names"> & { readonly names: TextColumn };
+
+export function countSamples(shape: PackedShape): number {
   let count = countLeaves(shape) - shape.condensed.size;
   for (const samples of shape.condensed.values()) count += samples.length;
   return count;
 }
 
 /** Per node, the samples at it or below it, with condensed ones counted singly. */
-export function samplesBelow({ parent, names, condensed }: CondensedShape): Int32Array {
-  const samplesOf = condensedLookup(condensed);
+export function samplesBelow(shape: PackedShape): Int32Array {
+  const { parent, names } = shape;
   const samples = new Int32Array(names.length);
-  for (let node = 0; node < names.length; node++) {
-    if (names[node] !== "") samples[node] = samplesOf(names[node])?.length ?? 1;
-  }
+  for (let node = 0; node < names.length; node++) samples[node] = names.isEmptyAt(node) ? 0 : 1;
+  for (const [leaf, { length }] of condensedLeaves(shape)) samples[leaf] = length;
   for (let node = parent.length - 1; node > 0; node--) samples[parent[node]] += samples[node];
   return samples;
 }

@@ -21,9 +21,9 @@ export interface CondensedShape extends NamedShape {
   readonly condensed: ReadonlyMap<string, readonly string[]>;
 }
 
-export function countLeaves({ names }: NamedShape): number {
-  let count = 0;
-  for (let node = 0; node < names.length; node++) if (names[node] !== "") count++;
+export function countLeaves({ parent }: Pick<NamedShape, "parent">): number {
+  let count = 1;
+  for (let node = 1; node < parent.length; node++) if (parent[node] !== node - 1) count++;
   return count;
 }
 

@@ -85,9 +85,11 @@ export function mutationCount({ changeStart }: StateTree, node: number): number 
   return changeStart[node + 1] - changeStart[node];
 }
 
-/** The `end` column of a tree in preorder. */
-export function subtreeEnds(parent: Int32Array): Int32Array {
-  const end = new Int32Array(parent.length);
+/** The `end` column of a tree in preorder. It may be given as zeros, to be filled. */
+export function subtreeEnds(
+  parent: Int32Array,
+  end: Int32Array = new Int32Array(parent.length),
+): Int32Array {
   for (let node = parent.length - 1; node >= 0; node--) {
     if (end[node] === 0) end[node] = node + 1;
     if (node > 0 && end[parent[node]] === 0) end[parent[node]] = end[node];

@@ -1,9 +1,11 @@
+import { TextColumn } from "../../formats/text_column.ts";
+import { NO_SLICES, type Slices } from "../../formats/slices.ts";
 import { type CoppiceError, UsageError } from "../../runtime/errors.ts";
 import type { Annotation } from "./annotations.ts";
 import type { Characters, CharacterSummary } from "./characters.ts";
 import type { Gaps } from "./gaps.ts";
 import { countSamples } from "./samples.ts";
-import { countLeaves, type NamedShape } from "./shapes.ts";
+import { type CondensedShape, countLeaves, type NamedShape } from "./shapes.ts";
 import { type Contig, type NamedBase, namedMutations, type Sites, sitesOnContig } from "./sites.ts";
 import { hasReferenceBases, type StateTree } from "./state_tree.ts";
 
@@ -37,7 +39,10 @@ export interface Tree {
 export type TreeData = MutationData | MatrixData;
 
 /** What trees of both kinds have. */
-interface CommonData extends NamedShape {
+interface CommonData {
+  readonly parent: Int32Array;
+  /** Per node; "" for an inner one. A leaf keeps its row in the trees that are made from this. */
+  readonly names: TextColumn;
   readonly condensed: ReadonlyMap<string, string[]>;
   /** Whether the place of the root has a meaning: it is below a reference, or was chosen. */
   readonly isRooted: boolean;
@@ -54,8 +59,10 @@ export interface MutationData extends CommonData, Sites {
   readonly assignment?: StateTree;
   /** The mutations above the root, if a MAT or an earlier search has chosen them. */
   readonly rootMutations?: readonly NamedBase[];
-  /** A leaf's gaps by its name, if they are known between the sites too. */
-  readonly gapsOf: (leaf: string) => Gaps | undefined;
+  /** By the rows of `names`, the gaps that a MAT has stored or a placed sample has, as triples. */
+  readonly storedGaps: Slices;
+  /** Any other leaf's gaps by its name, if they are known between the sites too. */
+  readonly gapsOf?: (leaf: string) => Gaps | undefined;
   /** Whether it came from a MAT that stores ambiguity, which is then written back by default. */
   readonly storesAmbiguity: boolean;
   /** Condensed nodes whose samples are separate leaves here, since each has its own genotype. */
@@ -85,13 +92,25 @@ export interface MatrixData extends CommonData {
 const DATA = Symbol("data");
 
 export function makeTree(data: TreeData): Tree {
-  const { kind, parent, names, condensed } = data;
+  const { kind, condensed } = data;
   const { positions, contigs } = data.kind === "mutations"
     ? data
     : sitesOnContig("", data.characters?.positions ?? new Int32Array(0));
   const datatype = data.kind === "mutations" ? "dna" : data.characters?.summary.datatype;
   const sampleCount = countSamples(data);
-  const tree: Tree = { kind, parent, names, condensed, sampleCount, positions, contigs, datatype };
+  let parent: Int32Array | undefined;
+  const tree: Tree = {
+    kind,
+    // Many of the platform's functions refuse an array in shared memory.
+    get parent(): Int32Array {
+      const isShared = data.parent.buffer instanceof SharedArrayBuffer;
+      return parent ??= isShared ? data.parent.slice() : data.parent;
+    },
+    get names(): readonly string[] {
+      return data.names.strings;
+    },
+    ...{ condensed, sampleCount, positions, contigs, datatype },
+  };
   return Object.freeze(Object.defineProperty(tree, DATA, { value: data }));
 }
 
@@ -99,6 +118,11 @@ export function dataOf(tree: Tree): TreeData {
   const data = (tree as { [DATA]?: TreeData } | undefined)?.[DATA];
   if (data) return data;
   throw new UsageError("this is not a tree from readTree or optimize");
+}
+
+/** A tree's shape with its names as strings, which for millions of them takes time. */
+export function shapeOf({ parent, names, condensed }: TreeData): CondensedShape {
+  return { parent, names: names.strings, condensed };
 }
 
 /** The data of a tree that must be of plain DNA. `purpose` names what needs that. */
@@ -118,7 +142,7 @@ export function plainDnaError(what: string): CoppiceError {
 /** A tree of mutations that has only its states: no labels, no condensed samples and no file. */
 export function plainMutationData(
   states: StateTree,
-  names: readonly string[],
+  names: TextColumn,
   { positions, contigs }: Sites,
 ): MutationData {
   return {
@@ -130,7 +154,7 @@ export function plainMutationData(
     positions,
     contigs,
     states,
-    gapsOf: () => undefined,
+    storedGaps: NO_SLICES,
     storesAmbiguity: false,
     expanded: new Map(),
     labelColumns: 0,
@@ -139,16 +163,19 @@ export function plainMutationData(
   };
 }
 
-/** What a tree of mutations keeps when its samples take another shape, with these mutations. */
+/**
+ * What a tree of mutations keeps when its samples take another shape, with these mutations.
+ * `rows` has each node's row of the names.
+ */
 export function rearranged(
   start: MutationData,
   assignment: StateTree,
-  names: readonly string[],
+  rows: Int32Array,
 ): MutationData {
-  const { condensed, expanded, labelColumns, source, gapsOf, storesAmbiguity } = start;
+  const { condensed, expanded, labelColumns, source, storedGaps, gapsOf, storesAmbiguity } = start;
   return {
-    ...plainMutationData(assignment, names, start),
-    ...{ condensed, expanded, labelColumns, source, gapsOf, storesAmbiguity },
+    ...plainMutationData(assignment, start.names.withRows(rows), start),
+    ...{ condensed, expanded, labelColumns, source, storedGaps, gapsOf, storesAmbiguity },
     assignment,
     rootMutations: namedMutations(start, assignment, 0),
   };
@@ -162,7 +189,7 @@ export function plainMatrixData(
   return {
     kind: "matrix",
     parent,
-    names,
+    names: TextColumn.of(names),
     condensed: new Map(),
     isRooted: false,
     characters,

@@ -48,7 +48,7 @@ export function shareCharacters(start: MutationData, rearranged: MutationData): 
 
 function charactersOfDna({ states, positions, names }: MutationData): Characters {
   const hasReference = hasReferenceBases(states);
-  const leaves = leafNames({ names });
+  const leaves = leafNames({ names: names.strings });
   return {
     taxa: hasReference ? ["", ...leaves] : leaves,
     positions,

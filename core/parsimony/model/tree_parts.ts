@@ -1,5 +1,6 @@
 /** A tree in parts, for passes on several threads. A subtree is a range of the preorder. */
 import type { SharedArena } from "../../runtime/collections/arena.ts";
+import { partsOfSize } from "../../runtime/threads/produce.ts";
 import type { Part, Pass, Team } from "../../runtime/threads/team.ts";
 import type { StateTree } from "./state_tree.ts";
 
@@ -47,6 +48,13 @@ function divideTree({ parent, end }: Shape, team: Team): { spine: Part[]; subtre
     }
   }
   return { spine, subtrees };
+}
+
+const ROWS_PER_PART = 1 << 15;
+
+/** The parts for a producer that makes a row for each node. */
+export function partsOfRows(nodes: number): Part[] {
+  return partsOfSize(nodes, ROWS_PER_PART);
 }
 
 /** The nodes above one, from the top down; but none before `first`. */

@@ -140,6 +140,9 @@ class Driver implements EngineContext {
       }
     }
     state.stopped = await this.#climbUntilStopped();
+    if (state.stopped !== "converged" && state.rounds > 0 && !this.signal.aborted) {
+      this.#workspace.dropEmptyEdges();
+    }
     // A deep search goes on from the very tree that the default one gives, and so is never worse.
     if (this.settings.effort === "deep") await this.#settle();
     state.stage = "drifting";

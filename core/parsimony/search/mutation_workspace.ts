@@ -47,8 +47,9 @@ export class MutationWorkspace implements Workspace {
     saved?: SavedClimb,
   ) {
     const { frozen = [], outgroup } = settings;
-    checkOption("frozen", frozen, arrayOf(wholeNumber({ min: 0, max: given.names.length - 1 })));
     this.#data = mutationsOf(given);
+    const lastNode = this.#data.parent.length - 1;
+    checkOption("frozen", frozen, arrayOf(wholeNumber({ min: 0, max: lastNode })));
     this.#outgroup = outgroup && findOutgroup(given, outgroup);
     const { random, signal, moveLog } = context;
     this.#climbSettings = {
@@ -116,7 +117,8 @@ export class MutationWorkspace implements Workspace {
   }
 
   dropEmptyEdges(): void {
-    this.#climb?.contractEmptyEdges();
+    // Contracting some may give others another assignment, in which they are empty.
+    while (this.#climb?.contractEmptyEdges() && !this.context.signal.aborted);
   }
 
   snapshot(): Tree {
@@ -135,7 +137,7 @@ export class MutationWorkspace implements Workspace {
     if (outgroup) climb.releaseRoot();
     const outgroupIsClade = outgroup && rootOn(climb, outgroup);
 
-    const current = climb.current();
+    const current = climb.untilNextEdit();
     const data = { ...current, isRooted: current.isRooted || outgroup !== undefined };
     shareCharacters(this.#data, data);
     if (!this.context.signal.aborted) {

@@ -51,7 +51,7 @@ export function treeInShape(tree: Tree, shape: NamedShape, fewestReversions: boo
   const { assignment, steps } = assignBases(characters, shape, fewestReversions);
   let states: StateTree | undefined;
   const data: MutationData = {
-    ...rearranged(start, assignment, shape.names),
+    ...rearranged(start, assignment, start.names.withTexts(shape.names).rows),
     // Most such trees are only written, which seldom needs these.
     get states(): StateTree {
       states ??= statesOfShape(characters, shape);

@@ -42,6 +42,7 @@ export interface SavedStep {
 export interface Round {
   readonly tree: StateTree;
   readonly radius: number;
+  readonly defersGroups: boolean;
   /** Makes the file of a shard's moves. */
   encodeMoves(shard: Shard, packed: Int32Array): Iterable<Uint8Array>;
 }
@@ -63,6 +64,8 @@ interface CarriedState {
 
 interface RoundFields {
   readonly radius: number;
+  /** Absent in version 1. */
+  readonly defersGroups?: boolean;
   /** The `job` of the `SavedStep`. */
   readonly search: string;
   /** From 1. */
@@ -77,7 +80,12 @@ export function treeDigest({ state, climb }: SavedSearch): string {
 export function encodeRound({ job, search, ...others }: SavedStep): Iterable<Uint8Array> {
   const { tree, numbering: { ids, size }, ...climb } = search.climb;
   const { radius, rounds } = search.state;
-  const fields: RoundFields = { radius, search: job, round: rounds + 1 };
+  const fields: RoundFields = {
+    radius,
+    defersGroups: climb.defersGroups,
+    search: job,
+    round: rounds + 1,
+  };
   const rest = { ...others, search: { ...search, climb: { ...climb, size } } };
   return writeColumnFile(ROUND_FORMAT, fields, [...columnsOf(tree), ids, packJson(rest)], VERSION);
 }
@@ -110,7 +118,8 @@ export async function readRound(source: DataSource): Promise<Round> {
     const own = { job: file.digest, index, count, ...fields, lengths };
     return writeColumnFile(MOVES_FORMAT, own, [packed, part], VERSION);
   };
-  return { tree: treeOf(columns), radius: fields.radius, encodeMoves };
+  const { radius, defersGroups = false } = fields;
+  return { tree: treeOf(columns), radius, defersGroups, encodeMoves };
 }
 
 export async function readMoves(source: DataSource): Promise<MoveFile> {

@@ -158,7 +158,8 @@ export async function searchRound(
   const nodes = round.tree.parent.length;
   const chosen = arena.bytes("chosen", nodes).fill(1, ...shardRange(shard, nodes));
   const index = indexForSearch(round.tree, lease.scorer.team);
-  const query = { radius: round.radius, groups: true, reroots: true, chosen };
+  const { radius, defersGroups } = round;
+  const query = { radius, groups: true, defersGroups, reroots: true, chosen };
   const packed = new IntList();
   let moves = 0;
   for await (const { proposals, done } of lease.scorer.search(index, query, signal)) {

@@ -36,7 +36,10 @@ export class SparseEngine implements Engine {
     return prepareStart(this.tree, radius);
   }
 
-  /** Searches from every source, and then near its own edits until nothing gains. */
+  /**
+   * Searches from every source, then near its own edits until nothing gains, and then contracts
+   * the edges without a mutation.
+   */
   async climb(radius: number): Promise<boolean> {
     const { tree, context } = this;
     const { signal } = context;
@@ -54,13 +57,14 @@ export class SparseEngine implements Engine {
     let found: FoundMoves = {
       proposals: await tree.moveFinder.find(undefined, radius, progressOf(FIRST_SEARCH_SHARE)),
     };
-    while (await tree.applyMoves(found) || (!signal.aborted && tree.contractEmptyEdges())) {
+    while (await tree.applyMoves(found)) {
       changed = true;
       context.report(1 - left);
       if (signal.aborted) break;
       await context.checkpoint();
       found = await tree.moveFinder.followUp(radius, progressOf(FOLLOW_UP_SHARE));
     }
+    if (!signal.aborted && tree.contractEmptyEdges()) changed = true;
     context.report(1);
     return changed;
   }

@@ -17,6 +17,11 @@ export class Arena {
     return new Uint8Array(this.#buffer(name, length), 0, length);
   }
 
+  /** The whole of a column's memory, which is at least `size` bytes. */
+  room(name: string, size: number): ArrayBufferLike {
+    return this.#buffer(name, size);
+  }
+
   protected allocate(size: number): ArrayBufferLike {
     return new ArrayBuffer(size);
   }

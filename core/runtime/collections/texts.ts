@@ -1,69 +1,58 @@
 /** Searches among millions of texts, where a `Set` or a `Map` is slow and holds at most 2^24. */
 import { scramble } from "../random.ts";
 
-const BITS_PER_TEXT = 16;
-
-/** The first text that equals an earlier one, apart from "". Few need to be compared. */
-export function firstRepeat(texts: readonly string[]): string | undefined {
-  const bits = 2 ** Math.min(31, Math.ceil(Math.log2((texts.length + 1) * BITS_PER_TEXT)));
-  const bitOf = new Int32Array(texts.length);
-  for (let i = 0; i < texts.length; i++) bitOf[i] = quickHash(texts[i]) & (bits - 1);
-  const isShared = findSharedBits(bitOf, bits);
-
-  const seen = new Set<string>();
-  for (let i = 0; i < texts.length; i++) {
-    if (!(isShared[bitOf[i] >> 3] & (1 << (bitOf[i] & 7))) || texts[i] === "") continue;
-    if (seen.has(texts[i])) return texts[i];
-    seen.add(texts[i]);
-  }
-}
-
-function findSharedBits(bitOf: Int32Array, bits: number): Uint8Array {
-  const isUsed = new Uint8Array(bits / 8);
-  const isShared = new Uint8Array(bits / 8);
-  for (let i = 0; i < bitOf.length; i++) {
-    const byte = bitOf[i] >> 3;
-    const bit = 1 << (bitOf[i] & 7);
-    if (isUsed[byte] & bit) isShared[byte] |= bit;
-    isUsed[byte] |= bit;
-  }
-  return isShared;
-}
-
 /** Finds texts in a list that no longer changes. */
 export class TextIndex {
   /** Pairs of a hash and one more than its text's place; 0 marks a free slot. */
   readonly #slots: Int32Array;
   readonly #mask: number;
 
-  constructor(private readonly texts: readonly string[]) {
-    this.#mask = 2 ** Math.ceil(Math.log2(2 * texts.length + 1)) - 1;
+  /** The list is given by each place's `hashOfText`, and a function for its text. */
+  constructor(hashes: Int32Array, private readonly textAt: (place: number) => string) {
+    this.#mask = 2 ** Math.ceil(Math.log2(2 * hashes.length + 1)) - 1;
     this.#slots = new Int32Array(2 * (this.#mask + 1));
-    for (let i = 0; i < texts.length; i++) {
-      const hash = quickHash(texts[i]);
-      const slot = this.#slotOf(texts[i], hash);
-      this.#slots[2 * slot] = hash;
-      this.#slots[2 * slot + 1] = i + 1;
+    // Backwards, so that of equal texts the last is found first.
+    for (let place = hashes.length - 1; place >= 0; place--) {
+      if (hashes[place] === EMPTY_HASH) continue;
+      let slot = hashes[place] & this.#mask;
+      while (this.#slots[2 * slot + 1] > 0) slot = (slot + 1) & this.#mask;
+      this.#slots[2 * slot] = hashes[place];
+      this.#slots[2 * slot + 1] = place + 1;
     }
   }
 
+  /** It does not find the empty text. */
   lastIndexOf(text: string): number {
-    return this.#slots[2 * this.#slotOf(text, quickHash(text)) + 1] - 1;
-  }
-
-  /** The slot that has a text, or else the free one where it belongs. */
-  #slotOf(text: string, hash: number): number {
     const slots = this.#slots;
+    const hash = hashOfText(text);
     for (let slot = hash & this.#mask;; slot = (slot + 1) & this.#mask) {
       const place = slots[2 * slot + 1] - 1;
-      if (place < 0 || (slots[2 * slot] === hash && this.texts[place] === text)) return slot;
+      if (place < 0 || (slots[2 * slot] === hash && this.textAt(place) === text)) return place;
     }
   }
 }
 
-/** FNV-1a, mixed once more so that its low bits depend on all of the text. */
-function quickHash(text: string): number {
+const FNV_PRIME = 0x01000193;
+const LAST_ASCII = 127;
+/** The hash of the empty text, and of no other. */
+export const EMPTY_HASH = 0;
+
+/** FNV-1a, mixed once more so that its low bits depend on all of the bytes. */
+export function hashOfBytes(bytes: Uint8Array, from: number, to: number): number {
   let hash = 0;
-  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
-  return scramble(hash);
+  for (let i = from; i < to; i++) hash = Math.imul(hash ^ bytes[i], FNV_PRIME);
+  return from === to ? EMPTY_HASH : scramble(hash) | 0 || 1;
+}
+
+/** The same for a text's UTF-8. */
+export function hashOfText(text: string): number {
+  let hash = 0;
+  let bits = 0;
+  for (let i = 0; i < text.length; i++) {
+    bits |= text.charCodeAt(i);
+    hash = Math.imul(hash ^ text.charCodeAt(i), FNV_PRIME);
+  }
+  if (bits <= LAST_ASCII) return text === "" ? EMPTY_HASH : scramble(hash) | 0 || 1;
+  const bytes = new TextEncoder().encode(text);
+  return hashOfBytes(bytes, 0, bytes.length);
 }

@@ -1,4 +1,4 @@
-/** BGZF and gzip on several threads. A job is a few of BGZF's blocks, or as much content. */
+/** BGZF on several threads. A job is a few blocks. */
 import { causeOf } from "../errors.ts";
 import { fromHex } from "../platform/encodings.ts";
 import { startThread, type Thread } from "../platform/threads.ts";
@@ -16,7 +16,6 @@ import {
 } from "./bgzf.ts";
 import { ByteWriter } from "./byte_writer.ts";
 import type { Chunks } from "./chunks.ts";
-import { deflatePart, GZIP_HEADER_HEX, GzipMember } from "./gzip_member.ts";
 
 const JOB_SIZE = 8 * BLOCK_CONTENT_SIZE;
 
@@ -25,15 +24,11 @@ export interface BgzfJob {
   /** To compress. Without it, `bytes` are whole blocks that hold `size` bytes. */
   readonly level?: number;
   readonly size?: number;
-  /** To compress to a part of one gzip member, and not to blocks. */
-  readonly isPlainGzip?: boolean;
 }
 
 /** Returns the bytes, or why they are damaged. That is the input's fault, not the worker's. */
 // deno-lint-ignore require-yield
-export function* runBgzfJob(job: BgzfJob): Generator<void, Uint8Array | string> {
-  const { bytes, level, size } = job;
-  if (job.isPlainGzip) return deflatePart(bytes, level!);
+export function* runBgzfJob({ bytes, level, size }: BgzfJob): Generator<void, Uint8Array | string> {
   if (level !== undefined) return deflateBlocks(bytes, level);
   try {
     return inflateBlocks(bytes, size!);
@@ -69,31 +64,13 @@ export class BgzfCodec implements Disposable {
     starts?: BlockStarts,
     level: number = DEFAULT_LEVEL,
   ): AsyncGenerator<Uint8Array> {
-    for await (const blocks of this.#deflateParts(chunks, { level })) {
-      starts?.add(blocks);
-      yield blocks;
-    }
-    yield fromHex(BGZF_EOF_HEX);
-  }
-
-  /** A whole gzip file of one member, which is all that some readers take. */
-  async *gzip(chunks: Chunks): AsyncGenerator<Uint8Array> {
-    const member = new GzipMember();
-    const parts = this.#deflateParts(member.count(chunks), {
-      level: DEFAULT_LEVEL,
-      isPlainGzip: true,
-    });
-    yield fromHex(GZIP_HEADER_HEX);
-    yield* parts;
-    yield member.end();
-  }
-
-  async *#deflateParts(chunks: Chunks, how: Omit<BgzfJob, "bytes">): AsyncGenerator<Uint8Array> {
     const buffers: JobBuffers = { inUse: [], spare: this.#spare };
-    for await (const result of this.#pool.stream(deflateJobs(chunks, how, buffers))) {
+    for await (const result of this.#pool.stream(deflateJobs(chunks, level, buffers))) {
       buffers.spare.push(buffers.inUse.shift()!);
+      starts?.add(result as Uint8Array);
       yield result as Uint8Array;
     }
+    yield fromHex(BGZF_EOF_HEX);
   }
 
   [Symbol.dispose](): void {
@@ -109,7 +86,7 @@ interface JobBuffers {
 
 async function* deflateJobs(
   chunks: Chunks,
-  how: Omit<BgzfJob, "bytes">,
+  level: number,
   { inUse, spare }: JobBuffers,
 ): AsyncGenerator<BgzfJob> {
   // A worker reads shared memory in place, and would get a copy of any other. Copying into it is
@@ -121,7 +98,7 @@ async function* deflateJobs(
     bytes.set(content.view());
     inUse.push(shared);
     content.length = 0;
-    return { bytes, ...how };
+    return { bytes, level };
   };
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length;) {

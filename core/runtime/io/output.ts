@@ -1,7 +1,8 @@
-import { BgzfCodec } from "./bgzf_codec.ts";
+import { ALONE, type Team } from "../threads/team.ts";
 import { type BinaryFormat, checkOutputName } from "./check_outputs.ts";
 import { type Chunks, encodeText } from "./chunks.ts";
 import { type Destination, isGzipPath, isRegularFile } from "./destination.ts";
+import { gzip } from "./gzip.ts";
 import { OutputFiles } from "./output_files.ts";
 
 /** Content for a destination. If that is a path that ends in `.gz`, the content is compressed. */
@@ -13,7 +14,7 @@ export interface Output {
   /** The binary format of the content, if names can ask for it. See `checkOutputName`. */
   readonly format?: BinaryFormat;
   /** The threads that compress it; by default, one. The bytes do not depend on how many. */
-  readonly threads?: number;
+  readonly team?: Team;
 }
 
 /** Writes each file under a temporary name, and renames them only once all are whole. */
@@ -25,9 +26,9 @@ export async function writeOutputs(
   for (const output of outputs) checkOutputName(output.destination, output.format);
 
   using files = new OutputFiles();
-  const write = ({ destination, chunks, isEncoded, threads }: Output): Promise<void> => {
+  const write = ({ destination, chunks, isEncoded, team = ALONE }: Output): Promise<void> => {
     const isPlain = isEncoded || !isGzipPath(destination);
-    return files.write(destination, isPlain ? chunks : gzip(chunks, threads), signal);
+    return files.write(destination, isPlain ? chunks : gzip(chunks, team), signal);
   };
   const streams: Output[] = [];
   for (const output of outputs) {
@@ -50,9 +51,4 @@ export function writeText(
   signal?: AbortSignal,
 ): Promise<void> {
   return writeOutputs([{ destination, chunks: encodeText(parts) }], signal);
-}
-
-async function* gzip(chunks: Chunks, threads: number = 1): AsyncGenerator<Uint8Array> {
-  using codec = new BgzfCodec(threads);
-  yield* codec.gzip(chunks);
 }

@@ -3,6 +3,7 @@ import { causeOf } from "../errors.ts";
 import { type Message, parentThread } from "../platform/threads.ts";
 import { Activity } from "./activity.ts";
 import { Claims, NO_JOB, NOT_YET } from "./claims.ts";
+import { COLUMN_PASSES } from "./columns.ts";
 import { joinPass, type Pass, type PassRequest } from "./team.ts";
 
 /** Results are sent together, as often as this. */
@@ -41,9 +42,10 @@ export interface ServeOptions<Result> {
 /** Answers a `WorkerPool` from inside a worker. */
 export function serve<Job, Result>(
   work: Work<Job, Result>,
-  { transferList = () => [], passes = [] }: ServeOptions<Result> = {},
+  { transferList = () => [], passes: ownPasses = [] }: ServeOptions<Result> = {},
 ): void {
   const scope = parentThread();
+  const passes = [...COLUMN_PASSES, ...ownPasses];
   const reply = (request: Request<Job>, activity: Activity): void => {
     for (const outcomes of answer(request, work, activity)) {
       if (outcomes.length === 0) continue;

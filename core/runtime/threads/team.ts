@@ -19,6 +19,7 @@ export interface Part {
 export type Pass<Input> = (input: Input, parts: Iterable<Part>) => void;
 
 export interface Team {
+  readonly threads: number;
   /** Ranges of about equal size that cover `size` items. There is at least one. */
   divide(size: number, maxParts?: number): Part[];
   /** All the typed arrays of `input` must be in shared memory. */
@@ -27,6 +28,7 @@ export interface Team {
 
 /** The team of only the calling thread. */
 export const ALONE: Team = {
+  threads: 1,
   divide: (size) => equalParts(size, 1),
   run: (pass, input, parts) => pass(input, parts),
 };
@@ -40,7 +42,7 @@ const PARTS_PER_THREAD = 8;
 export function partsForThreads(threads: number, size: number, maxParts: number): Part[] {
   const wanted = threads === 1 ? 1 : threads * PARTS_PER_THREAD;
   const count = Math.min(wanted, maxParts, size / MIN_PART_SIZE);
-  return equalParts(size, Math.max(1, Math.floor(count)));
+  return equalParts(size, Math.floor(count) || 1);
 }
 
 export function equalParts(size: number, count: number): Part[] {
@@ -122,8 +124,9 @@ export function finishPass({ parts, state, failure }: PassRequest, activity: Act
   throw new BackendError(`a thread failed: ${String.fromCodePoint(...failure.slice(0, length))}`);
 }
 
-/** Turns each part's count into where its items start, from `first` on. Returns where they end. */
-export function startsOfParts(counts: Int32Array, first: number = 0): number {
+/** Turns each part's count into where its items start. Returns where they end. */
+export function startsOfParts(counts: Int32Array): number {
+  let first = 0;
   for (let part = 0; part < counts.length; part++) {
     const count = counts[part];
     counts[part] = first;

@@ -4,6 +4,7 @@ import { checkOption, wholeNumber } from "../options.ts";
 import type { Message, Thread, ThreadError } from "../platform/threads.ts";
 import { Activity } from "./activity.ts";
 import { Claims } from "./claims.ts";
+import { COLUMN_PASSES } from "./columns.ts";
 import { Pacer } from "./pacer.ts";
 import type { Outcome, Reply, Request, Work } from "./serve.ts";
 import {
@@ -171,7 +172,8 @@ export class WorkerPool<Job, Result> implements Disposable {
   }
 
   /** The same threads, for `passes`. The worker's module must give `serve` the same list. */
-  teamFor(passes: readonly Pass<never>[]): Team {
+  teamFor(ownPasses: readonly Pass<never>[]): Team {
+    const passes = [...COLUMN_PASSES, ...ownPasses];
     const run = <Input>(pass: Pass<Input>, input: Input, parts: readonly Part[]): void => {
       // A small input gets these checks too, so that a fault shows on it and not only on large
       // ones.
@@ -188,6 +190,7 @@ export class WorkerPool<Job, Result> implements Disposable {
       finishPass(request, this.activity);
     };
     return {
+      threads: this.threads,
       run,
       divide: (size, maxParts = Infinity) => partsForThreads(this.threads, size, maxParts),
     };

@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { parseMatNewick } from "../../../core/formats/mat/newick.ts";
+import { parseMatNewick } from "../../../core/formats/mat/read_newick.ts";
 import { parseNewick } from "../../../core/formats/newick/read.ts";
 import { formatNewick, quoteName } from "../../../core/formats/newick/write.ts";
+import { Random } from "../../../core/runtime/random.ts";
+import { shufflingTeam } from "../../support/teams.ts";
 import { check } from "../../support/properties.ts";
 
 Deno.test("comments, lengths, inner labels, quotes and wrapped lines are understood", () => {
@@ -61,11 +63,15 @@ Deno.test("a MAT's Newick reads the same from its bytes as from its text", async
         .map(([children, label]) => `(${children})${label}`),
     ),
   }));
+  const team = shufflingTeam(9, new Random(1));
   const ending = fc.constantFrom(";", ";", ";", "", ";\n", ");", ",a;", ";a");
   await check(fc.tuple(fc.constantFrom("", "", "", "("), tree, ending), 1000, (parts) => {
     const text = parts.join("");
     assert.deepEqual(
-      outcome(() => parseMatNewick(new TextEncoder().encode(text), "t")),
+      outcome(() => {
+        const { parent, names } = parseMatNewick(new TextEncoder().encode(text), "t", team);
+        return { parent, names: names.strings };
+      }),
       outcome(() => parseNewick(text, "t", true)),
     );
   });

@@ -1,7 +1,7 @@
 /** The trees of a consensus, all with the same leaves under the same names. */
 import type { Topology } from "../../../formats/newick/read.ts";
 import { readTreeFile } from "../../../formats/tree_file.ts";
-import { firstRepeat } from "../../../runtime/collections/texts.ts";
+import { firstRepeat } from "../../../formats/repeated_texts.ts";
 import { InputError, quoteSome } from "../../../runtime/errors.ts";
 import { withInput } from "../../../runtime/io/input.ts";
 import { type DataSource, nameOf, trackReading } from "../../../runtime/io/source.ts";

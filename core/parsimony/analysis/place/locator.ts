@@ -65,7 +65,7 @@ export class Locator {
     this.#nearest = rowNumbers(parent.length);
     this.#distance = new Int32Array(parent.length);
     for (let node = 0; node < parent.length; node++) {
-      if (names[node] === "") this.#distance[node] = UNLIMITED;
+      if (names.isEmptyAt(node)) this.#distance[node] = UNLIMITED;
     }
 
     // The nearest leaf is below a node, or else is its parent's nearest.
@@ -159,7 +159,7 @@ export class Locator {
       this.#finder.mismatches(sample, { node: end, isWithinEdge: false }).length +
       this.#distance[end];
     const end = ends.reduce((a, b) => distanceVia(b) < distanceVia(a) ? b : a);
-    const leaf = this.data.names[this.#nearest[end]];
+    const leaf = this.data.names.at(this.#nearest[end]);
     return this.data.condensed.get(leaf)?.[0] ?? leaf;
   }
 

@@ -26,7 +26,7 @@ export interface PlacementRules {
 /** Returns a placement for each sample. `climb` holds the tree, which grows if `add` is set. */
 export async function placeInRounds(
   climb: HillClimb,
-  { data, names, samples }: NewSamples,
+  { data, names, firstRow, samples }: NewSamples,
   rules: PlacementRules,
 ): Promise<Placement[]> {
   using _placing = timePhase("placing");
@@ -44,7 +44,7 @@ export async function placeInRounds(
 
   while (pending.length > 0) {
     // In the first round, the tree has the mutations that its file gave it.
-    const tree = finished === 0 ? data : climb.current();
+    const tree = finished === 0 ? data : climb.untilNextEdit();
     const { ids, searchIndex: index } = climb.snapshot();
     const size = rules.add
       ? Math.max(MIN_ROUND_SIZE, Math.ceil(ids.length * ROUND_SHARE))
@@ -69,8 +69,8 @@ export async function placeInRounds(
     );
     const newcomers = new Newcomers(index.parent);
     const add = (sample: number, { place, score }: Located): boolean => {
-      const asChild = !place.isWithinEdge && tree.names[place.node] === "";
-      return climb.addLeaf(names[sample], samples[sample], ids[place.node], asChild, score);
+      const asChild = !place.isWithinEdge && tree.names.isEmptyAt(place.node);
+      return climb.addLeaf(firstRow + sample, samples[sample], ids[place.node], asChild, score);
     };
     const waiting: number[] = [];
     const locatedKinds: Located[] = [];

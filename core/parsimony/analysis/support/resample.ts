@@ -52,6 +52,6 @@ export function resample(tree: Tree, random: Random, resampling: Resampling = "b
   return makeTree({
     ...plainMutationData({ ...states, reference, ...pools }, names, drawnSites),
     condensed,
-    unplaced: names.flatMap((name, node) => name ? [node] : []).slice(1),
+    unplaced: names.strings.flatMap((name, node) => name ? [node] : []).slice(1),
   });
 }

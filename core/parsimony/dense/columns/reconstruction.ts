@@ -3,7 +3,7 @@ import { type Characters, forEachSite, hasReference } from "../../model/characte
 import { type TaxonTree, taxonTreeOf } from "../../model/shapes.ts";
 import { ANY_STATE, firstState, MAX_STATES, statesInUse } from "../../model/state_sets.ts";
 import { subtreeEnds } from "../../model/state_tree.ts";
-import type { TreeData } from "../../model/tree.ts";
+import { shapeOf, type TreeData } from "../../model/tree.ts";
 
 /** One most parsimonious history of a matrix on a tree, by Hartigan's rule. */
 export interface Reconstruction {
@@ -20,7 +20,10 @@ export function reconstruct(characters: Characters, tree: TreeData): Reconstruct
   const known = RECONSTRUCTIONS.get(tree);
   if (known) return known;
   const steps = new Int32Array(characters.weights.length);
-  const history = new SiteHistory(taxonTreeOf(characters.taxa, tree), hasReference(characters));
+  const history = new SiteHistory(
+    taxonTreeOf(characters.taxa, shapeOf(tree)),
+    hasReference(characters),
+  );
   forEachSite(characters, (sets, character) => {
     steps[character] += history.add(sets, characters.weights[character]);
   });

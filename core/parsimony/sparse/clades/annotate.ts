@@ -37,7 +37,7 @@ export function annotate(
   atRoot: ReadonlyMap<number, number>,
   fewestReversions: boolean,
 ): Annotated {
-  const { scratch, team } = now;
+  const { team } = now;
   const clades = oldClades(start);
 
   const nodeOf = (clade: OldClade): number => now.matcher().bestMatch(clade.node);
@@ -45,14 +45,14 @@ export function annotate(
     [0, atRoot],
     ...clades.map((clade): Wish => [nodeOf(clade), clade.defining]),
   ];
-  const assign = (index: TreeIndex): StateTree =>
+  const assign = (index: TreeIndex, scratch?: SharedArena): StateTree =>
     assignStates(index, fewestReversions, {
       preferred: preferredEntries(index, wishes),
       scratch,
       team,
     });
 
-  let assignment = assign(now.index);
+  let assignment = assign(now.index, now.scratch);
   if (clades.length === 0) return { assignment, annotations: new Map() };
 
   // A clade may be defined by reversions of the root's mutations. Parsimony can then explain its

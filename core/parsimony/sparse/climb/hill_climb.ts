@@ -1,6 +1,8 @@
+import { NO_ROW } from "../../../formats/text_column.ts";
 import { SharedArena } from "../../../runtime/collections/arena.ts";
 import { timePhase } from "../../../runtime/phases.ts";
 import { DEFAULT_SEED, Random } from "../../../runtime/random.ts";
+import { gather } from "../../../runtime/threads/columns.ts";
 import { Pacer } from "../../../runtime/threads/pacer.ts";
 import type { MoveLog } from "../../engine.ts";
 import { hasLabel } from "../../model/annotations.ts";
@@ -67,6 +69,8 @@ export interface SavedClimb {
   /** The root's own bases by site, once `fixRoot` has noted them. */
   readonly rootBases: readonly (readonly [site: number, bases: number])[] | undefined;
   readonly annotatedIds: readonly number[];
+  /** For the processes that search its next round: see `BestMoves`. */
+  readonly defersGroups?: boolean;
 }
 
 /** A tree on its way to a lower score, with its editor and its index kept in step. */
@@ -77,8 +81,8 @@ export class HillClimb {
   readonly #arena = new SharedArena();
   readonly #describer: MoveDescriber;
 
-  /** By the editor's number, the names of the leaves that `addLeaf` made. */
-  readonly #addedNames = new Map<number, string>();
+  /** By the editor's number, the rows of the names of the leaves that `addLeaf` made. */
+  readonly #addedRows = new Map<number, number>();
   /** The editor's nodes that have an annotation, as far as that is known. */
   #annotatedIds: ReadonlySet<number>;
   #root: KeptRoot | undefined;
@@ -108,6 +112,7 @@ export class HillClimb {
       numbering: { ids, size: this.#editor.size },
       rootBases: this.rootBases,
       annotatedIds: [...this.#annotatedIds],
+      defersGroups: this.moveFinder.defersGroups,
     };
   }
 
@@ -161,7 +166,10 @@ export class HillClimb {
   /** The tree now, without its data. */
   shape(): NamedShape {
     const { tree, ids } = this.snapshot();
-    return { parent: tree.parent.slice(), names: this.#namesOf(ids) };
+    return {
+      parent: tree.parent.slice(),
+      names: this.#start.names.withRows(this.#rowsOf(ids)).strings,
+    };
   }
 
   /** The number in the snapshot of one of the editor's nodes, or -1 if it has left the tree. */
@@ -178,16 +186,16 @@ export class HillClimb {
     return result;
   }
 
-  /** Adds a sample, and says whether it did: see `TreeEditor.addLeaf`. */
+  /** Adds the sample of a row of the names, and says whether it did: see `TreeEditor.addLeaf`. */
   addLeaf(
-    name: string,
+    row: number,
     sample: Sample,
     destination: number,
     asChild: boolean,
     cost: number,
   ): boolean {
     const leaf = this.edit((editor) => editor.addLeaf(sample, destination, asChild, cost));
-    if (leaf !== undefined) this.#addedNames.set(leaf, name);
+    if (leaf !== undefined) this.#addedRows.set(leaf, row);
     return leaf !== undefined;
   }
 
@@ -240,7 +248,7 @@ export class HillClimb {
       if (performance.now() > deadline) break;
     }
     if (moveLog.count === before) return false;
-    this.contractRedundant(excerpt && Int32Array.from(editor.nodesNearEdits()).sort());
+    this.contractRedundant(excerpt && editor.nodesNearEdits());
     return true;
   }
 
@@ -256,10 +264,7 @@ export class HillClimb {
     const { fewestReversions, keepsRoot, scorer } = this.settings;
     const assignment = keepsRoot || this.#start.annotations.size === 0
       ? this.#annotated().assignment
-      : assignStates(this.snapshot().index, fewestReversions, {
-        scratch: this.#arena,
-        team: scorer.team,
-      });
+      : assignStates(this.snapshot().index, fewestReversions, { team: scorer.team });
     return this.#contract(assignment, (id) => this.isPinned(id));
   }
 
@@ -283,24 +288,30 @@ export class HillClimb {
 
   /** The tree as it stands, sharing nothing with later steps. */
   current(): MutationData {
+    const { states, assignment, ...others } = this.untilNextEdit();
+    const own = copyOf(states);
+    const { parent, end } = own;
+    const mutations = { ...copyOf(assignment!), parent, end };
+    return { ...others, parent, states: own, assignment: mutations };
+  }
+
+  /** The same without a copy, for a climb that has ended. An edit may overwrite its columns. */
+  untilNextEdit(): MutationData {
     const { ids } = this.snapshot();
     const { assignment, annotations } = this.#annotated();
-    const states = copyOf(this.#underTrueReference());
+    const states = this.#underTrueReference();
     return {
-      ...rearranged(this.#start, assignment, this.#namesOf(ids)),
+      ...rearranged(this.#start, assignment, this.#rowsOf(ids)),
       states,
       annotations,
       isRooted: hasReferenceBases(states),
     };
   }
 
-  #namesOf(ids: Int32Array): string[] {
-    const { names } = this.#start;
-    const ordered = Array<string>(ids.length);
-    for (let node = 0; node < ids.length; node++) {
-      const id = ids[node];
-      ordered[node] = id < names.length ? names[id] : this.#addedNames.get(id) ?? "";
-    }
+  #rowsOf(ids: Int32Array): Int32Array {
+    const { rows } = this.#start.names;
+    const ordered = gather(this.settings.scorer.team, rows, ids, NO_ROW);
+    for (const [id, row] of this.#addedRows) ordered[this.nodeOf(id)] = row;
     return ordered;
   }
 

@@ -8,7 +8,9 @@ export function rootBasesOf(start: MutationData, editor: TreeEditor): Map<number
   const bases = new Map<number, number>();
   const given = start.rootMutations && basesBySite(start, start.rootMutations);
   // A star stands for a tree that is not known yet, so its root is only as fixed as a MAT makes it.
-  if (!given && start.names.lastIndexOf("") === 0) return bases;
+  if (!given && start.parent.at(-1) === 0 && start.parent.every((above) => above <= 0)) {
+    return bases;
+  }
 
   for (const change of editor.rootChanges) {
     const site = siteOf(change);

@@ -12,15 +12,8 @@ import type { HillClimb } from "./hill_climb.ts";
 /** With fewer sources than this share of the nodes, recalling takes longer than it saves. */
 const MIN_RECALL_SHARE = 0.02;
 
-/**
- * Edits are few if they touch no more than so many nodes, or this share of them. Among more, some
- * nearly always open a far move, and the further round that this takes costs more than an excerpt
- * saves.
- */
-const FEW_EDITS = 100;
-const FEW_EDITS_SHARE = 1 / 1000;
 /** A larger excerpt takes as long as the whole tree, whose index is mostly copied from the last. */
-const MAX_EXCERPT_SHARE = 1 / 4;
+const MAX_EXCERPT_SHARE = 1 / 2;
 /** The index of a smaller tree takes no longer than its lists for each site do. */
 const MIN_NODES_FOR_EXCERPT = 10_000;
 
@@ -33,12 +26,18 @@ export interface FoundMoves {
 /** Asks the backend for a climb's moves, and tells it what earlier searches have proved. */
 export class MoveFinder {
   readonly #arena = new SharedArena();
-  readonly #excerptArenas = [new SharedArena(), new SharedArena()];
+  /** For an excerpt, its votes and its ranges. */
+  readonly #excerptArenas = [new SharedArena(), new SharedArena(), new SharedArena()];
   readonly #memory: SearchMemory;
   #foundElsewhere: Proposal[] | undefined;
 
   constructor(private readonly climb: HillClimb, private readonly editor: TreeEditor) {
     this.#memory = new SearchMemory(climb.settings.scorer.team);
+  }
+
+  /** A frozen node may be far from its place for good, and then no group could wait for it. */
+  get defersGroups(): boolean {
+    return this.climb.settings.frozen.size === 0;
   }
 
   /** By default on the whole tree. */
@@ -73,6 +72,7 @@ export class MoveFinder {
     const isExhaustive = drift === undefined && radius >= UNLIMITED;
     const found = this.#foundElsewhere ?? await this.query({
       ...{ radius, groups: true, reroots: true, chosen, drift },
+      defersGroups: this.defersGroups && drift === undefined,
       settled: isExhaustive ? this.#recall(chosen) : undefined,
     }, onProgress);
     // A process that is given a round without moves will hardly search again.
@@ -85,28 +85,28 @@ export class MoveFinder {
   }
 
   /**
-   * Searches from the nodes near the edits since the last search. If those are few, it does so only
+   * Searches from the nodes near the edits since the last search. In a large tree it does so only
    * within an excerpt round them, and leaves any farther move to the next search from all sources.
    */
   async followUp(radius: number, onProgress: (done: number) => void): Promise<FoundMoves> {
     using _ = timePhase("indexing");
     const { climb, editor } = this;
     const { keepsRoot, scorer: { team } } = climb.settings;
-    const areFew = editor.size >= MIN_NODES_FOR_EXCERPT &&
-      editor.touched.size <= Math.max(FEW_EDITS, editor.size * FEW_EDITS_SHARE);
-    const excerpt = areFew ? editor.excerpt(editor.size * MAX_EXCERPT_SHARE) : undefined;
+    const [forTree, forVotes, forRanges] = this.#excerptArenas;
+    const excerpt = editor.size >= MIN_NODES_FOR_EXCERPT
+      ? editor.excerpt(editor.size * MAX_EXCERPT_SHARE, forTree)
+      : undefined;
     if (!excerpt) return { proposals: await this.find(this.nearEdits(), radius, onProgress) };
 
-    const near = editor.nodesNearEdits();
     const chosen = this.#arena.bytes("chosen", excerpt.ids.length);
-    excerpt.ids.forEach((id, node) => chosen[node] = near.has(id) ? 1 : 0);
+    excerpt.ids.forEach((id, node) => chosen[node] = editor.isNearEdits(id) ? 1 : 0);
     this.#drawShare(chosen);
     editor.touched.clear();
-    const [forVotes, forRanges] = this.#excerptArenas;
     const index = addRanges(indexTree(excerpt.tree, forVotes, { team }), forRanges, team);
     // Whether another root would turn a labelled clade inside out shows only on the whole tree.
     const reroots = !(keepsRoot && climb.hasLabels);
-    const found = await this.query({ radius, groups: true, reroots, chosen }, onProgress, index);
+    const query = { radius, groups: true, defersGroups: this.defersGroups, reroots, chosen };
+    const found = await this.query(query, onProgress, index);
     return { proposals: this.#withoutFrozen(found, excerpt), excerpt };
   }
 
@@ -127,14 +127,8 @@ export class MoveFinder {
 
   /** The nodes near the edits since the last `find`. */
   nearEdits(): Uint8Array {
-    const { tree: { end } } = this.climb.snapshot();
     const chosen = this.emptyChoice();
-    for (const id of this.editor.touched) {
-      const node = this.climb.nodeOf(id);
-      if (node < 0) continue;
-      chosen[node] = 1;
-      for (let child = node + 1; child < end[node]; child = end[child]) chosen[child] = 1;
-    }
+    for (const id of this.editor.nodesNearEdits()) chosen[this.climb.nodeOf(id)] = 1;
     return chosen;
   }
 

@@ -1,3 +1,4 @@
+import type { TextColumn } from "../../../formats/text_column.ts";
 import { Arena } from "../../../runtime/collections/arena.ts";
 import type { LoggedMove } from "../../engine.ts";
 import type { NumberedTree } from "../edit/snapshot.ts";
@@ -11,7 +12,7 @@ export class MoveDescriber {
   #lastLeaf: Int32Array = new Int32Array(0);
 
   /** `names` are those of the editor's leaves. */
-  constructor(private readonly names: readonly string[]) {}
+  constructor(private readonly names: TextColumn) {}
 
   /**
    * Takes the tree that the next moves are from. An excerpt must hold all the edits since the last
@@ -42,8 +43,8 @@ export class MoveDescriber {
     for (let node = destination; !holds(node, anchor); node = parent[node]) distance++;
     for (let node = anchor; !holds(node, destination); node = parent[node]) distance++;
     return {
-      source: this.names[this.#lastLeafOf(ids[sources[0]])],
-      destination: this.names[this.#lastLeafOf(ids[destination])],
+      source: this.names.at(this.#lastLeafOf(ids[sources[0]])),
+      destination: this.names.at(this.#lastLeafOf(ids[destination])),
       scoreChange,
       distance,
       leaves: sources.reduce((count, node) => count + this.#leavesOf(ids[node]), 0),

@@ -1,3 +1,4 @@
+import { childrenOf } from "../../model/state_tree.ts";
 import { UNLIMITED } from "../moves/jobs.ts";
 import { findIdenticalLeaves } from "../sets/identical_leaves.ts";
 import type { HillClimb } from "./hill_climb.ts";
@@ -37,12 +38,18 @@ function gatherIdenticalLeaves(climb: HillClimb): void {
 }
 
 function hugePolytomies(climb: HillClimb): Uint8Array | undefined {
-  const { parent } = climb.snapshot().tree;
-  const degree = new Int32Array(parent.length);
-  const chosen = climb.moveFinder.emptyChoice();
-  for (let node = 1; node < parent.length; node++) {
-    degree[parent[node]]++;
-    if (degree[parent[node]] > HUGE_POLYTOMY_DEGREE) chosen[parent[node]] = 1;
+  const { end } = climb.snapshot().tree;
+  let chosen: Uint8Array | undefined;
+  for (let node = 0; node < end.length;) {
+    if (end[node] - node <= HUGE_POLYTOMY_DEGREE) {
+      node = end[node];
+      continue;
+    }
+    if (childrenOf(end, node).length > HUGE_POLYTOMY_DEGREE) {
+      chosen ??= climb.moveFinder.emptyChoice();
+      chosen[node] = 1;
+    }
+    node++;
   }
-  return chosen.includes(1) ? chosen : undefined;
+  return chosen;
 }

@@ -4,7 +4,9 @@
  * a subtree has to say about the rest, so a move within an excerpt gains just what it does in the
  * whole tree. Making one takes time in its own size only.
  */
+import type { SharedArena } from "../../../runtime/collections/arena.ts";
 import { IntList } from "../../../runtime/collections/int_list.ts";
+import type { IntSet } from "../../../runtime/collections/int_set.ts";
 import { subtreeEnds } from "../../model/state_tree.ts";
 import {
   CHANGES_FROM,
@@ -24,14 +26,16 @@ const MAX_OPENED_CHILDREN = 16;
 
 /**
  * The excerpt in which some nodes are opened, with their children where those are few. Undefined if
- * it would have more than `maxNodes`.
+ * it would have more than `maxNodes`. It overwrites `opened`, and the last excerpt in the arena.
  */
 export function takeExcerpt(
   linked: LinkedTree,
-  centres: Iterable<number>,
+  centres: Int32Array,
   maxNodes: number,
+  opened: IntSet,
+  arena: SharedArena,
 ): NumberedTree | undefined {
-  const opened = new Set<number>();
+  opened.clear();
   let size = 1;
   const open = (node: number): void => {
     for (; node >= 0 && !opened.has(node); node = linked.get(node, PARENT)) {
@@ -41,7 +45,8 @@ export function takeExcerpt(
     }
   };
   for (const centre of centres) {
-    if (!linked.contains(centre)) continue;
+    // A move that was undone may have touched a node that no longer exists.
+    if (centre >= linked.size || !linked.contains(centre)) continue;
     open(centre);
     if (size > maxNodes) return;
     if (linked.get(centre, DEGREE) > MAX_OPENED_CHILDREN) continue;
@@ -49,13 +54,20 @@ export function takeExcerpt(
       open(child);
     }
   }
-  return size > maxNodes ? undefined : copyOpened(linked, opened, size);
+  return size > maxNodes ? undefined : copyOpened(linked, opened, size, arena);
 }
 
-function copyOpened(linked: LinkedTree, opened: ReadonlySet<number>, size: number): NumberedTree {
-  const [ids, parent] = [new Int32Array(size), new Int32Array(size)];
-  const [changeStart, missingStart] = [new Int32Array(size + 1), new Int32Array(size + 1)];
-  const [changes, missing] = [new IntList(), new IntList()];
+function copyOpened(
+  linked: LinkedTree,
+  opened: IntSet,
+  size: number,
+  arena: SharedArena,
+): NumberedTree {
+  const [ids, parent, end] = ["ids", "parent", "end"].map((name) => arena.ints(name, size));
+  const changeStart = arena.ints("changeStart", size + 1);
+  const missingStart = arena.ints("missingStart", size + 1);
+  const changes = new IntList(arena.ints("changes", linked.changes.length));
+  const missing = new IntList(arena.ints("missing", linked.missing.length));
   let id = linked.root;
   let above = -1;
   for (let node = 0; node < size; node++) {
@@ -74,7 +86,7 @@ function copyOpened(linked: LinkedTree, opened: ReadonlySet<number>, size: numbe
     id = linked.get(id, NEXT);
   }
   const tree = {
-    ...{ parent, end: subtreeEnds(parent), reference: linked.reference },
+    ...{ parent, end: subtreeEnds(parent, end.fill(0)), reference: linked.reference },
     ...{ changeStart, changes: changes.view(), missingStart, missing: missing.view() },
   };
   return { tree, ids };

@@ -1,4 +1,5 @@
 import { Arena, SharedArena } from "../../../runtime/collections/arena.ts";
+import { IntSet } from "../../../runtime/collections/int_set.ts";
 import { ALONE, type Team } from "../../../runtime/threads/team.ts";
 import { ownSet, parentSet } from "../../model/changes.ts";
 import type { TaxonTree } from "../../model/shapes.ts";
@@ -36,7 +37,8 @@ export function withMajorSets(tree: StateTree, team?: Team): StateTree {
  */
 export class TreeEditor {
   /** The nodes near an edit, since the caller last cleared this. */
-  readonly touched = new Set<number>();
+  readonly touched = new IntSet();
+  readonly #marked = new IntSet();
   readonly #tree: LinkedTree;
   readonly #majorSets: MajorSetUpdater;
   readonly #paths: PathChanges;
@@ -96,8 +98,8 @@ export class TreeEditor {
   }
 
   /** The excerpt round the nodes that are `touched`, unless that has more than `maxNodes`. */
-  excerpt(maxNodes: number): NumberedTree | undefined {
-    return takeExcerpt(this.#tree, this.touched, maxNodes);
+  excerpt(maxNodes: number, arena: SharedArena = new SharedArena()): NumberedTree | undefined {
+    return takeExcerpt(this.#tree, this.touched.values, maxNodes, this.#marked, arena);
   }
 
   /** Straight after a snapshot, a node's number in it; -1 if it is not in the tree. */
@@ -299,18 +301,24 @@ export class TreeEditor {
     }
   }
 
-  /** The nodes that are `touched`, and their children. */
-  nodesNearEdits(): Set<number> {
+  /** The nodes that are `touched`, and their children, each once. They last until the next call. */
+  nodesNearEdits(): Int32Array {
     const tree = this.#tree;
-    const near = new Set<number>();
-    for (const node of this.touched) {
-      if (!tree.contains(node)) continue;
+    const near = this.#marked;
+    near.clear();
+    for (const node of this.touched.values) {
+      if (node >= tree.size || !tree.contains(node)) continue;
       near.add(node);
       for (let child = tree.get(node, FIRST_CHILD); child >= 0; child = tree.get(child, NEXT)) {
         near.add(child);
       }
     }
-    return near;
+    return near.values;
+  }
+
+  /** Whether a node of the tree is one of those. */
+  isNearEdits(node: number): boolean {
+    return this.touched.has(node) || this.touched.has(this.#tree.get(node, PARENT));
   }
 
   #followsParent(node: number): boolean {

@@ -3,7 +3,7 @@ import { SharedArena } from "../../../runtime/collections/arena.ts";
 import { ALONE, type Part, startsOfParts, type Team } from "../../../runtime/threads/team.ts";
 import { makeChange, ownSet, parentSet, siteOf } from "../../model/changes.ts";
 import type { StateTree } from "../../model/state_tree.ts";
-import { findTies, type Ties } from "./ties.ts";
+import { findTies, type TieLinks, type Ties } from "./ties.ts";
 import { optimalSet, type TreeIndex } from "./tree_index.ts";
 
 export interface AssignOptions {
@@ -12,6 +12,7 @@ export interface AssignOptions {
    * more reversions.
    */
   readonly preferred?: ReadonlyMap<number, number>;
+  /** The result lies in it, and has the index's own shape. */
   readonly scratch?: SharedArena;
   readonly team?: Team;
 }
@@ -41,7 +42,7 @@ export function assignStates(
 
   const choice = {
     index,
-    ties,
+    ties: { own: ties.own, above: ties.above },
     chosen,
     startOfPart: scratch.ints("mutations per part", parts.length),
   };
@@ -50,13 +51,14 @@ export function assignStates(
   const changeStart = scratch.ints("start of mutations", count + 1);
   team.run(listMutations, { ...choice, output: { changes, changeStart } }, parts);
   return {
-    parent: index.parent.slice(),
-    end: index.end.slice(),
+    parent: index.parent,
+    end: index.end,
     reference,
-    changeStart: changeStart.slice(),
-    changes: changes.slice(),
-    missingStart: new Int32Array(count + 1),
-    missing: new Int32Array(0),
+    changeStart,
+    changes,
+    // Nothing writes to this column, and so it takes no memory.
+    missingStart: scratch.ints("no missing", count + 1),
+    missing: scratch.ints("no missing", 0),
   };
 }
 
@@ -68,7 +70,7 @@ function breakTies(
   scratch: SharedArena,
 ): Uint8Array {
   const chosen = scratch.bytes("chosen bases", ties.count);
-  for (let i = 0; i < entries.length; i++) {
+  for (const i of ties.involved) {
     if (ties.own[i] < 0) continue;
     const above = baseAbove(entries, ties, chosen, i);
     const down = ownSet(entries[i]);
@@ -77,14 +79,14 @@ function breakTies(
   return chosen;
 }
 
-function baseAbove(entries: Int32Array, ties: Ties, chosen: Uint8Array, entry: number): number {
+function baseAbove(entries: Int32Array, ties: TieLinks, chosen: Uint8Array, entry: number): number {
   const above = ties.above[entry];
   return above < 0 ? firstBase(parentSet(entries[entry])) : chosen[ties.own[above]];
 }
 
 interface Listing {
   readonly index: TreeIndex;
-  readonly ties: Ties;
+  readonly ties: TieLinks;
   readonly chosen: Uint8Array;
   /** Without an output, each part puts its number of mutations here. */
   readonly startOfPart: Int32Array;
@@ -136,7 +138,7 @@ class SubtreeCosts {
     this.#tieOf = ties.own;
     this.#costs = new Float64Array(ties.count * 4);
     // A node's entries come after its parent's, so this goes from the leaves up.
-    for (let i = index.entries.length - 1; i >= 0; i--) {
+    for (const i of ties.involved.toReversed()) {
       if (ties.above[i] >= 0) this.#passUp(i, ties.own[ties.above[i]]);
     }
   }

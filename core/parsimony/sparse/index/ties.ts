@@ -1,6 +1,7 @@
 import { isAmbiguous } from "../../../formats/bases.ts";
 import type { SharedArena } from "../../../runtime/collections/arena.ts";
 import { IntList } from "../../../runtime/collections/int_list.ts";
+import { fillColumn } from "../../../runtime/threads/columns.ts";
 import type { Part, Team } from "../../../runtime/threads/team.ts";
 import { parentSet, siteOf } from "../../model/changes.ts";
 import { ancestorsOf } from "../../model/tree_parts.ts";
@@ -13,20 +14,33 @@ export interface Ties {
   readonly own: Int32Array;
   /** Per entry, the entry of the tie that decides its parent's base, or -1. */
   readonly above: Int32Array;
+  /** The entries that have either, ascending. */
+  readonly involved: Int32Array;
 }
 
+export type TieLinks = Pick<Ties, "own" | "above">;
+
 export function findTies(index: TreeIndex, scratch: SharedArena, team: Team): Ties {
-  const own = scratch.ints("own tie", index.entries.length).fill(-1);
-  const above = scratch.ints("tie above", index.entries.length).fill(-1);
+  const own = fillColumn(team, scratch.ints("own tie", index.entries.length), -1);
+  const above = fillColumn(team, scratch.ints("tie above", index.entries.length), -1);
   team.run(linkTies, { index, own, above }, team.divide(index.end.length));
+  return { own, above, ...numberTies(own, above) };
+}
+
+function numberTies(own: Int32Array, above: Int32Array): Pick<Ties, "count" | "involved"> {
+  const involved = new IntList();
   let count = 0;
-  for (let i = 0; i < own.length; i++) if (own[i] === 0) own[i] = count++;
-  return { count, own, above };
+  for (let i = 0; i < own.length; i++) {
+    if (own[i] < 0 && above[i] < 0) continue;
+    if (own[i] === 0) own[i] = count++;
+    involved.push(i);
+  }
+  return { count, involved: involved.view() };
 }
 
 /** Fills `above`, and gives each tie the number 0. */
 export function linkTies(
-  { index, own, above }: { index: TreeIndex } & Omit<Ties, "count">,
+  { index, own, above }: { index: TreeIndex } & TieLinks,
   parts: Iterable<Part>,
 ): void {
   const { parent, end, top, entries, entrySets, entryFrom, entryTo } = index;

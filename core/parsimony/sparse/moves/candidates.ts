@@ -34,6 +34,7 @@ const FREE_WORK = 10_000;
 export class CandidateFinder {
   /** The result: ascending intervals, each with the correction to its points' split costs. */
   readonly intervals = new IntList();
+  readonly fence: LineageFence;
 
   readonly #index: SearchIndex;
   readonly #wanted: Uint8Array;
@@ -44,7 +45,6 @@ export class CandidateFinder {
    */
   readonly #sites = new IntList();
   readonly #chosen: Uint8Array;
-  readonly #fence: LineageFence;
 
   /** `wanted` holds the current source's sets. */
   constructor(index: SearchIndex, wanted: Uint8Array) {
@@ -52,7 +52,7 @@ export class CandidateFinder {
     this.#wanted = wanted;
     this.#chosen = new Uint8Array(wanted.length);
     this.#edges = new BoundedEdges(index);
-    this.#fence = new LineageFence(index, wanted);
+    this.fence = new LineageFence(index, wanted);
   }
 
   /**
@@ -175,7 +175,7 @@ export class CandidateFinder {
     let top = radius > depth[anchor] ? 0 : anchor;
     for (let steps = 1; steps < radius && top > 0; steps++) top = parent[top];
 
-    const fence = this.#fence;
+    const { fence } = this;
     const work = this.#mergeWork(limit);
     const region = work < MIN_FENCED_WORK ? fence.everywhere : fence.around(anchor, limit);
     const pays = region.length * MIN_FENCE_RATIO < work;

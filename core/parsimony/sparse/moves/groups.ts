@@ -1,4 +1,4 @@
-import { ANY_BASE, baseIndex, firstBase, isAmbiguous } from "../../../formats/bases.ts";
+import { ANY_BASE, baseIndex, firstBase } from "../../../formats/bases.ts";
 import {
   inRanges,
   intersectRanges,
@@ -37,8 +37,6 @@ export class GroupFinder {
   readonly #group: VoteTally;
   /** The listed sites of `#all`, closest vote first. */
   #byMargin: Int32Array = new Int32Array(0);
-  /** Per site, one more than the latest node with a neighbour that differs from it there. */
-  readonly #seenAt: Int32Array;
   #node = 0;
   #children: number[] = [];
 
@@ -48,19 +46,17 @@ export class GroupFinder {
     this.#pruner = pruner;
     this.#all = new VoteTally(index.top.length);
     this.#group = new VoteTally(index.top.length);
-    this.#seenAt = new Int32Array(index.top.length);
   }
 
-  /** The groups under `node` to try with `pruneGroup`, if there are any. */
-  groupsUnder(node: number): Iterable<number[]> | undefined {
+  /**
+   * The groups under `node` to try with `pruneGroup`, if there are any. With `sites`, only those
+   * that save at one of them.
+   */
+  groupsUnder(node: number, sites?: ReadonlySet<number>): Iterable<number[]> | undefined {
     const { end } = this.#index;
-    if (end[node] < node + 4 || end[node + 1] === end[node] || end[end[node + 1]] === end[node]) {
-      return undefined;
-    }
-    if (!this.#mayBeContested(node)) return undefined;
     this.#node = node;
     this.#children = childrenOf(end, node);
-    const contested = this.#contestedSites();
+    const contested = this.#contestedSites(sites);
     if (contested.size === 0) return undefined;
     const all = this.#all;
     this.#byMargin = all.sites.toArray().sort((a, b) =>
@@ -71,30 +67,8 @@ export class GroupFinder {
       : this.#groupsBySite(contested);
   }
 
-  /** Most nodes have no site where two neighbours differ from them, and need no count. */
-  #mayBeContested(node: number): boolean {
-    const { end, entries, entrySets, entryFrom, entryTo, missingStart } = this.#index;
-    const seenAt = this.#seenAt;
-    for (let i = entryFrom[node]; i < entryTo[node]; i++) {
-      if (isAmbiguous(upSet(entrySets[i])) || isAmbiguous(optimalSet(entrySets[i]))) return true;
-      if (upSet(entrySets[i]) !== optimalSet(entrySets[i])) seenAt[siteOf(entries[i])] = node + 1;
-    }
-    for (let child = node + 1; child < end[node]; child = end[child]) {
-      if (missingStart[child] < missingStart[child + 1]) return true;
-      for (let i = entryFrom[child]; i < entryTo[child]; i++) {
-        const own = ownSet(entries[i]);
-        const above = parentSet(entries[i]);
-        if (isAmbiguous(above) || isAmbiguous(own & ~above)) return true;
-        if (own === above) continue;
-        if (seenAt[siteOf(entries[i])] === node + 1) return true;
-        seenAt[siteOf(entries[i])] = node + 1;
-      }
-    }
-    return false;
-  }
-
   /** The sites where two or more neighbours hold something besides the node's first best base. */
-  #contestedSites(): Map<number, Voter[]> {
+  #contestedSites(among: ReadonlySet<number> | undefined): Map<number, Voter[]> {
     const { entries, entrySets, entryFrom, entryTo } = this.#index;
     const all = this.#all;
     const node = this.#node;
@@ -107,6 +81,7 @@ export class GroupFinder {
     const contested = new Map<number, Voter[]>();
     for (let i = 0; i < all.sites.length; i++) {
       const site = siteOf(all.sites.data[i]);
+      if (among && !among.has(site)) continue;
       const at = site * 4;
       const top = all.maxVotes(site);
       const votes = all.counts[at] + all.counts[at + 1] + all.counts[at + 2] + all.counts[at + 3];
@@ -223,6 +198,11 @@ export class GroupFinder {
       this.#restCount(site, 3),
     );
   }
+}
+
+/** Whether a node has three or more children. */
+export function isPolytomy(end: Int32Array, node: number): boolean {
+  return end[node] >= node + 4 && end[node + 1] < end[node] && end[end[node + 1]] < end[node];
 }
 
 /** The sets of neighbours that could outvote the base `best` if they stood apart. */

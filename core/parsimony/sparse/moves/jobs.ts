@@ -31,6 +31,11 @@ export interface BestMoves {
   readonly reroots: boolean;
   /** Per node, in shared memory: whether it, and groups of its children, are sources. */
   readonly chosen?: Uint8Array;
+  /**
+   * Whether to leave out the groups of a node while it or a child is far from its place. They take
+   * long to search, and that node's own move, which is made first, undoes most of theirs.
+   */
+  readonly defersGroups?: boolean;
   /** Spares the sources that cannot have a move. It changes no answer. */
   readonly settled?: Settled;
   /** A seed. With one, the search asks instead for some move, picked by it, that loses nothing. */

@@ -35,11 +35,15 @@ interface LineageMutation {
 export class LineageFence {
   /** One range with all the edges. */
   readonly everywhere: Int32Array;
+  /** Per site, how many of the lineage's mutations lie there. */
+  readonly mutationsAt: Uint8Array;
   readonly #index: SearchIndex;
   readonly #wanted: Uint8Array;
   /** The anchor's ancestors that have large clades, from the root down; and their mutations. */
   readonly #path = new IntList();
   readonly #mutations: LineageMutation[] = [];
+  /** The sites of those, ascending. It is empty until it is needed. */
+  readonly #sites = new IntList();
   #anchor = -1;
 
   readonly #matching = new IntList();
@@ -50,6 +54,7 @@ export class LineageFence {
     this.#index = index;
     this.#wanted = wanted;
     this.everywhere = Int32Array.of(0, index.parent.length);
+    this.mutationsAt = new Uint8Array(wanted.length);
     this.#path.push(0);
   }
 
@@ -57,11 +62,14 @@ export class LineageFence {
    * Ranges that hold all the edges where the current source, from `anchor`, costs under `limit`.
    */
   around(anchor: number, limit: number): Int32Array {
-    if (anchor !== this.#anchor) this.#moveTo(anchor);
-    const mutations = this.#mutations;
+    this.moveTo(anchor);
     // An edge loses nothing by lacking a mutation that the source may lack too.
-    let mismatches = limit;
-    for (const { site, base } of mutations) if (this.#wanted[site] !== base) mismatches++;
+    return this.lackingFewerThan(limit + this.countUnwanted());
+  }
+
+  /** Ranges that hold all the edges that lack fewer than so many of the lineage's mutations. */
+  lackingFewerThan(mismatches: number): Int32Array {
+    const mutations = this.#mutations;
     if (mismatches > Math.min(mutations.length, MAX_MISMATCHES)) return this.everywhere;
 
     let known = mutations.length;
@@ -70,13 +78,46 @@ export class LineageFence {
     return mutations[mutations.length - 1].regions[mismatches];
   }
 
-  #moveTo(anchor: number): void {
+  /** How many of the lineage's mutations are not the only base that is wanted at their site. */
+  countUnwanted(): number {
+    const mutations = this.#mutations;
+    const wanted = this.#wanted;
+    let count = 0;
+    for (let i = 0; i < mutations.length; i++) {
+      if (wanted[mutations[i].site] !== mutations[i].base) count++;
+    }
+    return count;
+  }
+
+  /** How many of the lineage's mutations lie in some ranges of sites. */
+  countInRanges(ranges: Int32Array, from: number, to: number): number {
+    const sites = this.#sites;
+    if (sites.length === 0) {
+      for (const { site } of this.#mutations) sites.push(site);
+      sites.sort();
+    }
+    let count = 0;
+    for (let i = from, at = 0; i < to; i += 2) {
+      const first = lowerBound(sites.data, at, sites.length, ranges[i]);
+      at = first;
+      while (at < sites.length && sites.data[at] < ranges[i + 1]) at++;
+      count += at - first;
+    }
+    return count;
+  }
+
+  /** Takes the lineage from the root to an anchor. */
+  moveTo(anchor: number): void {
+    if (anchor === this.#anchor) return;
     const { parent, end } = this.#index;
     const path = this.#path;
     const mutations = this.#mutations;
     const isAbove = (node: number): boolean => node <= anchor && anchor < end[node];
     while (!isAbove(path.data[path.length - 1])) path.length--;
-    while (mutations.length > 0 && !isAbove(mutations[mutations.length - 1].node)) mutations.pop();
+    while (mutations.length > 0 && !isAbove(mutations[mutations.length - 1].node)) {
+      this.mutationsAt[mutations.pop()!.site]--;
+      this.#sites.length = 0;
+    }
 
     const kept = path.length;
     for (let node = anchor; node !== path.data[kept - 1]; node = parent[node]) {
@@ -97,6 +138,8 @@ export class LineageFence {
       if (isAmbiguous(base) || base === parentSet(entries[i]) || (base & top[site]) !== 0) continue;
       if (mutations.some((other) => other.site === site && other.base === base)) continue;
       mutations.push({ node, site, base, regions: [NOWHERE] });
+      this.mutationsAt[site]++;
+      this.#sites.length = 0;
     }
   }
 

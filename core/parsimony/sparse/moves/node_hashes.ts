@@ -22,10 +22,14 @@ interface Hashing extends Hashes {
   readonly idSums: Int32Array;
 }
 
-/** The hashes of two trees can be compared where the same `ids` stand for the same nodes. */
+/**
+ * The hashes of two trees can be compared where the same `ids` stand for the same nodes. `idSums` is
+ * a column to write over.
+ */
 export function hashNodes(
   index: TreeIndex,
   ids: Int32Array,
+  idSums: Int32Array,
   arena: SharedArena,
   team: Team,
 ): Hashes {
@@ -35,8 +39,6 @@ export function hashNodes(
   for (let site = 0; site < keys.length; site++) {
     keys[site] = random.below(half) * half + random.below(half);
   }
-  // The column serves for the next fresh edges afterwards.
-  const idSums = arena.ints("nextFresh", ids.length + 1);
   idSums[0] = 0;
   for (let node = 0; node < ids.length; node++) {
     idSums[node + 1] = idSums[node] + scramble(ids[node] + 1);

@@ -14,7 +14,7 @@ export interface Found {
 
 /** What the sparse engine asks of a backend. */
 export interface SparseScorer {
-  /** The CPU's threads, for the passes of `SPARSE_PASSES`. */
+  /** The CPU's threads, for the passes over a whole tree or file. */
   readonly team: Team;
   /** For each tree, the parsimony score of each site. Only the leaves' sets count. */
   siteScores(trees: readonly StateTree[]): Promise<Uint32Array[]>;

@@ -5,13 +5,15 @@ import type { SearchIndex } from "../index/range_index.ts";
 import { StableIndex } from "../index/stable_index.ts";
 import { packEdge } from "./best_edges.ts";
 import { CandidateFinder } from "./candidates.ts";
-import { GroupFinder } from "./groups.ts";
+import { GroupFinder, isPolytomy } from "./groups.ts";
 import { type BestMoves, radiusOf, type SearchJob, type Ties, UNLIMITED } from "./jobs.ts";
+import { LoneRivals } from "./lone_rivals.ts";
 import { type PackedSamples, sampleAt } from "./packed_samples.ts";
 import { type Plan, PlanBuilder } from "./plan.ts";
 import { packProposal } from "./proposals.ts";
 import { Pruner } from "./pruner.ts";
 import { SampleBounds } from "./sample_bounds.ts";
+import { countReversions, SourceScreen, turnsVote } from "./screen.ts";
 import type { Settled } from "./settled.ts";
 import { Source } from "./source.ts";
 import { SourceBases } from "./source_bases.ts";
@@ -26,6 +28,13 @@ const SOURCES_PER_STEP = 32;
 // A source tries low limits first if it pays for so many sites, or else has so many candidates.
 const MANY_SITES = 12;
 const MANY_EDGES = 4000;
+/** A node is far from its place if it has so many reversions, and a move saves most of its cost. */
+const MIN_FAR_REVERSIONS = 2;
+
+// The kinds of source at a node.
+const SUBTREE = 1;
+const REROOT = 2;
+const GROUPS = 4;
 
 /** A function that does search jobs, and keeps its working memory while the index is the same. */
 export function searchWorker(): Work<SearchJob, SearchResult> {
@@ -43,8 +52,10 @@ class Searcher {
   readonly #source = new Source();
   readonly #pruner: Pruner;
   readonly #groups: GroupFinder;
+  readonly #rivals: LoneRivals;
   readonly #bases: SourceBases;
   readonly #candidates: CandidateFinder;
+  readonly #screen: SourceScreen;
   readonly #costs: SplitCosts;
   readonly #sampleBounds: SampleBounds;
   readonly #proposals = new IntList();
@@ -53,9 +64,15 @@ class Searcher {
   #drift: number | undefined;
   #triesReroots = false;
   #triesGroups = false;
+  #defersGroups = false;
   #settled: Settled | undefined;
-  /** The finder for settled sources, which knows only the fresh edges. */
+  /** The finder and the screen for settled sources, which know only the fresh edges. */
   #freshCandidates: CandidateFinder | undefined;
+  #freshScreen: SourceScreen | undefined;
+  /** The kinds of source that the node from `#nextToSearch` has, as bits. */
+  #kinds = 0;
+  /** The sites at which that node's groups must save, if it has only lone rivals. */
+  #groupSites: Set<number> | undefined;
   #sources = 0;
 
   constructor(index: SearchIndex) {
@@ -63,8 +80,10 @@ class Searcher {
     this.#index = index;
     this.#pruner = new Pruner(index, this.#source);
     this.#groups = new GroupFinder(index, this.#source, this.#pruner);
+    this.#rivals = new LoneRivals(index);
     this.#bases = new SourceBases(index);
     this.#candidates = new CandidateFinder(index, this.#bases.sets);
+    this.#screen = new SourceScreen(index, this.#bases, this.#candidates.fence);
     this.#costs = new SplitCosts(index, this.#bases);
     this.#sampleBounds = new SampleBounds(index, this.#bases.sets, this.#candidates, this.#costs);
   }
@@ -82,40 +101,113 @@ class Searcher {
   }
 
   /** Queries differ in shape, so the loop over the nodes does not read them. Returns `chosen`. */
-  #takeQuery(
-    { chosen, groups, reroots, settled }: BestMoves,
-  ): Uint8Array | undefined {
-    this.#triesReroots = reroots;
-    this.#triesGroups = groups;
-    if (settled !== this.#settled) {
-      this.#settled = settled;
-      this.#freshCandidates = settled &&
-        new CandidateFinder(new StableIndex(this.#index, settled.fresh), this.#bases.sets);
+  #takeQuery(query: BestMoves): Uint8Array | undefined {
+    const { settled } = query;
+    this.#triesReroots = query.reroots;
+    this.#triesGroups = query.groups;
+    this.#defersGroups = query.defersGroups ?? false;
+    if (settled && settled !== this.#settled) {
+      const fresh = new StableIndex(this.#index, settled.fresh);
+      this.#freshCandidates = new CandidateFinder(fresh, this.#bases.sets);
+      this.#freshScreen = new SourceScreen(fresh, this.#bases, this.#freshCandidates.fence);
     }
-    return chosen;
+    this.#settled = settled;
+    return query.chosen;
   }
 
   *#searchNodes(chosen: Uint8Array | undefined, from: number, to: number): Generator<void> {
     for (let node = from; node < to; node++) {
-      if (chosen && !chosen[node]) continue;
-      if (this.#stepIsOver()) yield;
-      this.#searchNode(node);
-      const groups = this.#triesGroups ? this.#groups.groupsUnder(node) : undefined;
+      node = this.#nextToSearch(chosen, node, to);
+      if (node === to) break;
+      const kinds = this.#kinds;
+      if (kinds & SUBTREE) this.#searchSubtree(node);
+      if (kinds & REROOT) this.#searchRoots(node);
+      const groups = kinds & GROUPS ? this.#groupsUnder(node) : undefined;
       if (groups) yield* this.#searchGroups(groups, this.#isSettledWithChildren(node));
+      if (this.#stepIsOver()) yield;
     }
   }
 
-  #searchNode(node: number): void {
-    const settled = this.#settled;
-    if (node > 0) {
-      this.#pruner.pruneSubtree(node, false);
-      this.#searchIfItSaves(settled?.sources[node] === 1);
+  /** The first node from `node` on that has a source which may have a move. It sets `#kinds`. */
+  #nextToSearch(chosen: Uint8Array | undefined, node: number, to: number): number {
+    const { end, entryFrom, entryTo } = this.#index;
+    for (; node < to; node++) {
+      if (!chosen && node % 128 === 0) {
+        (this.#settled ? this.#freshScreen! : this.#screen).prefetch(
+          node,
+          Math.min(to, node + 128),
+        );
+      }
+      if (chosen && !chosen[node]) continue;
+      let kinds = 0;
+      if (entryFrom[node] < entryTo[node]) {
+        if (node > 0 && this.#maySubtreeMove(node)) kinds |= SUBTREE;
+        if (end[node] > node + 1 && this.#mayRootMove(node)) kinds |= REROOT;
+      }
+      if (this.#triesGroups && isPolytomy(end, node) && this.#mayGroupMove(node)) kinds |= GROUPS;
+      this.#kinds = kinds;
+      if (kinds !== 0) break;
     }
-    if (!this.#triesReroots || this.#index.end[node] === node + 1 || settled?.subtrees[node]) {
-      return;
-    }
+    return node;
+  }
+
+  // The screens know only of gains, so they spare nothing where moves of equal score are wanted.
+
+  #maySubtreeMove(node: number): boolean {
+    if (this.#drift !== undefined) return true;
+    // A turned vote may correct an edge that is not fresh, and by more than it did before.
+    const isSettled = this.#settled?.sources[node] === 1 && !turnsVote(this.#index, node);
+    return (isSettled ? this.#freshScreen! : this.#screen).maySubtreeGain(node);
+  }
+
+  #mayRootMove(node: number): boolean {
+    if (!this.#triesReroots || this.#settled?.subtrees[node]) return false;
+    return this.#drift !== undefined || this.#screen.mayRerootGain(node);
+  }
+
+  #mayGroupMove(node: number): boolean {
+    this.#groupSites = undefined;
+    if (!this.#rivals.find(node)) return true;
+    const { besideMissing } = this.#rivals;
+    if (besideMissing.length === 0) return false;
+    if (this.#drift !== undefined) return true;
+    this.#groupSites = this.#screen.sitesForGroups(node, besideMissing);
+    return this.#groupSites !== undefined;
+  }
+
+  #searchSubtree(node: number): void {
+    this.#pruner.pruneSubtree(node, false);
+    this.#searchIfItSaves(this.#settled?.sources[node] === 1);
+  }
+
+  #searchRoots(node: number): void {
     this.#pruner.pruneRestOfTree(node);
     this.#searchIfItSaves(false);
+  }
+
+  #groupsUnder(node: number): Iterable<number[]> | undefined {
+    const { end } = this.#index;
+    if (this.#defersGroups) {
+      if (node > 0 && this.#isFarFromItsPlace(node)) return undefined;
+      for (let child = node + 1; child < end[node]; child = end[child]) {
+        if (this.#isFarFromItsPlace(child)) return undefined;
+      }
+    }
+    return this.#groups.groupsUnder(node, this.#groupSites);
+  }
+
+  #isFarFromItsPlace(node: number): boolean {
+    const source = this.#source;
+    if (countReversions(this.#index, node) < MIN_FAR_REVERSIONS) return false;
+    if (!this.#maySubtreeMove(node)) return false;
+    this.#pruner.pruneSubtree(node, false);
+    this.#pruner.addCorrections();
+    this.#bases.load(source);
+    const candidates = this.#candidates;
+    const limit = Math.min(this.#listCandidates(candidates), (source.saving + 1) >> 1);
+    const best = this.#costs.cheapest(source, candidates.intervals, limit, this.#radius);
+    this.#bases.unload(source);
+    return best >= 0;
   }
 
   /** Such a node has the groups that it had. A group's move would have marked its first member. */

@@ -1,5 +1,6 @@
 import { SharedArena } from "../../../runtime/collections/arena.ts";
 import { lowerBound } from "../../../runtime/collections/int_list.ts";
+import { fillColumn } from "../../../runtime/threads/columns.ts";
 import { ALONE, type Part, type Team } from "../../../runtime/threads/team.ts";
 import type { RangeLists } from "../index/range_index.ts";
 import type { TreeIndex } from "../index/tree_index.ts";
@@ -30,7 +31,7 @@ interface Numbered {
 export class SearchMemory {
   readonly #arena = new SharedArena();
   #top: Uint8Array | undefined;
-  /** By id. The hash of the edge is NaN for a node that had a move. */
+  /** By id. A node that had a move has the hash of its source inverted. */
   #remembered: Hashes | undefined;
   #latest: { readonly index: TreeIndex; readonly hashes: Hashes } | undefined;
 
@@ -40,13 +41,13 @@ export class SearchMemory {
   remember(tree: Numbered, found: readonly Proposal[]): void {
     const { ids, index } = tree;
     const size = maxOf(ids) + 1;
-    const byId = {
-      ofEdge: this.#arena.floats("ofEdge by id", size).fill(NaN),
-      ofSource: this.#arena.ints("ofSource by id", size),
-    };
+    const ofEdge = this.#arena.floats("ofEdge by id", size);
+    // With all its bits set, a number is NaN, which equals no hash.
+    fillColumn(this.team, new Int32Array(ofEdge.buffer, 0, 2 * size), -1);
+    const byId = { ofEdge, ofSource: this.#arena.ints("ofSource by id", size) };
     const now = this.#hashesOf(tree);
     this.team.run(orderById, { now, byId, ids }, this.team.divide(ids.length));
-    for (const { sources } of found) byId.ofEdge[ids[sources[0]]] = NaN;
+    for (const { sources } of found) byId.ofSource[ids[sources[0]]] = ~now.ofSource[sources[0]];
     this.#remembered = byId;
     this.#top = index.top.slice();
     this.#latest = undefined;
@@ -58,7 +59,7 @@ export class SearchMemory {
     if (!byId || this.#top!.some((set, site) => set !== index.top[site])) return undefined;
     const now = this.#hashesOf(tree);
     const sources = arena.bytes("settled", ids.length);
-    const nextFresh = this.#arena.ints("nextFresh", ids.length + 1);
+    const nextFresh = this.#perNode(ids);
     const parts = this.team.divide(ids.length);
     this.team.run(compareHashes, { now, byId, ids, sources, nextFresh }, parts);
     joinFresh(nextFresh, parts);
@@ -69,9 +70,17 @@ export class SearchMemory {
     };
   }
 
+  /** One column serves first for the sums of the ids, and then for the next fresh edges. */
+  #perNode(ids: Int32Array): Int32Array {
+    return this.#arena.ints("per node", ids.length + 1);
+  }
+
   #hashesOf({ index, ids }: Numbered): Hashes {
     if (this.#latest?.index !== index) {
-      this.#latest = { index, hashes: hashNodes(index, ids, this.#arena, this.team) };
+      this.#latest = {
+        index,
+        hashes: hashNodes(index, ids, this.#perNode(ids), this.#arena, this.team),
+      };
     }
     return this.#latest.hashes;
   }

@@ -26,7 +26,7 @@ export class SourceBases {
   }
 
   load({ anchor, changes, missing }: Source): void {
-    if (anchor !== this.#anchor) this.#moveTo(anchor);
+    this.moveTo(anchor);
     let derived = this.#derivedAtAnchor;
     for (let i = 0; i < missing.length; i += 2) {
       this.sets.fill(ANY_BASE, missing.data[i], missing.data[i + 1]);
@@ -60,7 +60,9 @@ export class SourceBases {
     return Math.min(1, set & others) - Math.min(1, this.#atAnchor[site] & others);
   }
 
-  #moveTo(anchor: number): void {
+  /** While no source is loaded: gives `sets` the optimal sets of a node. */
+  moveTo(anchor: number): void {
+    if (anchor === this.#anchor) return;
     const { parent, end, entries, entrySets, entryFrom, entryTo } = this.#index;
     const path = this.#path;
     let top = this.#anchor;

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
-import { AmbiguityTable } from "../../../../core/formats/mat/ambiguity.ts";
+import { TextColumn } from "../../../../core/formats/text_column.ts";
+import { findSamples } from "../../../../core/parsimony/io/mat_ambiguity.ts";
+import { ALONE } from "../../../../core/runtime/threads/team.ts";
 import { optimize, place, readTree, score, scoreMoves, writeTree } from "../../../../mod.ts";
 import { decodeMat } from "../../../reference/mat.ts";
 import * as model from "../../../reference/parsimony.ts";
@@ -89,9 +91,7 @@ Deno.test("a later version of the stored ambiguity is refused, and so is a cut w
 Deno.test("samples' ambiguity is found by their places, in whatever order it is stored", () => {
   const names = ["", "a", "b", "", "c"];
   for (const stored of [["a", "c"], ["c", "a"], ["a", "other", "c"]]) {
-    const table = new AmbiguityTable();
-    for (const name of stored) table.add(name, [0, name.charCodeAt(0), 1], []);
-    const ambiguityAt = table.byPlaceIn(names);
-    assert.deepEqual([1, 2, 4].map((place) => ambiguityAt(place)?.gaps[1]), [97, undefined, 99]);
+    const places = findSamples(TextColumn.of(names), { samples: TextColumn.of(stored) }, ALONE);
+    assert.deepEqual([...places], names.map((name) => stored.indexOf(name)));
   }
 });

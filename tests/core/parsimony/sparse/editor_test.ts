@@ -42,7 +42,7 @@ Deno.test("after any series of edits, the repaired state equals one built afresh
         assert.equal(editor.score, score);
       }
       ({ tree, ids } = editor.snapshot());
-      const names = Array.from(ids, (id) => start.names[id] ?? "");
+      const names = Array.from(ids, (id) => start.names.strings[id] ?? "");
       assert.equal(editor.score, scoreOf(modelOf({ parent: tree.parent, names }, problem)));
       assert.deepEqual(new TreeEditor(tree).snapshot().tree, tree);
     }

@@ -63,10 +63,10 @@ Deno.test("a follow-up near a few edits indexes few nodes, and the result is sti
   const best = await optimize(start, { backend: cpu });
   const data = mutationsOf(best.tree);
   const editor = new TreeEditor(data.states);
-  const leaves = [...data.names.keys()].filter((node) => data.names[node] !== "");
+  const leaves = [...data.parent.keys()].filter((node) => !data.names.isEmptyAt(node));
   editor.move([leaves[3000]], leaves[3040], -Infinity);
   const { tree: states, ids } = editor.snapshot();
-  const names = Array.from(ids, (id) => data.names[id] ?? "");
+  const names = data.names.withRows(ids.map((id) => data.names.rows[id] ?? -1));
   const tree = makeTree(plainMutationData(states, names, data));
   const sizes = [];
   using backend = new CpuScorer(1);

@@ -15,19 +15,8 @@ import { SharedArena } from "../../../../core/runtime/collections/arena.ts";
 import { Random } from "../../../../core/runtime/random.ts";
 import { ALONE, equalParts } from "../../../../core/runtime/threads/team.ts";
 import { check, range } from "../../../support/properties.ts";
+import { shufflingTeam } from "../../../support/teams.ts";
 import { load, problems } from "../../../support/trees.ts";
-
-/** One thread that takes many small parts in a random order, as if each were another's. */
-function shufflingTeam(count, random) {
-  return {
-    divide: (size) => equalParts(size, Math.max(1, Math.min(size, count))),
-    run(pass, input, parts) {
-      const order = [...parts];
-      random.shuffle(order);
-      for (const part of order) pass(input, [part]);
-    },
-  };
-}
 
 /** An index without what depends on where its entries lie. */
 function contentOf(index) {
@@ -82,7 +71,7 @@ Deno.test("a pass gives the same in any parts, in any order", async () => {
 Deno.test("workers give what one thread does", async () => {
   const { states } = mutationsOf(simulatePandemic({ tips: 4000, genomeLength: 900 }).tree);
   using scorer = new CpuScorer(3);
-  const team = { run: scorer.team.run, divide: (size) => equalParts(size, 40) };
+  const team = { ...scorer.team, divide: (size) => equalParts(size, 40) };
   const expected = resultsOf(states, ALONE, 1);
   // A worker that is still starting takes no part.
   for (let tries = 0; tries < 200 && scorer.parallelSeconds < 0.02; tries++) {

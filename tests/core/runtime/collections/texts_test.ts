@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { firstRepeat, TextIndex } from "../../../../core/runtime/collections/texts.ts";
+import { firstRepeat } from "../../../../core/formats/repeated_texts.ts";
+import { hashOfText, TextIndex } from "../../../../core/runtime/collections/texts.ts";
 import { check, range } from "../../../support/properties.ts";
 
 Deno.test("the first repeat is the one that a plain search finds", async () => {
@@ -16,9 +17,9 @@ Deno.test("the first repeat is the one that a plain search finds", async () => {
 Deno.test("an index finds what a plain search does", () => {
   const text = fc.string({ maxLength: 2 });
   return check(fc.tuple(fc.array(text, { maxLength: 60 }), text), 300, ([texts, other]) => {
-    const index = new TextIndex(texts);
+    const index = new TextIndex(Int32Array.from(texts, hashOfText), (place) => texts[place]);
     for (const sought of [...texts, other]) {
-      assert.equal(index.lastIndexOf(sought), texts.lastIndexOf(sought));
+      assert.equal(index.lastIndexOf(sought), sought === "" ? -1 : texts.lastIndexOf(sought));
     }
   });
 });

@@ -1,20 +1,29 @@
 import { ByteWriter } from "../../runtime/io/byte_writer.ts";
 import { utf8 } from "../../runtime/io/chunks.ts";
+import { producer } from "../../runtime/threads/produce.ts";
+import type { Part } from "../../runtime/threads/team.ts";
 import { baseIndex } from "../bases.ts";
 import { FILE, ITEMS, type Mat, MUTATION, SIZED, VARINT } from "./mat.ts";
 import { putField, sizeOfField, sizeOfVarint } from "./wire.ts";
+
+type Lists = Pick<Mat, "mutationStart" | "positions" | "bases" | "contigs" | "contigOf" | "masked">;
+
+/** The bytes that a mutation usually has at most. */
+const MUTATION_SIZE = 32;
 
 /**
  * Encodes each node's mutation list. These are most of a MAT's messages, and a general encoder,
  * which learns a message's size only after writing it, is slow over them.
  */
-export function* encodeMutationLists(mat: Mat, chunkSize: number): Generator<Uint8Array> {
+export const encodeMutationLists = producer((mat: Lists, part: Part, scratch) => {
   const { mutationStart, contigOf } = mat;
   const contigFields = mat.contigs.map(contigField);
-  const out = new ByteWriter(2 * chunkSize);
+  const mutations = mutationStart[part.to] - mutationStart[part.from];
+  const room = 2 * (part.to - part.from) + MUTATION_SIZE * mutations;
+  const out = new ByteWriter(scratch.room("bytes", room));
   const sizeOf = (i: number): number => sizeOfNumbers(mat, i) + contigFields[contigOf[i]].length;
 
-  for (let node = 0; node < mat.parent.length; node++) {
+  for (let node = part.from; node < part.to; node++) {
     const from = mutationStart[node];
     const to = mutationStart[node + 1];
     const masked = mat.masked.size > 0 ? mat.masked.get(node) : undefined;
@@ -32,10 +41,9 @@ export function* encodeMutationLists(mat: Mat, chunkSize: number): Generator<Uin
       putNumbers(out, mat, i);
       out.copy(contigFields[contigOf[i]]);
     }
-    if (out.length >= chunkSize) yield out.take();
   }
-  yield out.take();
-}
+  return [out.view()];
+});
 
 function contigField(name: string): Uint8Array {
   const out = new ByteWriter();
@@ -46,7 +54,7 @@ function contigField(name: string): Uint8Array {
 }
 
 /** Writes a mutation's position and bases. Protobuf leaves out a field that is zero, as A is. */
-function putNumbers(out: ByteWriter, { positions, bases }: Mat, mutation: number): void {
+function putNumbers(out: ByteWriter, { positions, bases }: Lists, mutation: number): void {
   const reference = baseIndex(bases[mutation] >> 8);
   const parent = baseIndex(bases[mutation] & 15);
   putField(out, MUTATION.position, VARINT, positions[mutation]);
@@ -57,7 +65,7 @@ function putNumbers(out: ByteWriter, { positions, bases }: Mat, mutation: number
 }
 
 /** The bytes that `putNumbers` writes. */
-function sizeOfNumbers({ positions, bases }: Mat, mutation: number): number {
+function sizeOfNumbers({ positions, bases }: Lists, mutation: number): number {
   const ofReference = baseIndex(bases[mutation] >> 8) === 0 ? 0 : 2;
   const ofParent = baseIndex(bases[mutation] & 15) === 0 ? 0 : 2;
   return 1 + sizeOfVarint(positions[mutation]) + ofReference + ofParent + sizeOfField(1);

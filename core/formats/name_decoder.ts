@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { decodeText } from "../../runtime/io/lines.ts";
+import { decodeText } from "../runtime/io/lines.ts";
 
 const WINDOW_SIZE = 1 << 18;
 const LAST_ASCII = 127;
@@ -23,7 +23,7 @@ export class NameDecoder {
     let bits = 0;
     for (let i = from; i < to; i++) bits |= bytes[i];
     if (bits > LAST_ASCII || to - from > WINDOW_SIZE) {
-      return decodeText(bytes.subarray(from, to), this.place);
+      return decodeText(bytes.slice(from, to), this.place);
     }
 
     if (from < this.#windowStart || to > this.#windowStart + this.#window.length) {
