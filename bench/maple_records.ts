@@ -17,13 +17,15 @@ export interface MapleRecords {
   readonly records: readonly string[];
 }
 
-export function mapleRecords(tree: Tree): MapleRecords {
+/** By default, of all the leaves. */
+export function mapleRecords(tree: Tree, count: number = Infinity): MapleRecords {
   const { parent, reference, changeStart, changes } = mutationsOf(tree).states;
   const random = new Random(1);
   const genome = Array<string>(GENOME_LENGTH).fill("A");
   tree.positions.forEach((position, site) => genome[position - 1] = SET_LETTERS[reference[site]]);
   const leaves = [...parent.keys()].filter((node) => tree.names[node] !== "");
   random.shuffle(leaves);
+  leaves.length = Math.min(leaves.length, count);
 
   const records = leaves.map((leaf, i) => {
     const bases = new Map<number, string>();

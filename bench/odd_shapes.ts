@@ -1,4 +1,5 @@
 /** Inputs on which a careless method does work that grows faster than they do. */
+import { Random } from "../core/runtime/random.ts";
 import { readTree, writeTree } from "../mod.ts";
 import { coppiceCommand, measure, seconds, table, verdict } from "./measure.ts";
 
@@ -45,12 +46,98 @@ async function starWithSnps(snps: number, folder: string): Promise<string[]> {
   ];
 }
 
+/** The sample that passed the infection on to another, or -1. It is an earlier one. */
+type Contact = (sample: number, random: Random) => number;
+const anyEarlier: Contact = (sample, random) => sample === 0 ? -1 : random.below(sample);
+
+/** Flags for a MAPLE file and its reference, given the sites at which each sample has a C. */
+async function mapleFlags(
+  folder: string,
+  samples: readonly string[],
+  sitesOf: readonly (readonly number[])[],
+): Promise<string[]> {
+  const length = sitesOf.reduce((last, sites) => Math.max(last, ...sites), 0) + 1;
+  const records = samples.map((name, sample) =>
+    `>${name}\n${sitesOf[sample].map((site) => `c\t${site + 1}\n`).join("")}`
+  );
+  return [
+    ...["-D", await write(`${folder}/samples.maple`, records.join(""))],
+    ...["-R", await write(`${folder}/reference.fa`, `>genome\n${"A".repeat(length)}\n`)],
+  ];
+}
+
+/** Each sample has its contact's mutations, one that it passes on, and some that it does not. */
+function outbreakSites(count: number, contactOf: Contact, unshared: number): number[][] {
+  const random = new Random(1);
+  const passedOn: number[][] = [];
+  return Array.from({ length: count }, (_, sample) => {
+    const first = sample * (1 + unshared);
+    passedOn.push([...passedOn[contactOf(sample, random)] ?? [], first]);
+    return [...passedOn[sample], ...Array.from({ length: unshared }, (_, i) => first + 1 + i)];
+  });
+}
+
+function ladderOf([first, ...others]: readonly string[]): string {
+  return `${"(".repeat(others.length)}${first}${others.map((name) => `,${name})`).join("")};`;
+}
+
+function balancedTreeOf(leaves: readonly string[]): string {
+  while (leaves.length > 1) {
+    const level = leaves;
+    leaves = Array.from(
+      { length: Math.ceil(level.length / 2) },
+      (_, pair) => `(${level.slice(2 * pair, 2 * pair + 2)})`,
+    );
+  }
+  return `${leaves[0]};`;
+}
+
+function poorStart(name: string, newickOf: (samples: string[]) => string): OddShape {
+  return {
+    name: `${name} as the start tree, by its samples`,
+    size: 3000,
+    async prepare(count, folder): Promise<string[]> {
+      const samples = names(count);
+      // With so many sites, even the smallest size stays in the sparse engine.
+      const genotypes = await mapleFlags(folder, samples, outbreakSites(count, anyEarlier, 6));
+      const start = await write(`${folder}/start.nwk`, newickOf(samples));
+      return ["optimize", "-t", start, ...genotypes, "-o", `${folder}/out.pb`];
+    },
+  };
+}
+
+async function placeOnPair(folder: string, sitesOf: number[][]): Promise<string[]> {
+  const old = names(2);
+  const vcf = await write(`${folder}/old.vcf`, vcfOf(old, 1, (sample) => sample === 0));
+  const newick = await write(`${folder}/old.nwk`, `(${old});`);
+  await writeTree(await readTree({ newick, vcf }), `${folder}/old.pb`);
+  const added = await mapleFlags(folder, names(sitesOf.length, "new"), sitesOf);
+  return ["place", "-i", `${folder}/old.pb`, ...added, "-o", `${folder}/out.pb`];
+}
+
 export const ODD_SHAPES: readonly OddShape[] = [
   { name: "a star of 15 samples, by its SNPs", size: 3000, prepare: starWithSnps },
   {
     name: "that star within a radius, which keeps it in the sparse engine",
     size: 3000,
     prepare: async (snps, folder) => [...await starWithSnps(snps, folder), "-r", "30"],
+  },
+  poorStart("a star", (samples) => `(${samples});`),
+  poorStart("a ladder", ladderOf),
+  poorStart("a random tree", balancedTreeOf),
+  {
+    name: "building from five haplotypes, by the samples",
+    size: 6000,
+    async prepare(count, folder): Promise<string[]> {
+      const sitesOf = Array.from({ length: count }, (_, sample) => [sample % 5, 1000 + sample % 5]);
+      const genotypes = await mapleFlags(folder, names(count), sitesOf);
+      return ["optimize", ...genotypes, "-r", "30", "-o", `${folder}/out.pb`];
+    },
+  },
+  {
+    name: "placing a whole outbreak on a tree of two, by the new samples",
+    size: 3000,
+    prepare: (count, folder) => placeOnPair(folder, outbreakSites(count, anyEarlier, 1)),
   },
   {
     name: "placing among five haplotypes, by the tree's samples",
@@ -71,9 +158,7 @@ export const ODD_SHAPES: readonly OddShape[] = [
     name: "the consensus of a ladder, by its leaves",
     size: 10_000,
     async prepare(leaves, folder): Promise<string[]> {
-      const ladder = `${"(".repeat(leaves - 1)}first${
-        names(leaves - 1).map((name) => `,${name})`).join("")
-      };`;
+      const ladder = ladderOf(names(leaves));
       return ["consensus", await write(`${folder}/ladder.nwk`, ladder), "-o", `${folder}/out.nwk`];
     },
   },

@@ -134,10 +134,11 @@ class Driver implements EngineContext {
   async #descend(): Promise<void> {
     const state = this.#state;
     if (!this.#isResuming) {
+      const searches = !this.signal.aborted && this.settings.maxRounds > 0;
+      const isNew = isUnbuilt(dataOf(this.start));
+      if (searches && !isNew) await this.#workspace.rebuildIfPoor?.();
       this.#engine = this.#workspace.engineFor("climbing");
-      if (!this.signal.aborted && this.settings.maxRounds > 0) {
-        await this.#engine.prepare(state.radius, isUnbuilt(dataOf(this.start)));
-      }
+      if (searches) await this.#engine.prepare(state.radius, isNew);
     }
     state.stopped = await this.#climbUntilStopped();
     if (state.stopped !== "converged" && state.rounds > 0 && !this.signal.aborted) {

@@ -1,16 +1,19 @@
+import { formatCount } from "../../runtime/errors.ts";
 import { arrayOf, checkOption, wholeNumber } from "../../runtime/options.ts";
 import { timePhase } from "../../runtime/phases.ts";
 import { Random } from "../../runtime/random.ts";
+import { warn } from "../../runtime/task.ts";
 import { checkRescored, type Scorer } from "../backend/backend.ts";
 import { DenseEngine } from "../dense/dense_engine.ts";
 import type { Engine, EngineContext } from "../engine.ts";
 import { findOutgroup } from "../model/rooting.ts";
-import type { NamedShape } from "../model/shapes.ts";
+import { countLeaves, type NamedShape } from "../model/shapes.ts";
 import { isUnbuilt, makeTree, type MutationData, mutationsOf, type Tree } from "../model/tree.ts";
 import { charactersOf, shareCharacters, withOtherReference } from "../model/tree_characters.ts";
 import { isUnrestricted, type Settings } from "../optimize_options.ts";
 import { type ClimbSettings, HillClimb, type SavedClimb } from "../sparse/climb/hill_climb.ts";
 import { rootOn } from "../sparse/climb/outgroup.ts";
+import { isPoorStart, rebuild } from "../sparse/climb/rebuild.ts";
 import { SparseEngine } from "../sparse/sparse_engine.ts";
 import { chooseEngine } from "./choose_engine.ts";
 import { SectorEngine } from "./sectors.ts";
@@ -89,14 +92,39 @@ export class MutationWorkspace implements Workspace {
     return unplaced.length;
   }
 
+  async rebuildIfPoor(): Promise<void> {
+    const { settings } = this;
+    const climb = this.#climb!;
+    // A negative radius doubles until it is no limit.
+    const radius = settings.radius < 0 ? Infinity : settings.radius;
+    const mayRebuild = isUnrestricted({ ...settings, radius }) && this.#data.annotations.size === 0;
+    if (!mayRebuild || this.#choose("climbing") !== "sparse") return;
+    if (!await isPoorStart(climb, countLeaves(this.#data))) return;
+
+    const rival = new HillClimb(this.#data, this.#climbSettings, climb.save());
+    await rebuild(rival, this.context.report);
+    if (rival.score >= climb.score) return;
+    this.#climb = rival;
+    warn(
+      settings,
+      "startRebuilt",
+      "many of the start tree's samples were far from their relatives, so a tree was built anew " +
+        `from the genotypes, which scores ${formatCount(rival.score)}; the moves start from that`,
+    );
+  }
+
   engineFor(stage: "climbing" | "deep search"): Engine {
-    const isRestricted = !isUnrestricted(this.settings);
-    const choice = chooseEngine(this.given, { stage, score: this.score, isRestricted });
+    const choice = this.#choose(stage);
     if (choice === "dense") return this.#loan?.engine ?? this.#lend();
     // The sparse engine has a quicker way of its own to drop the edges that are not needed.
     if (this.#loan) this.#takeBack(this.#loan.engine.binaryShape()).contractRedundant();
     if (choice === "sparse") return this.sparseEngine();
     return new SectorEngine(this.#climb!, this.scorer, this.context);
+  }
+
+  #choose(stage: "climbing" | "deep search"): ReturnType<typeof chooseEngine> {
+    const isRestricted = !isUnrestricted(this.settings);
+    return chooseEngine(this.given, { stage, score: this.score, isRestricted });
   }
 
   sparseEngine(): Engine {

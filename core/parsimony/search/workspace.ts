@@ -13,6 +13,8 @@ export interface Workspace {
   readonly canSearch: boolean;
   /** Places the samples that have no place, or else takes `shape`. Returns how many those are. */
   start(shape: NamedShape | undefined): Promise<number>;
+  /** Builds a start tree anew, if it is so poor that this is quicker than to improve it. */
+  rebuildIfPoor?(): Promise<void>;
   /** The engine that has the tree from now on. */
   engineFor(stage: "climbing" | "deep search"): Engine;
   /**

@@ -145,6 +145,18 @@ export class HillClimb {
     return this.#root && [...this.#root.bases];
   }
 
+  /** Until the result is disposed of, the tree may lack samples, and no root's site is let go. */
+  holdRootFirmly(): Disposable {
+    const root = this.#root;
+    if (root) root.isFirm = true;
+    return {
+      [Symbol.dispose]: (): void =>
+        this.edit(() => {
+          if (root) root.isFirm = false;
+        }),
+    };
+  }
+
   releaseRoot(): void {
     this.edit(() => this.#root?.release());
   }
@@ -248,6 +260,7 @@ export class HillClimb {
       if (performance.now() > deadline) break;
     }
     if (moveLog.count === before) return false;
+    this.#isViewStale = true;
     this.contractRedundant(excerpt && editor.nodesNearEdits());
     return true;
   }
@@ -255,6 +268,9 @@ export class HillClimb {
   /** Removes the inner nodes that make no difference to any other node's sets. */
   contractRedundant(among?: Int32Array): void {
     const isPinned = (node: number): boolean => this.isPinned(node);
+    const redundant = this.#editor.redundantNodes(isPinned, among);
+    // Where there is none, the index is still good.
+    if (redundant.next().done) return;
     this.edit((editor) => editor.contract(editor.redundantNodes(isPinned, among)));
   }
 

@@ -28,6 +28,8 @@ export function rootBasesOf(start: MutationData, editor: TreeEditor): Map<number
  * judged by what they do within the tree, by every method of search alike.
  */
 export class KeptRoot {
+  /** While this is set, `update` does nothing, and the true score is not known. */
+  isFirm = false;
   readonly #bases: Map<number, number>;
   #isHeld = false;
 
@@ -71,7 +73,7 @@ export class KeptRoot {
    * base at a site, and that site is then let go. So the true score stays known exactly.
    */
   update(): void {
-    if (!this.#isHeld) return;
+    if (!this.#isHeld || this.isFirm) return;
     const before = this.#bases.size;
     for (const change of this.editor.rootChanges) {
       if (!this.#isKept(change)) this.#bases.delete(siteOf(change));

@@ -13,9 +13,11 @@ export async function addUnplaced(
   onProgress: (done: number) => void,
 ): Promise<void> {
   const { random, signal } = climb.settings;
-  const leaves = [...unplaced];
-  random.shuffle(leaves);
-  const samples = climb.edit((editor) => editor.detach(leaves));
+  const detached = climb.edit((editor) => editor.detach(unplaced));
+  const shuffled = [...unplaced.keys()];
+  random.shuffle(shuffled);
+  const leaves = shuffled.map((i) => unplaced[i]);
+  const samples = shuffled.map((i) => detached[i]);
   for (let done = 0; done < leaves.length;) {
     climb.contractRedundant();
     const { ids } = climb.snapshot();

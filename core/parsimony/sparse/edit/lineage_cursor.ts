@@ -1,7 +1,14 @@
 import { IntList } from "../../../runtime/collections/int_list.ts";
 import { inRanges, makeChange, ownSet, parentSet, siteOf } from "../../model/changes.ts";
 import type { Sample } from "../../model/state_tree.ts";
-import { CHANGES_FROM, CHANGES_TO, type LinkedTree, PARENT } from "./linked_tree.ts";
+import {
+  CHANGES_FROM,
+  CHANGES_TO,
+  type LinkedTree,
+  MISSING_FROM,
+  MISSING_TO,
+  PARENT,
+} from "./linked_tree.ts";
 
 /**
  * Holds all the sets of one node of a `LinkedTree`, and moves from node to node. Nodes that come in
@@ -18,12 +25,16 @@ export class LineageCursor {
   /** By node, where it is in `#path`, if it is there. */
   readonly #levelOf = new IntList();
   readonly #pending = new IntList();
+  /** The sites whose set is not the reference's, in any order; and per such site, its place there. */
+  readonly #differing = new IntList();
+  readonly #placeOf: Int32Array;
   /** Per site, 1 while `appendChanges` has dealt with it. */
   readonly #isDone: Uint8Array;
 
   constructor(tree: LinkedTree) {
     this.#tree = tree;
     this.#sets = tree.reference.slice();
+    this.#placeOf = new Int32Array(tree.reference.length);
     this.#isDone = new Uint8Array(tree.reference.length);
   }
 
@@ -47,7 +58,7 @@ export class LineageCursor {
   /** Appends to the tree's pool the changes from the present node to a sample. */
   appendChanges({ changes, missing }: Sample): void {
     const { changes: pool, reference } = this.#tree;
-    const { data: applied, length } = this.#applied;
+    const { data: differing, length } = this.#differing;
     const sets = this.#sets;
     const isDone = this.#isDone;
     const start = pool.length;
@@ -59,12 +70,42 @@ export class LineageCursor {
 
     for (let i = 0; i < changes.length; i++) compare(siteOf(changes[i]), ownSet(changes[i]));
     for (let i = 0; i < length; i++) {
-      const site = siteOf(applied[i]);
+      const site = differing[i];
       if (!isDone[site]) compare(site, reference[site]);
     }
     for (let i = 0; i < changes.length; i++) isDone[siteOf(changes[i])] = 0;
-    for (let i = 0; i < length; i++) isDone[siteOf(applied[i])] = 0;
+    for (let i = 0; i < length; i++) isDone[differing[i]] = 0;
     pool.sort(start);
+  }
+
+  /** A leaf's genotype. */
+  sampleOf(leaf: number): Sample {
+    const tree = this.#tree;
+    const missing = tree.missing.data.slice(
+      tree.get(leaf, MISSING_FROM),
+      tree.get(leaf, MISSING_TO),
+    );
+    this.moveTo(leaf);
+    const changes = this.#differing.view()
+      .filter((site) => !inRanges(missing, 0, missing.length, site))
+      .map((site) => makeChange(site, this.#sets[site], tree.reference[site]));
+    return { changes: changes.sort(), missing };
+  }
+
+  #set(site: number, set: number): void {
+    const differing = this.#differing;
+    const reference = this.#tree.reference[site];
+    const differed = this.#sets[site] !== reference;
+    this.#sets[site] = set;
+    if (differed === (set !== reference)) return;
+    if (differed) {
+      const last = differing.pop();
+      differing.data[this.#placeOf[site]] = last;
+      this.#placeOf[last] = this.#placeOf[site];
+    } else {
+      this.#placeOf[site] = differing.length;
+      differing.push(site);
+    }
   }
 
   #isOnPath(node: number): boolean {
@@ -79,7 +120,7 @@ export class LineageCursor {
     this.#path.push(node);
     this.#appliedBefore.push(this.#applied.length);
     for (let i = tree.get(node, CHANGES_FROM), to = tree.get(node, CHANGES_TO); i < to; i++) {
-      this.#sets[siteOf(changes[i])] = ownSet(changes[i]);
+      this.#set(siteOf(changes[i]), ownSet(changes[i]));
       this.#applied.push(changes[i]);
     }
   }
@@ -89,7 +130,7 @@ export class LineageCursor {
     const applied = this.#applied;
     while (applied.length > this.#appliedBefore.data[length]) {
       const change = applied.pop();
-      this.#sets[siteOf(change)] = parentSet(change);
+      this.#set(siteOf(change), parentSet(change));
     }
     this.#path.length = length;
     this.#appliedBefore.length = length;

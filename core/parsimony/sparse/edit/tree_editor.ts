@@ -166,19 +166,18 @@ export class TreeEditor {
     this.#majorSets.resolveAll(listInPreorder(tree, new Arena()).ids);
   }
 
-  /** Takes out some leaves, but not all, for `insert`. It leaves nodes with a single child. */
+  /**
+   * Takes out some leaves, but not all, for `insert`. It is quickest if they come in preorder, and
+   * leaves nodes with a single child.
+   */
   detach(leaves: readonly number[]): Sample[] {
     const tree = this.#tree;
-    const { changes, missing } = tree;
-    const samples = leaves.map((leaf) => {
-      const start = this.#paths.append(leaf, -1, -1);
-      const own = changes.data.slice(start, changes.length);
-      changes.length = start;
-      const ranges = missing.data.slice(tree.get(leaf, MISSING_FROM), tree.get(leaf, MISSING_TO));
-      return { changes: own, missing: ranges };
-    });
+    const cursor = new LineageCursor(tree);
+    const samples = leaves.map((leaf) => cursor.sampleOf(leaf));
+    const areAtRoot = leaves.every((leaf) => tree.get(leaf, PARENT) === tree.root);
     for (const leaf of leaves) this.#removeLeaf(leaf);
-    this.#majorSets.resolveAll(listInPreorder(tree, new Arena()).ids);
+    if (areAtRoot) this.#majorSets.resolve(tree.root);
+    else this.#majorSets.resolveAll(listInPreorder(tree, new Arena()).ids);
     return samples;
   }
 
