@@ -22,15 +22,23 @@ const IS_PLAIN = Uint8Array.from(
   (_, byte) => +PLAIN.test(String.fromCharCode(byte)),
 );
 const NOT_PLAIN = 0;
+const MAX_SHORT_TEXT = 256;
+const MAX_DECODED = 1 << 22;
 
 /** The rows that came from a file, with what is known of each. */
-interface FileRows extends PackedTexts {
+interface SurveyedRows extends PackedTexts {
   readonly hashes: Int32Array;
   /** The first byte, or `NOT_PLAIN`. */
   readonly initials: Uint8Array;
 }
 
+interface FileRows extends SurveyedRows {
+  /** The few that have been asked for. Those of condensed nodes are needed again and again. */
+  readonly decoded: Map<number, string>;
+}
+
 const NO_FILE_ROWS: FileRows = {
+  decoded: new Map(),
   ...{ bytes: new Uint8Array(0), from: new Int32Array(0), to: new Int32Array(0) },
   ...{ hashes: new Int32Array(0), initials: new Uint8Array(0) },
 };
@@ -47,16 +55,30 @@ class TextTable {
     if (from.length === 0) return this.given;
     if (!this.#strings) {
       const decoder = new NameDecoder(bytes, "a name");
-      const decoded = Array.from(from, (start, row) => decoder.decode(start, to[row]));
-      this.#strings = decoded.concat(this.given);
+      const own = Array.from(from, (start, row) => decoder.decode(start, to[row]));
+      this.#strings = own.concat(this.given);
     }
     return this.#strings;
   }
 
   textOf(row: number): string {
-    const { bytes, from, to } = this.file;
+    const { bytes, from, to, initials, decoded } = this.file;
     if (row >= from.length) return this.given[row - from.length];
-    return this.#strings?.[row] ?? decodeText(bytes.slice(from[row], to[row]), "a name");
+    if (this.#strings) return this.#strings[row];
+    let text = decoded.get(row);
+    if (text === undefined) {
+      // For so few bytes, a call of the decoder takes several times as long.
+      const isShort = initials[row] !== NOT_PLAIN && to[row] - from[row] <= MAX_SHORT_TEXT;
+      text = isShort
+        ? Reflect.apply(
+          String.fromCharCode,
+          undefined,
+          bytes.subarray(from[row], to[row]),
+        ) as string
+        : decodeText(bytes.slice(from[row], to[row]), "a name");
+      if (decoded.size < MAX_DECODED) decoded.set(row, text);
+    }
+    return text;
   }
 
   rowOf(text: string): number {
@@ -104,7 +126,7 @@ export class TextColumn {
     const rows = sharedInts(from.length);
     const own = { bytes, from, to, hashes, initials };
     team.run(surveyTexts, { ...own, rows }, team.divide(rows.length));
-    const column = new TextColumn(new TextTable(own, []), rows);
+    const column = new TextColumn(new TextTable({ ...own, decoded: new Map() }, []), rows);
     for (const row of column.sieve([])) decodeText(bytes.slice(from[row], to[row]), file);
     return column;
   }
@@ -227,19 +249,26 @@ export class TextColumn {
   }
 }
 
-function initialOf(text: string): number {
-  return PLAIN.test(text) ? text.charCodeAt(0) : NOT_PLAIN;
+export function isPlain(text: string): boolean {
+  return PLAIN.test(text);
 }
 
-export function surveyTexts(survey: FileRows & { rows: Int32Array }, parts: Iterable<Part>): void {
+function initialOf(text: string): number {
+  return isPlain(text) ? text.charCodeAt(0) : NOT_PLAIN;
+}
+
+export function surveyTexts(
+  survey: SurveyedRows & { rows: Int32Array },
+  parts: Iterable<Part>,
+): void {
   const { bytes, from, to, hashes, initials, rows } = survey;
   for (const part of parts) {
     for (let row = part.from; row < part.to; row++) {
-      let isPlain = 1;
-      for (let i = from[row], stop = to[row]; i < stop; i++) isPlain &= IS_PLAIN[bytes[i]];
+      let plain = 1;
+      for (let i = from[row], stop = to[row]; i < stop; i++) plain &= IS_PLAIN[bytes[i]];
       rows[row] = from[row] === to[row] ? NO_ROW : row;
       hashes[row] = hashOfBytes(bytes, from[row], to[row]);
-      initials[row] = isPlain ? bytes[from[row]] : NOT_PLAIN;
+      initials[row] = plain ? bytes[from[row]] : NOT_PLAIN;
     }
   }
 }

@@ -1,5 +1,5 @@
 import type { Slices } from "../slices.ts";
-import type { TextColumn } from "../text_column.ts";
+import { isPlain, type TextColumn } from "../text_column.ts";
 
 // Protobuf's wire types.
 export const VARINT = 0;
@@ -80,12 +80,13 @@ export function isCondensedName(name: string): boolean {
 
 /** Whether UShER's tools would take a sample's name for that of one of their inner nodes. */
 export function isInnerNodeName(name: string): boolean {
-  return /^node_\d+$/.test(name);
+  return name[0] === "n" && /^node_\d+$/.test(name);
 }
 
 /** Whether a name survives in a MAT's Newick text, which knows no quoting. */
 export function fitsMatNewick(name: string): boolean {
-  return !/[(),:;\p{Cc}]|^\s|\s$/u.test(name);
+  // The first test is for the usual names, and is much quicker.
+  return isPlain(name) || !/[(),:;\p{Cc}]|^\s|\s$/u.test(name);
 }
 
 /** By leaf, in their order, the samples of those that stand for several. */

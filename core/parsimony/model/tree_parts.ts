@@ -28,7 +28,10 @@ const SMALL_SPINE = 1000;
  * The *spine* is the nodes above the places where the team cuts the preorder. Each of the other
  * parts is whole subtrees that hang from it, and so has nothing to do with the rest.
  */
-function divideTree({ parent, end }: Shape, team: Team): { spine: Part[]; subtrees: Part[] } {
+export function divideTree(
+  { parent, end }: Shape,
+  team: Team,
+): { spine: Part[]; subtrees: Part[] } {
   const nodes = end.length;
   const spine: Part[] = [];
   const subtrees: Part[] = [];

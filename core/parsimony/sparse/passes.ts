@@ -1,5 +1,6 @@
 import type { Pass } from "../../runtime/threads/team.ts";
 import { loadRows } from "./edit/linked_tree.ts";
+import { resolveSubtrees } from "./edit/resolve_start.ts";
 import { compactPools, renumber } from "./edit/snapshot.ts";
 import { listMutations } from "./index/assign_states.ts";
 import { indexNodes } from "./index/index_nodes.ts";
@@ -12,7 +13,7 @@ import { checkVotes } from "./sets/site_scores.ts";
 
 /** All the passes over a whole tree that the sparse engine shares among threads. */
 export const SPARSE_PASSES: readonly Pass<never>[] = [
-  ...[loadRows, checkVotes, renumber, compactPools],
+  ...[loadRows, checkVotes, resolveSubtrees, renumber, compactPools],
   ...[indexNodes, countBounds, writeBounds, sumUpwards, sumDownwards, fillDepths],
   ...[linkTies, listMutations],
   ...[hashParts, orderById, compareHashes, filterRanges],

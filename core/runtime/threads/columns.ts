@@ -2,11 +2,11 @@
 import { sharedInts } from "../collections/arena.ts";
 import type { Part, Pass, Team } from "./team.ts";
 
-/** A part of these passes takes as long as one of a pass over so many times fewer nodes. */
-const MIN_ITEMS_PER_NODE = 8;
+/** These passes are so quick that a shorter part does not repay its thread's start. */
+const MIN_PART_SIZE = 1 << 17;
 
 function runOver<Input>(team: Team, pass: Pass<Input>, input: Input, length: number): void {
-  team.run(pass, input, team.divide(length, length / (MIN_ITEMS_PER_NODE << 14)));
+  team.run(pass, input, team.divide(length, length / MIN_PART_SIZE));
 }
 
 /** `column` is in shared memory, and is returned. */
@@ -21,7 +21,7 @@ export function fillColumn(team: Team, column: Int32Array, value: number): Int32
  */
 export function readyInts(team: Team, length: number, used: number = length): Int32Array {
   const column = sharedInts(length);
-  if (team.threads > 1) fillColumn(team, column.subarray(0, used), 0);
+  if (team.divide(used).length > 1) fillColumn(team, column.subarray(0, used), 0);
   return column;
 }
 

@@ -73,7 +73,7 @@ export class Production {
     input: Input,
     parts: readonly Part[],
   ): Generator<Output> {
-    if (this.team.threads === 1 || parts.length <= 1) {
+    if (parts.length <= 1 || this.team.divide(parts.at(-1)!.to - parts[0].from).length === 1) {
       for (const part of parts) yield pass.produce(input, part, this.#scratch);
       return;
     }

@@ -33,6 +33,8 @@ export const ALONE: Team = {
   run: (pass, input, parts) => pass(input, parts),
 };
 
+/** A worker compiles a pass anew, and over fewer items that takes longer than it saves. */
+const MIN_SHARED_SIZE = 1 << 19;
 /** A shorter part does not repay the message to a worker. */
 const MIN_PART_SIZE = 1 << 14;
 /** Parts differ in their work, and a worker may come late. */
@@ -40,7 +42,7 @@ const PARTS_PER_THREAD = 8;
 
 /** `Team.divide` for so many threads. */
 export function partsForThreads(threads: number, size: number, maxParts: number): Part[] {
-  const wanted = threads === 1 ? 1 : threads * PARTS_PER_THREAD;
+  const wanted = threads === 1 || size < MIN_SHARED_SIZE ? 1 : threads * PARTS_PER_THREAD;
   const count = Math.min(wanted, maxParts, size / MIN_PART_SIZE);
   return equalParts(size, Math.floor(count) || 1);
 }

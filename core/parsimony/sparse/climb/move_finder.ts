@@ -99,7 +99,9 @@ export class MoveFinder {
     if (!excerpt) return { proposals: await this.find(this.nearEdits(), radius, onProgress) };
 
     const chosen = this.#arena.bytes("chosen", excerpt.ids.length);
-    excerpt.ids.forEach((id, node) => chosen[node] = editor.isNearEdits(id) ? 1 : 0);
+    for (let node = 0; node < chosen.length; node++) {
+      chosen[node] = editor.isNearEdits(excerpt.ids[node]) ? 1 : 0;
+    }
     this.#drawShare(chosen);
     editor.touched.clear();
     const index = addRanges(indexTree(excerpt.tree, forVotes, { team }), forRanges, team);

@@ -1,5 +1,6 @@
 import { SharedArena, sharedInts } from "../../../runtime/collections/arena.ts";
 import { IntList } from "../../../runtime/collections/int_list.ts";
+import { readyInts } from "../../../runtime/threads/columns.ts";
 import type { Part, Team } from "../../../runtime/threads/team.ts";
 import { isCostly } from "../../model/changes.ts";
 import type { StateTree } from "../../model/state_tree.ts";
@@ -39,9 +40,6 @@ export interface Numbering {
 export class LinkedTree {
   /** Snapshots share this array, so it is replaced and never written to. */
   reference: Uint8Array;
-  /** Pools that only grow between snapshots, so that undoing is a matter of moving offsets. */
-  readonly changes: IntList;
-  readonly missing: IntList;
   root = 0;
   /** The sum of all nodes' `COST`. */
   score = 0;
@@ -50,27 +48,40 @@ export class LinkedTree {
   #journal: IntList | null = null;
   readonly #journalStore = new IntList();
 
+  /** The pools only grow between snapshots, so that undoing is a matter of moving offsets. */
+  constructor(
+    reference: Uint8Array,
+    rows: IntList,
+    readonly changes: IntList,
+    readonly missing: IntList,
+  ) {
+    this.reference = reference;
+    this.#rows = rows;
+  }
+
   /** `tree` is in shared memory. Without a numbering, its nodes keep their own numbers. */
-  constructor(tree: StateTree, numbering: Numbering | undefined, team: Team) {
+  static load(tree: StateTree, numbering: Numbering | undefined, team: Team): LinkedTree {
     const nodes = tree.parent.length;
     const size = numbering?.size ?? nodes;
     const ids = numbering && new SharedArena().share("ids", numbering.ids);
-    this.reference = tree.reference.slice();
     // Pages that are never touched take no memory, so the headroom is free.
-    this.#rows = new IntList(sharedInts(size * 2 * ROW));
-    this.changes = new IntList(sharedInts(tree.changes.length * 3));
-    this.missing = new IntList(sharedInts(tree.missing.length * 3));
-    this.changes.append(tree.changes);
-    this.missing.append(tree.missing);
-    this.#rows.length = size * ROW;
-    this.root = ids ? ids[0] : 0;
+    const rows = new IntList(sharedInts(size * 2 * ROW));
+    const [changes, missing] = [tree.changes, tree.missing].map((values) => {
+      const pool = new IntList(readyInts(team, values.length * 4, values.length));
+      pool.append(values);
+      return pool;
+    });
+    rows.length = size * ROW;
     // The numbers that no node has belong to nodes that have left the tree.
     if (size > nodes) {
-      for (let id = 0; id < size; id++) this.#rows.data[id * ROW + PARENT] = -1;
+      for (let id = 0; id < size; id++) rows.data[id * ROW + PARENT] = -1;
     }
     const score = sharedInts(1);
-    team.run(loadRows, { tree, ids, rows: this.rows, score }, team.divide(nodes));
-    this.score = score[0];
+    team.run(loadRows, { tree, ids, rows: rows.data, score }, team.divide(nodes));
+    const linked = new LinkedTree(tree.reference.slice(), rows, changes, missing);
+    linked.root = ids ? ids[0] : 0;
+    linked.score = score[0];
+    return linked;
   }
 
   /** All the rows, for a pass over the whole tree. What is written to them cannot be undone. */

@@ -45,13 +45,6 @@ export class MajorSetUpdater {
     }
   }
 
-  /** Like `resolveAll`, if only the marked nodes differ from what their children now vote for. */
-  resolveMarked(parent: Int32Array, marks: Uint8Array): void {
-    for (let node = marks.length - 1; node >= 0; node--) {
-      if (marks[node] && this.resolve(node) && node > 0) marks[parent[node]] = 1;
-    }
-  }
-
   /**
    * Repairs `node`, one of whose children went, or came or changed (`child`), and then its
    * ancestors for as long as their sets change. A polytomy with a clear majority is passed without

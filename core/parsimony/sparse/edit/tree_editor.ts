@@ -5,7 +5,6 @@ import { ownSet, parentSet } from "../../model/changes.ts";
 import type { TaxonTree } from "../../model/shapes.ts";
 import { rebaseRoot, type Sample, type StateTree } from "../../model/state_tree.ts";
 import { shareTree } from "../../model/tree_parts.ts";
-import { markUnresolved } from "../sets/site_scores.ts";
 import { takeExcerpt } from "./excerpt.ts";
 import { LineageCursor } from "./lineage_cursor.ts";
 import {
@@ -24,6 +23,7 @@ import {
 } from "./linked_tree.ts";
 import { MajorSetUpdater } from "./major_sets.ts";
 import { PathChanges } from "./path_changes.ts";
+import { resolveStart } from "./resolve_start.ts";
 import { listInPreorder, type NumberedTree, type Snapshot, takeSnapshot } from "./snapshot.ts";
 
 /** The same tree with each inner node at its major sets. */
@@ -54,10 +54,10 @@ export class TreeEditor {
    */
   constructor(start: StateTree, numbering?: Numbering, private readonly team: Team = ALONE) {
     const shared = shareTree(start, new SharedArena());
-    this.#tree = new LinkedTree(shared, numbering, team);
+    this.#tree = LinkedTree.load(shared, numbering, team);
     this.#majorSets = new MajorSetUpdater(this.#tree);
     this.#paths = new PathChanges(this.#tree);
-    if (!numbering) this.#majorSets.resolveMarked(start.parent, markUnresolved(shared, team));
+    if (!numbering) resolveStart(this.#tree, shared, team);
   }
 
   /** One more than the highest number that a node has had. */

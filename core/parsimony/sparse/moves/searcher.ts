@@ -31,6 +31,8 @@ const MANY_EDGES = 4000;
 /** A node is far from its place if it has so many reversions, and a move saves most of its cost. */
 const MIN_FAR_REVERSIONS = 2;
 
+const PREFETCHED_NODES = 128;
+
 // The kinds of source at a node.
 const SUBTREE = 1;
 const REROOT = 2;
@@ -132,12 +134,7 @@ class Searcher {
   #nextToSearch(chosen: Uint8Array | undefined, node: number, to: number): number {
     const { end, entryFrom, entryTo } = this.#index;
     for (; node < to; node++) {
-      if (!chosen && node % 128 === 0) {
-        (this.#settled ? this.#freshScreen! : this.#screen).prefetch(
-          node,
-          Math.min(to, node + 128),
-        );
-      }
+      if (!chosen && node % PREFETCHED_NODES === 0) this.#prefetch(node, to);
       if (chosen && !chosen[node]) continue;
       let kinds = 0;
       if (entryFrom[node] < entryTo[node]) {
@@ -149,6 +146,11 @@ class Searcher {
       if (kinds !== 0) break;
     }
     return node;
+  }
+
+  #prefetch(from: number, to: number): void {
+    const screen = this.#settled ? this.#freshScreen! : this.#screen;
+    screen.prefetch(from, Math.min(to, from + PREFETCHED_NODES));
   }
 
   // The screens know only of gains, so they spare nothing where moves of equal score are wanted.

@@ -5,6 +5,7 @@ import { TextColumn } from "../../../../core/formats/text_column.ts";
 import { CpuScorer } from "../../../../core/parsimony/backend/cpu_scorer.ts";
 import { mutationsOf } from "../../../../core/parsimony/model/tree.ts";
 import { Random } from "../../../../core/runtime/random.ts";
+import { equalParts } from "../../../../core/runtime/threads/team.ts";
 import { optimize, readTree, score, writeTree } from "../../../../mod.ts";
 import { decodeMat } from "../../../reference/mat.ts";
 import { drain } from "../../../support/properties.ts";
@@ -30,7 +31,9 @@ Deno.test("its parts give the tree that was written, and the same bytes on any t
   assert.deepEqual(decoded.newick.match(/sample_\d+/g), tree.names.filter(Boolean));
   assert.equal(decoded.mutations.flat().length, (await score(tree, one)).score);
   const expected = await readTree({ mat }, one);
-  for (const options of [inParts(), { threads: 3 }]) {
+  using workers = new CpuScorer(3);
+  workers.team = { ...workers.team, divide: (size) => equalParts(size, 5) };
+  for (const options of [inParts(), { backend: workers }]) {
     const read = await readTree({ mat }, options);
     assert.deepEqual([read.parent, read.names], [tree.parent, tree.names]);
     assert.deepEqual(mutationsOf(read).states, mutationsOf(expected).states);
