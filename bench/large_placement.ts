@@ -1,8 +1,5 @@
 /** Placing thousands of samples on a large tree, beside usher-sampled. */
-import { keepSamples } from "../core/parsimony/model/keep_samples.ts";
-import { writeText } from "../core/runtime/io/output.ts";
-import { readTree, writeTree } from "../mod.ts";
-import { mapleRecords } from "./maple_records.ts";
+import { holdOut } from "./hold_out.ts";
 import {
   coppice,
   measure,
@@ -24,7 +21,12 @@ const SPEED_TARGET = 50;
  * Each score is that of the program's written tree, by coppice, with the bases that it resolved.
  */
 export async function largePlacement(folder: string): Promise<void> {
-  const { rest, samples, reference } = await writeInputs(folder);
+  const [rest, samples, reference] = [
+    `${folder}/rest.pb`,
+    `${folder}/new.maple`,
+    `${folder}/new.fa`,
+  ];
+  await holdOut(NEW_SAMPLES, `${DATA}/trees/larch-AY103.pb.gz`, rest, `${folder}/new`);
   const out = `${folder}/out.pb`;
   const scoreOfOutput = async (): Promise<number> => (await coppice("score", "-i", out)).score;
   const hasPeer = await findPeer("usher-sampled");
@@ -60,21 +62,4 @@ export async function largePlacement(folder: string): Promise<void> {
     "",
     "",
   );
-}
-
-async function writeInputs(
-  folder: string,
-): Promise<Record<"rest" | "samples" | "reference", string>> {
-  const whole = await readTree({ mat: `${DATA}/trees/larch-AY103.pb.gz` });
-  const { reference, leaves, records } = mapleRecords(whole);
-  const paths = {
-    rest: `${folder}/rest.pb`,
-    samples: `${folder}/new.maple`,
-    reference: `${folder}/reference.fa`,
-  };
-  const isNew = new Set(leaves.slice(0, NEW_SAMPLES).map((leaf) => whole.names[leaf]));
-  await writeTree(keepSamples(whole, (sample) => !isNew.has(sample)), paths.rest);
-  await writeText(paths.samples, records.slice(0, NEW_SAMPLES));
-  await writeText(paths.reference, [reference]);
-  return paths;
 }

@@ -8,16 +8,17 @@ import { blocksCohort, blocksSpeed, blocksTrailing } from "./blocks.ts";
 import { cohortSpeed } from "./cohorts.ts";
 import { dailyJob, placement } from "./daily_job.ts";
 import { alignments, building, zilla } from "./deep_search.ts";
-import { scale, scores, speed } from "./default_search.ts";
+import { scores, speed } from "./default_search.ts";
 import { denseSearch } from "./dense_search.ts";
 import { costOfAuto, residentSearches } from "./gpu.ts";
 import { largeBuild } from "./large_build.ts";
 import { largePlacement } from "./large_placement.ts";
-import { largeSearch } from "./large_search.ts";
+import { largeSearch, threadsBesidePeer } from "./large_search.ts";
 import { bootstrapAccuracy, bootstrapSpeed, morphology, treebase } from "./matrices.ts";
 import { THREADS } from "./measure.ts";
 import { methods } from "./methods.ts";
 import { oddShapes } from "./odd_shapes.ts";
+import { pandemic, scale } from "./pandemics.ts";
 import { findPeer } from "./peers.ts";
 import { DATA, hasPublicData } from "./public_trees.ts";
 import { longReadsSpeed, readsBesideRelease, readsSpeed, readsTarget } from "./reads.ts";
@@ -40,6 +41,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   scores: { run: scores, needsData: true },
   speed: { run: besideMatOptimize(speed), needsData: true },
   large: { run: largeSearch, needsData: true },
+  threads: { run: threadsBesidePeer, needsData: true },
+  pandemic: { run: pandemic, needsData: false },
   dense: { run: denseSearch, needsData: true },
   scale: { run: scale, needsData: false },
   shapes: { run: oddShapes, needsData: false },

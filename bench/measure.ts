@@ -59,8 +59,12 @@ export async function measureScore(command: readonly string[]): Promise<Scored> 
   return { ...run, score: JSON.parse(run.stdout).score };
 }
 
-export async function matOptimize(...args: string[]): Promise<Scored> {
-  const run = await measure(["matOptimize", ...args, "-T", `${THREADS}`]);
+export function matOptimize(...args: string[]): Promise<Scored> {
+  return matOptimizeOn(THREADS, ...args);
+}
+
+export async function matOptimizeOn(threads: number, ...args: string[]): Promise<Scored> {
+  const run = await measure(["matOptimize", ...args, "-T", `${threads}`]);
   return {
     ...run,
     score: Number(/Final Parsimony score (\d+)/.exec(run.stdout + run.stderr)?.[1]),

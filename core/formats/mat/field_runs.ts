@@ -81,10 +81,15 @@ function findRuns(bytes: Uint8Array): Runs {
     from = to;
   };
   while (end < bytes.length) {
-    let at = end;
-    const tag = varintAt(bytes, at);
-    at = endOfVarint(bytes, at);
-    nextEnd = tag % 8 === SIZED ? endOfVarint(bytes, at) + varintAt(bytes, at) : Infinity;
+    let tag = bytes[end];
+    if (end + 1 < bytes.length && (tag | bytes[end + 1]) < 128) {
+      nextEnd = end + 2 + bytes[end + 1];
+    } else {
+      const at = endOfVarint(bytes, end);
+      tag = varintAt(bytes, end);
+      nextEnd = endOfVarint(bytes, at) + varintAt(bytes, at);
+    }
+    if ((tag & 7) !== SIZED) nextEnd = Infinity;
     if (!(nextEnd <= bytes.length)) break;
     if (runs.length === 0 || tag >>> 3 !== field) {
       endPart(end);

@@ -24,6 +24,7 @@ import { TreeEditor } from "../edit/tree_editor.ts";
 import { assignStates } from "../index/assign_states.ts";
 import { isReroot } from "../moves/proposals.ts";
 import type { SparseScorer } from "../moves/scorer.ts";
+import { FarMoves } from "./far_moves.ts";
 import { KeptRoot, rootBasesOf } from "./kept_root.ts";
 import { type FoundMoves, MoveFinder } from "./move_finder.ts";
 import { MoveDescriber } from "./move_log.ts";
@@ -235,6 +236,7 @@ export class HillClimb {
     const { ids, tree: { end } } = view;
     const editor = this.#editor;
     const pacer = new Pacer();
+    const farMoves = new FarMoves(end);
     if (onMove) this.#describer.update(view, editor.size);
 
     // The sort is stable, so the shuffle decides among equal gains.
@@ -243,12 +245,18 @@ export class HillClimb {
     let deadline = Infinity;
     for (const proposal of proposals) {
       const { sources, destination } = proposal;
+      if (farMoves.overtake(proposal)) {
+        // The follow-up searches from it again.
+        editor.touched.add(ids[sources[0]]);
+        continue;
+      }
       const minGain = Math.min(1, proposal.gain);
       const { score } = this;
       const applied = isReroot(proposal, end)
         ? editor.reroot(ids[sources[0]], ids[destination], minGain)
         : editor.move(sources.map((node) => ids[node]), ids[destination], minGain);
       if (applied) {
+        if (!isReroot(proposal, end)) farMoves.note(proposal);
         this.#root?.update();
         moveLog.count++;
         onMove?.(this.#describer.describe(view, proposal, this.score - score));

@@ -18,11 +18,13 @@ export class PathChanges {
   readonly #atTarget: Uint8Array;
   readonly #atTop: Uint8Array;
   /** Per node, the number of the latest search that passed it. */
-  readonly #visited = new IntList();
+  readonly #visited: IntList;
   #visits = 0;
 
   constructor(tree: LinkedTree) {
     this.#tree = tree;
+    // Pages that are never touched take no memory.
+    this.#visited = new IntList(2 * tree.size);
     this.#atNode = new Uint8Array(tree.reference.length);
     this.#atTarget = new Uint8Array(tree.reference.length);
     this.#atTop = new Uint8Array(tree.reference.length);

@@ -290,7 +290,8 @@ export class TreeEditor {
    */
   *redundantNodes(pinned: (node: number) => boolean, among?: Int32Array): Generator<number> {
     const tree = this.#tree;
-    for (let i = 0; i < (among?.length ?? tree.size); i++) {
+    const count = among?.length ?? tree.size;
+    for (let i = 0; i < count; i++) {
       const node = among ? among[i] : i;
       const degree = tree.get(node, DEGREE);
       if (degree === 0 || !tree.contains(node)) continue;

@@ -27,13 +27,14 @@ export function packProposal(
 export function unpackProposals(packed: Int32Array): Proposal[] {
   const proposals: Proposal[] = [];
   for (let at = 0; at < packed.length; at += 3 + packed[at + 2]) {
-    const sources = Array.from(packed.subarray(at + 3, at + 3 + packed[at + 2]));
+    const sources: number[] = [];
+    for (let i = 0; i < packed[at + 2]; i++) sources.push(packed[at + 3 + i]);
     proposals.push({ gain: packed[at], destination: packed[at + 1], sources });
   }
   return proposals;
 }
 
 /** A destination below its source gives that subtree another root. */
-export function isReroot({ sources: [source], destination }: Proposal, end: Int32Array): boolean {
-  return source < destination && destination < end[source];
+export function isReroot({ sources, destination }: Proposal, end: Int32Array): boolean {
+  return sources[0] < destination && destination < end[sources[0]];
 }
