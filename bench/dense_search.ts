@@ -37,7 +37,7 @@ export async function denseSearch(folder: string): Promise<void> {
       if (hasReference) inputs.push("-R", await writeReference(path, folder));
       const [then, now] = await medians(
         REPEATS,
-        [baseline, REPOSITORY].map((root) => () => optimizeIn(root, inputs, folder, 1)),
+        [baseline, REPOSITORY].map((root) => () => optimizeIn(root, inputs, folder, 1, "out.pb")),
       );
       const score = `${now.score}, ${verdict(now.score <= then.score * (1 + SCORE_TOLERANCE))}`;
       const name = basename(path).replace(/(?:_\d+_\d+)?\..*/, "");

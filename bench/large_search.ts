@@ -84,8 +84,9 @@ export function optimizeIn(
   inputs: readonly string[],
   folder: string,
   threads?: number,
+  name: string = "out.pb.gz",
 ): Promise<Scored> {
-  const out = `${folder}/out.pb.gz`;
+  const out = `${folder}/${name}`;
   const command = commandIn(root, ["optimize", ...inputs, "-o", out], threads);
   return measureScore(command).finally(() => Deno.remove(out));
 }

@@ -15,9 +15,11 @@ import { divideQuery, divideTies, type Query, type SearchJob } from "../sparse/m
 import type { Plan } from "../sparse/moves/plan.ts";
 import { type Proposal, unpackProposals } from "../sparse/moves/proposals.ts";
 import type { Found } from "../sparse/moves/scorer.ts";
+import { SPARSE_PASSES } from "../sparse/passes.ts";
 import { scoresAtMajorSets } from "../sparse/sets/site_scores.ts";
 import { type GpuUsage, NO_GPU_USAGE, type Scorer } from "./backend.ts";
-import { type Job, parsimonyWorker, PASSES, type Result } from "./worker_jobs.ts";
+import { FILE_PASSES } from "./file_passes.ts";
+import { type Job, parsimonyWorker, type Result } from "./worker_jobs.ts";
 
 const TREES_PER_JOB = 256;
 /** A search's jobs can be as short as a millisecond, and a worker takes many to get going. */
@@ -42,7 +44,7 @@ export class CpuScorer implements Scorer {
       () => startThread(new URL("./worker.ts", import.meta.url)),
       parsimonyWorker(),
     );
-    this.team = this.#pool.teamFor(PASSES);
+    this.team = this.#pool.teamFor([...SPARSE_PASSES, ...FILE_PASSES]);
   }
 
   get name(): "cpu" | "gpu" {

@@ -1,4 +1,8 @@
 import { serve } from "../../runtime/threads/serve.ts";
-import { parsimonyWorker, PASSES } from "./worker_jobs.ts";
+import { SPARSE_PASSES } from "../sparse/passes.ts";
+import { parsimonyWorker } from "./worker_jobs.ts";
 
-serve(parsimonyWorker(), { passes: PASSES });
+serve(parsimonyWorker(), {
+  passes: SPARSE_PASSES,
+  loadFurtherPasses: async () => (await import("./file_passes.ts")).FILE_PASSES,
+});

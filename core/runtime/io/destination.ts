@@ -1,8 +1,8 @@
 /** Where outputs go, and which file a path leads to. */
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { causeOf, CoppiceError, InputError, UsageError } from "../errors.ts";
 import { type FileInfo, fileSystem, isBrokenPipe, isNotFound } from "../platform/file_system.ts";
+import { nodeModule } from "../platform/host.ts";
 import type { DataSource } from "./source.ts";
 
 /**
@@ -22,7 +22,8 @@ export function isDestination(value: unknown): value is Destination {
 /** The path of a destination or a source. Undefined for a stream or for bytes. */
 export function pathOf(place: Destination | DataSource | undefined): string | undefined {
   if (place instanceof URL) {
-    if (place.protocol === "file:") return fileURLToPath(place);
+    // Most runs have no URL, and loading its module takes a twentieth of a small one.
+    if (place.protocol === "file:") return nodeModule("node:url").fileURLToPath(place);
     throw new UsageError(`${place} is not a file: URL.`);
   }
   return typeof place === "string" ? place : undefined;

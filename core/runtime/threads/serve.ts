@@ -37,12 +37,14 @@ export interface ServeOptions<Result> {
   readonly transferList?: (result: Result) => ArrayBufferLike[];
   /** What the pool's team may ask for. */
   readonly passes?: readonly Pass<never>[];
+  /** The rest of that list, which is loaded when one of its passes is first asked for. */
+  readonly loadFurtherPasses?: () => Promise<readonly Pass<never>[]>;
 }
 
 /** Answers a `WorkerPool` from inside a worker. */
 export function serve<Job, Result>(
   work: Work<Job, Result>,
-  { transferList = () => [], passes: ownPasses = [] }: ServeOptions<Result> = {},
+  { transferList = () => [], passes: ownPasses = [], loadFurtherPasses }: ServeOptions<Result> = {},
 ): void {
   const scope = parentThread();
   const passes = [...COLUMN_PASSES, ...ownPasses];
@@ -56,7 +58,14 @@ export function serve<Job, Result>(
       Atomics.add(request.sent, 0, 1);
     }
   };
-  scope.onmessage = ({ data: request }: Message<Request<Job> | PassMessage>): void => {
+  let loading: Promise<number> | undefined;
+  scope.onmessage = async (
+    { data: request }: Message<Request<Job> | PassMessage>,
+  ): Promise<void> => {
+    // No thread waits for one that has taken no part, so this may come late.
+    if ("pass" in request && request.pass >= passes.length) {
+      await (loading ??= loadFurtherPasses!().then((further) => passes.push(...further)));
+    }
     const activity = new Activity(request.activity);
     activity.begin();
     if ("pass" in request) joinPass(passes[request.pass], request);

@@ -32,10 +32,15 @@ export function unanimousMargins(set: number, voters: number): number {
 
 /** By margins and the vote left out: the major set, and above it the boundary set. */
 const WITHOUT_VOTE: Uint8Array = new Uint8Array(256 * 16).map((_, key) => {
-  const counts = [0, 1, 2, 3].map((base) => -((key >> (4 + base * 2)) & 3) - ((key >> base) & 1));
-  const top = Math.max(...counts);
-  const boundary = counts.reduce((set, count, base) => set | (+(count === top - 1) << base), 0);
-  return (boundary << 4) | majorOf(counts[0], counts[1], counts[2], counts[3]);
+  const countOf = (base: number): number => -((key >> (4 + base * 2)) & 3) - ((key >> base) & 1);
+  const a = countOf(0);
+  const c = countOf(1);
+  const g = countOf(2);
+  const t = countOf(3);
+  const next = Math.max(a, c, g, t) - 1;
+  const boundary = +(a === next) | (+(c === next) << 1) | (+(g === next) << 2) |
+    (+(t === next) << 3);
+  return (boundary << 4) | majorOf(a, c, g, t);
 });
 
 /** The bases with the most votes once `vote` is left out. */
