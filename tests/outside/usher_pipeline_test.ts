@@ -68,6 +68,42 @@ testIf(
   },
 );
 
+/** Has another program read a large tree that we have compressed in parts. */
+function testReaderOfGzip(isThere, program, check) {
+  testIf(
+    hasData && isThere,
+    `no public data, or no ${program}`,
+    `${program} reads our gzip`,
+    async () => {
+      using folder = scratch();
+      const tree = folder.path("out.pb.gz");
+      const ours = await summary(
+        "optimize",
+        "-i",
+        `${DATA}/trees/larch-startmat.pb.gz`,
+        "-o",
+        tree,
+      );
+      await check(tree, folder, ours);
+    },
+  );
+}
+
+testReaderOfGzip(hasUsher, "matUtils", async (tree, folder, { samples, score }) => {
+  const { stdout } = await run("matUtils", "summary", "-i", tree, "-d", folder.path(""));
+  assert.match(stdout, new RegExp(`Samples in Tree: ${samples}\\n[^]*Parsimony: ${score}\\n`));
+});
+
+testReaderOfGzip(
+  await isOnPath("usher_to_taxonium"),
+  "usher_to_taxonium",
+  async (tree, folder, ours) => {
+    await run("usher_to_taxonium", "--input", tree, "--output", folder.path("tree.jsonl"));
+    const nodes = Deno.readTextFileSync(folder.path("tree.jsonl")).trim().split("\n").slice(1);
+    assert.equal(nodes.filter((line) => JSON.parse(line).is_tip).length, ours.samples);
+  },
+);
+
 testIf(
   hasUsher,
   "usher is not on PATH",

@@ -188,13 +188,16 @@ class Driver implements EngineContext {
   /** The rounds that first take moves of equal score. */
   async #drift(): Promise<void> {
     const state = this.#state;
-    const { driftRounds, onDrift, effort } = this.settings;
+    const { driftRounds, onDrift, effort, maxRounds } = this.settings;
     while (state.driftRounds < driftRounds && !this.signal.aborted) {
       if (!this.#isResuming) await this.#engine!.drift(state.radius);
       await this.#climb();
       state.driftRounds++;
       await onDrift?.(this.#workspace.snapshot(), state.driftRounds);
     }
+    // The last of those rounds may have left a far move, which only a further one finds.
+    const checksAgain = driftRounds > 0 && effort !== "deep" && state.stopped === "converged";
+    if (checksAgain && state.rounds < maxRounds) state.stopped = await this.#climbUntilStopped();
     state.stage = effort === "deep" && !this.signal.aborted ? "deep search" : "settling";
   }
 

@@ -18,6 +18,7 @@ import { SparseEngine } from "../sparse/sparse_engine.ts";
 import { chooseEngine } from "./choose_engine.ts";
 import { SectorEngine } from "./sectors.ts";
 import { climbInShape, treeInShape } from "./tree_in_shape.ts";
+import { warnOfStoppedPlacement } from "./warnings.ts";
 import type { Finished, Workspace } from "./workspace.ts";
 
 /** The dense engine while it has the tree, and what the sparse one knew of the root. */
@@ -111,6 +112,7 @@ export class MutationWorkspace implements Workspace {
       "many of the start tree's samples were far from their relatives, so a tree was built anew " +
         `from the genotypes, which scores ${formatCount(rival.score)}; the moves start from that`,
     );
+    if (this.context.signal.aborted) warnOfStoppedPlacement(settings);
   }
 
   engineFor(stage: "climbing" | "deep search"): Engine {

@@ -9,12 +9,13 @@ export function warnAboutResult(result: Optimized, options: Pick<TaskOptions, "o
   warnOfExtraMutations(result, options);
   if (outgroupIsClade === false) warnOfOutgroup(options);
   if (placed > 0 && rounds === 0 && (stopped === "signal" || stopped === "maxSeconds")) {
-    warn(
-      options,
-      "placementStopped",
-      "stopped before the first round; samples not yet placed hang from the root",
-    );
+    warnOfStoppedPlacement(options);
   }
+}
+
+export function warnOfStoppedPlacement(options: Pick<TaskOptions, "onWarn">): void {
+  const message = "stopped before the first round; samples not yet placed hang from the root";
+  warn(options, "placementStopped", message);
 }
 
 /** See `annotate` for why a tree may have more mutations than its score. */
