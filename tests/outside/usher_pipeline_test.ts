@@ -90,7 +90,7 @@ function testReaderOfGzip(isThere, program, check) {
 }
 
 testReaderOfGzip(hasUsher, "matUtils", async (tree, folder, { samples, score }) => {
-  const { stdout } = await run("matUtils", "summary", "-i", tree, "-d", folder.path(""));
+  const stdout = await run("matUtils", "summary", "-i", tree, "-d", folder.path(""));
   assert.match(stdout, new RegExp(`Samples in Tree: ${samples}\\n[^]*Parsimony: ${score}\\n`));
 });
 

@@ -4,11 +4,11 @@
  * A move gains only at an edge that matches `j` of the sites that its source pays for, and lacks
  * fewer than `j` of the mutations above the source. Pruning lets no edge take the source's base at
  * such a site that did not take it before, so the unpruned tree's lists say where those edges can
- * be. For each site it is enough to know the nearest one on either side in preorder, since the
- * edges that lack few of the mutations lie close together round the source.
+ * be. The edges that lack few of the mutations lie close together round the source in preorder, so
+ * only the ranges next to the source's own are read.
  */
 import { IntList, lowerBound } from "../../../runtime/collections/int_list.ts";
-import { inRanges, ownSet, parentSet, siteOf } from "../../model/changes.ts";
+import { inRanges, ownSet, siteOf } from "../../model/changes.ts";
 import { listOf, type SearchIndex } from "../index/range_index.ts";
 import { optimalSet, upSet } from "../index/tree_index.ts";
 import type { LineageFence } from "./lineage_fence.ts";
@@ -16,7 +16,6 @@ import type { SourceBases } from "./source_bases.ts";
 
 /** Sources come in preorder, so a list is mostly needed this few values on from the last time. */
 const MAX_STEPS = 4;
-
 /** Shorter lists stay in the cache. */
 const MIN_PREFETCHED_SIZE = 1 << 20;
 /** A site counts as matching if so many of its ranges lie round the source. */
@@ -260,25 +259,6 @@ export class SourceScreen {
     }
     return most;
   }
-}
-
-/** Whether pruning a node may change its parent's optimal sets. */
-export function turnsVote(index: SearchIndex, node: number): boolean {
-  const { entries, entrySets, entryFrom, entryTo } = index;
-  for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
-    if (upSet(entrySets[i]) !== parentSet(entries[i])) return true;
-  }
-  return false;
-}
-
-/** The sites where a node can take the base above the root, and its parent's other side cannot. */
-export function countReversions(index: SearchIndex, node: number): number {
-  const { top, entries, entrySets, entryFrom, entryTo } = index;
-  let count = 0;
-  for (let i = entryFrom[node], to = entryTo[node]; i < to; i++) {
-    if (ownSet(entries[i]) & top[siteOf(entries[i])] & ~upSet(entrySets[i])) count++;
-  }
-  return count;
 }
 
 function overlaps(region: Int32Array, from: number, to: number): boolean {

@@ -5,18 +5,17 @@ import type { SearchIndex } from "../index/range_index.ts";
 import { StableIndex } from "../index/stable_index.ts";
 import { packEdge } from "./best_edges.ts";
 import { CandidateFinder } from "./candidates.ts";
-import { GroupFinder, isPolytomy } from "./groups.ts";
+import { GroupFinder } from "./groups.ts";
 import { type BestMoves, radiusOf, type SearchJob, type Ties, UNLIMITED } from "./jobs.ts";
-import { LoneRivals } from "./lone_rivals.ts";
 import { type PackedSamples, sampleAt } from "./packed_samples.ts";
 import { type Plan, PlanBuilder } from "./plan.ts";
 import { packProposal } from "./proposals.ts";
 import { Pruner } from "./pruner.ts";
 import { SampleBounds } from "./sample_bounds.ts";
-import { countReversions, SourceScreen, turnsVote } from "./screen.ts";
 import type { Settled } from "./settled.ts";
 import { Source } from "./source.ts";
 import { SourceBases } from "./source_bases.ts";
+import { GROUPS, REROOT, SourceFilter, SUBTREE } from "./source_filter.ts";
 import { SplitCosts, type WalkOptions } from "./split_costs.ts";
 
 /** A `Plan` if the job asked for one, or else packed proposals or best edges. */
@@ -28,15 +27,6 @@ const SOURCES_PER_STEP = 32;
 // A source tries low limits first if it pays for so many sites, or else has so many candidates.
 const MANY_SITES = 12;
 const MANY_EDGES = 4000;
-/** A node is far from its place if it has so many reversions, and a move saves most of its cost. */
-const MIN_FAR_REVERSIONS = 2;
-
-const PREFETCHED_NODES = 128;
-
-// The kinds of source at a node.
-const SUBTREE = 1;
-const REROOT = 2;
-const GROUPS = 4;
 
 /** A function that does search jobs, and keeps its working memory while the index is the same. */
 export function searchWorker(): Work<SearchJob, SearchResult> {
@@ -54,27 +44,17 @@ class Searcher {
   readonly #source = new Source();
   readonly #pruner: Pruner;
   readonly #groups: GroupFinder;
-  readonly #rivals: LoneRivals;
   readonly #bases: SourceBases;
   readonly #candidates: CandidateFinder;
-  readonly #screen: SourceScreen;
+  readonly #filter: SourceFilter;
   readonly #costs: SplitCosts;
   readonly #sampleBounds: SampleBounds;
   readonly #proposals = new IntList();
   #plan: PlanBuilder | undefined;
   #radius = UNLIMITED;
   #drift: number | undefined;
-  #triesReroots = false;
-  #triesGroups = false;
   #defersGroups = false;
   #settled: Settled | undefined;
-  /** The finder and the screen for settled sources, which know only the fresh edges. */
-  #freshCandidates: CandidateFinder | undefined;
-  #freshScreen: SourceScreen | undefined;
-  /** The kinds of source that the node from `#nextToSearch` has, as bits. */
-  #kinds = 0;
-  /** The sites at which that node's groups must save, if it has only lone rivals. */
-  #groupSites: Set<number> | undefined;
   #sources = 0;
 
   constructor(index: SearchIndex) {
@@ -82,10 +62,9 @@ class Searcher {
     this.#index = index;
     this.#pruner = new Pruner(index, this.#source);
     this.#groups = new GroupFinder(index, this.#source, this.#pruner);
-    this.#rivals = new LoneRivals(index);
     this.#bases = new SourceBases(index);
     this.#candidates = new CandidateFinder(index, this.#bases.sets);
-    this.#screen = new SourceScreen(index, this.#bases, this.#candidates.fence);
+    this.#filter = new SourceFilter(index, this.#bases, this.#candidates);
     this.#costs = new SplitCosts(index, this.#bases);
     this.#sampleBounds = new SampleBounds(index, this.#bases.sets, this.#candidates, this.#costs);
   }
@@ -102,79 +81,23 @@ class Searcher {
     return this.#plan?.finish() ?? this.#proposals.toArray();
   }
 
-  /** Queries differ in shape, so the loop over the nodes does not read them. Returns `chosen`. */
-  #takeQuery(query: BestMoves): Uint8Array | undefined {
-    const { settled } = query;
-    this.#triesReroots = query.reroots;
-    this.#triesGroups = query.groups;
+  /** Queries differ in shape, so the loop over the nodes does not read them. */
+  #takeQuery(query: BestMoves): SourceFilter {
     this.#defersGroups = query.defersGroups ?? false;
-    if (settled && settled !== this.#settled) {
-      const fresh = new StableIndex(this.#index, settled.fresh);
-      this.#freshCandidates = new CandidateFinder(fresh, this.#bases.sets);
-      this.#freshScreen = new SourceScreen(fresh, this.#bases, this.#freshCandidates.fence);
-    }
-    this.#settled = settled;
-    return query.chosen;
+    this.#settled = query.settled;
+    this.#filter.take(query);
+    return this.#filter;
   }
 
-  *#searchNodes(chosen: Uint8Array | undefined, from: number, to: number): Generator<void> {
-    for (let node = from; node < to; node++) {
-      node = this.#nextToSearch(chosen, node, to);
-      if (node === to) break;
-      const kinds = this.#kinds;
+  *#searchNodes(filter: SourceFilter, from: number, to: number): Generator<void> {
+    for (let node = filter.next(from, to); node < to; node = filter.next(node + 1, to)) {
+      const { kinds } = filter;
       if (kinds & SUBTREE) this.#searchSubtree(node);
       if (kinds & REROOT) this.#searchRoots(node);
       const groups = kinds & GROUPS ? this.#groupsUnder(node) : undefined;
       if (groups) yield* this.#searchGroups(groups, this.#isSettledWithChildren(node));
       if (this.#stepIsOver()) yield;
     }
-  }
-
-  /** The first node from `node` on that has a source which may have a move. It sets `#kinds`. */
-  #nextToSearch(chosen: Uint8Array | undefined, node: number, to: number): number {
-    const { end, entryFrom, entryTo } = this.#index;
-    for (; node < to; node++) {
-      if (!chosen && node % PREFETCHED_NODES === 0) this.#prefetch(node, to);
-      if (chosen && !chosen[node]) continue;
-      let kinds = 0;
-      if (entryFrom[node] < entryTo[node]) {
-        if (node > 0 && this.#maySubtreeMove(node)) kinds |= SUBTREE;
-        if (end[node] > node + 1 && this.#mayRootMove(node)) kinds |= REROOT;
-      }
-      if (this.#triesGroups && isPolytomy(end, node) && this.#mayGroupMove(node)) kinds |= GROUPS;
-      this.#kinds = kinds;
-      if (kinds !== 0) break;
-    }
-    return node;
-  }
-
-  #prefetch(from: number, to: number): void {
-    const screen = this.#settled ? this.#freshScreen! : this.#screen;
-    screen.prefetch(from, Math.min(to, from + PREFETCHED_NODES));
-  }
-
-  // The screens know only of gains, so they spare nothing where moves of equal score are wanted.
-
-  #maySubtreeMove(node: number): boolean {
-    if (this.#drift !== undefined) return true;
-    // A turned vote may correct an edge that is not fresh, and by more than it did before.
-    const isSettled = this.#settled?.sources[node] === 1 && !turnsVote(this.#index, node);
-    return (isSettled ? this.#freshScreen! : this.#screen).maySubtreeGain(node);
-  }
-
-  #mayRootMove(node: number): boolean {
-    if (!this.#triesReroots || this.#settled?.subtrees[node]) return false;
-    return this.#drift !== undefined || this.#screen.mayRerootGain(node);
-  }
-
-  #mayGroupMove(node: number): boolean {
-    this.#groupSites = undefined;
-    if (!this.#rivals.find(node)) return true;
-    const { besideMissing } = this.#rivals;
-    if (besideMissing.length === 0) return false;
-    if (this.#drift !== undefined) return true;
-    this.#groupSites = this.#screen.sitesForGroups(node, besideMissing);
-    return this.#groupSites !== undefined;
   }
 
   #searchSubtree(node: number): void {
@@ -195,13 +118,13 @@ class Searcher {
         if (this.#isFarFromItsPlace(child)) return undefined;
       }
     }
-    return this.#groups.groupsUnder(node, this.#groupSites);
+    return this.#groups.groupsUnder(node, this.#filter.groupSites);
   }
 
+  /** Whether a subtree has several reversions, and a move that saves most of what it costs. */
   #isFarFromItsPlace(node: number): boolean {
     const source = this.#source;
-    if (countReversions(this.#index, node) < MIN_FAR_REVERSIONS) return false;
-    if (!this.#maySubtreeMove(node)) return false;
+    if (!this.#filter.mayBeFar(node)) return false;
     this.#pruner.pruneSubtree(node, false);
     this.#pruner.addCorrections();
     this.#bases.load(source);
@@ -242,7 +165,9 @@ class Searcher {
   }
 
   #finderFor(isSettled: boolean): CandidateFinder {
-    return isSettled && this.#areCorrectionsSettled() ? this.#freshCandidates! : this.#candidates;
+    return isSettled && this.#areCorrectionsSettled()
+      ? this.#filter.freshCandidates!
+      : this.#candidates;
   }
 
   /** They are, if all the nodes that they come from are. */
@@ -256,7 +181,7 @@ class Searcher {
   #search(candidates: CandidateFinder): void {
     const source = this.#source;
     // A fresh edge that takes none of the bases that the source pays for cannot gain.
-    const isHopeless = candidates === this.#freshCandidates &&
+    const isHopeless = candidates === this.#filter.freshCandidates &&
       candidates.countUnmatchedSites(source) === source.saving;
     if (isHopeless) return;
     this.#bases.load(source);
