@@ -8,8 +8,6 @@ import { describeCharacters } from "../model/characters.ts";
 import { plainDnaError } from "../model/tree.ts";
 import type { FileMatrix } from "./attach_matrix.ts";
 import { type CharacterOptions, summarizeMatrix } from "./from_matrix.ts";
-import { genotypesFromAlignment, genotypesFromMaple } from "./from_sequences.ts";
-import { genotypesFromVcf } from "./from_vcf.ts";
 import type { Genotypes } from "./genotypes.ts";
 import { SiteMask } from "./mask.ts";
 import { type ReadWarning, type Report, reportTo } from "./read_warning.ts";
@@ -91,7 +89,9 @@ export class SourceReader {
     const { vcf, maple, alignment } = this.sources;
     const { report } = this;
     const known = [reference, tree].filter((bases) => bases !== undefined);
+    // Loading all the readers would take a tenth of a small job, so each waits until it is needed.
     if (maple !== undefined) {
+      const { genotypesFromMaple } = await import("./from_sequences.ts");
       return await this.open(
         maple,
         "the MAPLE file",
@@ -99,6 +99,7 @@ export class SourceReader {
       );
     }
     if (alignment !== undefined) {
+      const { genotypesFromAlignment } = await import("./from_sequences.ts");
       return await this.open(
         alignment,
         "the alignment",
@@ -106,6 +107,7 @@ export class SourceReader {
       );
     }
     if (vcf === undefined) return undefined;
+    const { genotypesFromVcf } = await import("./from_vcf.ts");
     return await this.open(vcf, "the VCF", (input) => genotypesFromVcf(input, known, report));
   }
 }

@@ -36,6 +36,8 @@ export interface BestMoves {
    * long to search, and that node's own move, which is made first, undoes most of theirs.
    */
   readonly defersGroups?: boolean;
+  /** Whether to screen the sources, which changes no answer. By default a large index does. */
+  readonly screens?: boolean;
   /** Spares the sources that cannot have a move. It changes no answer. */
   readonly settled?: Settled;
   /** A seed. With one, the search asks instead for some move, picked by it, that loses nothing. */

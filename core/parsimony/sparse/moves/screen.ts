@@ -16,8 +16,6 @@ import type { SourceBases } from "./source_bases.ts";
 
 /** Sources come in preorder, so a list is mostly needed this few values on from the last time. */
 const MAX_STEPS = 4;
-/** Shorter lists stay in the cache. */
-const MIN_PREFETCHED_SIZE = 1 << 20;
 /** A site counts as matching if so many of its ranges lie round the source. */
 const MAX_RANGES = 24;
 
@@ -57,7 +55,7 @@ export class SourceScreen {
     const { entries, entryFrom, entryTo, ranges, rangeStart } = this.#index;
     const cursors = this.#cursors;
     const last = ranges.length - 1;
-    if (ranges.length < MIN_PREFETCHED_SIZE) return;
+    if (last < 0) return;
     let sum = 0;
     for (let node = from; node < to; node++) {
       for (let i = entryFrom[node], stop = entryTo[node]; i < stop; i++) {

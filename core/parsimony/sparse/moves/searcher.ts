@@ -126,6 +126,7 @@ class Searcher {
     const source = this.#source;
     if (!this.#filter.mayBeFar(node)) return false;
     this.#pruner.pruneSubtree(node, false);
+    if (source.saving === 0) return false;
     this.#pruner.addCorrections();
     this.#bases.load(source);
     const candidates = this.#candidates;

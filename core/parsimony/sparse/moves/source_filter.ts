@@ -15,6 +15,8 @@ export const SUBTREE = 1;
 export const REROOT = 2;
 export const GROUPS = 4;
 
+/** Shorter lists stay in the cache, and then the screens take longer to compile than they save. */
+const MIN_SCREENED_BOUNDS = 1 << 20;
 const PREFETCHED_NODES = 128;
 /** A node that is far from its place lacks at least so many of the mutations above it. */
 const MIN_FAR_REVERSIONS = 2;
@@ -41,7 +43,7 @@ export class SourceFilter {
   #settled: Settled | undefined;
   #triesReroots = false;
   #triesGroups = false;
-  #wantsTies = false;
+  #screens = false;
 
   /** It shares the fence of `candidates`. */
   constructor(index: SearchIndex, bases: SourceBases, candidates: CandidateFinder) {
@@ -51,7 +53,7 @@ export class SourceFilter {
     this.#screen = new SourceScreen(index, bases, candidates.fence);
   }
 
-  take({ chosen, settled, reroots, groups, drift }: BestMoves): void {
+  take({ chosen, settled, reroots, groups, drift, screens }: BestMoves): void {
     if (settled && settled !== this.#settled) {
       const fresh = new StableIndex(this.#index, settled.fresh);
       this.freshCandidates = new CandidateFinder(fresh, this.#bases.sets);
@@ -61,7 +63,8 @@ export class SourceFilter {
     this.#settled = settled;
     this.#triesReroots = reroots;
     this.#triesGroups = groups;
-    this.#wantsTies = drift !== undefined;
+    this.#screens = drift === undefined &&
+      (screens ?? this.#index.ranges.length >= MIN_SCREENED_BOUNDS);
   }
 
   /** The first node from `node` on that has such a source, or else `to`. */
@@ -70,7 +73,7 @@ export class SourceFilter {
     const chosen = this.#chosen;
     for (; node < to; node++) {
       if (chosen && !chosen[node]) continue;
-      if (!chosen && node % PREFETCHED_NODES === 0) {
+      if (this.#screens && !chosen && node % PREFETCHED_NODES === 0) {
         const screen = this.#settled ? this.#freshScreen! : this.#screen;
         screen.prefetch(node, Math.min(to, node + PREFETCHED_NODES));
       }
@@ -97,7 +100,7 @@ export class SourceFilter {
   }
 
   #maySubtreeMove(node: number): boolean {
-    if (this.#wantsTies) return true;
+    if (!this.#screens) return true;
     // A turned vote may correct an edge that is not fresh, and by more than it did before.
     const isSettled = this.#settled?.sources[node] === 1 && !this.#turnsVote(node);
     return (isSettled ? this.#freshScreen! : this.#screen).maySubtreeGain(node);
@@ -114,7 +117,7 @@ export class SourceFilter {
 
   #mayRootMove(node: number): boolean {
     if (!this.#triesReroots || this.#settled?.subtrees[node]) return false;
-    return this.#wantsTies || this.#screen.mayRerootGain(node);
+    return !this.#screens || this.#screen.mayRerootGain(node);
   }
 
   #mayGroupMove(node: number): boolean {
@@ -122,7 +125,7 @@ export class SourceFilter {
     if (!this.#rivals.find(node)) return true;
     const { besideMissing } = this.#rivals;
     if (besideMissing.length === 0) return false;
-    if (this.#wantsTies) return true;
+    if (!this.#screens) return true;
     this.groupSites = this.#screen.sitesForGroups(node, besideMissing);
     return this.groupSites !== undefined;
   }

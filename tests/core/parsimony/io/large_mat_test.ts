@@ -1,13 +1,16 @@
 // A MAT that is large enough to be read and written in parts.
 import assert from "node:assert/strict";
 import { simulatePandemic } from "../../../../bench/simulate_pandemic.ts";
+import { readMat } from "../../../../core/formats/mat/read.ts";
 import { TextColumn } from "../../../../core/formats/text_column.ts";
 import { CpuScorer } from "../../../../core/parsimony/backend/cpu_scorer.ts";
 import { mutationsOf } from "../../../../core/parsimony/model/tree.ts";
+import { withInput } from "../../../../core/runtime/io/input.ts";
 import { Random } from "../../../../core/runtime/random.ts";
-import { equalParts } from "../../../../core/runtime/threads/team.ts";
+import { ALONE, equalParts } from "../../../../core/runtime/threads/team.ts";
 import { optimize, readTree, score, writeTree } from "../../../../mod.ts";
 import { decodeMat } from "../../../reference/mat.ts";
+import { readTexts } from "../../../support/mats.ts";
 import { drain } from "../../../support/properties.ts";
 import { shufflingTeam } from "../../../support/teams.ts";
 
@@ -69,4 +72,14 @@ Deno.test("from file to file, no string is made of its names", async () => {
     Object.defineProperties(prototype, { strings: original.strings, at: original.at });
   }
   assert.ok(made < 100);
+});
+
+Deno.test("an ambiguous call that a whole clade shares is stored for each of its samples", async () => {
+  const names = Array.from({ length: 40_000 }, (_, i) => `s${i}`);
+  const maple = `>other\nc\t2\n${names.map((name) => `>${name}\nr\t1\n`).join("")}`;
+  const texts = { newick: `((${names}),other);`, maple, reference: ">genome\nCA\n" };
+  const best = await optimize(await readTexts(texts), { ...one, radius: 0 });
+  const stored = await matBytes(best.tree, { keepAmbiguity: true, ...inParts() });
+  const read = await withInput(stored, "the MAT", (input) => readMat(input, ALONE));
+  assert.deepEqual(read.extension.ambiguity.samples.strings, names);
 });

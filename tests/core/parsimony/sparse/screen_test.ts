@@ -12,9 +12,9 @@ import { SearchMemory } from "../../../../core/parsimony/sparse/moves/settled.ts
 import { SharedArena } from "../../../../core/runtime/collections/arena.ts";
 import { Random } from "../../../../core/runtime/random.ts";
 import { optimize, profitableMoves } from "../../../../mod.ts";
-import { check, range } from "../../../support/properties.ts";
+import { checkSeeds, pick, range } from "../../../support/properties.ts";
 import { proposalsOf } from "../../../support/scorer_contract.ts";
-import { load, problems } from "../../../support/trees.ts";
+import { load, makeProblem } from "../../../support/trees.ts";
 
 const cpu = new CpuScorer(1);
 
@@ -28,19 +28,69 @@ function replace({ prototype }, name, wrap) {
 }
 
 async function unscreened(index) {
-  using _subtrees = replace(SourceScreen, "maySubtreeGain", () => true);
-  using _roots = replace(SourceScreen, "mayRerootGain", () => true);
-  using _groups = replace(LoneRivals, "find", () => false);
-  return await proposalsOf(cpu, index, {});
+  using _ = replace(LoneRivals, "find", () => false);
+  return await proposalsOf(cpu, index, { screens: false });
+}
+
+/** Edits a tree at random, and compares before and after, when most sources are settled. */
+async function compare(states, random, moves) {
+  const editor = new TreeEditor(states);
+  const memory = new SearchMemory();
+  const found = [];
+  for (const _round of range(3)) {
+    editor.contract(editor.redundantNodes(() => false));
+    const { tree, ids } = editor.snapshot();
+    const index = indexForSearch(tree);
+    const view = { ids, index, searchIndex: index };
+    const settled = memory.recall(view, new SharedArena());
+    const expected = await unscreened(index);
+    assert.deepEqual(await proposalsOf(cpu, index, { settled, screens: true }), expected);
+    memory.remember(view, expected);
+    found.push(...expected);
+    const unlike = ids.filter((_, node) => tree.changeStart[node] < tree.changeStart[node + 1]);
+    const any = () => unlike[random.below(unlike.length)];
+    for (const _move of range(unlike.length && moves)) editor.move([any()], any(), -Infinity);
+  }
+  return found;
+}
+
+/** The fence knows only large clades, so some leaves become hundreds of identical ones. */
+function withCrowds(node, random) {
+  if (node.children) return { children: node.children.map((child) => withCrowds(child, random)) };
+  if (random.next() > 0.1) return node;
+  return { children: range(256).map((i) => ({ ...node, name: `${node.name}_${i}` })) };
 }
 
 Deno.test("the screens change no answer on small trees with ties and N", () =>
-  check(problems({ maxLeaves: 30, maxSites: 20, maxDegree: 10 }), 200, async (problem) => {
-    const index = searchIndexOf(await load(problem));
-    assert.deepEqual(await proposalsOf(cpu, index, {}), await unscreened(index));
+  checkSeeds(100, async (random) => {
+    const problem = makeProblem({
+      ...{ seed: random.seed(), leaves: 30, sites: 30, degree: pick(random, [2, 4, 10]) },
+      ...{ rate: pick(random, [0.05, 0.15]), ambiguous: pick(random, [0, 0.02]) },
+      ...{ gaps: pick(random, [0, 0.6]), rooted: true, shuffled: pick(random, [0, 0.1]) },
+    });
+    const tree = await load({ ...problem, root: withCrowds(problem.root, random) });
+    await compare(mutationsOf(tree).states, random, 1);
   }));
 
-Deno.test("nor on trees with long lineages, where they spare most sources", async () => {
+Deno.test("a group that is N where others are not may gain outside its clade", async () => {
+  const leaf = (name, letters) => ({
+    name,
+    sets: [...letters].map((base) => "-AC".indexOf(base) & 15),
+  });
+  // The clade has a C at the first site, and the last sample is where the pair belongs.
+  for (const [first, second, last] of [["CCN", "CNC", "ACC"], ["NCA", "NNA", "ACA"]]) {
+    const crowd = range(256).map((i) => leaf(`s${i}`, "CAA"));
+    const clade = { children: [leaf("first", first), leaf("second", second), ...crowd] };
+    const others = [...range(300).map((i) => leaf(`t${i}`, "AAA")), leaf("last", last)];
+    const root = { children: [clade, ...others] };
+    const index = searchIndexOf(await load({ root, reference: [1, 1, 1] }));
+    const expected = await unscreened(index);
+    assert.ok(expected.some(({ sources }) => `${sources}` === "2,3"));
+    assert.deepEqual(await proposalsOf(cpu, index, { screens: true }), expected);
+  }
+});
+
+Deno.test("on trees with long lineages, the screens spare most sources and change no answer", async () => {
   const counts = { asked: 0, passed: 0 };
   using _ = replace(SourceScreen, "maySubtreeGain", (original) => {
     const mayGain = original();
@@ -50,25 +100,9 @@ Deno.test("nor on trees with long lineages, where they spare most sources", asyn
   });
   let groups = 0;
   for (const [seed, genomeLength] of [[1, 600], [2, 1500], [3, 4000]]) {
-    const { tree } = simulatePandemic({ tips: 5000, genomeLength, infectious: 0.1, seed });
-    const editor = new TreeEditor(mutationsOf(tree).states);
-    editor.contract(editor.redundantNodes(() => false));
-    const memory = new SearchMemory();
-    const random = new Random(seed);
-    for (const _round of range(2)) {
-      const { tree, ids } = editor.snapshot();
-      const index = indexForSearch(tree);
-      const view = { ids, index, searchIndex: index };
-      const settled = memory.recall(view, new SharedArena());
-      const expected = await unscreened(index);
-      assert.deepEqual(await proposalsOf(cpu, index, { settled }), expected);
-      groups += expected.filter(({ sources }) => sources.length > 1).length;
-      memory.remember(view, expected);
-      for (const _move of range(30)) {
-        const source = random.below(ids.length - 50);
-        editor.move([ids[source]], ids[source + random.below(50)], -Infinity);
-      }
-    }
+    const { tree } = simulatePandemic({ tips: 3000, genomeLength, infectious: 0.1, seed });
+    const found = await compare(mutationsOf(tree).states, new Random(seed), 10);
+    groups += found.filter(({ sources }) => sources.length > 1).length;
   }
   assert.ok(groups > 100);
   assert.ok(counts.passed < counts.asked / 2, JSON.stringify(counts));

@@ -75,7 +75,8 @@ Deno.test("sparing the settled sources changes no answer", async () => {
       const view = { ids: snapshot.ids, index, searchIndex: index };
       const expected = await proposalsOf(cpu, view.searchIndex, {});
       const settled = memory.recall(view, new SharedArena());
-      assert.deepEqual(await proposalsOf(cpu, view.searchIndex, { settled }), expected);
+      const screens = step % 2 === 1;
+      assert.deepEqual(await proposalsOf(cpu, view.searchIndex, { settled, screens }), expected);
       settledCount += settled?.sources.reduce((a, b) => a + b) ?? 0;
       if (step % 3 === 0) memory.remember(view, expected);
       editAtRandom(editor, snapshot, random);
