@@ -80,12 +80,15 @@ Deno.test("a group that is N where others are not may gain outside its clade", a
   // The clade has a C at the first site, and the last sample is where the pair belongs.
   for (const [first, second, last] of [["CCN", "CNC", "ACC"], ["NCA", "NNA", "ACA"]]) {
     const crowd = range(256).map((i) => leaf(`s${i}`, "CAA"));
-    const clade = { children: [leaf("first", first), leaf("second", second), ...crowd] };
+    const polytomy = {
+      children: [leaf("first", first), leaf("second", second), ...crowd.splice(250)],
+    };
+    const clade = { children: [polytomy, ...crowd] };
     const others = [...range(300).map((i) => leaf(`t${i}`, "AAA")), leaf("last", last)];
     const root = { children: [clade, ...others] };
     const index = searchIndexOf(await load({ root, reference: [1, 1, 1] }));
     const expected = await unscreened(index);
-    assert.ok(expected.some(({ sources }) => `${sources}` === "2,3"));
+    assert.ok(expected.some(({ sources }) => `${sources}` === "3,4"));
     assert.deepEqual(await proposalsOf(cpu, index, { screens: true }), expected);
   }
 });
