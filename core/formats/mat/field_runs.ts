@@ -9,7 +9,7 @@ import { SIZED } from "./mat.ts";
 
 const PART_SIZE = 1 << 18;
 /** The number of a run that has any fields, whole or not. */
-export const ANY_FIELD = 0;
+const ANY_FIELD = 0;
 
 /** Fields of one number in a row, in parts of their bytes. */
 export interface FieldRun extends Fields {

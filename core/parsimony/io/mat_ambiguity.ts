@@ -10,14 +10,14 @@ import { Production } from "../../runtime/threads/produce.ts";
 import type { Team } from "../../runtime/threads/team.ts";
 import { listAmbiguousLeaves } from "../model/ambiguous_calls.ts";
 import { allGapsOf } from "../model/gaps.ts";
-import { contigOfLocus, lociOf } from "../model/sites.ts";
+import { contigIndexesOf } from "../model/sites.ts";
 import type { MutationData } from "../model/tree.ts";
 import { partsOfRows } from "../model/tree_parts.ts";
 
 /** By leaf, all that its bases in a MAT would hide. `reference` is that MAT's. */
 export function ambiguityOf(data: MutationData, reference: Uint8Array, team: Team): AmbiguityTable {
   const { names, states, positions } = data;
-  const contigOf = Int32Array.from(lociOf(data), contigOfLocus);
+  const contigOf = contigIndexesOf(data);
   const gaps = allGapsOf(data);
   const listing = { states, positions, contigOf, reference, rows: names.rows, gaps };
   const rows = new IntList(sharedInts(names.length));

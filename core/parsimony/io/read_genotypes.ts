@@ -89,7 +89,7 @@ export class SourceReader {
     const { vcf, maple, alignment } = this.sources;
     const { report } = this;
     const known = [reference, tree].filter((bases) => bases !== undefined);
-    // Loading all the readers would take a tenth of a small job, so each waits until it is needed.
+    // Loading all the readers would slow every start, so each waits until it is needed.
     if (maple !== undefined) {
       const { genotypesFromMaple } = await import("./from_sequences.ts");
       return await this.open(

@@ -7,7 +7,7 @@ import { readyInts } from "../../runtime/threads/columns.ts";
 import type { Team } from "../../runtime/threads/team.ts";
 import { type Annotation, hasLabel } from "../model/annotations.ts";
 import { siteOf } from "../model/changes.ts";
-import { basesBySite, contigNames, contigOfLocus, lociOf, type Sites } from "../model/sites.ts";
+import { basesBySite, contigIndexesOf, contigNames, type Sites } from "../model/sites.ts";
 import { mutationCount, type StateTree } from "../model/state_tree.ts";
 import type { MutationData } from "../model/tree.ts";
 import { ambiguityOf } from "./mat_ambiguity.ts";
@@ -108,7 +108,7 @@ function mutationColumns(
   changes: Int32Array,
   team: Team,
 ): Pick<Mat, "positions" | "bases" | "contigOf"> {
-  const contigOfSite = Int32Array.from(lociOf(sites), contigOfLocus);
+  const contigOfSite = contigIndexesOf(sites);
   const positions = readyInts(team, changes.length);
   const bases = readyInts(team, changes.length);
   const contigOf = sharedInts(changes.length);

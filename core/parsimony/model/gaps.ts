@@ -56,7 +56,7 @@ export function siteRangesOf(sites: Sites, gaps: Gaps): number[] {
 }
 
 /** Gaps as a table has them: triples of a contig's index, a position and a length. */
-export function gapsAsTriples(gaps: Gaps): number[] {
+function gapsAsTriples(gaps: Gaps): number[] {
   const triples: number[] = [];
   for (let i = 0; i < gaps.length; i += 2) {
     triples.push(contigOfLocus(gaps[i]), positionOfLocus(gaps[i]), gaps[i + 1] - gaps[i]);

@@ -68,6 +68,11 @@ export function lociOf({ positions, contigs }: Sites): Float64Array {
   return loci;
 }
 
+/** Per site, the index of its contig. */
+export function contigIndexesOf(sites: Sites): Int32Array {
+  return Int32Array.from(lociOf(sites), contigOfLocus);
+}
+
 /** The first site that lies at a locus or after it. */
 export function firstSiteFrom({ positions, contigs }: Sites, locus: number): number {
   const { from, to } = contigs[contigOfLocus(locus)];

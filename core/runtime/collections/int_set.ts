@@ -7,10 +7,6 @@ export class IntSet {
   readonly #values = new IntList();
   #isMember: Uint8Array = new Uint8Array(0);
 
-  get size(): number {
-    return this.#values.length;
-  }
-
   /** In the order in which they were added. They last until the set is cleared. */
   get values(): Int32Array {
     return this.#values.view();

@@ -22,7 +22,7 @@ export function isDestination(value: unknown): value is Destination {
 /** The path of a destination or a source. Undefined for a stream or for bytes. */
 export function pathOf(place: Destination | DataSource | undefined): string | undefined {
   if (place instanceof URL) {
-    // Most runs have no URL, and loading its module takes a twentieth of a small one.
+    // Most runs have no URL, and loading its module would slow their start.
     if (place.protocol === "file:") return nodeModule("node:url").fileURLToPath(place);
     throw new UsageError(`${place} is not a file: URL.`);
   }
